@@ -1,0 +1,69 @@
+"""Warnings and progress, passed from any depth to whoever started the run.
+
+A warning goes to the ``georisk`` logger and into every open `collect_warnings` list. Both
+channels follow the context, so a thread must be started in a copy of it to be heard.
+"""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from difflib import get_close_matches
+
+LOGGER = logging.getLogger("georisk")
+
+ProgressSink = Callable[[str, float], None]
+
+_collectors: ContextVar[tuple[list[str], ...]] = ContextVar("warnings", default=())
+_sink: ContextVar[ProgressSink | None] = ContextVar("progress", default=None)
+
+
+def warn(message: str) -> None:
+    """Tell the user something that may make a result wrong. A repeat within a run is dropped."""
+    collectors = _collectors.get()
+    if not any(message in seen for seen in collectors):
+        LOGGER.warning("%s", message)
+    for seen in collectors:
+        if message not in seen:
+            seen.append(message)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather the warnings raised inside the block into the yielded list."""
+    seen: list[str] = []
+    token = _collectors.set((*_collectors.get(), seen))
+    try:
+        yield seen
+    finally:
+        _collectors.reset(token)
+
+
+def progress(label: str, done: float, total: float) -> None:
+    """Report how far the step called `label` has come."""
+    if sink := _sink.get():
+        sink(label, min(done / total, 1.0) if total else 1.0)
+
+
+@contextmanager
+def progress_to(sink: ProgressSink | None) -> Iterator[None]:
+    """Send progress inside the block to `sink`, or nowhere."""
+    token = _sink.set(sink)
+    try:
+        yield
+    finally:
+        _sink.reset(token)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Join items for a message: ``a, b, c and 12 more``."""
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return `` Did you mean 'x'?`` for the nearest known word, or nothing if none is near."""
+    by_folded = {name.casefold(): name for name in known}
+    close = get_close_matches(word.casefold(), by_folded, n=1)
+    return f" Did you mean {by_folded[close[0]]!r}?" if close else ""

@@ -1,0 +1,1 @@
+"""Maps, plots and HTML pages."""

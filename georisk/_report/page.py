@@ -1,0 +1,74 @@
+"""Self-contained HTML pages and the figures in them, all in one style."""
+
+import base64
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from georisk import __version__
+from georisk._io.atomic import atomic_file
+
+#: Okabe and Ito's colours, which stay distinct with every common kind of colour blindness.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#e69f00",
+    "#cc79a7",
+    "#56b4e9",
+)
+INK = "#1f2933"
+
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a $ in a user's name is a $
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=[BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY]),
+    "legend.frameon": False,
+    "svg.hashsalt": "georisk",
+}
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("georisk._report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+@contextmanager
+def figure(width: float = 8.0, height: float = 3.2) -> Iterator[Figure]:
+    """Yield a figure, in inches, in the house style. Draw and embed it inside the block."""
+    with mpl.rc_context(_STYLE):
+        yield Figure(figsize=(width, height), layout="constrained")
+
+
+def embed(drawing: Figure, *, raster: bool = False) -> str:
+    """Return the figure as a ``data:`` address for an ``<img>``: SVG, or PNG for dense plots."""
+    buffer = io.BytesIO()
+    if raster:
+        drawing.savefig(buffer, format="png", dpi=150)
+    else:
+        drawing.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    kind = "png" if raster else "svg+xml"
+    return f"data:image/{kind};base64,{base64.b64encode(buffer.getvalue()).decode()}"
+
+
+def write_page(path: Path, template: str, **context: Any) -> None:
+    """Fill a template that extends ``base.html`` and write it whole. All values are escaped."""
+    html = _TEMPLATES.get_template(template).render(
+        {"version": __version__, "lang": "en", **context}
+    )
+    with atomic_file(path) as draft:
+        draft.write_text(html, encoding="utf-8")

@@ -10,7 +10,7 @@ import click
 from georisk.errors import GeoriskError
 
 if TYPE_CHECKING:
-    from georisk._api.result import Result
+    from georisk._result import Result
 
 R = TypeVar("R", bound="Result")
 

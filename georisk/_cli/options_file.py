@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from georisk._cli import assess
 from georisk._cli.common import NUMBER
 from georisk._io.toml import Section, read_toml
 
@@ -23,8 +24,15 @@ def defaults_from(path: Path, ctx: click.Context) -> dict[str, Any]:
         for parameter in ctx.command.params
         if parameter.name and parameter.expose_value and parameter.name != "as_json"
     }
-    table.allow(parameters)
-    return {key: _value(table, key, parameters[key], ctx) for key in table.data}
+    # info takes what concerns it from a study written for assess.
+    table.allow([*parameters, *(_names(assess.command) if ctx.command.name == "info" else ())])
+    return {
+        key: _value(table, key, parameters[key], ctx) for key in table.data if key in parameters
+    }
+
+
+def _names(command: click.Command) -> list[str]:
+    return [parameter.name for parameter in command.params if parameter.name]
 
 
 def _value(table: Section, key: str, parameter: click.Parameter, ctx: click.Context) -> Any:
@@ -45,7 +53,8 @@ def _one(table: Section, key: str, parameter: click.Parameter, ctx: click.Contex
         return table.number(key)
     if key == "model" and Path(table.text(key)).suffix:
         return str(table.path(key))
-    text = ",".join(map(str, written)) if key == "bands" and type(written) is list else str(written)
+    joiner = "-" if key == "years" else ","
+    text = joiner.join(map(str, written)) if isinstance(written, list) else str(written)
     try:
         return parameter.type.convert(text, parameter, ctx)
     except click.BadParameter as error:

@@ -58,8 +58,11 @@ def atomic_file(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def scratch_beside(path: Path) -> Iterator[Path]:
-    """Yield an empty folder on the same disk as `path`; failures to write become `OutputError`."""
+def scratch_beside(path: Path, shown: Path | None = None) -> Iterator[Path]:
+    """Yield an empty folder on the same disk as `path`; failures to write become `OutputError`.
+
+    Messages name `shown`, if it is given, instead of `path`.
+    """
     folder = None
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -74,12 +77,12 @@ def scratch_beside(path: Path) -> Iterator[Path]:
     except Exception as error:
         if _is_disk_full(error, folder):
             raise OutputError(
-                f"{path} cannot be written: the disk is full. Free some space or choose another "
+                f"{shown or path} cannot be written: the disk is full. Free some space or choose another "
                 "disk. Any earlier output is untouched."
             ) from error
         if isinstance(error, OSError) and error.errno:
             raise OutputError(
-                f"{path} cannot be written: {error.strerror}. Choose a folder that you may "
+                f"{shown or path} cannot be written: {error.strerror}. Choose a folder that you may "
                 "write to."
             ) from error
         raise
@@ -97,7 +100,7 @@ def publish(draft: Path, path: Path) -> None:
             _settle_journal(path)
         draft.replace(path)
     except PermissionError as error:
-        raise _in_use(path) from error
+        raise in_use(path) from error
     Path(f"{path}.aux.xml").unlink(missing_ok=True)  # GDAL's cached facts about the old file
 
 
@@ -111,12 +114,13 @@ def _settle_journal(path: Path) -> None:
                 database.execute("BEGIN EXCLUSIVE")
         except sqlite3.DatabaseError as error:
             if "locked" in str(error):
-                raise _in_use(path) from error
+                raise in_use(path) from error
     for sidecar in sidecars:
         sidecar.unlink(missing_ok=True)
 
 
-def _in_use(path: Path) -> OutputError:
+def in_use(path: Path) -> OutputError:
+    """Build the error for an output that another program holds."""
     return OutputError(
         f"{path} is open in another program, or read-only. Close it there (in QGIS, remove its "
         "layers from the project), or choose another name. The old file is untouched."

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import unicodedata
 from pathlib import Path
 
 from georisk.errors import InputError
@@ -16,6 +17,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _POLISH = frozenset("ąćęłńóśźżĄĆĘŁŃÓŚŹŻ" + "„”“‘’–—…°µ±§·×€‰\xa0")
+
+
+def fold(text: object) -> str:
+    """Reduce text for matching: lower case, no accents, single spaces."""
+    bare = unicodedata.normalize("NFKD", str(text).casefold().replace("ł", "l"))
+    kept = "".join(c for c in bare if unicodedata.category(c) not in ("Mn", "Cf"))
+    return " ".join(kept.split())
 
 
 def existing_file(path: PathLike) -> Path:

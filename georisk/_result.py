@@ -1,7 +1,7 @@
-"""What every result object has in common."""
+"""What every result object has in common, and the words that summaries share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from datetime import date
 from pathlib import PurePath
@@ -36,3 +36,27 @@ def plain(value: Any) -> Any:
     if isinstance(value, date):
         return value.isoformat()
     return str(value) if isinstance(value, PurePath) else value
+
+
+def counted(count: int, noun: str) -> str:
+    """Write ``1 zone`` or ``2 zones``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def distance(metres: float) -> str:
+    """Write a length in metres, or in kilometres from 10 km."""
+    if metres >= 10_000:
+        return f"{metres / 1000:,.2f} km"
+    return f"{metres:,.0f} m" if metres >= 10 or not metres else f"{metres:.2g} m"
+
+
+def span(first: object, last: object) -> str:
+    """Write ``2019-2021``, or one year."""
+    return f"{first}" if first == last else f"{first}-{last}"
+
+
+def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
+    """Lay out rows as columns of plain text."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]

@@ -1,0 +1,89 @@
+"""`georisk.assess`: the main job."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from georisk._assessment.flow import run
+from georisk._assessment.options import checked
+from georisk._assessment.summary import AssessResult
+from georisk._io.features import FeatureSource
+from georisk._io.text import PathLike
+
+__all__ = ["AssessResult", "assess"]
+
+
+def assess(
+    pipelines: FeatureSource,
+    strain: PathLike | Sequence[PathLike] | None = None,
+    *,
+    output: PathLike,
+    overwrite: bool = False,
+    # The pipe
+    category: int | None = None,
+    category_field: str | None = None,
+    resistance: float | None = None,
+    resistance_field: str | None = None,
+    material: str | None = None,
+    material_field: str | None = None,
+    compensation: str | None = None,
+    compensation_field: str | None = None,
+    connections: str | float | None = None,
+    connections_field: str | None = None,
+    condition: str | None = None,
+    condition_field: str | None = None,
+    class_points: str = "mid",
+    steel: str | None = None,
+    steel_field: str | None = None,
+    laid: int | None = None,
+    laid_field: str | None = None,
+    # The assessment
+    years: str | int | Sequence[int] | None = None,
+    segment_length: float = 10.0,
+    threshold: float = 50.0,
+    threshold_field: str | None = None,
+    stroke: float = 100.0,
+    model: PathLike = "mamdani",
+    reliability: PathLike | None = None,
+    # Reading the inputs
+    layer: str | None = None,
+    id_field: str | None = None,
+    encoding: str | None = None,
+    date_order: str | None = None,
+    crs: Any = None,
+    strain_crs: Any = None,
+    # Strain files
+    manifest: PathLike | None = None,
+    units: str | None = None,
+    bands: str | Sequence[str] | None = None,
+    x_axis: str | None = None,
+    angle_units: str | None = None,
+    incremental: bool = False,
+    compression_positive: bool = False,
+    overlap: str | None = None,
+    outside: str = "null",
+    # A mining plan instead
+    panels: FeatureSource | None = None,
+    panels_layer: str | None = None,
+    depth: float | None = None,
+    thickness: float | None = None,
+    start: str | int | date | None = None,
+    end: str | int | date | None = None,
+    a: float | None = None,
+    tan_beta: float | None = None,
+    b: float | None = None,
+    c: float | None = None,
+    offset: float | None = None,
+    azimuth: float | None = None,
+) -> AssessResult:
+    """Score every segment of the pipelines for every year, and write a styled GeoPackage.
+
+    `pipelines` and `panels` are paths, GeoDataFrames or fiona collections. `strain` is one or
+    more files, folders or globs; give `panels` instead to compute it from a mining plan. The pipe's
+    resistance is required: a `category`, `resistance` points, a field with either, or the point
+    method's four attributes. Each keyword is the flag of ``georisk assess`` with the same name.
+
+    Where there is no strain data, strain and risk are NULL. Bad input raises `InputError`, and
+    any earlier output stays whole until the new one is complete.
+    """
+    return run(checked(locals()))

@@ -1,0 +1,138 @@
+"""`georisk.info`: what was understood of strain files."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from georisk._assessment.options import grid_options
+from georisk._feedback import collect_warnings, listing, progress, warn
+from georisk._io.crs import crs_name, extent_text
+from georisk._io.text import PathLike
+from georisk._options import as_list
+from georisk._result import Result, aligned, counted, span
+from georisk._strain.grids.catalogue import build_catalogue
+from georisk._strain.grids.cells import CellReader
+from georisk._strain.grids.components import DISPLACEMENT
+from georisk._strain.grids.model import Entry, Frame, GridOptions
+from georisk._strain.grids.source import GridSource, unit_doubt
+from georisk._strain.source import epoch_name
+
+_PROBES = 1024  # cells a side
+
+
+@dataclass(frozen=True, kw_only=True)
+class InfoResult(Result):
+    """The catalogue that `georisk.assess` would use."""
+
+    years: list[int]
+    #: Each distinct grid: ``crs``, ``width``, ``height``, ``cell``, ``bounds``, and
+    #: ``range_sampled`` if it is so large that the ranges come from a sample of its cells.
+    grids: list[dict[str, Any]]
+    #: Each band used: ``epoch``, ``component``, ``file``, ``band``, ``unit``, ``grid`` (from 1),
+    #: ``min`` and ``max`` (converted to mm/m, mm or degrees) and ``no_data_share``.
+    catalogue: list[dict[str, Any]]
+    #: Files that were seen and passed over.
+    ignored: list[Path]
+
+    def __str__(self) -> str:
+        epochs = len({row["epoch"] for row in self.catalogue})
+        lines = [f"{counted(epochs, 'epoch')} in {span(self.years[0], self.years[-1])}."]
+        for number, grid in enumerate(self.grids, 1):
+            lines.append(
+                f"Grid {number}: {grid['width']} by {grid['height']} cells of {grid['cell'][0]:g} by "
+                f"{grid['cell'][1]:g} in {grid['crs']}; {extent_text(np.reshape(grid['bounds'], (2, 2)))}"
+                + ("; ranges are from a sample of its cells." if grid["range_sampled"] else ".")
+            )
+        keys = ("epoch", "component", "file", "band", "grid", "unit")
+        rows = [
+            (
+                *(row[key] for key in keys),
+                *("-" if row[key] is None else f"{row[key]:.4g}" for key in ("min", "max")),
+                f"{row['no_data_share']:.0%}",
+            )
+            for row in self.catalogue
+        ]
+        lines += ["", *aligned([(*keys, "min", "max", "no data"), *rows]), ""]
+        lines.append("min and max are converted to mm/m (displacement to mm, azimuth to degrees).")
+        if self.ignored:
+            lines.append(f"Not strain, so passed over: {listing(self.ignored)}.")
+        return "\n".join(lines)
+
+
+def info(
+    strain: PathLike | Sequence[PathLike] | None = None,
+    *,
+    manifest: PathLike | None = None,
+    units: str | None = None,
+    bands: str | Sequence[str] | None = None,
+    x_axis: str | None = None,
+    angle_units: str | None = None,
+    incremental: bool = False,
+    compression_positive: bool = False,
+    overlap: str | None = None,
+    strain_crs: Any = None,
+    encoding: str | None = None,
+    date_order: str | None = None,
+) -> InfoResult:
+    """List the epoch, component, file, band, unit and range of every strain band found.
+
+    The keywords are those of `georisk.assess`, and ambiguous files raise the same `InputError`.
+    """
+    options = grid_options(locals())
+    with collect_warnings() as warnings:
+        catalogue = build_catalogue(as_list(strain), options)
+        source = GridSource(catalogue.grids, options, None)
+        reader = lru_cache(4)(lambda frame: _reader(frame, options))
+        rows, greatest = [], 0.0
+        for done, grid in enumerate(catalogue.grids):
+            progress("Reading the values", done, len(catalogue.grids))
+            for entry, values in zip(grid.entries, reader(grid.frame).read(grid), strict=True):
+                rows.append(_row(entry, values, source.frames.index(grid.frame) + 1))
+                if entry.component not in ("azimuth", *DISPLACEMENT):
+                    greatest = np.fmax.reduce(np.abs(values), initial=greatest)
+        if doubt := unit_doubt(greatest, "in the files"):
+            warn(doubt)
+    return InfoResult(
+        years=sorted({day.year for day in source.epochs}),
+        grids=[_describe(frame) for frame in source.frames],
+        catalogue=rows,
+        ignored=catalogue.ignored,
+        warnings=warnings,
+    )
+
+
+def _reader(frame: Frame, options: GridOptions) -> CellReader:
+    axes = (np.linspace(0, n - 1, min(n, _PROBES)).round() for n in (frame.height, frame.width))
+    rows, columns = (axis.ravel().astype(np.int64) for axis in np.meshgrid(*axes, indexing="ij"))
+    return CellReader(frame, rows, columns, options)
+
+
+def _row(entry: Entry, values: np.ndarray, grid: int) -> dict[str, Any]:
+    known = values[~np.isnan(values)]
+    known = np.degrees(known) if entry.component == "azimuth" else known
+    return {
+        "epoch": epoch_name(entry.epoch),
+        "component": entry.component,
+        "file": entry.band.file,
+        "band": entry.band.number,
+        "unit": entry.unit or "degrees",
+        "grid": grid,
+        "min": float(known.min()) if known.size else None,
+        "max": float(known.max()) if known.size else None,
+        "no_data_share": 1 - known.size / values.size,
+    }
+
+
+def _describe(frame: Frame) -> dict[str, Any]:
+    return {
+        "crs": crs_name(frame.crs),
+        "width": frame.width,
+        "height": frame.height,
+        "cell": list(frame.cell),
+        "bounds": [*frame.corners.min(axis=0).tolist(), *frame.corners.max(axis=0).tolist()],
+        "range_sampled": max(frame.width, frame.height) > _PROBES,
+    }

@@ -1,0 +1,89 @@
+"""An assessment from its options to its GeoPackage."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+import pyarrow as pa
+
+from georisk._assessment import second_process
+from georisk._assessment.decisions import Planner
+from georisk._assessment.layers import Layers
+from georisk._assessment.options import Options
+from georisk._assessment.scoring import Runner, score_years
+from georisk._assessment.study import Study, prepare
+from georisk._assessment.summary import AssessResult, summarise
+from georisk._assessment.tally import Tally
+from georisk._feedback import collect_warnings, progress, warn
+from georisk._io.atomic import check_output, publish, scratch_beside
+from georisk._io.geopackage import stream_layer, write_record, write_styles
+from georisk._io.results import FORMAT, FORMAT_VERSION
+from georisk._io.risk_styles import result_styles
+from georisk._strain.grids.source import unit_doubt
+
+#: Below this many segment-years, starting a second process costs more than it saves.
+_WORTH_A_PROCESS = 200_000
+
+
+def run(options: Options, runner: Runner | None = None, stamp: str = "") -> AssessResult:
+    """Assess, scoring with `runner` if there is one. A batch stores its `stamp` in the result."""
+    named = [options[name] for name in ("pipelines", "panels")] + options.strain
+    output = check_output(
+        options["output"], overwrite=options["overwrite"], inputs=named, suffix=".gpkg"
+    )
+    with collect_warnings() as warnings, ExitStack() as stack:
+
+        def choose_runner(rows: float) -> None:
+            nonlocal runner
+            if runner is None and rows > _WORTH_A_PROCESS and second_process.is_possible():
+                runner = stack.enter_context(second_process.second_process())
+
+        study = prepare(options, choose_runner)
+        check_output(output, overwrite=options["overwrite"], inputs=study.files)
+        scratch = stack.enter_context(scratch_beside(output))
+        draft = scratch / "result.gpkg"
+        result = _write_layers(draft, study, options, runner or score_years, warnings)
+        engine = study.model.engine
+        record = {
+            "options": options.record(),
+            "model": engine.model.definition(),
+            "inputs": study.fingerprints(),
+            **study.facts,
+            "summary": {
+                k: v for k, v in result.to_dict().items() if k not in ("output", "warnings")
+            },
+            "warnings": warnings,
+        }
+        write_record(draft, FORMAT, FORMAT_VERSION, record | ({"batch": stamp} if stamp else {}))
+        write_styles(draft, result_styles(engine.classes))
+        publish(draft, output)
+    return result
+
+
+def _write_layers(
+    draft: Path, study: Study, options: Options, runner: Runner, warnings: list[str]
+) -> AssessResult:
+    engine, layers = study.model.engine, Layers(study)
+    tally = Tally(study.segments, study.pipes, engine.classes, engine.model.strain.top)
+    planner = Planner(study.segments, options["stroke"], draft.with_name("axial.bin"))
+
+    def years() -> Iterator[pa.RecordBatch]:
+        for done, scores in enumerate(runner(study.task)):
+            progress("Assessing", done, len(study.task.years))
+            exists = study.pipes.laid <= scores.year
+            tally.add(scores, exists)
+            planner.add(scores["strain_axial"], exists)
+            yield layers.risk_rows(scores, exists)
+
+    stream_layer(draft, "risk_by_year", years(), "LineString", study.lines.crs)
+    progress("Assessing", 1, 1)
+    if not tally.has_data.any():
+        warn("The strain files have no data anywhere on the route, so nothing could be scored.")
+    if options["panels"] is None and (doubt := unit_doubt(tally.greatest_strain, "on the route")):
+        warn(doubt)
+    decisions = planner.decide(tally)
+    zones = layers.zone_columns(tally, decisions)
+    layers.write_segments(draft, tally)
+    layers.write_decisions(draft, zones, decisions)
+    layers.write_years(draft, tally)
+    return summarise(Path(options["output"]), study, tally, pa.table(zones), decisions, warnings)

@@ -1,0 +1,97 @@
+"""What is remembered of the years as they stream past."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from georisk._assessment.scoring import YearScores
+from georisk._pipeline.properties import Pipes
+from georisk._pipeline.segments import Segments
+
+
+@dataclass(frozen=True)
+class YearTotals:
+    """One row of ``years``. Lengths are of whole segments, in metres."""
+
+    year: int
+    risk_max: float | None
+    length_over_m: float
+    length_by_class_m: dict[str, float]
+    length_no_data_m: float
+    length_partial_data_m: float
+
+
+class Tally:
+    """Each segment's history in a few numbers, and each year's totals."""
+
+    def __init__(self, segments: Segments, pipes: Pipes, classes: list[str], top: float) -> None:
+        count = len(segments)
+        self._length, self._joined = segments.length, segments.joined
+        self._pipes, self._classes, self._top = pipes, classes, top
+        self.risk_max = np.full(count, -np.inf)
+        self.peak_year, self.years_over, self.first_over, self.last_over, self.longest_run = (
+            np.zeros((5, count), dtype=np.int32)
+        )
+        self._run, self._years = np.zeros((2, count), dtype=np.int32)
+        self._coverage = np.zeros(count)
+        #: Whether data was missing at a segment's start or end in a year when it was over.
+        self.open_start, self.open_end = np.zeros((2, count), dtype=bool)
+        self.years: list[YearTotals] = []
+        self.greatest_strain = 0.0
+        self.beyond_scale = 0
+        self.rows = 0
+
+    @property
+    def has_data(self) -> np.ndarray:
+        """Which segments have data in any year."""
+        return self.peak_year > 0
+
+    @property
+    def coverage(self) -> np.ndarray:
+        """Each segment's mean coverage over its years."""
+        return (self._coverage / np.maximum(self._years, 1)).round(6)
+
+    def add(self, scores: YearScores, exists: np.ndarray) -> None:
+        """Count a year. `exists` says which segments had been laid by then."""
+        year, coverage = scores.year, scores["coverage"]
+        risk = np.where(exists, scores["risk"], np.nan)
+        higher = risk > self.risk_max
+        np.copyto(self.risk_max, risk, where=higher)
+        self.peak_year[higher] = year
+        self._years += exists
+        self._coverage += coverage * exists
+
+        over = np.flatnonzero(risk > self._pipes.threshold)
+        self._run[over] = np.where(self.last_over[over] == year - 1, self._run[over] + 1, 1)
+        self.longest_run[over] = np.maximum(self.longest_run[over], self._run[over])
+        self.first_over[over[self.years_over[over] == 0]] = year
+        self.last_over[over] = year
+        self.years_over[over] += 1
+
+        short = coverage < 1
+        if short.any():
+            self.open_start[over] |= short[over] | (self._joined & short)[over - 1]
+            self.open_end[over] |= short[over] | (self._joined & np.roll(short, -1))[over]
+
+        strain = np.where(exists, scores["utilisation"] * self._pipes.admissible, np.nan)
+        self.greatest_strain = float(np.fmax.reduce(strain, initial=self.greatest_strain))
+        self.beyond_scale += int((strain > self._top + 1e-5).sum())
+        self.rows += int(exists.sum())
+
+        length = self._length * exists
+        unknown, *by_class = np.bincount(scores["risk_class"] + 1, length, len(self._classes) + 1)
+        peak = float(np.fmax.reduce(risk))
+        self.years.append(
+            YearTotals(
+                year=year,
+                risk_max=None if np.isnan(peak) else peak,
+                length_over_m=_metres(length[over].sum()),
+                length_by_class_m=dict(zip(self._classes, map(_metres, by_class), strict=True)),
+                length_no_data_m=_metres(unknown),
+                length_partial_data_m=_metres(length[short & (coverage > 0)].sum()),
+            )
+        )
+
+
+def _metres(value: float) -> float:
+    return round(float(value), 3)

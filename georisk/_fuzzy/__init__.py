@@ -1,0 +1,1 @@
+"""The fuzzy model: its definition, inference and files."""

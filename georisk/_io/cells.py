@@ -1,0 +1,177 @@
+"""What users type into cells and attribute fields: words, numbers, years and dates."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from georisk._feedback import listing
+from georisk._io.text import fold
+from georisk.errors import InputError
+
+#: Describes the cell at a position, for a message: ``log.csv, row 7, column 'date'``.
+Place = Callable[[int], str]
+
+FIRST_YEAR, LAST_YEAR = 1800, 2300
+DATE_ORDERS = ("dmy", "mdy")
+
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_BLANKS = frozenset({"", "nan", "null", "none", "na", "n/a", "#n/a", "-", "--", "brak"})
+_TIME = r"(?i)(?:T|,? +)\d{1,2}:\d\d.*$"
+_MONTHS = (
+    "jan sty|feb lut|mar|apr kwi|may maj|jun cze|jul lip|aug sie|sep wrz|oct paz|nov lis|dec gru"
+)
+_MONTH_BY_NAME = {n: i for i, names in enumerate(_MONTHS.split("|"), 1) for n in names.split()}
+
+
+def as_text(value: Any) -> str:
+    """Write a cell's value as a user would: 12 for 12.0, nothing for a null."""
+    if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
+        return ""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    return str(value).strip()
+
+
+def parse_numbers(values: Any, place: Place, *, decimal_comma: bool = False) -> np.ndarray:
+    """Read a column as floats, with NaN for an empty cell.
+
+    ``1,234`` is a decimal if `decimal_comma` is set or another cell of the column shows it to be,
+    and is otherwise refused, as is ``1.234`` among decimal commas.
+    """
+    column = pd.Series(values)
+    if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
+        return column.to_numpy(dtype=float, na_value=np.nan)
+    codes, distinct = pd.factorize(column, use_na_sentinel=False)
+    written = [as_text(value) for value in distinct.tolist()]
+    texts = [_without_grouping(text) for text in written]
+    commas = any("," in text and not _GROUPED.fullmatch(text) for text in texts)
+    points = any("." in text and not _GROUPED.fullmatch(text) for text in texts)
+    commas = commas or (decimal_comma and any("," in text for text in texts))
+    numbers = np.full(len(texts), np.nan)
+    for index, text in enumerate(texts):
+        if _NUMBER.fullmatch(pointed := text.replace(",", ".")):
+            numbers[index] = float(pointed)
+            doubtful = (points or not commas) if "," in text else (commas and not points)
+            if not (doubtful and _GROUPED.fullmatch(written[index])):
+                continue
+            problem = "could be a decimal or thousands. Use one decimal mark and no grouping."
+        elif text.casefold() in _BLANKS:
+            continue
+        else:
+            problem = "is not a number. Correct it, and leave out any unit."
+        raise InputError(f"{place(int(np.argmax(codes == index)))}: {written[index]!r} {problem}")
+    return numbers[codes]
+
+
+def _without_grouping(text: str) -> str:
+    text = text.replace("−", "-").removeprefix("'")
+    if re.fullmatch(r"[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?", text):
+        return re.sub(r"[\s'’]", "", text)
+    for mark, decimal in (",.", ".,"):
+        group = rf"\{mark}\d{{3}}"
+        if mark in text and re.fullmatch(
+            rf"[+-]?\d{{1,3}}(({group})+\{decimal}\d*|({group}){{2,}})", text
+        ):
+            return text.replace(mark, "")
+    return text
+
+
+def parse_dates(
+    values: Any, place: Place, *, order: str | None = None, bare_year: str | None = None
+) -> np.ndarray:
+    """Read a column as days, as written: a time and its zone are cut off, never applied.
+
+    An empty or unreadable cell gives NaT. A year alone counts only with `bare_year`, the month
+    and day that it stands for (``"12-31"``). Where day and month could swap, and neither `order`
+    nor another cell settles it, the column is refused.
+    """
+    if order not in (None, *DATE_ORDERS):
+        raise InputError(f"--date-order must be dmy or mdy, not {order!r}.")
+    column = pd.Series(values)
+    if not isinstance(column.dtype, pd.StringDtype):
+        codes, distinct = pd.factorize(column, use_na_sentinel=False)
+        column = pd.Series([as_text(value) for value in distinct], dtype="string").take(codes)
+    codes, distinct = pd.factorize(column.fillna("").str.replace(_TIME, "", regex=True))
+    parts = [_date_parts(text, bare_year) for text in distinct.tolist()]
+    if order is None:
+        order = _order_shown(parts, lambda i: place(int(np.argmax(codes == i))), distinct)
+    days = np.full(len(parts), "NaT", dtype="datetime64[D]")
+    for index, part in enumerate(parts):
+        if part and FIRST_YEAR <= part[0] <= LAST_YEAR:
+            year, first, second, may_swap = part
+            month, day = (second, first) if may_swap and order == "dmy" else (first, second)
+            try:
+                days[index] = date(year, month, day)
+            except ValueError:
+                continue
+    return days[codes]
+
+
+def _date_parts(text: str, bare_year: str | None) -> tuple[int, int, int, bool] | None:
+    """Return the year, two more numbers, and whether these could be in either order."""
+    text = (text.strip().lower() if text.isascii() else fold(text)).removeprefix("'")
+    text = re.sub(r" ?r\.?$", "", text)
+    if bare_year and re.fullmatch(r"\d{4}", text):
+        text = f"{text}-{bare_year}"
+    if found := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", text):
+        year, month, day = (int(group) for group in found.groups() if group)
+        return year, month, day, False
+    if found := re.fullmatch(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4})", text):
+        return int(found[3]), int(found[1]), int(found[2]), True
+    for pattern in (r"(?P<d>\d\d?)[-. ]+(?P<m>[a-z]{3,})", r"(?P<m>[a-z]{3,})\.? (?P<d>\d\d?)"):
+        found = re.fullmatch(pattern + r"[-., ]+(?P<y>\d{4})", text)
+        if found and found["m"][:3] in _MONTH_BY_NAME:
+            return int(found["y"]), _MONTH_BY_NAME[found["m"][:3]], int(found["d"]), False
+    return None
+
+
+def _order_shown(
+    parts: Sequence[tuple[int, int, int, bool] | None], place: Place, texts: Sequence[str]
+) -> str:
+    pairs = {i: part[1:3] for i, part in enumerate(parts) if part and part[3]}
+    day_first = any(12 < first <= 31 and second <= 12 for first, second in pairs.values())
+    month_first = any(12 < second <= 31 and first <= 12 for first, second in pairs.values())
+    swappable = [i for i, (first, second) in pairs.items() if first != second]
+    if swappable and day_first == month_first:
+        raise InputError(
+            f"{place(swappable[0])}: in {texts[swappable[0]]!r} and the dates beside it, day and "
+            "month could swap. Add --date-order dmy (day first) or --date-order mdy."
+        )
+    return "mdy" if month_first else "dmy"
+
+
+def require_dates(values: Any, place: Place, *, order: str | None, bare_year: str) -> np.ndarray:
+    """Read a column in which every cell must be a date or a year."""
+    days = parse_dates(values, place, order=order, bare_year=bare_year)
+    if (bad := np.flatnonzero(np.isnat(days))).size:
+        cells = pd.Series(values)
+        found = listing((f"{place(i)}: {as_text(cells.iloc[i])!r}" for i in bad.tolist()), 4)
+        raise InputError(f"{found}: not a date or a year. Write it like 2019-06-30 or 2019.")
+    return days
+
+
+def years_of(days: np.ndarray) -> np.ndarray:
+    """Return the calendar year of each day."""
+    return days.astype("datetime64[Y]").astype(int) + 1970
+
+
+def parse_year_range(years: str | int | Sequence[int]) -> tuple[int, int]:
+    """Read ``2016-2063``, one year, a (first, last) pair or a range; both ends count."""
+    if isinstance(years, str | int | np.integer):
+        text = str(years)
+    else:
+        whole = len(years) == 2 or (len(years) > 0 and set(np.diff(years).tolist()) <= {1})
+        text = f"{years[0]}-{years[-1]}" if whole else str(years)
+    if found := re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", text):
+        first, last = int(found[1]), int(found[2] or found[1])
+        if FIRST_YEAR <= first <= last <= LAST_YEAR:
+            return first, last
+    raise InputError(
+        f"--years {text} is not a range of years. Write it like 2016-2063, earlier year first, "
+        f"within {FIRST_YEAR}-{LAST_YEAR}."
+    )

@@ -1,0 +1,170 @@
+"""Coordinate systems: naming them, moving between them, and finding one with true metres."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError, ProjError
+
+from georisk._feedback import warn
+from georisk.errors import InputError
+
+#: A mine's own grid, in metres, tied to nothing else.
+LOCAL = CRS.from_wkt(
+    'LOCAL_CS["Local mine grid",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
+)
+
+_SCALE_TOLERANCE = 0.005
+
+
+def parse_crs(given: Any, flag: str) -> CRS:
+    """Read what the user gave to `flag`: ``EPSG:2180``, WKT, a CRS object or ``local``."""
+    if isinstance(given, str) and given.strip().lower() == "local":
+        return LOCAL
+    try:
+        crs = declared_crs(given)
+    except CRSError:
+        crs = None
+    if crs is None:
+        raise InputError(
+            f"{flag} {given} is not a known coordinate system. Write it like EPSG:2180, or local."
+        )
+    return crs
+
+
+def declared_crs(declared: Any) -> CRS | None:
+    """Return the horizontal system that a file declares, or None if it declares nothing real."""
+    return _from_text(declared if isinstance(declared, str) else _text_of(declared))
+
+
+def _text_of(declared: Any) -> str:
+    return declared.to_wkt() if hasattr(declared, "to_wkt") else str(declared or "")
+
+
+@lru_cache(maxsize=64)
+def _from_text(text: str) -> CRS | None:
+    if not text.strip():
+        return None
+    crs = CRS.from_user_input(text.strip())
+    if crs.name.lower().startswith("undefined"):  # GeoPackage's placeholders
+        return None
+    if crs.is_engineering:
+        return LOCAL if crs.axis_info[0].unit_conversion_factor == 1 else None
+    return crs.to_2d() if len(crs.axis_info) > 2 else crs
+
+
+def settle_crs(declared: CRS | None, given: Any, name: object, flag: str) -> CRS:
+    """Choose between a file's own system and the user's, which wins."""
+    if given is None:
+        if declared is None:
+            raise InputError(
+                f"{name} has no coordinate system. Name it with {flag}, such as {flag} EPSG:2180, "
+                f"or {flag} local for a mine grid in metres."
+            )
+        return declared
+    crs = parse_crs(given, flag)
+    if declared is not None and not same_crs(declared, crs):
+        warn(f"{flag} {crs_name(crs)} overrides the {crs_name(declared)} that the input declares.")
+    return crs
+
+
+def same_crs(a: CRS, b: CRS) -> bool:
+    """Say whether two definitions are one system, whatever their wording and axis order."""
+    if a is b or a.equals(b, ignore_axis_order=True):
+        return True
+    return (code := epsg_of(a)) is not None and code == epsg_of(b)
+
+
+@lru_cache(maxsize=64)
+def epsg_of(crs: CRS) -> int | None:
+    """Return the EPSG code of a system, also from an old Esri definition."""
+    return None if crs.is_engineering else crs.to_epsg()
+
+
+def crs_name(crs: CRS) -> str:
+    """Name a system briefly."""
+    code = epsg_of(crs)
+    return "local" if crs.is_engineering else f"EPSG:{code}" if code else crs.name
+
+
+def crs_text(crs: CRS) -> str:
+    """Define a system for GDAL: by its code where it has one."""
+    return f"EPSG:{code}" if (code := epsg_of(crs)) else crs.to_wkt()
+
+
+def converter(source: CRS, target: CRS) -> Callable[[np.ndarray], np.ndarray]:
+    """Return a function that moves (n, 2) arrays of east and north between two systems."""
+    if same_crs(source, target):
+        return lambda points: points
+    if source.is_engineering or target.is_engineering:
+        raise InputError(
+            f"One input is in {crs_name(source)} and another in {crs_name(target)}, and a local "
+            "grid cannot be converted. Give local to both --crs and --strain-crs, or to neither."
+        )
+    try:
+        transformer = Transformer.from_crs(source, target, always_xy=True, allow_ballpark=False)
+    except ProjError:
+        transformer = Transformer.from_crs(source, target, always_xy=True)
+        if abs(source.get_geod().a - target.get_geod().a) > 1:  # type: ignore[union-attr]
+            warn(
+                f"No datum shift is known between {crs_name(source)} and {crs_name(target)}, so "
+                "positions may be 100 m or more off. Name the systems by their EPSG codes."
+            )
+    return lambda points: np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
+
+
+def unit_length(crs: CRS) -> float:
+    """Return the metres in one unit of a projected or local system."""
+    return crs.axis_info[0].unit_conversion_factor
+
+
+def ground_scale(crs: CRS, points: np.ndarray) -> np.ndarray:
+    """Return the metres on the ground per unit east and per unit north, at each point."""
+    if crs.is_engineering:
+        return np.ones_like(points, dtype=float)
+    to_degrees = _to_degrees(crs)
+    step = 1e-5 if crs.is_geographic else 1.0
+    here = to_degrees(*points.T)
+    geod: Any = crs.get_geod()
+    lengths = [geod.inv(*here, *to_degrees(*(points + move).T))[2] for move in np.eye(2) * step]
+    return np.column_stack(lengths) / step
+
+
+def _to_degrees(crs: CRS) -> Callable[..., Any]:
+    return Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform
+
+
+def metric_crs(points: np.ndarray, crs: CRS, name: str, also: CRS | None = None) -> CRS:
+    """Return the first of `crs`, `also` and the local UTM zone that is true to scale at `points`.
+
+    For an extent too wide for one zone it is an equidistant projection around the middle.
+    """
+    if crs.is_engineering:
+        return crs
+    probes = points[:: max(len(points) // 200, 1)]
+    probes = np.vstack([probes, points[points.argmin(axis=0)], points[points.argmax(axis=0)]])
+    degrees = np.column_stack(_to_degrees(crs)(*probes.T))
+    if np.isfinite(degrees).all():
+        lon, lat = (degrees.min(axis=0) + degrees.max(axis=0)) / 2
+        zone = (32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60
+        around = f"+proj=aeqd +lat_0={lat:.2f} +lon_0={lon:.2f} +datum=WGS84 +type=crs"
+        for choice in (crs, also, zone, around):
+            candidate = CRS.from_user_input(choice) if choice is not None else None
+            if candidate is not None and candidate.is_projected:
+                scale = ground_scale(candidate, converter(crs, candidate)(probes))
+                if (abs(scale / unit_length(candidate) - 1) <= _SCALE_TOLERANCE).all():
+                    return candidate
+    raise InputError(
+        f"{name} spans {extent_text(points)}, which is too wide to measure or impossible in "
+        f"{crs_name(crs)}. Check --crs, and look for stray vertices."
+    )
+
+
+def extent_text(points: np.ndarray) -> str:
+    """Describe the bounding box of points."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    digits = 4 if np.abs(points).max() <= 360 else 0
+    east, north = (f"{a:.{digits}f} to {b:.{digits}f}" for a, b in zip(low, high, strict=True))
+    return f"east {east}, north {north}"

@@ -1,0 +1,162 @@
+"""Writing GeoPackage layers from Arrow data, with their default styles and the run's record."""
+
+import json
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyogrio
+import shapely
+from pyproj import CRS
+
+from georisk import __version__
+from georisk._feedback import listing, warn
+from georisk._io.crs import crs_text
+
+GEOMETRY = "geom"
+RUN_TABLE = "georisk_run"
+
+
+def nullable(values: np.ndarray, kind: pa.DataType | None = None) -> pa.Array:
+    """Make a column in which NaN is NULL."""
+    column = pa.array(values, from_pandas=True)
+    return column if kind is None else column.cast(kind)
+
+
+def wkb(shapes: np.ndarray) -> pa.Array:
+    """Make a geometry column."""
+    return pa.array(shapely.to_wkb(shapes), pa.binary())
+
+
+def write_layer(
+    path: Path,
+    name: str,
+    data: pa.Table | pa.RecordBatchReader,
+    geometry_type: str | None = None,
+    crs: CRS | None = None,
+) -> None:
+    """Add a layer to the file; without `geometry_type` it is a plain table."""
+    spatial: dict[str, Any] = {}
+    if geometry_type and crs:
+        spatial = {"geometry_name": GEOMETRY, "geometry_type": geometry_type, "crs": crs_text(crs)}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        # Version 1.2, because GDAL 3.6 and the QGIS releases built on it warn about later ones.
+        pyogrio.write_arrow(
+            data, path, layer=name, driver="GPKG", dataset_options={"VERSION": "1.2"}, **spatial
+        )
+
+
+def stream_layer(
+    path: Path, name: str, batches: Iterator[pa.RecordBatch], geometry_type: str, crs: CRS
+) -> None:
+    """Add a layer batch by batch. An error or Ctrl-C in `batches` comes out as itself."""
+    first = next(batches)
+    failures: list[BaseException] = []
+
+    def guarded() -> Iterator[pa.RecordBatch]:
+        try:
+            yield first
+            yield from batches
+        except GeneratorExit:
+            raise
+        except BaseException as error:  # Arrow's C stream would reduce it to a string
+            failures.append(error)
+
+    reader = pa.RecordBatchReader.from_batches(first.schema, guarded())
+    write_layer(path, name, reader, geometry_type, crs)
+    if failures:
+        raise failures[0]
+
+
+def source_columns(frame: pd.DataFrame, reserved: Iterable[str]) -> dict[str, pa.Array]:
+    """Convert a user's attributes, renaming those that clash: SQLite ignores case in names."""
+    taken = {"fid", GEOMETRY, "geometry", *(name.lower() for name in reserved)}
+    own = {str(name).lower() for name in frame.columns}
+    columns, renamed = {}, []
+    for position, written in enumerate(map(str, frame.columns)):
+        name, attempt = written, 1
+        while not name or name.lower() in taken or (name != written and name.lower() in own):
+            name = f"src_{written}" + (f"_{attempt}" if attempt > 1 else "")
+            attempt += 1
+        if name != written:
+            renamed.append(f"{written} as {name}")
+        taken.add(name.lower())
+        columns[name] = _storable(frame.iloc[:, position])
+    if renamed:
+        warn(f"Some fields are kept under new names, to avoid a clash: {listing(renamed, 20)}.")
+    return columns
+
+
+def _storable(values: pd.Series) -> pa.Array:
+    types = pa.types
+    try:
+        column = pa.array(values, from_pandas=True)
+        column = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+        if types.is_timestamp(column.type):
+            # A GeoPackage holds times in UTC only; a time without a zone is kept as written.
+            return column.cast(pa.timestamp("ms", "UTC"), safe=False)
+        simple = (types.is_integer, types.is_floating, types.is_boolean, types.is_date32)
+        texts = (types.is_string, types.is_large_string, types.is_binary)
+        if any(test(column.type) for test in (*simple, *texts)):
+            return column
+    except (pa.ArrowException, TypeError, OverflowError):
+        pass
+    missing = values.isna().tolist()
+    return pa.array(
+        [None if gone else str(value) for value, gone in zip(values, missing, strict=True)],
+        pa.string(),
+    )
+
+
+def write_line_layer(
+    path: Path,
+    name: str,
+    shapes: np.ndarray,
+    crs: CRS,
+    columns: Mapping[str, pa.Array],
+    attributes: pd.DataFrame,
+) -> None:
+    """Write whole pipelines with new `columns`, followed by their own attributes."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    lines = wkb(shapely.multilinestrings(parts, indices=owner))
+    table = pa.table({**columns, **source_columns(attributes, columns), GEOMETRY: lines})
+    write_layer(path, name, table, "MultiLineString", crs)
+
+
+def write_record(path: Path, kind: str, version: int, entries: Mapping[str, Any]) -> None:
+    """Write ``georisk_run``: what kind of file this is, and how it was made.
+
+    Text is stored as it is, and everything else as JSON.
+    """
+    record = {"format": kind, "format_version": version, "georisk_version": __version__, **entries}
+    values = [
+        value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+        for value in record.values()
+    ]
+    write_layer(path, RUN_TABLE, pa.table({"key": list(record), "value": values}))
+
+
+def write_styles(path: Path, styles: Mapping[str, str]) -> None:
+    """Store a QML style as the default of each named layer, where QGIS looks for it."""
+    rows = [
+        {
+            "f_table_catalog": "",
+            "f_table_schema": "",
+            "f_table_name": layer,
+            "f_geometry_column": GEOMETRY,
+            "styleName": layer,
+            "styleQML": qml,
+            "styleSLD": "",
+            "useAsDefault": True,
+            "description": "georisk default",
+            "owner": "",
+            "ui": "",
+        }
+        for layer, qml in styles.items()
+    ]
+    write_layer(path, "layer_styles", pa.Table.from_pylist(rows))

@@ -1,0 +1,130 @@
+"""Reading a result GeoPackage."""
+
+import json
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pyarrow as pa
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from georisk._io.geopackage import RUN_TABLE
+from georisk._io.text import PathLike, existing_file
+from georisk.errors import InputError
+
+FORMAT = "assessment"
+FORMAT_VERSION = 1
+
+_LAYERS = ("risk_by_year", "segments", "hazard_zones", "compensators", "years")
+_READ_ERRORS = (DataLayerError, DataSourceError, pa.ArrowException, OSError, KeyError)
+
+
+@dataclass(frozen=True)
+class StoredResult:
+    """An assessment on disk. Segments are in the order of their ids, which run from 1."""
+
+    path: Path
+    record: dict[str, str]
+
+    def fact(self, key: str, default: Any = None) -> Any:
+        """Return a JSON value of ``georisk_run``."""
+        return json.loads(self.record[key]) if key in self.record else default
+
+    def layer(self, name: str, columns: Sequence[str] | None = None) -> gpd.GeoDataFrame:
+        """Read a whole layer."""
+        try:
+            return pyogrio.read_dataframe(self.path, layer=name, columns=columns, use_arrow=True)
+        except _READ_ERRORS as error:
+            raise _damaged(self.path, error) from error
+
+    @cached_property
+    def segments(self) -> gpd.GeoDataFrame:
+        """The layer ``segments``, without the source's attributes."""
+        fields = list(pyogrio.read_info(self.path, "segments")["fields"])
+        if "coverage" not in fields:
+            raise _damaged(self.path, "fields of segments are missing")
+        frame = self.layer("segments", fields[: fields.index("coverage") + 1])
+        if not np.array_equal(
+            frame["segment_id"], np.arange(self.fact("summary")["segment_count"]) + 1
+        ):
+            raise _damaged(self.path, "rows of segments were added or removed")
+        return frame
+
+    @property
+    def years(self) -> list[int]:
+        """The years assessed."""
+        return self.fact("summary")["years"]
+
+    def batches(
+        self, columns: Sequence[str] | None, *, geometry: bool = False
+    ) -> Iterator[tuple[int, pa.Table]]:
+        """Yield ``risk_by_year`` one year at a time, as it is stored."""
+        wanted = None if columns is None else ["segment_id", "year", *columns]
+        held: list[pa.RecordBatch] = []
+        seen, rows = [], 0
+        try:
+            with pyogrio.open_arrow(
+                self.path, "risk_by_year", columns=wanted, read_geometry=geometry, use_pyarrow=True
+            ) as (_, reader):
+                for batch in reader:
+                    years = batch["year"].to_numpy()
+                    rows += len(years)
+                    cuts = [0, *(np.flatnonzero(np.diff(years)) + 1), len(years)]
+                    for start, stop in pairwise(cuts):
+                        if not seen or years[start] != seen[-1]:
+                            if held:
+                                yield seen[-1], pa.Table.from_batches(held)
+                            held = []
+                            seen.append(int(years[start]))
+                            if seen != self.years[: len(seen)]:
+                                raise _damaged(self.path, "the years are out of order")
+                        held.append(batch.slice(start, stop - start))
+        except _READ_ERRORS as error:
+            raise _damaged(self.path, error) from error
+        if rows != self.fact("summary")["segment_years"]:
+            raise _damaged(self.path, "rows of risk_by_year were added or removed")
+        yield seen[-1], pa.Table.from_batches(held)
+
+    def by_year(self, columns: Sequence[str]) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+        """Yield each year, which segments exist in it, and (columns, segments) with NaN for NULL."""
+        count = self.fact("summary")["segment_count"]
+        for year, table in self.batches(columns):
+            at = table["segment_id"].to_numpy() - 1
+            exists, values = np.zeros(count, dtype=bool), np.full((len(columns), count), np.nan)
+            exists[at] = True
+            for row, name in zip(values, columns, strict=True):
+                row[at] = table[name].to_numpy()
+            yield year, exists, values
+
+
+def open_result(path: PathLike) -> StoredResult:
+    """Open a result of ``georisk assess``, checking its kind and format version."""
+    path = existing_file(path)
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            record = dict(database.execute(f"SELECT key, value FROM {RUN_TABLE}"))
+            layers = {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
+    except sqlite3.Error:
+        record = {}
+    if record.get("format") != FORMAT:
+        raise InputError(f"{path} is not a result of georisk assess. Give the file that it wrote.")
+    if record.get("format_version") != str(FORMAT_VERSION):
+        raise InputError(
+            f"{path} has format version {record.get('format_version')}, and this georisk reads up "
+            f"to {FORMAT_VERSION}. Upgrade georisk."
+        )
+    if missing := [name for name in _LAYERS if name not in layers]:
+        raise _damaged(path, f"the layer {missing[0]} is missing")
+    return StoredResult(path, record)
+
+
+def _damaged(path: Path, cause: object) -> InputError:
+    return InputError(f"{path} is damaged or was edited ({cause}). Run georisk assess again.")

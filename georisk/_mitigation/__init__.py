@@ -1,0 +1,1 @@
+"""What to do about the risk: hazard zones, compensators, and comparing variants."""

@@ -1,0 +1,1 @@
+"""The pipe: cutting it into segments, and its resistance."""

@@ -1,0 +1,102 @@
+"""The point method of Mendec et al. (1997). More points mean a weaker pipe."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from georisk._io.text import fold
+
+MOST_POINTS = 140
+SCALES = {"low": 0.0, "mid": 0.5, "high": 1.0}
+
+#: The points that a category stands for.
+CATEGORY_POINTS = {4: 12.0, 3: 36.5, 2: 64.5, 1: 90.0}
+_CATEGORY_TOPS = (24, 48, 80)
+_ADMISSIBLE = np.array([np.nan, 1.5, 3.0, 6.0, 9.0])
+
+#: Tensile strength in MPa.
+STEELS = {"L290MB": 415, "L360MB": 460, "L415MB": 520}
+_YOUNG_MPA = 210_000
+
+
+@dataclass(frozen=True)
+class _Class:
+    name: str
+    low: int
+    high: int
+    pattern: str
+
+
+ATTRIBUTES = {
+    "material": (
+        _Class("PE", 0, 10, r"(hd|md|ld)? ?pe ?(hd|md|ld)? ?(\d{2,3})? ?(rc)?|pol[iy]eth?ylene?"),
+        _Class("steel", 10, 15, r"steel|stal(ow[aey])?|l ?\d{3} ?[a-z]{0,2}"),
+        _Class("cast iron", 10, 15, r"(cast|ductile) iron|zeliw(o|n[aey])( szare| sferoidalne)?"),
+        _Class("PVC", 15, 20, r"u? ?(pvc|pcv|pcw) ?u?"),
+        _Class("asbestos cement", 20, 30, r"ac?|asbestos( cement)?|azbest(o? ?cement)?"),
+    ),
+    "compensation": (
+        _Class("sockets", 0, 10, r"(pipe )?sockets?|kielich(y|owe|owa)?"),
+        _Class("compensators", 10, 20, r"[ck]ompensator[sy]?"),
+        _Class("none", 20, 30, r"none|no( compensators?)?|nie|(brak|bez)( kompensa\w+)?"),
+    ),
+    "connections": (
+        _Class("under 1", 0, 10, r"(<|under|ponizej) ?1"),
+        _Class("1-3", 10, 20, r"1 3"),
+        _Class("3-5", 20, 30, r"3 5"),
+        _Class("over 5", 30, 40, r"(>|over|powyzej|ponad) ?5"),
+    ),
+    "condition": (
+        _Class("very good", 0, 10, r"very good|(bardzo|b\.?) ?dobry|bdb"),
+        _Class("good", 10, 20, r"good|dobry"),
+        _Class("acceptable", 20, 30, r"acceptable|dostateczny|dopuszczalny|zadowalajacy|sredni"),
+        _Class("poor", 30, 40, r"poor|bad|zly|slaby|niedostateczny"),
+    ),
+}
+
+
+def attribute_points(attribute: str, value: str, scale: str) -> float:
+    """Score one attribute from a class name in English or Polish; NaN if it is not understood.
+
+    ``12 points`` gives the points directly. A bare number is a count of connections per 100 m;
+    exactly 1 or 3 falls in the weaker of its two classes.
+    """
+    classes = ATTRIBUTES[attribute]
+    text = fold(value).replace(",", ".")
+    if found := re.fullmatch(r"(\d+\.?\d*) ?(points?|pts?|pkt\.?)", text):
+        return float(found[1]) if float(found[1]) <= classes[-1].high else np.nan
+    if attribute == "connections" and re.fullmatch(r"\d+\.?\d*", text):
+        count = float(text)
+        matches = [classes[(count >= 1) + (count >= 3) + (count > 5)]]
+    else:
+        words = re.sub(r"[-–_ ]+", " ", text)
+        matches = [entry for entry in classes if re.fullmatch(entry.pattern, words)]
+    if not matches:
+        return np.nan
+    return matches[0].low + SCALES[scale] * (matches[0].high - matches[0].low)
+
+
+def accepted_values(attribute: str) -> str:
+    """List what `attribute_points` understands."""
+    names = ", ".join(entry.name for entry in ATTRIBUTES[attribute])
+    count = "a count per 100 m, " if attribute == "connections" else ""
+    return f"{count}{names} (also in Polish), or points written like '12 points'"
+
+
+def category_of(points: np.ndarray) -> np.ndarray:
+    """Return the resistance category, from 4 (strongest) to 1."""
+    return 4 - np.searchsorted(_CATEGORY_TOPS, points)
+
+
+def admissible_strain(points: np.ndarray) -> np.ndarray:
+    """Return the strain in mm/m that the category admits."""
+    return _ADMISSIBLE[category_of(points)]
+
+
+def steel_limit(grade: str) -> float:
+    """Return Rm/E in mm/m; infinity for no grade, and NaN for an unknown one."""
+    name = re.sub(r"[\s-]", "", grade).upper()
+    if not name:
+        return np.inf
+    return STEELS.get(name if name.endswith("MB") else f"{name}MB", np.nan) / _YOUNG_MPA * 1000

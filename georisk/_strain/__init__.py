@@ -1,0 +1,1 @@
+"""Ground strain: tensor algebra, and its two sources, grids and mining panels."""

@@ -1,0 +1,1 @@
+"""Strain from files: discovery makes a catalogue, and sampling reads it along a route."""

@@ -1,0 +1,123 @@
+"""The catalogue: every strain grid of every epoch, checked to be complete and consistent."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from georisk._feedback import listing, warn
+from georisk._io.text import PathLike
+from georisk._strain.grids import naming
+from georisk._strain.grids.components import DISPLACEMENT, FORMS, TENSOR_FORMS, gives_tensor
+from georisk._strain.grids.discovery import discover
+from georisk._strain.grids.entries import understand
+from georisk._strain.grids.model import Entry, Frame, Grid, GridOptions
+from georisk._strain.source import epoch_name
+from georisk.errors import InputError
+
+_ONLY_IN_TENSORS = {"e_ee", "e_nn", "e_en", "gamma_en", "e45", "azimuth"}
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """Grids in order of epoch, the files that they come from, and the files passed over."""
+
+    grids: list[Grid]
+    files: list[Path]
+    ignored: list[Path]
+
+
+def build_catalogue(inputs: Sequence[PathLike], options: GridOptions) -> Catalogue:
+    """Find out what the given files, folders and globs hold."""
+    if not inputs and not options.manifest:
+        raise InputError("No strain is given. Name the files, their folder, or a --manifest.")
+    found = discover(inputs, options)
+    entries = understand(found, options)
+    # Displacement beside strain is the same forecast again, and coarser.
+    entries = [e for e in entries if e.component not in DISPLACEMENT] or entries
+    if not entries:
+        raise InputError(
+            f"No strain grids were found in {listing(inputs)}. Give the files, such as "
+            "strain_2019.tif, or the folder that holds them."
+        )
+    grids = sorted(map(_grid, _groups(entries)), key=lambda g: (g.epoch, str(g.file)))
+    _check_alike(grids)
+    _check_units(grids)
+    used = dict.fromkeys(entry.band.file for grid in grids for entry in grid.entries)
+    unused = {*found.ignored, *found.bands} - {*used}
+    return Catalogue(grids, [*found.manifests, *used], sorted(unused))
+
+
+def _groups(entries: list[Entry]) -> list[list[Entry]]:
+    """Gather components by epoch and frame, and by name where that leaves two of a kind."""
+    together: dict[tuple[date, Frame], list[Entry]] = defaultdict(list)
+    for entry in entries:
+        together[entry.epoch, entry.band.frame].append(entry)
+    groups = list(together.values())
+    for tell_apart in (lambda e: e.series, lambda e: e.band.file):
+        split: dict[object, list[Entry]] = defaultdict(list)
+        for number, group in enumerate(groups):
+            doubled = len({entry.component for entry in group}) < len(group)
+            for entry in group:
+                split[number, doubled and tell_apart(entry)].append(entry)
+        groups = list(split.values())
+    return groups
+
+
+def _grid(group: list[Entry]) -> Grid:
+    have = {entry.component: entry for entry in group}
+    # Part of a tensor is a file gone missing, not a smaller set of components.
+    candidates = TENSOR_FORMS if _ONLY_IN_TENSORS & have.keys() else FORMS
+    for form in candidates:
+        if have.keys() >= set(form):
+            return Grid(tuple(have[component] for component in form))
+    nearest = max(candidates, key=lambda form: len(have.keys() & set(form)))
+    raise InputError(
+        f"For {epoch_name(group[0].epoch)} there is {listing(have)} "
+        f"({listing(dict.fromkeys(e.band.file for e in group))}), but "
+        f"{listing(c for c in nearest if c not in have)} is missing. Add it, on the same cells; or "
+        "say which file holds what in a table, with --manifest."
+    )
+
+
+def _check_alike(grids: list[Grid]) -> None:
+    fullest = max(grids, key=lambda grid: (gives_tensor(grid.form), len(grid.form)))
+    if all(gives_tensor(grid.form) for grid in grids):
+        return
+    for grid in grids:
+        if grid.form != fullest.form and not gives_tensor(grid.form):
+            raise InputError(
+                f"{epoch_name(grid.epoch)} has only {listing(grid.form)} ({grid.file}), while "
+                f"{epoch_name(fullest.epoch)} has {listing(fullest.form)}. Add what is missing: "
+                "every year needs the same components."
+            )
+    unknown = "principal strain" if fullest.form == ("axial",) else "axial strain"
+    if fullest.form in (("e1",), ("e2",)):
+        unknown += " and the other principal strain"
+    if "axial" not in fullest.form or len(fullest.form) == 1:
+        warn(
+            f"The strain files give only {listing(fullest.form)}. The result leaves {unknown} "
+            "NULL, and takes risk from what is known."
+        )
+
+
+def _check_units(grids: list[Grid]) -> None:
+    for entry in (entry for grid in grids for entry in grid.entries):
+        if math.isnan(entry.factor):
+            flag, known = "--units", naming.STRAIN_UNITS
+            if entry.component == "azimuth":
+                flag, known = "--angle-units", naming.ANGLE_UNITS
+            elif entry.component in DISPLACEMENT:
+                known = naming.LENGTH_UNITS
+            problem = f"cannot be in {entry.unit!r}" if entry.unit else "has no unit"
+            raise InputError(
+                f"{entry.band.file}: {entry.component} {problem}. "
+                f"Name its unit with {flag}: {listing(known)}."
+            )
+        if not entry.unit:
+            warn(
+                "The azimuth has no unit, and is taken as degrees clockwise from north. "
+                "For gons add --angle-units gons; --angle-units degrees confirms it."
+            )

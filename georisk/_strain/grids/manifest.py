@@ -1,0 +1,86 @@
+"""The manifest: a table that says what a file's name and bands do not."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from georisk._feedback import listing, suggestion
+from georisk._io.cells import require_dates
+from georisk._io.tables import Table
+from georisk._io.text import fold
+from georisk._strain.grids.model import Band, GridOptions
+from georisk._strain.grids.naming import COMPONENT_HELP, component_in
+from georisk.errors import InputError
+
+DATE_COLUMNS = ("date", "year", "epoch", "data", "rok")
+_COLUMNS = {
+    "file": ("file", "plik"),
+    "band": ("band", "pasmo", "kanał"),
+    "date": DATE_COLUMNS,
+    "component": ("component", "składowa"),
+    "unit": ("unit", "units", "jednostka"),
+}
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """One row. What it leaves empty is found out as it would be without a manifest."""
+
+    place: str
+    file: Path
+    band: str
+    epoch: date | None
+    component: str | None
+    unit: str
+
+    def select(self, bands: list[Band]) -> list[Band]:
+        """Pick the bands that the row is about, by number or by name."""
+        chosen = [b for b in bands if fold(self.band) in ("", str(b.number), fold(b.label))]
+        if not chosen:
+            raise InputError(
+                f"{self.place}: {self.file.name} has no band {self.band!r}. It has: "
+                f"{listing(f'{b.number} {b.label}'.strip() for b in bands)}."
+            )
+        return chosen
+
+
+def is_manifest_header(cells: list[str]) -> bool:
+    """Recognise a manifest by its file column, beside any other column of a manifest."""
+    hits = [key for key, names in _COLUMNS.items() if {*map(fold, names)} & {*map(fold, cells)}]
+    return "file" in hits and len(hits) > 1
+
+
+def declarations(table: Table, path: Path, options: GridOptions) -> list[Declaration]:
+    """Read a manifest's rows. Its files are relative to it."""
+    if not is_manifest_header(list(table.frame.columns)) or not len(table):
+        raise InputError(
+            f"{path} is not a manifest. It needs rows with the column file, and any of band, "
+            "date, component and unit."
+        )
+    columns = {key: table.find(*names) for key, names in _COLUMNS.items()}
+    for name in table.frame.columns.difference(list(filter(None, columns.values()))):
+        if hint := suggestion(name, [key for key, found in columns.items() if found is None]):
+            raise InputError(f"{path} has an unknown column {name!r}.{hint}")
+    cells = {
+        key: table.texts(name) if name else np.full(len(table), "") for key, name in columns.items()
+    }
+    days = np.full(len(table), None)
+    if name := columns["date"]:
+        dated = table.take(cells["date"] != "")
+        days[cells["date"] != ""] = require_dates(
+            dated.cells(name), dated.place(name), order=options.date_order, bare_year="12-31"
+        ).tolist()
+    rows = []
+    for i, number in enumerate(table.frame.index):
+        place, written = f"{path}, row {number}", str(cells["component"][i])
+        file = path.parent / cells["file"][i].replace("\\", "/")
+        if not file.is_file():
+            raise InputError(f"{place}: the file {cells['file'][i]!r} does not exist beside it.")
+        component = component_in(written)
+        if written and component is None:
+            raise InputError(f"{place}: {written!r} is not a component. Use: {COMPONENT_HELP}.")
+        band, unit = str(cells["band"][i]), str(cells["unit"][i])
+        rows.append(Declaration(place, file, band, days[i], component, unit))
+    return rows

@@ -1,0 +1,134 @@
+"""The catalogue's parts: where a grid lies, what each band holds, and the user's declarations."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pyproj import CRS
+
+#: A point this near a cell, in cells, touches it.
+EDGE = 1e-6
+
+_crs = lru_cache(maxsize=64)(CRS.from_wkt)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GridOptions:
+    """What the user says about strain files, named like the flags."""
+
+    manifest: Path | None = None
+    units: str | None = None
+    bands: tuple[str, ...] = ()
+    strain_crs: Any = None
+    x_axis: str | None = None
+    angle_units: str | None = None
+    incremental: bool = False
+    compression_positive: bool = False
+    overlap: str | None = None
+    outside: str = "null"
+    encoding: str | None = None
+    date_order: str | None = None
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The cells of a grid. `geotransform` is an `Affine`'s six numbers."""
+
+    geotransform: tuple[float, ...]
+    width: int
+    height: int
+    crs_wkt: str
+
+    @property
+    def crs(self) -> CRS:
+        """The grid's coordinate system."""
+        return _crs(self.crs_wkt)
+
+    @property
+    def cell(self) -> tuple[float, float]:
+        """The lengths of a cell's two sides."""
+        a, b, _, d, e, _ = self.geotransform
+        return float(np.hypot(a, d)), float(np.hypot(b, e))
+
+    @property
+    def corners(self) -> np.ndarray:
+        """The four outer corners, in order around the grid."""
+        pixels = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (self.width, self.height)
+        return self.position(pixels)
+
+    def position(self, pixels: np.ndarray) -> np.ndarray:
+        """Turn (n, 2) columns and rows, counted from the grid's corner, into coordinates."""
+        a, b, c, d, e, f = self.geotransform
+        column, row = pixels.T
+        return np.column_stack([a * column + b * row + c, d * column + e * row + f])
+
+    def pixel(self, points: np.ndarray) -> np.ndarray:
+        """The inverse of `position`."""
+        a, b, c, d, e, f = self.geotransform
+        x, y = (points - (c, f)).T
+        return np.column_stack([e * x - b * y, a * y - d * x]) / (a * e - b * d)
+
+    def holds(self, points: np.ndarray) -> np.ndarray:
+        """Say which points lie on the grid, its edge included."""
+        with np.errstate(invalid="ignore"):
+            column, row = self.pixel(points).T
+        inside = (column >= -EDGE) & (column <= self.width + EDGE)
+        return inside & (row >= -EDGE) & (row <= self.height + EDGE)
+
+
+@dataclass(frozen=True)
+class Band:
+    """One layer of numbers in a file, with whatever the file says about it."""
+
+    file: Path
+    number: int  # from 1, through all of the file's variables
+    frame: Frame
+    label: str = ""
+    unit: str = ""
+    when: date | None = None
+    variable: str = ""  # a netCDF variable, or a GeoPackage table
+    index: int = 1  # within the variable
+    predicted: str = ""  # the quantity, if georisk wrote the file
+    in_table: bool = False
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A band understood. `factor` converts it to mm/m, mm or radians."""
+
+    band: Band
+    epoch: date
+    component: str
+    unit: str
+    factor: float
+    series: str  # the file's name without its epoch and component
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The entries that together give one epoch's strain on one frame."""
+
+    entries: tuple[Entry, ...]
+
+    @property
+    def epoch(self) -> date:
+        """The day whose end the grid shows."""
+        return self.entries[0].epoch
+
+    @property
+    def frame(self) -> Frame:
+        """The cells that all entries share."""
+        return self.entries[0].band.frame
+
+    @property
+    def form(self) -> tuple[str, ...]:
+        """The components, in the order of one of `components.FORMS`."""
+        return tuple(entry.component for entry in self.entries)
+
+    @property
+    def file(self) -> Path:
+        """A file that names the grid in messages."""
+        return self.entries[0].band.file

@@ -1,0 +1,1 @@
+"""Strain from a mining plan, by Knothe's theory."""

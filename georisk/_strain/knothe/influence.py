@@ -1,0 +1,49 @@
+"""Knothe's influence function integrated exactly over a polygon, edge by edge."""
+
+import numpy as np
+import shapely
+from scipy.special import erf, owens_t
+
+
+def edges_of(shape: shapely.Geometry) -> np.ndarray:
+    """Return (n, 2, 2) edges, with outer rings counter-clockwise and holes clockwise."""
+    parts = shapely.get_parts(shape)
+    polygons = shapely.orient_polygons(parts[shapely.get_type_id(parts) == 3])
+    points, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
+    edges = np.stack([points[:-1], points[1:]], axis=1)[np.diff(ring) == 0]
+    return edges[(edges[:, 0] != edges[:, 1]).any(axis=1)]
+
+
+def influence(edges: np.ndarray, r: float, points: np.ndarray, *, full: bool = False) -> np.ndarray:
+    """Return the derivatives of subsidence over its maximum, at (n, 2) points.
+
+    The rows are the second derivatives (ee, nn, en); with `full`, also the first (e, n) and the
+    subsidence itself.
+    """
+    k = np.sqrt(np.pi) / r
+    total = np.zeros((6 if full else 3, len(points)))
+    x, y = points.T
+    for (px, py), (qx, qy) in edges.tolist():
+        length = np.hypot(qx - px, qy - py)
+        tx, ty = (qx - px) / length, (qy - py) / length
+        nx, ny = ty, -tx
+        dx, dy = (px - x) * k, (py - y) * k
+        d, s0 = dx * nx + dy * ny, dx * tx + dy * ty  # both in units of 1/k
+        s1 = s0 + length * k
+        g = np.exp(-d * d)
+        span = g * (erf(s1) - erf(s0))
+        normal = span * d * (-np.sqrt(np.pi) / r**2)
+        mixed = g * (np.exp(-s1 * s1) - np.exp(-s0 * s0)) / r**2
+        total[0] += normal * (nx * nx) + mixed * (nx * tx)
+        total[1] += normal * (ny * ny) + mixed * (ny * ty)
+        total[2] += normal * (nx * ny) + mixed * ((nx * ty + ny * tx) / 2)
+        if full:
+            total[3] -= span * (nx / (2 * r))
+            total[4] -= span * (ny / (2 * r))
+            total[5] += _wedge(d, s1) - _wedge(d, s0)
+    return total
+
+
+def _wedge(d: np.ndarray, s: np.ndarray) -> np.ndarray:
+    slope = np.divide(s, d, out=np.zeros_like(s), where=d != 0)
+    return np.arctan(slope) / (2 * np.pi) - owens_t(np.sqrt(2) * np.abs(d), slope)

@@ -1,0 +1,113 @@
+"""A mined panel, its face, and the days on which a plan's strain must be looked at."""
+
+import calendar
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+DEFAULT_B = 0.32
+
+_REACH = 2.5  # of r: there the influence function is 3e-9 of its peak
+_FACE_STEP = 0.1  # of r, between epochs
+
+
+def moment(day: date, *, end: bool = True) -> float:
+    """Return the start or the end of a day as a decimal year."""
+    return day.year + (day.timetuple().tm_yday - (not end)) / (365 + calendar.isleap(day.year))
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A panel in metres, already shrunk by its offset. `c` is infinite for no delay."""
+
+    name: str
+    shape: shapely.Geometry
+    r: float
+    w_max_mm: float
+    b: float
+    c: float
+    first_day: date
+    last_day: date
+    azimuth: float | None
+
+    @cached_property
+    def start(self) -> float:
+        """When mining begins, as a decimal year."""
+        return moment(self.first_day, end=False)
+
+    @cached_property
+    def end(self) -> float:
+        """When mining ends, as a decimal year."""
+        return moment(self.last_day)
+
+    @cached_property
+    def reach(self) -> np.ndarray:
+        """The two corners of the box beyond which the panel has no effect."""
+        return np.reshape(self.shape.bounds, (2, 2)) + np.array([[-1], [1]]) * _REACH * self.r
+
+    @cached_property
+    def _sweep(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The face's axes (ahead, sideways), and the panel's extent along them."""
+        angle = np.radians(self.azimuth or 0.0)
+        axes = np.array([(np.sin(angle), np.cos(angle)), (-np.cos(angle), np.sin(angle))])
+        corners = shapely.get_coordinates(self.shape) @ axes.T
+        return axes, corners.min(axis=0), corners.max(axis=0)
+
+    @property
+    def run(self) -> float:
+        """How far the face travels, in metres."""
+        _, low, high = self._sweep
+        return float(high[0] - low[0])
+
+    def stages(self, step: float) -> np.ndarray:
+        """Return shares of the face's run, from 0 to 1, at most `step` times r apart.
+
+        They include the outline's corners, where the mined width changes course, unless an
+        outline of very many corners makes that needless.
+        """
+        axes, low, _ = self._sweep
+        corners = (shapely.get_coordinates(self.shape) @ axes[0] - low[0]) / self.run
+        marks = np.unique(np.clip(corners, 0, 1).round(6))
+        if len(marks) > 4 * self.run / (step * self.r) + 8:
+            marks, step = np.array([0.0, 1.0]), step / 2
+        counts = np.ceil(np.diff(marks) * self.run / (step * self.r)).astype(int)
+        parts = map(np.linspace, marks[:-1], marks[1:], counts + 1)
+        return np.concatenate([[0.0], *(part[1:] for part in parts)])
+
+    def mined(self, share: float) -> shapely.Geometry:
+        """Return the part behind the face when it has made this share of its run."""
+        axes, low, high = self._sweep
+        back, face, left, right = low[0] - 1, low[0] + share * self.run, low[1] - 1, high[1] + 1
+        box = np.array([(back, left), (face, left), (face, right), (back, right)]) @ axes
+        return shapely.intersection(self.shape, shapely.polygons(box))
+
+
+def epochs_for(panels: Sequence[Panel], first: int, last: int) -> list[date]:
+    """Return the year ends, and the days between them on which strain may peak unseen.
+
+    Those are enough days that no face moves more than r/10 from one to the next, and the ends of
+    the months in which a panel is finished or just before one is begun.
+    """
+    origin = date(first, 1, 1)
+    pace = np.zeros((date(last, 12, 31) - origin).days + 1)  # face steps a day
+    fixed = {date(year, 12, 31) for year in range(first, last + 1)}
+    for panel in panels:
+        month = panel.last_day.replace(day=1)
+        fixed.add(month.replace(day=calendar.monthrange(month.year, month.month)[1]))
+        fixed.add(panel.first_day.replace(day=1) - timedelta(days=1))
+        if panel.azimuth is not None:
+            begin, stop = (panel.first_day - origin).days, (panel.last_day - origin).days + 1
+            days = pace[max(begin, 0) : max(stop, 0)]
+            np.maximum(days, panel.run / (stop - begin) / (_FACE_STEP * panel.r), out=days)
+    epochs, moved = [], 0.0
+    for number, (today, tomorrow) in enumerate(zip(pace, [*pace[1:], 0.0], strict=True)):
+        moved += today
+        day = origin + timedelta(days=number)
+        if day in fixed or (moved > 0 and moved + tomorrow > 1):
+            epochs.append(day)
+            moved = 0.0
+    return epochs

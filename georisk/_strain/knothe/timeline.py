@@ -1,0 +1,142 @@
+"""Ground movement at fixed points as time goes on.
+
+Movement T follows what has been mined so far, F, with Knothe's delay: dT/dt = c (F - T). Once a
+panel is finished F is its final field, computed once, and the lag F - T only fades.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from georisk._strain.knothe.influence import edges_of, influence
+from georisk._strain.knothe.panel import Panel
+
+#: Rows of a full result: strain in mm/m, curvature in 1/km, tilt in mm/m, the rest in mm.
+ROWS = {
+    "strain": slice(0, 3),
+    "curvature": slice(3, 6),
+    "tilt": slice(6, 8),
+    "displacement": slice(8, 10),
+    "subsidence": slice(10, 11),
+}
+
+_STAGE = 0.125  # of r: over this much advance F is taken as a parabola in time
+_FADED = 30.0  # c times years, after which a lag is 1e-13 of what it was
+
+
+class _Working:
+    """One panel while it is being mined."""
+
+    def __init__(self, panel: Panel, points: np.ndarray, full: bool) -> None:
+        self.panel, self._points, self._full = panel, points, full
+        self.final = self._field(panel.shape)
+        if panel.azimuth is not None and math.isfinite(panel.c):
+            self._stages = list(panel.stages(_STAGE))
+            self._moved = np.zeros_like(self.final)
+            self._parabola = self._next_parabola(self._moved)
+
+    def _field(self, shape: shapely.Geometry) -> np.ndarray:
+        panel = self.panel
+        unit = influence(edges_of(shape), panel.r, self._points, full=self._full) * panel.w_max_mm
+        b = panel.b * panel.r
+        if not self._full:
+            return unit * b
+        return np.vstack([unit[:3] * b, unit[:3], unit[3:5], unit[3:5] * b, unit[5:]])
+
+    def _mined(self, share: float) -> np.ndarray:
+        return self.final if share >= 1 else self._field(self.panel.mined(share))
+
+    def at(self, time: float) -> np.ndarray:
+        """Return the movement at a time from the panel's start to its end, never going back."""
+        panel = self.panel
+        duration = panel.end - panel.start
+        share, rate = (time - panel.start) / duration, panel.c * duration
+        if panel.azimuth is None:
+            return self.final * (share + math.expm1(-rate * share) / rate)
+        if not math.isfinite(rate):
+            return self._mined(share)
+        while share > self._stages[1]:
+            self._moved = self._follow(self._stages[1], rate)
+            del self._stages[0]
+            self._parabola = self._next_parabola(sum(self._parabola))
+        return self._follow(share, rate)
+
+    def _next_parabola(self, start: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Return the coefficients of F over the present stage, in a variable from 0 to 1."""
+        low, high = self._stages[:2]
+        middle, end = self._mined((low + high) / 2), self._mined(high)
+        return start, 4 * middle - 3 * start - end, 2 * (start + end) - 4 * middle
+
+    def _follow(self, share: float, rate: float) -> np.ndarray:
+        """Solve the delay equation exactly from the stage's start, for a parabolic F."""
+        low, high = self._stages[:2]
+        u, z = (share - low) / (high - low), rate * (share - low)
+        constant = -math.expm1(-z)
+        linear = 1 - constant / z if z > 1e-3 else z / 2 - z * z / 6
+        square = 1 - 2 * linear / z if z > 1e-3 else z / 3 - z * z / 12
+        f0, f1, f2 = self._parabola
+        return (
+            self._moved * (1 - constant) + f0 * constant + f1 * (u * linear) + f2 * (u * u * square)
+        )
+
+
+class Timeline:
+    """The sum of all panels at fixed points. With `full` it has all `ROWS`, otherwise strain."""
+
+    def __init__(self, panels: Sequence[Panel], points: np.ndarray, *, full: bool = False) -> None:
+        self._points, self._full = points, full
+        low, high = points.min(axis=0), points.max(axis=0)
+        near = [p for p in panels if (p.reach[0] <= high).all() and (p.reach[1] >= low).all()]
+        self._waiting = sorted(near, key=lambda panel: panel.start)
+        self._working: list[tuple[np.ndarray, _Working]] = []
+        self._settled = np.zeros((11 if full else 3, len(points)))
+        self._lags: dict[float, tuple[float, np.ndarray]] = {}  # by c: when, and the lag then
+
+    def at(self, time: float) -> np.ndarray:
+        """Return the movement at a decimal year, which must not be before the last one asked."""
+        still = []
+        while self._working or (self._waiting and self._waiting[0].start < time):
+            near, working = self._working.pop(0) if self._working else self._begin()
+            if working.panel.end <= time:
+                self._finish(near, working, time)
+            elif len(near):
+                still.append((near, working))
+        self._working = still
+        total = self._settled.copy()
+        for c, (since, lag) in list(self._lags.items()):
+            if c * (time - since) > _FADED:
+                del self._lags[c]
+            else:
+                total -= lag * math.exp(-c * (time - since))
+        for near, working in still:
+            _add(total, near, working.at(time))
+        return total
+
+    def _begin(self) -> tuple[np.ndarray, _Working]:
+        panel = self._waiting.pop(0)
+        (west, south), (east, north) = panel.reach
+        x, y = self._points.T
+        near = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
+        return near, _Working(panel, self._points[near], self._full)
+
+    def _finish(self, near: np.ndarray, working: _Working, time: float) -> None:
+        panel = working.panel
+        _add(self._settled, near, working.final)
+        if len(near) and math.isfinite(panel.c) and panel.c * (time - panel.end) <= _FADED:
+            since, lag = self._lags.get(panel.c, (time, np.zeros_like(self._settled)))
+            lag *= math.exp(-panel.c * (time - since))
+            fresh = (working.final - working.at(panel.end)) * math.exp(
+                -panel.c * (time - panel.end)
+            )
+            _add(lag, near, fresh)
+            self._lags[panel.c] = time, lag
+
+
+def _add(total: np.ndarray, near: np.ndarray, values: np.ndarray) -> None:
+    if len(near) == total.shape[1]:
+        total += values
+    else:
+        for row, part in zip(total, values, strict=True):
+            row[near] += part

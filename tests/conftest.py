@@ -1,12 +1,16 @@
 import json
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
+import shapely
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+import georisk
 from georisk._cli import cli
+from tests.helpers import ROUTE, centres, frame, linear_field, save, write_grid
 
 settings.register_profile(
     "seeded",
@@ -28,6 +32,14 @@ def require(found, what):
             pytest.fail(f"{what} is required here, and is not installed")
         pytest.skip(f"{what} is not installed")
     return found
+
+
+def system_python_has(module):
+    """Return the system's Python if it can import a module that no wheel provides."""
+    python = Path("/usr/bin/python3")
+    check = [python, "-c", f"import {module}"]
+    works = python.exists() and not subprocess.run(check, capture_output=True).returncode
+    return python if works else None
 
 
 @pytest.fixture(scope="session")
@@ -59,3 +71,39 @@ class Command:
 @pytest.fixture(scope="session")
 def command():
     return Command()
+
+
+@pytest.fixture
+def assess(tmp_path):
+    """Assess into the test's folder, for a category 2 pipe unless the resistance is given."""
+
+    def run(lines=ROUTE, strain="folder", **options):
+        lines = frame(lines) if isinstance(lines, shapely.Geometry) else lines
+        if not any(key.startswith(("resistance", "material", "category")) for key in options):
+            options["category"] = 2
+        if isinstance(strain, str) and strain == "folder":
+            strain = None if "panels" in options else tmp_path / "strain"
+        options = {"output": tmp_path / "risk.gpkg", "overwrite": True} | options
+        return georisk.assess(lines, strain, **options)
+
+    return run
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """The empty folder that `assess` reads."""
+    (tmp_path / "strain").mkdir()
+    return tmp_path / "strain"
+
+
+@pytest.fixture
+def grids(folder):
+    """That folder with the linear field for 2019 and 2020."""
+    for year in (2019, 2020):
+        write_grid(folder / f"strain_{year}.tif", linear_field(*centres(), year))
+    return folder
+
+
+@pytest.fixture
+def route(tmp_path):
+    return save(frame(ROUTE), tmp_path / "route.gpkg")

@@ -16,7 +16,7 @@ class FuzzyModel:
         self._engine = _loaded.engine
         #: The name in the model's file.
         self.name: str = self._engine.model.name
-        #: The most that risk falls, in points, while strain alone or points alone rise.
+        #: The most that risk falls, in points, while strain or points rise.
         self.greatest_dip: float = _loaded.dip
 
     def risk(self, strain: ArrayLike, points: ArrayLike) -> np.ndarray:

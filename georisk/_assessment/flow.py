@@ -55,7 +55,7 @@ def run(options: Options, runner: Runner | None = None, stamp: str = "") -> Asse
             "warnings": warnings,
         }
         write_record(draft, FORMAT, FORMAT_VERSION, record | ({"batch": stamp} if stamp else {}))
-        write_styles(draft, result_styles(engine.classes))
+        write_styles(draft, result_styles(engine.classes, result.threshold))
         publish(draft, output)
     return result
 

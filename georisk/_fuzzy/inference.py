@@ -139,5 +139,5 @@ class Engine:
 
 
 def greatest_dip(surface: np.ndarray) -> float:
-    """Return the most that risk falls while strain alone, or points alone, rise."""
-    return max(float((np.maximum.accumulate(surface, axis) - surface).max()) for axis in (0, 1))
+    """Return the most that risk falls while strain, points or both rise."""
+    return float((np.maximum.accumulate(np.maximum.accumulate(surface, 0), 1) - surface).max())

@@ -258,7 +258,7 @@ def _read_workbook(path: Path, is_header: HeaderTest, sheet: str | None) -> Tabl
     rows = sheets[sheet or (fitting or list(sheets))[0]]
     start, names = _header(path, rows[:_HEAD_ROWS], is_header)
     skipped = start + (names is not None)
-    frame = pd.DataFrame(rows[start:], index=range(start + 1, len(rows) + 1), dtype="string")
-    if names:
-        names += [""] * (frame.shape[1] - len(names))
-    return _finish(path, frame.loc[skipped + 1 :], names)
+    width = max(map(len, rows))
+    body = [row + [""] * (width - len(row)) for row in rows[skipped:]]
+    frame = pd.DataFrame(body, range(skipped + 1, len(rows) + 1), range(width), dtype="string")
+    return _finish(path, frame, names and names + [""] * (width - len(names)))

@@ -91,7 +91,7 @@ def _bands(
                 file=path,
                 number=before + index,
                 frame=frame,
-                label=description or name,
+                label=" ".join(dict.fromkeys(filter(None, (name, description)))),
                 unit=unit or tags.get("units") or tags.get("unit", ""),
                 when=_time_of(own, common),
                 variable=variable,

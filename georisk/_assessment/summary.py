@@ -57,7 +57,7 @@ class AssessResult(Result):
         lines = [
             f"Assessed {distance(self.length_m)} ({counted(self.pipeline_count, 'pipeline')}, "
             f"{counted(self.segment_count, 'segment')}) for {span(self.years[0], self.years[-1])} "
-            f"with the {self.model} model (it dips by at most {self.model_greatest_dip:.1f} points).",
+            f"with the {self.model} model (it dips by at most {self.model_greatest_dip:g} points).",
             "",
             *self._finding(),
         ]

@@ -12,9 +12,11 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
 
 from georisk._io.geopackage import RUN_TABLE
 from georisk._io.text import PathLike, existing_file
@@ -62,6 +64,16 @@ class StoredResult:
     def years(self) -> list[int]:
         """The years assessed."""
         return self.fact("summary")["years"]
+
+    @property
+    def length_crs(self) -> CRS | None:
+        """The system in which lengths were measured, if it has a code."""
+        name = self.record["length_crs"]
+        return CRS.from_user_input(name) if name.startswith("EPSG:") else None
+
+    def year_totals(self) -> pd.DataFrame:
+        """Read the table ``years``."""
+        return pyogrio.read_dataframe(self.path, layer="years")
 
     def batches(
         self, columns: Sequence[str] | None, *, geometry: bool = False

@@ -94,6 +94,11 @@ def admissible_strain(points: np.ndarray) -> np.ndarray:
     return _ADMISSIBLE[category_of(points)]
 
 
+def weakest_category(strain: float) -> int | None:
+    """Return the weakest category that admits a strain magnitude, if any does."""
+    return next((c for c in (1, 2, 3, 4) if strain <= _ADMISSIBLE[c]), None)
+
+
 def steel_limit(grade: str) -> float:
     """Return Rm/E in mm/m; infinity for no grade, and NaN for an unknown one."""
     name = re.sub(r"[\s-]", "", grade).upper()

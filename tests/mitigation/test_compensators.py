@@ -29,9 +29,7 @@ def test_count_equals_a_brute_force_optimum(seed):
 
     def works(cuts):
         ends = [0, *cuts, edges[-1]]
-        return all(
-            moved(strain, edges, a, b).max() <= stroke for a, b in pairwise(ends)
-        )
+        return all(moved(strain, edges, a, b).max() <= stroke for a, b in pairwise(ends))
 
     fewest = next(n + 1 for n in range(15) if any(map(works, combinations(range(1, edges[-1]), n))))
     assert len(split_zones(strain, length.astype(float), np.zeros(5, int), stroke).zone) == fewest

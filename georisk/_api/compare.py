@@ -1,0 +1,159 @@
+"""`georisk.compare`: two results for one route."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import shapely
+
+from georisk._feedback import collect_warnings, warn
+from georisk._io.atomic import atomic_file, check_output
+from georisk._io.crs import converter, ground_scale
+from georisk._io.fingerprints import fingerprint
+from georisk._io.geopackage import GEOMETRY, wkb, write_layer, write_record, write_styles
+from georisk._io.qml import NO_DATA_COLOUR, Rule, literal, style
+from georisk._io.results import StoredResult, open_result
+from georisk._io.text import PathLike
+from georisk._mitigation.difference import NEVER, NEWLY, NO_LONGER, STILL, UNKNOWN, difference
+from georisk._result import Result, aligned, distance, span
+from georisk.errors import InputError
+
+_SAME_PLACE = 0.05  # metres
+_NOTABLE = 1.0  # risk points
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareResult(Result):
+    """The change from result A to result B. Pairs are [A, B]; lengths are metres."""
+
+    results: list[Path]
+    output: Path | None
+    risk_max: list[float | None]
+    length_over_m: list[float]
+    zone_count: list[int]
+    compensator_count: list[int | None]
+    length_newly_over_m: float
+    length_no_longer_over_m: float
+    #: Where missing data leaves the change open.
+    length_unknown_m: float
+    #: The least and the greatest change of a segment's peak risk, B minus A.
+    risk_change_min: float | None
+    risk_change_max: float | None
+
+    def __str__(self) -> str:
+        rows = [
+            ["", "A", "B"],
+            ["Peak risk", *("unknown" if v is None else f"{v:.1f}" for v in self.risk_max)],
+            ["Over the threshold", *map(distance, self.length_over_m)],
+            ["Hazard zones", *self.zone_count],
+            ["Compensators", *("unknown" if v is None else v for v in self.compensator_count)],
+        ]
+        lines = [f"A: {self.results[0]}", f"B: {self.results[1]}", "", *aligned(rows), ""]
+        lines.append(
+            f"From A to B, {distance(self.length_newly_over_m)} is newly over the threshold and "
+            f"{distance(self.length_no_longer_over_m)} is no longer over it."
+        )
+        if self.risk_change_min is not None:
+            lines.append(
+                f"A segment's peak risk changes by {self.risk_change_min:+.1f} to "
+                f"{self.risk_change_max:+.1f} points."
+            )
+        if self.length_unknown_m:
+            lines.append(f"For {distance(self.length_unknown_m)}, missing data leaves it open.")
+        return "\n".join(lines + ["", f"Written: {self.output}"] * bool(self.output))
+
+
+def compare(
+    a: PathLike, b: PathLike, *, output: PathLike | None = None, overwrite: bool = False
+) -> CompareResult:
+    """Compare two assessments of the same segments, each over all of its years.
+
+    With `output`, the layer ``difference`` is written to that GeoPackage. Results that do not
+    share their segments raise `InputError`.
+    """
+    first, second = open_result(a), open_result(b)
+    path = output and check_output(output, overwrite=overwrite, inputs=(a, b), suffix=".gpkg")
+    with collect_warnings() as warnings:
+        if reason := _mismatch(first, second):
+            raise InputError(
+                f"{a} and {b} do not share their segments: {reason}. Assess both from the same "
+                "pipelines, with the same --id-field and --segment-length."
+            )
+        _warn_of_other_differences(first, second)
+    rows = difference(first.segments, second.segments)
+    if path:
+        _write(path, rows, first, second, warnings)
+    length = (rows["to_m"] - rows["from_m"]).groupby(rows["status"]).sum().round(3)
+    change = rows["risk_change"].dropna()
+    pairs = {
+        key: [side.fact("summary")[key] for side in (first, second)]
+        for key in ("risk_max", "length_over_m", "zone_count", "compensator_count")
+    }
+    return CompareResult(
+        results=[first.path, second.path],
+        output=path or None,
+        length_newly_over_m=float(length.get(NEWLY, 0)),
+        length_no_longer_over_m=float(length.get(NO_LONGER, 0)),
+        length_unknown_m=float(length.get(UNKNOWN, 0)),
+        risk_change_min=float(change.min()) if len(change) else None,
+        risk_change_max=float(change.max()) if len(change) else None,
+        warnings=warnings,
+        **pairs,
+    )
+
+
+def _mismatch(first: StoredResult, second: StoredResult) -> str | None:
+    a, b = first.segments, second.segments
+    if len(a) != len(b):
+        return f"one has {len(a):,} and the other {len(b):,}"
+    if (at := np.flatnonzero(a["pipeline_id"] != b["pipeline_id"])).size:
+        ids = [side["pipeline_id"][at[0]] for side in (a, b)]
+        return f"segment {at[0] + 1} is on pipeline {ids[0]!r} in one and {ids[1]!r} in the other"
+    if (at := np.flatnonzero(abs(a["to_m"] - b["to_m"]) > _SAME_PLACE)).size:
+        return f"segment {at[0] + 1} ends at {a['to_m'][at[0]]:g} m and at {b['to_m'][at[0]]:g} m"
+    here, there = (shapely.get_coordinates(side.geometry.values) for side in (a, b))
+    if len(here) == len(there) and a.crs.is_engineering == b.crs.is_engineering:
+        apart = (here - converter(b.crs, a.crs)(there)) * ground_scale(a.crs, here[:1])
+        if np.abs(apart).max() <= _SAME_PLACE:
+            return None
+    return "they lie in different places"
+
+
+def _warn_of_other_differences(first: StoredResult, second: StoredResult) -> None:
+    if first.years != second.years:
+        a, b = (f"{span(s.years[0], s.years[-1])} ({len(s.years)})" for s in (first, second))
+        warn(f"The years differ, A has {a} and B has {b}. Each peak is over its own years.")
+    if first.fact("model") != second.fact("model"):
+        warn("The two results use different fuzzy models, which alone changes risk.")
+    if not first.segments["threshold"].equals(second.segments["threshold"]):
+        warn("The two results use different thresholds.")
+
+
+def _write(
+    path: Path, rows: pd.DataFrame, first: StoredResult, second: StoredResult, warnings: list[str]
+) -> None:
+    def status(name: str) -> str:
+        return f'"status" = {literal(name)}'
+
+    never, change = f"{status(NEVER)} AND", '"risk_change"'
+    rules = [
+        Rule("unknown: data is missing", status(UNKNOWN), NO_DATA_COLOUR, 0.6, dashed=True),
+        Rule("never over, unchanged", f"{never} abs({change}) <= {_NOTABLE}", "#e6dcae", 0.9),
+        Rule("never over, lower risk", f"{never} {change} < -{_NOTABLE}", "#92c5de", 1.2),
+        Rule("never over, higher risk", f"{never} {change} > {_NOTABLE}", "#f4a582", 1.2),
+        Rule(NO_LONGER, status(NO_LONGER), "#0571b0", 2.2),
+        Rule(STILL, status(STILL), "#4a0c6b", 2.2),
+        Rule(NEWLY, status(NEWLY), "#ca0020", 2.2),
+    ]
+    table = pa.Table.from_pandas(rows, preserve_index=False).replace_schema_metadata()
+    table = table.append_column(GEOMETRY, wkb(np.asarray(first.segments.geometry.values)))
+    inputs = [
+        {"role": role, "name": str(side.path), "fingerprint": fingerprint(side.path)}
+        for role, side in (("a", first), ("b", second))
+    ]
+    with atomic_file(path) as draft:
+        write_layer(draft, "difference", table, "LineString", first.segments.crs)
+        write_record(draft, "comparison", 1, {"inputs": inputs, "warnings": warnings})
+        write_styles(draft, {"difference": style(rules)})

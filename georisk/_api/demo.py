@@ -1,0 +1,82 @@
+"""`georisk.demo`: a synthetic case from mining plan to report."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyogrio
+
+from georisk._api.assess import AssessResult, assess
+from georisk._api.predict import predict
+from georisk._api.report import report
+from georisk._feedback import collect_warnings
+from georisk._io.atomic import atomic_file, check_output
+from georisk._io.text import PathLike
+from georisk._resources import example_path
+from georisk._result import Result
+
+_YEARS = "2016-2063"
+_CELL = 25.0
+_MARGIN = 700.0
+_INPUTS = ("synthetic_route.geojson", "synthetic_panels.geojson")
+_EXAMPLES = (
+    "reliability_dn1200.toml",
+    "synthetic_failures.csv",
+    "pipeline_fault_tree.xml",
+    "safety_example.toml",
+    "study_example.toml",
+    "batch_example.toml",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemoResult(Result):
+    """What `georisk.demo` wrote, and what its assessment found."""
+
+    folder: Path
+    report: Path
+    assessment: AssessResult
+
+    def __str__(self) -> str:
+        return (
+            "A synthetic case: the pipeline and the mines are invented.\n\n"
+            f"{self.assessment}\n\n"
+            f"Open in a browser: {self.report}\n"
+            f"Open in QGIS:      {self.assessment.output} (the layer risk_by_year has a time slider)"
+        )
+
+
+def demo(
+    folder: PathLike = "georisk-demo", *, overwrite: bool = False, lang: str = "en"
+) -> DemoResult:
+    """Write the synthetic inputs, their strain grids, the result and its report into `folder`.
+
+    The example files of the other analyses are put there too.
+    """
+    home = Path(folder)
+    for name in (*_INPUTS, *_EXAMPLES, "risk.gpkg", "report.html"):
+        check_output(home / name, overwrite=overwrite)
+    for name in (*_INPUTS, *_EXAMPLES):
+        with atomic_file(home / name) as draft:
+            shutil.copyfile(example_path(name), draft)
+    route, panels = (home / name for name in _INPUTS)
+    box = pyogrio.read_dataframe(route).total_bounds + (-_MARGIN, -_MARGIN, _MARGIN, _MARGIN)
+    with collect_warnings() as warnings:
+        grids = predict(
+            panels,
+            output=home / "strain",
+            overwrite=overwrite,
+            years=_YEARS,
+            cell=_CELL,
+            bounds=(box / _CELL).round() * _CELL,
+        )
+        found = assess(
+            route,
+            grids.output,
+            output=home / "risk.gpkg",
+            overwrite=overwrite,
+            category=2,
+            id_field="name",
+        )
+        page = report(found.output, output=home / "report.html", overwrite=overwrite, lang=lang)
+    return DemoResult(folder=home, report=page.output, assessment=found, warnings=warnings)

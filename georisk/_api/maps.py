@@ -1,0 +1,86 @@
+"""`georisk.maps`: one risk map for each year."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from georisk._fuzzy.files import from_section
+from georisk._io.atomic import check_output
+from georisk._io.cells import parse_year_range
+from georisk._io.folders import atomic_folder
+from georisk._io.geopackage import write_layer, write_record, write_styles
+from georisk._io.results import StoredResult, open_result
+from georisk._io.risk_styles import risk_style
+from georisk._io.text import PathLike
+from georisk._io.toml import Section
+from georisk._options import check_choices
+from georisk._report.risk.paper_maps import PDF_NAME, write_maps
+from georisk._report.risk.words import Words
+from georisk._result import Result, counted, span
+from georisk.errors import InputError
+
+_LAYERS_NAME = "risk_years.gpkg"
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapsResult(Result):
+    """What `georisk.maps` wrote."""
+
+    output: Path
+    years: list[int]
+    files: list[Path]
+
+    def __str__(self) -> str:
+        others = " and ".join(file.name for file in self.files if file.suffix != ".png")
+        return (
+            f"Written in {self.output}: {counted(len(self.years), 'map')} for "
+            f"{span(self.years[0], self.years[-1])} as PNG, with {others}"
+        )
+
+
+def maps(
+    result: PathLike,
+    *,
+    output: PathLike,
+    overwrite: bool = False,
+    lang: str = "en",
+    years: str | int | Sequence[int] | None = None,
+    year_layers: bool = False,
+) -> MapsResult:
+    """Draw each year's risk into the folder `output`, as PNG files and as one PDF.
+
+    With `year_layers`, also write a GeoPackage with one styled layer for each year.
+    """
+    check_choices(lang=lang)
+    stored = open_result(result)
+    first, last = (0, 9999) if years is None else parse_year_range(years)
+    chosen = [year for year in stored.years if first <= year <= last]
+    if not chosen:
+        raise InputError(
+            f"--years {first}-{last} matches nothing: {result} covers "
+            f"{span(stored.years[0], stored.years[-1])}. Change or remove --years."
+        )
+    check_output(Path(output) / _LAYERS_NAME, overwrite=True, inputs=[result])
+    with atomic_folder(output, _is_ours, overwrite=overwrite) as drafts:
+        write_maps(stored, drafts, chosen, Words(lang))
+        if year_layers:
+            _write_year_layers(stored, drafts / _LAYERS_NAME, chosen)
+        files = [Path(output) / draft.name for draft in sorted(drafts.iterdir())]
+    return MapsResult(output=Path(output), years=chosen, files=files)
+
+
+def _is_ours(file: Path) -> bool:
+    return file.name in (PDF_NAME, _LAYERS_NAME) or bool(
+        re.fullmatch(r"risk_\d{4}\.png", file.name)
+    )
+
+
+def _write_year_layers(stored: StoredResult, path: Path, years: list[int]) -> None:
+    for year, rows in stored.batches(None, geometry=True):
+        if year in years:
+            write_layer(path, f"risk_{year}", rows, "LineString", stored.segments.crs)
+    classes = from_section(Section(stored.fact("model"), stored.path)).engine.classes
+    style = risk_style(classes, stored.fact("summary")["threshold"], temporal=False)
+    write_record(path, "year layers", 1, {"result": str(stored.path)})
+    write_styles(path, {f"risk_{year}": style for year in years})

@@ -1,0 +1,32 @@
+"""What changes, segment by segment, from one variant to another."""
+
+import numpy as np
+import pandas as pd
+
+NEWLY, STILL, NO_LONGER, NEVER, UNKNOWN = (
+    "newly over",
+    "still over",
+    "no longer over",
+    "never over",
+    "unknown",
+)
+
+
+def difference(a: pd.DataFrame, b: pd.DataFrame) -> pd.DataFrame:
+    """Compare two ``segments`` tables with the same rows. Changes are B minus A.
+
+    A segment counts as not over only where its data is complete.
+    """
+    (over_a, clear_a), (over_b, clear_b) = (
+        (side["years_over"] > 0, (side["years_over"] == 0) & (side["coverage"] == 1))
+        for side in (a, b)
+    )
+    states = [clear_a & over_b, over_a & over_b, over_a & clear_b, clear_a & clear_b]
+    return pd.DataFrame(a[["segment_id", "pipeline_id", "from_m", "to_m"]]).assign(
+        risk_max_a=a["risk_max"],
+        risk_max_b=b["risk_max"],
+        risk_change=(b["risk_max"] - a["risk_max"]).round(3),
+        years_over_a=a["years_over"].astype("Int32"),
+        years_over_b=b["years_over"].astype("Int32"),
+        status=np.select(states, [NEWLY, STILL, NO_LONGER, NEVER], UNKNOWN),
+    )

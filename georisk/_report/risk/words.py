@@ -1,0 +1,46 @@
+"""The report's wording and numbers, in English or Polish."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from georisk._result import distance
+
+
+class Words:
+    """One language's phrases. Call it with a key and the values that the phrase takes."""
+
+    def __init__(self, lang: str) -> None:
+        self.lang = lang
+        self.phrases = tomllib.loads(Path(__file__).with_name(f"{lang}.toml").read_text("utf-8"))
+        self._marks = str.maketrans({",": "\xa0", ".": ","} if lang == "pl" else {})
+
+    def __call__(self, key: str, **values: Any) -> str:
+        return self.phrases[key].format(**values)
+
+    def set_name(self, variable: str, name: str) -> str:
+        """Translate the name of a built-in set; a user's own stays as it is."""
+        return self.phrases["sets"][variable].get(name, name)
+
+    def number(self, value: Any, digits: int | None = 0) -> str:
+        """Write a number; with `digits` None, as briefly as possible. Unknown is a dash."""
+        if value is None or np.isnan(value):
+            return "–"
+        return format(value + 0, ",.10g" if digits is None else f",.{digits}f").translate(
+            self._marks
+        )
+
+    def distance(self, metres: float) -> str:
+        """Write a length with its unit."""
+        return distance(metres).translate(self._marks)
+
+    def year_line(self, totals: Any) -> str:
+        """Sum up one row of ``years``."""
+        return self(
+            "year_line",
+            risk=self.number(totals.risk_max, 1),
+            over=self.distance(totals.length_over_m),
+            missing=self.distance(totals.length_no_data_m),
+        )

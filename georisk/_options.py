@@ -18,6 +18,7 @@ CHOICES = {
     "outside": ("null", "zero"),
     "date_order": ("dmy", "mdy"),
     "class_points": ("low", "mid", "high"),
+    "length_unit": ("m", "km"),
     "lang": ("en", "pl"),
     "limit_state": ("axial", "von-mises", "tresca"),
     "also": ("subsidence", "tilt", "curvature", "displacement", "category"),

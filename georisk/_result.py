@@ -60,3 +60,9 @@ def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
     cells = [[str(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+
+
+def written(*paths: PurePath | None) -> list[str]:
+    """Return the closing lines of a summary: the files that were written, if any."""
+    lines = [f"Written: {path}" for path in paths if path]
+    return ["", *lines] if lines else []

@@ -9,7 +9,7 @@ import pyarrow as pa
 import shapely
 
 from georisk._feedback import collect_warnings, warn
-from georisk._io.atomic import atomic_file, check_output
+from georisk._io.atomic import atomic_file, check_optional
 from georisk._io.crs import converter, ground_scale
 from georisk._io.fingerprints import fingerprint
 from georisk._io.geopackage import GEOMETRY, wkb, write_layer, write_record, write_styles
@@ -17,7 +17,7 @@ from georisk._io.qml import NO_DATA_COLOUR, Rule, literal, style
 from georisk._io.results import StoredResult, open_result
 from georisk._io.text import PathLike
 from georisk._mitigation.difference import NEVER, NEWLY, NO_LONGER, STILL, UNKNOWN, difference
-from georisk._result import Result, aligned, distance, span
+from georisk._result import Result, aligned, distance, span, written
 from georisk.errors import InputError
 
 _SAME_PLACE = 0.05  # metres
@@ -62,7 +62,7 @@ class CompareResult(Result):
             )
         if self.length_unknown_m:
             lines.append(f"For {distance(self.length_unknown_m)}, missing data leaves it open.")
-        return "\n".join(lines + ["", f"Written: {self.output}"] * bool(self.output))
+        return "\n".join(lines + written(self.output))
 
 
 def compare(
@@ -74,7 +74,7 @@ def compare(
     share their segments raise `InputError`.
     """
     first, second = open_result(a), open_result(b)
-    path = output and check_output(output, overwrite=overwrite, inputs=(a, b), suffix=".gpkg")
+    path = check_optional(output, ".gpkg", overwrite, (a, b))
     with collect_warnings() as warnings:
         if reason := _mismatch(first, second):
             raise InputError(
@@ -93,7 +93,7 @@ def compare(
     }
     return CompareResult(
         results=[first.path, second.path],
-        output=path or None,
+        output=path,
         length_newly_over_m=float(length.get(NEWLY, 0)),
         length_no_longer_over_m=float(length.get(NO_LONGER, 0)),
         length_unknown_m=float(length.get(UNKNOWN, 0)),

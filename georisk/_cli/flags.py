@@ -71,6 +71,7 @@ crs = text("crs", "CRS", "The pipelines' coordinate system: EPSG:2180, or local 
 strain_crs = text(
     "strain_crs", "CRS", "The strain's coordinate system, where it is missing or wrong."
 )
+report = output("REPORT.html", "Also write a report with plots.", required=False)
 lang = choice("lang", "English (default) or Polish.")
 
 STRAIN_FILES = (

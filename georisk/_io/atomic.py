@@ -48,6 +48,15 @@ def check_output(
     return path
 
 
+def check_optional(
+    path: PathLike | None, suffix: str, overwrite: bool, inputs: Iterable[object]
+) -> Path | None:
+    """`check_output` for an output that may be left out."""
+    if path is None:
+        return None
+    return check_output(path, overwrite=overwrite, inputs=inputs, suffix=suffix)
+
+
 @contextmanager
 def atomic_file(path: Path) -> Iterator[Path]:
     """Yield a temporary path, and rename it to `path` if the block ends well."""

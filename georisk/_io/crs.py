@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
@@ -160,6 +161,12 @@ def metric_crs(points: np.ndarray, crs: CRS, name: str, also: CRS | None = None)
         f"{name} spans {extent_text(points)}, which is too wide to measure or impossible in "
         f"{crs_name(crs)}. Check --crs, and look for stray vertices."
     )
+
+
+def plan_lengths(lines: np.ndarray, crs: CRS, name: str) -> np.ndarray:
+    """Return the lengths of lines in true metres."""
+    metric = metric_crs(shapely.get_coordinates(lines), crs, name)
+    return shapely.length(shapely.transform(lines, converter(crs, metric))) * unit_length(metric)
 
 
 def extent_text(points: np.ndarray) -> str:

@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -63,6 +63,18 @@ def embed(drawing: Figure, *, raster: bool = False) -> str:
         drawing.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     kind = "png" if raster else "svg+xml"
     return f"data:image/{kind};base64,{base64.b64encode(buffer.getvalue()).decode()}"
+
+
+def bar_chart(values: Mapping[str, float], label: str) -> str:
+    """Draw named values as horizontal bars, the first on top."""
+    with figure(8.6, 0.8 + 0.26 * len(values)) as drawing:
+        axes = drawing.subplots()
+        bars = axes.barh(range(len(values)), list(values.values()))
+        axes.bar_label(bars, fmt="{:.3g}", padding=3)
+        axes.set_yticks(range(len(values)), [name[:55] for name in values])
+        axes.axvline(0, color=INK, lw=0.8)
+        axes.set(xlabel=label, ylim=(len(values) - 0.4, -0.6), xmargin=0.12)
+        return embed(drawing)
 
 
 def write_page(path: Path, template: str, **context: Any) -> None:

@@ -59,7 +59,11 @@ def zone_cards(
                 "rules": [
                     f"{text}: {number(level, 2 if level >= 0.01 else 4)}" for level, text in rules
                 ],
-                "category": words("category_needed" if category else "no_category", strain=number(greatest[i], 2), category=category),
+                "category": words(
+                    "category_needed" if category else "no_category",
+                    strain=number(greatest[i], 2),
+                    category=category,
+                ),
                 "remedy": words(
                     "no_remedy" if np.isnan(allowed[i]) else "remedy",
                     points=number(allowed[i], None),

@@ -1,0 +1,160 @@
+"""`georisk.fault_tree`: top probability, cut sets and importance."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from georisk._feedback import collect_warnings, listing, suggestion, warn
+from georisk._io.atomic import check_optional
+from georisk._io.text import PathLike
+from georisk._options import check_range
+from georisk._result import Result, aligned, counted, written
+from georisk._safety import diagrams
+from georisk._safety.open_psa import Tree, read_tree
+from georisk.errors import InputError
+
+_EVENTS_PRINTED = 10
+_MEASURES = ("probability", "structural", "birnbaum", "fussell_vesely")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FaultTreeResult(Result):
+    """The findings of `georisk.fault_tree`. What needs probabilities is None without them."""
+
+    top: str
+    event_count: int
+    gate_count: int
+    probability: float | None
+    cut_set_count: int
+    cut_set_count_by_size: dict[int, int]
+    #: The likeliest, or without probabilities the smallest: ``events`` and ``probability``.
+    cut_sets: list[dict[str, Any]]
+    #: ``event``, ``label``, ``probability``, ``structural``, ``birnbaum`` and ``fussell_vesely``.
+    importance: list[dict[str, Any]]
+    output: Path | None
+
+    def _finding(self) -> str:
+        chance = "The events have no probabilities, so only the structure is analysed."
+        if self.probability is not None:
+            chance = f"The probability of {self.top} is {self.probability:.6g}."
+        size, count = next(iter(self.cut_set_count_by_size.items()))
+        return (
+            f"{chance} It has {counted(self.cut_set_count, 'minimal cut set')}; the smallest "
+            f"({count:,} of them) take {counted(size, 'event')}."
+        )
+
+    def _cut_set_rows(self) -> list[list[str]]:
+        return [[listing(row["events"], 30), _brief(row["probability"])] for row in self.cut_sets]
+
+    def _importance_rows(self) -> list[list[str]]:
+        return [
+            [row["event"], row["label"], *(_brief(row[key]) for key in _MEASURES)]
+            for row in self.importance
+        ]
+
+    def __str__(self) -> str:
+        kind = "smallest" if self.probability is None else "likeliest"
+        header = ["event", "", "probability", "structural", "Birnbaum", "Fussell-Vesely"]
+        return "\n".join(
+            [
+                f"{self.top}: {counted(self.event_count, 'event')}, {counted(self.gate_count, 'gate')}.",
+                self._finding(),
+                "",
+                *aligned([[f"{kind} cut sets", "probability"], *self._cut_set_rows()]),
+                "",
+                *aligned([header, *self._importance_rows()[:_EVENTS_PRINTED]]),
+                *written(self.output),
+            ]
+        )
+
+
+def _brief(value: float | None) -> str:
+    return "-" if value is None else f"{value:.4g}"
+
+
+def fault_tree(
+    tree: PathLike | None = None,
+    *,
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    probabilities: PathLike | None = None,
+    top: str | None = None,
+    cut_sets: int = 10,
+    encoding: str | None = None,
+) -> FaultTreeResult:
+    """Analyse an Open-PSA fault tree exactly; by default, the buried gas pipeline's.
+
+    `probabilities` is a table with the columns ``event`` and ``probability``, which override the
+    file's. `cut_sets` is how many to list. With `output`, an HTML report is written.
+    """
+    check_range("cut_sets", cut_sets, 1, 10_000)
+    page = check_optional(output, ".html", overwrite, (tree, probabilities))
+    with collect_warnings() as warnings:
+        model = read_tree(tree, top)
+        if probabilities is not None:
+            model.events |= _read_probabilities(probabilities, model, encoding)
+        missing = [name for name, chance in model.events.items() if chance is None]
+        if 0 < len(missing) < len(model.events):
+            warn(
+                f"No probability is given for {listing(missing)}, so only the structure is analysed."
+            )
+    names, even = list(model.events), [0.5] * len(model.events)
+    chances = even if missing else [chance or 0.0 for chance in model.events.values()]
+    function, minimal = diagrams.build(model)
+    total, birnbaum = diagrams.probability_and_slopes(function, chances)
+    structural = diagrams.probability_and_slopes(function, even)[1]
+    importance: list[dict[str, Any]] = [
+        {
+            "event": name,
+            "label": model.labels.get(name, ""),
+            "probability": model.events[name],
+            "structural": structural[i],
+            "birnbaum": None if missing else birnbaum[i],
+            "fussell_vesely": None if missing or not total else birnbaum[i] * chances[i] / total,
+        }
+        for i, name in enumerate(names)
+    ]
+    importance.sort(
+        key=lambda row: [-float(f"{row[key] or 0:.9g}") for key in ("fussell_vesely", "structural")]
+    )
+    sizes = diagrams.counts_by_size(minimal)
+    result = FaultTreeResult(
+        top=model.top,
+        event_count=len(names),
+        gate_count=len(model.gates),
+        probability=None if missing else total,
+        cut_set_count=sum(sizes.values()),
+        cut_set_count_by_size=sizes,
+        cut_sets=[
+            {"events": [names[i] for i in members], "probability": None if missing else chance}
+            for chance, members in diagrams.likeliest(minimal, chances, cut_sets)
+        ],
+        importance=importance,
+        output=page,
+        warnings=warnings,
+    )
+    if page:
+        from georisk._report.fault_tree import write_report
+
+        write_report(page, result, model)
+    return result
+
+
+def _read_probabilities(path: PathLike, tree: Tree, encoding: str | None) -> dict[str, float]:
+    from georisk._io.tables import read_table, with_columns  # it brings in pandas
+
+    table = read_table(path, with_columns("event"), encoding=encoding)
+    names, values = table.texts("event").tolist(), table.numbers("probability").tolist()
+    found: dict[str, float] = {}
+    for row, name, value in zip(table.frame.index, names, values, strict=True):
+        if name not in tree.events:
+            problem = f"{name!r} is not an event under {tree.top}.{suggestion(name, tree.events)}"
+        elif name in found:
+            problem = f"{name} is listed twice. Remove one row."
+        elif not 0 <= value <= 1:
+            problem = f"the probability of {name} must be a number from 0 to 1."
+        else:
+            found[name] = value
+            continue
+        raise InputError(f"{path}, row {row}: {problem}")
+    return found

@@ -1,0 +1,161 @@
+"""Reading a failure log: its rows, their dates, and the period that it covers."""
+
+import os
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from georisk._feedback import listing, warn
+from georisk._io.cells import as_text, parse_dates, parse_year_range, require_dates
+from georisk._io.tables import TABLE_SUFFIXES, Table, frame_table, read_table, with_columns
+from georisk._io.text import fold
+from georisk._options import as_list
+from georisk.errors import InputError
+
+Where = str | Sequence[str] | Mapping[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Log:
+    """The failures within the period, which runs from `first` to `last`, both included."""
+
+    table: Table
+    days: np.ndarray
+    first: np.datetime64
+    last: np.datetime64
+    unreadable: list[Any]
+
+
+def is_plain_table(source: Any) -> bool:
+    """Say whether a source is a table, not a layer with geometry."""
+    if isinstance(source, str | os.PathLike):
+        return Path(source).suffix.lower() in (*TABLE_SUFFIXES, ".xls", ".ods")
+    return isinstance(source, pd.DataFrame) and not hasattr(source, "crs")
+
+
+def read_rows(
+    source: Any, column: str, what: str, *, layer: str | None, encoding: str | None
+) -> Table:
+    """Read a table, a frame or a layer's attributes. `column` helps to find the header."""
+    if isinstance(source, pd.DataFrame):
+        return frame_table(source, what)
+    if is_plain_table(source):
+        return read_table(source, with_columns(column), encoding=encoding, sheet=layer)
+    from georisk._io.features import Wanted, read_attributes  # it loads GDAL
+
+    return read_attributes(source, Wanted(0, layer), what, encoding=encoding)[0]
+
+
+def group_keys(table: Table, column: str) -> tuple[np.ndarray, list[str], list[str]]:
+    """Group a column's cells, ignoring case, accents and how a number is written.
+
+    Returns each row's group, each group's key for matching, and its name as first written.
+    """
+    codes, distinct = pd.factorize(table.cells(column), use_na_sentinel=False)
+    texts = [as_text(value) for value in distinct.tolist()]
+    merged, keys = pd.factorize(np.array([match_key(text) for text in texts], dtype=object))
+    names = [texts[i] or "(empty)" for i in np.unique(merged, return_index=True)[1]]
+    return merged[codes], keys.tolist(), names
+
+
+def match_key(text: str) -> str:
+    """Reduce a cell to what counts in matching it."""
+    try:
+        return f"{float(text.replace(',', '.')):.12g}"
+    except ValueError:
+        return fold(text)
+
+
+def filtered(table: Table, where: Where) -> Table:
+    """Keep the rows that match. Values for one column are alternatives; all columns must match."""
+    wanted: dict[str, list[str]] = defaultdict(list)
+    if isinstance(where, Mapping):
+        where = [f"{k}={v}" for k, given in where.items() for v in np.atleast_1d(given).tolist()]
+    for condition in as_list(where):
+        name, equals, value = condition.partition("=")
+        if not equals:
+            raise InputError(f"--where {condition} needs the form COLUMN=VALUE.")
+        wanted[table.column(name.strip(), "--where")].append(value.strip())
+    chosen = np.ones(len(table), dtype=bool)
+    for column, values in wanted.items():
+        codes, keys, names = group_keys(table, column)
+        if absent := [value for value in values if match_key(value) not in keys]:
+            raise InputError(
+                f"--where: no row of {table.name} has {column} = {absent[0]!r}. "
+                f"Its values are: {listing(names, 20)}."
+            )
+        chosen &= np.isin(codes, [keys.index(match_key(value)) for value in values])
+    return table.take(chosen) if wanted else table
+
+
+def dated(
+    table: Table, column: str, *, where: Where, order: str | None, years: Any, start: Any, end: Any
+) -> Log:
+    """Date and filter the rows. The period comes from the whole log, not from the rows kept."""
+    if not len(table):
+        raise InputError(f"{table.name} has no rows. Give a log with at least one failure.")
+    column = table.column(column, "--date-column")
+    days = parse_dates(table.cells(column), table.place(column), order=order)
+    if np.isnat(days).all():
+        raise InputError(
+            f"{table.name}: no cell of {column!r} is a date; the first is "
+            f"{table.texts(column)[0]!r}. Check --date-column, and write dates like 2019-12-31."
+        )
+    first, last = _period(days[~np.isnat(days)], years, start, end, order)
+    kept = filtered(table, where)
+    if kept is not table:
+        days = days[table.frame.index.get_indexer(kept.frame.index)]
+    if (unreadable := np.isnat(days)).any():
+        examples = listing(dict.fromkeys(map(repr, kept.take(unreadable).texts(column))), 3)
+        warn(
+            f"{table.name}: {unreadable.sum():,} of {len(days):,} dates are empty or unreadable "
+            f"({examples}), so those failures are not counted: {kept.rows(unreadable)}."
+        )
+    within = (days >= first) & (days <= last)
+    if not within.any():
+        raise InputError(
+            f"{table.name} has no failure from {first} to {last}. Check --years and --where."
+        )
+    rows = kept.frame.index[unreadable].tolist()
+    return Log(kept if within.all() else kept.take(within), days[within], first, last, rows)
+
+
+def _period(
+    days: np.ndarray, years: Any, start: Any, end: Any, order: str | None
+) -> tuple[np.datetime64, np.datetime64]:
+    if years is not None:
+        if start is not None or end is not None:
+            raise InputError("Give --years, or --start and --end, not both.")
+        start, end = parse_year_range(years)
+
+    def given(value: Any, name: str, bare_year: str) -> np.datetime64:
+        return require_dates([as_text(value)], lambda _: name, order=order, bare_year=bare_year)[0]
+
+    months = days.astype("datetime64[M]")
+    first = months.min().astype(days.dtype) if start is None else given(start, "--start", "01-01")
+    last = (
+        (months.max() + 1).astype(days.dtype) - 1 if end is None else given(end, "--end", "12-31")
+    )
+    if first > last:
+        raise InputError(
+            f"The period would run from {first} back to {last}. Check --start and --end."
+        )
+    _warn_of_silence(np.unique(days[(days >= first) & (days <= last)]), first, last)
+    return first, last
+
+
+def _warn_of_silence(days: np.ndarray, first: np.datetime64, last: np.datetime64) -> None:
+    """A long time without any failure is more often a gap in the records than good luck."""
+    marks = np.concatenate([[first], days, [last]])
+    gaps = np.diff(marks).astype(int)
+    at = int(gaps.argmax())
+    if len(days) > 10 and gaps[at] > max(90, 15 * (gaps.sum() - gaps[at]) / len(days)):
+        warn(
+            f"There is no failure between {marks[at]} and {marks[at + 1]}. If no log was kept then, "
+            "the rates are too low: choose the period with --years, or --start and --end."
+        )

@@ -1,0 +1,41 @@
+"""Days as a two-state Markov chain: 0 is an acceptable day, and 1 an unacceptable one."""
+
+from typing import Any
+
+import numpy as np
+
+UNKNOWN = -1
+
+_RUNS = 10
+
+
+def day_states(day: np.ndarray, score: np.ndarray, days: int, limit: float) -> np.ndarray:
+    """Class each day by its failures' summed score. A NaN score leaves a day under the limit open."""
+    over = np.bincount(day, np.nan_to_num(score), days) > limit * (1 + 1e-12)
+    return np.where(over, 1, np.where(np.bincount(day, np.isnan(score), days) > 0, UNKNOWN, 0))
+
+
+def fit_chain(states: np.ndarray, steps: int) -> dict[str, Any] | None:
+    """Count the transitions between known days. None if a state is never left or kept."""
+    known = (states[:-1] != UNKNOWN) & (states[1:] != UNKNOWN)
+    counts = np.bincount((2 * states[:-1] + states[1:])[known], minlength=4).reshape(2, 2)
+    if not counts[0, 1] or not counts[1, 0]:
+        return None
+    matrix = counts / counts.sum(axis=1, keepdims=True)
+    return {"transitions": counts.tolist(), **describe_chain(matrix[0, 1], matrix[1, 0], steps)}
+
+
+def describe_chain(p01: float, p10: float, steps: int) -> dict[str, Any]:
+    """Work out what follows from the two probabilities of changing state."""
+    matrix = np.array([[1 - p01, p01], [p10, 1 - p10]])
+    ahead = np.array([np.linalg.matrix_power(matrix, n)[:, 1] for n in range(1, steps + 1)])
+    return {
+        "matrix": matrix.tolist(),
+        "steady_state": [float(p10 / (p01 + p10)), float(p01 / (p01 + p10))],
+        "mean_unacceptable_run_days": float(1 / p10),
+        "mean_acceptable_run_days": float(1 / p01),
+        "cycle_days": float(1 / p10 + 1 / p01),
+        "run_probability": ((1 - p10) ** np.arange(_RUNS) * p10).tolist(),
+        "forecast_after_acceptable": ahead[:, 0].tolist(),
+        "forecast_after_unacceptable": ahead[:, 1].tolist(),
+    }

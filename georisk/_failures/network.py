@@ -1,0 +1,118 @@
+"""The network that a log belongs to: its lengths, and each line's expected failures."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from georisk._failures.log import group_keys, is_plain_table, read_rows
+from georisk._feedback import warn
+from georisk._io.atomic import atomic_file
+from georisk._io.qml import NO_DATA_COLOUR, Rule, ramp, style
+from georisk._io.tables import Table
+from georisk._io.text import fold
+from georisk.errors import InputError
+
+if TYPE_CHECKING:
+    from georisk._io.features import Features
+
+_LAYER = "expected_failures"
+
+
+@dataclass(frozen=True)
+class Network:
+    """Rows with a length each, and their lines if they have any."""
+
+    table: Table
+    km: np.ndarray
+    lines: "Features | None" = None
+
+
+def read_network(source: Any, column: str | None, unit: str | None, **reading: Any) -> Network:
+    """Read a table of lengths, or measure a line layer."""
+    if not is_plain_table(source):
+        if column is not None:
+            raise InputError("--length-column is for a table. A line layer is measured; remove it.")
+        return measured(source, **reading)
+    if column is None:
+        raise InputError("A --network table needs --length-column, the column with the lengths.")
+    table = read_rows(
+        source, column, "the network", layer=reading["layer"], encoding=reading["encoding"]
+    )
+    column = table.column(column, "--length-column")
+    named = re.search(r"[ _\[(](k?m)[\])]?$|^(km)$", fold(column))
+    unit = unit or (named and (named[1] or named[2]))
+    if not unit:
+        raise InputError(f"The unit of {column!r} is not stated. Add --length-unit m or km.")
+    lengths = table.numbers(column)
+    if (bad := ~(lengths >= 0)).any() or not lengths.sum():
+        raise InputError(
+            f"{table.name}: {table.rows(bad)}: {column!r} is empty or negative. Give each a length."
+        )
+    if (totals := _total_rows(table)).any():
+        raise InputError(f"{table.name}: {table.rows(totals)} looks like a total. Remove it.")
+    return Network(table, lengths / (1000 if unit == "m" else 1))
+
+
+def _total_rows(table: Table) -> np.ndarray:
+    words = ["total", "sum", "razem", "suma", "ogolem", "lacznie"]
+    return np.isin([fold(cell).rstrip(":") for cell in table.frame.iloc[:, 0]], words)
+
+
+def measured(source: Any, **reading: Any) -> Network:
+    """Read lines and measure them."""
+    from georisk._io.crs import plan_lengths  # these load GDAL, which a plain table never needs
+    from georisk._io.features import read_lines
+
+    lines = read_lines(source, layer_flag="--network-layer", **reading)
+    return Network(
+        lines.table, plan_lengths(lines.shapes, lines.crs, lines.table.name) / 1000, lines
+    )
+
+
+def line_rates(
+    pipelines: Network, column: str, rows: Mapping[str, Mapping[str, Any]]
+) -> np.ndarray:
+    """Return each line's rate and its two bounds, from its group; NaN where that has none."""
+    codes, keys, _ = group_keys(pipelines.table, column)
+    known = {
+        k: [r["rate_per_km_year"], *r["rate_interval"]] for k, r in rows.items() if r["length_km"]
+    }
+    rates = np.array([known.get(key, [np.nan] * 3) for key in keys])[codes]
+    if (unknown := np.isnan(rates[:, 0])).any():
+        warn(f"No rate is known for the {column!r} of {pipelines.table.rows(unknown)}: it is NULL.")
+    return rates
+
+
+def write_expected(
+    path: Path, pipelines: Network, rates: np.ndarray, record: Mapping[str, Any]
+) -> None:
+    """Write each line's expected failures a year, coloured by rate."""
+    from georisk._io import geopackage
+
+    lines = pipelines.lines
+    assert lines is not None
+    expected = (rates * pipelines.km[:, None]).T
+    numbers = {
+        "length_km": pipelines.km,
+        "rate_per_km_year": rates[:, 0],
+        **dict(zip(("failures_per_year", "failures_low", "failures_high"), expected, strict=True)),
+    }
+    columns = {"pipeline_id": lines.ids, **{k: geopackage.nullable(v) for k, v in numbers.items()}}
+    distinct = np.unique(rates[~np.isnan(rates[:, 0]), 0])
+    classes = np.array_split(distinct, min(len(distinct), 5)) if len(distinct) else []
+    rules = [Rule("no rate known", '"rate_per_km_year" IS NULL', NO_DATA_COLOUR, 0.6)]
+    for values, colour in zip(classes, ramp(len(classes)), strict=True):
+        label = " to ".join(dict.fromkeys(f"{value:.3g}" for value in values[[0, -1]]))
+        low, high = values[0] * (1 - 1e-9), values[-1] * (1 + 1e-9)
+        condition = f'"rate_per_km_year" >= {low:.15f} AND "rate_per_km_year" <= {high:.15f}'
+        rules.append(Rule(f"{label} failures per km and year", condition, colour))
+    with atomic_file(path) as draft:
+        geopackage.write_line_layer(
+            draft, _LAYER, lines.shapes, lines.crs, columns, lines.table.frame
+        )
+        geopackage.write_record(draft, "expected failures", 1, record)
+        geopackage.write_styles(draft, {_LAYER: style(rules)})

@@ -1,0 +1,108 @@
+"""What a failure log shows, for a program and for an engineer."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from georisk._result import Result, aligned, written
+
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+_GROUPS_PRINTED = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class FailuresResult(Result):
+    """The findings of `georisk.failures`. What the log is too short to show is None."""
+
+    failures: int
+    start: date
+    end: date
+    period_years: float
+    length_km: float
+    rate_per_km_year: float
+    #: The exact 95% confidence interval.
+    rate_interval: list[float]
+    #: Rows by ``material``, ``diameter`` and ``cause``, for the columns that were named.
+    groups: dict[str, list[dict[str, Any]]]
+    #: Twelve each, January first.
+    seasonal_index: list[float] | None
+    seasonal_level: list[float] | None
+    mean_month: float | None
+    #: How much the yearly count grows in a year.
+    trend_per_year: float | None
+    #: Each whole month's ``month``, ``failures``, ``trend``, ``season`` and ``residual``.
+    monthly: list[dict[str, Any]]
+    poisson: dict[str, dict[str, Any]]
+    forecast: dict[str, dict[str, float]] | None
+    markov: dict[str, Any] | None
+    #: Rows whose date could not be read, and which are not counted.
+    unreadable_rows: list[Any]
+    output: Path | None
+    gpkg: Path | None
+
+    def __str__(self) -> str:
+        lines = [headline(self)]
+        for name, rows in self.groups.items():
+            table = [
+                [name, "failures", "share", "km", "per km and year"],
+                *group_cells(rows[:_GROUPS_PRINTED]),
+            ]
+            more = len(rows) - _GROUPS_PRINTED
+            lines += ["", *aligned(table), *([f"and {more} more"] if more > 0 else [])]
+        if self.seasonal_index:
+            indices = [f"{index:.1f}" for index in self.seasonal_index]
+            lines += ["", "Seasonal index (the mean month is 100):", *aligned([MONTHS, indices])]
+        return "\n".join([*lines, "", *remarks(self), *written(self.output, self.gpkg)])
+
+
+def headline(result: FailuresResult) -> str:
+    """State the overall rate."""
+    low, high = result.rate_interval
+    return (
+        f"{result.failures:,} failures on {result.length_km:,.5g} km from {result.start} to "
+        f"{result.end}: {result.rate_per_km_year:.3g} per km and year (95% interval {low:.3g} to "
+        f"{high:.3g})."
+    )
+
+
+def group_cells(rows: list[dict[str, Any]]) -> list[list[str]]:
+    """Format the rows of one grouping."""
+    return [
+        [
+            row["name"],
+            f"{row['failures']:,}",
+            f"{row['share']:.1%}",
+            f"{row['length_km']:,.4g}" if row["length_km"] else "-",
+            "{:.3g} ({:.3g} to {:.3g})".format(row["rate_per_km_year"], *row["rate_interval"])
+            if row["length_km"]
+            else "length unknown",
+        ]
+        for row in rows
+    ]
+
+
+def remarks(result: FailuresResult) -> list[str]:
+    """State the trend, the Poisson fit, the forecast and the chain, a sentence each."""
+    lines = []
+    if result.trend_per_year is not None:
+        lines.append(f"Trend: the yearly count changes by {result.trend_per_year:+.3g} each year.")
+    for name, season in result.poisson.items():
+        verdict = {True: "fits", False: "does not fit", None: "cannot be tested"}[season["fits"]]
+        lines.append(f"{name}: {season['rate_per_day']:.3g} failures a day; Poisson {verdict}.")
+    if result.forecast:
+        year = result.forecast["year"]
+        doubt = any(season["fits"] is False for season in result.poisson.values())
+        lines.append(
+            f"Forecast for a year at the period's mean rate: {year['mean']:.1f} failures, 90% "
+            f"between {year['p05']} and {year['p95']}"
+            + (". As Poisson does not fit, do not rely on that range." if doubt else ".")
+        )
+    if chain := result.markov:
+        lines.append(
+            f"Unacceptable days: {chain['steady_state'][1]:.1%}, in runs of "
+            f"{chain['mean_unacceptable_run_days']:.2f} days that recur every "
+            f"{chain['cycle_days']:.1f} days on average."
+        )
+    return lines

@@ -1,0 +1,1 @@
+"""Pipe stress and its reliability, by Monte Carlo."""

@@ -1,0 +1,65 @@
+"""The fault-tree report, with a drawing of the tree."""
+
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from georisk._report.page import bar_chart, write_page
+from georisk._safety.open_psa import Tree, walk
+
+if TYPE_CHECKING:
+    from georisk._api.fault_tree import FaultTreeResult
+
+_MOST_ROWS = 1500
+_DEEPEST = 24
+_BARS = 15
+
+
+def write_report(path: Path, result: "FaultTreeResult", tree: Tree) -> None:
+    """Write the page."""
+    measure = "fussell_vesely" if result.probability else "structural"
+    bars = {
+        f"{row['event']} {row['label']}".strip(): row[measure] for row in result.importance[:_BARS]
+    }
+    rows = _outline(tree)
+    write_page(
+        path,
+        "fault_tree.html",
+        result=result,
+        name=tree.labels.get(tree.top, tree.top),
+        note=tree.note,
+        finding=result._finding(),
+        cut_sets=result._cut_set_rows(),
+        sizes=[(size, f"{count:,}") for size, count in result.cut_set_count_by_size.items()],
+        importance=result._importance_rows(),
+        bars=bar_chart(
+            bars, "Fussell-Vesely importance" if result.probability else "Structural importance"
+        ),
+        rows=rows,
+        cut_short=len(rows) == _MOST_ROWS or any(row["depth"] == _DEEPEST for row in rows),
+    )
+
+
+def _outline(tree: Tree) -> list[dict[str, Any]]:
+    """Lay the tree out with one node a row, which stays legible however wide it is."""
+    shown = (node for node in walk(tree) if node[1] <= _DEEPEST)
+    rows: list[dict[str, Any]] = []
+    for name, depth, repeated in islice(shown, _MOST_ROWS):
+        gate = tree.gates.get(name)
+        rows.append(
+            {
+                "name": name,
+                "label": tree.labels.get(name, ""),
+                "depth": depth,
+                "kind": "event" if gate is None else "transfer" if repeated else gate.kind,
+                "probability": tree.events.get(name),
+            }
+        )
+    # A line passes a row at each depth where a sibling is still to come.
+    pending: set[int] = set()
+    for row, below in zip(rows[::-1], [None, *rows[:0:-1]], strict=True):
+        row["opens"] = below is not None and below["depth"] > row["depth"]
+        pending = {depth for depth in pending if depth <= row["depth"]}
+        row["passing"] = sorted(pending - {0})
+        pending.add(row["depth"])
+    return rows

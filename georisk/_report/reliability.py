@@ -1,0 +1,65 @@
+"""The reliability report."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from georisk._reliability.case import Case
+from georisk._reliability.simulation import Simulation
+from georisk._report.page import BLUE, VERMILION, bar_chart, embed, figure, write_page
+
+if TYPE_CHECKING:
+    from georisk._api.reliability import ReliabilityResult
+
+
+def write_report(path: Path, result: "ReliabilityResult", case: Case, run: Simulation) -> None:
+    """Write the page."""
+    write_page(
+        path,
+        "reliability.html",
+        result=result,
+        finding=result._finding(),
+        states=result._state_rows(),
+        quantities=result._quantity_rows(),
+        inputs=[(name, variable.kind, variable.note) for name, variable in case.inputs.items()],
+        against_yield=_against_yield(run),
+        histograms=_histograms(result),
+        influence=result.influence
+        and bar_chart(result.influence, "Rank correlation with the margin"),
+    )
+
+
+def _against_yield(run: Simulation) -> str:
+    series = {"stress": ("equivalent_stress_mpa", BLUE), "yield point": ("yield_mpa", VERMILION)}
+    edges = np.linspace(0, 1.05 * max(run.most[name] for name, _ in series.values()), 121)
+    with figure(8.6, 3.0) as drawing:
+        panels = drawing.subplots(1, 2)
+        for label, (name, colour) in series.items():
+            shares = np.histogram(run.kept[name], edges)[0] / len(run.kept[name])
+            for axes in panels:
+                axes.stairs(shares, edges, fill=True, color=colour, alpha=0.6, label=label)
+        panels[0].set(xlabel="MPa", ylabel="Share of samples")
+        panels[0].legend()
+        panels[1].set(xlabel="MPa", yscale="log", ylim=(0.5 / len(run.kept["yield_mpa"]), 1))
+        panels[1].yaxis.set_major_formatter("{x:g}")
+        panels[1].minorticks_off()
+        return embed(drawing)
+
+
+def _histograms(result: "ReliabilityResult") -> str:
+    with figure(8.6, 7.0) as drawing:
+        panels = drawing.subplots(4, 4).ravel()
+        for axes, (name, numbers) in zip(panels, result.quantities.items(), strict=True):
+            shares, edges = numbers["histogram"]["shares"], numbers["histogram"]["edges"]
+            if len(shares) > 1:
+                axes.stairs(shares, edges, fill=True)
+                axes.xaxis.set_major_locator(MaxNLocator(3))
+            else:
+                axes.vlines(edges[0], 0, 1, lw=3)
+                axes.set_xticks(edges[:1], [f"{edges[0]:.5g}"])
+            axes.set_title(name, fontsize=8)
+            axes.set_yticks([])
+            axes.tick_params(labelsize=8)
+        return embed(drawing)

@@ -1,0 +1,1 @@
+"""Whole-pipeline safety: fault trees, weights and fuzzy grading."""

@@ -1,0 +1,86 @@
+"""Grading each line of a layer: grades from its fields and from a risk result."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from georisk._feedback import warn
+from georisk._io import geopackage
+from georisk._io.atomic import atomic_file
+from georisk._io.crs import plan_lengths
+from georisk._io.features import Features
+from georisk._io.qml import NO_DATA_COLOUR, Rule, ramp, style
+from georisk._io.results import StoredResult
+from georisk._safety.grading import GRADE_NAMES, GRADES, nearly_tied, ranked
+from georisk.errors import InputError
+
+_LAYER = "safety"
+#: Peak risk over the threshold, at which grades 5, 4, 3 and 2 end.
+_RISK_STEPS = (0.5, 0.8, 1.0, 1.4)
+
+
+def field_grades(lines: Features, name: str) -> np.ndarray:
+    """Read one factor's grades. An empty one is NaN."""
+    table = lines.table
+    grades = table.numbers(table.column(name))
+    if (bad := ~np.isin(grades, GRADES) & ~np.isnan(grades)).any():
+        raise InputError(
+            f"{table.name}: {table.rows(bad)}: {name!r} must be a whole grade from 1 to 5."
+        )
+    if (empty := np.isnan(grades)).any():
+        warn(f"{name!r} is empty for {table.rows(empty)}, which get no grade.")
+    return grades
+
+
+def risk_grades(lines: Features, result: StoredResult) -> np.ndarray:
+    """Grade each line by its peak risk. One with gaps in its data gets a grade only if it is over."""
+    segments = result.segments
+    ratio = segments["risk_max"] / segments["threshold"].clip(lower=1e-9)
+    facts = pd.DataFrame(
+        {"ratio": ratio, "gaps": segments["coverage"] < 1, "length": segments["to_m"]}
+    )
+    found = facts.groupby(segments["pipeline_id"]).max().reindex(lines.ids)
+    lengths = plan_lengths(lines.shapes, lines.crs, lines.table.name)
+    if (strange := ~np.isclose(found["length"], lengths, rtol=0.011)).any():
+        raise InputError(
+            f"{result.path} has no pipeline with the id and length of {lines.table.rows(strange)} "
+            f"of {lines.table.name}. Assess these same lines, with the same --id-field."
+        )
+    worst = found["ratio"].to_numpy()
+    if (unknown := found["gaps"].to_numpy(dtype=bool) & ~(worst > 1)).any():
+        warn(f"Strain data is missing on {lines.table.rows(unknown)}, which get no grade.")
+    return np.where(unknown, np.nan, 5 - np.searchsorted(_RISK_STEPS, worst))
+
+
+def write_grades(
+    path: Path,
+    lines: Features,
+    memberships: np.ndarray,
+    weakest: np.ndarray,
+    record: Mapping[str, Any],
+) -> None:
+    """Write the graded layer. A line with an unknown factor has NULL and is grey."""
+    unknown = np.isnan(memberships[:, 0])
+    columns = {
+        "pipeline_id": lines.ids,
+        "grade": pa.array(ranked(memberships)[:, 0].astype(np.int32), mask=unknown),
+        "near_tie": pa.array(nearly_tied(memberships), mask=unknown),
+        "weakest_factor": pa.array(weakest, pa.string(), mask=unknown),
+        **{
+            f"membership_{grade}": geopackage.nullable(memberships[:, grade - 1])
+            for grade in GRADES
+        },
+    }
+    rules = [Rule("no grade: data is missing", '"grade" IS NULL', NO_DATA_COLOUR, 0.6)]
+    for grade, colour in zip(GRADES[::-1], ramp(5), strict=True):
+        rules.append(Rule(f"{grade}: {GRADE_NAMES[grade - 1]}", f'"grade" = {grade}', colour, 1.2))
+    with atomic_file(path) as draft:
+        geopackage.write_line_layer(
+            draft, _LAYER, lines.shapes, lines.crs, columns, lines.table.frame
+        )
+        geopackage.write_record(draft, "safety grades", 1, record)
+        geopackage.write_styles(draft, {_LAYER: style(rules)})

@@ -1,0 +1,90 @@
+"""What a safety grading found, for a program and for an engineer."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from georisk._result import Result, aligned, counted, written
+from georisk._safety.grading import GRADE_NAMES, ranked
+
+
+@dataclass(frozen=True, kw_only=True)
+class SafetyResult(Result):
+    """The findings of `georisk.safety`. With a layer, they are those of its worst pipeline."""
+
+    name: str
+    #: From 1 (worst) to 5.
+    grade: int
+    memberships: list[float]
+    near_tie: bool
+    #: From the top down: ``name``, ``label``, ``level``, ``weight``, ``share``, ``grade`` and
+    #: ``memberships``.
+    factors: list[dict[str, Any]]
+    #: The basic factors that pull the grade down most: ``name``, ``label``, ``grade``, ``share``
+    #: and ``loss``, the mean grade that would be gained with that factor at 5.
+    weakest: list[dict[str, Any]]
+    #: With assessed cases: ``applied``, ``reason``, ``cases``, ``error_before``, ``error_after``
+    #: and ``network_weights``.
+    refinement: dict[str, Any] | None
+    pipeline_id: str | None
+    #: How many pipelines have each grade, from 1 to 5, and how many have none.
+    pipelines_by_grade: list[int] | None
+    pipelines_ungraded: int | None
+    output: Path | None
+    gpkg: Path | None
+
+    def __str__(self) -> str:
+        table = [["pulls it down most", "", "grade", "weight", "loss"], *weakest_cells(self)]
+        return "\n".join(
+            [
+                self.name,
+                *findings(self),
+                "Memberships of grades 1 to 5: " + " ".join(f"{m:.3f}" for m in self.memberships),
+                *(["", *aligned(table)] if self.weakest else []),
+                *written(self.output, self.gpkg),
+            ]
+        )
+
+
+def findings(result: SafetyResult) -> list[str]:
+    """State the grade, and whatever qualifies it."""
+    subject = (
+        "The grade is"
+        if result.pipeline_id is None
+        else f"The worst graded pipeline, {result.pipeline_id}, has grade"
+    )
+    lines = [
+        f"{subject} {result.grade} ({GRADE_NAMES[result.grade - 1]}), on a scale from 1 (worst) to 5."
+    ]
+    if result.near_tie:
+        second = int(ranked(np.array(result.memberships))[1])
+        lines.append(
+            f"It is nearly tied with grade {second} ({result.memberships[result.grade - 1]:.3f} "
+            f"against {result.memberships[second - 1]:.3f}), so a small change could tip it."
+        )
+    if result.pipelines_by_grade is not None:
+        counts = ", ".join(
+            f"{n:,} with grade {g}" for g, n in enumerate(result.pipelines_by_grade, 1) if n
+        )
+        lines.append(f"Pipelines: {counts}; {result.pipelines_ungraded:,} without a grade.")
+    if account := result.refinement:
+        verb = "were refined" if account["applied"] else "are kept as given"
+        lines.append(
+            f"With {counted(account['cases'], 'assessed case')}, the weights {verb}: {account['reason']}."
+        )
+        if account["error_before"] is not None:
+            lines.append(
+                f"Cross-validated error: {account['error_before']:.3f} grades before, "
+                f"{account['error_after']:.3f} with refined weights."
+            )
+    return lines
+
+
+def weakest_cells(result: SafetyResult) -> list[list[Any]]:
+    """Format the factors that pull the grade down."""
+    return [
+        [row["name"], row["label"], row["grade"], f"{row['share']:.3f}", f"{row['loss']:.3f}"]
+        for row in result.weakest
+    ]

@@ -15,13 +15,14 @@ LOGGER = logging.getLogger("georisk")
 ProgressSink = Callable[[str, float], None]
 
 _collectors: ContextVar[tuple[list[str], ...]] = ContextVar("warnings", default=())
+_quiet: ContextVar[bool] = ContextVar("quiet", default=False)
 _sink: ContextVar[ProgressSink | None] = ContextVar("progress", default=None)
 
 
 def warn(message: str) -> None:
     """Tell the user something that may make a result wrong. A repeat within a run is dropped."""
     collectors = _collectors.get()
-    if not any(message in seen for seen in collectors):
+    if not _quiet.get() and not any(message in seen for seen in collectors):
         LOGGER.warning("%s", message)
     for seen in collectors:
         if message not in seen:
@@ -29,14 +30,16 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def collect_warnings() -> Iterator[list[str]]:
-    """Gather the warnings raised inside the block into the yielded list."""
+def collect_warnings(*, quietly: bool = False) -> Iterator[list[str]]:
+    """Gather the block's warnings into the yielded list; `quietly`, into that list alone."""
     seen: list[str] = []
-    token = _collectors.set((*_collectors.get(), seen))
+    collecting = _collectors.set((seen,) if quietly else (*_collectors.get(), seen))
+    quiet = _quiet.set(quietly or _quiet.get())
     try:
         yield seen
     finally:
-        _collectors.reset(token)
+        _collectors.reset(collecting)
+        _quiet.reset(quiet)
 
 
 def progress(label: str, done: float, total: float) -> None:

@@ -7,8 +7,7 @@ from typing import Any
 from georisk._assessment.flow import run
 from georisk._assessment.options import checked
 from georisk._assessment.summary import AssessResult
-from georisk._io.features import FeatureSource
-from georisk._io.text import PathLike
+from georisk._io.text import FeatureSource, PathLike
 
 __all__ = ["AssessResult", "assess"]
 

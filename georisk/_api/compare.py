@@ -43,7 +43,7 @@ class CompareResult(Result):
     risk_change_max: float | None
 
     def __str__(self) -> str:
-        rows = [
+        rows: list[list[object]] = [
             ["", "A", "B"],
             ["Peak risk", *("unknown" if v is None else f"{v:.1f}" for v in self.risk_max)],
             ["Over the threshold", *map(distance, self.length_over_m)],

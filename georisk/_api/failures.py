@@ -14,7 +14,7 @@ from georisk._failures.seasons import Months, decompose, seasonal
 from georisk._failures.summary import FailuresResult
 from georisk._feedback import collect_warnings, listing, warn
 from georisk._io.atomic import check_optional
-from georisk._io.text import PathLike
+from georisk._io.text import FeatureSource, PathLike
 from georisk._options import check_choices, check_range
 from georisk.errors import InputError
 
@@ -24,7 +24,7 @@ _Groups = dict[str, dict[str, dict[str, Any]]]
 
 
 def failures(
-    log: Any,
+    log: FeatureSource,
     *,
     date_column: str,
     output: PathLike | None = None,
@@ -37,7 +37,7 @@ def failures(
     material_column: str | None = None,
     diameter_column: str | None = None,
     cause_column: str | None = None,
-    network: Any = None,
+    network: FeatureSource | None = None,
     length_column: str | None = None,
     length_unit: str | None = None,
     network_material_column: str | None = None,
@@ -47,7 +47,7 @@ def failures(
     limit: float = 0.0,
     steps: int = 7,
     seed: int = 1,
-    pipelines: Any = None,
+    pipelines: FeatureSource | None = None,
     gpkg: PathLike | None = None,
     layer: str | None = None,
     network_layer: str | None = None,
@@ -86,8 +86,8 @@ def failures(
         fits = poisson.fit_seasons(days, daily)
         result = FailuresResult(
             failures=len(found.days),
-            start=found.first.item(),
-            end=found.last.item(),
+            start=date.fromisoformat(str(found.first)),
+            end=date.fromisoformat(str(found.last)),
             period_years=months.years,
             length_km=km,
             rate_per_km_year=rate,

@@ -14,9 +14,8 @@ from georisk import __version__
 from georisk._feedback import collect_warnings, listing, warn
 from georisk._io.cells import parse_year_range
 from georisk._io.crs import crs_name
-from georisk._io.features import FeatureSource
 from georisk._io.folders import atomic_folder
-from georisk._io.text import PathLike
+from georisk._io.text import FeatureSource, PathLike
 from georisk._options import check_choices, check_range, split_names
 from georisk._result import Result, counted, span
 from georisk._strain.grids.model import Frame

@@ -7,10 +7,10 @@ import numpy as np
 
 from georisk._feedback import collect_warnings, listing
 from georisk._io.atomic import check_optional
-from georisk._io.features import Features, FeatureSource, read_lines
+from georisk._io.features import Features, read_lines
 from georisk._io.results import StoredResult, open_result
 from georisk._io.tables import read_table, with_columns
-from georisk._io.text import PathLike
+from georisk._io.text import FeatureSource, PathLike
 from georisk._safety.case import FromField, FromRisk, SafetyCase, read_case
 from georisk._safety.grading import (
     Hierarchy,

@@ -60,7 +60,7 @@ class Planner:
         joined = self._segments.joined
         zones = runs_of(tally.years_over > 0, joined)
         whole, real = np.zeros(0, dtype=int), np.zeros(0)
-        parts = [(whole, whole, real, real, real, real, whole)]
+        parts: list[tuple[np.ndarray, ...]] = [(whole, whole, real, real, real, real, whole)]
         if self._any_axial:
             # Zones go in groups, each within a window of segments whose years fit in memory.
             window = zones.first // max(_VALUES_AT_ONCE // self._years, 1)

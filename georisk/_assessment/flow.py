@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import pyarrow as pa
 
-from georisk._assessment import second_process
 from georisk._assessment.decisions import Planner
 from georisk._assessment.layers import Layers
 from georisk._assessment.options import Options
@@ -14,6 +14,7 @@ from georisk._assessment.scoring import Runner, score_years
 from georisk._assessment.study import Study, prepare
 from georisk._assessment.summary import AssessResult, summarise
 from georisk._assessment.tally import Tally
+from georisk._child import Child, usable_cores
 from georisk._feedback import collect_warnings, progress, warn
 from georisk._io.atomic import check_output, publish, scratch_beside
 from georisk._io.geopackage import stream_layer, write_record, write_styles
@@ -35,8 +36,10 @@ def run(options: Options, runner: Runner | None = None, stamp: str = "") -> Asse
 
         def choose_runner(rows: float) -> None:
             nonlocal runner
-            if runner is None and rows > _WORTH_A_PROCESS and second_process.is_possible():
-                runner = stack.enter_context(second_process.second_process())
+            if runner is None and rows > _WORTH_A_PROCESS and usable_cores() > 1:
+                # A thread would gain nothing: pyogrio holds the interpreter lock while it writes.
+                child = stack.enter_context(Child(score_years.__module__))
+                runner = partial(child.stream, score_years)
 
         study = prepare(options, choose_runner)
         check_output(output, overwrite=options["overwrite"], inputs=study.files)

@@ -46,7 +46,7 @@ def _load_options(ctx: click.Context, _: click.Parameter, path: Path | None) -> 
         from georisk._cli.options_file import defaults_from
 
         try:
-            ctx.default_map = defaults_from(path, ctx)
+            ctx.default_map = defaults_from(path, ctx.command)
         except GeoriskError as error:
             _fail(error)
 
@@ -69,7 +69,7 @@ def run(function: Callable[..., R], arguments: dict[str, Any]) -> R:
     """
     import json
 
-    from georisk._cli.console import feedback_on_stderr
+    from georisk._cli.console import feedback_on_stderr, has_parent
 
     given = {name: value for name, value in arguments.items() if value not in (None, ())}
     as_json = given.pop("as_json", False)
@@ -78,6 +78,8 @@ def run(function: Callable[..., R], arguments: dict[str, Any]) -> R:
             result = function(**given)
     except GeoriskError as error:
         _fail(error)
+    if as_json and has_parent():
+        print(result, file=sys.stderr)  # for its log
     print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)
     return result
 

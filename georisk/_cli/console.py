@@ -24,6 +24,11 @@ class _WarningPrinter(logging.Handler):
         print(f"Warning: {record.getMessage()}", file=sys.stderr, flush=True)
 
 
+def has_parent() -> bool:
+    """Say whether a program such as the QGIS plugin runs this command."""
+    return os.environ.get("GEORISK_PARENT") == "1"
+
+
 @contextmanager
 def feedback_on_stderr() -> Iterator[None]:
     """Show the warnings and progress of the block, and let a termination request clean up."""
@@ -37,7 +42,7 @@ def feedback_on_stderr() -> Iterator[None]:
         if threading.current_thread() is threading.main_thread():
             previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
             stack.callback(signal.signal, signal.SIGTERM, previous)
-        if os.environ.get("GEORISK_PARENT") == "1":
+        if has_parent():
             threading.Thread(target=_interrupt_at_end_of_input, daemon=True).start()
             stack.enter_context(progress_to(_lines()))
         elif sys.stderr.isatty():

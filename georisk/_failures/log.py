@@ -46,7 +46,8 @@ def read_rows(
         return frame_table(source, what)
     if is_plain_table(source):
         return read_table(source, with_columns(column), encoding=encoding, sheet=layer)
-    from georisk._io.features import Wanted, read_attributes  # it loads GDAL
+    from georisk._io.features import read_attributes  # it loads GDAL
+    from georisk._io.vector_files import Wanted
 
     return read_attributes(source, Wanted(0, layer), what, encoding=encoding)[0]
 

@@ -2,7 +2,6 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,12 +15,9 @@ from pyproj import CRS
 from georisk._feedback import listing, warn
 from georisk._io.crs import crs_name, declared_crs, extent_text, settle_crs
 from georisk._io.tables import Table
-from georisk._io.text import PathLike
+from georisk._io.text import FeatureSource
 from georisk._io.vector_files import Wanted, read_vector_file
 from georisk.errors import InputError
-
-#: A path, a GeoDataFrame, or an open fiona collection.
-FeatureSource = PathLike | gpd.GeoDataFrame | Iterable[Any]
 
 
 @dataclass(frozen=True)

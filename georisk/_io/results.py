@@ -71,6 +71,19 @@ class StoredResult:
         name = self.record["length_crs"]
         return CRS.from_user_input(name) if name.startswith("EPSG:") else None
 
+    def has_all_rows(self) -> bool:
+        """Say whether every layer still has as many rows as were written."""
+        summary = self.fact("summary")
+        counts = [
+            summary[key] or 0
+            for key in ("segment_years", "segment_count", "zone_count", "compensator_count")
+        ]
+        with closing(sqlite3.connect(self.path)) as database:
+            found = [
+                database.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in _LAYERS
+            ]
+        return found == [*counts, len(self.years)]
+
     def year_totals(self) -> pd.DataFrame:
         """Read the table ``years``."""
         return pyogrio.read_dataframe(self.path, layer="years")
@@ -81,7 +94,8 @@ class StoredResult:
         """Yield ``risk_by_year`` one year at a time, as it is stored."""
         wanted = None if columns is None else ["segment_id", "year", *columns]
         held: list[pa.RecordBatch] = []
-        seen, rows = [], 0
+        seen: list[int] = []
+        rows = 0
         try:
             with pyogrio.open_arrow(
                 self.path, "risk_by_year", columns=wanted, read_geometry=geometry, use_pyarrow=True

@@ -3,11 +3,15 @@
 import codecs
 import os
 import unicodedata
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from georisk.errors import InputError
 
 PathLike = str | os.PathLike[str]
+#: A path, a (Geo)DataFrame, or an open fiona collection.
+FeatureSource = PathLike | Iterable[Any]
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -109,7 +109,9 @@ def _counts(fits: dict[str, dict[str, Any]]) -> str:
             axes.plot(k, fit["probability"], "o", ms=4, color=VERMILION, label="Poisson")
             usual = max(int(np.searchsorted(np.cumsum(fit["observed_share"]), 0.998)), 3)
             worst = np.flatnonzero(fit["observed_share"])[-1]
-            axes.set(title=name, xlabel=f"Failures in a day (at most {worst})", xlim=(-0.6, usual + 0.6))
+            axes.set(
+                title=name, xlabel=f"Failures in a day (at most {worst})", xlim=(-0.6, usual + 0.6)
+            )
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         panels[0].set_ylabel("Share of days")
         panels[-1].legend()

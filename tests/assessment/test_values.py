@@ -11,7 +11,7 @@ from pyproj import Geod
 from rasterio import Affine
 
 import georisk
-from georisk._assessment import flow
+from georisk._assessment import flow, scoring
 from tests.helpers import (
     ROUTE,
     SOUTH,
@@ -169,8 +169,8 @@ def test_strain_beyond_the_scale_is_kept_and_counted(assess, folder):
 def test_second_process_gives_the_same_result_and_errors(assess, grids, monkeypatch):
     alone = table(assess().output)
     monkeypatch.setattr(flow, "_WORTH_A_PROCESS", 0)
-    monkeypatch.setattr(flow.second_process, "is_possible", lambda: True)
-    monkeypatch.setattr(flow, "score_years", None)
+    monkeypatch.setattr(flow, "usable_cores", lambda: 2)
+    monkeypatch.setattr(scoring, "_readings", None)  # scoring in this process would now fail
     assert table(assess().output).equals(alone)
     write_grid(grids / "other_2020.tif", uniform(1, 1, 1))
     with pytest.raises(georisk.InputError, match="--overlap sum"):

@@ -170,7 +170,7 @@ def _legend(page: Figure, words: Words, threshold: float | None) -> None:
             [], [], color=codes.LEVEL_COLOURS[level], lw=3
         )
 
-    entries = {
+    entries: dict[str, Any] = {
         "over_threshold": cased(OVER_COLOUR, 30),
         "partly_no_data": cased(NO_DATA_COLOUR, 5),
         "no_data": Line2D([], [], color=NO_DATA_COLOUR, lw=2),

@@ -24,7 +24,7 @@ def zone_cards(
     worst = segments.iloc[digest.peaks[chosen]]
     points, threshold = worst["resistance"].to_numpy(), worst["threshold"].to_numpy()
     axial, first, second = digest.peak_strain[:, chosen]
-    principal = np.where(np.isnan(first) | (np.abs(second) > np.abs(first)), second, first)
+    principal: np.ndarray = np.where(np.isnan(first) | (np.abs(second) > np.abs(first)), second, first)
     by_axial = np.isnan(principal) | (engine.risk(axial, points) > engine.risk(principal, points))
     strain = np.where(by_axial, axial, principal)
     fired = [
@@ -88,7 +88,8 @@ def _path(risk: np.ndarray) -> str:
     """Draw a step for each year, and nothing for a year without data."""
     x = _LEFT + np.arange(len(risk) + 1) * _WIDTH / len(risk)
     heights = (_BOTTOM - risk / 100 * _HEIGHT).round(1)
-    moves, last = [], np.nan
+    moves: list[str] = []
+    last = np.nan
     for i, y in enumerate(heights.tolist()):
         if not np.isnan(y):
             if y == last:

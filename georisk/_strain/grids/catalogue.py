@@ -45,7 +45,10 @@ def build_catalogue(inputs: Sequence[PathLike], options: GridOptions) -> Catalog
     grids = sorted(map(_grid, _groups(entries)), key=lambda g: (g.epoch, str(g.file)))
     _check_alike(grids)
     _check_units(grids)
-    used = dict.fromkeys(entry.band.file for grid in grids for entry in grid.entries)
+    bands = [entry.band for grid in grids for entry in grid.entries]
+    used = dict.fromkeys(
+        file for band in bands for file in (band.file, *band.sources) if file.exists()
+    )
     unused = {*found.ignored, *found.bands} - {*used}
     return Catalogue(grids, [*found.manifests, *used], sorted(unused))
 

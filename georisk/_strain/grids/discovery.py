@@ -107,12 +107,13 @@ def _inspect(found: Found, file: Path, options: GridOptions) -> None:
             found.ignored.append(file)
         return
     # A folder may hold any table. One that is named like strain must not be passed over.
-    expected = named or component_in(file.stem) or file.suffix.lower() == ".xyz"
-    expected = expected or ("strain" in file.stem.lower() and epochs_in({0: file.stem})[0])
+    dated = bool(epochs_in({file: file.stem})[file])
+    by_name = component_in(file.stem) is not None or (dated and "strain" in file.stem.lower())
+    expected = named or by_name or file.suffix.lower() == ".xyz"
     try:
         table = read_strain_table(file, options)
     except InputError:
-        if expected or "manifest" in file.stem.lower() or epochs_in({0: file.stem})[0]:
+        if expected or dated or "manifest" in file.stem.lower():
             raise
         found.ignored.append(file)
         return

@@ -93,6 +93,7 @@ class Band:
     index: int = 1  # within the variable
     predicted: str = ""  # the quantity, if georisk wrote the file
     in_table: bool = False
+    sources: tuple[Path, ...] = ()  # the files behind a VRT
 
 
 @dataclass(frozen=True)

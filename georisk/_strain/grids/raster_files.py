@@ -77,6 +77,7 @@ def _bands(
     crs = grid_crs(path, declared_crs(dataset.crs), options)
     frame = Frame(tuple(dataset.transform)[:6], dataset.width, dataset.height, crs)
     common = dataset.tags()
+    sources = tuple(map(Path, dataset.files[1:])) if dataset.driver == "VRT" else ()
     bands = []
     for index, description, unit in zip(
         dataset.indexes, dataset.descriptions, dataset.units, strict=True
@@ -96,6 +97,7 @@ def _bands(
                 when=_time_of(own, common),
                 variable=variable,
                 index=index,
+                sources=sources,
                 predicted=common.get(QUANTITY_TAG, ""),
             )
         )

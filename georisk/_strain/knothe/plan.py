@@ -13,8 +13,9 @@ from pyproj import CRS
 from georisk._feedback import listing, suggestion, warn
 from georisk._io.cells import as_text, require_dates
 from georisk._io.crs import converter, metric_crs, unit_length
-from georisk._io.features import Features, FeatureSource, located, read_attributes
+from georisk._io.features import Features, located, read_attributes
 from georisk._io.tables import Table
+from georisk._io.text import FeatureSource
 from georisk._io.vector_files import Wanted
 from georisk._options import flag
 from georisk._strain.knothe.panel import DEFAULT_B, Panel
@@ -129,9 +130,10 @@ def _numbers(table: Table, name: str, default: float | None) -> np.ndarray:
         _refuse(
             table, bad, f"{name} must be {wanted}, not {listing(f'{v:g}' for v in values[bad])}."
         )
-    if default is None and fallback is None:
+    if (filler := fallback if default is None else default) is None:
         _refuse(table, empty, _missing(table, name))
-    return np.where(empty, fallback if default is None else default, values).astype(float)
+        return values
+    return np.where(empty, filler, values)
 
 
 def _days(table: Table, name: str, default: Any, order: str | None, bare_year: str) -> np.ndarray:

@@ -60,7 +60,7 @@ class _Working:
         while share > self._stages[1]:
             self._moved = self._follow(self._stages[1], rate)
             del self._stages[0]
-            self._parabola = self._next_parabola(sum(self._parabola))
+            self._parabola = self._next_parabola(np.sum(self._parabola, axis=0))
         return self._follow(share, rate)
 
     def _next_parabola(self, start: np.ndarray) -> tuple[np.ndarray, ...]:

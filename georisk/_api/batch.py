@@ -1,0 +1,108 @@
+"""`georisk.batch`: many assessments from one job file."""
+
+from collections import Counter
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from georisk._api.assess import assess
+from georisk._batch.cluster import run_on_cluster
+from georisk._batch.jobs import Job, read_jobs
+from georisk._batch.local import run_locally
+from georisk._batch.work import Outcome
+from georisk._child import usable_cores
+from georisk._feedback import collect_warnings, progress, warn
+from georisk._io.text import PathLike
+from georisk._options import check_range
+from georisk._result import Result, aligned, distance
+from georisk.errors import InputError
+
+_MOST_WORKERS = 8  # by default: each may take a gigabyte
+_FINDINGS = ("risk_max", "length_over_m", "length_no_data_m", "zone_count")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchResult(Result):
+    """What became of every job."""
+
+    done: int
+    skipped: int
+    #: Jobs whose status is ``failed`` (bad input) or ``crashed`` (anything else).
+    failed: int
+    #: In the file's order: ``name``, ``output``, ``status``, ``error``, ``seconds``, ``risk_max``,
+    #: ``length_over_m``, ``length_no_data_m`` and ``zone_count``.
+    jobs: list[dict[str, Any]]
+
+    def __str__(self) -> str:
+        rows = [
+            [
+                job["name"],
+                job["status"],
+                "-" if job["risk_max"] is None else f"{job['risk_max']:.1f}",
+                *("-" if job["error"] else distance(job[key]) for key in _FINDINGS[1:3]),
+                job["output"].name,
+            ]
+            for job in self.jobs
+        ]
+        return "\n".join(
+            [
+                *aligned([["job", "status", "peak risk", "over", "no data", "output"], *rows]),
+                "",
+                *(f"{job['name']}: {job['error']}" for job in self.jobs if job["error"]),
+                f"{self.done} done, {self.skipped} skipped as unchanged, {self.failed} failed.",
+            ]
+        )
+
+
+def batch(
+    jobs: PathLike,
+    *,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> BatchResult:
+    """Run the assessments of a job file, on local processes or through a Dask `scheduler`.
+
+    A job that fails does not stop the others, and does not raise: see `BatchResult.failed`. A job
+    whose inputs and options are unchanged and whose output is whole is skipped, unless `overwrite`.
+    """
+    check_range("workers", workers, 1)
+    if workers and scheduler:
+        raise InputError("--workers counts local processes, so it cannot go with --scheduler.")
+    listed = read_jobs(jobs, assess)
+    if scheduler:
+        ending = run_on_cluster(
+            listed.jobs, overwrite, scheduler, listed.part_size, Path(jobs).absolute()
+        )
+    else:
+        count = min(workers or min(usable_cores(), _MOST_WORKERS), len(listed.jobs))
+        ending = run_locally(listed.jobs, overwrite, count)
+    rows = {}
+    with collect_warnings() as warnings, closing(ending):
+        progress("Running the jobs", 0, 1)
+        for number, outcome in ending:
+            job = listed.jobs[number]
+            rows[number] = _row(job, outcome)
+            for message in outcome.warnings:
+                warn(f"{job.name}: {message}")
+            progress("Running the jobs", len(rows), len(listed.jobs))
+    statuses = Counter(row["status"] for row in rows.values())
+    return BatchResult(
+        done=statuses["done"],
+        skipped=statuses["skipped"],
+        failed=statuses["failed"] + statuses["crashed"],
+        jobs=[rows[number] for number in sorted(rows)],
+        warnings=warnings,
+    )
+
+
+def _row(job: Job, outcome: Outcome) -> dict[str, Any]:
+    return {
+        "name": job.name,
+        "output": job.output,
+        "status": outcome.status,
+        "error": outcome.error,
+        "seconds": round(outcome.seconds, 2),
+        **{key: outcome.summary.get(key) for key in _FINDINGS},
+    }

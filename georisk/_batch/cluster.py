@@ -1,0 +1,115 @@
+"""Jobs on Dask distributed, which schedules them and redoes the work of a lost worker.
+
+A worker does a small job whole. A large one is prepared and written here, and the workers score
+it in parts: runs of consecutive pipelines, with a long line cut between two of its segments.
+"""
+
+import pickle
+import tempfile
+from collections.abc import Generator, Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import georisk
+from georisk._assessment.scoring import Task, YearScores, score_years
+from georisk._batch import work
+from georisk._batch.jobs import Job
+from georisk._batch.work import Outcome
+from georisk._feedback import collect_warnings, warn
+from georisk._resources import import_extra
+from georisk.errors import InputError
+
+_WAIT_SECONDS = 30
+
+
+def run_on_cluster(
+    jobs: Sequence[Job], force: bool, address: str, part_size: int, job_file: Path
+) -> Generator[tuple[int, Outcome], None, None]:
+    """Yield each job's number and outcome as it ends."""
+    distributed = import_extra("distributed", "distributed", "--scheduler")
+    try:
+        client = distributed.Client(address, timeout=_WAIT_SECONDS / 3, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with dask scheduler, "
+            "or leave out --scheduler."
+        ) from error
+    with client:
+        _check_workers(client, address, job_file)
+        small = partial(work.do_if_small, force=force, part_size=part_size)
+        numbers = {client.submit(small, job, pure=False): n for n, job in enumerate(jobs)}
+        for future in distributed.as_completed(numbers, loop=client.loop):
+            try:
+                outcome = future.result()
+            except Exception as error:  # such as a job that has killed several workers
+                outcome = Outcome("crashed", error=f"{type(error).__name__}: {error}")
+            shared_out = partial(_score_in_parts, client, part_size)
+            yield numbers[future], outcome or work.do_job(jobs[numbers[future]], force, shared_out)
+
+
+def _probe(job_file: Path) -> tuple[str, bool]:
+    return georisk.__version__, job_file.is_file()
+
+
+def _check_workers(client: Any, address: str, job_file: Path) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_WAIT_SECONDS)
+    except TimeoutError as error:
+        raise InputError(
+            f"The scheduler has no workers. Start one with: dask worker {address}"
+        ) from error
+    try:
+        answers = client.run(_probe, job_file)
+    except Exception as error:
+        raise InputError(
+            f"A worker cannot run georisk ({error}). Install it on every worker."
+        ) from error
+    for worker, (version, sees_file) in answers.items():
+        if version != georisk.__version__:
+            raise InputError(
+                f"The worker {worker} has georisk {version}. Install {georisk.__version__} there."
+            )
+        if not sees_file:
+            raise InputError(
+                f"The worker {worker} does not see {job_file}. Share the job's folders with every "
+                "worker, under the same paths."
+            )
+
+
+def _score_part(pickled: bytes) -> tuple[bytes, list[str]]:
+    """Score a part, as one pickle for each year so that they can be read back one by one."""
+    with collect_warnings(quietly=True) as warnings:
+        return b"".join(map(pickle.dumps, score_years(pickle.loads(pickled)))), warnings
+
+
+def _score_in_parts(client: Any, part_size: int, task: Task) -> Iterator[YearScores]:
+    count = len(task.points)
+    parts = min(-(-count * len(task.years) // part_size), count)
+    edges = np.linspace(0, count, parts + 1).astype(int).tolist()
+    waiting = [slice(*ends) for ends in pairwise(edges)][::-1]
+    running: list[Any] = []
+    # Parts arrive with all their years, and are written year by year, so they wait on disk.
+    with tempfile.TemporaryFile() as spool:
+        positions = []
+        while waiting or running:
+            while waiting and len(running) < 2 * max(sum(client.nthreads().values()), 1):
+                part = pickle.dumps(task.of_segments(waiting.pop()))
+                running.append(client.submit(_score_part, part, pure=False))
+            data, warnings = running.pop(0).result()
+            for message in warnings:
+                warn(message)
+            positions.append(spool.tell())
+            spool.write(data)
+        for year in task.years:
+            pieces = []
+            for number, position in enumerate(positions):
+                spool.seek(position)
+                pieces.append(pickle.load(spool).columns)
+                positions[number] = spool.tell()
+            yield YearScores(
+                year, {name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]}
+            )

@@ -1,0 +1,178 @@
+"""The job file: pipelines crossed with mining scenarios and pipe variants."""
+
+import glob
+import inspect
+import sqlite3
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from georisk._feedback import listing, suggestion
+from georisk._io.geopackage import RUN_TABLE
+from georisk._io.keywords import keywords_from
+from georisk._io.text import PathLike
+from georisk._io.toml import Section, read_toml
+from georisk._options import as_list
+from georisk._pipeline.resistance import ATTRIBUTES
+
+_JOB_KEYS = ("pipelines", "output", "scenarios", "variants")
+_POINT_METHOD = {f"{name}{end}" for name in ATTRIBUTES for end in ("", "_field")}
+# Within a row, a later table's choice replaces an earlier one's instead of clashing with it.
+_ALTERNATIVES = (
+    ({"category"}, {"category_field"}, {"resistance"}, {"resistance_field"}, _POINT_METHOD),
+    ({"strain", "manifest"}, {"panels"}),
+    *(({name}, {f"{name}_field"}) for name in (*ATTRIBUTES, "steel", "laid", "threshold")),
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One assessment. `keywords` has every keyword of `georisk.assess`, with absolute paths."""
+
+    name: str
+    keywords: dict[str, Any]
+
+    @property
+    def output(self) -> Path:
+        """The GeoPackage to write."""
+        return self.keywords["output"]
+
+
+@dataclass(frozen=True)
+class JobFile:
+    """The jobs, and the segment-years above which a cluster shares out one of them."""
+
+    jobs: list[Job]
+    part_size: int
+
+
+def read_jobs(path: PathLike, assess: Callable[..., Any]) -> JobFile:
+    """Expand a job file, whose options are the keywords of `assess`."""
+    root = read_toml(Path(path).absolute())
+    root.allow(["defaults", "jobs", "scenarios", "variants", "part_size"])
+    if (part_size := root.integer("part_size", 1_000_000)) < 1:
+        raise root.error("must be 1 or more.", "part_size")
+
+    def options(section: Section, own: tuple[str, ...] = ()) -> dict[str, Any]:
+        if misplaced := [
+            key for key in (*_JOB_KEYS[:2], "overwrite") if key in section and key not in own
+        ]:
+            raise section.error(
+                "is not allowed here. Each job has its pipelines and output; --overwrite is a flag.",
+                misplaced[0],
+            )
+        rest = {key: value for key, value in section.data.items() if key not in own}
+        return keywords_from(Section(rest, section.file, section.place), assess, own)
+
+    built_in = {name: p.default for name, p in inspect.signature(assess).parameters.items()}
+    defaults = options(root.section("defaults", {}))
+    scenarios, variants = (
+        {name: options(group.section(name)) for name in group.data}
+        for group in (root.section(key, {}) for key in ("scenarios", "variants"))
+    )
+    jobs = []
+    for entry in root.sections("jobs"):
+        own = options(entry, _JOB_KEYS)
+        for lines, scenario, variant in product(
+            _pipelines(entry),
+            _chosen(entry, "scenarios", scenarios),
+            _chosen(entry, "variants", variants),
+        ):
+            merged = _merged(defaults, own, scenarios.get(scenario, {}), variants.get(variant, {}))
+            output = _output(entry, pipelines=lines.stem, scenario=scenario, variant=variant)
+            name = " / ".join(filter(None, (lines.stem, scenario, variant)))
+            jobs.append(
+                Job(
+                    name,
+                    built_in | merged | {"pipelines": lines, "output": output, "overwrite": True},
+                )
+            )
+    if not jobs:
+        raise root.error("is empty. Add a [[jobs]] table with pipelines and output.", "jobs")
+    _check_outputs(root, jobs)
+    return JobFile(jobs, part_size)
+
+
+def _merged(*tables: Mapping[str, Any]) -> dict[str, Any]:
+    merged: dict[str, Any] = {}
+    for table in tables:
+        for ways in _ALTERNATIVES:
+            if any(way & table.keys() for way in ways):
+                replaced = {key for way in ways if not way & table.keys() for key in way}
+                merged = {key: value for key, value in merged.items() if key not in replaced}
+        merged |= table
+    return merged
+
+
+def _pipelines(entry: Section) -> list[Path]:
+    written = entry.data.get("pipelines")
+    files: list[Path] = []
+    for item in written if isinstance(written, list) else [written]:
+        text = Section({} if item is None else {"pipelines": item}, entry.file, entry.place).text(
+            "pipelines"
+        )
+        path = entry.resolve(text, "pipelines")
+        if path.exists() or not glob.has_magic(text):
+            files.append(path)  # a missing file fails its own job, and no other
+            continue
+        found = glob.glob(text.replace("\\", "/"), root_dir=entry.file.parent, recursive=True)  # noqa: PTH207
+        matches = [
+            file for name in sorted(found) if not _is_result(file := entry.file.parent / name)
+        ]
+        if not matches:
+            raise entry.error(
+                f"{text!r} matches no file. Check it: it is relative to this file.", "pipelines"
+            )
+        files += matches
+    return list(dict.fromkeys(files))
+
+
+def _is_result(path: Path) -> bool:
+    """Keep a pattern from picking up the outputs of an earlier run."""
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            return bool(database.execute(f"SELECT 1 FROM {RUN_TABLE}").fetchone())
+    except sqlite3.Error:
+        return False
+
+
+def _chosen(entry: Section, key: str, known: Mapping[str, Any]) -> list[str]:
+    names = [str(name) for name in entry.array(key, list(known))]
+    if unknown := [name for name in names if name not in known]:
+        raise entry.error(f"there is no [{key}.{unknown[0]}].{suggestion(unknown[0], known)}", key)
+    return names or [""]
+
+
+def _output(entry: Section, **names: str) -> Path:
+    text = entry.text("output")
+    for key, name in names.items():
+        text = text.replace(f"{{{key}}}", name)
+    if "{" in text and not any("{" in name for name in names.values()):
+        raise entry.error(
+            "may hold only {pipelines}, {scenario} and {variant} in braces.", "output"
+        )
+    return entry.resolve(text, "output")
+
+
+def _check_outputs(root: Section, jobs: list[Job]) -> None:
+    def identity(path: Path) -> str:
+        return str(path.resolve()).casefold()  # as on Windows, so that a job file works everywhere
+
+    inputs = {
+        identity(path)
+        for job in jobs
+        for key in ("pipelines", "panels", "strain")
+        for path in as_list(job.keywords[key])
+    }
+    writers: dict[str, Job] = {}
+    for job in jobs:
+        if identity(job.output) in inputs:
+            raise root.error(f"the output {job.output} is also an input. Choose another name.")
+        if (other := writers.setdefault(identity(job.output), job)) is not job:
+            raise root.error(
+                f"two jobs would write {job.output}: {listing(map(repr, (other.name, job.name)))}. "
+                "Put {pipelines}, {scenario} and {variant} in the output's name."
+            )

@@ -1,0 +1,119 @@
+"""Doing one job, wherever that is: skip it if nothing changed, and never raise."""
+
+import hashlib
+import json
+import sqlite3
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from georisk import __version__
+from georisk._assessment import flow
+from georisk._assessment.options import Options, checked
+from georisk._assessment.scoring import Runner, Task, YearScores, score_years
+from georisk._assessment.study import input_files
+from georisk._batch.jobs import Job
+from georisk._feedback import collect_warnings, progress_to
+from georisk._io.fingerprints import fingerprint
+from georisk._io.results import open_result
+from georisk._strain.grids.catalogue import build_catalogue
+from georisk.errors import GeoriskError, InputError, OutputError
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of a job: ``done``, ``skipped``, ``failed`` (bad input) or ``crashed``."""
+
+    status: str
+    summary: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    error: str | None = None
+    seconds: float = 0.0
+
+
+class _TooLargeError(Exception):
+    """The job should be shared out, not done by one worker."""
+
+
+def do_job(job: Job, force: bool, runner: Runner | None) -> Outcome:
+    """Assess, unless the output is whole and was made from the same inputs and options."""
+    began = time.monotonic()
+    try:
+        with collect_warnings(quietly=True), progress_to(None):
+            options = checked(job.keywords)
+            stamp = _stamp(options)
+            status = "skipped"
+            if force or not _is_current(job.output, stamp):
+                flow.run(options, runner, stamp)
+                status = "done"
+        stored = open_result(job.output)
+        return Outcome(
+            status, stored.fact("summary"), stored.fact("warnings"), None, time.monotonic() - began
+        )
+    except _TooLargeError:
+        raise
+    except GeoriskError as error:
+        return Outcome("failed", error=str(error))
+    except Exception:
+        return Outcome("crashed", error=traceback.format_exc())
+
+
+def do_in_child(order: tuple[Job, bool]) -> Iterator[Outcome]:
+    """`do_job` for a `Child`. The other cores have jobs of their own, so it scores in place."""
+    yield do_job(*order, score_years)
+
+
+def do_if_small(job: Job, force: bool, part_size: int) -> Outcome | None:
+    """`do_job` for a cluster's worker; None if the job is large enough to share out."""
+
+    def runner(task: Task) -> Iterator[YearScores]:
+        if len(task.points) * len(task.years) > part_size:
+            raise _TooLargeError
+        return score_years(task)
+
+    try:
+        return do_job(job, force, runner)
+    except _TooLargeError:
+        return None
+
+
+def _stamp(options: Options) -> str:
+    strain = [] if options["panels"] else build_catalogue(options.strain, options.grids).files
+    files = []
+    for file in input_files(options.given, strain):
+        if file.is_file():
+            digest = fingerprint(file)
+            # A digest of only pieces could miss a change, so the file's time counts too.
+            files.append((str(file), digest, "sampled" in digest and file.stat().st_mtime_ns))
+    described = json.dumps([__version__, options.record(), files], sort_keys=True, default=str)
+    return hashlib.sha256(described.encode()).hexdigest()
+
+
+def _is_current(output: Path, stamp: str) -> bool:
+    """Say whether the output can stay. A sound file that no batch wrote is never replaced."""
+    if not output.is_file():
+        return False
+    try:
+        with closing(sqlite3.connect(output)) as database:
+            if database.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
+                return False
+            tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
+            ours = (
+                "georisk_run" in tables
+                and database.execute("SELECT 1 FROM georisk_run WHERE key = 'batch'").fetchone()
+            )
+    except sqlite3.DatabaseError:
+        return False
+    if tables and not ours:
+        raise OutputError(
+            f"The output {output} already exists, and no batch wrote it. Add --overwrite, or choose another name."
+        )
+    try:
+        stored = open_result(output)
+    except InputError:
+        return False
+    return stored.record["batch"] == stamp and stored.has_all_rows()

@@ -87,6 +87,7 @@ def load_result(project: core.QgsProject, path: str) -> None:
     group = project.layerTreeRoot().insertGroup(0, f"georisk: {Path(path).stem}")
     for name in sorted(names, key=lambda name: _ORDER.index(name) if name in _ORDER else -1):
         layer = core.QgsVectorLayer(f"{path}|layername={name}", name, "ogr")
+        layer.loadDefaultStyle()  # again, because the constructor resets the temporal settings
         project.addMapLayer(layer, False)
         node = group.addLayer(layer)
         node.setItemVisibilityChecked(name != "segments")
@@ -98,10 +99,9 @@ def step_through_years(years: list[int], shown: int) -> None:
     controller = utils.iface.mapCanvas().temporalController() if utils.iface else None
     if not isinstance(controller, core.QgsTemporalNavigationObject):
         return
-    begin, end = (
-        QDateTime(QDate(year, 1, 1), QTime(0, 0), Qt.TimeSpec.UTC)
-        for year in (years[0], years[-1] + 1)
-    )
+    # QGIS counts frames in mean years, and would add an empty one if the extent ended exactly.
+    days = QDate(years[0], 1, 1), QDate(years[-1], 12, 30)
+    begin, end = (QDateTime(day, QTime(0, 0), Qt.TimeSpec.UTC) for day in days)
     controller.setNavigationMode(core.QgsTemporalNavigationObject.NavigationMode.Animated)
     controller.setTemporalExtents(core.QgsDateTimeRange(begin, end))
     controller.setFrameDuration(core.QgsInterval(1, core.QgsUnitTypes.TemporalUnit.TemporalYears))

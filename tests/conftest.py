@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -107,3 +108,30 @@ def grids(folder):
 @pytest.fixture
 def route(tmp_path):
     return save(frame(ROUTE), tmp_path / "route.gpkg")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """Headless Chromium from the system."""
+    path = require(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+
+
+@pytest.fixture
+def open_page(browser):
+    """Open a report. The test fails on any console message, dialog or network request."""
+    problems, page = [], browser.new_page()
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", problems.append)
+    page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url))
+
+    def visit(path):
+        page.goto(Path(path).as_uri())
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        return page
+
+    yield visit
+    page.close()
+    assert problems == []

@@ -96,3 +96,5 @@ def expected_strains(route, field, length=10.0):
 STRAINS = ["strain_axial", "strain_max", "strain_min"]
 #: Straight, 300 m long, and well inside the grid.
 ROUTE = line((60, 50), (300, 230))
+#: A name that must stay text wherever it goes.
+NASTY = "=1+1</script><script>alert(1)</script>$\\bad{$"

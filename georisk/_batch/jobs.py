@@ -73,11 +73,13 @@ def read_jobs(path: PathLike, assess: Callable[..., Any]) -> JobFile:
         {name: options(group.section(name)) for name in group.data}
         for group in (root.section(key, {}) for key in ("scenarios", "variants"))
     )
-    jobs = []
+    jobs, named = [], set()
     for entry in root.sections("jobs"):
         own = options(entry, _JOB_KEYS)
+        files = _pipelines(entry)
+        named |= {file for file, outright in files.items() if outright}
         for lines, scenario, variant in product(
-            _pipelines(entry),
+            files,
             _chosen(entry, "scenarios", scenarios),
             _chosen(entry, "variants", variants),
         ):
@@ -90,6 +92,9 @@ def read_jobs(path: PathLike, assess: Callable[..., Any]) -> JobFile:
                     built_in | merged | {"pipelines": lines, "output": output, "overwrite": True},
                 )
             )
+    # A pattern may also match an earlier output that is too damaged to be known as one.
+    outputs = {job.output for job in jobs if job.output != job.keywords["pipelines"]} - named
+    jobs = [job for job in jobs if job.keywords["pipelines"] not in outputs]
     if not jobs:
         raise root.error("is empty. Add a [[jobs]] table with pipelines and output.", "jobs")
     _check_outputs(root, jobs)
@@ -107,16 +112,17 @@ def _merged(*tables: Mapping[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def _pipelines(entry: Section) -> list[Path]:
+def _pipelines(entry: Section) -> dict[Path, bool]:
+    """List the files, each with whether it was named outright."""
     written = entry.data.get("pipelines")
-    files: list[Path] = []
+    files: dict[Path, bool] = {}
     for item in written if isinstance(written, list) else [written]:
         text = Section({} if item is None else {"pipelines": item}, entry.file, entry.place).text(
             "pipelines"
         )
         path = entry.resolve(text, "pipelines")
         if path.exists() or not glob.has_magic(text):
-            files.append(path)  # a missing file fails its own job, and no other
+            files[path] = True  # a missing file fails its own job, and no other
             continue
         found = glob.glob(text.replace("\\", "/"), root_dir=entry.file.parent, recursive=True)  # noqa: PTH207
         matches = [
@@ -126,8 +132,8 @@ def _pipelines(entry: Section) -> list[Path]:
             raise entry.error(
                 f"{text!r} matches no file. Check it: it is relative to this file.", "pipelines"
             )
-        files += matches
-    return list(dict.fromkeys(files))
+        files |= {file: file in files for file in matches}
+    return files
 
 
 def _is_result(path: Path) -> bool:

@@ -60,6 +60,7 @@ def stream_layer(
 
     def guarded() -> Iterator[pa.RecordBatch]:
         try:
+            yield first  # taken below, so that Arrow only ever resumes inside this block
             yield first
             yield from batches
         except GeneratorExit:
@@ -67,7 +68,8 @@ def stream_layer(
         except BaseException as error:  # Arrow's C stream would reduce it to a string
             failures.append(error)
 
-    reader = pa.RecordBatchReader.from_batches(first.schema, guarded())
+    stream = guarded()
+    reader = pa.RecordBatchReader.from_batches(next(stream).schema, stream)
     write_layer(path, name, reader, geometry_type, crs)
     if failures:
         raise failures[0]
@@ -159,4 +161,8 @@ def write_styles(path: Path, styles: Mapping[str, str]) -> None:
         }
         for layer, qml in styles.items()
     ]
-    write_layer(path, "layer_styles", pa.Table.from_pylist(rows))
+    # QGIS sorts by update_time, and finds no style at all without that column.
+    never = pa.nulls(len(rows), pa.timestamp("ms", "UTC"))
+    write_layer(
+        path, "layer_styles", pa.Table.from_pylist(rows).append_column("update_time", never)
+    )

@@ -45,8 +45,13 @@ def style(rules: Sequence[Rule], *, points: bool = False, temporal: bool = False
     """Build a rule-based style in which later rules are drawn on top."""
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Temporal")
     if temporal:
-        settings = {"startField": "valid_from", "endField": "valid_to", "limitMode": "0"}
-        SubElement(root, "temporal", settings, enabled="1", mode="2", accumulate="0")
+        # Mode 4 takes expressions. With the bare fields, QGIS 3.22 compares a date with a time as
+        # text, and draws two years in every frame.
+        ends = {
+            f"{end}Expression": f'to_datetime("valid_{name}")'
+            for end, name in (("start", "from"), ("end", "to"))
+        }
+        SubElement(root, "temporal", ends, enabled="1", mode="4", limitMode="0", accumulate="0")
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
     legend, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
     for number, rule in enumerate(rules):

@@ -69,7 +69,13 @@ def read_vector_file(
 
 def _read(source: Any, layer: str | None, encoding: str | None, **more: Any) -> gpd.GeoDataFrame:
     frame = pyogrio.read_dataframe(
-        source, layer=layer, encoding=encoding, fid_as_index=True, on_invalid="ignore", mixed_offsets_as_utc=False, **more
+        source,
+        layer=layer,
+        encoding=encoding,
+        fid_as_index=True,
+        on_invalid="ignore",
+        mixed_offsets_as_utc=False,
+        **more,
     )
     if not isinstance(frame, gpd.GeoDataFrame):
         raise DataLayerError("it has no geometry")

@@ -27,7 +27,12 @@ def build(tree: Tree) -> tuple[Nodes, Nodes]:
             zip(tree.events, map(manager.var, manager.add_vars(len(tree.events))), strict=True)
         )
         for name, gate in tree.gates.items():
-            functions[name] = _gate(gate, [functions[child] for child in gate.inputs], manager)
+            inputs = [functions[child] for child in gate.inputs]
+            try:
+                functions[name] = _gate(gate, inputs, manager)
+            except util.DDMemoryError:
+                manager.gc()  # only nodes in use count towards the limit
+                functions[name] = _gate(gate, inputs, manager)
         nodes = _flatten(functions[tree.top], manager.false(), manager.true())
 
         sets = zbdd.ZBDDManager(MOST_DIAGRAM_NODES, 1 << 16, 1)
@@ -46,13 +51,12 @@ def build(tree: Tree) -> tuple[Nodes, Nodes]:
 
 
 def _gate(gate: Gate, inputs: list[Any], manager: Any) -> Any:
-    # From the last input back, so that each step adds its nodes on top of the diagram.
+    # From the lowest input up, so that each step adds its nodes on top of the diagram.
+    inputs = sorted(inputs, key=lambda function: -function.node_level())
     if gate.kind in ("and", "or"):
-        return reduce(
-            (lambda a, b: a & b) if gate.kind == "and" else (lambda a, b: a | b), inputs[::-1]
-        )
+        return reduce((lambda a, b: a & b) if gate.kind == "and" else (lambda a, b: a | b), inputs)
     at_least = [manager.true()] + [manager.false()] * gate.needed
-    for function in inputs[::-1]:
+    for function in inputs:
         at_least[1:] = map(function.ite, at_least[:-1], at_least[1:])
     return at_least[-1]
 

@@ -185,7 +185,9 @@ def _arrange(tree: Tree, top: str | None) -> None:
     if tree.top not in tree.gates:
         raise tree.error(f"--top {top} is not a gate.{suggestion(tree.top, tree.gates)}")
     reached = dict.fromkeys(name for name, _, _ in walk(tree))
-    tree.events = {name: tree.events[name] for name in reached if name in tree.events}
+    # A gate's own events come before those of its subgates, which keeps decision diagrams small.
+    met = (child for name in reached if name in tree.gates for child in tree.gates[name].inputs)
+    tree.events = {name: tree.events[name] for name in met if name in tree.events}
     tree.gates = {
         name: tree.gates[name] for name in order if name in tree.gates and name in reached
     }

@@ -92,7 +92,12 @@ def _network_weights(grades: np.ndarray, assessed: np.ndarray, prior: np.ndarray
     """Train three layers, and take each input's mean effect on the output as its weight."""
     networks = import_extra("sklearn.neural_network", "scikit-learn", "Refining weights")
     network = networks.MLPRegressor(
-        (8,), activation="tanh", solver="lbfgs", alpha=0.3, max_iter=500, random_state=0
+        hidden_layer_sizes=(8,),
+        activation="tanh",
+        solver="lbfgs",
+        alpha=0.3,
+        max_iter=500,
+        random_state=0,
     )
     inputs = (grades - 3) / 2
     with warnings.catch_warnings(action="ignore"):  # cross-validation judges an early stop

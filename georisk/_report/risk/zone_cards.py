@@ -24,7 +24,9 @@ def zone_cards(
     worst = segments.iloc[digest.peaks[chosen]]
     points, threshold = worst["resistance"].to_numpy(), worst["threshold"].to_numpy()
     axial, first, second = digest.peak_strain[:, chosen]
-    principal: np.ndarray = np.where(np.isnan(first) | (np.abs(second) > np.abs(first)), second, first)
+    principal: np.ndarray = np.where(
+        np.isnan(first) | (np.abs(second) > np.abs(first)), second, first
+    )
     by_axial = np.isnan(principal) | (engine.risk(axial, points) > engine.risk(principal, points))
     strain = np.where(by_axial, axial, principal)
     fired = [

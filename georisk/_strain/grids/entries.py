@@ -21,7 +21,9 @@ def understand(found: Found, options: GridOptions) -> list[Entry]:
     strangers = []
     for file, bands in found.bands.items():
         rows = found.declared.get(file.resolve(), [])
-        chosen: list[tuple[Band, Declaration | None]] = [(band, row) for row in rows for band in row.select(bands)]
+        chosen: list[tuple[Band, Declaration | None]] = [
+            (band, row) for row in rows for band in row.select(bands)
+        ]
         by_label = naming.epochs_in({band: band.label for band in bands})
         components = _components(bands, names[file], options)
         made = []

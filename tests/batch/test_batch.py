@@ -1,0 +1,95 @@
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+import georisk
+from tests.helpers import ROUTE, frame, line, save, table, uniform, write_grid
+
+JOBS = """
+[defaults]
+category = 2
+[[jobs]]
+pipelines = "*.gpkg"
+output = "{pipelines}-{scenario}-{variant}.gpkg"
+[scenarios.mild]
+strain = "mild"
+[scenarios.hard]
+strain = ['hard\\*.tif']
+[variants.old]
+[variants.new]
+resistance = 36.5
+"""
+
+
+@pytest.fixture
+def jobs(tmp_path):
+    save(frame(ROUTE), tmp_path / "a.gpkg")
+    save(frame(line((50, 50), (90, 50))), tmp_path / "b.gpkg")
+    write_grid(tmp_path / "mild/s_2019.tif", uniform(1, 0, 0))
+    write_grid(tmp_path / "hard/s_2019.tif", uniform(4, 0, 0))
+    (tmp_path / "jobs.toml").write_text(JOBS)
+    return tmp_path / "jobs.toml"
+
+
+def redone(jobs, **options):
+    return [
+        job["output"].stem
+        for job in georisk.batch(jobs, workers=1, **options).jobs
+        if job["status"] != "skipped"
+    ]
+
+
+def test_jobs_are_crossed_and_one_failure_stops_no_other(command, jobs, tmp_path):
+    (tmp_path / "b.gpkg").write_text("broken")
+    done = command("batch", jobs, "--workers", 2, "--json")
+    summary = json.loads(done.stdout)
+    assert (done.exit_code, summary["done"], summary["failed"]) == (2, 4, 4)
+    assert [job["risk_max"] for job in summary["jobs"][:4]] == pytest.approx(
+        [32.81, 10.83, 53.9, 32.81], abs=0.01
+    )
+    assert table(tmp_path / "a-hard-new.gpkg", "segments").resistance[0] == 36.5
+    assert "b / mild / old: " in command("batch", jobs, "--workers", 1).stdout
+
+
+def test_rerun_redoes_only_what_changed_or_is_not_whole(jobs, tmp_path):
+    assert len(redone(jobs)) == 8
+    assert redone(jobs) == []
+    write_grid(tmp_path / "hard/s_2019.tif", uniform(5, 0, 0))
+    assert redone(jobs) == ["a-hard-old", "a-hard-new", "b-hard-old", "b-hard-new"]
+    write_grid(tmp_path / "mild/s_2020.tif", uniform(1, 0, 0))
+    assert len(redone(jobs)) == 4
+    jobs.write_text(JOBS.replace("36.5", "30"))
+    assert redone(jobs) == ["a-mild-new", "a-hard-new", "b-mild-new", "b-hard-new"]
+    cut = tmp_path / "a-mild-old.gpkg"
+    cut.write_bytes(cut.read_bytes()[:50_000])
+    with closing(sqlite3.connect(tmp_path / "b-hard-old.gpkg", isolation_level=None)) as database:
+        database.execute("DELETE FROM risk_by_year WHERE fid = 1")
+    assert redone(jobs) == ["a-mild-old", "b-hard-old"]
+
+
+def test_file_that_no_batch_wrote_needs_overwrite(jobs, tmp_path):
+    georisk.assess(
+        tmp_path / "a.gpkg", tmp_path / "mild", category=4, output=tmp_path / "a-mild-old.gpkg"
+    )
+    assert "--overwrite" in georisk.batch(jobs, workers=1).jobs[0]["error"]
+    assert table(tmp_path / "a-mild-old.gpkg", "segments").category[0] == 4
+    assert len(redone(jobs, overwrite=True)) == 8
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("-{variant}", "", "two jobs would write"),
+        ("{variant}", "{pipe}", "may hold only"),
+        ("category", "categry", "defaults.categry: unknown key. Did you mean 'category'"),
+        ("36.5", '"36.5"', "variants.new.resistance: must be a number"),
+        ('"*.gpkg"', '"*.shp"', "matches no file"),
+        ('"*.gpkg"', '"*.gpkg"\nscenarios = ["harder"]', "Did you mean 'hard'"),
+    ],
+)
+def test_bad_job_file_starts_nothing(command, jobs, tmp_path, old, new, message):
+    jobs.write_text(JOBS.replace(old, new))
+    assert message in command.refusal("batch", jobs)
+    assert len(list(tmp_path.glob("*.gpkg"))) == 2

@@ -20,7 +20,9 @@ from georisk._io.atomic import check_output, publish, scratch_beside
 from georisk._io.geopackage import stream_layer, write_record, write_styles
 from georisk._io.results import FORMAT, FORMAT_VERSION
 from georisk._io.risk_styles import result_styles
+from georisk._io.spatial_index import can_pack, pack_index
 from georisk._strain.grids.source import unit_doubt
+from georisk._strain.source import StrainSource
 
 #: Below this many segment-years, starting a second process costs more than it saves.
 _WORTH_A_PROCESS = 200_000
@@ -34,11 +36,13 @@ def run(options: Options, runner: Runner | None = None, stamp: str = "") -> Asse
     )
     with collect_warnings() as warnings, ExitStack() as stack:
 
-        def choose_runner(rows: float) -> None:
+        def choose_runner(rows: float, source: StrainSource) -> None:
             nonlocal runner
             if runner is None and rows > _WORTH_A_PROCESS and usable_cores() > 1:
                 # A thread would gain nothing: pyogrio holds the interpreter lock while it writes.
-                child = stack.enter_context(Child(score_years.__module__))
+                child = stack.enter_context(
+                    Child(score_years.__module__, source.__module__, "skfuzzy")
+                )
                 runner = partial(child.stream, score_years)
 
         study = prepare(options, choose_runner)
@@ -78,7 +82,8 @@ def _write_layers(
             planner.add(scores["strain_axial"], exists)
             yield layers.risk_rows(scores, exists)
 
-    stream_layer(draft, "risk_by_year", years(), "LineString", study.lines.crs)
+    packing = can_pack()
+    stream_layer(draft, "risk_by_year", years(), "LineString", study.lines.crs, indexed=not packing)
     progress("Assessing", 1, 1)
     if not tally.has_data.any():
         warn("The strain files have no data anywhere on the route, so nothing could be scored.")
@@ -87,6 +92,9 @@ def _write_layers(
     decisions = planner.decide(tally)
     zones = layers.zone_columns(tally, decisions)
     layers.write_segments(draft, tally)
+    if packing:
+        repeats = (study.pipes.laid <= year for year in study.task.years)
+        pack_index(draft, "risk_by_year", study.segments.shapes, repeats, like="segments")
     layers.write_decisions(draft, zones, decisions)
     layers.write_years(draft, tally)
     return summarise(Path(options["output"]), study, tally, pa.table(zones), decisions, warnings)

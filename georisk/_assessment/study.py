@@ -27,6 +27,7 @@ from georisk._strain.grids.catalogue import build_catalogue
 from georisk._strain.grids.source import GridSource
 from georisk._strain.knothe.plan import PARAMETERS, read_plan
 from georisk._strain.knothe.source import PanelSource
+from georisk._strain.source import StrainSource
 from georisk.errors import InputError
 
 MOST_ROWS = 500_000_000
@@ -57,7 +58,7 @@ class Study:
         return listed
 
 
-def prepare(options: Options, expect_rows: Callable[[float], None]) -> Study:
+def prepare(options: Options, expect_rows: Callable[[float, StrainSource], None]) -> Study:
     """Read and check everything. `expect_rows` learns the size as early as it is known."""
     names = ("layer", "encoding", "id_field", "crs")
     lines = read_lines(options["pipelines"], **{name: options[name] for name in names})
@@ -72,7 +73,7 @@ def prepare(options: Options, expect_rows: Callable[[float], None]) -> Study:
             f"This would be {rows:,.0f} segment-years, and the limit is {MOST_ROWS:,}. Use a longer "
             "--segment-length or fewer --years, or split the network."
         )
-    expect_rows(rows)
+    expect_rows(rows, source)
     check_placement(lines, source)
     model = load(options["model"])
     baselines = _baselines(source, pipes, years)

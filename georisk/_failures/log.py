@@ -137,7 +137,7 @@ def _period(
     def given(value: Any, name: str, bare_year: str) -> np.datetime64:
         return require_dates([as_text(value)], lambda _: name, order=order, bare_year=bare_year)[0]
 
-    months = days.astype("datetime64[M]")
+    months = np.array([days.min(), days.max()]).astype("datetime64[M]")
     first = months.min().astype(days.dtype) if start is None else given(start, "--start", "01-01")
     last = (
         (months.max() + 1).astype(days.dtype) - 1 if end is None else given(end, "--end", "12-31")
@@ -146,7 +146,8 @@ def _period(
         raise InputError(
             f"The period would run from {first} back to {last}. Check --start and --end."
         )
-    _warn_of_silence(np.unique(days[(days >= first) & (days <= last)]), first, last)
+    offsets = (days[(days >= first) & (days <= last)] - first).astype(int)
+    _warn_of_silence(first + np.flatnonzero(np.bincount(offsets)), first, last)
     return first, last
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from skfuzzy import membership
 
 #: Each shape's number of parameters.
 SHAPES = {"triangle": 3, "trapezoid": 4, "gauss": 2, "bell": 3, "sigmoid": 2, "s": 2, "z": 2}
@@ -20,6 +19,8 @@ class FuzzySet:
     parameters: tuple[float, ...]
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
+        from skfuzzy import membership  # slow to load, so a second process can start first
+
         if self.shape == "triangle":
             return membership.trimf(x, self.parameters)
         if self.shape == "trapezoid":

@@ -38,11 +38,14 @@ def write_layer(
     data: pa.Table | pa.RecordBatchReader,
     geometry_type: str | None = None,
     crs: CRS | None = None,
+    *,
+    indexed: bool = True,
 ) -> None:
     """Add a layer to the file; without `geometry_type` it is a plain table."""
     spatial: dict[str, Any] = {}
     if geometry_type and crs:
         spatial = {"geometry_name": GEOMETRY, "geometry_type": geometry_type, "crs": crs_text(crs)}
+        spatial["layer_options"] = {"SPATIAL_INDEX": "YES" if indexed else "NO"}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         # Version 1.2, because GDAL 3.6 and the QGIS releases built on it warn about later ones.
@@ -52,7 +55,13 @@ def write_layer(
 
 
 def stream_layer(
-    path: Path, name: str, batches: Iterator[pa.RecordBatch], geometry_type: str, crs: CRS
+    path: Path,
+    name: str,
+    batches: Iterator[pa.RecordBatch],
+    geometry_type: str,
+    crs: CRS,
+    *,
+    indexed: bool,
 ) -> None:
     """Add a layer batch by batch. An error or Ctrl-C in `batches` comes out as itself."""
     first = next(batches)
@@ -70,7 +79,7 @@ def stream_layer(
 
     stream = guarded()
     reader = pa.RecordBatchReader.from_batches(next(stream).schema, stream)
-    write_layer(path, name, reader, geometry_type, crs)
+    write_layer(path, name, reader, geometry_type, crs, indexed=indexed)
     if failures:
         raise failures[0]
 

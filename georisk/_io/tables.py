@@ -6,12 +6,15 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
 
 from georisk._feedback import listing, suggestion
 from georisk._io.cells import Place, as_text, parse_numbers
@@ -140,16 +143,7 @@ def _read_delimited(path: Path, text: str, is_header: HeaderTest) -> Table:
         skipped = start + (names is not None)
         width = max(len(cells) for cells in head[start:])
         body = text.split("\n", skipped)[skipped:]
-        frame = pd.read_csv(
-            # A first row of full width keeps pandas from judging the width by the data.
-            io.BytesIO((separator.join(["-"] * width) + "\n" + "".join(body)).encode()),
-            sep=r"\s+" if separator == " " else separator,
-            header=None,
-            dtype=str,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=separator != "\t",
-        ).iloc[1:]
+        frame = _parse(separator, width, "".join(body))
     except (pd.errors.ParserError, csv.Error) as error:
         if found := re.search(r"in line (\d+), saw", str(error)):
             raise _too_many_cells(path, int(found[1]) - 1 + skipped) from error
@@ -158,6 +152,32 @@ def _read_delimited(path: Path, text: str, is_header: HeaderTest) -> Table:
         ) from error
     table = _finish(path, frame.set_axis(frame.index + skipped), names)
     return replace(table, decimal_comma=separator == ";")
+
+
+def _parse(separator: str, width: int, body: str) -> pd.DataFrame:
+    """Split the rows under the header into text cells, keeping empty rows, numbered from 1."""
+    # A first row of full width keeps a parser from judging the width by the data.
+    data = (separator.join(["-"] * width) + "\n" + body).encode()
+    if separator != " " and b'"' not in data:
+        # Several times faster, but only for plain rows of equal width.
+        with suppress(pa.ArrowInvalid):
+            names = [str(number) for number in range(width)]
+            table = arrow_csv.read_csv(
+                pa.BufferReader(data),
+                arrow_csv.ReadOptions(column_names=names),
+                arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            )
+            return table.to_pandas().iloc[1:]
+    return pd.read_csv(
+        io.BytesIO(data),
+        sep=r"\s+" if separator == " " else separator,
+        header=None,
+        dtype=str,
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=separator != "\t",
+    ).iloc[1:]
 
 
 def _split(line: str, separator: str) -> list[str]:

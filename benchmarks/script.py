@@ -6,6 +6,7 @@ It reads one point of each segment, without interpolation, so it does less than 
 """
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import geopandas as gpd
@@ -28,7 +29,8 @@ def score(strain: np.ndarray, points: np.ndarray) -> np.ndarray:
         control.Antecedent(np.linspace(0, 100, 201), "points"),
         control.Consequent(np.linspace(0, 100, 101), "risk"),
     ]
-    for variable, sets in zip(variables, (_STRAIN, _POINTS, _RISK), strict=True):
+    shapes: list[Sequence[Sequence[float]]] = [_STRAIN, _POINTS, _RISK]
+    for variable, sets in zip(variables, shapes, strict=True):
         for number, corners in enumerate(sets):
             variable[str(number)] = trapmf(variable.universe, corners)
     rules = [

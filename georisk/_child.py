@@ -37,7 +37,7 @@ def usable_cores() -> int:
 
 
 class Child:
-    """A process that starts importing `modules` at once, and then runs one function after another."""
+    """A process that imports `modules` at once, and then runs one function after another."""
 
     def __init__(self, *modules: str) -> None:
         self._process = subprocess.Popen(

@@ -73,7 +73,8 @@ def _checked_python() -> Path:
         problem = f"This plugin needs the georisk engine {wanted}, but it is {found}"
     if place:
         raise QgsProcessingException(
-            f"{problem} in {python}, which is set in {place}. Correct that, or clear it. Then: {_CLICK}"
+            f"{problem} in {python}, which is set in {place}. Correct that, or "
+            f"clear it. Then: {_CLICK}"
         )
     raise QgsProcessingException(f"{problem}. {_CLICK}")
 

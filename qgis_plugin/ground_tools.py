@@ -69,9 +69,11 @@ GROUND_TOOLS = (
         "assess",
         "Assess pipelines",
         _GROUP,
-        "Scores every segment of the pipelines for every year, and finds hazard zones and compensators.\n"
+        "Scores every segment of the pipelines for every year, and finds hazard "
+        "zones and compensators.\n"
         "<b>Strain:</b> give a folder of yearly grids, loaded rasters, or mining panels.\n"
-        "<b>Resistance:</b> give a category (1 is the weakest), points (more is weaker), or a field "
+        "<b>Resistance:</b> give a category (1 is the weakest), points (more "
+        "is weaker), or a field "
         "with points. The point method's four attributes are under Advanced.\n"
         "Step through the years with the Temporal Controller. Grey means no data, not low risk.",
         [
@@ -138,8 +140,10 @@ GROUND_TOOLS = (
         "Predict strain from a mining plan",
         _GROUP,
         "Computes Knothe strain grids, which “Assess pipelines” takes as they are.\n"
-        "Each panel needs the fields <b>depth</b> and <b>thickness</b> (m), <b>start</b> and <b>end</b> "
-        "(years or dates), <b>a</b> and <b>tan_beta</b>. It may have <b>b</b>, <b>c</b>, <b>offset</b> "
+        "Each panel needs the fields <b>depth</b> and <b>thickness</b> (m), "
+        "<b>start</b> and <b>end</b> "
+        "(years or dates), <b>a</b> and <b>tan_beta</b>. It may have <b>b</b>, "
+        "<b>c</b>, <b>offset</b> "
         "and <b>azimuth</b>. A value under Advanced supplies a missing field.\n"
         "Seam dip is not modelled.",
         [
@@ -176,7 +180,8 @@ GROUND_TOOLS = (
         "report",
         "Write a report",
         _GROUP,
-        "Writes one HTML page for the pipeline's owner, which works offline. Open it from the Results Viewer.",
+        "Writes one HTML page for the pipeline's owner, which works offline. Open "
+        "it from the Results Viewer.",
         [
             _RESULT,
             _LANGUAGE,

@@ -164,7 +164,8 @@ class Rasters(Input):
         for layer in call.read("LayerList", self.name):
             if not Path(layer.source()).is_file():
                 raise QgsProcessingException(
-                    f"The raster {layer.name()} is not a whole file on disk. Choose its folder instead."
+                    f"The raster {layer.name()} is not a whole file on disk. "
+                    "Choose its folder instead."
                 )
             call.add("", layer.source())
 

@@ -75,7 +75,8 @@ def refuse_if_loaded(project: core.QgsProject | None, output: str) -> None:
             path.parent == target and path.name.startswith(("risk_years", "strain_"))
         ):
             raise QgsProcessingException(
-                f"{path} is loaded in this project, as “{layer.name()}”. Remove its layers (right-click "
+                f"{path} is loaded in this project, as “{layer.name()}”. Remove "
+                "its layers (right-click "
                 "their group and choose Remove Group), or choose another output, and run again."
             )
 

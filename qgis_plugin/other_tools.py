@@ -33,8 +33,8 @@ OTHER_TOOLS = (
         "reliability",
         "Stress reliability",
         _GROUP,
-        "Simulates the probability that the wall of a restrained pipe yields under pressure and heat.\n"
-        + _EXAMPLE.format("reliability_dn1200.toml"),
+        "Simulates the probability that the wall of a restrained pipe yields "
+        "under pressure and heat.\n" + _EXAMPLE.format("reliability_dn1200.toml"),
         [
             _CASE,
             Choice(
@@ -51,7 +51,8 @@ OTHER_TOOLS = (
         "failures",
         "Failure statistics",
         _GROUP,
-        "Works out rates, seasons and forecasts from a log with one row for each failure: a table or a point layer.\n"
+        "Works out rates, seasons and forecasts from a log with one row for each "
+        "failure: a table or a point layer.\n"
         "Give the network's length, or a layer or table of it for rates by group. With pipelines, "
         "each line's expected failures are mapped.\n" + _EXAMPLE.format("synthetic_failures.csv"),
         [
@@ -102,7 +103,8 @@ OTHER_TOOLS = (
         "fault-tree",
         "Fault tree",
         _GROUP,
-        "Finds the top probability, the minimal cut sets and the most important events of an Open-PSA "
+        "Finds the top probability, the minimal cut sets and the most "
+        "important events of an Open-PSA "
         "fault tree. Without a file it takes the built-in tree of a buried gas pipeline, which has "
         "no probabilities until you give your own.",
         [
@@ -121,7 +123,8 @@ OTHER_TOOLS = (
         "safety",
         "Safety grade",
         _GROUP,
-        "Grades a pipeline from 1 (worst) to 5 by weighted factors. With a layer, each line is graded "
+        "Grades a pipeline from 1 (worst) to 5 by weighted factors. With a "
+        "layer, each line is graded "
         "from its fields, and from its risk result.\n" + _EXAMPLE.format("safety_example.toml"),
         [
             _CASE,

@@ -91,7 +91,8 @@ class SetUpEngine(QgsProcessingAlgorithm):
                 raise QgsProcessingException(
                     "Cancelled."
                     if feedback.isCanceled()
-                    else f"{step} failed; the log says why. Check the internet connection and the free disk space, and run this again."
+                    else f"{step} failed; the log says why. Check the internet connection "
+                    "and the free disk space, and run this again."
                 )
         if chosen := engine.chosen_python():
             feedback.pushWarning(

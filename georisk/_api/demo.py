@@ -42,7 +42,8 @@ class DemoResult(Result):
             "A synthetic case: the pipeline and the mines are invented.\n\n"
             f"{self.assessment}\n\n"
             f"Open in a browser: {self.report}\n"
-            f"Open in QGIS:      {self.assessment.output} (the layer risk_by_year has a time slider)"
+            f"Open in QGIS:      {self.assessment.output} (the layer "
+            "risk_by_year has a time slider)"
         )
 
 

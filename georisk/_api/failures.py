@@ -153,8 +153,10 @@ def _groups(
         strays = [row for row in rows.values() if row["failures"] and not row["length_km"]]
         if network and strays:
             warn(
-                f"{sum(row['failures'] for row in strays):,} failures have a {group} that the network "
-                f"lacks ({listing(row['name'] for row in strays)}), so the rates by {group} are too "
+                f"{sum(row['failures'] for row in strays):,} failures have a "
+                f"{group} that the network "
+                f"lacks ({listing(row['name'] for row in strays)}), so the "
+                f"rates by {group} are too "
                 "low by that much."
             )
     return groups
@@ -197,18 +199,21 @@ def _chain(log: Log, days: int, given: Mapping[str, Any]) -> dict[str, Any] | No
             values = log.table.numbers(log.table.column(name, f"--{factor}-column"))
             if (values < 0).any():
                 raise InputError(
-                    f"{log.table.name}: {log.table.rows(values < 0)}: {name!r} is negative. Correct it."
+                    f"{log.table.name}: {log.table.rows(values < 0)}: {name!r} is "
+                    "negative. Correct it."
                 )
             score *= values
     states = markov.day_states((log.days - log.first).astype(int), score, days, given["limit"])
     if unknown := int((states == markov.UNKNOWN).sum()):
         warn(
             f"{unknown:,} days have a failure with no duration or consequence, and are left out of "
-            f"the Markov chain, which may understate unacceptable days: {log.table.rows(np.isnan(score))}."
+            "the Markov chain, which may understate unacceptable days: "
+            f"{log.table.rows(np.isnan(score))}."
         )
     chain = markov.fit_chain(states, int(given["steps"]))
     if chain is None:
         warn(
-            "Days never change both to and from unacceptable, so there is no Markov chain. Change --limit."
+            "Days never change both to and from unacceptable, so there is no "
+            "Markov chain. Change --limit."
         )
     return chain and {"limit": given["limit"], **chain}

@@ -57,7 +57,8 @@ class FaultTreeResult(Result):
         header = ["event", "", "probability", "structural", "Birnbaum", "Fussell-Vesely"]
         return "\n".join(
             [
-                f"{self.top}: {counted(self.event_count, 'event')}, {counted(self.gate_count, 'gate')}.",
+                f"{self.top}: {counted(self.event_count, 'event')}, "
+                f"{counted(self.gate_count, 'gate')}.",
                 self._finding(),
                 "",
                 *aligned([[f"{kind} cut sets", "probability"], *self._cut_set_rows()]),
@@ -96,7 +97,8 @@ def fault_tree(
         missing = [name for name, chance in model.events.items() if chance is None]
         if 0 < len(missing) < len(model.events):
             warn(
-                f"No probability is given for {listing(missing)}, so only the structure is analysed."
+                f"No probability is given for {listing(missing)}, so only the "
+                "structure is analysed."
             )
     names, even = list(model.events), [0.5] * len(model.events)
     chances = even if missing else [chance or 0.0 for chance in model.events.values()]

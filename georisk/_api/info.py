@@ -43,8 +43,10 @@ class InfoResult(Result):
         lines = [f"{counted(epochs, 'epoch')} in {span(self.years[0], self.years[-1])}."]
         for number, grid in enumerate(self.grids, 1):
             lines.append(
-                f"Grid {number}: {grid['width']} by {grid['height']} cells of {grid['cell'][0]:g} by "
-                f"{grid['cell'][1]:g} in {grid['crs']}; {extent_text(np.reshape(grid['bounds'], (2, 2)))}"
+                f"Grid {number}: {grid['width']} by {grid['height']} cells of "
+                f"{grid['cell'][0]:g} by "
+                f"{grid['cell'][1]:g} in {grid['crs']}; "
+                f"{extent_text(np.reshape(grid['bounds'], (2, 2)))}"
                 + ("; ranges are from a sample of its cells." if grid["range_sampled"] else ".")
             )
         keys = ("epoch", "component", "file", "band", "grid", "unit")

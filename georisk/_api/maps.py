@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from georisk._fuzzy.files import from_section
+from georisk._fuzzy.files import stored_engine
 from georisk._io.atomic import check_output
 from georisk._io.cells import parse_year_range
 from georisk._io.folders import atomic_folder
@@ -13,7 +13,6 @@ from georisk._io.geopackage import write_layer, write_record, write_styles
 from georisk._io.results import StoredResult, open_result
 from georisk._io.risk_styles import risk_style
 from georisk._io.text import PathLike
-from georisk._io.toml import Section
 from georisk._options import check_choices
 from georisk._report.risk.paper_maps import PDF_NAME, write_maps
 from georisk._report.risk.words import Words
@@ -80,7 +79,7 @@ def _write_year_layers(stored: StoredResult, path: Path, years: list[int]) -> No
     for year, rows in stored.batches(None, geometry=True):
         if year in years:
             write_layer(path, f"risk_{year}", rows, "LineString", stored.segments.crs)
-    classes = from_section(Section(stored.fact("model"), stored.path)).engine.classes
+    classes = stored_engine(stored.fact("model"), stored.path).classes
     style = risk_style(classes, stored.fact("summary")["threshold"], temporal=False)
     write_record(path, "year layers", 1, {"result": str(stored.path)})
     write_styles(path, {f"risk_{year}": style for year in years})

@@ -150,7 +150,8 @@ def _epochs(plan: Plan, years: Any, year_ends_only: bool) -> list[date]:
     kept = [day for day in epochs if not year_ends_only or (day.month, day.day) == (12, 31)]
     if len(kept) < len(epochs):
         warn(
-            "With --year-ends-only, strain that peaks within a year, as at a passing face, is missed."
+            "With --year-ends-only, strain that peaks within a year, as at a "
+            "passing face, is missed."
         )
     return kept
 

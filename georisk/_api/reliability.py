@@ -44,7 +44,8 @@ class ReliabilityResult(Result):
     output: Path | None
 
     def _finding(self) -> str:
-        text = f"P_f, the probability of first yield, is {_chance(self.limit_states[self.limit_state])}"
+        chance = _chance(self.limit_states[self.limit_state])
+        text = f"P_f, the probability of first yield, is {chance}"
         text += f" under the {self.limit_state} limit state."
         if self.verdict is None:
             return f"{text} Set allowed_pf in the case file for a verdict."

@@ -1,6 +1,5 @@
 """An assessment's options, checked against each other before any file is opened."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -34,12 +33,17 @@ class Options:
 
     def record(self) -> dict[str, Any]:
         """Return the options as ``georisk_run`` stores them."""
-        plain = (str, int, float, list, tuple, os.PathLike)
         return {
-            name: value if isinstance(value, plain) else f"<{type(value).__name__}>"
+            name: _describe(value)
             for name, value in {**self.given, "years": self.years, "strain": self.strain}.items()
             if value is not None and value is not False and name not in ("output", "overwrite")
         }
+
+
+def _describe(value: Any) -> Any:
+    if isinstance(value, str | int | float | list | tuple):
+        return value
+    return f"<{type(value).__name__}>" if hasattr(value, "crs") else str(value)
 
 
 def grid_options(given: Mapping[str, Any]) -> GridOptions:

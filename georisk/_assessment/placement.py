@@ -62,11 +62,11 @@ def _explanations(lines: Features, areas: np.ndarray, crs: CRS) -> Iterator[str]
         yield swap.format("strain", "Export it with east first; for a table, add --x-axis north.")
     for other in _neighbours(lines.crs):
         if _meets(lines.shapes, other, areas, crs):
-            yield f"They would overlap if the pipelines' zone were another: --crs {crs_name(other)}."
+            yield f"They would overlap with the pipelines in another zone: --crs {crs_name(other)}."
     for other in _neighbours(crs):
         if _meets(lines.shapes, lines.crs, areas, other):
             yield (
-                "They would overlap if the strain's zone were another: "
+                "They would overlap with the strain in another zone: "
                 f"--strain-crs {crs_name(other)}."
             )
 

@@ -70,7 +70,8 @@ def prepare(options: Options, expect_rows: Callable[[float, StrainSource], None]
     rows = np.ceil(metres / options["segment_length"]).sum() * len(years)
     if rows > MOST_ROWS:
         raise InputError(
-            f"This would be {rows:,.0f} segment-years, and the limit is {MOST_ROWS:,}. Use a longer "
+            f"This would be {rows:,.0f} segment-years, and the limit is "
+            f"{MOST_ROWS:,}. Use a longer "
             "--segment-length or fewer --years, or split the network."
         )
     expect_rows(rows, source)
@@ -151,7 +152,7 @@ def _baselines(
 def _converters(
     lines: Features, source: GridSource | PanelSource
 ) -> tuple[Converter, Converter, Converter, str]:
-    """Return the ways from the lines to metres, back, and on to the strain; and the metres' name."""
+    """Return the ways to metres, back, and on to the strain; and the name of the metric system."""
     converter(lines.crs, source.crs)  # a local grid beside a real system fails here, in clear words
     points = shapely.get_coordinates(lines.shapes)
     metric = metric_crs(points, lines.crs, lines.table.name, also=source.crs)

@@ -91,7 +91,8 @@ class AssessResult(Result):
             return [f"No segment with data goes over {limit}.", peak]
         lines = [
             f"{distance(self.length_over_m)} goes over {limit} in "
-            f"{span(self.first_year_over, self.last_year_over)}, in {counted(self.zone_count, 'zone')}:"
+            f"{span(self.first_year_over, self.last_year_over)}, in "
+            f"{counted(self.zone_count, 'zone')}:"
         ]
         lines += [
             f"  zone {zone['zone_id']}: pipeline {zone['pipeline_id']}, {zone['from_m']:,.0f} to "

@@ -61,7 +61,8 @@ def read_jobs(path: PathLike, assess: Callable[..., Any]) -> JobFile:
             key for key in (*_JOB_KEYS[:2], "overwrite") if key in section and key not in own
         ]:
             raise section.error(
-                "is not allowed here. Each job has its pipelines and output; --overwrite is a flag.",
+                "is not allowed here. Each job has its pipelines and output; "
+                "--overwrite is a flag.",
                 misplaced[0],
             )
         rest = {key: value for key, value in section.data.items() if key not in own}

@@ -110,7 +110,8 @@ def _is_current(output: Path, stamp: str) -> bool:
         return False
     if tables and not ours:
         raise OutputError(
-            f"The output {output} already exists, and no batch wrote it. Add --overwrite, or choose another name."
+            f"The output {output} already exists, and no batch wrote it. Add "
+            "--overwrite, or choose another name."
         )
     try:
         stored = open_result(output)

@@ -158,6 +158,7 @@ def _warn_of_silence(days: np.ndarray, first: np.datetime64, last: np.datetime64
     at = int(gaps.argmax())
     if len(days) > 10 and gaps[at] > max(90, 15 * (gaps.sum() - gaps[at]) / len(days)):
         warn(
-            f"There is no failure between {marks[at]} and {marks[at + 1]}. If no log was kept then, "
+            f"There is no failure between {marks[at]} and {marks[at + 1]}. If "
+            "no log was kept then, "
             "the rates are too low: choose the period with --years, or --start and --end."
         )

@@ -10,7 +10,7 @@ _RUNS = 10
 
 
 def day_states(day: np.ndarray, score: np.ndarray, days: int, limit: float) -> np.ndarray:
-    """Class each day by its failures' summed score. A NaN score leaves a day under the limit open."""
+    """Class each day by its failures' summed score. NaN leaves a day under the limit open."""
     over = np.bincount(day, np.nan_to_num(score), days) > limit * (1 + 1e-12)
     return np.where(over, 1, np.where(np.bincount(day, np.isnan(score), days) > 0, UNKNOWN, 0))
 

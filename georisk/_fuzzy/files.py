@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def load(name_or_path: PathLike) -> LoadedModel:
             f"--model {path} is neither a file nor one of {listing(BUILT_IN)}."
             f"{suggestion(str(path), BUILT_IN)}"
         )
-    loaded = from_section(read_fis(path) if path.suffix.lower() == ".fis" else read_toml(path))
+    loaded = _from_section(read_fis(path) if path.suffix.lower() == ".fis" else read_toml(path))
     if loaded.dip > _NOTABLE_DIP:
         warn(
             f"In the model {path}, risk falls by up to {loaded.dip:.1f} points as strain or points "
@@ -46,7 +47,12 @@ def load(name_or_path: PathLike) -> LoadedModel:
     return loaded
 
 
-def from_section(root: Section) -> LoadedModel:
+def stored_engine(definition: dict[str, Any], file: Path) -> Engine:
+    """Rebuild the model that a result recorded."""
+    return _from_section(Section(definition, file)).engine
+
+
+def _from_section(root: Section) -> LoadedModel:
     """Build and check a model from the structure of a model file."""
     root.allow(["name", "and", "implication", "aggregation", "rules", *INPUTS, "risk"])
     variables = {name: _variable(root.section(name)) for name in (*INPUTS, "risk")}

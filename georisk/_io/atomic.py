@@ -86,12 +86,14 @@ def scratch_beside(path: Path, shown: Path | None = None) -> Iterator[Path]:
     except Exception as error:
         if _is_disk_full(error, folder):
             raise OutputError(
-                f"{shown or path} cannot be written: the disk is full. Free some space or choose another "
+                f"{shown or path} cannot be written: the disk is full. Free some "
+                "space or choose another "
                 "disk. Any earlier output is untouched."
             ) from error
         if isinstance(error, OSError) and error.errno:
             raise OutputError(
-                f"{shown or path} cannot be written: {error.strerror}. Choose a folder that you may "
+                f"{shown or path} cannot be written: {error.strerror}. Choose a "
+                "folder that you may "
                 "write to."
             ) from error
         raise

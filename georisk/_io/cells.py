@@ -116,8 +116,8 @@ def _date_parts(text: str, bare_year: str | None) -> tuple[int, int, int, bool] 
     """Return the year, two more numbers, and whether these could be in either order."""
     text = (text.strip().lower() if text.isascii() else fold(text)).removeprefix("'")
     text = re.sub(r" ?r\.?$", "", text)
-    if bare_year and re.fullmatch(r"\d{4}", text):
-        text = f"{text}-{bare_year}"
+    if bare_year and re.fullmatch(r"\d{4}([.,]0+)?", text):
+        text = f"{text[:4]}-{bare_year}"
     if found := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", text):
         year, month, day = (int(group) for group in found.groups() if group)
         return year, month, day, False

@@ -109,13 +109,15 @@ def _storable(values: pd.Series) -> pa.Array:
         column = pa.array(values, from_pandas=True)
         column = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
         if types.is_timestamp(column.type):
+            if column.type.tz is None and values.equals(values.dt.normalize()):
+                return column.cast(pa.date32())  # pandas reads a date as a time
             # A GeoPackage holds times in UTC only; a time without a zone is kept as written.
             return column.cast(pa.timestamp("ms", "UTC"), safe=False)
         simple = (types.is_integer, types.is_floating, types.is_boolean, types.is_date32)
         texts = (types.is_string, types.is_large_string, types.is_binary)
         if any(test(column.type) for test in (*simple, *texts)):
             return column
-    except (pa.ArrowException, TypeError, OverflowError):
+    except (pa.ArrowException, TypeError, AttributeError, OverflowError):
         pass
     missing = values.isna().tolist()
     return pa.array(

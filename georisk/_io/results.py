@@ -120,7 +120,7 @@ class StoredResult:
         yield seen[-1], pa.Table.from_batches(held)
 
     def by_year(self, columns: Sequence[str]) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-        """Yield each year, which segments exist in it, and (columns, segments) with NaN for NULL."""
+        """Yield each year, which segments exist then, and (columns, segments) with NULL as NaN."""
         count = self.fact("summary")["segment_count"]
         for year, table in self.batches(columns):
             at = table["segment_id"].to_numpy() - 1

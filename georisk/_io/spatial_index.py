@@ -60,8 +60,11 @@ def pack_index(
 
 def _declare(database: sqlite3.Connection, layer: str, like: str) -> None:
     index = f"rtree_{like}_{GEOMETRY}"
-    query = "SELECT sql FROM sqlite_master WHERE name = ?1 OR (type = 'trigger' AND name GLOB ?1 || '*') ORDER BY type"
-    for (statement,) in database.execute(query, [index]).fetchall():
+    query = (
+        "SELECT sql FROM sqlite_master "
+        "WHERE name = :index OR (type = 'trigger' AND name GLOB :index || '*') ORDER BY type"
+    )
+    for (statement,) in database.execute(query, {"index": index}).fetchall():
         database.execute(statement.replace(like, layer))
     database.execute(
         "INSERT INTO gpkg_extensions SELECT ?, column_name, extension_name, definition, scope "

@@ -4,6 +4,7 @@ import math
 import re
 import tomllib
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -73,6 +74,8 @@ class Section:
 
     def resolve(self, text: str, key: str = "") -> Path:
         """Take a path written in this file relative to the file, with either kind of slash."""
+        if not text.strip():
+            raise self.error("is empty. Give a path, or remove the key.", key)
         if re.search(r"[\x00-\x1f]", text):
             raise self.error(
                 f"the path {text!r} has a backslash inside double quotes. "
@@ -115,15 +118,18 @@ class Section:
 
 def read_toml(path: PathLike, newest_version: int = 1) -> Section:
     """Read a TOML file and check its ``format_version``, which is 1 where it is left out."""
-    return parse_toml(read_text(path), Path(path), newest_version)
-
-
-def parse_toml(text: str, file: Path, newest_version: int = 1) -> Section:
-    """Parse TOML text that came from `file`. The result no longer holds ``format_version``."""
+    file = Path(path)
+    text = read_text(path)
+    with suppress(tomllib.TOMLDecodeError):
+        return _versioned(Section(tomllib.loads(text), file), newest_version)
+    text = text.replace("\xa0", " ")  # as in text copied from a web page
     try:
-        root = Section(tomllib.loads(text), file)
+        return _versioned(Section(tomllib.loads(text), file), newest_version)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{file} is not valid TOML: {error}.{_hint(text, error)}") from error
+
+
+def _versioned(root: Section, newest_version: int) -> Section:
     version = root.integer("format_version", 1)
     if not 1 <= version <= newest_version:
         raise root.error(

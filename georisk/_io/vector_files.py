@@ -1,8 +1,10 @@
 """Opening vector files through GDAL: choosing the layer, and getting its text right."""
 
+import json
 import re
 import warnings
 import zipfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -44,8 +46,10 @@ def read_vector_file(
         check_encoding(encoding)
     try:
         with warnings.catch_warnings():
-            # Dropping M is wanted, and a repeated GeoJSON id loses nothing.
-            warnings.filterwarnings("ignore", "Measured|Several features with id")
+            # Dropping M is wanted; a repeated GeoJSON id or a field of mixed types loses nothing.
+            warnings.filterwarnings(
+                "ignore", "Measured|Several features with id|Could not parse col"
+            )
             if path.suffix.lower() in (".geojson", ".json"):
                 return _read_geojson(path, encoding), ""
             source = _zipped_source(path, wanted) if path.suffix.lower() == ".zip" else path
@@ -87,6 +91,10 @@ def _read_geojson(path: Path, encoding: str | None) -> gpd.GeoDataFrame:
     if not text:
         raise DataSourceError("it is empty")
     frame = _read(text.encode(), None, None)
+    # GDAL passes over a malformed feature without a word.
+    with suppress(ValueError, KeyError, TypeError):
+        if (listed := len(json.loads(text)["features"])) > len(frame):
+            raise FeatureError(f'only {len(frame)} of its {listed} features have "type": "Feature"')
     if frame.crs is not None and frame.crs.is_geographic and '"crs"' not in text:
         # GDAL assumes degrees, but many programs write projected GeoJSON without saying so.
         beyond = np.abs(frame.geometry.bounds.to_numpy()) > 360

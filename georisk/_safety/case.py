@@ -75,7 +75,8 @@ def read_case(path: PathLike) -> SafetyCase:
     ]
     if unweighted:
         warn(
-            f"No weights or matrix are given for {listing(unweighted)}: their factors count equally."
+            f"No weights or matrix are given for {listing(unweighted)}: their "
+            "factors count equally."
         )
     blend = root.number("blend", 0.5)
     if not 0 < blend <= 1:

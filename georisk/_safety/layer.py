@@ -37,7 +37,7 @@ def field_grades(lines: Features, name: str) -> np.ndarray:
 
 
 def risk_grades(lines: Features, result: StoredResult) -> np.ndarray:
-    """Grade each line by its peak risk. One with gaps in its data gets a grade only if it is over."""
+    """Grade each line by its peak risk. One with gaps in its data is graded only if it is over."""
     segments = result.segments
     ratio = segments["risk_max"] / segments["threshold"].clip(lower=1e-9)
     facts = pd.DataFrame(

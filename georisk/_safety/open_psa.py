@@ -1,4 +1,4 @@
-"""Fault trees in the Open-PSA exchange format: and, or and at-least gates, constant probabilities."""
+"""Fault trees in the Open-PSA format: and, or and at-least gates, constant probabilities."""
 
 import re
 from collections.abc import Iterator
@@ -55,7 +55,7 @@ class Tree:
 
 
 def read_tree(path: PathLike | None, top: str | None = None) -> Tree:
-    """Read a tree; without a path, the buried gas pipeline's. Only what lies under `top` is kept."""
+    """Read a tree; without a path, the built-in one. Only what lies under `top` is kept."""
     tree = Tree(existing_file(example_path("pipeline_fault_tree.xml") if path is None else path))
     root = _parse(tree)
     if root.tag != "opsa-mef":

@@ -56,7 +56,8 @@ def findings(result: SafetyResult) -> list[str]:
         else f"The worst graded pipeline, {result.pipeline_id}, has grade"
     )
     lines = [
-        f"{subject} {result.grade} ({GRADE_NAMES[result.grade - 1]}), on a scale from 1 (worst) to 5."
+        f"{subject} {result.grade} ({GRADE_NAMES[result.grade - 1]}), on a "
+        "scale from 1 (worst) to 5."
     ]
     if result.near_tie:
         second = int(ranked(np.array(result.memberships))[1])
@@ -72,7 +73,8 @@ def findings(result: SafetyResult) -> list[str]:
     if account := result.refinement:
         verb = "were refined" if account["applied"] else "are kept as given"
         lines.append(
-            f"With {counted(account['cases'], 'assessed case')}, the weights {verb}: {account['reason']}."
+            f"With {counted(account['cases'], 'assessed case')}, the weights "
+            f"{verb}: {account['reason']}."
         )
         if account["error_before"] is not None:
             lines.append(

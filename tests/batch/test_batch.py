@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 import georisk
-from tests.helpers import ROUTE, frame, line, save, table, uniform, write_grid
+from tests.helpers import ROUTE, frame, line, panels, save, table, uniform, write_grid
 
 JOBS = """
 [defaults]
@@ -93,3 +93,13 @@ def test_bad_job_file_starts_nothing(command, jobs, tmp_path, old, new, message)
     jobs.write_text(JOBS.replace(old, new))
     assert message in command.refusal("batch", jobs)
     assert len(list(tmp_path.glob("*.gpkg"))) == 2
+
+
+def test_changed_date_redoes_the_job(jobs, tmp_path):
+    save(panels(ROUTE.envelope).drop(columns="end"), tmp_path / "plan.geojson")
+    text = (
+        '[[jobs]]\npipelines = "a.gpkg"\noutput = "o.gpkg"\npanels = "plan.geojson"\ncategory = 2\n'
+    )
+    for day, expected in (("2019-05-01", ["o"]), ("2019-05-01", []), ("2020-05-01", ["o"])):
+        jobs.write_text(f"{text}end = {day}")
+        assert redone(jobs) == expected

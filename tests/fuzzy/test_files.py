@@ -42,7 +42,7 @@ def test_fis_with_or_not_and_weights_matches_integration(tmp_path, implication, 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1250"])
 def test_model_saved_on_windows(tmp_path, encoding):
-    text = TOML.replace("very low", "śladowe").replace("\n", "\r\n")
+    text = TOML.replace("very low", "śladowe").replace(" = ", " =\xa0").replace("\n", "\r\n")
     assert load(tmp_path, text, "m.toml", encoding).risk(4, 64.5) == pytest.approx(53.9, abs=0.01)
 
 

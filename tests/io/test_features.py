@@ -184,3 +184,10 @@ def test_other_code_page_asks_for_the_encoding(assess, tmp_path):
     with pytest.raises(InputError, match="--encoding"):
         assess(path, **REST)
     assert table(assess(path, encoding="cp852", **REST).output, "segments").m[0] == "żeliwo"
+
+
+def test_malformed_geojson_feature_is_not_lost_silently(assess, tmp_path):
+    path = save(frame(ROUTE, ROUTE), tmp_path / "l.geojson")
+    path.write_text(path.read_text().replace('"Feature",', '"feature",', 1))
+    with pytest.raises(InputError, match="only 1 of its 2 features"):
+        assess(path)

@@ -185,3 +185,10 @@ def test_other_tools(qgis, study):
         for flag, _, value in (written.partition("=") for written in flags):
             kind = options[flag].type
             assert not (value and isinstance(kind, click.Choice)) or value in kind.choices
+
+
+def test_interpreter_from_the_processing_setting(qgis, study):
+    with (qgis.profile / "QGIS/QGIS3.ini").open("a") as settings:
+        settings.write(f"[Processing]\nConfiguration\\GEORISK_PYTHON={sys.executable}\n")
+    done = qgis.process("georisk:info", {"GEORISK_PYTHON": ""}, STRAIN=study / "strain")
+    assert "3 epochs in 2019-2021" in done.stdout, done.stderr

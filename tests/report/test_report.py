@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import georisk
-from georisk._report.risk import thinning
+from georisk._report.risk import digest, thinning
 from georisk._report.risk.words import Words
 from tests.helpers import NASTY, frame, line, uniform, write_grid
 
@@ -90,8 +90,7 @@ def test_results_with_little_to_show(assess, folder, open_page, tmp_path, bands,
 
 
 def test_thinned_map_keeps_a_single_peak(assess, folder, open_page, monkeypatch):
-    monkeypatch.setattr(thinning, "_MOST_GROUPS", 6)
-    monkeypatch.setattr(thinning, "_MOST_STROKES", 20)
+    monkeypatch.setattr(digest, "_GROUPS", 6)
     bands = uniform(0, 0, 0)
     bands[0, 19, 23] = 4
     write_grid(folder / "s_2019.tif", bands)

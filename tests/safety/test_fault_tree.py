@@ -17,13 +17,15 @@ pytest.importorskip("oxidd")
 
 def document(gates, chances, label=""):
     events = "".join(
-        f'<define-basic-event name="{name}"><label>{escape(label)}</label><float value="{p}"/></define-basic-event>'
+        f'<define-basic-event name="{name}"><label>{escape(label)}</label>'
+        f'<float value="{p}"/></define-basic-event>'
         for name, p in chances.items()
     )
     body = "".join(
         f'<define-gate name="{name}">{formula}</define-gate>' for name, formula in gates.items()
     )
-    return f'<opsa-mef><define-fault-tree name="t">{body}</define-fault-tree><model-data>{events}</model-data></opsa-mef>'
+    tree = f'<define-fault-tree name="t">{body}</define-fault-tree>'
+    return f"<opsa-mef>{tree}<model-data>{events}</model-data></opsa-mef>"
 
 
 def refs(*names):

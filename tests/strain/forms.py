@@ -67,6 +67,7 @@ yearly("tiled", tiled=True, blockxsize=16, blockysize=16, compress="deflate")
 yearly("epsg_in_name", path="EPSG2180_strain_{}.tif")
 yearly("panel_number_in_name", path="panel1950_{}.tif")
 yearly("folder_per_year", path="{}/strain.tif")
+yearly("named_with_subsidence", path="osiadania_{}.tif")
 yearly("iso_dates", path="strain_{}-12-31.tif")
 yearly("unnamed", lambda b: b[::-1], {"bands": "e_en,e_nn,e_ee"}, names=None)
 yearly("shuffled_xy", lambda b: b[[2, 0, 1]], names=("EXY", "Exx", "eyy"))
@@ -85,6 +86,7 @@ yearly("south_up", transform=Affine(10, 0, WEST, 0, 10, SOUTH))
 yearly("oblong_cells", transform=Affine(20, 0, WEST, 0, -5, SOUTH + 300), shape=(60, 20))
 yearly("rotated", transform=Affine(8, -6, WEST + 100, 6, 8, SOUTH - 200), shape=(60, 60))
 by_component("esri_ascii", "{c}_{y}.asc", "AAIGrid")
+by_component("category_in_name", "category2_{c}_{y}.tif")
 by_component("surfer_ascii", "{c}{y}.grd", "GSAG")
 by_component("surfer_6", "{y}/{c}.grd", "GSBG")
 by_component("surfer_7", "{c}/{y}.grd", "GS7BG")
@@ -165,7 +167,7 @@ def manifest(folder):
     rows = ["Prognoza;;;", "Plik;Pasmo;Data;Składowa"]
     for year, name in zip(YEARS, ("stary ż.tif", "run1999.tif"), strict=True):
         write_grid(folder / "dane" / name, field(year)[::-1], names=None)
-        rows += [f"dane\\{name};{3 - i};31.12.{year};{c}" for i, c in enumerate(NATIVE)]
+        rows += [f"dane\\{name};{3 - i},0;31.12.{year};{c}" for i, c in enumerate(NATIVE)]
     (folder / "lista.csv").write_bytes("\r\n".join(rows).encode("cp1250"))
 
 

@@ -10,6 +10,11 @@ from georisk._report.risk.thinning import Columns, Patches
 
 #: No more than the heat map has pixels across, so that none is dropped in drawing.
 COLUMNS = 900
+CANVAS = (1000, 800)
+
+# The segments or squares that a map may have, for up to 48 years.
+_GROUPS, _CLOSE_UP_GROUPS = 20_000, 1000
+_CLOSE_UPS = 24
 
 _FIELDS = ("risk", "coverage", "strain_axial", "strain_max", "strain_min")
 
@@ -24,13 +29,22 @@ class Digest:
         shown = _stretch_with_data(segments["coverage"].to_numpy())
         self.cropped = shown.stop - shown.start < len(segments)
         self.columns = columns = Columns(length, shown, COLUMNS)
-        self.patches = patches = Patches(scene.strokes, scene.owner, len(result.years))
+        self.views = [scene.overview(), *scene.close_ups(_CLOSE_UPS)]
+        self.patches = [
+            Patches(
+                *scene.within(view.window(CANVAS)), max(most * 48 // max(len(result.years), 48), 4)
+            )
+            for view, most in zip(
+                self.views, [_GROUPS] + [_CLOSE_UP_GROUPS] * _CLOSE_UPS, strict=False
+            )
+        ]
         self.zones = Runs(*scene.zone_spans.T)
         #: Each zone's worst segment.
         self.peaks = self.zones.peaks(segments["risk_max"].to_numpy())
         peak_year = segments["peak_year"].to_numpy()[self.peaks]
 
-        self.map_states = []
+        #: For each view and year, the state of each of its groups.
+        self.map_states: list[list[np.ndarray]] = [[] for _ in self.views]
         self.heat = np.full((len(self.years), COLUMNS), np.nan)
         self.heat_over = np.zeros(self.heat.shape, dtype=bool)
         self.heat_missing = np.ones(self.heat.shape, dtype=bool)
@@ -45,8 +59,9 @@ class Digest:
             progress("Reading the result", row, len(self.years))
             risk, strain = values[0], values[2:]
             over, missing = risk > threshold, values[1] < 1
-            flags = (patches.reduce(np.logical_or, flag) for flag in (over, missing, exists))
-            self.map_states.append(states(patches.reduce(np.fmax, risk), *flags))
+            for patches, yearly in zip(self.patches, self.map_states, strict=True):
+                flags = (patches.reduce(np.logical_or, flag) for flag in (over, missing, exists))
+                yearly.append(states(patches.reduce(np.fmax, risk), *flags))
             self.heat[row] = columns.reduce(np.fmax, risk)
             self.heat_over[row] = columns.reduce(np.logical_or, over)
             self.heat_missing[row] = columns.reduce(np.logical_or, missing)

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from georisk._fuzzy.files import from_section
+from georisk._fuzzy.files import stored_engine
 from georisk._io.qml import NO_DATA_COLOUR
 from georisk._io.results import StoredResult
 from georisk._io.risk_styles import COMPENSATOR_COLOUR, OVER_COLOUR, ZONE_COLOUR
-from georisk._io.toml import Section
 from georisk._report.page import write_page
 from georisk._report.risk import plots, prose
 from georisk._report.risk import scene as drawing
@@ -23,14 +22,14 @@ from georisk._report.risk.zone_cards import year_marks, zone_cards
 from georisk._result import span
 
 # These keep the page under 15 MB whatever the network.
-_MOST_ZONES, _MOST_COMPENSATORS, _MOST_VIEWS, _MOST_MARKERS = 2000, 5000, 100, 50_000
+_MOST_ZONES, _MOST_COMPENSATORS, _MOST_MARKERS = 2000, 5000, 20_000
 
 
 def write_report(result: StoredResult, path: Path, words: Words) -> None:
     """Write one self-contained page."""
     scene = Scene(result, words)
     digest = Digest(result, scene)
-    engine = from_section(Section(result.fact("model"), result.path)).engine
+    engine = stored_engine(result.fact("model"), result.path)
     segments, threshold = result.segments, result.fact("summary")["threshold"]
     axis = words("chainage_axis" if scene.line_count == 1 else "network_axis")
     zones = scene.zones.iloc[np.sort(scene.worst_first[:_MOST_ZONES])]
@@ -48,7 +47,9 @@ def write_report(result: StoredResult, path: Path, words: Words) -> None:
         caveats=prose.caveats(result, scene.zones, words),
         map=_map_data(result, scene, digest, placed[:_MOST_MARKERS], words),
         threshold=threshold,
-        cell=digest.patches.cell,
+        cell=digest.patches[0].cell,
+        close_ups=len(digest.views) - 1,
+        mixed=segments["admissible_strain"].nunique() > 1,
         cropped=digest.cropped,
         heat=plots.heat_map(digest, words, axis, threshold),
         profile=plots.strain_profile(
@@ -77,16 +78,23 @@ def _map_data(
 ) -> dict[str, Any]:
     peak_year = result.fact("summary")["peak_year"]
     needed = scene.compensators["year_needed"].to_numpy()
-    views = [scene.overview(), *scene.close_ups(_MOST_VIEWS)]
+    views = [
+        {
+            **asdict(view),
+            "strokes": _packed(patches.strokes, "<f4"),
+            "groups": _packed(patches.group, "<u2"),
+            "states": _packed(yearly, "u1"),
+        }
+        for view, patches, yearly in zip(
+            digest.views, digest.patches, digest.map_states, strict=True
+        )
+    ]
     return {
         "years": result.years,
         "first": result.years.index(peak_year) if peak_year else 0,
         "captions": [words.year_line(row) for row in result.year_totals().itertuples()],
-        "views": [asdict(view) for view in views],
-        "strokes": _packed(digest.patches.strokes, "<f4"),
-        "groups": _packed(digest.patches.group, "<u2"),
-        "states": _packed(digest.map_states, "u1"),
-        "zones": _packed(scene.zone_centres()[scene.worst_first[:_MOST_VIEWS]], "<f4"),
+        "views": views,
+        "zones": _packed(scene.zone_centres()[scene.worst_first[: len(views) - 1]], "<f4"),
         "markers": _packed(np.column_stack([scene.compensator_points, needed])[markers], "<f4"),
         "codes": {
             name: getattr(drawing, name)

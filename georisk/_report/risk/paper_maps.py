@@ -25,7 +25,7 @@ PDF_NAME = "risk_maps.pdf"
 
 _PAGE = (11.69, 8.27)  # A4, in inches
 _CLOSE_UPS = 3
-_MOST_RINGS = 100
+_MOST_RINGS = 24
 _VECTOR_STROKES = 20_000
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 _MARKER: dict[str, Any] = {
@@ -61,19 +61,13 @@ class _Panel:
         self._axes = axes = page.add_axes(place, xticks=[], yticks=[])
         axes.spines[:].set(visible=True, color="#9aa5b1")
         axes.set_title(view.title, fontsize=9)
-        box = np.reshape(view.box, (2, 2))
-        inches = np.multiply(place[2:], _PAGE)
-        half = inches * ((box[1] - box[0]) / inches).max() / 2
-        low, high = box.mean(axis=0) - half, box.mean(axis=0) + half
+        low, high = window = view.window((place[2] * _PAGE[0], place[3] * _PAGE[1]))
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-        seen = ((scene.strokes.max(axis=1) >= low) & (scene.strokes.min(axis=1) <= high)).all(
-            axis=1
-        )
-        self._strokes, self._owner = scene.strokes[seen], scene.owner[seen]
+        self._strokes, self._owner = scene.within(window)
         self._width = 1.0 if len(self._owner) > _VECTOR_STROKES else 4.0 if close else 2.5
         self._scene, self._close = scene, close
         self._drawn: list[Line2D] = []
-        _annotate(axes, view, round_step(half[0] / 2), words)
+        _annotate(axes, view, round_step((high[0] - low[0]) / 4), words)
 
     def show(self, state: np.ndarray, year: int) -> None:
         """Draw a year, with the worst on top."""
@@ -112,7 +106,7 @@ class _Panel:
 
     def ring(self, points: np.ndarray) -> None:
         """Circle places that would be too small to see."""
-        self._axes.plot(*points.T, **_RING)
+        self._axes.plot(*points.T, zorder=4, **_RING)
 
 
 def _annotate(axes: Axes, view: View, bar: float, words: Words) -> None:
@@ -214,7 +208,8 @@ def write_maps(result: StoredResult, folder: Path, years: Sequence[int], words: 
         _legend(page, words, result.fact("summary")["threshold"])
         note = f"{words('chainage_note')} {result.path.name}"
         if len(scene.zones) > len(views):
-            note = f"{words('more_zones_on_map', shown=len(views), count=words.number(len(scene.zones)))} {note}"
+            count = words.number(len(scene.zones))
+            note = f"{words('more_zones_on_map', shown=len(views), count=count)} {note}"
         page.text(0.96, 0.02, note, ha="right", fontsize=8, color="#52606d")
         title, caption = (
             page.text(0.04, 0.94, "", fontsize=16),

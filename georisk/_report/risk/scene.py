@@ -50,6 +50,12 @@ class View:
     ticks: list[Tick]
     names: list[tuple[float, float, str]]
 
+    def window(self, shape: tuple[float, float]) -> np.ndarray:
+        """Return the two corners of what shows in a frame of this width and height."""
+        box = np.reshape(self.box, (2, 2))
+        half = np.multiply(shape, ((box[1] - box[0]) / shape).max() / 2)
+        return box.mean(axis=0) + np.array([-half, half])
+
 
 class Scene:
     """A result's geometry in metres from its south-west corner, with north up."""
@@ -162,7 +168,13 @@ class Scene:
         first, last = self._span(part.pipeline_id, start, end)
         strokes = self.strokes[slice(*np.searchsorted(self.owner, (first, last + 1)))]
         ticks = self._ticks(part.pipeline_id, start, end, round_step((end - start) / 3.5))
-        return View(title, _box(strokes, 0.12), ticks, [])
+        return View(title, _box(strokes, 0.2), ticks, [])
+
+    def within(self, window: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the strokes that may show between two corners, and their segments."""
+        ends = self.strokes[:, 0], self.strokes[:, 1]
+        seen = ((np.maximum(*ends) >= window[0]) & (np.minimum(*ends) <= window[1])).all(axis=1)
+        return self.strokes[seen], self.owner[seen]
 
     def zone_centres(self) -> np.ndarray:
         """Return a point in the middle of each zone."""

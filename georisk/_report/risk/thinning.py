@@ -1,10 +1,9 @@
 """Fewer values for a picture, keeping the maxima so that no peak vanishes."""
 
 import numpy as np
+import pandas as pd
 
-_MOST_STATES = 2_000_000
-_MOST_GROUPS = 40_000
-_MOST_STROKES = 160_000
+_STROKES_A_GROUP = 4
 
 
 class Columns:
@@ -24,33 +23,33 @@ class Columns:
 
 
 class Patches:
-    """Segments grouped by map square, where there are too many to send one by one."""
+    """Strokes to draw, with their segments grouped by map square if there are over `most`."""
 
-    def __init__(self, strokes: np.ndarray, owner: np.ndarray, years: int) -> None:
-        count = int(owner[-1]) + 1
+    def __init__(self, strokes: np.ndarray, owner: np.ndarray, most: int) -> None:
+        segments, first, owner = np.unique(owner, return_index=True, return_inverse=True)
         #: The side of a square in metres, or 0 if every segment stands alone.
         self.cell = 0.0
-        group = np.arange(count)
-        middles = strokes[np.searchsorted(owner, group)].mean(axis=1)
-        while group.max() >= min(_MOST_GROUPS, _MOST_STATES // years):
-            self.cell = self.cell * 2 or 10.0
+        group, middles = np.arange(len(segments)), strokes[first].mean(axis=1)
+        while group.max() >= most:
+            self.cell = self.cell * 2 or 5.0
             squares = (middles // self.cell).astype(np.int64) @ (1, 1 << 32)
             group = np.unique(squares, return_inverse=True)[1]
-        self._order = np.argsort(group, kind="stable")
-        self._starts = np.flatnonzero(np.diff(group[self._order], prepend=-1))
-        self.strokes, self.group = _fewer(strokes, group[owner])
+        order = np.argsort(group, kind="stable")
+        self._members = segments[order]
+        self._starts = np.flatnonzero(np.diff(group[order], prepend=-1))
+        self.strokes, self.group = _fewer(strokes, group[owner], _STROKES_A_GROUP * most)
 
     def reduce(self, pick: np.ufunc, values: np.ndarray) -> np.ndarray:
         """Reduce a value of the segments over each group."""
-        return pick.reduceat(values[self._order], self._starts)
+        return pick.reduceat(values[self._members], self._starts)
 
 
-def _fewer(strokes: np.ndarray, group: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _fewer(strokes: np.ndarray, group: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
     """Snap strokes to ever coarser steps until few enough are distinct. Every group keeps one."""
     step = 1.0
-    while len(strokes) > _MOST_STROKES:
+    while len(strokes) > most:
         step *= 2
         rows = np.column_stack([group, (strokes.reshape(-1, 4) / step).round()]).astype(np.int64)
-        rows = np.unique(rows, axis=0)
+        rows = pd.DataFrame(rows).drop_duplicates().to_numpy()
         group, strokes = rows[:, 0], rows[:, 1:].reshape(-1, 2, 2) * step
     return strokes, group

@@ -24,9 +24,8 @@ def zone_cards(
     worst = segments.iloc[digest.peaks[chosen]]
     points, threshold = worst["resistance"].to_numpy(), worst["threshold"].to_numpy()
     axial, first, second = digest.peak_strain[:, chosen]
-    principal: np.ndarray = np.where(
-        np.isnan(first) | (np.abs(second) > np.abs(first)), second, first
-    )
+    principal = second.copy()
+    np.copyto(principal, first, where=np.isnan(second) | (np.abs(first) >= np.abs(second)))
     by_axial = np.isnan(principal) | (engine.risk(axial, points) > engine.risk(principal, points))
     strain = np.where(by_axial, axial, principal)
     fired = [

@@ -2,9 +2,11 @@
 "use strict";
 const data = JSON.parse(document.getElementById("map-data").textContent);
 const unpack = (text, Kind) => new Kind(Uint8Array.from(atob(text), c => c.charCodeAt(0)).buffer);
-const strokes = unpack(data.strokes, Float32Array);
-const groups = unpack(data.groups, Uint16Array);
-const states = unpack(data.states, Uint8Array);
+for (const view of data.views) {
+  view.strokes = unpack(view.strokes, Float32Array);
+  view.groups = unpack(view.groups, Uint16Array);
+  view.states = unpack(view.states, Uint8Array);
+}
 const zones = unpack(data.zones, Float32Array);
 const markers = unpack(data.markers, Float32Array);
 const { codes, colours } = data;
@@ -24,7 +26,7 @@ function polyline(pen, width, ...points) {
   pen.stroke();
 }
 
-function drawPipe(pen, place, step, width) {
+function drawPipe(pen, place, { strokes, groups, states }, step, width) {
   const offset = step * (states.length / data.years.length);
   const paths = new Map();
   for (let i = 0; i < groups.length; i++) {
@@ -49,13 +51,14 @@ function drawPipe(pen, place, step, width) {
   paint(state => state & codes.OVER, null, 1);
 }
 
-function drawMarks(pen, place, year, close) {
+function drawMarks(pen, place, year, close, scale) {
+  const r = Math.min(10, Math.max(3, 15 * scale)); // small where they would hide the pipe
   for (let i = 0; close && i < markers.length; i += 3) {
     if (markers[i + 2] > year) continue;
     const [x, y] = place(markers[i], markers[i + 1]);
-    Object.assign(pen, { fillStyle: colours.marker, strokeStyle: "#fff", lineWidth: 2 });
+    Object.assign(pen, { fillStyle: colours.marker, strokeStyle: "#fff", lineWidth: r / 5 });
     pen.beginPath();
-    [[10, 0], [0, 10], [-10, 0], [0, -10]].forEach(([dx, dy]) => pen.lineTo(x + dx, y + dy));
+    [[r, 0], [0, r], [-r, 0], [0, -r]].forEach(([dx, dy]) => pen.lineTo(x + dx, y + dy));
     pen.closePath();
     pen.fill();
     pen.stroke();
@@ -100,8 +103,8 @@ function draw(canvas, view, close) {
   Object.assign(pen, { fillStyle: "#fff", lineCap: "round", lineJoin: "round" });
   Object.assign(pen, { font: "24px sans-serif", textBaseline: "middle" });
   pen.fillRect(0, 0, canvas.width, canvas.height);
-  drawPipe(pen, place, +slider.value, close ? 11 : groups.length > 20000 ? 2 : 7);
-  drawMarks(pen, place, data.years[slider.value], close);
+  drawPipe(pen, place, view, +slider.value, view.groups.length > 20000 ? 2 : close ? 11 : 7);
+  drawMarks(pen, place, data.years[slider.value], close, scale);
   drawFurniture(pen, place, view, scale);
 }
 

@@ -101,10 +101,14 @@ def _declare(found: Found, manifest: Path, rows: list[Declaration]) -> None:
 def _inspect(found: Found, file: Path, options: GridOptions) -> None:
     named = file in found.named
     if not is_table(file):
-        if named or not (is_other_quantity(file.stem) or _is_vector_package(file)):
-            found.bands[file] = raster_bands(file, options)
-        else:
-            found.ignored.append(file)
+        try:
+            if named or not _is_vector_package(file):
+                found.bands[file] = raster_bands(file, options)
+                return
+        except InputError:
+            if named or not is_other_quantity(file.stem):
+                raise
+        found.ignored.append(file)
         return
     # A folder may hold any table. One that is named like strain must not be passed over.
     dated = bool(epochs_in({file: file.stem})[file])
@@ -128,7 +132,7 @@ def _inspect(found: Found, file: Path, options: GridOptions) -> None:
 def _hints_at_strain(file: Path, columns: list[str]) -> bool:
     names = dict(enumerate([file.stem, file.parent.name, *columns]))
     dated = any(epochs_in(names).values())
-    return not is_other_quantity(file.stem) and (dated or any(map(component_in, columns)))
+    return any(map(component_in, columns)) or (dated and not is_other_quantity(file.stem))
 
 
 def _is_vector_package(file: Path) -> bool:

@@ -87,7 +87,7 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
         if len(flagged) == len(own) and flagged != own:
             warn("--bands is not applied to files that name their own components.")
         return dict(zip(bands, own, strict=True))
-    if flagged and not all(naming.is_other_quantity(band.label) for band in bands):
+    if flagged and not all(naming.is_other_quantity(b.label or b.file.stem) for b in bands):
         if len(flagged) == len(bands) or (dated and len(bands) % len(flagged) == 0):
             return {band: flagged[i % len(flagged)] for i, band in enumerate(bands)}
         raise InputError(

@@ -1,5 +1,6 @@
 """The manifest: a table that says what a file's name and bands do not."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -37,7 +38,8 @@ class Declaration:
 
     def select(self, bands: list[Band]) -> list[Band]:
         """Pick the bands that the row is about, by number or by name."""
-        chosen = [b for b in bands if fold(self.band) in ("", str(b.number), fold(b.label))]
+        wanted = re.sub(r"^(\d+)[.,]0+$", r"\1", fold(self.band))
+        chosen = [b for b in bands if wanted in ("", str(b.number), fold(b.label))]
         if not chosen:
             raise InputError(
                 f"{self.place}: {self.file.name} has no band {self.band!r}. It has: "

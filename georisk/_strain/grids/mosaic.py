@@ -99,8 +99,10 @@ class Mosaic:
                 grids = (grid for grids in self._layers[day] for grid in grids)
                 files = [g.file for g in grids if self._holds(g.frame, point)]
                 raise InputError(
-                    f"For {epoch_name(day)}, {listing(files)} overlap on the route and differ by up "
-                    f"to {gap[apart].max():.2f} mm/m. Add --overlap sum if their effects add up, or "
+                    f"For {epoch_name(day)}, {listing(files)} overlap on the "
+                    "route and differ by up "
+                    f"to {gap[apart].max():.2f} mm/m. Add --overlap sum if their "
+                    "effects add up, or "
                     "--overlap worst if they are alternatives."
                 )
             better = np.isnan(merged.values).all(axis=0) | (layer.whole & ~merged.whole)

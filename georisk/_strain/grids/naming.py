@@ -52,6 +52,10 @@ _OTHER_QUANTITY = re.compile(
     r"subsidence|tilt|curvature|category|osiadan|obnizen|nachylen|krzywizn|kategori"
 )
 
+_SURELY_STRAIN = re.compile(
+    rf"strain|odkszt|(?<![^_])(?:{_E}(?:xx|yy|xy|ee|nn|en|1|2|45)|gamma)(?![^_])"
+)
+
 #: What a name in x and y means with x east, and with x north.
 XY_COMPONENTS = {
     "e_xx": ("e_ee", "e_nn"),
@@ -157,8 +161,8 @@ def component_in(name: str) -> str | None:
 
 
 def is_other_quantity(name: str) -> bool:
-    """Say whether a name is that of subsidence, tilt, curvature or a terrain category."""
-    return bool(_OTHER_QUANTITY.search(fold(name)))
+    """Say whether a name is that of subsidence, tilt, curvature or a terrain category alone."""
+    return bool(_OTHER_QUANTITY.search(fold(name))) and not _SURELY_STRAIN.search(_words(name))
 
 
 def unit_named(text: str) -> str | None:

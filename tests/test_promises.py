@@ -1,0 +1,65 @@
+"""What was released keeps working. The files in fixtures/v1 are never edited."""
+
+import dataclasses
+import inspect
+import json
+import shutil
+
+import pytest
+
+import georisk
+from georisk._cli import cli
+from tests.conftest import ROOT
+from tests.helpers import table
+
+FIXTURES = ROOT / "tests/fixtures"
+
+
+def public_surface():
+    surface = {}
+    for name in georisk.__all__:
+        item = getattr(georisk, name)
+        if dataclasses.is_dataclass(item):
+            surface[name] = [field.name for field in dataclasses.fields(item)]
+        else:
+            surface[name] = (
+                list(inspect.signature(item).parameters) if inspect.isfunction(item) else []
+            )
+    for name in cli.list_commands(None):
+        options = [flag for p in cli.get_command(None, name).params for flag in p.opts]
+        surface[f"georisk {name}"] = [flag for flag in options if flag.startswith("-")]
+    return surface
+
+
+def test_nothing_public_is_gone():
+    now = public_surface()
+    for name, members in json.loads((FIXTURES / "public.json").read_text()).items():
+        assert set(members) <= set(now[name]), name
+
+
+@pytest.fixture
+def v1(tmp_path):
+    return shutil.copytree(FIXTURES / "v1", tmp_path / "v1")
+
+
+def test_version_1_result_opens_and_its_study_reruns(v1, command):
+    assert command.json("assess", "--options", v1 / "study.toml")["risk_max"] == pytest.approx(
+        75, abs=0.01
+    )
+    change = georisk.compare(v1 / "result.gpkg", v1 / "again.gpkg")
+    assert (change.risk_change_min, change.risk_change_max) == pytest.approx((0, 0), abs=0.01)
+    for layer in ("risk_by_year", "segments", "hazard_zones", "compensators", "years"):
+        assert {*table(v1 / "result.gpkg", layer)} <= {*table(v1 / "again.gpkg", layer)}
+    page = georisk.report(v1 / "result.gpkg", output=v1 / "r.html", tables=v1 / "t").output
+    assert "peaks at 75.0 points in 2019" in page.read_text("utf-8")
+    assert georisk.maps(v1 / "result.gpkg", output=v1 / "m", year_layers=True).years == [2018, 2019]
+
+
+def test_version_1_model_job_and_case_files(v1):
+    # Product-sum inference between two sets of equal area is linear: 25 to 75 over 0 to 5 mm/m.
+    assert georisk.load_model(v1 / "model.toml").risk([0, 2, 5], 50) == pytest.approx([25, 45, 75])
+    assert [job["status"] for job in georisk.batch(v1 / "jobs.toml", workers=1).jobs] == [
+        "done"
+    ] * 2
+    assert georisk.reliability(v1 / "reliability.toml").pf == pytest.approx(0.2, abs=0.02)
+    assert georisk.safety(v1 / "safety.toml").memberships[1] == pytest.approx(1 / 2.375)

@@ -24,7 +24,7 @@ ALLOWED = {
 COMMANDS = [name for name in cli.list_commands(None) if name != "doctor"]
 
 
-@pytest.mark.parametrize("package", ALLOWED)
+@pytest.mark.parametrize("package", sorted(ALLOWED))
 def test_imports_follow_the_flow(package):
     imported = {
         node.module.split(".")[1]

@@ -1,76 +1,17 @@
 """`georisk.fault_tree`: top probability, cut sets and importance."""
 
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from georisk._feedback import collect_warnings, listing, suggestion, warn
 from georisk._io.atomic import check_optional
 from georisk._io.text import PathLike
 from georisk._options import check_range
-from georisk._result import Result, aligned, counted, written
 from georisk._safety import diagrams
 from georisk._safety.open_psa import Tree, read_tree
+from georisk._safety.tree_summary import FaultTreeResult
 from georisk.errors import InputError
 
-_EVENTS_PRINTED = 10
-_MEASURES = ("probability", "structural", "birnbaum", "fussell_vesely")
-
-
-@dataclass(frozen=True, kw_only=True)
-class FaultTreeResult(Result):
-    """The findings of `georisk.fault_tree`. What needs probabilities is None without them."""
-
-    top: str
-    event_count: int
-    gate_count: int
-    probability: float | None
-    cut_set_count: int
-    cut_set_count_by_size: dict[int, int]
-    #: The likeliest, or without probabilities the smallest: ``events`` and ``probability``.
-    cut_sets: list[dict[str, Any]]
-    #: ``event``, ``label``, ``probability``, ``structural``, ``birnbaum`` and ``fussell_vesely``.
-    importance: list[dict[str, Any]]
-    output: Path | None
-
-    def _finding(self) -> str:
-        chance = "The events have no probabilities, so only the structure is analysed."
-        if self.probability is not None:
-            chance = f"The probability of {self.top} is {self.probability:.6g}."
-        size, count = next(iter(self.cut_set_count_by_size.items()))
-        return (
-            f"{chance} It has {counted(self.cut_set_count, 'minimal cut set')}; the smallest "
-            f"({count:,} of them) take {counted(size, 'event')}."
-        )
-
-    def _cut_set_rows(self) -> list[list[str]]:
-        return [[listing(row["events"], 30), _brief(row["probability"])] for row in self.cut_sets]
-
-    def _importance_rows(self) -> list[list[str]]:
-        return [
-            [row["event"], row["label"], *(_brief(row[key]) for key in _MEASURES)]
-            for row in self.importance
-        ]
-
-    def __str__(self) -> str:
-        kind = "smallest" if self.probability is None else "likeliest"
-        header = ["event", "", "probability", "structural", "Birnbaum", "Fussell-Vesely"]
-        return "\n".join(
-            [
-                f"{self.top}: {counted(self.event_count, 'event')}, "
-                f"{counted(self.gate_count, 'gate')}.",
-                self._finding(),
-                "",
-                *aligned([[f"{kind} cut sets", "probability"], *self._cut_set_rows()]),
-                "",
-                *aligned([header, *self._importance_rows()[:_EVENTS_PRINTED]]),
-                *written(self.output),
-            ]
-        )
-
-
-def _brief(value: float | None) -> str:
-    return "-" if value is None else f"{value:.4g}"
+__all__ = ["FaultTreeResult", "fault_tree"]
 
 
 def fault_tree(

@@ -1,96 +1,21 @@
 """`georisk.reliability`: the probability that a pipe's wall yields."""
 
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from georisk._feedback import collect_warnings, listing, warn
+from georisk._feedback import collect_warnings, warn
 from georisk._io.atomic import check_optional
 from georisk._io.text import PathLike
 from georisk._options import check_choices, check_range
 from georisk._reliability.case import MOST_SAMPLES, Case, read_case
 from georisk._reliability.simulation import Simulation, influences, interval, simulate
-from georisk._result import Result, aligned, written
+from georisk._reliability.summary import ReliabilityResult
+
+__all__ = ["ReliabilityResult", "reliability"]
 
 _BINS = 40
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReliabilityResult(Result):
-    """The findings of `georisk.reliability`, for the chosen limit state."""
-
-    name: str
-    limit_state: str
-    samples: int
-    seed: int
-    #: The share of samples that yield; if none does, the upper end of `pf_interval`.
-    pf: float
-    pf_is_upper_bound: bool
-    #: The exact 95% confidence interval.
-    pf_interval: list[float]
-    allowed_pf: float | None
-    #: ``acceptable``, ``not acceptable`` or ``undecided``; None without an allowed value.
-    verdict: str | None
-    #: For each limit state: ``failures``, ``pf``, ``pf_interval`` and ``verdict``.
-    limit_states: dict[str, dict[str, Any]]
-    #: The same as ``quantities["axial_stress_mpa"]``.
-    axial_stress_mpa: dict[str, Any]
-    #: For each input and result: ``min``, ``median``, ``mean``, ``max`` and ``histogram``.
-    quantities: dict[str, dict[str, Any]]
-    #: Each varying input's rank correlation with the margin, the strongest first.
-    influence: dict[str, float]
-    output: Path | None
-
-    def _finding(self) -> str:
-        chance = _chance(self.limit_states[self.limit_state])
-        text = f"P_f, the probability of first yield, is {chance}"
-        text += f" under the {self.limit_state} limit state."
-        if self.verdict is None:
-            return f"{text} Set allowed_pf in the case file for a verdict."
-        more = ": the interval spans it, so run more samples" if self.verdict == "undecided" else ""
-        return f"{text} Against the allowed {self.allowed_pf:g} that is {self.verdict}{more}."
-
-    def _state_rows(self) -> list[list[str]]:
-        return [
-            [name, _chance(state), state["verdict"] or ""]
-            for name, state in self.limit_states.items()
-        ]
-
-    def _quantity_rows(self) -> list[list[str]]:
-        return [
-            [
-                name,
-                *(
-                    f"{value:,.0f}" if abs(value := numbers[key]) >= 1e4 else f"{value:.5g}"
-                    for key in ("min", "median", "mean", "max")
-                ),
-            ]
-            for name, numbers in self.quantities.items()
-        ]
-
-    def __str__(self) -> str:
-        leading = listing(f"{name} ({rho:+.2f})" for name, rho in list(self.influence.items())[:3])
-        return "\n".join(
-            [
-                f"{self.name}: {self.samples:,} samples, seed {self.seed}.",
-                self._finding(),
-                "",
-                *aligned([["limit state", "P_f", "verdict"], *self._state_rows()]),
-                "",
-                *aligned([["", "min", "median", "mean", "max"], *self._quantity_rows()]),
-                *(["", f"Most influence on the margin: {leading}."] if leading else []),
-                *written(self.output),
-            ]
-        )
-
-
-def _chance(state: dict[str, Any]) -> str:
-    low, high = state["pf_interval"]
-    if not state["failures"]:
-        return f"at most {high:.2g} (no sample yielded)"
-    return f"{state['pf']:.3g} (95% interval {low:.3g} to {high:.3g})"
 
 
 def reliability(

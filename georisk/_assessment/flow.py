@@ -82,7 +82,7 @@ def _write_layers(
             planner.add(scores["strain_axial"], exists)
             yield layers.risk_rows(scores, exists)
 
-    packing = can_pack()
+    packing = can_pack(int((study.pipes.laid <= study.task.years[-1]).sum()))
     stream_layer(draft, "risk_by_year", years(), "LineString", study.lines.crs, indexed=not packing)
     progress("Assessing", 1, 1)
     if not tally.has_data.any():

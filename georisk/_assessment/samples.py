@@ -10,6 +10,7 @@ from georisk._strain.source import StrainSource, unit_directions
 from georisk.errors import InputError
 
 _MOST_SAMPLES = 100_000_000
+_HAIR = 1e-7  # of the spacing
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,10 @@ def sample(
     first = np.cumsum(gaps + 1) - (gaps + 1)
     step = np.arange(len(piece)) - first[piece]
     gap = (pieces.length / gaps)[piece]
-    points = to_source(pieces.start[piece] + pieces.direction[piece] * (gap * step)[:, None])
+    # The ends are read a hair inside, so that a segment which only touches data has none.
+    hair = (pieces.length * _HAIR / np.maximum(spans, 4 * _HAIR))[piece]
+    along = np.clip(gap * step, hair, pieces.length[piece] - hair)
+    points = to_source(pieces.start[piece] + pieces.direction[piece] * along[:, None])
     metres = np.where((step == 0) | (step == gaps[piece]), gap / 2, gap)
     segment = pieces.segment[piece]
     starts = np.searchsorted(segment, np.arange(segment[-1] + 2))

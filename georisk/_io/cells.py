@@ -96,7 +96,7 @@ def parse_dates(
     if not isinstance(column.dtype, pd.StringDtype):
         codes, distinct = pd.factorize(column, use_na_sentinel=False)
         column = pd.Series([as_text(value) for value in distinct], dtype="string").take(codes)
-    codes, distinct = pd.factorize(column.fillna("").str.replace(_TIME, "", regex=True))
+    codes, distinct = pd.factorize(_without_time(column.fillna("")))
     parts = [_date_parts(text, bare_year) for text in distinct.tolist()]
     if order is None:
         order = _order_shown(parts, lambda i: place(int(np.argmax(codes == i))), distinct)
@@ -110,6 +110,12 @@ def parse_dates(
             except ValueError:
                 continue
     return days[codes]
+
+
+def _without_time(column: pd.Series) -> pd.Series:
+    if column.str.match(r"[\d./-]{10}[ T]\d\d:|$").all():  # the usual form, cut far faster
+        return column.str.slice(0, 10)
+    return column.str.replace(_TIME, "", regex=True)
 
 
 def _date_parts(text: str, bare_year: str | None) -> tuple[int, int, int, bool] | None:

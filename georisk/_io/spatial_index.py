@@ -20,10 +20,16 @@ from georisk._io.geopackage import GEOMETRY
 # count and its cells.
 _CELL = np.dtype([("id", ">i8"), ("box", ">f4", 4)])
 _ROOT = 1
+_MOST_CELLS = 51  # in one node
 
 
-def can_pack() -> bool:
-    """Say whether Python's SQLite has the R-tree module. Without it, GDAL must build the index."""
+def can_pack(rows: int) -> bool:
+    """Say whether to pack the index of at least this many rows; otherwise GDAL must build it.
+
+    Python's SQLite may lack the R-tree module, and a root must have two children or more.
+    """
+    if rows <= _MOST_CELLS:
+        return False
     with closing(sqlite3.connect(":memory:")) as database:
         return ("ENABLE_RTREE",) in database.execute("PRAGMA compile_options")
 

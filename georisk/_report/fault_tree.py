@@ -2,20 +2,18 @@
 
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from georisk._report.page import bar_chart, write_page
 from georisk._safety.open_psa import Tree, walk
-
-if TYPE_CHECKING:
-    from georisk._api.fault_tree import FaultTreeResult
+from georisk._safety.tree_summary import FaultTreeResult, cut_set_rows, finding, importance_rows
 
 _MOST_ROWS = 1500
 _DEEPEST = 24
 _BARS = 15
 
 
-def write_report(path: Path, result: "FaultTreeResult", tree: Tree) -> None:
+def write_report(path: Path, result: FaultTreeResult, tree: Tree) -> None:
     """Write the page."""
     measure = "fussell_vesely" if result.probability else "structural"
     bars = {
@@ -28,10 +26,10 @@ def write_report(path: Path, result: "FaultTreeResult", tree: Tree) -> None:
         result=result,
         name=tree.labels.get(tree.top, tree.top),
         note=tree.note,
-        finding=result._finding(),
-        cut_sets=result._cut_set_rows(),
+        finding=finding(result),
+        cut_sets=cut_set_rows(result),
         sizes=[(size, f"{count:,}") for size, count in result.cut_set_count_by_size.items()],
-        importance=result._importance_rows(),
+        importance=importance_rows(result),
         bars=bar_chart(
             bars, "Fussell-Vesely importance" if result.probability else "Structural importance"
         ),

@@ -1,28 +1,25 @@
 """The reliability report."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from georisk._reliability.case import Case
 from georisk._reliability.simulation import Simulation
+from georisk._reliability.summary import ReliabilityResult, finding, quantity_rows, state_rows
 from georisk._report.page import BLUE, VERMILION, bar_chart, embed, figure, write_page
 
-if TYPE_CHECKING:
-    from georisk._api.reliability import ReliabilityResult
 
-
-def write_report(path: Path, result: "ReliabilityResult", case: Case, run: Simulation) -> None:
+def write_report(path: Path, result: ReliabilityResult, case: Case, run: Simulation) -> None:
     """Write the page."""
     write_page(
         path,
         "reliability.html",
         result=result,
-        finding=result._finding(),
-        states=result._state_rows(),
-        quantities=result._quantity_rows(),
+        finding=finding(result),
+        states=state_rows(result),
+        quantities=quantity_rows(result),
         inputs=[(name, variable.kind, variable.note) for name, variable in case.inputs.items()],
         against_yield=_against_yield(run),
         histograms=_histograms(result),
@@ -48,7 +45,7 @@ def _against_yield(run: Simulation) -> str:
         return embed(drawing)
 
 
-def _histograms(result: "ReliabilityResult") -> str:
+def _histograms(result: ReliabilityResult) -> str:
     with figure(8.6, 7.0) as drawing:
         panels = drawing.subplots(4, 4).ravel()
         for axes, (name, numbers) in zip(panels, result.quantities.items(), strict=True):

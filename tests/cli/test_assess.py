@@ -110,8 +110,8 @@ def test_summary_says_where_when_and_how_much(command, folder, tmp_path):
         "-o",
         tmp_path / "o.gpkg",
     ).stdout
-    assert "pipeline [red]G1, 0 to 110 m, 2019, peak 53.9 in 2019, open-ended" in text
-    assert "No data: 90 m" in text
+    assert "pipeline [red]G1, 0 to 100 m, 2019, peak 53.9 in 2019, open-ended" in text
+    assert "No data: 100 m" in text
 
 
 def test_options_file_with_relative_paths_and_the_command_line_on_top(

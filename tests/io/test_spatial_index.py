@@ -47,5 +47,17 @@ def test_index_follows_later_edits(assess, grids):
 
 
 def test_gdal_builds_the_index_where_sqlite_cannot(assess, grids, monkeypatch):
-    monkeypatch.setattr(flow, "can_pack", lambda: False)
-    assert_sound(assess().output)
+    monkeypatch.setattr(flow, "can_pack", lambda rows: False)
+    assert_sound(assess(segment_length=1).output)
+
+
+@pytest.mark.parametrize("segments", [1, 51, 52, 103, 2602])
+def test_every_row_can_be_deleted(assess, grids, segments):
+    output = assess(segment_length=300 / segments, years=2019).output
+    with closing(sqlite3.connect(output)) as database:
+        for fid in range(segments, 0, -1):
+            database.execute("DELETE FROM risk_by_year WHERE fid = ?", [fid])
+        assert database.execute("SELECT count(*) FROM rtree_risk_by_year_geom").fetchone() == (0,)
+        assert database.execute("SELECT rtreecheck('rtree_risk_by_year_geom')").fetchone() == (
+            "ok",
+        )

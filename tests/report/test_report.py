@@ -47,11 +47,11 @@ def test_slider_changes_the_map(result, open_page):
 def test_finding_rules_and_remedy(result, open_page):
     page = open_page(report(result))
     assert page.inner_text(".finding").startswith(
-        "210 m of the 300 m of pipeline goes over the admissible risk, in 2020."
+        "200 m of the 300 m of pipeline goes over the admissible risk, in 2020."
     )
     text = page.inner_text("body")
     assert f"of pipeline {NASTY}" in text
-    assert "For 90 m there is no strain data" in text
+    assert "For 100 m there is no strain data" in text
     assert "These years were not assessed: 2021" in text
     assert "strain low and points medium → risk moderate: 0.67" in text
     assert "strain medium and points medium → risk high: 0.33" in text
@@ -111,7 +111,7 @@ def test_columns_keep_the_greatest_of_every_segment_they_touch(count):
 
 
 @pytest.mark.parametrize(
-    ("lang", "separator", "length"), [("en", ",", "210.0"), ("pl", ";", "210,0")]
+    ("lang", "separator", "length"), [("en", ",", "200.0"), ("pl", ";", "200,0")]
 )
 def test_tables_keep_text_as_text(result, tmp_path, lang, separator, length):
     report(result, tables=tmp_path / "t", lang=lang)
@@ -120,7 +120,7 @@ def test_tables_keep_text_as_text(result, tmp_path, lang, separator, length):
     assert (zone["pipeline_id"], zone["length_m"]) == (f"'{NASTY}", length)
     sheet = openpyxl.load_workbook(tmp_path / "t/zones_and_compensators.xlsx")["compensators"]
     assert (sheet["C2"].value, sheet["C2"].data_type, sheet["D2"].value) == (NASTY, "s", 12.5)
-    assert sheet.max_row == 1 + 9
+    assert sheet.max_row == 1 + 8
 
 
 @pytest.mark.parametrize(

@@ -56,13 +56,13 @@ def test_marks_of_no_data(assess, folder, mark, how):
     bands[1, :, 20:] = mark
     write_grid(folder / "s_2019.tif", bands, **how)
     rows = table(assess(ACROSS).output)
-    assert rows.strain_axial.fillna(-1).tolist() == [2] * 11 + [-1] * 9
+    assert rows.strain_axial.fillna(-1).tolist() == [2] * 10 + [-1] * 10
 
 
 def test_mask_band(assess, folder):
     with rasterio.open(write_grid(folder / "s_2019.tif", uniform(2, 0, 0)), "r+") as grid:
         grid.write_mask(np.tile(np.arange(40) < 20, (30, 1)))
-    assert assess(ACROSS).length_no_data_m == 90
+    assert assess(ACROSS).length_no_data_m == 100
 
 
 def test_zeros_are_data(assess, folder):
@@ -76,7 +76,7 @@ def test_zero_declared_as_no_data_blanks_only_cells_that_are_all_zero(assess, fo
     bands[:, :, 20:] = 0
     write_grid(folder / "s_2019.tif", bands, nodata=0)
     result = assess(ACROSS)
-    assert (result.length_no_data_m, "--outside zero" in result.warnings[0]) == (90, True)
+    assert (result.length_no_data_m, "--outside zero" in result.warnings[0]) == (100, True)
     assert assess(ACROSS, outside="zero").length_no_data_m == 0
 
 

@@ -208,8 +208,9 @@ def write_maps(result: StoredResult, folder: Path, years: Sequence[int], words: 
         _legend(page, words, result.fact("summary")["threshold"])
         note = f"{words('chainage_note')} {result.path.name}"
         if len(scene.zones) > len(views):
-            count = words.number(len(scene.zones))
-            note = f"{words('more_zones_on_map', shown=len(views), count=count)} {note}"
+            counts = {"shown": len(views), "ringed": min(len(scene.zones), _MOST_RINGS)}
+            zones = words("more_zones_on_map", count=words.number(len(scene.zones)), **counts)
+            note = f"{zones} {note}"
         page.text(0.96, 0.02, note, ha="right", fontsize=8, color="#52606d")
         title, caption = (
             page.text(0.04, 0.94, "", fontsize=16),

@@ -10,7 +10,7 @@ import numpy as np
 from pyproj import CRS
 
 #: A point this near a cell, in cells, touches it.
-EDGE = 1e-6
+EDGE = 1e-8
 
 _crs = lru_cache(maxsize=64)(CRS.from_wkt)
 

@@ -1,0 +1,90 @@
+"""What a simulation found, for a program and for an engineer."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from georisk._feedback import listing
+from georisk._result import Result, aligned, written
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReliabilityResult(Result):
+    """The findings of `georisk.reliability`, for the chosen limit state."""
+
+    name: str
+    limit_state: str
+    samples: int
+    seed: int
+    #: The share of samples that yield; if none does, the upper end of `pf_interval`.
+    pf: float
+    pf_is_upper_bound: bool
+    #: The exact 95% confidence interval.
+    pf_interval: list[float]
+    allowed_pf: float | None
+    #: ``acceptable``, ``not acceptable`` or ``undecided``; None without an allowed value.
+    verdict: str | None
+    #: For each limit state: ``failures``, ``pf``, ``pf_interval`` and ``verdict``.
+    limit_states: dict[str, dict[str, Any]]
+    #: The same as ``quantities["axial_stress_mpa"]``.
+    axial_stress_mpa: dict[str, Any]
+    #: For each input and result: ``min``, ``median``, ``mean``, ``max`` and ``histogram``.
+    quantities: dict[str, dict[str, Any]]
+    #: Each varying input's rank correlation with the margin, the strongest first.
+    influence: dict[str, float]
+    output: Path | None
+
+    def __str__(self) -> str:
+        leading = listing(f"{name} ({rho:+.2f})" for name, rho in list(self.influence.items())[:3])
+        return "\n".join(
+            [
+                f"{self.name}: {self.samples:,} samples, seed {self.seed}.",
+                finding(self),
+                "",
+                *aligned([["limit state", "P_f", "verdict"], *state_rows(self)]),
+                "",
+                *aligned([["", "min", "median", "mean", "max"], *quantity_rows(self)]),
+                *(["", f"Most influence on the margin: {leading}."] if leading else []),
+                *written(self.output),
+            ]
+        )
+
+
+def _chance(state: dict[str, Any]) -> str:
+    low, high = state["pf_interval"]
+    if not state["failures"]:
+        return f"at most {high:.2g} (no sample yielded)"
+    return f"{state['pf']:.3g} (95% interval {low:.3g} to {high:.3g})"
+
+
+def finding(result: ReliabilityResult) -> str:
+    """State P_f and the verdict."""
+    chance = _chance(result.limit_states[result.limit_state])
+    text = f"P_f, the probability of first yield, is {chance}"
+    text += f" under the {result.limit_state} limit state."
+    if result.verdict is None:
+        return f"{text} Set allowed_pf in the case file for a verdict."
+    more = ": the interval spans it, so run more samples" if result.verdict == "undecided" else ""
+    return f"{text} Against the allowed {result.allowed_pf:g} that is {result.verdict}{more}."
+
+
+def state_rows(result: ReliabilityResult) -> list[list[str]]:
+    """Format the three limit states."""
+    return [
+        [name, _chance(state), state["verdict"] or ""]
+        for name, state in result.limit_states.items()
+    ]
+
+
+def quantity_rows(result: ReliabilityResult) -> list[list[str]]:
+    """Format the statistics of every quantity."""
+    return [
+        [
+            name,
+            *(
+                f"{value:,.0f}" if abs(value := numbers[key]) >= 1e4 else f"{value:.5g}"
+                for key in ("min", "median", "mean", "max")
+            ),
+        ]
+        for name, numbers in result.quantities.items()
+    ]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from georisk._failures import markov, poisson
-from georisk._failures.log import Log, Where, dated, read_rows
+from georisk._failures.log import DAY, Log, Where, dated, read_rows
 from georisk._failures.network import Network, line_rates, measured, read_network, write_expected
 from georisk._failures.rates import group_lengths, group_rates, rate_with_interval
 from georisk._failures.seasons import Months, decompose, seasonal
@@ -78,7 +78,7 @@ def failures(
         if network is not None:
             mains = read_network(network, length_column, length_unit, **reading)
         km = float(mains.km.sum() if mains else length_km or 0)
-        days = np.arange(found.first, found.last + 1)
+        days = np.arange(found.first, found.last + DAY)
         daily = np.bincount((found.days - found.first).astype(int), minlength=len(days))
         months = Months.of(days, daily)
         rate, bounds = rate_with_interval(len(found.days), km * months.years)

@@ -28,9 +28,12 @@ def check_placement(lines: Features, source: GridSource | PanelSource) -> None:
         return
     corners = shapely.get_coordinates(areas)
     points = converter(lines.crs, source.crs)(shapely.get_coordinates(lines.shapes))
+    where = crs_name(source.crs)
+    if not np.isfinite(points).all():  # too far away for the strain's system
+        points, where = shapely.get_coordinates(lines.shapes), crs_name(lines.crs)
     extents = (
-        f"In {crs_name(source.crs)}, the pipelines span {extent_text(points)}, and the strain "
-        f"spans {extent_text(corners)}. "
+        f"The pipelines span {extent_text(points)} in {where}, and the strain spans "
+        f"{extent_text(corners)} in {crs_name(source.crs)}. "
     )
     fix = next(_explanations(lines, areas, source.crs), "Check the files, --crs and --strain-crs.")
     if isinstance(source, GridSource):

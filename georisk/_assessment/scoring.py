@@ -63,7 +63,7 @@ def score_years(task: Task) -> Iterator[YearScores]:
     """Score year after year, holding only one in memory."""
     weights = tensor.axial_weights(task.samples.direction)
     for year, readings in groupby(_readings(task), key=lambda pair: pair[0].year):
-        highs, lows, known, count = None, None, 0.0, 0
+        highs, lows, known, count = None, None, np.zeros(weights.shape[1]), 0
         for _, reading in readings:
             for values in reading:
                 if task.source.is_tensor:
@@ -75,9 +75,10 @@ def score_years(task: Task) -> Iterator[YearScores]:
                     _join(np.fmin, lows, along, second),
                 )
             channels = reading[:, :1] if task.source.is_tensor else reading
-            known, count = known + ~np.isnan(channels).all(axis=(0, 1)), count + 1
+            known += ~np.isnan(channels).all(axis=(0, 1))
+            count += 1
         assert highs and lows
-        yield YearScores(year, _columns(task, highs, lows, np.divide(known, count)))
+        yield YearScores(year, _columns(task, highs, lows, known / count))
 
 
 def _join(pick: np.ufunc, so_far: list[np.ndarray] | None, *new: np.ndarray) -> list[np.ndarray]:

@@ -81,6 +81,8 @@ def prepare(options: Options, expect_rows: Callable[[float, StrainSource], None]
     yield_probability = _reliability(options["reliability"], source, facts)
 
     segments = cut(lines.shapes, options["segment_length"], to_metres, from_metres)
+    if not len(segments):
+        raise InputError(f"{lines.table.name} has no line with a length. Check its geometry.")
     pipes = pipes.take(segments.line)
     task = Task(
         source=source,

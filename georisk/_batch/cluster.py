@@ -32,6 +32,7 @@ def run_on_cluster(
     """Yield each job's number and outcome as it ends."""
     distributed = import_extra("distributed", "distributed", "--scheduler")
     try:
+        distributed.comm.get_address_host_port(address)  # a client hangs on a malformed address
         client = distributed.Client(address, timeout=_WAIT_SECONDS / 3, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(

@@ -17,6 +17,8 @@ from georisk._io.text import fold
 from georisk._options import as_list
 from georisk.errors import InputError
 
+DAY = np.timedelta64(1, "D")
+
 Where = str | Sequence[str] | Mapping[str, Any] | None
 
 
@@ -140,14 +142,16 @@ def _period(
     months = np.array([days.min(), days.max()]).astype("datetime64[M]")
     first = months.min().astype(days.dtype) if start is None else given(start, "--start", "01-01")
     last = (
-        (months.max() + 1).astype(days.dtype) - 1 if end is None else given(end, "--end", "12-31")
+        (months.max() + np.timedelta64(1, "M")).astype(days.dtype) - DAY
+        if end is None
+        else given(end, "--end", "12-31")
     )
     if first > last:
         raise InputError(
             f"The period would run from {first} back to {last}. Check --start and --end."
         )
     offsets = (days[(days >= first) & (days <= last)] - first).astype(int)
-    _warn_of_silence(first + np.flatnonzero(np.bincount(offsets)), first, last)
+    _warn_of_silence(first + np.flatnonzero(np.bincount(offsets)) * DAY, first, last)
     return first, last
 
 

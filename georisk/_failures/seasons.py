@@ -19,7 +19,9 @@ class Months:
         months, codes, seen = np.unique(
             days.astype("datetime64[M]"), return_inverse=True, return_counts=True
         )
-        length = ((months + 1).astype(days.dtype) - months.astype(days.dtype)).astype(int)
+        length = (
+            (months + np.timedelta64(1, "M")).astype(days.dtype) - months.astype(days.dtype)
+        ).astype(int)
         return cls(months, np.bincount(codes, daily).astype(int), seen / length)
 
     @property

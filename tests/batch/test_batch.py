@@ -103,3 +103,10 @@ def test_changed_date_redoes_the_job(jobs, tmp_path):
     for day, expected in (("2019-05-01", ["o"]), ("2019-05-01", []), ("2020-05-01", ["o"])):
         jobs.write_text(f"{text}end = {day}")
         assert redone(jobs) == expected
+
+
+def test_malformed_scheduler_address(command, jobs):
+    pytest.importorskip("distributed")
+    assert "No Dask scheduler answers" in command.refusal(
+        "batch", jobs, "--scheduler", "nonsense://x"
+    )

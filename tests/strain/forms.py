@@ -43,7 +43,9 @@ def yearly(name, convert=lambda bands: bands, options=None, path="strain_{}.tif"
 def by_component(name, path, driver="GTiff", **how):
     def write(folder):
         for year in YEARS:
-            for component, band in zip(("exx", "EYY", "eXy"), field(year), strict=True):
+            # Square, because GDAL 3.12 cannot write any other Surfer 7 grid.
+            bands = field(year, NORTH_UP, (40, 40) if driver == "GS7BG" else (30, 40))
+            for component, band in zip(("exx", "EYY", "eXy"), bands, strict=True):
                 made = write_grid(folder.parent / "one.tif", band, names=None)
                 target = folder / path.format(c=component, y=year)
                 target.parent.mkdir(exist_ok=True)

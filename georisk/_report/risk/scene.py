@@ -167,7 +167,12 @@ class Scene:
         start, end = part.from_m - margin, part.to_m + margin
         first, last = self._span(part.pipeline_id, start, end)
         strokes = self.strokes[slice(*np.searchsorted(self.owner, (first, last + 1)))]
-        ticks = self._ticks(part.pipeline_id, start, end, round_step((end - start) / 3.5))
+        step = round_step((end - start) / 3.5)
+        ticks: list[Tick] = []
+        for tick in self._ticks(part.pipeline_id, start, end, step):
+            # Where the pipe doubles back, marks would be written over each other.
+            if all(math.dist(tick[:2], kept[:2]) > 0.6 * step for kept in ticks):
+                ticks.append(tick)
         return View(title, _box(strokes, 0.2), ticks, [])
 
     def within(self, window: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

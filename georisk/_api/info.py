@@ -135,6 +135,6 @@ def _describe(frame: Frame) -> dict[str, Any]:
         "width": frame.width,
         "height": frame.height,
         "cell": list(frame.cell),
-        "bounds": [*frame.corners.min(axis=0).tolist(), *frame.corners.max(axis=0).tolist()],
+        "bounds": frame.bounds,
         "range_sampled": max(frame.width, frame.height) > _PROBES,
     }

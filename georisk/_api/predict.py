@@ -23,7 +23,7 @@ from georisk._strain.grids.raster_files import QUANTITY_TAG, open_raster
 from georisk._strain.knothe.panel import epochs_for
 from georisk._strain.knothe.plan import PARAMETERS, Plan, read_plan
 from georisk._strain.knothe.rasters import QUANTITIES, write_prediction
-from georisk._strain.source import epoch_name
+from georisk._strain.source import epoch_name, is_year_end
 from georisk.errors import InputError, OutputError
 
 _MOST_CELLS = 2_500_000_000
@@ -134,7 +134,7 @@ def predict(
         cell=float(cell),
         width=frame.width,
         height=frame.height,
-        bounds=[*frame.corners.min(axis=0).tolist(), *frame.corners.max(axis=0).tolist()],
+        bounds=frame.bounds,
         b=used,
         strain_max=round(peaks.tension, 4),
         strain_min=round(peaks.compression, 4),
@@ -147,7 +147,7 @@ def _epochs(plan: Plan, years: Any, year_ends_only: bool) -> list[date]:
     if first < 1900 or last > 2149:
         raise InputError("Strain grids are named by years from 1900 to 2149. Change --years.")
     epochs = epochs_for(plan.panels, first, last)
-    kept = [day for day in epochs if not year_ends_only or (day.month, day.day) == (12, 31)]
+    kept = [day for day in epochs if not year_ends_only or is_year_end(day)]
     if len(kept) < len(epochs):
         warn(
             "With --year-ends-only, strain that peaks within a year, as at a "

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from georisk._arrays import spread
 from georisk._pipeline.segments import Pieces
 from georisk._strain.source import StrainSource, unit_directions
 from georisk.errors import InputError
@@ -44,9 +45,7 @@ def sample(
             f"limit is {_MOST_SAMPLES:,}. Check --strain-crs, or assess the route in parts."
         )
     gaps = np.maximum(np.ceil(spans - 1e-6), 1).astype(np.intp)
-    piece = np.repeat(np.arange(len(gaps)), gaps + 1)
-    first = np.cumsum(gaps + 1) - (gaps + 1)
-    step = np.arange(len(piece)) - first[piece]
+    piece, step = spread(gaps + 1)
     gap = (pieces.length / gaps)[piece]
     # The ends are read a hair inside, so that a segment which only touches data has none.
     hair = (pieces.length * _HAIR / np.maximum(spans, 4 * _HAIR))[piece]

@@ -10,8 +10,7 @@ import numpy as np
 
 from georisk._failures.log import group_keys, is_plain_table, read_rows
 from georisk._feedback import warn
-from georisk._io.atomic import atomic_file
-from georisk._io.qml import NO_DATA_COLOUR, Rule, ramp, style
+from georisk._io.qml import NO_DATA_COLOUR, Rule, ramp
 from georisk._io.tables import Table
 from georisk._io.text import fold
 from georisk.errors import InputError
@@ -91,7 +90,8 @@ def write_expected(
     path: Path, pipelines: Network, rates: np.ndarray, record: Mapping[str, Any]
 ) -> None:
     """Write each line's expected failures a year, coloured by rate."""
-    from georisk._io import geopackage
+    from georisk._io.geopackage import nullable
+    from georisk._io.line_package import write_line_package
 
     lines = pipelines.lines
     assert lines is not None
@@ -101,7 +101,7 @@ def write_expected(
         "rate_per_km_year": rates[:, 0],
         **dict(zip(("failures_per_year", "failures_low", "failures_high"), expected, strict=True)),
     }
-    columns = {"pipeline_id": lines.ids, **{k: geopackage.nullable(v) for k, v in numbers.items()}}
+    columns = {name: nullable(values) for name, values in numbers.items()}
     distinct = np.unique(rates[~np.isnan(rates[:, 0]), 0])
     classes = np.array_split(distinct, min(len(distinct), 5)) if len(distinct) else []
     rules = [Rule("no rate known", '"rate_per_km_year" IS NULL', NO_DATA_COLOUR, 0.6)]
@@ -110,9 +110,6 @@ def write_expected(
         low, high = values[0] * (1 - 1e-9), values[-1] * (1 + 1e-9)
         condition = f'"rate_per_km_year" >= {low:.15f} AND "rate_per_km_year" <= {high:.15f}'
         rules.append(Rule(f"{label} failures per km and year", condition, colour))
-    with atomic_file(path) as draft:
-        geopackage.write_line_layer(
-            draft, _LAYER, lines.shapes, lines.crs, columns, lines.table.frame
-        )
-        geopackage.write_record(draft, "expected failures", 1, record)
-        geopackage.write_styles(draft, {_LAYER: style(rules)})
+    write_line_package(
+        path, _LAYER, lines, columns, rules, kind="expected failures", version=1, record=record
+    )

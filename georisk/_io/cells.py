@@ -10,13 +10,13 @@ import pandas as pd
 
 from georisk._feedback import listing
 from georisk._io.text import fold
+from georisk._options import CHOICES
 from georisk.errors import InputError
 
 #: Describes the cell at a position, for a message: ``log.csv, row 7, column 'date'``.
 Place = Callable[[int], str]
 
 FIRST_YEAR, LAST_YEAR = 1800, 2300
-DATE_ORDERS = ("dmy", "mdy")
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -90,7 +90,7 @@ def parse_dates(
     and day that it stands for (``"12-31"``). Where day and month could swap, and neither `order`
     nor another cell settles it, the column is refused.
     """
-    if order not in (None, *DATE_ORDERS):
+    if order not in (None, *CHOICES["date_order"]):
         raise InputError(f"--date-order must be dmy or mdy, not {order!r}.")
     column = pd.Series(values)
     if not isinstance(column.dtype, pd.StringDtype):

@@ -21,10 +21,9 @@ GEOMETRY = "geom"
 RUN_TABLE = "georisk_run"
 
 
-def nullable(values: np.ndarray, kind: pa.DataType | None = None) -> pa.Array:
+def nullable(values: np.ndarray) -> pa.Array:
     """Make a column in which NaN is NULL."""
-    column = pa.array(values, from_pandas=True)
-    return column if kind is None else column.cast(kind)
+    return pa.array(values, from_pandas=True)
 
 
 def wkb(shapes: np.ndarray) -> pa.Array:
@@ -124,21 +123,6 @@ def _storable(values: pd.Series) -> pa.Array:
         [None if gone else str(value) for value, gone in zip(values, missing, strict=True)],
         pa.string(),
     )
-
-
-def write_line_layer(
-    path: Path,
-    name: str,
-    shapes: np.ndarray,
-    crs: CRS,
-    columns: Mapping[str, pa.Array],
-    attributes: pd.DataFrame,
-) -> None:
-    """Write whole pipelines with new `columns`, followed by their own attributes."""
-    parts, owner = shapely.get_parts(shapes, return_index=True)
-    lines = wkb(shapely.multilinestrings(parts, indices=owner))
-    table = pa.table({**columns, **source_columns(attributes, columns), GEOMETRY: lines})
-    write_layer(path, name, table, "MultiLineString", crs)
 
 
 def write_record(path: Path, kind: str, version: int, entries: Mapping[str, Any]) -> None:

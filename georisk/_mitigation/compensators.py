@@ -83,12 +83,13 @@ class UniformSpacing:
     ) -> None:
         self._length, self._line, self._stroke = length, line, stroke
         self._stretch = np.concatenate([[0], np.cumsum(~joined)[:-1]])
+        self._starts = np.flatnonzero(np.diff(self._stretch, prepend=-1))
         self._widest = np.full(line[-1] + 1, np.inf)
 
     def add(self, strain: np.ndarray) -> None:
         """Narrow the spacing to suit one more year's strain magnitudes."""
         # Only a stretch that could beat its line's spacing so far needs a search.
-        starts = np.flatnonzero(np.diff(self._stretch, prepend=-1))
+        starts = self._starts
         able = np.maximum.reduceat(strain, starts) > self._stroke / self._widest[self._line[starts]]
         able &= np.add.reduceat(strain * self._length, starts) > self._stroke
         chosen = np.flatnonzero(able[self._stretch])

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from georisk._arrays import spread
+
 
 @dataclass(frozen=True)
 class Runs:
@@ -18,9 +20,8 @@ class Runs:
 
     def members(self) -> tuple[np.ndarray, np.ndarray]:
         """Return all segments of the runs in order, and the run of each."""
-        sizes = self.last - self.first + 1
-        run = np.repeat(np.arange(len(sizes)), sizes)
-        return self.first[run] + np.arange(len(run)) - (np.cumsum(sizes) - sizes)[run], run
+        run, place = spread(self.last - self.first + 1)
+        return self.first[run] + place, run
 
     def reduce(self, pick: np.ufunc, values: np.ndarray) -> np.ndarray:
         """Reduce a value of the segments over each run."""

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from georisk._arrays import spread
+
 _SAME_POINT = 1e-6  # metres
 _TOUCHING = 0.01  # metres between two parts that still count as one pipe
 _SLIVER = 0.01  # of the segment length
@@ -76,8 +78,8 @@ def cut(lines: np.ndarray, length: float, to_metres: Converter, back: Converter)
     high = chainage[np.searchsorted(part, part, "right") - 1] - _SLIVER * length + _SAME_POINT
     passed = np.floor(np.clip(chainage + _SAME_POINT, low, np.maximum(high, low)) / length)
     count = np.where(step > 0, np.diff(passed, prepend=0), 0).astype(np.intp)
-    edge = np.repeat(np.arange(len(count)), count)
-    marks = (passed[edge] - (np.cumsum(count)[edge] - 1 - np.arange(len(edge)))) * length
+    edge, place = spread(count)
+    marks = (passed[edge] - (count[edge] - 1 - place)) * length
 
     on_vertex = chainage[edge] - marks <= _SAME_POINT
     is_cut = np.zeros(len(points), dtype=bool)
@@ -124,9 +126,8 @@ def _assemble(
     opens = (is_cut | (np.diff(part, prepend=-1) != 0))[node]
     segment = np.cumsum(opens) - 1
     first, last = node[opens], node[np.roll(opens, -1)] + 1
-    sizes = last - first + 1
-    owner = np.repeat(np.arange(len(first)), sizes)
-    vertices = first[owner] + np.arange(len(owner)) - (np.cumsum(sizes) - sizes)[owner]
+    owner, place = spread(last - first + 1)
+    vertices = first[owner] + place
     line = line_of_part[part[first]]
     gap = np.hypot(*(points[first[1:]] - points[last[:-1]]).T)
     return Segments(

@@ -9,11 +9,11 @@ import pandas as pd
 import pyarrow as pa
 
 from georisk._feedback import warn
-from georisk._io import geopackage
-from georisk._io.atomic import atomic_file
 from georisk._io.crs import plan_lengths
 from georisk._io.features import Features
-from georisk._io.qml import NO_DATA_COLOUR, Rule, ramp, style
+from georisk._io.geopackage import nullable
+from georisk._io.line_package import write_line_package
+from georisk._io.qml import NO_DATA_COLOUR, Rule, ramp
 from georisk._io.results import StoredResult
 from georisk._safety.grading import GRADE_NAMES, GRADES, nearly_tied, ranked
 from georisk.errors import InputError
@@ -66,21 +66,14 @@ def write_grades(
     """Write the graded layer. A line with an unknown factor has NULL and is grey."""
     unknown = np.isnan(memberships[:, 0])
     columns = {
-        "pipeline_id": lines.ids,
         "grade": pa.array(ranked(memberships)[:, 0].astype(np.int32), mask=unknown),
         "near_tie": pa.array(nearly_tied(memberships), mask=unknown),
         "weakest_factor": pa.array(weakest, pa.string(), mask=unknown),
-        **{
-            f"membership_{grade}": geopackage.nullable(memberships[:, grade - 1])
-            for grade in GRADES
-        },
+        **{f"membership_{grade}": nullable(memberships[:, grade - 1]) for grade in GRADES},
     }
     rules = [Rule("no grade: data is missing", '"grade" IS NULL', NO_DATA_COLOUR, 0.6)]
     for grade, colour in zip(GRADES[::-1], ramp(5), strict=True):
         rules.append(Rule(f"{grade}: {GRADE_NAMES[grade - 1]}", f'"grade" = {grade}', colour, 1.2))
-    with atomic_file(path) as draft:
-        geopackage.write_line_layer(
-            draft, _LAYER, lines.shapes, lines.crs, columns, lines.table.frame
-        )
-        geopackage.write_record(draft, "safety grades", 1, record)
-        geopackage.write_styles(draft, {_LAYER: style(rules)})
+    write_line_package(
+        path, _LAYER, lines, columns, rules, kind="safety grades", version=1, record=record
+    )

@@ -48,6 +48,11 @@ def unit_directions(crs: CRS, points: np.ndarray, steps: np.ndarray) -> np.ndarr
     return steps / np.hypot(*steps.T)[:, None]
 
 
+def is_year_end(day: date) -> bool:
+    """Say whether a day is the one that its year alone stands for."""
+    return (day.month, day.day) == (12, 31)
+
+
 def epoch_name(day: date) -> str:
     """Write an epoch: the year alone for its last day."""
-    return str(day.year) if (day.month, day.day) == (12, 31) else day.isoformat()
+    return str(day.year) if is_year_end(day) else day.isoformat()

@@ -109,11 +109,7 @@ def _check_alike(grids: list[Grid]) -> None:
 def _check_units(grids: list[Grid]) -> None:
     for entry in (entry for grid in grids for entry in grid.entries):
         if math.isnan(entry.factor):
-            flag, known = "--units", naming.STRAIN_UNITS
-            if entry.component == "azimuth":
-                flag, known = "--angle-units", naming.ANGLE_UNITS
-            elif entry.component in DISPLACEMENT:
-                known = naming.LENGTH_UNITS
+            known, flag = naming.units_of(entry.component)
             problem = f"cannot be in {entry.unit!r}" if entry.unit else "has no unit"
             raise InputError(
                 f"{entry.band.file}: {entry.component} {problem}. "

@@ -133,11 +133,8 @@ def _entry(
 
 def _unit(band: Band, component: str, declared: str, options: GridOptions) -> tuple[str, float]:
     """Take the manifest's unit, else the flag's, else the file's. NaN means it is still open."""
-    known, flag, given = naming.STRAIN_UNITS, "--units", options.units
-    if component == "azimuth":
-        known, flag, given = naming.ANGLE_UNITS, "--angle-units", options.angle_units
-    elif component.startswith("u_"):
-        known = naming.LENGTH_UNITS
+    known, flag = naming.units_of(component)
+    given = options.angle_units if component == "azimuth" else options.units
     tag = next(_tags(band, known), "")
     tagged = naming.unit_named(tag)
     if given in known and tagged in known and given != tagged and not declared:

@@ -59,6 +59,11 @@ class Frame:
         pixels = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (self.width, self.height)
         return self.position(pixels)
 
+    @property
+    def bounds(self) -> list[float]:
+        """West, south, east and north."""
+        return [*self.corners.min(axis=0).tolist(), *self.corners.max(axis=0).tolist()]
+
     def position(self, pixels: np.ndarray) -> np.ndarray:
         """Turn (n, 2) columns and rows, counted from the grid's corner, into coordinates."""
         a, b, c, d, e, f = self.geotransform

@@ -10,6 +10,8 @@ from datetime import date
 from typing import TypeVar
 
 from georisk._io.text import fold
+from georisk._strain.grids.components import DISPLACEMENT
+from georisk._strain.source import is_year_end
 
 K = TypeVar("K")
 
@@ -124,7 +126,7 @@ def epochs_in(names: Mapping[K, str]) -> dict[K, list[date]]:
         for key, mentions in group.items():
             days = {mentions[i].day for i in varying or range(len(mentions))}
             # 2019/strain_2019-06-30 mentions one epoch twice.
-            exact = {day.year for day in days if (day.month, day.day) != (12, 31)}
+            exact = {day.year for day in days if not is_year_end(day)}
             epochs[key] = sorted(days - {date(year, 12, 31) for year in exact})
     return epochs
 
@@ -163,6 +165,13 @@ def component_in(name: str) -> str | None:
 def is_other_quantity(name: str) -> bool:
     """Say whether a name is that of subsidence, tilt, curvature or a terrain category alone."""
     return bool(_OTHER_QUANTITY.search(fold(name))) and not _SURELY_STRAIN.search(_words(name))
+
+
+def units_of(component: str) -> tuple[dict[str, float], str]:
+    """Return the units that a component can be in, and the flag that names them."""
+    if component == "azimuth":
+        return ANGLE_UNITS, "--angle-units"
+    return LENGTH_UNITS if component in DISPLACEMENT else STRAIN_UNITS, "--units"
 
 
 def unit_named(text: str) -> str | None:

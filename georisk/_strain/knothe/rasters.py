@@ -20,7 +20,7 @@ from georisk._strain.grids.model import Frame
 from georisk._strain.grids.raster_files import QUANTITY_TAG
 from georisk._strain.knothe.panel import Panel, moment
 from georisk._strain.knothe.timeline import ROWS, Timeline
-from georisk._strain.source import epoch_name
+from georisk._strain.source import epoch_name, is_year_end
 
 #: Each quantity's bands and unit.
 QUANTITIES = {
@@ -71,7 +71,7 @@ def write_prediction(
     done = 0
     for batch in batches:
         wanted = [("strain", day) for day in batch]
-        wanted += [(quantity, day) for day in batch if _ends_year(day) for quantity in extras]
+        wanted += [(quantity, day) for day in batch if is_year_end(day) for quantity in extras]
         with rasterio.Env(GDAL_CACHEMAX=64 << 20), ExitStack() as stack:
             files = {key: stack.enter_context(_create(folder, *key, frame, tags)) for key in wanted}
             for window in windows:
@@ -84,16 +84,12 @@ def write_prediction(
     return peaks
 
 
-def _ends_year(day: date) -> bool:
-    return (day.month, day.day) == (12, 31)
-
-
 def _batches(epochs: Sequence[date], extras: int) -> list[list[date]]:
     """Group epochs so that few enough files are open at once, by whole years where they fit."""
     batches: list[list[date]] = [[]]
     for _, days in groupby(epochs, key=lambda day: day.year):
         year = list(days)
-        files = len(batches[-1]) + extras * sum(map(_ends_year, batches[-1]))
+        files = len(batches[-1]) + extras * sum(map(is_year_end, batches[-1]))
         if batches[-1] and files + len(year) + extras > _OPEN_FILES:
             batches.append([])
         batches[-1] += year
@@ -121,7 +117,7 @@ def _block(
             peaks.compression = min(peaks.compression, float(second.min()))
             greatest = np.maximum(greatest, np.maximum(first, -second))
         yield ("strain", day), values[:3].astype("float32")
-        if _ends_year(day):
+        if is_year_end(day):
             for quantity in extras:
                 if quantity == "category":
                     yield (quantity, day), np.searchsorted(CATEGORY_TOPS, greatest).astype("uint8")

@@ -5,7 +5,7 @@ import pytest
 from rasterio import Affine
 
 from georisk import InputError
-from tests.helpers import NATIVE, STRAINS, frame, line, table, uniform, write_grid
+from tests.helpers import NATIVE, STRAINS, centres, frame, line, table, uniform, write_grid
 from tests.strain.forms import FORMS
 
 EAST = line((50, 100), (150, 100))
@@ -121,3 +121,16 @@ def test_manifest_dates_that_could_swap(assess, folder, tmp_path):
     with pytest.raises(InputError, match=r"row 2.*--date-order"):
         assess(manifest=tmp_path / "list.csv")
     assert assess(manifest=tmp_path / "list.csv", date_order="dmy").years == [2019]
+
+
+def test_displacement_counts_unless_the_same_epoch_and_cells_have_strain(assess, folder):
+    x, y = centres()
+    write_grid(folder / "s_2019.tif", uniform(1, 0, 0))
+    for year in (2019, 2020):
+        write_grid(folder / f"insar_{year}.tif", [4 * x, 0 * y], names=("u_e", "u_n"), units="mm")
+    result = assess(EAST, segment_length=100)
+    assert table(result.output).strain_axial.tolist() == pytest.approx([1, 4], abs=0.005)
+    (warning,) = result.warnings
+    assert "insar_2019.tif is not used" in warning
+    with pytest.raises(InputError, match="does not apply to displacement"):
+        assess(EAST, compression_positive=True)

@@ -34,9 +34,7 @@ def build_catalogue(inputs: Sequence[PathLike], options: GridOptions) -> Catalog
     if not inputs and not options.manifest:
         raise InputError("No strain is given. Name the files, their folder, or a --manifest.")
     found = discover(inputs, options)
-    entries = understand(found, options)
-    # Displacement beside strain is the same forecast again, and coarser.
-    entries = [e for e in entries if e.component not in DISPLACEMENT] or entries
+    entries = _without_spare_displacement(understand(found, options))
     if not entries:
         raise InputError(
             f"No strain grids were found in {listing(inputs)}. Give the files, such as "
@@ -51,6 +49,20 @@ def build_catalogue(inputs: Sequence[PathLike], options: GridOptions) -> Catalog
     )
     unused = {*found.ignored, *found.bands} - {*used}
     return Catalogue(grids, [*found.manifests, *used], sorted(unused))
+
+
+def _without_spare_displacement(entries: list[Entry]) -> list[Entry]:
+    """Drop displacement whose epoch and cells have strain too: it is the same forecast, coarser."""
+    with_strain = {(e.epoch, e.band.frame) for e in entries if e.component not in DISPLACEMENT}
+    spare = {
+        e for e in entries if e.component in DISPLACEMENT and (e.epoch, e.band.frame) in with_strain
+    }
+    if files := sorted({e.band.file for e in spare if not e.band.predicted}):
+        warn(
+            f"The displacement in {listing(files)} is not used, because strain is given for the "
+            "same epoch and cells. If it is another forecast, assess it on its own."
+        )
+    return [entry for entry in entries if entry not in spare]
 
 
 def _groups(entries: list[Entry]) -> list[list[Entry]]:

@@ -37,7 +37,7 @@ class GridSource:
                 f"{grids[0].epoch.year}-{grids[-1].epoch.year}. Change or remove --years."
             )
         self._check_gaps(first, last)
-        self._check_options()
+        self._check_options(grids)
 
     def outline(self, frame: Frame) -> np.ndarray:
         """Return a frame's corners in the source's system."""
@@ -87,9 +87,9 @@ class GridSource:
                 "runs of years stop at them."
             )
 
-    def _check_options(self) -> None:
+    def _check_options(self, grids: Sequence[Grid]) -> None:
         options = self.options
-        if options.compression_positive and self.form == DISPLACEMENT:
+        if options.compression_positive and any(grid.form == DISPLACEMENT for grid in grids):
             raise InputError("--compression-positive does not apply to displacement. Remove it.")
         if options.incremental:
             self._require_additive("--incremental")

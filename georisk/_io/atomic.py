@@ -1,28 +1,22 @@
-"""Outputs appear whole or not at all.
+"""Files appear whole or not at all: each is built in a scratch folder and renamed into place."""
 
-Work happens in a scratch folder beside the output, ``.NAME.RANDOM.partial``, and the finished
-file is renamed into place. A run that is killed leaves that folder behind; the next run onto the
-same output removes it.
-"""
-
-import errno
-import glob
 import os
-import shutil
 import sqlite3
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
+from georisk._io.locks import exclusive
+from georisk._io.scratch import scratch_beside as scratch_beside
 from georisk._io.text import PathLike
-from georisk.errors import GeoriskError, OutputError
+from georisk.errors import OutputError
 
-_LOCK = ".lock"
 _SIDECARS = ("-wal", "-shm", "-journal")
-_FULL_WORDS = ("disk is full", "no space left", "disk i/o error", "file too large", "disk quota")
-_NEARLY_FULL_BYTES = 1 << 20
+
+# Outputs that were checked without leave to overwrite, and are not yet published.
+_must_be_new: ContextVar[frozenset[Path]] = ContextVar("must_be_new", default=frozenset())
 
 
 def check_output(
@@ -30,10 +24,17 @@ def check_output(
 ) -> Path:
     """Refuse an output that would destroy something, before any work is done.
 
-    Items of `inputs` that are not paths are ignored.
+    Items of `inputs` that are not paths are ignored. Without `overwrite`, `publish` will also
+    refuse a file that another run has put there in the meantime.
     """
     path = Path(path)
-    if path.is_dir():
+    try:
+        is_folder = path.is_dir()
+    except OSError as error:
+        raise OutputError(
+            f"{path} cannot be written: {error.strerror}. Choose another name or folder."
+        ) from error
+    if is_folder:
         raise OutputError(f"The output {path} is a folder. Give a file name inside it.")
     if path.exists():
         for source in inputs:
@@ -42,9 +43,9 @@ def check_output(
     if suffix and path.suffix.lower() != suffix:
         raise OutputError(f"The output {path} must end in {suffix}. Change its name.")
     if path.exists() and not overwrite:
-        raise OutputError(
-            f"The output {path} already exists. Add --overwrite, or choose another name."
-        )
+        raise _exists(path)
+    others = _must_be_new.get() - {path.absolute()}
+    _must_be_new.set(others if overwrite else others | {path.absolute()})
     return path
 
 
@@ -66,57 +67,49 @@ def atomic_file(path: Path) -> Iterator[Path]:
         publish(draft, path)
 
 
-@contextmanager
-def scratch_beside(path: Path, shown: Path | None = None) -> Iterator[Path]:
-    """Yield an empty folder on the same disk as `path`; failures to write become `OutputError`.
-
-    Messages name `shown`, if it is given, instead of `path`.
-    """
-    folder = None
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        _remove_abandoned(path)
-        folder = Path(tempfile.mkdtemp(".partial", f".{path.name}.", path.parent))
-        with (folder / _LOCK).open("w") as lock:
-            with suppress(OSError):  # some network drives have no locks
-                _hold(lock.fileno())
-            yield folder
-    except GeoriskError:
-        raise
-    except Exception as error:
-        if _is_disk_full(error, folder):
-            raise OutputError(
-                f"{shown or path} cannot be written: the disk is full. Free some "
-                "space or choose another "
-                "disk. Any earlier output is untouched."
-            ) from error
-        if isinstance(error, OSError) and error.errno:
-            raise OutputError(
-                f"{shown or path} cannot be written: {error.strerror}. Choose a "
-                "folder that you may "
-                "write to."
-            ) from error
-        raise
-    finally:
-        if folder:
-            shutil.rmtree(folder, ignore_errors=True)
-
-
 def publish(draft: Path, path: Path) -> None:
     """Rename a finished file into place, unless another program is using the old one."""
-    with draft.open("rb+") as written:
-        os.fsync(written.fileno())
+    flush(draft)
+    must_be_new = path.absolute() in _must_be_new.get()
+    if must_be_new and path.exists():
+        raise _exists(path)
     try:
-        if path.suffix.lower() == ".gpkg":
-            _settle_journal(path)
-        draft.replace(path)
+        settle_journal(path)
+        if must_be_new:
+            _rename_unless_taken(draft, path)
+        else:
+            draft.replace(path)
+    except FileExistsError as error:
+        raise _exists(path) from error
     except PermissionError as error:
         raise in_use(path) from error
+    _must_be_new.set(_must_be_new.get() - {path.absolute()})
     Path(f"{path}.aux.xml").unlink(missing_ok=True)  # GDAL's cached facts about the old file
 
 
-def _settle_journal(path: Path) -> None:
+def flush(draft: Path) -> None:
+    """Put a file on the disk. A network drive may report a failed write only now."""
+    with draft.open("rb+") as written:
+        os.fsync(written.fileno())
+
+
+def _rename_unless_taken(draft: Path, path: Path) -> None:
+    if sys.platform == "win32":
+        draft.rename(path)  # which never replaces
+        return
+    try:
+        os.link(draft, path)
+    except OSError:  # the name is taken, or the drive has no hard links
+        with exclusive(path.with_name(".georisk-file.lock")):
+            if path.exists():
+                raise FileExistsError(path) from None
+            draft.replace(path)
+
+
+def settle_journal(path: Path) -> None:
     """Fold a leftover SQLite journal into the old file, so that it never meets the new one."""
+    if path.suffix.lower() != ".gpkg":
+        return
     sidecars = [Path(f"{path}{ending}") for ending in _SIDECARS]
     if path.exists() and any(sidecar.exists() for sidecar in sidecars):
         try:
@@ -138,33 +131,11 @@ def in_use(path: Path) -> OutputError:
     )
 
 
+def _exists(path: Path) -> OutputError:
+    return OutputError(
+        f"The output {path} already exists. Add --overwrite, or choose another name."
+    )
+
+
 def _same_file(a: Path, b: Path) -> bool:
     return b.exists() and a.samefile(b)
-
-
-def _is_disk_full(error: Exception, folder: Path | None) -> bool:
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EFBIG):
-        return True
-    if any(words in str(error).lower() for words in _FULL_WORDS):
-        return True
-    return folder is not None and shutil.disk_usage(folder).free < _NEARLY_FULL_BYTES
-
-
-def _hold(descriptor: int) -> None:
-    """Lock a file until it is closed, or raise OSError if a live process holds it."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-
-
-def _remove_abandoned(path: Path) -> None:
-    for folder in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):
-        with suppress(OSError):
-            with (folder / _LOCK).open("r+") as lock:
-                _hold(lock.fileno())
-            shutil.rmtree(folder)

@@ -18,6 +18,11 @@ LOCAL = CRS.from_wkt(
 )
 
 _SCALE_TOLERANCE = 0.005
+# Countries use one zone well beyond its edge, but a wrong Polish zone moves a place by 1000 km.
+_FAR_KM, _NEAR_KM = 500, 50
+_KM_PER_DEGREE = 111.2
+_POLISH_SYSTEMS = (2180, 2176, 2177, 2178, 2179)
+_IN_POLAND = (19.0, 52.0)
 
 
 def parse_crs(given: Any, flag: str) -> CRS:
@@ -135,6 +140,63 @@ def ground_scale(crs: CRS, points: np.ndarray) -> np.ndarray:
 
 def _to_degrees(crs: CRS) -> Callable[..., Any]:
     return Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform
+
+
+def fits_area(points: np.ndarray, crs: CRS) -> bool:
+    """Say whether (n, 2) east and north lie where `crs` is meant to be used."""
+    return _km_outside(points, crs) <= _NEAR_KM
+
+
+def check_area(points: np.ndarray, crs: CRS, name: object, flag: str) -> None:
+    """Refuse (n, 2) east and north that lie far outside the area of their system."""
+    if _km_outside(points, crs) <= _FAR_KM:
+        return
+    fitting = [code for code in _POLISH_SYSTEMS if fits_area(points, CRS.from_epsg(code))]
+    if _area(crs) and not crs.is_geographic and fits_area(points[:, ::-1], crs):
+        fix = "With X and Y swapped it would lie inside. Export it again with east first."
+    elif fitting and (crs.is_geographic or _is_used_in_poland(crs)):
+        code = f"EPSG:{fitting[0]}"
+        fix = f"In {code} it would lie in Poland. If that is its system, add {flag} {code}."
+    else:
+        fix = f"Name its real system with {flag}, and check for swapped X and Y or stray vertices."
+    raise InputError(
+        f"{name} lies far outside the area of {crs_name(crs)}: "
+        f"it spans {extent_text(points)}. {fix}"
+    )
+
+
+@lru_cache(maxsize=64)
+def _area(crs: CRS) -> tuple[float, float, float, float] | None:
+    """Return west, south, east and north in degrees. A ``.prj`` has none, but its code has."""
+    code = epsg_of(crs)
+    area = (CRS.from_epsg(code) if code else crs).area_of_use
+    return area.bounds if area else None
+
+
+@lru_cache(maxsize=64)
+def _to_greenwich(crs: CRS) -> Transformer:
+    return Transformer.from_crs(crs, "+proj=longlat +ellps=WGS84 +type=crs", always_xy=True)
+
+
+def _is_used_in_poland(crs: CRS) -> bool:
+    area, (lon, lat) = _area(crs), _IN_POLAND
+    return area is not None and area[0] - 5 < lon < area[2] + 5 and area[1] - 3 < lat < area[3] + 3
+
+
+def _km_outside(points: np.ndarray, crs: CRS) -> float:
+    """Return how far the outermost points lie from the system's area; 0 if it states none."""
+    if not len(points) or (area := _area(crs)) is None:
+        return 0.0
+    outermost = points[[*points.argmin(axis=0), *points.argmax(axis=0)]]
+    lon, lat = _to_greenwich(crs).transform(*outermost.T)
+    if not (np.isfinite(lon).all() and (np.abs(lat) <= 90).all()):
+        return np.inf
+    west, south, east, north = area
+    half = ((east - west) % 360 or 360) / 2  # an area may cross the date line
+    across = np.abs((lon - west - half + 180) % 360 - 180) - half
+    along = np.maximum(south - lat, lat - north)
+    degrees = np.hypot(across.clip(0) * np.cos(np.radians(lat)), along.clip(0))
+    return float(degrees.max() * _KM_PER_DEGREE)
 
 
 def metric_crs(points: np.ndarray, crs: CRS, name: str, also: CRS | None = None) -> CRS:

@@ -13,7 +13,7 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import listing, warn
-from georisk._io.crs import crs_name, declared_crs, extent_text, settle_crs
+from georisk._io.crs import check_area, crs_name, declared_crs, extent_text, settle_crs
 from georisk._io.tables import Table
 from georisk._io.text import FeatureSource
 from georisk._io.vector_files import Wanted, read_vector_file
@@ -103,6 +103,7 @@ def located(table: Table, shapes: gpd.GeoSeries, crs: Any, flag: str) -> Feature
             f"{table.name} is said to be in degrees ({crs_name(system)}), but spans "
             f"{extent_text(points)}. Name its real system with {flag}."
         )
+    check_area(points, system, table.name, flag)
     return Features(flat, table, system)
 
 

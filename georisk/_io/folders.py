@@ -1,12 +1,28 @@
-"""Outputs that are many files in a folder: all appear, or the old ones all stay."""
+"""Outputs that are many files in a folder: all appear, or the old ones all stay.
 
-from collections.abc import Callable, Iterator
+A new folder is renamed into place. In an existing one the files are replaced one by one, under a
+journal from which `mend_folders` or the next run finishes the work of a killed one. Where the
+system allows, a finished stand-in takes the folder's place meanwhile (`stand_in.py`).
+"""
+
+import glob
+import os
+import shutil
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 from pathlib import Path
 
-from georisk._io.atomic import in_use, publish, scratch_beside
+from georisk._io.atomic import flush, in_use, settle_journal
+from georisk._io.locks import exclusive
+from georisk._io.scratch import scratch_beside
+from georisk._io.stand_in import behind_stand_in
 from georisk._io.text import PathLike
-from georisk.errors import OutputError
+from georisk.errors import InputError, OutputError
+
+#: In plain sight, so that whoever opens the folder sees that it is not whole.
+_JOURNAL = "UNFINISHED - run georisk again"
+_LOCK = ".georisk.lock"
 
 
 @contextmanager
@@ -17,43 +33,122 @@ def atomic_folder(
 
     Other files in `path` are left alone.
     """
-    folder = Path(path)
-    if folder.exists() and not folder.is_dir():
-        raise OutputError(f"The output {folder} is a file. Give the name of a folder.")
-    is_new = not folder.exists()
-    earlier = [] if is_new else sorted(f for f in folder.iterdir() if f.is_file() and is_ours(f))
-    if earlier and not overwrite:
-        raise OutputError(
-            f"The output {folder} already holds {earlier[0].name}. "
-            "Add --overwrite, or choose another folder."
-        )
-    try:
-        with scratch_beside(folder / "georisk", shown=folder) as scratch:
-            drafts, retired = scratch / "new", scratch / "old"
-            drafts.mkdir()
-            retired.mkdir()
-            yield drafts
-            _swap(folder, earlier, drafts, retired)
-    finally:
-        if is_new:
-            with suppress(OSError):
-                folder.rmdir()  # only if nothing came of it
+    shown = Path(path)
+    folder = Path(os.path.realpath(shown))
+    if os.path.isfile(folder):  # noqa: PTH113 (Path.is_file raises where it may not look)
+        raise OutputError(f"The output {shown} is a file. Give the name of a folder.")
+
+    def earlier() -> list[str]:
+        """List our files. Another run may add some at any time until the lock is held."""
+        _finish(folder)
+        names = sorted(f.name for f in shown.iterdir() if f.is_file() and is_ours(f))
+        if names and not overwrite:
+            raise _taken(shown, names[0])
+        return names
+
+    is_new = not os.path.isdir(folder)  # noqa: PTH112
+    with scratch_beside(folder if is_new else folder / "georisk", shown) as scratch:
+        if not is_new:
+            with exclusive(folder / _LOCK):
+                earlier()
+        drafts = scratch / "journal" / "new"
+        drafts.mkdir(parents=True)
+        yield drafts
+        names = sorted(draft.name for draft in drafts.iterdir())
+        for name in names:
+            flush(drafts / name)
+        if not folder.exists():
+            with suppress(OSError):  # another run was quicker
+                drafts.rename(folder)
+                return
+            folder.mkdir(exist_ok=True)
+        with exclusive(folder / _LOCK):
+            old = earlier()
+            for name in names:
+                if (folder / name).is_dir():
+                    raise OutputError(f"{shown / name} is a folder. Rename it, or choose another.")
+                if (folder / name).exists() and not overwrite:
+                    raise _taken(shown, name)
+            _swap(folder, shown, {*old, *names}, drafts)
 
 
-def _swap(folder: Path, earlier: list[Path], drafts: Path, retired: Path) -> None:
-    placed = []
-    try:
-        for file in earlier:
+def _taken(folder: Path, name: str) -> OutputError:
+    return OutputError(
+        f"The output {folder} already holds {name}. Add --overwrite, or choose another folder."
+    )
+
+
+def _swap(folder: Path, shown: Path, ours: set[str], drafts: Path) -> None:
+    for name in ours:
+        try:
+            settle_journal(shown / name)
+        except PermissionError as error:
+            raise in_use(shown / name) from error
+    ours = ours | {f"{name}.aux.xml" for name in ours}  # GDAL's cached facts about the old files
+    scratch = drafts.parent.parent
+    with behind_stand_in(folder, {*ours, scratch.name}, drafts) as real:
+        if scratch.parent == folder:
+            drafts = real / drafts.relative_to(folder)
+        journal = real / _JOURNAL
+        (drafts.parent / "retiring").mkdir()
+        try:
+            drafts.parent.rename(journal)
+            for name in sorted(ours):
+                try:
+                    with suppress(FileNotFoundError):
+                        (real / name).replace(journal / "retiring" / name)
+                except PermissionError as error:
+                    raise in_use(shown / name) from error
+            (journal / "retiring").rename(journal / "retired")  # from here on, the new files win
+            _place(journal / "new", real)
+        except BaseException:
+            _take_back(journal, real, ours)
+            raise
+        finally:
+            _finish(real)
+
+
+def _take_back(journal: Path, folder: Path, names: set[str]) -> None:
+    """Return the new files that were placed to the journal, so that the old ones win again."""
+    if (journal / "retired").is_dir():
+        for name in names:
+            with suppress(FileNotFoundError):
+                (folder / name).replace(journal / "new" / name)
+        (journal / "retired").rename(journal / "retiring")
+
+
+def _place(source: Path, folder: Path) -> None:
+    for file in sorted(source.glob("*")):
+        file.replace(folder / file.name)
+
+
+def _finish(folder: Path) -> None:
+    """Make the folder whole from its journal: with the new files once all old ones had gone."""
+    journal = folder / _JOURNAL
+    if journal.is_dir():
+        _place(journal / ("new" if (journal / "retired").is_dir() else "retiring"), folder)
+        shutil.rmtree(journal)
+
+
+def mend_folders(inputs: Iterable[PathLike]) -> None:
+    """Finish what a killed run left half replaced among these files, folders and patterns."""
+    for path in map(Path, inputs):
+        if is_file := path.is_file():
+            journals = list(path.parent.glob(_JOURNAL))
+        elif path.is_dir():
+            journals = list(path.rglob(_JOURNAL))
+        else:
+            fixed = len(list(takewhile(lambda part: not glob.has_magic(part), path.parent.parts)))
+            pattern = Path(*path.parent.parts[fixed:], _JOURNAL)
+            journals = list(Path(*path.parent.parts[:fixed]).glob(str(pattern)))
+        for journal in journals:
+            stopped = f"A run was stopped while it replaced the files in {journal.parent}"
             try:
-                file.replace(retired / file.name)
-            except PermissionError as error:
-                raise in_use(file) from error
-        for draft in sorted(drafts.iterdir()):
-            publish(draft, folder / draft.name)
-            placed.append(folder / draft.name)
-    except BaseException:
-        for file in placed:
-            file.unlink()
-        for file in retired.iterdir():
-            file.replace(folder / file.name)
-        raise
+                with exclusive(journal.parent / _LOCK):
+                    _finish(journal.parent)
+            except OSError as error:
+                raise InputError(
+                    f"{stopped}, so some are missing. Run the command that writes them again."
+                ) from error
+            if is_file:  # a list of files that was made from the half-filled folder
+                raise InputError(f"{stopped}. It is whole again now: choose the files once more.")

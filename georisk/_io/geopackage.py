@@ -16,6 +16,7 @@ from pyproj import CRS
 from georisk import __version__
 from georisk._feedback import listing, warn
 from georisk._io.crs import crs_text
+from georisk._io.gdal_paths import gdal_path
 
 GEOMETRY = "geom"
 RUN_TABLE = "georisk_run"
@@ -49,7 +50,12 @@ def write_layer(
         warnings.filterwarnings("ignore", "'crs' was not provided")
         # Version 1.2, because GDAL 3.6 and the QGIS releases built on it warn about later ones.
         pyogrio.write_arrow(
-            data, path, layer=name, driver="GPKG", dataset_options={"VERSION": "1.2"}, **spatial
+            data,
+            gdal_path(path),
+            layer=name,
+            driver="GPKG",
+            dataset_options={"VERSION": "1.2"},
+            **spatial,
         )
 
 
@@ -138,23 +144,26 @@ def write_record(path: Path, kind: str, version: int, entries: Mapping[str, Any]
     write_layer(path, RUN_TABLE, pa.table({"key": list(record), "value": values}))
 
 
-def write_styles(path: Path, styles: Mapping[str, str]) -> None:
-    """Store a QML style as the default of each named layer, where QGIS looks for it."""
+def write_styles(
+    path: Path, styles: Mapping[str, str], polish: Mapping[str, str] | None = None
+) -> None:
+    """Store a QML style as the default of each named layer, and any Polish one beside it."""
     rows = [
         {
             "f_table_catalog": "",
             "f_table_schema": "",
             "f_table_name": layer,
             "f_geometry_column": GEOMETRY,
-            "styleName": layer,
+            "styleName": layer + suffix,
             "styleQML": qml,
             "styleSLD": "",
-            "useAsDefault": True,
-            "description": "georisk default",
+            "useAsDefault": not suffix,
+            "description": "georisk po polsku" if suffix else "georisk default",
             "owner": "",
             "ui": "",
         }
-        for layer, qml in styles.items()
+        for suffix, chosen in ((" (pl)", polish or {}), ("", styles))
+        for layer, qml in chosen.items()
     ]
     # QGIS sorts by update_time, and finds no style at all without that column.
     never = pa.nulls(len(rows), pa.timestamp("ms", "UTC"))

@@ -16,6 +16,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldError, GeometryError
 
 from georisk._feedback import listing, suggestion
+from georisk._io.gdal_paths import gdal_path
 from georisk._io.text import check_encoding, detect_encoding, existing_file, read_bytes, read_text
 from georisk.errors import InputError
 
@@ -52,7 +53,9 @@ def read_vector_file(
             )
             if path.suffix.lower() in (".geojson", ".json"):
                 return _read_geojson(path, encoding), ""
-            source = _zipped_source(path, wanted) if path.suffix.lower() == ".zip" else path
+            source = (
+                _zipped_source(path, wanted) if path.suffix.lower() == ".zip" else gdal_path(path)
+            )
             if path.suffix.lower() == ".dxf":
                 return _read_drawing(path, wanted, encoding), ""
             chosen = _choose_layer(path, source, wanted)

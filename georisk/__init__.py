@@ -7,6 +7,7 @@ command line starts at once. Every module whose name starts with an underscore i
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from georisk._version import __version__ as __version__
 from georisk.errors import GeoriskError, InputError, MissingExtraError, OutputError
 
 if TYPE_CHECKING:
@@ -23,8 +24,6 @@ if TYPE_CHECKING:
     from georisk._api.reliability import ReliabilityResult, reliability
     from georisk._api.report import ReportResult, report
     from georisk._api.safety import SafetyResult, safety
-
-__version__ = "0.1.0"
 
 __all__ = [
     "AssessResult",

@@ -16,7 +16,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO, Any, Self, TypeVar
 
-from georisk._feedback import collect_warnings, warn
+from georisk._feedback import collect_warnings, naming, naming_as, warn
 from georisk.errors import GeoriskError
 
 T = TypeVar("T")
@@ -71,7 +71,7 @@ class Child:
         """Run a generator there. Its items, warnings and errors come out here."""
         assert self._process.stdin and self._process.stdout
         try:
-            _send((function, argument), self._process.stdin)
+            _send((function, argument, naming()), self._process.stdin)
             while (message := pickle.load(self._process.stdout)) is not None:
                 item, warnings = message
                 for text in warnings:
@@ -100,8 +100,8 @@ def serve(modules: str) -> None:
     with suppress(EOFError, OSError, pickle.UnpicklingError, KeyboardInterrupt):
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         while True:
-            function, argument = pickle.load(sys.stdin.buffer)
-            with collect_warnings(quietly=True) as warnings:
+            function, argument, names = pickle.load(sys.stdin.buffer)
+            with collect_warnings(quietly=True) as warnings, naming_as(names):
                 try:
                     for item in function(argument):
                         _send((item, warnings), results)

@@ -6,8 +6,8 @@ import sys
 from dataclasses import dataclass
 from importlib import import_module, metadata
 
-from georisk import __version__
 from georisk._result import Result, aligned
+from georisk._version import __version__
 
 _REQUIRED = {
     **{name: name for name in ("numpy", "scipy", "pandas", "geopandas", "shapely", "pyproj")},

@@ -1,19 +1,33 @@
-"""Warnings and progress, passed from any depth to whoever started the run.
+"""Warnings and progress, passed from any depth to whoever started the run, in their own words.
 
 A warning goes to the ``georisk`` logger and into every open `collect_warnings` list. Both
 channels follow the context, so a thread must be started in a copy of it to be heard.
 """
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 LOGGER = logging.getLogger("georisk")
 
 ProgressSink = Callable[[str, float], None]
 
+
+@dataclass(frozen=True)
+class Naming:
+    """What the front end in use calls the options. By default they are Python keywords."""
+
+    flags: bool = False
+    #: The options that were written in a TOML file.
+    keys: frozenset[str] = frozenset()
+    #: Names that stand as they are, such as a dialog's labels.
+    labels: Mapping[str, str] = field(default_factory=dict)
+
+
+_naming: ContextVar[Naming | None] = ContextVar("naming", default=None)
 _collectors: ContextVar[tuple[list[str], ...]] = ContextVar("warnings", default=())
 _quiet: ContextVar[bool] = ContextVar("quiet", default=False)
 _sink: ContextVar[ProgressSink | None] = ContextVar("progress", default=None)
@@ -56,6 +70,39 @@ def progress_to(sink: ProgressSink | None) -> Iterator[None]:
         yield
     finally:
         _sink.reset(token)
+
+
+def naming() -> Naming:
+    """Return the naming in force, to pass it on to another thread or process."""
+    return _naming.get() or Naming()
+
+
+@contextmanager
+def naming_as(names: Naming) -> Iterator[None]:
+    """Call the options by these names inside the block."""
+    token = _naming.set(names)
+    try:
+        yield
+    finally:
+        _naming.reset(token)
+
+
+def flag(name: str) -> str:
+    """Spell a keyword as its flag."""
+    return "--" + name.replace("_", "-")
+
+
+def option(name: str, value: object = None) -> str:
+    """Refer to an option in a message, with a value to give it: True for a switch."""
+    names, bare = naming(), value is None or value is True
+    quoted = f'"{value}"' if isinstance(value, str) else str(value)
+    if name in names.keys:
+        return name if value is None else f"{name} = {'true' if value is True else quoted}"
+    if name in names.labels:
+        return names.labels[name] if bare else f"{names.labels[name]} = {value}"
+    if names.flags:
+        return flag(name) if bare else f"{flag(name)} {value}"
+    return f"{name}={'' if value is None else quoted}"
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -13,6 +13,7 @@ from tests.conftest import ROOT
 from tests.helpers import table
 
 FIXTURES = ROOT / "tests/fixtures"
+SIGNATURES = json.loads((FIXTURES / "signatures.json").read_text())
 
 
 def public_surface():
@@ -35,6 +36,20 @@ def test_nothing_public_is_gone():
     now = public_surface()
     for name, members in json.loads((FIXTURES / "public.json").read_text()).items():
         assert set(members) <= set(now[name]), name
+
+
+@pytest.mark.parametrize("name", sorted(SIGNATURES))
+def test_defaults_and_positional_order_are_kept(name):
+    now = inspect.signature(getattr(georisk, name)).parameters
+    positional = [key for key, item in now.items() if item.kind is item.POSITIONAL_OR_KEYWORD]
+    released = SIGNATURES[name]
+    assert positional[: len(released["positional"])] == released["positional"]
+    assert {key: now[key].default for key in released["defaults"]} == released["defaults"]
+    assert {key for key, item in now.items() if item.default is item.empty} <= {
+        *released["required"]
+    }
+    if command := cli.get_command(None, name.replace("_", "-")):
+        assert [p.name for p in command.params if p.param_type_name == "argument"] == positional
 
 
 @pytest.fixture

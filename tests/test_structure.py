@@ -1,27 +1,35 @@
-"""Imports follow the flow, and the three ways in agree with each other."""
+"""Imports follow the flow."""
 
 import ast
-import inspect
+import re
 import subprocess
 import sys
 
 import pytest
 
-import georisk
-from georisk._cli import cli
 from tests.conftest import ROOT
 
 METHODS = {"_pipeline", "_fuzzy", "_strain", "_reliability", "_failures", "_safety"}
+METHODS |= {"_pipe_stress"}
 ALLOWED = {
     "_io": set(),
     **{method: {"_io"} for method in METHODS},
     "_mitigation": {"_fuzzy"},
-    "_assessment": {"_io", "_pipeline", "_fuzzy", "_strain", "_mitigation", "_reliability"},
+    "_fit": {"_io", "_strain"},
+    "_options": {"_io"},
+    "_assessment": {
+        "_io",
+        "_pipeline",
+        "_fuzzy",
+        "_strain",
+        "_mitigation",
+        "_reliability",
+        "_pipe_stress",
+    },
     "_batch": {"_io", "_assessment", "_pipeline", "_strain"},
-    "_report": {"_io", "_mitigation", *METHODS},
+    "_report": {"_io", "_mitigation", "_fit", *METHODS},
     "_cli": {"_io"},
 }
-COMMANDS = [name for name in cli.list_commands(None) if name != "doctor"]
 
 
 @pytest.mark.parametrize("package", sorted(ALLOWED))
@@ -32,20 +40,20 @@ def test_imports_follow_the_flow(package):
         for node in ast.walk(ast.parse(file.read_text("utf-8")))
         if isinstance(node, ast.ImportFrom) and node.module.startswith("georisk.")
     }
-    assert imported & {*ALLOWED, "_api"} <= {package, *ALLOWED[package]}
+    assert imported & {*ALLOWED, "_api"} <= {package, "_options", *ALLOWED[package]}
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_flags_are_the_functions_keywords(name):
-    parameters = {p.name for p in cli.get_command(None, name).params if p.expose_value} - {
-        "as_json"
-    }
-    assert parameters == set(inspect.signature(getattr(georisk, name.replace("-", "_"))).parameters)
+def test_nothing_low_imports_the_top_package():
+    for file in (ROOT / "georisk").rglob("*.py"):
+        if file.parent.name != "_cli":
+            assert not re.search(r"^\s*(from|import) georisk\s", file.read_text("utf-8"), re.M), (
+                file
+            )
 
 
 def test_help_loads_no_heavy_library():
     code = (
-        "import sys; from georisk._cli import cli; cli.main(['--help'], standalone_mode=False);"
+        "import sys; from georisk._cli import cli; cli(['assess', '-h'], standalone_mode=False);"
         "sys.exit(bool({'numpy', 'pandas', 'rich'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0

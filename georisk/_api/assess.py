@@ -1,13 +1,13 @@
 """`georisk.assess`: the main job."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from georisk._assessment.flow import run
-from georisk._assessment.options import checked
 from georisk._assessment.summary import AssessResult
 from georisk._io.text import FeatureSource, PathLike
+from georisk._options.assess import AssessOptions
 
 __all__ = ["AssessResult", "assess"]
 
@@ -64,6 +64,7 @@ def assess(
     # A mining plan instead
     panels: FeatureSource | None = None,
     panels_layer: str | None = None,
+    panel_fields: str | Mapping[str, str] | None = None,
     depth: float | None = None,
     thickness: float | None = None,
     start: str | int | date | None = None,
@@ -74,6 +75,9 @@ def assess(
     c: float | None = None,
     offset: float | None = None,
     azimuth: float | None = None,
+    dip: float | None = None,
+    dip_direction: float | None = None,
+    dip_k: float | None = None,
 ) -> AssessResult:
     """Score every segment of the pipelines for every year, and write a styled GeoPackage.
 
@@ -85,4 +89,4 @@ def assess(
     Where there is no strain data, strain and risk are NULL. Bad input raises `InputError`, and
     any earlier output stays whole until the new one is complete.
     """
-    return run(checked(locals()))
+    return run(AssessOptions.gather(locals()))

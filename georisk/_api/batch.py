@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from georisk._api.assess import assess
 from georisk._batch.cluster import run_on_cluster
 from georisk._batch.jobs import Job, read_jobs
 from georisk._batch.local import run_locally
@@ -14,9 +13,8 @@ from georisk._batch.work import Outcome
 from georisk._child import usable_cores
 from georisk._feedback import collect_warnings, progress, warn
 from georisk._io.text import PathLike
-from georisk._options import check_range
+from georisk._options.batch import BatchOptions
 from georisk._result import Result, aligned, distance
-from georisk.errors import InputError
 
 _MOST_WORKERS = 8  # by default: each may take a gigabyte
 _FINDINGS = ("risk_max", "length_over_m", "length_no_data_m", "zone_count")
@@ -67,10 +65,8 @@ def batch(
     A job that fails does not stop the others, and does not raise: see `BatchResult.failed`. A job
     whose inputs and options are unchanged and whose output is whole is skipped, unless `overwrite`.
     """
-    check_range("workers", workers, 1)
-    if workers and scheduler:
-        raise InputError("--workers counts local processes, so it cannot go with --scheduler.")
-    listed = read_jobs(jobs, assess)
+    workers = BatchOptions.gather(locals()).workers
+    listed = read_jobs(jobs)
     if scheduler:
         ending = run_on_cluster(
             listed.jobs, overwrite, scheduler, listed.part_size, Path(jobs).absolute()

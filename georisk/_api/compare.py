@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
-from georisk._feedback import collect_warnings, warn
+from georisk._feedback import collect_warnings, option, warn
 from georisk._io.atomic import atomic_file, check_optional
 from georisk._io.crs import converter, ground_scale
 from georisk._io.fingerprints import fingerprint
@@ -79,7 +79,7 @@ def compare(
         if reason := _mismatch(first, second):
             raise InputError(
                 f"{a} and {b} do not share their segments: {reason}. Assess both from the same "
-                "pipelines, with the same --id-field and --segment-length."
+                f"pipelines, with the same {option('id_field')} and {option('segment_length')}."
             )
         _warn_of_other_differences(first, second)
     rows = difference(first.segments, second.segments)

@@ -12,6 +12,7 @@ from georisk._api.report import report
 from georisk._feedback import collect_warnings
 from georisk._io.atomic import atomic_file, check_output
 from georisk._io.text import PathLike
+from georisk._options.results import DemoOptions
 from georisk._resources import example_path
 from georisk._result import Result
 
@@ -54,7 +55,7 @@ def demo(
 
     The example files of the other analyses are put there too.
     """
-    home = Path(folder)
+    home = Path(DemoOptions.gather(locals()).folder)
     for name in (*_INPUTS, *_EXAMPLES, "risk.gpkg", "report.html"):
         check_output(home / name, overwrite=overwrite)
     for name in (*_INPUTS, *_EXAMPLES):

@@ -1,6 +1,7 @@
 """`georisk.failures`: statistics of a failure log."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -12,15 +13,17 @@ from georisk._failures.network import Network, line_rates, measured, read_networ
 from georisk._failures.rates import group_lengths, group_rates, rate_with_interval
 from georisk._failures.seasons import Months, decompose, seasonal
 from georisk._failures.summary import FailuresResult
-from georisk._feedback import collect_warnings, listing, warn
+from georisk._feedback import collect_warnings, listing, option, warn
 from georisk._io.atomic import check_optional
 from georisk._io.text import FeatureSource, PathLike
-from georisk._options import check_choices, check_range
+from georisk._options.failures import FailuresOptions, ForecastOptions
 from georisk.errors import InputError
 
 __all__ = ["FailuresResult", "failures"]
 
 _Groups = dict[str, dict[str, dict[str, Any]]]
+#: For each grouping, its column in the log and in the network.
+_Columns = Mapping[str, tuple[str | None, str | None]]
 
 
 def failures(
@@ -63,26 +66,30 @@ def failures(
     `output` an HTML report is written, and with `pipelines` and `gpkg` a layer of expected
     failures. Each keyword is the flag of ``georisk failures`` with the same name.
     """
-    given = locals()
-    _check(given)
+    options = FailuresOptions.gather(locals())
     page = check_optional(output, ".html", overwrite, (log, network, pipelines))
     package = check_optional(gpkg, ".gpkg", overwrite, (log, network, pipelines))
     with collect_warnings() as warnings:
         table = read_rows(log, date_column, "the log", layer=layer, encoding=encoding)
-        found = dated(
-            table, date_column, where=where, order=date_order, years=years, start=start, end=end
-        )
-        reading = {"layer": network_layer, "encoding": encoding, "crs": crs}
-        lines = None if pipelines is None else measured(pipelines, id_field=id_field, **reading)
+        found = dated(table, options.rows, options.lines.date_order)
+        reading = replace(options.lines, layer=network_layer)
+        lines = None if pipelines is None else measured(pipelines, reading)
         mains = lines if length_km is None else None
         if network is not None:
-            mains = read_network(network, length_column, length_unit, **reading)
+            mains = read_network(
+                network, length_column, length_unit, replace(reading, id_field=None)
+            )
         km = float(mains.km.sum() if mains else length_km or 0)
         days = np.arange(found.first, found.last + DAY)
         daily = np.bincount((found.days - found.first).astype(int), minlength=len(days))
         months = Months.of(days, daily)
         rate, bounds = rate_with_interval(len(found.days), km * months.years)
-        groups = _groups(found, mains, km, months.years, given)
+        columns = {
+            "material": (material_column, network_material_column),
+            "diameter": (diameter_column, network_diameter_column),
+            "cause": (cause_column, None),
+        }
+        groups = _groups(found, mains, km, months.years, columns)
         fits = poisson.fit_seasons(days, daily)
         result = FailuresResult(
             failures=len(found.days),
@@ -95,8 +102,8 @@ def failures(
             groups={name: list(rows.values()) for name, rows in groups.items()},
             **_calendar(months),
             poisson=fits,
-            forecast=poisson.forecast(fits, seed),
-            markov=_chain(found, len(days), given),
+            forecast=poisson.forecast(fits, options.forecasts.seed),
+            markov=_chain(found, len(days), options.forecasts),
             unreadable_rows=found.unreadable,
             output=page,
             gpkg=package,
@@ -105,7 +112,7 @@ def failures(
         if lines and package:
             rates, basis = np.tile([rate, *bounds], (len(lines.km), 1)), "network"
             if mains and (basis := next((g for g in groups if g != "cause"), basis)) in groups:
-                rates = line_rates(lines, _network_column(lines, basis, given), groups[basis])
+                rates = line_rates(lines, _network_column(lines, basis, columns), groups[basis])
             record = {"rates_by": basis, "period": [result.start, result.end], "warnings": warnings}
             write_expected(package, lines, rates, record)
     if page:
@@ -115,40 +122,25 @@ def failures(
     return result
 
 
-def _check(given: Mapping[str, Any]) -> None:
-    check_choices(**given)
-    check_range("length_km", given["length_km"], 0.001)
-    check_range("limit", given["limit"], 0)
-    check_range("steps", given["steps"], 1, 366, "days")
-    check_range("seed", given["seed"], 0)
-    has = {name for name, value in given.items() if value is not None}
-    if not has & {"length_km", "network", "pipelines"}:
-        raise InputError("The network's length is not given. Add --length-km, or --network.")
-    if has >= {"length_km", "network"}:
-        raise InputError("--length-km and --network each give the length. Keep only one.")
-    if len(has & {"pipelines", "gpkg"}) == 1:
-        raise InputError("--pipelines and --gpkg go together: the lines, and the file to write.")
-
-
-def _network_column(network: Network, group: str, given: Mapping[str, Any]) -> str:
-    name = given[f"network_{group}_column"] or given[f"{group}_column"]
-    return network.table.column(name, f"--network-{group}-column")
+def _network_column(network: Network, group: str, columns: _Columns) -> str:
+    in_log, in_network = columns[group]
+    return network.table.column(in_network or in_log or "", f"network_{group}_column")
 
 
 def _groups(
-    log: Log, network: Network | None, km: float, years: float, given: Mapping[str, Any]
+    log: Log, network: Network | None, km: float, years: float, columns: _Columns
 ) -> _Groups:
     groups = {}
-    for group in ("material", "diameter", "cause"):
-        if (name := given[f"{group}_column"]) is None:
+    for group, (name, _) in columns.items():
+        if name is None:
             continue
         lengths: Any = km if group == "cause" else None
         if network and group != "cause":
             lengths = group_lengths(
-                network.table, _network_column(network, group, given), network.km
+                network.table, _network_column(network, group, columns), network.km
             )
         groups[group] = rows = group_rates(
-            log.table, log.table.column(name, f"--{group}-column"), lengths, years
+            log.table, log.table.column(name, f"{group}_column"), lengths, years
         )
         strays = [row for row in rows.values() if row["failures"] and not row["length_km"]]
         if network and strays:
@@ -192,28 +184,29 @@ def _calendar(months: Months) -> dict[str, Any]:
     }
 
 
-def _chain(log: Log, days: int, given: Mapping[str, Any]) -> dict[str, Any] | None:
+def _chain(log: Log, days: int, options: ForecastOptions) -> dict[str, Any] | None:
     score = np.ones(len(log.days))
-    for factor in ("duration", "consequence"):
-        if (name := given[f"{factor}_column"]) is not None:
-            values = log.table.numbers(log.table.column(name, f"--{factor}-column"))
+    factors = {"duration": options.duration_column, "consequence": options.consequence_column}
+    for factor, name in factors.items():
+        if name is not None:
+            values = log.table.numbers(log.table.column(name, f"{factor}_column"))
             if (values < 0).any():
                 raise InputError(
                     f"{log.table.name}: {log.table.rows(values < 0)}: {name!r} is "
                     "negative. Correct it."
                 )
             score *= values
-    states = markov.day_states((log.days - log.first).astype(int), score, days, given["limit"])
+    states = markov.day_states((log.days - log.first).astype(int), score, days, options.limit)
     if unknown := int((states == markov.UNKNOWN).sum()):
         warn(
             f"{unknown:,} days have a failure with no duration or consequence, and are left out of "
             "the Markov chain, which may understate unacceptable days: "
             f"{log.table.rows(np.isnan(score))}."
         )
-    chain = markov.fit_chain(states, int(given["steps"]))
+    chain = markov.fit_chain(states, options.steps)
     if chain is None:
         warn(
-            "Days never change both to and from unacceptable, so there is no "
-            "Markov chain. Change --limit."
+            "Days never change both to and from unacceptable, so there is no Markov chain. "
+            f"Change {option('limit')}."
         )
-    return chain and {"limit": given["limit"], **chain}
+    return chain and {"limit": options.limit, **chain}

@@ -5,7 +5,7 @@ from typing import Any
 from georisk._feedback import collect_warnings, listing, suggestion, warn
 from georisk._io.atomic import check_optional
 from georisk._io.text import PathLike
-from georisk._options import check_range
+from georisk._options.analyses import FaultTreeOptions
 from georisk._safety import diagrams
 from georisk._safety.open_psa import Tree, read_tree
 from georisk._safety.tree_summary import FaultTreeResult
@@ -29,7 +29,7 @@ def fault_tree(
     `probabilities` is a table with the columns ``event`` and ``probability``, which override the
     file's. `cut_sets` is how many to list. With `output`, an HTML report is written.
     """
-    check_range("cut_sets", cut_sets, 1, 10_000)
+    options = FaultTreeOptions.gather(locals())
     page = check_optional(output, ".html", overwrite, (tree, probabilities))
     with collect_warnings() as warnings:
         model = read_tree(tree, top)
@@ -70,7 +70,7 @@ def fault_tree(
         cut_set_count_by_size=sizes,
         cut_sets=[
             {"events": [names[i] for i in members], "probability": None if missing else chance}
-            for chance, members in diagrams.likeliest(minimal, chances, cut_sets)
+            for chance, members in diagrams.likeliest(minimal, chances, options.cut_sets)
         ],
         importance=importance,
         output=page,

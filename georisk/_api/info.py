@@ -8,16 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from georisk._assessment.options import grid_options
 from georisk._feedback import collect_warnings, listing, progress, warn
 from georisk._io.crs import crs_name, extent_text
 from georisk._io.text import PathLike
-from georisk._options import as_list
+from georisk._options.strain import GridOptions, InfoOptions
 from georisk._result import Result, aligned, counted, span
 from georisk._strain.grids.catalogue import build_catalogue
 from georisk._strain.grids.cells import CellReader
 from georisk._strain.grids.components import DISPLACEMENT
-from georisk._strain.grids.model import Entry, Frame, GridOptions
+from georisk._strain.grids.model import Entry, Frame
 from georisk._strain.grids.source import GridSource, unit_doubt
 from georisk._strain.source import epoch_name
 
@@ -84,11 +83,11 @@ def info(
 
     The keywords are those of `georisk.assess`, and ambiguous files raise the same `InputError`.
     """
-    options = grid_options(locals())
+    options = InfoOptions.gather(locals())
     with collect_warnings() as warnings:
-        catalogue = build_catalogue(as_list(strain), options)
-        source = GridSource(catalogue.grids, options, None)
-        reader = lru_cache(4)(lambda frame: _reader(frame, options))
+        catalogue = build_catalogue(options.strain, options.grids)
+        source = GridSource(catalogue.grids, options.grids, None)
+        reader = lru_cache(4)(lambda frame: _reader(frame, options.grids))
         rows, greatest = [], 0.0
         for done, grid in enumerate(catalogue.grids):
             progress("Reading the values", done, len(catalogue.grids))

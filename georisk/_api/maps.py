@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from georisk._feedback import option
 from georisk._fuzzy.files import stored_engine
 from georisk._io.atomic import check_output
-from georisk._io.cells import parse_year_range
 from georisk._io.folders import atomic_folder
 from georisk._io.geopackage import write_layer, write_record, write_styles
 from georisk._io.results import StoredResult, open_result
 from georisk._io.risk_styles import risk_style
 from georisk._io.text import PathLike
-from georisk._options import check_choices
+from georisk._options.results import MapsOptions
 from georisk._report.risk.paper_maps import PDF_NAME, write_maps
 from georisk._report.risk.words import Words
 from georisk._result import Result, counted, span
@@ -51,18 +51,18 @@ def maps(
 
     With `year_layers`, also write a GeoPackage with one styled layer for each year.
     """
-    check_choices(lang=lang)
+    options = MapsOptions.gather(locals())
     stored = open_result(result)
-    first, last = (0, 9999) if years is None else parse_year_range(years)
+    first, last = options.years or (0, 9999)
     chosen = [year for year in stored.years if first <= year <= last]
     if not chosen:
         raise InputError(
-            f"--years {first}-{last} matches nothing: {result} covers "
-            f"{span(stored.years[0], stored.years[-1])}. Change or remove --years."
+            f"{option('years', span(first, last))} matches nothing: {result} covers "
+            f"{span(stored.years[0], stored.years[-1])}. Change or remove {option('years')}."
         )
     check_output(Path(output) / _LAYERS_NAME, overwrite=True, inputs=[result])
     with atomic_folder(output, _is_ours, overwrite=overwrite) as drafts:
-        write_maps(stored, drafts, chosen, Words(lang))
+        write_maps(stored, drafts, chosen, Words(options.lang))
         if year_layers:
             _write_year_layers(stored, drafts / _LAYERS_NAME, chosen)
         files = [Path(output) / draft.name for draft in sorted(drafts.iterdir())]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -10,20 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from georisk import __version__
-from georisk._feedback import collect_warnings, listing, warn
-from georisk._io.cells import parse_year_range
+from georisk._feedback import collect_warnings, listing, option, warn
 from georisk._io.crs import crs_name
 from georisk._io.folders import atomic_folder
 from georisk._io.text import FeatureSource, PathLike
-from georisk._options import check_choices, check_range, split_names
+from georisk._options.predict import PredictOptions
 from georisk._result import Result, counted, span
 from georisk._strain.grids.model import Frame
 from georisk._strain.grids.raster_files import QUANTITY_TAG, open_raster
-from georisk._strain.knothe.panel import epochs_for
-from georisk._strain.knothe.plan import PARAMETERS, Plan, read_plan
+from georisk._strain.knothe.epochs import epochs_for
+from georisk._strain.knothe.plan import Plan, read_plan
 from georisk._strain.knothe.rasters import QUANTITIES, write_prediction
 from georisk._strain.source import epoch_name, is_year_end
+from georisk._version import __version__
 from georisk.errors import InputError, OutputError
 
 _MOST_CELLS = 2_500_000_000
@@ -77,6 +76,7 @@ def predict(
     bounds: str | Sequence[float] | None = None,
     also: str | Sequence[str] | None = None,
     year_ends_only: bool = False,
+    panel_fields: str | Mapping[str, str] | None = None,
     depth: float | None = None,
     thickness: float | None = None,
     start: str | int | date | None = None,
@@ -87,6 +87,9 @@ def predict(
     c: float | None = None,
     offset: float | None = None,
     azimuth: float | None = None,
+    dip: float | None = None,
+    dip_direction: float | None = None,
+    dip_k: float | None = None,
     layer: str | None = None,
     encoding: str | None = None,
     date_order: str | None = None,
@@ -94,28 +97,15 @@ def predict(
 ) -> PredictResult:
     """Write Knothe strain grids for mining panels into the folder `output`.
 
-    Each of `depth` to `azimuth` supplies a field that a panel lacks. Without `years` the
+    Each of `depth` to `dip_k` supplies a field that a panel lacks. Without `years` the
     prediction runs from the first mining until the ground has settled; without `bounds` it covers
     all ground that moves. Each keyword is the flag of ``georisk predict`` with the same name.
     """
-    given = locals()
-    extras = list(dict.fromkeys(split_names(also)))
-    for extra in extras:
-        check_choices(also=extra)
-    check_range("cell", cell, 0.01, unit="m")
+    options = PredictOptions.gather(locals())
     with collect_warnings() as warnings:
-        plan = read_plan(
-            panels,
-            {name: given[name] for name in PARAMETERS},
-            layer=layer,
-            layer_flag="--layer",
-            encoding=encoding,
-            crs=crs,
-            crs_flag="--crs",
-            date_order=date_order,
-        )
-        frame = _frame(plan, cell, bounds)
-        epochs = _epochs(plan, years, year_ends_only)
+        plan = read_plan(panels, options.parameters, layer=options.plan.layer, crs=options.plan.crs)
+        frame = _frame(plan, options.cell, options.bounds)
+        epochs = _epochs(plan, options.years, options.year_ends_only)
         used = plan.values_used()["b"]
         tags = {
             "GEORISK_VERSION": __version__,
@@ -123,7 +113,7 @@ def predict(
             "KNOTHE_B": listing(used, 99),
         }
         with atomic_folder(output, _is_earlier_prediction, overwrite=overwrite) as drafts:
-            peaks = write_prediction(drafts, plan.panels, frame, epochs, extras, tags)
+            peaks = write_prediction(drafts, plan.panels, frame, epochs, options.also, tags)
             files = [Path(output) / draft.name for draft in sorted(drafts.iterdir())]
     return PredictResult(
         output=Path(output),
@@ -131,7 +121,7 @@ def predict(
         epochs=[epoch_name(day) for day in epochs],
         files=files,
         crs=crs_name(plan.crs),
-        cell=float(cell),
+        cell=float(options.cell),
         width=frame.width,
         height=frame.height,
         bounds=frame.bounds,
@@ -142,35 +132,38 @@ def predict(
     )
 
 
-def _epochs(plan: Plan, years: Any, year_ends_only: bool) -> list[date]:
-    first, last = plan.years() if years is None else parse_year_range(years)
+def _epochs(plan: Plan, years: tuple[int, int] | None, year_ends_only: bool) -> list[date]:
+    first, last = years or plan.years()
     if first < 1900 or last > 2149:
-        raise InputError("Strain grids are named by years from 1900 to 2149. Change --years.")
+        raise InputError(
+            f"Strain grids are named by years from 1900 to 2149. Change {option('years')}."
+        )
     epochs = epochs_for(plan.panels, first, last)
     kept = [day for day in epochs if not year_ends_only or is_year_end(day)]
     if len(kept) < len(epochs):
         warn(
-            "With --year-ends-only, strain that peaks within a year, as at a "
+            f"With {option('year_ends_only', True)}, strain that peaks within a year, as at a "
             "passing face, is missed."
         )
     return kept
 
 
-def _frame(plan: Plan, cell: float, bounds: str | Sequence[float] | None) -> Frame:
+def _frame(plan: Plan, cell: float, bounds: Sequence[float] | None) -> Frame:
     smallest = min(panel.r for panel in plan.panels)
     if cell > smallest * _COARSE:
         warn(
-            f"--cell {cell:g} is too coarse for r = {smallest:.0f} m, and flattens the peaks. "
-            f"Use {smallest / 20:.3g} m or less."
+            f"{option('cell', cell)} is too coarse for r = {smallest:.0f} m, and flattens the "
+            f"peaks. Use {smallest / 20:.3g} m or less."
         )
     reach = np.array([panel.reach for panel in plan.panels])
     box = np.array([reach[:, 0].min(axis=0), reach[:, 1].max(axis=0)])
     if bounds is not None:
-        moving, box = box, _parse_bounds(bounds)
+        moving, box = box, np.reshape(bounds, (2, 2))
         if (box[0] >= moving[1]).any() or (box[1] <= moving[0]).any():
             raise InputError(
-                f"--bounds lie away from every panel. Give them in {crs_name(plan.crs)}, within "
-                f"about {','.join(f'{v:.0f}' for v in moving.ravel())}."
+                f"{option('bounds')} lie away from every panel. Give them in "
+                f"{crs_name(plan.crs)}, within about "
+                f"{','.join(f'{v:.0f}' for v in moving.ravel())}."
             )
     else:
         box = np.array([np.floor(box[0] / cell), np.ceil(box[1] / cell)]) * cell
@@ -178,22 +171,11 @@ def _frame(plan: Plan, cell: float, bounds: str | Sequence[float] | None) -> Fra
     if width * height > _MOST_CELLS:
         raise InputError(
             f"The grid would be {width:,} by {height:,} cells, and the limit is {_MOST_CELLS:,} "
-            "cells. Use a larger --cell or smaller --bounds, or assess with --panels."
+            f"cells. Use a larger {option('cell')} or smaller {option('bounds')}, or assess with "
+            f"{option('panels')}."
         )
     corner = (cell, 0.0, float(box[0, 0]), 0.0, -cell, float(box[1, 1]))
     return Frame(corner, width, height, plan.crs.to_wkt())
-
-
-def _parse_bounds(bounds: str | Sequence[float]) -> np.ndarray:
-    try:
-        box = np.array(bounds.split(",") if isinstance(bounds, str) else bounds, float).reshape(
-            2, 2
-        )
-        if np.isfinite(box).all() and (box[0] < box[1]).all():
-            return box
-    except ValueError:
-        pass
-    raise InputError(f"--bounds {bounds} must be four numbers: WEST,SOUTH,EAST,NORTH.")
 
 
 def _is_earlier_prediction(file: Path) -> bool:

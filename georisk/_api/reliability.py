@@ -8,8 +8,8 @@ import numpy as np
 from georisk._feedback import collect_warnings, warn
 from georisk._io.atomic import check_optional
 from georisk._io.text import PathLike
-from georisk._options import check_choices, check_range
-from georisk._reliability.case import MOST_SAMPLES, Case, read_case
+from georisk._options.analyses import ReliabilityOptions
+from georisk._reliability.case import Case, read_case
 from georisk._reliability.simulation import Simulation, influences, interval, simulate
 from georisk._reliability.summary import ReliabilityResult
 
@@ -31,14 +31,12 @@ def reliability(
 
     `limit_state`, `samples` and `seed` override the file. With `output`, an HTML report is written.
     """
-    check_choices(limit_state=limit_state)
-    check_range("samples", samples, 100, MOST_SAMPLES)
-    check_range("seed", seed, 0)
+    options = ReliabilityOptions.gather(locals())
     page = check_optional(output, ".html", overwrite, [case])
     changes: dict[str, Any] = {
-        "limit_state": limit_state,
-        "samples": samples and int(samples),
-        "seed": seed,
+        "limit_state": options.limit_state,
+        "samples": options.samples,
+        "seed": options.seed,
     }
     pipe = replace(read_case(case), **{k: v for k, v in changes.items() if v is not None})
     run = simulate(pipe)

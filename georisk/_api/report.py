@@ -11,7 +11,7 @@ from georisk._io.folders import atomic_folder
 from georisk._io.results import StoredResult, open_result
 from georisk._io.sheets import write_csv, write_workbook
 from georisk._io.text import PathLike
-from georisk._options import check_choices
+from georisk._options.results import ReportOptions
 from georisk._report.risk.document import write_report
 from georisk._report.risk.words import Words
 from georisk._result import Result
@@ -44,7 +44,7 @@ def report(
 
     With `tables`, the hazard zones and compensators also go into that folder as CSV and xlsx.
     """
-    check_choices(lang=lang)
+    lang = ReportOptions.gather(locals()).lang
     stored = open_result(result)
     path = check_output(output, overwrite=overwrite, inputs=[result], suffix=".html")
     with ExitStack() as stack:

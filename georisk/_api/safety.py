@@ -1,16 +1,18 @@
 """`georisk.safety`: a pipeline's safety grade from many factors."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from georisk._feedback import collect_warnings, listing
+from georisk._feedback import collect_warnings, listing, option
 from georisk._io.atomic import check_optional
 from georisk._io.features import Features, read_lines
 from georisk._io.results import StoredResult, open_result
 from georisk._io.tables import read_table, with_columns
 from georisk._io.text import FeatureSource, PathLike
+from georisk._options.analyses import SafetyOptions
 from georisk._safety.case import FromField, FromRisk, SafetyCase, read_case
 from georisk._safety.grading import (
     Hierarchy,
@@ -50,6 +52,7 @@ def safety(
     graded from its fields and from the assessment `risk`, and `gpkg` receives the layer. With
     `output`, an HTML report is written.
     """
+    options = SafetyOptions.gather(locals())
     page = check_optional(output, ".html", overwrite, (case, cases))
     package = check_optional(gpkg, ".gpkg", overwrite, (pipelines, risk))
     with collect_warnings() as warnings:
@@ -63,9 +66,7 @@ def safety(
         id_field = id_field or (stored.fact("options").get("id_field") if stored else None)
         lines = None
         if pipelines is not None:
-            lines = read_lines(
-                pipelines, layer=layer, encoding=encoding, id_field=id_field, crs=crs
-            )
+            lines = read_lines(pipelines, replace(options.lines, id_field=id_field))
         values, shares = hierarchy.evaluate(_leaves(model, lines, stored)), hierarchy.shares()
         overall = values[hierarchy.top]
         graded = np.flatnonzero(~np.isnan(overall[:, 0]))
@@ -128,13 +129,16 @@ def _check_sources(model: SafetyCase, pipelines: object, risk: object, gpkg: obj
     by_risk = [name for name, grade in model.grades.items() if isinstance(grade, FromRisk)]
     if pipelines is None and (per_line or gpkg):
         raise InputError(
-            f"{listing(per_line) or '--gpkg'} needs a layer of lines. Add --pipelines."
+            f"{listing(per_line) or option('gpkg')} needs a layer of lines. Add "
+            f"{option('pipelines')}."
         )
     if by_risk and risk is None:
-        raise InputError(f"{by_risk[0]} is graded from a result of georisk assess. Add --risk.")
+        raise InputError(
+            f"{by_risk[0]} is graded from a result of georisk assess. Add {option('risk')}."
+        )
     if risk is not None and not by_risk:
         raise InputError(
-            '--risk is given, but no factor uses it. Under [grades], set one to "risk".'
+            f'{option("risk")} is given, but no factor uses it. Under [grades], set one to "risk".'
         )
 
 

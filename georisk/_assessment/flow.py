@@ -9,7 +9,6 @@ import pyarrow as pa
 
 from georisk._assessment.decisions import Planner
 from georisk._assessment.layers import Layers
-from georisk._assessment.options import Options
 from georisk._assessment.scoring import Runner, score_years
 from georisk._assessment.study import Study, prepare
 from georisk._assessment.summary import AssessResult, summarise
@@ -21,6 +20,7 @@ from georisk._io.geopackage import stream_layer, write_record, write_styles
 from georisk._io.results import FORMAT, FORMAT_VERSION
 from georisk._io.risk_styles import result_styles
 from georisk._io.spatial_index import can_pack, pack_index
+from georisk._options.assess import AssessOptions
 from georisk._strain.grids.source import unit_doubt
 from georisk._strain.source import StrainSource
 
@@ -28,12 +28,10 @@ from georisk._strain.source import StrainSource
 _WORTH_A_PROCESS = 200_000
 
 
-def run(options: Options, runner: Runner | None = None, stamp: str = "") -> AssessResult:
+def run(options: AssessOptions, runner: Runner | None = None, stamp: str = "") -> AssessResult:
     """Assess, scoring with `runner` if there is one. A batch stores its `stamp` in the result."""
-    named = [options[name] for name in ("pipelines", "panels")] + options.strain
-    output = check_output(
-        options["output"], overwrite=options["overwrite"], inputs=named, suffix=".gpkg"
-    )
+    named = [options.pipelines, options.ground.panels, *options.ground.strain]
+    output = check_output(options.output, overwrite=options.overwrite, inputs=named, suffix=".gpkg")
     with collect_warnings() as warnings, ExitStack() as stack:
 
         def choose_runner(rows: float, source: StrainSource) -> None:
@@ -46,7 +44,7 @@ def run(options: Options, runner: Runner | None = None, stamp: str = "") -> Asse
                 runner = partial(child.stream, score_years)
 
         study = prepare(options, choose_runner)
-        check_output(output, overwrite=options["overwrite"], inputs=study.files)
+        check_output(output, overwrite=options.overwrite, inputs=study.files)
         scratch = stack.enter_context(scratch_beside(output))
         draft = scratch / "result.gpkg"
         result = _write_layers(draft, study, options, runner or score_years, warnings)
@@ -68,11 +66,11 @@ def run(options: Options, runner: Runner | None = None, stamp: str = "") -> Asse
 
 
 def _write_layers(
-    draft: Path, study: Study, options: Options, runner: Runner, warnings: list[str]
+    draft: Path, study: Study, options: AssessOptions, runner: Runner, warnings: list[str]
 ) -> AssessResult:
     engine, layers = study.model.engine, Layers(study)
     tally = Tally(study.segments, study.pipes, engine.classes, engine.model.strain.top)
-    planner = Planner(study.segments, options["stroke"], draft.with_name("axial.bin"))
+    planner = Planner(study.segments, options.scoring.stroke, draft.with_name("axial.bin"))
 
     def years() -> Iterator[pa.RecordBatch]:
         for done, scores in enumerate(runner(study.task)):
@@ -87,7 +85,7 @@ def _write_layers(
     progress("Assessing", 1, 1)
     if not tally.has_data.any():
         warn("The strain files have no data anywhere on the route, so nothing could be scored.")
-    if options["panels"] is None and (doubt := unit_doubt(tally.greatest_strain, "on the route")):
+    if study.plan is None and (doubt := unit_doubt(tally.greatest_strain, "on the route")):
         warn(doubt)
     decisions = planner.decide(tally)
     zones = layers.zone_columns(tally, decisions)
@@ -97,4 +95,4 @@ def _write_layers(
         pack_index(draft, "risk_by_year", study.segments.shapes, repeats, like="segments")
     layers.write_decisions(draft, zones, decisions)
     layers.write_years(draft, tally)
-    return summarise(Path(options["output"]), study, tally, pa.table(zones), decisions, warnings)
+    return summarise(Path(options.output), study, tally, pa.table(zones), decisions, warnings)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from georisk._feedback import warn
+from georisk._feedback import option, warn
 from georisk._io.crs import converter, crs_name, epsg_of, extent_text
 from georisk._io.features import Features
 from georisk._strain.grids.source import GridSource
@@ -35,7 +35,10 @@ def check_placement(lines: Features, source: GridSource | PanelSource) -> None:
         f"The pipelines span {extent_text(points)} in {where}, and the strain spans "
         f"{extent_text(corners)} in {crs_name(source.crs)}. "
     )
-    fix = next(_explanations(lines, areas, source.crs), "Check the files, --crs and --strain-crs.")
+    fix = next(
+        _explanations(lines, areas, source.crs),
+        f"Check the files, {option('crs')} and {option('strain_crs')}.",
+    )
     if isinstance(source, GridSource):
         raise InputError(f"The pipelines and the strain grids do not overlap. {extents}{fix}")
     warn(f"No panel is near enough to affect the pipelines, so all strain is 0. {extents}{fix}")
@@ -59,18 +62,24 @@ def _explanations(lines: Features, areas: np.ndarray, crs: CRS) -> Iterator[str]
     if _meets(swapped(lines.shapes), lines.crs, areas, crs):
         yield swap.format(
             "pipelines or the strain",
-            "Swap them (QGIS: Swap X and Y coordinates); for a strain table, add --x-axis north.",
+            "Swap them (QGIS: Swap X and Y coordinates); for a strain table, add "
+            f"{option('x_axis', 'north')}.",
         )
     if _meets(lines.shapes, lines.crs, swapped(areas), crs):
-        yield swap.format("strain", "Export it with east first; for a table, add --x-axis north.")
+        yield swap.format(
+            "strain", f"Export it with east first; for a table, add {option('x_axis', 'north')}."
+        )
     for other in _neighbours(lines.crs):
         if _meets(lines.shapes, other, areas, crs):
-            yield f"They would overlap with the pipelines in another zone: --crs {crs_name(other)}."
+            yield (
+                "They would overlap with the pipelines in another zone: "
+                f"{option('crs', crs_name(other))}."
+            )
     for other in _neighbours(crs):
         if _meets(lines.shapes, lines.crs, areas, other):
             yield (
                 "They would overlap with the strain in another zone: "
-                f"--strain-crs {crs_name(other)}."
+                f"{option('strain_crs', crs_name(other))}."
             )
 
 

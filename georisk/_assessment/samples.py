@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from georisk._arrays import spread
+from georisk._feedback import option
 from georisk._pipeline.segments import Pieces
 from georisk._strain.source import StrainSource, unit_directions
 from georisk.errors import InputError
@@ -41,8 +42,9 @@ def sample(
         direction = unit_directions(source.crs, start, per_metre)
     if spans.sum() > _MOST_SAMPLES:
         raise InputError(
-            f"The route would need {spans.sum():,.0f} samples at this strain's resolution, and the "
-            f"limit is {_MOST_SAMPLES:,}. Check --strain-crs, or assess the route in parts."
+            f"The route would need {spans.sum():,.0f} samples at this strain's resolution, and "
+            f"the limit is {_MOST_SAMPLES:,}. Check {option('strain_crs')}, or assess the route "
+            "in parts."
         )
     gaps = np.maximum(np.ceil(spans - 1e-6), 1).astype(np.intp)
     piece, step = spread(gaps + 1)

@@ -14,13 +14,13 @@ from typing import Any
 
 import numpy as np
 
-import georisk
 from georisk._assessment.scoring import Task, YearScores, score_years
 from georisk._batch import work
 from georisk._batch.jobs import Job
 from georisk._batch.work import Outcome
-from georisk._feedback import collect_warnings, warn
+from georisk._feedback import Naming, collect_warnings, naming, naming_as, option, warn
 from georisk._resources import import_extra
+from georisk._version import __version__
 from georisk.errors import InputError
 
 _WAIT_SECONDS = 30
@@ -30,14 +30,14 @@ def run_on_cluster(
     jobs: Sequence[Job], force: bool, address: str, part_size: int, job_file: Path
 ) -> Generator[tuple[int, Outcome], None, None]:
     """Yield each job's number and outcome as it ends."""
-    distributed = import_extra("distributed", "distributed", "--scheduler")
+    distributed = import_extra("distributed", "distributed", f"{option('scheduler')}")
     try:
         distributed.comm.get_address_host_port(address)  # a client hangs on a malformed address
         client = distributed.Client(address, timeout=_WAIT_SECONDS / 3, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start one with dask scheduler, "
-            "or leave out --scheduler."
+            f"No Dask scheduler answers at {address} ({error}). Start one with dask scheduler, or "
+            f"leave out {option('scheduler')}."
         ) from error
     with client:
         _check_workers(client, address, job_file)
@@ -53,7 +53,7 @@ def run_on_cluster(
 
 
 def _probe(job_file: Path) -> tuple[str, bool]:
-    return georisk.__version__, job_file.is_file()
+    return __version__, job_file.is_file()
 
 
 def _check_workers(client: Any, address: str, job_file: Path) -> None:
@@ -70,9 +70,9 @@ def _check_workers(client: Any, address: str, job_file: Path) -> None:
             f"A worker cannot run georisk ({error}). Install it on every worker."
         ) from error
     for worker, (version, sees_file) in answers.items():
-        if version != georisk.__version__:
+        if version != __version__:
             raise InputError(
-                f"The worker {worker} has georisk {version}. Install {georisk.__version__} there."
+                f"The worker {worker} has georisk {version}. Install {__version__} there."
             )
         if not sees_file:
             raise InputError(
@@ -81,9 +81,9 @@ def _check_workers(client: Any, address: str, job_file: Path) -> None:
             )
 
 
-def _score_part(pickled: bytes) -> tuple[bytes, list[str]]:
+def _score_part(pickled: bytes, names: Naming) -> tuple[bytes, list[str]]:
     """Score a part, as one pickle for each year so that they can be read back one by one."""
-    with collect_warnings(quietly=True) as warnings:
+    with collect_warnings(quietly=True) as warnings, naming_as(names):
         return b"".join(map(pickle.dumps, score_years(pickle.loads(pickled)))), warnings
 
 
@@ -99,7 +99,7 @@ def _score_in_parts(client: Any, part_size: int, task: Task) -> Iterator[YearSco
         while waiting or running:
             while waiting and len(running) < 2 * max(sum(client.nthreads().values()), 1):
                 part = pickle.dumps(task.of_segments(waiting.pop()))
-                running.append(client.submit(_score_part, part, pure=False))
+                running.append(client.submit(_score_part, part, naming(), pure=False))
             data, warnings = running.pop(0).result()
             for message in warnings:
                 warn(message)

@@ -1,22 +1,22 @@
 """The job file: pipelines crossed with mining scenarios and pipe variants."""
 
 import glob
-import inspect
 import sqlite3
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from georisk._feedback import listing, suggestion
+from georisk._feedback import Naming, listing, naming, option, suggestion
 from georisk._io.geopackage import RUN_TABLE
 from georisk._io.keywords import keywords_from
 from georisk._io.text import PathLike
 from georisk._io.toml import Section, read_toml
-from georisk._options import as_list
-from georisk._pipeline.resistance import ATTRIBUTES
+from georisk._options.assess import AssessOptions
+from georisk._options.declaration import as_list
+from georisk._options.pipes import ATTRIBUTES
 
 _JOB_KEYS = ("pipelines", "output", "scenarios", "variants")
 _POINT_METHOD = {f"{name}{end}" for name in ATTRIBUTES for end in ("", "_field")}
@@ -30,10 +30,11 @@ _ALTERNATIVES = (
 
 @dataclass(frozen=True)
 class Job:
-    """One assessment. `keywords` has every keyword of `georisk.assess`, with absolute paths."""
+    """One assessment. `keywords` are those of `georisk.assess`, with absolute paths."""
 
     name: str
     keywords: dict[str, Any]
+    naming: Naming
 
     @property
     def output(self) -> Path:
@@ -49,8 +50,8 @@ class JobFile:
     part_size: int
 
 
-def read_jobs(path: PathLike, assess: Callable[..., Any]) -> JobFile:
-    """Expand a job file, whose options are the keywords of `assess`."""
+def read_jobs(path: PathLike) -> JobFile:
+    """Expand a job file, whose options are the keywords of `georisk.assess`."""
     root = read_toml(Path(path).absolute())
     root.allow(["defaults", "jobs", "scenarios", "variants", "part_size"])
     if (part_size := root.integer("part_size", 1_000_000)) < 1:
@@ -62,13 +63,13 @@ def read_jobs(path: PathLike, assess: Callable[..., Any]) -> JobFile:
         ]:
             raise section.error(
                 "is not allowed here. Each job has its pipelines and output; "
-                "--overwrite is a flag.",
+                f"{option('overwrite', True)} belongs to the batch.",
                 misplaced[0],
             )
         rest = {key: value for key, value in section.data.items() if key not in own}
-        return keywords_from(Section(rest, section.file, section.place), assess, own)
+        return keywords_from(Section(rest, section.file, section.place), AssessOptions, own)
 
-    built_in = {name: p.default for name, p in inspect.signature(assess).parameters.items()}
+    names = replace(naming(), keys=frozenset(AssessOptions.options()) - {"overwrite"})
     defaults = options(root.section("defaults", {}))
     scenarios, variants = (
         {name: options(group.section(name)) for name in group.data}
@@ -88,10 +89,7 @@ def read_jobs(path: PathLike, assess: Callable[..., Any]) -> JobFile:
             output = _output(entry, pipelines=lines.stem, scenario=scenario, variant=variant)
             name = " / ".join(filter(None, (lines.stem, scenario, variant)))
             jobs.append(
-                Job(
-                    name,
-                    built_in | merged | {"pipelines": lines, "output": output, "overwrite": True},
-                )
+                Job(name, merged | {"pipelines": lines, "output": output, "overwrite": True}, names)
             )
     # A pattern may also match an earlier output that is too damaged to be known as one.
     outputs = {job.output for job in jobs if job.output != job.keywords["pipelines"]} - named
@@ -172,7 +170,7 @@ def _check_outputs(root: Section, jobs: list[Job]) -> None:
         identity(path)
         for job in jobs
         for key in ("pipelines", "panels", "strain")
-        for path in as_list(job.keywords[key])
+        for path in as_list(job.keywords.get(key))
     }
     writers: dict[str, Job] = {}
     for job in jobs:

@@ -11,16 +11,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from georisk import __version__
 from georisk._assessment import flow
-from georisk._assessment.options import Options, checked
 from georisk._assessment.scoring import Runner, Task, YearScores, score_years
 from georisk._assessment.study import input_files
 from georisk._batch.jobs import Job
-from georisk._feedback import collect_warnings, progress_to
+from georisk._feedback import collect_warnings, naming_as, option, progress_to
 from georisk._io.fingerprints import fingerprint
 from georisk._io.results import open_result
+from georisk._options.assess import AssessOptions
 from georisk._strain.grids.catalogue import build_catalogue
+from georisk._version import __version__
 from georisk.errors import GeoriskError, InputError, OutputError
 
 
@@ -43,8 +43,8 @@ def do_job(job: Job, force: bool, runner: Runner | None) -> Outcome:
     """Assess, unless the output is whole and was made from the same inputs and options."""
     began = time.monotonic()
     try:
-        with collect_warnings(quietly=True), progress_to(None):
-            options = checked(job.keywords)
+        with collect_warnings(quietly=True), progress_to(None), naming_as(job.naming):
+            options = AssessOptions.gather(job.keywords)
             stamp = _stamp(options)
             status = "skipped"
             if force or not _is_current(job.output, stamp):
@@ -81,10 +81,11 @@ def do_if_small(job: Job, force: bool, part_size: int) -> Outcome | None:
         return None
 
 
-def _stamp(options: Options) -> str:
-    strain = [] if options["panels"] else build_catalogue(options.strain, options.grids).files
+def _stamp(options: AssessOptions) -> str:
+    ground = options.ground
+    strain = [] if ground.panels else build_catalogue(ground.strain, ground.grids).files
     files = []
-    for file in input_files(options.given, strain):
+    for file in input_files(options, strain):
         if file.is_file():
             digest = fingerprint(file)
             # A digest of only pieces could miss a change, so the file's time counts too.
@@ -111,7 +112,7 @@ def _is_current(output: Path, stamp: str) -> bool:
     if tables and not ours:
         raise OutputError(
             f"The output {output} already exists, and no batch wrote it. Add "
-            "--overwrite, or choose another name."
+            f"{option('overwrite', True)}, or choose another name."
         )
     try:
         stored = open_result(output)

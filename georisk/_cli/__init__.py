@@ -1,36 +1,30 @@
-"""The command line: one thin module per command, each importing only click until it runs."""
+"""The command line, built from the declared options. It imports only click until a command runs."""
 
-from importlib import import_module
+from typing import Any
 
 import click
 
-from georisk import __version__
+from georisk._options import COMMANDS
+from georisk._version import __version__
 
-_COMMANDS = (
-    "demo",
-    "assess",
-    "info",
-    "predict",
-    "report",
-    "maps",
-    "compare",
-    "batch",
-    "reliability",
-    "failures",
-    "fault-tree",
-    "safety",
-    "doctor",
-)
+_DOCTOR = "Print versions and environment, for bug reports."
 
 
 class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [*COMMANDS, "doctor"]
 
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            return None
-        return import_module(f"georisk._cli.{cmd_name.replace('-', '_')}").command
+    def get_command(self, ctx: Any, cmd_name: str) -> click.Command | None:
+        from georisk._cli import commands
+
+        if cmd_name == "doctor":
+            return commands.doctor
+        return commands.Declared(cmd_name) if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            summaries = [(name, summary) for name, (_, summary) in COMMANDS.items()]
+            formatter.write_dl([*summaries, ("doctor", _DOCTOR)])
 
 
 @click.group(

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from georisk._feedback import listing, warn
-from georisk._io.cells import as_text, parse_dates, parse_year_range, require_dates
+from georisk._feedback import listing, option, warn
+from georisk._io.cells import as_text, parse_dates, require_dates
 from georisk._io.tables import TABLE_SUFFIXES, Table, frame_table, read_table, with_columns
 from georisk._io.text import fold
-from georisk._options import as_list
+from georisk._options.failures import LogOptions
 from georisk.errors import InputError
 
 DAY = np.timedelta64(1, "D")
@@ -74,43 +74,40 @@ def match_key(text: str) -> str:
         return fold(text)
 
 
-def filtered(table: Table, where: Where) -> Table:
+def filtered(table: Table, where: Sequence[str]) -> Table:
     """Keep the rows that match. Values for one column are alternatives; all columns must match."""
     wanted: dict[str, list[str]] = defaultdict(list)
-    if isinstance(where, Mapping):
-        where = [f"{k}={v}" for k, given in where.items() for v in np.atleast_1d(given).tolist()]
-    for condition in as_list(where):
+    for condition in where:
         name, equals, value = condition.partition("=")
         if not equals:
-            raise InputError(f"--where {condition} needs the form COLUMN=VALUE.")
-        wanted[table.column(name.strip(), "--where")].append(value.strip())
+            raise InputError(f"{option('where', condition)} needs the form COLUMN=VALUE.")
+        wanted[table.column(name.strip(), "where")].append(value.strip())
     chosen = np.ones(len(table), dtype=bool)
     for column, values in wanted.items():
         codes, keys, names = group_keys(table, column)
         if absent := [value for value in values if match_key(value) not in keys]:
             raise InputError(
-                f"--where: no row of {table.name} has {column} = {absent[0]!r}. "
-                f"Its values are: {listing(names, 20)}."
+                f"{option('where')}: no row of {table.name} has {column} = {absent[0]!r}. Its "
+                f"values are: {listing(names, 20)}."
             )
         chosen &= np.isin(codes, [keys.index(match_key(value)) for value in values])
     return table.take(chosen) if wanted else table
 
 
-def dated(
-    table: Table, column: str, *, where: Where, order: str | None, years: Any, start: Any, end: Any
-) -> Log:
+def dated(table: Table, options: LogOptions, order: str | None) -> Log:
     """Date and filter the rows. The period comes from the whole log, not from the rows kept."""
     if not len(table):
         raise InputError(f"{table.name} has no rows. Give a log with at least one failure.")
-    column = table.column(column, "--date-column")
+    column = table.column(options.date_column, "date_column")
     days = parse_dates(table.cells(column), table.place(column), order=order)
     if np.isnat(days).all():
         raise InputError(
             f"{table.name}: no cell of {column!r} is a date; the first is "
-            f"{table.texts(column)[0]!r}. Check --date-column, and write dates like 2019-12-31."
+            f"{table.texts(column)[0]!r}. Check {option('date_column')}, and write dates like "
+            "2019-12-31."
         )
-    first, last = _period(days[~np.isnat(days)], years, start, end, order)
-    kept = filtered(table, where)
+    first, last = _period(days[~np.isnat(days)], options, order)
+    kept = filtered(table, options.where)
     if kept is not table:
         days = days[table.frame.index.get_indexer(kept.frame.index)]
     if (unreadable := np.isnat(days)).any():
@@ -122,33 +119,34 @@ def dated(
     within = (days >= first) & (days <= last)
     if not within.any():
         raise InputError(
-            f"{table.name} has no failure from {first} to {last}. Check --years and --where."
+            f"{table.name} has no failure from {first} to {last}. Check {option('years')} and "
+            f"{option('where')}."
         )
     rows = kept.frame.index[unreadable].tolist()
     return Log(kept if within.all() else kept.take(within), days[within], first, last, rows)
 
 
 def _period(
-    days: np.ndarray, years: Any, start: Any, end: Any, order: str | None
+    days: np.ndarray, options: LogOptions, order: str | None
 ) -> tuple[np.datetime64, np.datetime64]:
-    if years is not None:
-        if start is not None or end is not None:
-            raise InputError("Give --years, or --start and --end, not both.")
-        start, end = parse_year_range(years)
+    start, end = options.years or (options.start, options.end)
 
     def given(value: Any, name: str, bare_year: str) -> np.datetime64:
         return require_dates([as_text(value)], lambda _: name, order=order, bare_year=bare_year)[0]
 
     months = np.array([days.min(), days.max()]).astype("datetime64[M]")
-    first = months.min().astype(days.dtype) if start is None else given(start, "--start", "01-01")
+    first = (
+        months.min().astype(days.dtype) if start is None else given(start, option("start"), "01-01")
+    )
     last = (
         (months.max() + np.timedelta64(1, "M")).astype(days.dtype) - DAY
         if end is None
-        else given(end, "--end", "12-31")
+        else given(end, option("end"), "12-31")
     )
     if first > last:
         raise InputError(
-            f"The period would run from {first} back to {last}. Check --start and --end."
+            f"The period would run from {first} back to {last}. Check {option('start')} and "
+            f"{option('end')}."
         )
     offsets = (days[(days >= first) & (days <= last)] - first).astype(int)
     _warn_of_silence(first + np.flatnonzero(np.bincount(offsets)) * DAY, first, last)
@@ -162,7 +160,7 @@ def _warn_of_silence(days: np.ndarray, first: np.datetime64, last: np.datetime64
     at = int(gaps.argmax())
     if len(days) > 10 and gaps[at] > max(90, 15 * (gaps.sum() - gaps[at]) / len(days)):
         warn(
-            f"There is no failure between {marks[at]} and {marks[at + 1]}. If "
-            "no log was kept then, "
-            "the rates are too low: choose the period with --years, or --start and --end."
+            f"There is no failure between {marks[at]} and {marks[at + 1]}. If no log was kept "
+            f"then, the rates are too low: choose the period with {option('years')}, or "
+            f"{option('start')} and {option('end')}."
         )

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from georisk._failures.log import group_keys, is_plain_table, read_rows
-from georisk._feedback import warn
+from georisk._feedback import option, warn
 from georisk._io.qml import NO_DATA_COLOUR, Rule, ramp
 from georisk._io.tables import Table
 from georisk._io.text import fold
+from georisk._options.lines import LineOptions
 from georisk.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,22 +31,29 @@ class Network:
     lines: "Features | None" = None
 
 
-def read_network(source: Any, column: str | None, unit: str | None, **reading: Any) -> Network:
+def read_network(
+    source: Any, column: str | None, unit: str | None, reading: LineOptions
+) -> Network:
     """Read a table of lengths, or measure a line layer."""
     if not is_plain_table(source):
         if column is not None:
-            raise InputError("--length-column is for a table. A line layer is measured; remove it.")
-        return measured(source, **reading)
+            raise InputError(
+                f"{option('length_column')} is for a table. A line layer is measured; remove it."
+            )
+        return measured(source, reading)
     if column is None:
-        raise InputError("A --network table needs --length-column, the column with the lengths.")
-    table = read_rows(
-        source, column, "the network", layer=reading["layer"], encoding=reading["encoding"]
-    )
-    column = table.column(column, "--length-column")
+        raise InputError(
+            f"A table as {option('network')} needs {option('length_column')}, the column with the "
+            "lengths."
+        )
+    table = read_rows(source, column, "the network", layer=reading.layer, encoding=reading.encoding)
+    column = table.column(column, "length_column")
     named = re.search(r"[ _\[(](k?m)[\])]?$|^(km)$", fold(column))
     unit = unit or (named and (named[1] or named[2]))
     if not unit:
-        raise InputError(f"The unit of {column!r} is not stated. Add --length-unit m or km.")
+        raise InputError(
+            f"The unit of {column!r} is not stated. Add {option('length_unit', 'm')} or km."
+        )
     lengths = table.numbers(column)
     if (bad := ~(lengths >= 0)).any() or not lengths.sum():
         raise InputError(
@@ -61,12 +69,12 @@ def _total_rows(table: Table) -> np.ndarray:
     return np.isin([fold(cell).rstrip(":") for cell in table.frame.iloc[:, 0]], words)
 
 
-def measured(source: Any, **reading: Any) -> Network:
+def measured(source: Any, reading: LineOptions) -> Network:
     """Read lines and measure them."""
     from georisk._io.crs import plan_lengths  # these load GDAL, which a plain table never needs
     from georisk._io.features import read_lines
 
-    lines = read_lines(source, layer_flag="--network-layer", **reading)
+    lines = read_lines(source, reading, "network_layer")
     return Network(
         lines.table, plan_lengths(lines.shapes, lines.crs, lines.table.name) / 1000, lines
     )

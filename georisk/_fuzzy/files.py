@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from georisk._feedback import listing, suggestion, warn
+from georisk._feedback import listing, option, suggestion, warn
 from georisk._fuzzy.fis import read_fis
 from georisk._fuzzy.inference import Engine, greatest_dip
 from georisk._fuzzy.model import INPUTS, SHAPES, FuzzySet, Model, Rule, Variable
@@ -35,8 +35,8 @@ def load(name_or_path: PathLike) -> LoadedModel:
         path = Path(__file__).parent / "models" / f"{name_or_path}.toml"
     elif not path.suffix and not path.exists():
         raise InputError(
-            f"--model {path} is neither a file nor one of {listing(BUILT_IN)}."
-            f"{suggestion(str(path), BUILT_IN)}"
+            f"{option('model', path)} is neither a file nor one of "
+            f"{listing(BUILT_IN)}.{suggestion(str(path), BUILT_IN)}"
         )
     loaded = _from_section(read_fis(path) if path.suffix.lower() == ".fis" else read_toml(path))
     if loaded.dip > _NOTABLE_DIP:
@@ -111,7 +111,7 @@ def _fuzzy_set(name: str, section: Section) -> FuzzySet:
 def _check_scales(root: Section, variables: dict[str, Variable]) -> None:
     """A model on other scales would run, and give plausible wrong numbers."""
     if variables["risk"].top != 100:
-        raise root.error("must be [0, 100], the scale of --threshold.", "risk.range")
+        raise root.error(f"must be [0, 100], the scale of {option('threshold')}.", "risk.range")
     if variables["points"].top < 100:
         raise root.error("must reach at least 100 points of the point method.", "points.range")
     if not 1 <= variables["strain"].top <= 100:

@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
+from georisk._feedback import option
 from georisk._io.locks import exclusive
 from georisk._io.scratch import scratch_beside as scratch_beside
 from georisk._io.text import PathLike
@@ -133,7 +134,8 @@ def in_use(path: Path) -> OutputError:
 
 def _exists(path: Path) -> OutputError:
     return OutputError(
-        f"The output {path} already exists. Add --overwrite, or choose another name."
+        f"The output {path} already exists. Add {option('overwrite', True)}, or choose another "
+        "name."
     )
 
 

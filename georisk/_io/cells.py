@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from georisk._feedback import listing
+from georisk._feedback import listing, option
 from georisk._io.text import fold
-from georisk._options import CHOICES
+from georisk._options.common import FIRST_YEAR, LAST_YEAR
 from georisk.errors import InputError
 
 #: Describes the cell at a position, for a message: ``log.csv, row 7, column 'date'``.
 Place = Callable[[int], str]
-
-FIRST_YEAR, LAST_YEAR = 1800, 2300
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -90,8 +88,6 @@ def parse_dates(
     and day that it stands for (``"12-31"``). Where day and month could swap, and neither `order`
     nor another cell settles it, the column is refused.
     """
-    if order not in (None, *CHOICES["date_order"]):
-        raise InputError(f"--date-order must be dmy or mdy, not {order!r}.")
     column = pd.Series(values)
     if not isinstance(column.dtype, pd.StringDtype):
         codes, distinct = pd.factorize(column, use_na_sentinel=False)
@@ -146,7 +142,8 @@ def _order_shown(
     if swappable and day_first == month_first:
         raise InputError(
             f"{place(swappable[0])}: in {texts[swappable[0]]!r} and the dates beside it, day and "
-            "month could swap. Add --date-order dmy (day first) or --date-order mdy."
+            f"month could swap. Add {option('date_order', 'dmy')} (day first) or "
+            f"{option('date_order', 'mdy')}."
         )
     return "mdy" if month_first else "dmy"
 
@@ -164,20 +161,3 @@ def require_dates(values: Any, place: Place, *, order: str | None, bare_year: st
 def years_of(days: np.ndarray) -> np.ndarray:
     """Return the calendar year of each day."""
     return days.astype("datetime64[Y]").astype(int) + 1970
-
-
-def parse_year_range(years: str | int | Sequence[int]) -> tuple[int, int]:
-    """Read ``2016-2063``, one year, a (first, last) pair or a range; both ends count."""
-    if isinstance(years, str | int | np.integer):
-        text = str(years)
-    else:
-        whole = len(years) == 2 or (len(years) > 0 and set(np.diff(years).tolist()) <= {1})
-        text = f"{years[0]}-{years[-1]}" if whole else str(years)
-    if found := re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", text):
-        first, last = int(found[1]), int(found[2] or found[1])
-        if FIRST_YEAR <= first <= last <= LAST_YEAR:
-            return first, last
-    raise InputError(
-        f"--years {text} is not a range of years. Write it like 2016-2063, earlier year first, "
-        f"within {FIRST_YEAR}-{LAST_YEAR}."
-    )

@@ -9,7 +9,7 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
-from georisk._feedback import warn
+from georisk._feedback import option, warn
 from georisk.errors import InputError
 
 #: A mine's own grid, in metres, tied to nothing else.
@@ -25,8 +25,8 @@ _POLISH_SYSTEMS = (2180, 2176, 2177, 2178, 2179)
 _IN_POLAND = (19.0, 52.0)
 
 
-def parse_crs(given: Any, flag: str) -> CRS:
-    """Read what the user gave to `flag`: ``EPSG:2180``, WKT, a CRS object or ``local``."""
+def parse_crs(given: Any, asker: str) -> CRS:
+    """Read the value of the option `asker`: ``EPSG:2180``, WKT, a CRS object or ``local``."""
     if isinstance(given, str) and given.strip().lower() == "local":
         return LOCAL
     try:
@@ -35,7 +35,8 @@ def parse_crs(given: Any, flag: str) -> CRS:
         crs = None
     if crs is None:
         raise InputError(
-            f"{flag} {given} is not a known coordinate system. Write it like EPSG:2180, or local."
+            f"{option(asker, str(given))} is not a known coordinate system. Write it like "
+            "EPSG:2180, or local."
         )
     return crs
 
@@ -61,18 +62,21 @@ def _from_text(text: str) -> CRS | None:
     return crs.to_2d() if len(crs.axis_info) > 2 else crs
 
 
-def settle_crs(declared: CRS | None, given: Any, name: object, flag: str) -> CRS:
+def settle_crs(declared: CRS | None, given: Any, name: object, asker: str) -> CRS:
     """Choose between a file's own system and the user's, which wins."""
     if given is None:
         if declared is None:
             raise InputError(
-                f"{name} has no coordinate system. Name it with {flag}, such as {flag} EPSG:2180, "
-                f"or {flag} local for a mine grid in metres."
+                f"{name} has no coordinate system. Name it, such as {option(asker, 'EPSG:2180')}, "
+                f"or {option(asker, 'local')} for a mine grid in metres."
             )
         return declared
-    crs = parse_crs(given, flag)
+    crs = parse_crs(given, asker)
     if declared is not None and not same_crs(declared, crs):
-        warn(f"{flag} {crs_name(crs)} overrides the {crs_name(declared)} that the input declares.")
+        warn(
+            f"{option(asker, crs_name(crs))} overrides the {crs_name(declared)} that the input "
+            "declares."
+        )
     return crs
 
 
@@ -107,7 +111,8 @@ def converter(source: CRS, target: CRS) -> Callable[[np.ndarray], np.ndarray]:
     if source.is_engineering or target.is_engineering:
         raise InputError(
             f"One input is in {crs_name(source)} and another in {crs_name(target)}, and a local "
-            "grid cannot be converted. Give local to both --crs and --strain-crs, or to neither."
+            f"grid cannot be converted. Give local to both {option('crs')} and "
+            f"{option('strain_crs')}, or to neither."
         )
     try:
         transformer = Transformer.from_crs(source, target, always_xy=True, allow_ballpark=False)
@@ -147,7 +152,7 @@ def fits_area(points: np.ndarray, crs: CRS) -> bool:
     return _km_outside(points, crs) <= _NEAR_KM
 
 
-def check_area(points: np.ndarray, crs: CRS, name: object, flag: str) -> None:
+def check_area(points: np.ndarray, crs: CRS, name: object, asker: str) -> None:
     """Refuse (n, 2) east and north that lie far outside the area of their system."""
     if _km_outside(points, crs) <= _FAR_KM:
         return
@@ -156,9 +161,12 @@ def check_area(points: np.ndarray, crs: CRS, name: object, flag: str) -> None:
         fix = "With X and Y swapped it would lie inside. Export it again with east first."
     elif fitting and (crs.is_geographic or _is_used_in_poland(crs)):
         code = f"EPSG:{fitting[0]}"
-        fix = f"In {code} it would lie in Poland. If that is its system, add {flag} {code}."
+        fix = f"In {code} it would lie in Poland. If that is its system, add {option(asker, code)}."
     else:
-        fix = f"Name its real system with {flag}, and check for swapped X and Y or stray vertices."
+        fix = (
+            f"Name its real system with {option(asker)}, and check for swapped X and Y or stray "
+            "vertices."
+        )
     raise InputError(
         f"{name} lies far outside the area of {crs_name(crs)}: "
         f"it spans {extent_text(points)}. {fix}"
@@ -221,7 +229,7 @@ def metric_crs(points: np.ndarray, crs: CRS, name: str, also: CRS | None = None)
                     return candidate
     raise InputError(
         f"{name} spans {extent_text(points)}, which is too wide to measure or impossible in "
-        f"{crs_name(crs)}. Check --crs, and look for stray vertices."
+        f"{crs_name(crs)}. Check {option('crs')}, and look for stray vertices."
     )
 
 

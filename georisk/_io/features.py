@@ -12,11 +12,12 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from georisk._feedback import listing, warn
+from georisk._feedback import listing, option, warn
 from georisk._io.crs import check_area, crs_name, declared_crs, extent_text, settle_crs
 from georisk._io.tables import Table
 from georisk._io.text import FeatureSource
 from georisk._io.vector_files import Wanted, read_vector_file
+from georisk._options.lines import LineOptions
 from georisk.errors import InputError
 
 
@@ -65,7 +66,7 @@ def read_attributes(
         fields.insert(0, key, frame.index)
     numbers = frame.index if key else range(1, len(frame) + 1)
     table = Table(fields.set_axis([str(number) for number in numbers]), what, "feature")
-    ids = table.texts(table.column(id_field, "--id-field")) if id_field else table.frame.index
+    ids = table.texts(table.column(id_field, "id_field")) if id_field else table.frame.index
     return Table(fields.set_axis(_unique_ids(list(ids), table)), what, "feature"), frame.geometry
 
 
@@ -88,9 +89,9 @@ def _unique_ids(ids: list[str], table: Table) -> list[str]:
     return ids
 
 
-def located(table: Table, shapes: gpd.GeoSeries, crs: Any, flag: str) -> Features:
+def located(table: Table, shapes: gpd.GeoSeries, crs: Any, asker: str) -> Features:
     """Flatten the geometries and settle their coordinate system."""
-    system = settle_crs(declared_crs(shapes.crs), crs, table.name, flag)
+    system = settle_crs(declared_crs(shapes.crs), crs, table.name, asker)
     flat = shapely.force_2d(np.asarray(shapes.values))
     points, owner = shapely.get_coordinates(flat, return_index=True)
     if (broken := ~np.isfinite(points).all(axis=1)).any():
@@ -101,26 +102,24 @@ def located(table: Table, shapes: gpd.GeoSeries, crs: Any, flag: str) -> Feature
     if system.is_geographic and (np.abs(points) > (360, 90)).any():
         raise InputError(
             f"{table.name} is said to be in degrees ({crs_name(system)}), but spans "
-            f"{extent_text(points)}. Name its real system with {flag}."
+            f"{extent_text(points)}. Name its real system with {option(asker)}."
         )
-    check_area(points, system, table.name, flag)
+    check_area(points, system, table.name, asker)
     return Features(flat, table, system)
 
 
 def read_lines(
-    source: FeatureSource,
-    *,
-    layer: str | None = None,
-    layer_flag: str = "--layer",
-    encoding: str | None = None,
-    id_field: str | None = None,
-    crs: Any = None,
+    source: FeatureSource, options: LineOptions, layer_option: str = "layer"
 ) -> Features:
     """Read pipelines. Features that are not lines with a length are skipped with a warning."""
     table, geometry = read_attributes(
-        source, Wanted(1, layer, layer_flag), "the pipelines", encoding=encoding, id_field=id_field
+        source,
+        Wanted(1, options.layer, layer_option),
+        "the pipelines",
+        encoding=options.encoding,
+        id_field=options.id_field,
     )
-    found = located(table, geometry, crs, "--crs")
+    found = located(table, geometry, options.crs, "crs")
     shapes = found.shapes.copy()
     for index in np.flatnonzero(shapely.get_type_id(shapes) == 7):
         parts = shapely.get_parts(shapely.get_parts(shapes[index]))

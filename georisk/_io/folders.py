@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
 
+from georisk._feedback import option
 from georisk._io.atomic import flush, in_use, settle_journal
 from georisk._io.locks import exclusive
 from georisk._io.scratch import scratch_beside
@@ -74,7 +75,8 @@ def atomic_folder(
 
 def _taken(folder: Path, name: str) -> OutputError:
     return OutputError(
-        f"The output {folder} already holds {name}. Add --overwrite, or choose another folder."
+        f"The output {folder} already holds {name}. Add {option('overwrite', True)}, or choose "
+        "another folder."
     )
 
 

@@ -13,10 +13,10 @@ import pyogrio
 import shapely
 from pyproj import CRS
 
-from georisk import __version__
 from georisk._feedback import listing, warn
 from georisk._io.crs import crs_text
 from georisk._io.gdal_paths import gdal_path
+from georisk._version import __version__
 
 GEOMETRY = "geom"
 RUN_TABLE = "georisk_run"

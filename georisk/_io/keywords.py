@@ -1,13 +1,11 @@
-"""A function's keyword arguments, written in a TOML file. The signature says what each must be."""
+"""A command's options, written in a TOML file."""
 
-import inspect
-import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date
-from types import UnionType
-from typing import Any, Union, get_args, get_origin
+from typing import Any
 
 from georisk._io.toml import Section
+from georisk._options.declaration import INPUTS, Group, Option
 
 
 def normalised(section: Section) -> Section:
@@ -19,35 +17,28 @@ def normalised(section: Section) -> Section:
 
 
 def keywords_from(
-    written: Section, function: Callable[..., Any], ignored: Iterable[str] = ()
+    written: Section, declared: type[Group], ignored: Iterable[str] = ()
 ) -> dict[str, Any]:
-    """Read a table as keywords of `function`. Paths are taken relative to the file."""
-    section, parameters = normalised(written), inspect.signature(function).parameters
-    section.allow([*parameters, *ignored])
-    return {
-        key: _value(section, key, parameters[key].annotation)
-        for key in section.data
-        if key in parameters
-    }
+    """Read a table as the keywords of a command. Paths are taken relative to the file."""
+    section, options = normalised(written), declared.options()
+    section.allow([*options, *ignored])
+    return {key: _value(section, options[key]) for key in section.data if key in options}
 
 
-def _value(section: Section, key: str, annotation: Any) -> Any:
-    choices = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else [annotation]
-    kinds = {get_origin(choice) or choice for choice in choices}
-    value = section.data[key]
-    if os.PathLike in kinds:
-        if Sequence in kinds and isinstance(value, list):
-            return [Section({key: item}, section.file, section.place).path(key) for item in value]
-        is_name = key == "model" and "." not in section.text(key)
-        return value if is_name else section.path(key)
-    if bool in kinds:
-        return section.flag(key)
-    if (isinstance(value, list) and Sequence in kinds) or (type(value) is date and date in kinds):
+def _value(section: Section, item: Option) -> Any:
+    key, value = item.name, section.data[item.name]
+    if item.many and isinstance(value, list):
+        return [_value(Section({key: one}, section.file, section.place), item) for one in value]
+    if item.kind in (*INPUTS, "output") or (item.kind == "model" and "." in section.text(key)):
+        return section.path(key)
+    getters = {"switch": section.flag, "number": section.number, "integer": section.integer}
+    if item.kind in getters:
+        return getters[item.kind](key)
+    if (item.parse and isinstance(value, list | dict)) or (
+        item.kind == "date" and type(value) in (date, int)
+    ):
         return value
-    if float in kinds and not (isinstance(value, str) and str in kinds):
-        return section.number(key)
-    if int in kinds and not (isinstance(value, str) and str in kinds):
-        return section.integer(key)
-    if type(value) is int:  # a layer called 2019, or the system 2180
-        return str(value)
-    return section.text(key)
+    if type(value) in (int, float):  # a layer called 2019, or the system 2180
+        return str(value).removesuffix(".0")
+    text = section.text(key)
+    return text.lower() if text.lower() in item.choices else text

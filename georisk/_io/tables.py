@@ -16,7 +16,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from georisk._feedback import listing, suggestion
+from georisk._feedback import listing, option, suggestion
 from georisk._io.cells import Place, as_text, parse_numbers
 from georisk._io.text import PathLike, existing_file, fold, read_text
 from georisk.errors import InputError
@@ -59,13 +59,13 @@ class Table:
                 return alike[0]
         return None
 
-    def column(self, name: str, flag: str = "") -> str:
-        """Return the column called `name`, which the option `flag` asked for."""
+    def column(self, name: str, asker: str = "") -> str:
+        """Return the column called `name`, which the option `asker` asked for."""
         found = self.find(name)
         if found is None:
             known = [str(column) for column in self.frame.columns]
             raise InputError(
-                f"{self.name} has no column {name!r}{f' ({flag})' if flag else ''}."
+                f"{self.name} has no column {name!r}{f' ({option(asker)})' if asker else ''}."
                 f"{suggestion(name, known)} It has: {listing(known, 30) or 'no columns'}."
             )
         if list(self.frame.columns).count(found) > 1:
@@ -273,7 +273,7 @@ def _read_workbook(path: Path, is_header: HeaderTest, sheet: str | None) -> Tabl
     if sheet is None and len(fitting) > 1:
         raise InputError(
             f"{path} has several sheets that fit: {listing(fitting)}. Keep only one, or where "
-            "the command has --layer, name it with that."
+            f"the command has {option('layer')}, name it with that."
         )
     rows = sheets[sheet or (fitting or list(sheets))[0]]
     start, names = _header(path, rows[:_HEAD_ROWS], is_header)

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from georisk._feedback import option
 from georisk.errors import InputError
 
 PathLike = str | os.PathLike[str]
@@ -57,7 +58,8 @@ def check_encoding(encoding: str) -> str:
         "a".encode(encoding)
     except LookupError:
         raise InputError(
-            f"--encoding {encoding} is not a known encoding. Try cp1250, iso-8859-2 or utf-8."
+            f"{option('encoding', encoding)} is not a known encoding. Try cp1250, iso-8859-2 or "
+            "utf-8."
         ) from None
     return encoding
 
@@ -88,7 +90,9 @@ def decode(data: bytes, name: object, encoding: str | None = None, *, flag: bool
     """Decode the bytes of the file `name`. `flag` says whether ``--encoding`` applies to it."""
     marked = any(data.startswith(mark) for mark, _ in _MARKS)
     chosen = check_encoding(encoding) if encoding and not marked else detect_encoding(data)
-    fix = "Save it as UTF-8" + (", or name its encoding with --encoding." if flag else ".")
+    fix = "Save it as UTF-8" + (
+        f", or name its encoding with {option('encoding')}." if flag else "."
+    )
     if chosen is None:
         raise InputError(f"{name} is neither UTF-8 nor Polish Windows text (cp1250). {fix}")
     try:

@@ -15,7 +15,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldError, GeometryError
 
-from georisk._feedback import listing, suggestion
+from georisk._feedback import listing, option, suggestion
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.text import check_encoding, detect_encoding, existing_file, read_bytes, read_text
 from georisk.errors import InputError
@@ -27,11 +27,11 @@ _DECLARED = ("Point", "Line|Curve", "Polygon|Surface")
 
 @dataclass(frozen=True)
 class Wanted:
-    """The layer looked for: of points (0), lines (1) or polygons (2), and named by `flag`."""
+    """The layer looked for: of points (0), lines (1) or polygons (2), and named by `option`."""
 
     dimension: int
     layer: str | None = None
-    flag: str = "--layer"
+    option: str = "layer"
 
 
 def read_vector_file(
@@ -127,7 +127,7 @@ def _zipped_source(path: Path, wanted: Wanted) -> str:
     if len(inside) > 1:
         raise InputError(
             f"{path} holds data in several places: {listing(sorted(inside))}. "
-            f"Name a shapefile with {wanted.flag}, or unpack the archive."
+            f"Name a shapefile with {option(wanted.option)}, or unpack the archive."
         )
     return f"/vsizip/{{{path.resolve().as_posix()}}}/{''.join(inside)}".rstrip("/")
 
@@ -159,7 +159,7 @@ def _pick(path: Path, names: list[str], fitting: list[str], wanted: Wanted) -> s
     if len(fitting) > 1:
         raise InputError(
             f"{path} has several {word} layers: {listing(fitting, 30)}. "
-            f"Choose one with {wanted.flag}."
+            f"Choose one with {option(wanted.option)}."
         )
     if not fitting:
         raise InputError(f"{path} has no {word} layer. Give the file that holds the {word}s.")
@@ -193,6 +193,6 @@ def _read_undeclared(path: Path, source: Any, layer: str) -> gpd.GeoDataFrame:
 
 def _unknown_encoding(path: Path) -> InputError:
     return InputError(
-        f"The encoding of the text in {path} is not stated, or stated wrongly. "
-        "Name it with --encoding, such as cp1250, iso-8859-2 or cp852."
+        f"The encoding of the text in {path} is not stated, or stated wrongly. Name it with "
+        f"{option('encoding')}, such as cp1250, iso-8859-2 or cp852."
     )

@@ -2,72 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from georisk._feedback import listing, warn
+from georisk._feedback import listing, option, warn
 from georisk._io.cells import as_text, require_dates, years_of
 from georisk._io.tables import Table
-from georisk._options import check_range, flag
+from georisk._options.pipes import PipeOptions
 from georisk._pipeline import resistance
 from georisk._pipeline.resistance import ATTRIBUTES, CATEGORY_POINTS, MOST_POINTS, STEELS
 from georisk.errors import InputError
-
-_WAYS = ("category", "category_field", "resistance", "resistance_field")
-
-
-@dataclass(frozen=True, kw_only=True)
-class PipeOptions:
-    """What the user says about the pipe, named like the flags."""
-
-    category: int | None
-    category_field: str | None
-    resistance: float | None
-    resistance_field: str | None
-    material: str | None
-    material_field: str | None
-    compensation: str | None
-    compensation_field: str | None
-    connections: str | float | None
-    connections_field: str | None
-    condition: str | None
-    condition_field: str | None
-    class_points: str
-    steel: str | None
-    steel_field: str | None
-    threshold: float
-    threshold_field: str | None
-    laid: int | None
-    laid_field: str | None
-    date_order: str | None
-
-    def __post_init__(self) -> None:
-        for name in (*ATTRIBUTES, "steel", "laid"):
-            if all(value is not None for value in self.pair(name)):
-                raise InputError(f"Give {flag(name)} or {flag(name)}-field, not both.")
-        attributes = [name for name in ATTRIBUTES if self.pair(name) != (None, None)]
-        ways = [name for name in _WAYS if getattr(self, name) is not None] + attributes[:1]
-        if not ways:
-            raise InputError(
-                "The pipe's resistance is not given, and there is no default pipe. Add --category "
-                "1..4, --resistance POINTS or --resistance-field NAME; or all of --material, "
-                "--compensation, --connections and --condition."
-            )
-        if len(ways) > 1:
-            raise InputError(f"{listing(map(flag, ways))} each give the resistance. Keep only one.")
-        if attributes and (missing := [name for name in ATTRIBUTES if name not in attributes]):
-            raise InputError(
-                f"The point method needs all four attributes. Add {listing(map(flag, missing))}, "
-                "as a value or as a -field."
-            )
-        check_range("resistance", self.resistance, 0, MOST_POINTS, "points")
-        if self.category is not None and self.category not in CATEGORY_POINTS:
-            raise InputError(f"--category must be 1 (weakest), 2, 3 or 4, not {self.category!r}.")
-
-    def pair(self, name: str) -> tuple[Any, str | None]:
-        """Return an option's value and its field."""
-        return getattr(self, name), getattr(self, f"{name}_field")
 
 
 @dataclass(frozen=True)
@@ -78,6 +22,7 @@ class Pipes:
     admissible: np.ndarray
     threshold: np.ndarray
     laid: np.ndarray
+    laid_day: np.ndarray  # NaT where `laid` is 0
 
     def take(self, chosen: np.ndarray | slice) -> "Pipes":
         """Pick or repeat items."""
@@ -91,7 +36,9 @@ def pipe_properties(table: Table, options: PipeOptions) -> Pipes:
     if options.pair("steel") != (None, None):
         limits = _scored(table, options, "steel", resistance.steel_limit, listing(STEELS))
         admissible = np.minimum(admissible, limits)
-    return Pipes(points, admissible, _thresholds(table, options), _laid(table, options))
+    days = _laid(table, options)
+    years = np.where(np.isnat(days), 0, years_of(days))
+    return Pipes(points, admissible, _thresholds(table, options), years, days)
 
 
 def _points(table: Table, options: PipeOptions) -> np.ndarray:
@@ -101,7 +48,7 @@ def _points(table: Table, options: PipeOptions) -> np.ndarray:
     if options.resistance is not None:
         points = np.full(len(table), float(options.resistance))
     elif options.resistance_field is not None:
-        column = table.column(options.resistance_field, "--resistance-field")
+        column = table.column(options.resistance_field, "resistance_field")
         points = table.numbers(column)
         valid = (points >= 0) & (points <= MOST_POINTS)
         _refuse(table, column, ~valid, f"points from 0 to {MOST_POINTS}")
@@ -109,8 +56,8 @@ def _points(table: Table, options: PipeOptions) -> np.ndarray:
         return np.sum([_attribute(table, options, name) for name in ATTRIBUTES], axis=0)
     if np.isin(points, list(CATEGORY_POINTS)).all():
         warn(
-            "Every resistance is 1, 2, 3 or 4 points, which means an extremely strong pipe. "
-            "If these are categories, use --category or --category-field."
+            "Every resistance is 1, 2, 3 or 4 points, which means an extremely strong pipe. If "
+            f"these are categories, use {option('category')} or {option('category_field')}."
         )
     return points
 
@@ -128,9 +75,9 @@ def _scored(
     value, field = options.pair(name)
     if field is None:
         if np.isnan(number := score(as_text(value))):
-            raise InputError(f"{flag(name)} {value} is not known. Accepted: {accepted}.")
+            raise InputError(f"{option(name, value)} is not known. Accepted: {accepted}.")
         return np.full(len(table), number)
-    column = table.column(field, f"{flag(name)}-field")
+    column = table.column(field, f"{name}_field")
     distinct, codes = np.unique(table.texts(column), return_inverse=True)
     scores = np.array([score(text) for text in distinct])[codes]
     _refuse(table, column, np.isnan(scores), accepted)
@@ -149,7 +96,7 @@ def _refuse(table: Table, column: str, bad: np.ndarray, accepted: str) -> None:
 def _thresholds(table: Table, options: PipeOptions) -> np.ndarray:
     if options.threshold_field is None:
         return np.full(len(table), float(options.threshold))
-    column = table.column(options.threshold_field, "--threshold-field")
+    column = table.column(options.threshold_field, "threshold_field")
     values = table.numbers(column)
     _refuse(table, column, (values < 0) | (values > 100), "risk points from 0 to 100")
     if (empty := np.isnan(values)).any():
@@ -160,15 +107,15 @@ def _thresholds(table: Table, options: PipeOptions) -> np.ndarray:
 
 
 def _laid(table: Table, options: PipeOptions) -> np.ndarray:
-    years = np.full(len(table), int(options.laid or 0))
+    laid = np.full(len(table), str(options.laid or "NaT"), dtype="datetime64[D]")
     if options.laid_field is not None:
-        column = table.column(options.laid_field, "--laid-field")
+        column = table.column(options.laid_field, "laid_field")
         filled = table.texts(column) != ""
         dated = table.take(filled)
         days = require_dates(
             dated.cells(column), dated.place(column), order=options.date_order, bare_year="01-01"
         )
-        years[filled] = years_of(days)
+        laid[filled] = days
         if not filled.all():
             warn(f"{column!r} is empty for {table.rows(~filled)}: all strain counts there.")
-    return years
+    return laid

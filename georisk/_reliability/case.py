@@ -9,9 +9,7 @@ from scipy import stats
 
 from georisk._io.text import PathLike
 from georisk._io.toml import Section, read_toml
-from georisk._options import CHOICES
-
-MOST_SAMPLES = 1_000_000_000
+from georisk._options.analyses import LIMIT_STATES, MOST_SAMPLES
 
 #: Each input's possible range, wide enough for any pipe and narrow enough to catch a wrong unit.
 INPUTS = {
@@ -66,7 +64,7 @@ def read_case(path: PathLike) -> Case:
     case = Case(
         name=root.text("name", root.file.stem),
         inputs={name: _variable(section, name) for name in INPUTS},
-        limit_state=root.text("limit_state", "axial", CHOICES["limit_state"]),
+        limit_state=root.text("limit_state", "axial", LIMIT_STATES),
         allowed_pf=root.number("allowed_pf", None),
         samples=root.integer("samples", 1_000_000),
         seed=root.integer("seed", 1),

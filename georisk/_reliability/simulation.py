@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from georisk._feedback import progress
-from georisk._options import CHOICES
+from georisk._options.analyses import LIMIT_STATES
 from georisk._reliability.case import Case
 from georisk._reliability.stress import equivalent_stress, stresses
 
@@ -48,7 +48,7 @@ def simulate(case: Case) -> Simulation:
     failures: Counter[str] = Counter()
     summaries, kept = [], []
     for number, values in enumerate(chunks(case, case.samples)):
-        for state in CHOICES["limit_state"]:
+        for state in LIMIT_STATES:
             stress = equivalent_stress(state, values)
             failures[state] += int((stress > values["yield_mpa"]).sum())
             if state == case.limit_state:

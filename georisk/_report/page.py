@@ -12,8 +12,8 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib.figure import Figure
 
-from georisk import __version__
 from georisk._io.atomic import atomic_file
+from georisk._version import __version__
 
 #: Okabe and Ito's colours, which stay distinct with every common kind of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
+from georisk._feedback import option
 from georisk._resources import import_extra
 from georisk._safety.open_psa import Gate, Tree
 
@@ -45,8 +46,8 @@ def build(tree: Tree) -> tuple[Nodes, Nodes]:
         return nodes, _flatten(minimal[-1], sets.empty(), sets.base())
     except util.DDMemoryError as error:
         raise tree.error(
-            f"its decision diagram is over the limit of {MOST_DIAGRAM_NODES:,} nodes. "
-            "Analyse its branches one by one, with --top."
+            f"its decision diagram is over the limit of {MOST_DIAGRAM_NODES:,} nodes. Analyse its "
+            f"branches one by one, with {option('top')}."
         ) from error
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from georisk._feedback import warn
+from georisk._feedback import option, warn
 from georisk._io.crs import plan_lengths
 from georisk._io.features import Features
 from georisk._io.geopackage import nullable
@@ -48,7 +48,7 @@ def risk_grades(lines: Features, result: StoredResult) -> np.ndarray:
     if (strange := ~np.isclose(found["length"], lengths, rtol=0.011)).any():
         raise InputError(
             f"{result.path} has no pipeline with the id and length of {lines.table.rows(strange)} "
-            f"of {lines.table.name}. Assess these same lines, with the same --id-field."
+            f"of {lines.table.name}. Assess these same lines, with the same {option('id_field')}."
         )
     worst = found["ratio"].to_numpy()
     if (unknown := found["gaps"].to_numpy(dtype=bool) & ~(worst > 1)).any():

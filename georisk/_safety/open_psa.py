@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from georisk._feedback import listing, suggestion
+from georisk._feedback import listing, option, suggestion
 from georisk._io.text import PathLike, decode, existing_file, read_bytes
 from georisk._resources import example_path
 from georisk.errors import InputError
@@ -180,10 +180,12 @@ def _arrange(tree: Tree, top: str | None) -> None:
     if not tops:
         raise tree.error("it defines no gate. Add a <define-gate> for the top event.")
     if top is None and len(tops) > 1:
-        raise tree.error(f"it has several top gates: {listing(tops)}. Choose one with --top.")
+        raise tree.error(
+            f"it has several top gates: {listing(tops)}. Choose one with {option('top')}."
+        )
     tree.top = top or tops[0]
     if tree.top not in tree.gates:
-        raise tree.error(f"--top {top} is not a gate.{suggestion(tree.top, tree.gates)}")
+        raise tree.error(f"{option('top', top)} is not a gate.{suggestion(tree.top, tree.gates)}")
     reached = dict.fromkeys(name for name, _, _ in walk(tree))
     # A gate's own events come before those of its subgates, which keeps decision diagrams small.
     met = (child for name in reached if name in tree.gates for child in tree.gates[name].inputs)

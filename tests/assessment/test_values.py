@@ -173,7 +173,7 @@ def test_second_process_gives_the_same_result_and_errors(assess, grids, monkeypa
     monkeypatch.setattr(scoring, "_readings", None)  # scoring in this process would now fail
     assert table(assess().output).equals(alone)
     write_grid(grids / "other_2020.tif", uniform(1, 1, 1))
-    with pytest.raises(georisk.InputError, match="--overlap sum"):
+    with pytest.raises(georisk.InputError, match=r"overlap=.sum"):
         assess()
 
 

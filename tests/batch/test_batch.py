@@ -73,7 +73,7 @@ def test_file_that_no_batch_wrote_needs_overwrite(jobs, tmp_path):
     georisk.assess(
         tmp_path / "a.gpkg", tmp_path / "mild", category=4, output=tmp_path / "a-mild-old.gpkg"
     )
-    assert "--overwrite" in georisk.batch(jobs, workers=1).jobs[0]["error"]
+    assert "overwrite=" in georisk.batch(jobs, workers=1).jobs[0]["error"]
     assert table(tmp_path / "a-mild-old.gpkg", "segments").category[0] == 4
     assert len(redone(jobs, overwrite=True)) == 8
 

@@ -24,7 +24,7 @@ def refusal(command, grids, route, tmp_path):
     ("options", "message"),
     [
         ((), "no default pipe"),
-        (("--category", 5), "--category must be 1"),
+        (("--category", 5), "--category must be one of 1, 2, 3, 4"),
         (("--resistance", 141), "--resistance must be from 0 to 140"),
         (("--resistance", "nan"), "--resistance must be from 0 to 140"),
         (("--resistance", 50, "--category", 2), "Keep only one"),

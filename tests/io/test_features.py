@@ -69,7 +69,7 @@ def test_several_line_layers_are_listed(assess, tmp_path):
     save(frame(ROUTE), path, layer="gas")
     assert assess(path).length_m == 300
     save(frame(line((50, 50), (90, 50))), path, layer="water")
-    with pytest.raises(InputError, match=r"gas, water\. Choose one with --layer"):
+    with pytest.raises(InputError, match=r"gas, water\. Choose one with layer="):
         assess(path)
     assert assess(path, layer="water").length_m == 40
 
@@ -96,7 +96,7 @@ def test_old_esri_prj(assess, tmp_path):
 
 def test_projected_geojson_that_does_not_say_so(assess, tmp_path):
     (tmp_path / "l.geojson").write_text(shapely.to_geojson(ROUTE), "utf-16")
-    with pytest.raises(InputError, match="--crs"):
+    with pytest.raises(InputError, match="crs="):
         assess(tmp_path / "l.geojson")
     assert assess(tmp_path / "l.geojson", crs="EPSG:2180").length_m == 300
 
@@ -181,7 +181,7 @@ def test_polish_text_without_a_cpg(assess, tmp_path, encoding, pack):
 def test_other_code_page_asks_for_the_encoding(assess, tmp_path):
     path = save(frame(ROUTE, m=["żeliwo"]), tmp_path / "l.shp", encoding="cp852")
     path.with_suffix(".cpg").unlink()
-    with pytest.raises(InputError, match="--encoding"):
+    with pytest.raises(InputError, match="encoding="):
         assess(path, **REST)
     assert table(assess(path, encoding="cp852", **REST).output, "segments").m[0] == "żeliwo"
 

@@ -66,7 +66,7 @@ def test_workbook_with_a_cover_sheet_and_a_title(tmp_path):
         (CLEAN.replace("1.5", "1.5 zł"), "row 2, 'cost': '1.5 zł' is not a number"),
         (CLEAN.replace("1.5", '"1,500"'), "decimal or thousands"),
         (POLISH.replace("1 200,25", "1.200"), "decimal or thousands"),
-        (POLISH.replace("31.12", "11.12"), "--date-order"),
+        (POLISH.replace("31.12", "11.12"), "date_order="),
         (CLEAN.replace("cost", "costs"), "Did you mean 'costs'"),
         ("\n\n", "is empty"),
     ],

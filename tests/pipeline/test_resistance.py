@@ -74,4 +74,4 @@ def test_resistance_is_never_defaulted(assess, grids, value):
 
 
 def test_categories_given_as_points_are_warned_of(assess, grids):
-    assert "--category" in assess(resistance=2).warnings[0]
+    assert "category=" in assess(resistance=2).warnings[0]

@@ -14,21 +14,21 @@ EAST = line((50, 100), (150, 100))
 @pytest.mark.parametrize(
     ("files", "options", "message"),
     [
-        ({"strain.tif": NATIVE}, {}, "no year.*--manifest"),
-        ({"panel1950_2019.tif": NATIVE}, {}, r"\(1950, 2019\).*--manifest"),
+        ({"strain.tif": NATIVE}, {}, "no year.*manifest="),
+        ({"panel1950_2019.tif": NATIVE}, {}, r"\(1950, 2019\).*manifest="),
         (
             {"panel1950_2019.tif": NATIVE, "panel1951_2019.tif": NATIVE},
             {},
             "several possible years",
         ),
-        ({"s_2019.tif": ("", "", "")}, {}, "--bands e_ee,e_nn,e_en"),
-        ({"s_2019.tif": ("",)}, {}, "--bands extreme"),
-        ({"s_2019.tif": ("", "", "")}, {"bands": "e1,e2"}, "--bands has 2"),
+        ({"s_2019.tif": ("", "", "")}, {}, "bands=.e_ee,e_nn,e_en"),
+        ({"s_2019.tif": ("",)}, {}, "bands=.extreme"),
+        ({"s_2019.tif": ("", "", "")}, {"bands": "e1,e2"}, "bands= has 2"),
         ({"s_2019.tif": ("", "", "")}, {"bands": "a,b,c"}, "'a' is not a component"),
         ({"s_2019.tif": NATIVE, "s_2020.tif": NATIVE[:2]}, {}, "2020.*e_en is missing"),
         ({"s_2019.tif": ("e1", "e2", "azimuth"), "s_2020.tif": ("e1", "e2")}, {}, "2020 has only"),
-        ({"s_2019.tif": ("u_e", "u_n")}, {}, "--units: mm, cm, m"),
-        ({"s_2019.tif": NATIVE}, {"units": "mm"}, "--units: mm/m"),
+        ({"s_2019.tif": ("u_e", "u_n")}, {}, "units=: mm, cm, m"),
+        ({"s_2019.tif": NATIVE}, {"units": "mm"}, "units=: mm/m"),
         ({"s_2019.tif": NATIVE, "s_2021.tif": NATIVE}, {"incremental": True}, "no strain for 2020"),
         ({"s_2019.tif": ("e1", "e2"), "s_2020.tif": ("e1", "e2")}, {"laid": 2020}, "whole tensor"),
     ],
@@ -42,18 +42,18 @@ def test_refusals(assess, folder, files, options, message):
 
 def test_unknown_unit_tag(assess, folder):
     write_grid(folder / "s_2019.tif", uniform(1, 1, 1), units="furlong")
-    with pytest.raises(InputError, match=r"'furlong'.*--units"):
+    with pytest.raises(InputError, match=r"'furlong'.*units="):
         assess()
 
 
 def test_azimuth_beyond_360_cannot_be_degrees(assess, folder):
     write_grid(folder / "s_2019.tif", uniform(2, 1, 390), names=("e1", "e2", "azimuth"))
-    with pytest.raises(InputError, match="--angle-units gons"):
+    with pytest.raises(InputError, match=r"angle_units=.gons"):
         assess()
 
 
 @pytest.mark.parametrize(
-    ("form", "flag"), [("shuffled_xy", "--x-axis"), ("degrees", "--angle-units")]
+    ("form", "flag"), [("shuffled_xy", "x_axis="), ("degrees", "angle_units=")]
 )
 def test_assumptions_are_stated(assess, folder, form, flag):
     FORMS[form](folder)
@@ -63,13 +63,13 @@ def test_assumptions_are_stated(assess, folder, form, flag):
 @pytest.mark.parametrize("value", [0.003, 3000])
 def test_values_in_the_wrong_unit_are_warned_of(assess, folder, value):
     write_grid(folder / "s_2019.tif", uniform(value, 0, 0))
-    assert "--units" in assess().warnings[0]
+    assert "units=" in assess().warnings[0]
 
 
 def test_overlap_asks_then_sums_or_takes_the_worst(assess, folder):
     write_grid(folder / "a_2019.tif", uniform(2, 0, 0))
     write_grid(folder / "b_2019.tif", uniform(-1, -3, 0))
-    with pytest.raises(InputError, match=r"a_2019.*b_2019.*--overlap sum.*--overlap worst"):
+    with pytest.raises(InputError, match=r"a_2019.*b_2019.*overlap=.sum.*overlap=.worst"):
         assess(EAST)
     assert table(assess(EAST, overlap="sum").output)[STRAINS].iloc[0].tolist() == [1, 1, -3]
     assert table(assess(EAST, overlap="worst").output)[STRAINS].iloc[0].tolist() == [2, 2, -3]
@@ -118,7 +118,7 @@ def test_scattered_points_are_not_a_grid(assess, folder):
 def test_manifest_dates_that_could_swap(assess, folder, tmp_path):
     write_grid(folder / "a.tif", uniform(1, 0, 0))
     (tmp_path / "list.csv").write_text("file,date\nstrain/a.tif,01.02.2019\n")
-    with pytest.raises(InputError, match=r"row 2.*--date-order"):
+    with pytest.raises(InputError, match=r"row 2.*date_order="):
         assess(manifest=tmp_path / "list.csv")
     assert assess(manifest=tmp_path / "list.csv", date_order="dmy").years == [2019]
 

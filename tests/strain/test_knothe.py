@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from scipy.special import erf
 
 import georisk
-from georisk._strain.knothe.panel import Panel, epochs_for
+from georisk._strain.knothe.epochs import epochs_for
+from georisk._strain.knothe.panel import Panel
 from georisk._strain.knothe.timeline import ROWS, Timeline
 from tests.helpers import SOUTH, STRAINS, WEST, line, panels, save, table
 
@@ -182,9 +183,9 @@ def test_offset_flags_and_panels_in_degrees(assess):
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"depth": [800, None]}, "depth is missing.*--depth"),
-        ({"depth": [800, -800]}, "depth must be a positive"),
-        ({"tan_beta": [2, 0]}, "tan_beta must be positive"),
+        ({"depth": [800, None]}, "depth is missing.*depth="),
+        ({"depth": [800, -800]}, "depth must be above 0"),
+        ({"tan_beta": [2, 0]}, "tan_beta must be above 0"),
         ({"a": [1.2, 1.21]}, "a must be above 0 and at most 1.2"),
         ({"end": [2019, 2018]}, "end is before start"),
         ({"start": ["2019", "soon"]}, "'start': 'soon'"),
@@ -206,7 +207,7 @@ def test_rerun_replaces_only_the_earlier_prediction(tmp_path):
     options = {"output": tmp_path, "cell": 100}
     (tmp_path / "notes.txt").write_text("mine")
     assert "too coarse" in georisk.predict(panels(BOX), years="2019-2021", **options).warnings[0]
-    with pytest.raises(georisk.OutputError, match="--overwrite"):
+    with pytest.raises(georisk.OutputError, match="overwrite="):
         georisk.predict(panels(BOX), **options)
     georisk.predict(panels(BOX), overwrite=True, **options)
     assert sorted(file.name for file in tmp_path.iterdir()) == ["notes.txt", "strain_2019.tif"]

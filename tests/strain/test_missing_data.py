@@ -76,7 +76,7 @@ def test_zero_declared_as_no_data_blanks_only_cells_that_are_all_zero(assess, fo
     bands[:, :, 20:] = 0
     write_grid(folder / "s_2019.tif", bands, nodata=0)
     result = assess(ACROSS)
-    assert (result.length_no_data_m, "--outside zero" in result.warnings[0]) == (100, True)
+    assert (result.length_no_data_m, 'outside="zero"' in result.warnings[0]) == (100, True)
     assert assess(ACROSS, outside="zero").length_no_data_m == 0
 
 

@@ -5,9 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from georisk._feedback import listing
+from georisk._feedback import flag, listing
 from georisk._io.results import StoredResult
-from georisk._options import flag
 from georisk._report.risk.words import Words
 from georisk._result import span
 

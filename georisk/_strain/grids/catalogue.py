@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from georisk._feedback import listing, warn
+from georisk._feedback import listing, option, warn
 from georisk._io.text import PathLike
+from georisk._options.strain import GridOptions
 from georisk._strain.grids import naming
 from georisk._strain.grids.components import DISPLACEMENT, FORMS, TENSOR_FORMS, gives_tensor
 from georisk._strain.grids.discovery import discover
 from georisk._strain.grids.entries import understand
-from georisk._strain.grids.model import Entry, Frame, Grid, GridOptions
+from georisk._strain.grids.model import Entry, Frame, Grid
 from georisk._strain.source import epoch_name
 from georisk.errors import InputError
 
@@ -32,7 +33,9 @@ class Catalogue:
 def build_catalogue(inputs: Sequence[PathLike], options: GridOptions) -> Catalogue:
     """Find out what the given files, folders and globs hold."""
     if not inputs and not options.manifest:
-        raise InputError("No strain is given. Name the files, their folder, or a --manifest.")
+        raise InputError(
+            f"No strain is given. Name the files, their folder, or a {option('manifest')}."
+        )
     found = discover(inputs, options)
     entries = _without_spare_displacement(understand(found, options))
     if not entries:
@@ -92,8 +95,8 @@ def _grid(group: list[Entry]) -> Grid:
     raise InputError(
         f"For {epoch_name(group[0].epoch)} there is {listing(have)} "
         f"({listing(dict.fromkeys(e.band.file for e in group))}), but "
-        f"{listing(c for c in nearest if c not in have)} is missing. Add it, on the same cells; or "
-        "say which file holds what in a table, with --manifest."
+        f"{listing(c for c in nearest if c not in have)} is missing. Add it, on the same cells; "
+        f"or say which file holds what in a table, with {option('manifest')}."
     )
 
 
@@ -121,14 +124,15 @@ def _check_alike(grids: list[Grid]) -> None:
 def _check_units(grids: list[Grid]) -> None:
     for entry in (entry for grid in grids for entry in grid.entries):
         if math.isnan(entry.factor):
-            known, flag = naming.units_of(entry.component)
+            known, asker = naming.units_of(entry.component)
             problem = f"cannot be in {entry.unit!r}" if entry.unit else "has no unit"
             raise InputError(
                 f"{entry.band.file}: {entry.component} {problem}. "
-                f"Name its unit with {flag}: {listing(known)}."
+                f"Name its unit with {option(asker)}: {listing(known)}."
             )
         if not entry.unit:
             warn(
-                "The azimuth has no unit, and is taken as degrees clockwise from north. "
-                "For gons add --angle-units gons; --angle-units degrees confirms it."
+                "The azimuth has no unit, and is taken as degrees clockwise from north. For gons "
+                f"add {option('angle_units', 'gons')}; {option('angle_units', 'degrees')} "
+                "confirms it."
             )

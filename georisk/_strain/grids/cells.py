@@ -8,8 +8,9 @@ import numpy as np
 from rasterio.enums import MaskFlags
 from rasterio.windows import Window
 
-from georisk._feedback import warn
-from georisk._strain.grids.model import Band, Entry, Frame, Grid, GridOptions
+from georisk._feedback import option, warn
+from georisk._options.strain import GridOptions
+from georisk._strain.grids.model import Band, Entry, Frame, Grid
 from georisk._strain.grids.raster_files import open_raster
 from georisk.errors import InputError
 
@@ -58,7 +59,8 @@ class CellReader:
             values[:, blank] = np.nan
             warn(
                 "The strain files declare 0 as their no-data value, so cells that are 0 in every "
-                "component count as unknown. If they are unstrained ground, add --outside zero."
+                "component count as unknown. If they are unstrained ground, add "
+                f"{option('outside', 'zero')}."
             )
 
     def _from_table(self, file: Path, bands: list[Band]) -> np.ndarray:
@@ -117,6 +119,6 @@ def _without_blanks(values: np.ndarray) -> np.ndarray:
 def _check_azimuth(entry: Entry, values: np.ndarray) -> None:
     if entry.component == "azimuth" and not entry.unit and (np.abs(values) > 360).any():
         raise InputError(
-            f"{entry.band.file} has azimuths over 360, so they are not degrees. "
-            "If they are gons, add --angle-units gons."
+            f"{entry.band.file} has azimuths over 360, so they are not degrees. If they are gons, "
+            f"add {option('angle_units', 'gons')}."
         )

@@ -10,9 +10,10 @@ from pathlib import Path
 from georisk._feedback import progress
 from georisk._io.tables import TABLE_SUFFIXES
 from georisk._io.text import PathLike, existing_file
+from georisk._options.strain import GridOptions
 from georisk._strain.grids.ascii_grids import is_ascii_grid
 from georisk._strain.grids.manifest import Declaration, declarations, is_manifest_header
-from georisk._strain.grids.model import Band, GridOptions
+from georisk._strain.grids.model import Band
 from georisk._strain.grids.naming import component_in, epochs_in, is_other_quantity
 from georisk._strain.grids.raster_files import raster_bands
 from georisk._strain.grids.table_grids import is_grid_table, read_strain_table, table_grid

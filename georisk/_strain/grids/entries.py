@@ -5,11 +5,12 @@ from datetime import date
 from itertools import takewhile
 from pathlib import Path
 
-from georisk._feedback import listing, warn
+from georisk._feedback import listing, option, warn
+from georisk._options.strain import GridOptions
 from georisk._strain.grids import naming
 from georisk._strain.grids.discovery import Found
 from georisk._strain.grids.manifest import Declaration
-from georisk._strain.grids.model import Band, Entry, GridOptions
+from georisk._strain.grids.model import Band, Entry
 from georisk.errors import InputError
 
 
@@ -35,7 +36,7 @@ def understand(found: Found, options: GridOptions) -> list[Entry]:
         if len({(e.epoch, e.component) for e in made}) < len(made):
             raise InputError(
                 f"Several bands of {file} hold the same component and year, as far as can be "
-                "told. Give each band's date and component in a table, with --manifest."
+                f"told. Give each band's date and component in a table, with {option('manifest')}."
             )
         entries += made
         if not made:
@@ -72,8 +73,8 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
     flagged = [naming.component_in(word) for word in options.bands]
     if None in flagged:
         raise InputError(
-            f"--bands: {options.bands[flagged.index(None)]!r} is not a component. "
-            f"Use: {naming.COMPONENT_HELP}."
+            f"{option('bands')}: {options.bands[flagged.index(None)]!r} is not a component. Use: "
+            f"{naming.COMPONENT_HELP}."
         )
     own = [naming.component_in(band.label) for band in bands]
     if bands[0].predicted not in ("", "strain", "displacement"):
@@ -85,23 +86,25 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
         own = [next(filter(None, map(naming.component_in, places)), None)] * len(bands)
     if any(own):
         if len(flagged) == len(own) and flagged != own:
-            warn("--bands is not applied to files that name their own components.")
+            warn(f"{option('bands')} is not applied to files that name their own components.")
         return dict(zip(bands, own, strict=True))
     if flagged and not all(naming.is_other_quantity(b.label or b.file.stem) for b in bands):
         if len(flagged) == len(bands) or (dated and len(bands) % len(flagged) == 0):
             return {band: flagged[i % len(flagged)] for i, band in enumerate(bands)}
         raise InputError(
-            f"--bands has {len(flagged)} name(s), but {bands[0].file} has {len(bands)} band(s). "
-            "Name each band, or give each band's date and component in a table, with --manifest."
+            f"{option('bands')} has {len(flagged)} name(s), but {bands[0].file} has {len(bands)} "
+            "band(s). Name each band, or give each band's date and component in a table, with "
+            f"{option('manifest')}."
         )
     return dict.fromkeys(bands)
 
 
 def _unnamed(file: Path, bands: list[Band]) -> InputError:
-    example = {1: "extreme or --bands axial", 2: "e1,e2"}.get(len(bands), "e_ee,e_nn,e_en")
+    example = {1: "extreme", 2: "e1,e2"}.get(len(bands), "e_ee,e_nn,e_en")
     return InputError(
-        f"{file} does not say what its {len(bands)} band(s) hold. Name them in order with --bands, "
-        f"such as --bands {example}, or list them in a table with --manifest."
+        f"{file} does not say what its {len(bands)} band(s) hold. Name them in order with "
+        f"{option('bands')}, such as {option('bands', example)}, or list them in a table with "
+        f"{option('manifest')}."
     )
 
 
@@ -110,8 +113,8 @@ def _one_epoch(band: Band, days: list[date]) -> date:
         return days[0]
     problem = f"several possible years ({listing(d.year for d in days)})" if days else "no year"
     raise InputError(
-        f"{band.file} has {problem} in its name. Rename it like strain_2019{band.file.suffix}, "
-        "or give its date in a table, with --manifest."
+        f"{band.file} has {problem} in its name. Rename it like strain_2019{band.file.suffix}, or "
+        f"give its date in a table, with {option('manifest')}."
     )
 
 
@@ -125,7 +128,7 @@ def _entry(
 ) -> Entry:
     if component in naming.XY_COMPONENTS:
         if options.x_axis is None:
-            warn(naming.X_IS_EAST)
+            naming.warn_that_x_is_east()
         component = naming.XY_COMPONENTS[component][options.x_axis == "north"]
     unit, factor = _unit(band, component, row.unit if row else "", options)
     return Entry(band, epoch, component, unit, factor, naming.series_of(name))
@@ -133,12 +136,12 @@ def _entry(
 
 def _unit(band: Band, component: str, declared: str, options: GridOptions) -> tuple[str, float]:
     """Take the manifest's unit, else the flag's, else the file's. NaN means it is still open."""
-    known, flag = naming.units_of(component)
+    known, asker = naming.units_of(component)
     given = options.angle_units if component == "azimuth" else options.units
     tag = next(_tags(band, known), "")
     tagged = naming.unit_named(tag)
     if given in known and tagged in known and given != tagged and not declared:
-        warn(f"{flag} {given} overrides the unit {tag!r} that strain files declare.")
+        warn(f"{option(asker, given)} overrides the unit {tag!r} that strain files declare.")
     written = declared or given or tag
     if not written and component == "azimuth":
         return "", known["degrees"]

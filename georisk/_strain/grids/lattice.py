@@ -6,9 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from georisk._io.crs import ground_scale
+from georisk._options.strain import GridOptions
 from georisk._strain.grids.cells import CellReader
 from georisk._strain.grids.components import DISPLACEMENT, from_gradients, to_channels
-from georisk._strain.grids.model import EDGE, Frame, Grid, GridOptions
+from georisk._strain.grids.model import EDGE, Frame, Grid
 
 _MARGIN = 3  # cells around the tiles, so that every neighbour has an index
 

@@ -11,7 +11,8 @@ from georisk._feedback import listing, suggestion
 from georisk._io.cells import require_dates
 from georisk._io.tables import Table
 from georisk._io.text import fold
-from georisk._strain.grids.model import Band, GridOptions
+from georisk._options.strain import GridOptions
+from georisk._strain.grids.model import Band
 from georisk._strain.grids.naming import COMPONENT_HELP, component_in
 from georisk.errors import InputError
 

@@ -1,10 +1,9 @@
-"""The catalogue's parts: where a grid lies, what each band holds, and the user's declarations."""
+"""The catalogue's parts: where a grid lies, and what each band holds."""
 
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from pyproj import CRS
@@ -13,24 +12,6 @@ from pyproj import CRS
 EDGE = 1e-8
 
 _crs = lru_cache(maxsize=64)(CRS.from_wkt)
-
-
-@dataclass(frozen=True, kw_only=True)
-class GridOptions:
-    """What the user says about strain files, named like the flags."""
-
-    manifest: Path | None = None
-    units: str | None = None
-    bands: tuple[str, ...] = ()
-    strain_crs: Any = None
-    x_axis: str | None = None
-    angle_units: str | None = None
-    incremental: bool = False
-    compression_positive: bool = False
-    overlap: str | None = None
-    outside: str = "null"
-    encoding: str | None = None
-    date_order: str | None = None
 
 
 @dataclass(frozen=True)
@@ -98,6 +79,7 @@ class Band:
     index: int = 1  # within the variable
     predicted: str = ""  # the quantity, if georisk wrote the file
     in_table: bool = False
+    record: tuple[tuple[str, str], ...] = ()  # the GEORISK_ tags of such a file
     sources: tuple[Path, ...] = ()  # the files behind a VRT
 
 

@@ -8,12 +8,13 @@ from functools import lru_cache
 import numpy as np
 from pyproj import CRS
 
-from georisk._feedback import listing
+from georisk._feedback import listing, option
 from georisk._io.crs import converter, same_crs
+from georisk._options.strain import GridOptions
 from georisk._strain import tensor
 from georisk._strain.grids.components import gives_tensor, to_reading
 from georisk._strain.grids.lattice import Lattice, offset_of
-from georisk._strain.grids.model import Frame, Grid, GridOptions
+from georisk._strain.grids.model import Frame, Grid
 from georisk._strain.source import epoch_name, unit_directions
 from georisk.errors import InputError
 
@@ -99,11 +100,9 @@ class Mosaic:
                 grids = (grid for grids in self._layers[day] for grid in grids)
                 files = [g.file for g in grids if self._holds(g.frame, point)]
                 raise InputError(
-                    f"For {epoch_name(day)}, {listing(files)} overlap on the "
-                    "route and differ by up "
-                    f"to {gap[apart].max():.2f} mm/m. Add --overlap sum if their "
-                    "effects add up, or "
-                    "--overlap worst if they are alternatives."
+                    f"For {epoch_name(day)}, {listing(files)} overlap on the route and differ by "
+                    f"up to {gap[apart].max():.2f} mm/m. Add {option('overlap', 'sum')} if their "
+                    f"effects add up, or {option('overlap', 'worst')} if they are alternatives."
                 )
             better = np.isnan(merged.values).all(axis=0) | (layer.whole & ~merged.whole)
             merged.values[:, better] = layer.values[:, better]

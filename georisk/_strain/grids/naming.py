@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import TypeVar
 
+from georisk._feedback import option, warn
 from georisk._io.text import fold
 from georisk._strain.grids.components import DISPLACEMENT
 from georisk._strain.source import is_year_end
@@ -65,10 +66,6 @@ XY_COMPONENTS = {
     "u_x": ("u_e", "u_n"),
     "u_y": ("u_n", "u_e"),
 }
-X_IS_EAST = (
-    "The strain files use x and y, and x is taken as east. If x is north, as in Polish surveying, "
-    "add --x-axis north; --x-axis east confirms it."
-)
 COMPONENT_HELP = (
     "e_ee, e_nn, e_en; exx, eyy, exy or gamma_xy; e1, e2, azimuth; e0, e45, e90; extreme; axial; "
     "u_e, u_n"
@@ -95,6 +92,14 @@ _UNIT_SPELLINGS = {
 class _Mention:
     day: date
     glued: bool  # to a word, as in panel1950
+
+
+def warn_that_x_is_east() -> None:
+    """Say what is assumed of files that use x and y."""
+    warn(
+        "The strain files use x and y, and x is taken as east. If x is north, as in Polish "
+        f"surveying, add {option('x_axis', 'north')}; {option('x_axis', 'east')} confirms it."
+    )
 
 
 def _mentions(text: str) -> list[_Mention]:
@@ -168,10 +173,10 @@ def is_other_quantity(name: str) -> bool:
 
 
 def units_of(component: str) -> tuple[dict[str, float], str]:
-    """Return the units that a component can be in, and the flag that names them."""
+    """Return the units that a component can be in, and the option that names them."""
     if component == "azimuth":
-        return ANGLE_UNITS, "--angle-units"
-    return LENGTH_UNITS if component in DISPLACEMENT else STRAIN_UNITS, "--units"
+        return ANGLE_UNITS, "angle_units"
+    return LENGTH_UNITS if component in DISPLACEMENT else STRAIN_UNITS, "units"
 
 
 def unit_named(text: str) -> str | None:

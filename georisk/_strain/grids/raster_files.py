@@ -15,8 +15,9 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from georisk._io.crs import crs_text, declared_crs, settle_crs
 from georisk._io.text import read_text
+from georisk._options.strain import GridOptions
 from georisk._strain.grids.ascii_grids import checked_copy, is_ascii_grid
-from georisk._strain.grids.model import Band, Frame, GridOptions
+from georisk._strain.grids.model import Band, Frame
 from georisk.errors import InputError
 
 #: The tag by which georisk knows its own predictions.
@@ -99,6 +100,7 @@ def _bands(
                 index=index,
                 sources=sources,
                 predicted=common.get(QUANTITY_TAG, ""),
+                record=tuple(tag for tag in common.items() if tag[0].startswith("GEORISK_")),
             )
         )
     return bands
@@ -112,7 +114,7 @@ def grid_crs(path: Path, declared: CRS | None, options: GridOptions) -> str:
             declared = declared_crs(read_text(beside[0]))
         except CRSError:
             declared = None
-    crs = settle_crs(declared, options.strain_crs, path, "--strain-crs")
+    crs = settle_crs(declared, options.strain_crs, path, "strain_crs")
     return CRS.from_user_input(crs_text(crs)).to_wkt()  # one wording for one system
 
 

@@ -7,10 +7,12 @@ from datetime import date
 import numpy as np
 import shapely
 
-from georisk._feedback import listing, warn
+from georisk._feedback import listing, option, warn
 from georisk._io.crs import converter, ground_scale
+from georisk._options.strain import GridOptions
+from georisk._result import span
 from georisk._strain.grids.components import DISPLACEMENT, gives_tensor
-from georisk._strain.grids.model import Frame, Grid, GridOptions
+from georisk._strain.grids.model import Frame, Grid
 from georisk._strain.grids.mosaic import Mosaic
 from georisk._strain.source import Sampler, epoch_name
 from georisk.errors import InputError
@@ -33,8 +35,9 @@ class GridSource:
         self.epochs = [day for day in self._layers if first <= day.year <= last]
         if not self.epochs:
             raise InputError(
-                f"--years {first}-{last} matches no strain file: they cover "
-                f"{grids[0].epoch.year}-{grids[-1].epoch.year}. Change or remove --years."
+                f"{option('years', span(first, last))} matches no strain file: they cover "
+                f"{grids[0].epoch.year}-{grids[-1].epoch.year}. Change or remove "
+                f"{option('years')}."
             )
         self._check_gaps(first, last)
         self._check_options(grids)
@@ -78,8 +81,9 @@ class GridSource:
         lost = [year for year in range(min(present), self.epochs[-1].year) if year not in present]
         if lost and self.options.incremental:
             raise InputError(
-                f"There is no strain for {listing(lost)}, so with --incremental every later total "
-                "would be too low. Add the missing files, or stop before them with --years."
+                f"There is no strain for {listing(lost)}, so with {option('incremental', True)} "
+                "every later total would be too low. Add the missing files, or stop before them "
+                f"with {option('years')}."
             )
         if missing := [year for year in range(first, last + 1) if year not in present]:
             warn(
@@ -90,11 +94,13 @@ class GridSource:
     def _check_options(self, grids: Sequence[Grid]) -> None:
         options = self.options
         if options.compression_positive and any(grid.form == DISPLACEMENT for grid in grids):
-            raise InputError("--compression-positive does not apply to displacement. Remove it.")
+            raise InputError(
+                f"{option('compression_positive', True)} does not apply to displacement. Remove it."
+            )
         if options.incremental:
-            self._require_additive("--incremental")
+            self._require_additive(option("incremental", True))
         if options.overlap == "sum":
-            self._require_additive("--overlap sum")
+            self._require_additive(option("overlap", "sum"))
         partial = [day for day in self.epochs if not all(self._layers[day])]
         if options.overlap and partial:
             warn(
@@ -102,11 +108,11 @@ class GridSource:
                 "There, strain comes from those that do: check that no file is missing."
             )
 
-    def _require_additive(self, flag: str) -> None:
+    def _require_additive(self, asker: str) -> None:
         if not self.is_tensor and self.form != ("axial",):
             raise InputError(
-                f"{flag} adds or subtracts strains, which cannot be done with only "
-                f"{listing(self.form)}. Give the whole tensor, or remove {flag}."
+                f"{asker} adds or subtracts strains, which cannot be done with only "
+                f"{listing(self.form)}. Give the whole tensor, or remove {asker}."
             )
         series = {
             tuple(frozenset(grid.entries[0].series for grid in layer) for layer in layers)
@@ -114,8 +120,8 @@ class GridSource:
         }
         if self.options.overlap == "worst" and len(series) > 1 and len(next(iter(series))) > 1:
             raise InputError(
-                f"{flag} with --overlap worst needs the same series of files in every epoch. "
-                "Add the missing ones, or assess each mine's grids on their own."
+                f"{asker} with {option('overlap', 'worst')} needs the same series of files in "
+                "every epoch. Add the missing ones, or assess each mine's grids on their own."
             )
 
     def baseline(self, laid: int) -> date | None:
@@ -128,11 +134,11 @@ class GridSource:
                     f"for a pipe laid in {laid}."
                 )
             return None
-        self._require_additive("--laid")
+        self._require_additive(option("laid"))
         if before[-1].year != laid - 1:
             raise InputError(
-                f"A pipe laid in {laid} needs the strain at the end of {laid - 1}, and there is no "
-                "file for that year. Add it, or change --laid."
+                f"A pipe laid in {laid} needs the strain at the end of {laid - 1}, and there is "
+                f"no file for that year. Add it, or change {option('laid')}."
             )
         if before[-1] != date(laid - 1, 12, 31):
             warn(f"For a pipe laid in {laid}, {before[-1]} stands for the end of {laid - 1}.")
@@ -149,6 +155,7 @@ def unit_doubt(greatest: float, where: str) -> str | None:
         return None
     size, guess = ("small", "strain") if greatest < 1 else ("large", "microstrain")
     return (
-        f"The greatest strain {where} is {greatest:.3g} mm/m, which is suspiciously {size}. "
-        f"If the files are in another unit, name it with --units, such as --units {guess}."
+        f"The greatest strain {where} is {greatest:.3g} mm/m, which is suspiciously {size}. If "
+        f"the files are in another unit, name it with {option('units')}, such as "
+        f"{option('units', guess)}."
     )

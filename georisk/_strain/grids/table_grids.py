@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from georisk._feedback import warn
 from georisk._io.cells import require_dates
 from georisk._io.tables import Table, read_table
 from georisk._io.text import fold
+from georisk._options.strain import GridOptions
 from georisk._strain.grids.manifest import DATE_COLUMNS, is_manifest_header
-from georisk._strain.grids.model import Band, Frame, GridOptions
-from georisk._strain.grids.naming import X_IS_EAST, component_in, is_epoch, unit_in
+from georisk._strain.grids.model import Band, Frame
+from georisk._strain.grids.naming import component_in, is_epoch, unit_in, warn_that_x_is_east
 from georisk._strain.grids.raster_files import grid_crs
 from georisk.errors import InputError
 
@@ -74,7 +74,7 @@ def table_grid(table: Table, path: Path, options: GridOptions) -> TableGrid:
         )
     first, second, named_xy = _axis_columns(names) or (0, 1, True)
     if named_xy and options.x_axis is None:
-        warn(X_IS_EAST)
+        warn_that_x_is_east()
     if named_xy and options.x_axis == "north":
         first, second = second, first
     column, west, dx = _lattice(table, names[first])

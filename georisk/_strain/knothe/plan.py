@@ -1,7 +1,7 @@
 """Reading a mining plan: polygons with Knothe's parameters."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,29 +10,22 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from georisk._feedback import listing, suggestion, warn
+from georisk._feedback import listing, option, suggestion, warn
 from georisk._io.cells import as_text, require_dates
 from georisk._io.crs import converter, metric_crs, unit_length
 from georisk._io.features import Features, located, read_attributes
 from georisk._io.tables import Table
 from georisk._io.text import FeatureSource
 from georisk._io.vector_files import Wanted
-from georisk._options import flag
+from georisk._options.panels import PanelOptions
 from georisk._strain.knothe.panel import DEFAULT_B, Panel
 from georisk.errors import InputError
 
-# For each number: what it must be, in words and as a test, and its value when left out.
-_NUMBERS: dict[str, tuple[str, Callable[[np.ndarray], np.ndarray], float | None]] = {
-    "depth": ("a positive number of metres, up to 5000", lambda v: (v > 0) & (v <= 5000), None),
-    "thickness": ("a positive number of metres, up to 100", lambda v: (v > 0) & (v <= 100), None),
-    "a": ("above 0 and at most 1.2", lambda v: (v > 0) & (v <= 1.2), None),
-    "tan_beta": ("positive and at most 10 (not an angle)", lambda v: (v > 0) & (v <= 10), None),
-    "b": ("above 0 and at most 1 (it is B/r)", lambda v: (v > 0) & (v <= 1), DEFAULT_B),
-    "c": ("a positive rate per year", lambda v: v > 0, math.inf),
-    "offset": ("0 or a positive number of metres", lambda v: v >= 0, 0.0),
-    "azimuth": ("from -360 to 360 degrees", lambda v: np.abs(v) <= 360, math.nan),
+# Each number's value when it is left out; None if it is required.
+_NUMBERS = {
+    **dict.fromkeys(("depth", "thickness", "a", "tan_beta")),
+    **{"b": DEFAULT_B, "c": math.inf, "offset": 0.0, "azimuth": math.nan},
 }
-PARAMETERS = (*_NUMBERS, "start", "end")
 
 
 @dataclass(frozen=True)
@@ -41,6 +34,12 @@ class Plan:
 
     panels: list[Panel]
     crs: CRS
+    #: Each panel as it was drawn, before its offset.
+    outlines: np.ndarray
+    #: The attributes as they were read.
+    table: Table
+    #: What `georisk.fit` recorded, if it wrote these panels.
+    fit: dict[str, Any] | None = None
 
     def years(self) -> tuple[int, int]:
         """Return the years from the first mining until all but 1% of the movement has come."""
@@ -54,20 +53,19 @@ class Plan:
 
 def read_plan(
     source: FeatureSource,
-    defaults: Mapping[str, Any],
+    options: PanelOptions,
     *,
     layer: str | None,
-    layer_flag: str,
-    encoding: str | None,
     crs: Any,
-    crs_flag: str,
-    date_order: str | None,
+    layer_option: str = "layer",
+    crs_option: str = "crs",
 ) -> Plan:
-    """Read and check panels. `defaults` supplies a field that is missing or empty."""
+    """Read and check panels. `options` supplies a field that is missing or empty."""
+    defaults, date_order = options.values(), options.date_order
     table, geometry = read_attributes(
-        source, Wanted(2, layer, layer_flag), "the panels", encoding=encoding
+        source, Wanted(2, layer, layer_option), "the panels", encoding=options.encoding
     )
-    features = located(_named(table), geometry, crs, crs_flag)
+    features = located(_named(table), geometry, crs, crs_option)
     table = features.table
     _warn_of_misspelling(table, defaults)
     numbers = {name: _numbers(table, name, defaults.get(name)) for name in _NUMBERS}
@@ -76,7 +74,7 @@ def read_plan(
         for name, bare_year in (("start", "01-01"), ("end", "12-31"))
     )
     _refuse(table, end < start, "end is before start. Correct one of them.")
-    shapes, system = _outlines(features, numbers["offset"])
+    outlines, shapes, system = _outlines(features, numbers["offset"])
     panels = [
         Panel(
             name=name,
@@ -92,7 +90,7 @@ def read_plan(
         for i, name in enumerate(features.ids)
         for value in [{key: float(column[i]) for key, column in numbers.items()}]
     ]
-    return Plan(panels, system)
+    return Plan(panels, system, outlines, table)
 
 
 def _named(table: Table) -> Table:
@@ -116,19 +114,19 @@ def _warn_of_misspelling(table: Table, defaults: Mapping[str, Any]) -> None:
 
 def _missing(table: Table, name: str) -> str:
     hint = "" if table.find(name) else suggestion(name, table.frame.columns)
-    return f"{name} is missing.{hint} Fill in that field, or give {flag(name)}."
+    return f"{name} is missing.{hint} Fill in that field, or give {option(name)}."
 
 
 def _numbers(table: Table, name: str, default: float | None) -> np.ndarray:
-    wanted, test, fallback = _NUMBERS[name]
-    if default is not None and not test(np.float64(default)):  # type: ignore[arg-type]
-        raise InputError(f"{flag(name)} must be {wanted}, not {default:g}.")
+    declared, fallback = PanelOptions.options()[name], _NUMBERS[name]
     column = table.find(name)
     values = table.numbers(column) if column else np.full(len(table), np.nan)
     empty = np.isnan(values)
-    if (bad := ~empty & ~test(values)).any():
+    if (bad := ~empty & ~declared.allows(values)).any():
         _refuse(
-            table, bad, f"{name} must be {wanted}, not {listing(f'{v:g}' for v in values[bad])}."
+            table,
+            bad,
+            f"{name} must be {declared.wanted}, not {listing(f'{v:g}' for v in values[bad])}.",
         )
     if (filler := fallback if default is None else default) is None:
         _refuse(table, empty, _missing(table, name))
@@ -144,14 +142,14 @@ def _days(table: Table, name: str, default: Any, order: str | None, bare_year: s
         _refuse(table, written == "", _missing(table, name))
     else:
         cell = pd.Series([as_text(default)])
-        days[:] = require_dates(cell, lambda _: f"--{name}", order=order, bare_year=bare_year)[0]
+        days[:] = require_dates(cell, lambda _: option(name), order=order, bare_year=bare_year)[0]
     if (filled := written != "").any():
         place = table.take(filled).place(name)
         days[filled] = require_dates(written[filled], place, order=order, bare_year=bare_year)
     return days
 
 
-def _outlines(features: Features, offset: np.ndarray) -> tuple[np.ndarray, CRS]:
+def _outlines(features: Features, offset: np.ndarray) -> tuple[np.ndarray, np.ndarray, CRS]:
     table, shapes = features.table, features.shapes.copy()
     for index in np.flatnonzero((shapely.get_type_id(shapes) == 1) & shapely.is_closed(shapes)):
         if shapely.get_num_points(shapes[index]) > 3:  # as CAD draws a panel
@@ -169,4 +167,4 @@ def _outlines(features: Features, offset: np.ndarray) -> tuple[np.ndarray, CRS]:
     shapes = shapely.transform(shapes, converter(features.crs, system))
     shrunk = np.where(offset > 0, shapely.buffer(shapes, -offset, join_style="mitre"), shapes)
     _refuse(table, shapely.is_empty(shrunk), "offset swallows the whole panel. Make it smaller.")
-    return shrunk, system
+    return shapes, shrunk, system

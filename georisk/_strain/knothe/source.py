@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 from pyproj import CRS
 
-from georisk._strain.knothe.panel import Panel, epochs_for, moment
+from georisk._strain.knothe.epochs import epochs_for
+from georisk._strain.knothe.panel import Panel, moment
 from georisk._strain.knothe.timeline import Timeline
 from georisk._strain.source import Sampler
 

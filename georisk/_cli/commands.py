@@ -1,0 +1,135 @@
+"""A command: its help, how its values are gathered, and how its run is shown and ends."""
+
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import georisk
+from georisk._cli.flags import PATH, parameter
+from georisk._feedback import Naming, collect_warnings, flag, listing, naming_as, warn
+from georisk._options import declaration_of
+from georisk._options.declaration import INPUTS, REQUIRED
+from georisk.errors import GeoriskError, InputError
+
+if TYPE_CHECKING:
+    from georisk._result import Result
+
+_JSON = click.Option(
+    ["--json", "as_json"], is_flag=True, help="Print one JSON object instead of the summary."
+)
+_FILE = click.Option(
+    ["--options", "option_files"],
+    type=PATH,
+    metavar="FILE.toml",
+    multiple=True,
+    help="Take arguments and options from a file. The command line wins over it.",
+)
+
+
+class Declared(click.Command):
+    """Calls the public function of the same name."""
+
+    def __init__(self, name: str) -> None:
+        self._declared = declared = declaration_of(name)
+        self._options = declared.options()
+        parameters = [*map(parameter, self._options.values()), _JSON]
+        parameters += [_FILE] * declared.takes_file
+        super().__init__(name, callback=self._run, params=parameters, help=declared.__doc__)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
+        for item in self.get_params(ctx):
+            if isinstance(item, click.Option) and (record := item.get_help_record(ctx)):
+                declared = self._options.get(item.name or "")
+                sections.setdefault(declared.section if declared else "Options", []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)
+
+    def _run(self, as_json: bool, option_files: tuple[Path, ...] = (), **parsed: Any) -> None:
+        with _running(), collect_warnings() as early:
+            typed = self._typed(parsed)
+            saved = self._saved(option_files)
+            given = saved | typed
+            for item in self.params:
+                declared = self._options.get(item.name or "")
+                if declared and declared.default is REQUIRED and item.name not in given:
+                    raise click.MissingParameter(ctx=click.get_current_context(), param=item)
+            before = list(early)
+            with naming_as(self._naming(saved.keys() - typed.keys())):
+                self._declared.gather(given)  # a mistake is refused before the slow imports
+                result = getattr(georisk, str(self.name).replace("-", "_"))(**given)
+        result.warnings[:0] = [text for text in before if text not in result.warnings]
+        _show(result, as_json)
+        if self.name == "batch":
+            statuses = {job["status"] for job in result.jobs}
+            sys.exit(1 if "crashed" in statuses else 2 if "failed" in statuses else 0)
+
+    def _typed(self, parsed: dict[str, Any]) -> dict[str, Any]:
+        """Keep what was given, so that the function's defaults apply to the rest."""
+        typed = {name: value for name, value in parsed.items() if value not in (None, (), False)}
+        for name, values in typed.items():
+            if isinstance(values, tuple) and not self._options[name].many:
+                typed[name] = values[-1]
+                if dropped := [value for value in values if value != values[-1]]:
+                    repeat = f"{flag(name)} takes one value, and is given {listing(values)}."
+                    if self._options[name].kind in INPUTS:
+                        raise InputError(f"{repeat} Merge the files, or keep only one.")
+                    warn(f"{repeat} The last counts, and {listing(dropped)} is not used.")
+        return typed
+
+    def _saved(self, files: tuple[Path, ...]) -> dict[str, Any]:
+        if not files:
+            return {}
+        from georisk._io.keywords import keywords_from
+        from georisk._io.toml import read_toml
+
+        if unused := [file for file in files if file != files[-1]]:
+            warn(f"{_FILE.opts[0]} takes one file, so {listing(unused)} is not used.")
+        # info takes what concerns it from a study written for assess.
+        others = declaration_of("assess").options() if self.name == "info" else ()
+        return keywords_from(read_toml(files[-1]), self._declared, others)
+
+    def _naming(self, keys: set[str]) -> Naming:
+        """A parent program, such as the QGIS plugin, may pass the labels of its dialog."""
+        names = {name: name.upper() for name, item in self._options.items() if item.positional}
+        labels = json.loads(os.environ.get("GEORISK_LABELS") or "{}")
+        names |= {name: f"“{label}”" for name, label in labels.items()}
+        return Naming(flags=True, keys=frozenset(keys), labels=names)
+
+
+@click.command("doctor", params=[_JSON])
+def doctor(as_json: bool) -> None:
+    """Print the versions and settings that georisk runs with, and check that they work."""
+    from georisk._doctor import diagnose
+
+    with _running():
+        diagnosis = diagnose()
+    _show(diagnosis, as_json)
+    sys.exit(bool(diagnosis.problems))
+
+
+@contextmanager
+def _running() -> Iterator[None]:
+    from georisk._cli.console import feedback_on_stderr
+
+    try:
+        with feedback_on_stderr():
+            yield
+    except GeoriskError as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(2)
+
+
+def _show(result: "Result", as_json: bool) -> None:
+    from georisk._cli.console import has_parent
+
+    if as_json and has_parent():
+        print(result, file=sys.stderr)  # for its log
+    print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)

@@ -1,0 +1,123 @@
+"""The options of ``assess``."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from georisk._feedback import listing, option
+from georisk._io.text import FeatureSource, PathLike
+from georisk._options.common import Reading, Writing, output, year_range
+from georisk._options.declaration import REQUIRED, Group, declare
+from georisk._options.lines import LineOptions
+from georisk._options.panels import PanelOptions
+from georisk._options.pipes import PipeOptions
+from georisk._options.strain import GridOptions, strain_files
+from georisk.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoringOptions(Group):
+    """What is scored, and how."""
+
+    section = "The assessment"
+
+    years: tuple[int, int] | None = year_range("Limit the years.")
+    segment_length: float = declare(
+        10.0, "Segment length", "The length that the lines are cut into.", low=0.1, unit="m"
+    )
+    stroke: float = declare(
+        100.0,
+        "Compensator stroke",
+        "Movement that one compensator takes up, either way.",
+        low=1,
+        unit="mm",
+    )
+    model: PathLike = declare(
+        "mamdani",
+        "Fuzzy model",
+        "mamdani, monotone, or a .toml or .fis file.",
+        kind="model",
+        examples=("mamdani", "monotone"),
+        suffixes=(".toml", ".fis"),
+    )
+    reliability: PathLike | None = declare(
+        None,
+        "Reliability case",
+        "A case file, to add pf, the probability of first yield.",
+        kind="file",
+        suffixes=(".toml",),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroundOptions(Group):
+    """Where the strain comes from: files, or a mining plan."""
+
+    section = "A mining plan instead of strain files"
+
+    strain: tuple[PathLike, ...] = strain_files()
+    grids: GridOptions
+    panels: FeatureSource | None = declare(
+        None, "Mining panels", "Polygons of the mined panels.", kind="polygons", common=True
+    )
+    panels_layer: str | None = declare(
+        None, "Layer of the panels", "Their layer, where the file has several."
+    )
+    parameters: PanelOptions
+
+    def check(self) -> None:
+        if self.panels is None:
+            if not self.strain and not self.grids.manifest:
+                raise InputError(
+                    f"There is no strain to assess. Give strain files, or {option('panels')}."
+                )
+            stray = self.parameters.changed() + ["panels_layer"] * bool(self.panels_layer)
+            owner = option("panels")
+        elif self.strain:
+            raise InputError(
+                f"Strain files and {option('panels')} are two sources of strain. Give only one."
+            )
+        else:
+            stray, owner = self.grids.changed(), "strain files"
+        if stray := [name for name in stray if name not in ("strain_crs", *Reading.options())]:
+            raise InputError(
+                f"{listing(map(option, stray))} can only be used with {owner}. Remove it."
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class AssessOptions(Writing):
+    """Score every segment of PIPELINES for every year, and write a styled GeoPackage.
+
+    STRAIN is files, folders or patterns such as "grids/*.tif". Check them first with georisk info.
+
+    \b
+    georisk assess route.gpkg strain --category 2 -o risk.gpkg
+    georisk assess route.gpkg --panels panels.gpkg --category 2 -o risk.gpkg
+    """
+
+    takes_file = True
+
+    pipelines: FeatureSource = declare(
+        REQUIRED, "Pipelines", "The lines to assess.", kind="lines", positional=True, common=True
+    )
+    ground: GroundOptions
+    properties: PipeOptions
+    scoring: ScoringOptions
+    lines: LineOptions
+    output: PathLike = output("Risk GeoPackage", "The GeoPackage to write.", ".gpkg")
+
+    def record(self) -> dict[str, Any]:
+        """Return the options as ``georisk_run`` stores them."""
+        described = {name: _describe(value) for name, value in self.values().items()}
+        return {
+            name: value
+            for name, value in described.items()
+            if value is not None and value is not False and name not in ("output", "overwrite")
+            if value != () or name == "strain"
+        }
+
+
+def _describe(value: Any) -> Any:
+    if value is None or isinstance(value, str | int | float | list | tuple | dict):
+        return value
+    return f"<{type(value).__name__}>" if hasattr(value, "crs") else str(value)

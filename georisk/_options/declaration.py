@@ -1,0 +1,187 @@
+"""How an option is declared: as a typed field of a group, with what the front ends need."""
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, dataclass, field, fields, replace
+from numbers import Real
+from typing import Any, ClassVar, Literal, Self, get_args
+
+from georisk._feedback import listing, option, suggestion
+from georisk.errors import InputError
+
+REQUIRED: Any = MISSING
+
+Kind = Literal[
+    "text", "number", "integer", "switch", "date", "years", "crs", "field", "model",
+    "file", "files", "lines", "polygons", "points", "table", "output",
+]  # fmt: skip
+#: The kinds that name something to read.
+INPUTS = ("file", "files", "lines", "polygons", "points", "table")
+
+_KINDS: dict[type, Kind] = {bool: "switch", float: "number", int: "integer"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Option:
+    """One option. Its name, section and plain kinds are taken from the field that declares it."""
+
+    label: str
+    help: str
+    default: Any
+    name: str = ""
+    section: str = ""
+    kind: Kind = "text"
+    #: The only values allowed.
+    choices: tuple[str | int, ...] = ()
+    #: Values to offer, where other spellings are understood too.
+    examples: tuple[str, ...] = ()
+    low: float = -math.inf
+    high: float = math.inf
+    #: Whether `low` itself is excluded.
+    above: bool = False
+    unit: str = ""
+    #: The endings of a file. An output that has none is a folder.
+    suffixes: tuple[str, ...] = ()
+    #: For a field: the option that names its layer.
+    of: str = ""
+    #: It takes several values, which are kept as a tuple.
+    many: bool = False
+    positional: bool = False
+    #: A dialog shows it at once, and not under Advanced.
+    common: bool = False
+    #: Turns what was given into the attribute's type.
+    parse: Callable[[Any], Any] | None = None
+
+    def allows(self, value: Any) -> Any:
+        """Say whether a number, or each of an array, is within the range."""
+        return (value > self.low if self.above else value >= self.low) & (value <= self.high)
+
+    @property
+    def wanted(self) -> str:
+        """The range in words."""
+        low, high = f"{self.low:.12g}", f"{self.high:.12g}"
+        if math.isinf(self.high):
+            span = "a number" if math.isinf(self.low) else f"at least {low}"
+            span = f"above {low}" if self.above else span
+        else:
+            span = f"above {low} and at most {high}" if self.above else f"from {low} to {high}"
+        return f"{span} {self.unit}".strip()
+
+    def checked(self, given: Any) -> Any:
+        """Return a value as its attribute holds it. None stands for the default."""
+        value = given.item() if hasattr(given, "dtype") and not given.shape else given
+        if value is None:
+            if self.default is REQUIRED:
+                raise InputError(f"{option(self.name)} is missing. Give it.")
+            return self.default
+        value = self.parse(value) if self.parse else value
+        return tuple(map(self._one, as_list(value))) if self.many else self._one(value)
+
+    def _one(self, value: Any) -> Any:
+        if self.choices and value not in self.choices:
+            raise InputError(
+                f"{option(self.name)} must be one of {listing(self.choices)}, not {value!r}."
+                f"{suggestion(str(value), map(str, self.choices))}"
+            )
+        if self.kind not in ("number", "integer"):
+            return value
+        number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+        if not (number and self.allows(value)):
+            shown = f"{value:.12g}" if number else repr(value)
+            raise InputError(f"{option(self.name)} must be {self.wanted}, not {shown}.")
+        if self.kind == "integer" and value != int(value):
+            raise InputError(f"{option(self.name)} must be a whole number, not {value:g}.")
+        return int(value) if self.kind == "integer" else value
+
+
+def declare(default: Any, label: str, help: str, **facts: Any) -> Any:
+    """Declare a field as an option. `facts` are the other attributes of `Option`."""
+    declared = Option(label=label, help=help, default=default, **facts)
+    return field(default=default, metadata={"option": declared})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group:
+    """Options that belong together, checked when they are made. A field may be another group."""
+
+    #: The heading of the options that this class itself declares.
+    section: ClassVar[str] = "Options"
+    #: Options of its groups that it does not offer, and that keep their defaults.
+    without: ClassVar[tuple[str, ...]] = ()
+
+    def __post_init__(self) -> None:
+        for name, member in _members(type(self)).items():
+            if isinstance(member, Option):
+                object.__setattr__(self, name, member.checked(getattr(self, name)))
+        self.check()
+
+    def check(self) -> None:
+        """Refuse options that do not go together."""
+
+    @classmethod
+    def options(cls) -> dict[str, Option]:
+        """Return all options by name, those of inner groups included."""
+        found: dict[str, Option] = {}
+        for name, member in _members(cls).items():
+            found |= {name: member} if isinstance(member, Option) else member.options()
+        return {name: item for name, item in found.items() if name not in cls.without}
+
+    @classmethod
+    def gather(cls, keywords: Mapping[str, Any]) -> Self:
+        """Sort a function's keywords into this group and its inner ones."""
+        values: dict[str, Any] = {
+            name: keywords.get(name) if isinstance(member, Option) else member.gather(keywords)
+            for name, member in _members(cls).items()
+        }
+        return cls(**values)
+
+    def values(self) -> dict[str, Any]:
+        """The inverse of `gather`."""
+        found: dict[str, Any] = {}
+        for name in _members(type(self)):
+            value = getattr(self, name)
+            found |= value.values() if isinstance(value, Group) else {name: value}
+        return found
+
+    def changed(self) -> list[str]:
+        """Name the options that are not at their defaults."""
+        values = self.values()
+        return [
+            name
+            for name, item in self.options().items()
+            if (values[name] is not None if item.default is None else values[name] != item.default)
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Command(Group):
+    """All options of a command. The docstring is its help."""
+
+    #: Whether its options may come from a TOML file.
+    takes_file: ClassVar[bool] = False
+
+
+def _members(group: type[Group]) -> dict[str, Option | type[Group]]:
+    members: dict[str, Any] = {}
+    for item in fields(group):
+        members[item.name] = declared = item.metadata.get("option", item.type)
+        if isinstance(declared, Option):
+            owner: Any = next(c for c in group.__mro__ if item.name in c.__annotations__)
+            first: Any = (*get_args(item.type), item.type)[0]
+            kind = _KINDS.get(first, "text") if declared.kind == "text" else declared.kind
+            members[item.name] = replace(declared, name=item.name, section=owner.section, kind=kind)
+    return members
+
+
+def as_list(given: Any) -> list[Any]:
+    """Accept one path or name as well as several, or none."""
+    if given is None:
+        return []
+    single = isinstance(given, str | os.PathLike | Real) or hasattr(given, "crs")
+    return [given] if single else list(given)
+
+
+def split_names(given: Any) -> tuple[str, ...]:
+    """Accept ``"a,b"`` as well as ``["a", "b"]``."""
+    return tuple(name.strip() for item in as_list(given) for name in item.split(","))

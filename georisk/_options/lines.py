@@ -1,0 +1,26 @@
+"""How a layer of pipelines is read."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from georisk._options.common import Reading, field_of
+from georisk._options.declaration import declare
+
+
+@dataclass(frozen=True, kw_only=True)
+class LineOptions(Reading):
+    """What a file of lines may leave open."""
+
+    layer: str | None = declare(None, "Layer", "The layer or sheet, where the file has several.")
+    id_field: str | None = field_of(
+        "pipelines",
+        "Field that names each pipeline",
+        "Field that names each pipeline. Default: its number.",
+        common=True,
+    )
+    crs: Any = declare(
+        None,
+        "Coordinate system of the pipelines",
+        "The pipelines' coordinate system: EPSG:2180, or local for a mine grid.",
+        kind="crs",
+    )

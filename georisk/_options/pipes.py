@@ -1,0 +1,118 @@
+"""What the user says about the pipe: its resistance, threshold, steel and date of laying."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from georisk._feedback import listing, option
+from georisk._options.common import FIRST_YEAR, LAST_YEAR, Reading, field_of
+from georisk._options.declaration import declare
+from georisk.errors import InputError
+
+#: The point method's attributes.
+ATTRIBUTES = ("material", "compensation", "connections", "condition")
+
+_WAYS = ("category", "category_field", "resistance", "resistance_field")
+
+
+def _field(what: str, **facts: Any) -> Any:
+    label = f"Field with the {what}"
+    return field_of("pipelines", label, f"{label}.", **facts)
+
+
+def _classes(label: str, *classes: str) -> Any:
+    return declare(None, label, f"For the point method: {listing(classes)}.", examples=classes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PipeOptions(Reading):
+    """Each value holds for all lines, and each field gives one for every line."""
+
+    section = "The pipe (one way to give its resistance is required)"
+
+    category: int | None = declare(
+        None,
+        "Resistance category",
+        "Resistance category; 1 is the weakest.",
+        choices=(1, 2, 3, 4),
+        common=True,
+    )
+    category_field: str | None = _field("category")
+    resistance: float | None = declare(
+        None,
+        "Resistance points",
+        "Points of the point method. More is weaker.",
+        low=0,
+        high=140,
+        unit="points",
+        common=True,
+    )
+    resistance_field: str | None = _field("points", common=True)
+    material: str | None = _classes(
+        "Material", "PE", "steel", "cast iron", "PVC", "asbestos cement"
+    )
+    material_field: str | None = _field("material")
+    compensation: str | None = _classes("Compensation", "sockets", "compensators", "none")
+    compensation_field: str | None = _field("compensation")
+    connections: str | float | None = declare(
+        None, "Connections per 100 m", "For the point method: connections per 100 m."
+    )
+    connections_field: str | None = _field("connections per 100 m")
+    condition: str | None = _classes("Condition", "very good", "good", "acceptable", "poor")
+    condition_field: str | None = _field("condition")
+    class_points: str = declare(
+        "mid",
+        "Points of a class",
+        "Which end of its range a class scores.",
+        choices=("low", "mid", "high"),
+    )
+    steel: str | None = declare(
+        None,
+        "Steel grade",
+        "L290MB, L360MB or L415MB: may lower the admissible strain.",
+        examples=("L290MB", "L360MB", "L415MB"),
+    )
+    steel_field: str | None = _field("steel grade")
+    threshold: float = declare(
+        50.0,
+        "Admissible risk",
+        "Risk above this makes a hazard zone.",
+        low=0,
+        high=100,
+        unit="risk points",
+        common=True,
+    )
+    threshold_field: str | None = _field("admissible risk")
+    laid: int | None = declare(
+        None,
+        "Year the pipe was laid",
+        "Count only strain that arises from this year on.",
+        low=FIRST_YEAR,
+        high=LAST_YEAR,
+    )
+    laid_field: str | None = _field("year or date of laying")
+
+    def pair(self, name: str) -> tuple[Any, str | None]:
+        """Return an option's value and its field."""
+        return getattr(self, name), getattr(self, f"{name}_field")
+
+    def check(self) -> None:
+        for name in (*ATTRIBUTES, "steel", "laid"):
+            if all(value is not None for value in self.pair(name)):
+                raise InputError(f"Give {option(name)} or {option(f'{name}_field')}, not both.")
+        attributes = [name for name in ATTRIBUTES if self.pair(name) != (None, None)]
+        ways = [name for name in _WAYS if getattr(self, name) is not None] + attributes[:1]
+        if not ways:
+            raise InputError(
+                "The pipe's resistance is not given, and there is no default pipe. Give "
+                f"{option('category')} (1 to 4), {option('resistance')} or "
+                f"{option('resistance_field')}; or all of {listing(map(option, ATTRIBUTES))}."
+            )
+        if len(ways) > 1:
+            raise InputError(
+                f"{listing(map(option, ways))} each give the resistance. Keep only one."
+            )
+        if attributes and (missing := [name for name in ATTRIBUTES if name not in attributes]):
+            raise InputError(
+                f"The point method needs all four attributes. Add {listing(map(option, missing))}, "
+                "as a value or as a field."
+            )

@@ -1,0 +1,92 @@
+"""The options of the commands that present results: report, maps, compare and demo."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from georisk._io.text import PathLike
+from georisk._options.common import Writing, output, year_range
+from georisk._options.declaration import REQUIRED, declare
+
+
+def _result(label: str) -> Any:
+    meaning = "A GeoPackage made by georisk assess."
+    return declare(
+        REQUIRED, label, meaning, kind="file", suffixes=(".gpkg",), positional=True, common=True
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Worded(Writing):
+    """A command whose output can be in Polish."""
+
+    lang: str = declare("en", "Language", "English or Polish.", choices=("en", "pl"), common=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportOptions(Worded):
+    """Write one self-contained page for the owner of the pipeline from RESULT, a GeoPackage made by
+    georisk assess.
+
+    \b
+    georisk report risk.gpkg -o report.html --lang pl
+    """
+
+    result: PathLike = _result("Result of the assessment")
+    tables: PathLike | None = output(
+        "Folder for the tables",
+        "Also write the zones and compensators there, as CSV and xlsx.",
+        default=None,
+    )
+    output: PathLike = output("Report", "The report to write.", ".html")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapsOptions(Worded):
+    """Draw every year of RESULT, a GeoPackage made by georisk assess, on one colour scale.
+
+    \b
+    georisk maps risk.gpkg -o maps
+    """
+
+    result: PathLike = _result("Result of the assessment")
+    years: tuple[int, int] | None = year_range("Limit the years.")
+    year_layers: bool = declare(
+        False,
+        "Also write one layer a year",
+        "Also write one GeoPackage layer a year, for a GIS without a time slider.",
+        common=True,
+    )
+    output: PathLike = output("Folder for the maps", "The folder for the maps.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareOptions(Writing):
+    """Show what changes from result A to result B: another pipe, or another mining plan.
+
+    \b
+    georisk compare old_pipe.gpkg new_pipe.gpkg -o difference.gpkg
+    """
+
+    a: PathLike = _result("Result A")
+    b: PathLike = _result("Result B")
+    output: PathLike | None = output(
+        "Difference", "Also write the difference as a layer.", ".gpkg", default=None
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemoOptions(Worded):
+    """Write a synthetic case into FOLDER (default: georisk-demo), and assess it.
+
+    You get the inputs, the strain grids, the GeoPackage, the report, and an example file for
+    each of the other commands.
+    """
+
+    folder: PathLike = declare(
+        "georisk-demo",
+        "Folder for the demo",
+        "The folder to write into.",
+        kind="output",
+        positional=True,
+        common=True,
+    )

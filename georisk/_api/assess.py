@@ -39,6 +39,8 @@ def assess(
     # The assessment
     years: str | int | Sequence[int] | None = None,
     segment_length: float = 10.0,
+    snap: float = 0.1,
+    no_join: bool = False,
     threshold: float = 50.0,
     threshold_field: str | None = None,
     stroke: float = 100.0,

@@ -1,14 +1,17 @@
 """`georisk.compare`: two results for one route."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import shapely
 
+from georisk._assessment.shortfall import knows_less
 from georisk._feedback import collect_warnings, option, warn
+from georisk._fuzzy.files import stored_engine
 from georisk._io.atomic import atomic_file, check_optional
 from georisk._io.crs import converter, ground_scale
 from georisk._io.fingerprints import fingerprint
@@ -17,11 +20,17 @@ from georisk._io.qml import NO_DATA_COLOUR, Rule, literal, style
 from georisk._io.results import StoredResult, open_result
 from georisk._io.text import PathLike
 from georisk._mitigation.difference import NEVER, NEWLY, NO_LONGER, STILL, UNKNOWN, difference
-from georisk._result import Result, aligned, distance, span, written
+from georisk._mitigation.remedy import cannot_go_over
+from georisk._pipeline.resistance import utilisation_text
+from georisk._result import Result, aligned, counted, distance, span, written
 from georisk.errors import InputError
 
 _SAME_PLACE = 0.05  # metres
 _NOTABLE = 1.0  # risk points
+_PAIRS = (
+    *("risk_max", "length_over_m", "length_beyond_admissible_m", "utilisation_max"),
+    *("zone_count", "compensator_count"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,11 +41,13 @@ class CompareResult(Result):
     output: Path | None
     risk_max: list[float | None]
     length_over_m: list[float]
+    length_beyond_admissible_m: list[float] = field(default_factory=list)
+    utilisation_max: list[float | None] = field(default_factory=list)
     zone_count: list[int]
     compensator_count: list[int | None]
     length_newly_over_m: float
     length_no_longer_over_m: float
-    #: Where missing data leaves the change open.
+    #: Where missing data leaves the change open, or B is not over but knows less than A.
     length_unknown_m: float
     #: The least and the greatest change of a segment's peak risk, B minus A.
     risk_change_min: float | None
@@ -47,21 +58,34 @@ class CompareResult(Result):
             ["", "A", "B"],
             ["Peak risk", *("unknown" if v is None else f"{v:.1f}" for v in self.risk_max)],
             ["Over the threshold", *map(distance, self.length_over_m)],
+            ["Beyond admissible strain", *map(distance, self.length_beyond_admissible_m)],
+            [
+                "Peak utilisation",
+                *("unknown" if v is None else utilisation_text(v) for v in self.utilisation_max),
+            ],
             ["Hazard zones", *self.zone_count],
             ["Compensators", *("unknown" if v is None else v for v in self.compensator_count)],
         ]
-        lines = [f"A: {self.results[0]}", f"B: {self.results[1]}", "", *aligned(rows), ""]
+        lines = [f"A: {self.results[0]}", f"B: {self.results[1]}"]
         lines.append(
             f"From A to B, {distance(self.length_newly_over_m)} is newly over the threshold and "
             f"{distance(self.length_no_longer_over_m)} is no longer over it."
         )
+        if any(self.length_beyond_admissible_m):
+            a, b = map(distance, self.length_beyond_admissible_m)
+            lines.append(f"{b} is beyond its admissible strain in B, and {a} in A.")
+        if self.length_unknown_m:
+            lines.append(f"For {distance(self.length_unknown_m)}, missing data leaves it open.")
+        if self.warnings:
+            lines.append(
+                f"Read the {counted(len(self.warnings), 'warning')} before relying on this."
+            )
+        lines += ["", *aligned(rows)]
         if self.risk_change_min is not None:
             lines.append(
                 f"A segment's peak risk changes by {self.risk_change_min:+.1f} to "
                 f"{self.risk_change_max:+.1f} points."
             )
-        if self.length_unknown_m:
-            lines.append(f"For {distance(self.length_unknown_m)}, missing data leaves it open.")
         return "\n".join(lines + written(self.output))
 
 
@@ -75,22 +99,23 @@ def compare(
     """
     first, second = open_result(a), open_result(b)
     path = check_optional(output, ".gpkg", overwrite, (a, b))
+    match = _matching_rows(first.segments, second.segments)
+    here, there = first.segments, second.segments.iloc[match].reset_index(drop=True)
     with collect_warnings() as warnings:
-        if reason := _mismatch(first, second):
+        if reason := _mismatch(here, there):
             raise InputError(
                 f"{a} and {b} do not share their segments: {reason}. Assess both from the same "
                 f"pipelines, with the same {option('id_field')} and {option('segment_length')}."
             )
-        _warn_of_other_differences(first, second)
-    rows = difference(first.segments, second.segments)
+        _warn_of_other_differences(first, second, there)
+        at_stake = ((here["years_over"] > 0) & (there["years_over"] == 0)).to_numpy()
+        rows = difference(here, there, knows_less(first, second, match, at_stake))
+        _warn_of_doubtful_cure(rows, second, there)
     if path:
         _write(path, rows, first, second, warnings)
     length = (rows["to_m"] - rows["from_m"]).groupby(rows["status"]).sum().round(3)
     change = rows["risk_change"].dropna()
-    pairs = {
-        key: [side.fact("summary")[key] for side in (first, second)]
-        for key in ("risk_max", "length_over_m", "zone_count", "compensator_count")
-    }
+    pairs = {key: [side.fact("summary")[key] for side in (first, second)] for key in _PAIRS}
     return CompareResult(
         results=[first.path, second.path],
         output=path,
@@ -104,8 +129,13 @@ def compare(
     )
 
 
-def _mismatch(first: StoredResult, second: StoredResult) -> str | None:
-    a, b = first.segments, second.segments
+def _matching_rows(a: pd.DataFrame, b: pd.DataFrame) -> np.ndarray:
+    """Return the order that puts B's pipelines as A has them, if it has the same ones."""
+    places = pd.Index(a["pipeline_id"].unique()).get_indexer(b["pipeline_id"])
+    return np.argsort(places, kind="stable") if (places >= 0).all() else np.arange(len(b))
+
+
+def _mismatch(a: gpd.GeoDataFrame, b: gpd.GeoDataFrame) -> str | None:
     if len(a) != len(b):
         return f"one has {len(a):,} and the other {len(b):,}"
     if (at := np.flatnonzero(a["pipeline_id"] != b["pipeline_id"])).size:
@@ -121,14 +151,36 @@ def _mismatch(first: StoredResult, second: StoredResult) -> str | None:
     return "they lie in different places"
 
 
-def _warn_of_other_differences(first: StoredResult, second: StoredResult) -> None:
+def _warn_of_other_differences(first: StoredResult, second: StoredResult, b: pd.DataFrame) -> None:
     if first.years != second.years:
-        a, b = (f"{span(s.years[0], s.years[-1])} ({len(s.years)})" for s in (first, second))
-        warn(f"The years differ, A has {a} and B has {b}. Each peak is over its own years.")
-    if first.fact("model") != second.fact("model"):
+        one, other = (f"{span(s.years[0], s.years[-1])} ({len(s.years)})" for s in (first, second))
+        warn(f"The years differ, A has {one} and B has {other}. Each peak is over its own years.")
+    if first.fact("model") | {"name": ""} != second.fact("model") | {"name": ""}:
         warn("The two results use different fuzzy models, which alone changes risk.")
-    if not first.segments["threshold"].equals(second.segments["threshold"]):
+    if not first.segments["threshold"].equals(b["threshold"]):
         warn("The two results use different thresholds.")
+    heads = [s.groupby("route_id")["pipeline_id"].transform("first") for s in (first.segments, b)]
+    if (heads[0] != heads[1]).any():
+        warn(
+            "The two results join their pipelines into different routes, which alone changes the "
+            "number of zones and compensators. Lengths can still be compared."
+        )
+
+
+def _warn_of_doubtful_cure(rows: pd.DataFrame, second: StoredResult, b: pd.DataFrame) -> None:
+    cured = rows["status"] == NO_LONGER
+    if not cured.any():
+        return
+    length = rows["to_m"] - rows["from_m"]
+    if beyond := length[cured & (b["utilisation_max"] > 1)].sum():
+        warn(f"{distance(beyond)} that is no longer over is beyond its admissible strain in B.")
+    engine = stored_engine(second.fact("model"), second.path)
+    pipes = (b[name][cured].to_numpy() for name in ("resistance", "threshold"))
+    if never := length[cured][cannot_go_over(engine, *pipes)].sum():
+        warn(
+            f"In B, {distance(never)} that is no longer over cannot go over its threshold at any "
+            "strain. Judge it by its admissible strain."
+        )
 
 
 def _write(
@@ -137,9 +189,11 @@ def _write(
     def status(name: str) -> str:
         return f'"status" = {literal(name)}'
 
+    beyond = '"utilisation_max_b" > 1'
     never, change = f"{status(NEVER)} AND", '"risk_change"'
     rules = [
         Rule("unknown: data is missing", status(UNKNOWN), NO_DATA_COLOUR, 0.6, dashed=True),
+        Rule("beyond the admissible strain in B", beyond, "#111111", 3.4),
         Rule("never over, unchanged", f"{never} abs({change}) <= {_NOTABLE}", "#e6dcae", 0.9),
         Rule("never over, lower risk", f"{never} {change} < -{_NOTABLE}", "#92c5de", 1.2),
         Rule("never over, higher risk", f"{never} {change} > {_NOTABLE}", "#f4a582", 1.2),

@@ -8,7 +8,8 @@ import numpy as np
 from georisk._assessment.tally import Tally
 from georisk._feedback import listing, warn
 from georisk._mitigation.compensators import UniformSpacing, split_zones
-from georisk._mitigation.zones import Runs, runs_of
+from georisk._mitigation.zones import Runs, runs_along, runs_of
+from georisk._pipeline.routes import Routes
 from georisk._pipeline.segments import Segments
 
 _VALUES_AT_ONCE = 1_000_000
@@ -16,7 +17,11 @@ _VALUES_AT_ONCE = 1_000_000
 
 @dataclass(frozen=True)
 class Compensators:
-    """Proposed compensators in order, with positions as chainage."""
+    """Proposed compensators in order, each with its segment and its reach.
+
+    Positions are route chainage. A reach over the seam of a ring runs past the ring's length, or
+    starts below 0, so that ``from_m <= chainage_m <= to_m``.
+    """
 
     zone: np.ndarray
     segment: np.ndarray
@@ -39,16 +44,21 @@ class Decisions:
 class Planner:
     """Keeps each year's axial strain on disk, since the zones are known only at the end."""
 
-    def __init__(self, segments: Segments, stroke: float, spool: Path) -> None:
-        self._segments, self._stroke, self._spool = segments, stroke, spool
-        self._uniform = UniformSpacing(segments.length, segments.joined, segments.line, stroke)
+    def __init__(self, segments: Segments, routes: Routes, stroke: float, spool: Path) -> None:
+        self._length, self._routes = segments.length, routes
+        self._stroke, self._spool = stroke, spool
+        # The spool and the uniform spacing hold the segments in the order of the routes.
+        self._place_of = np.argsort(routes.order)
+        route = routes.route[routes.order]
+        self._joined = np.diff(route, append=-1) == 0
+        self._uniform = UniformSpacing(self._length[routes.order], self._joined, route, stroke)
         self._years = 0
         self._any_axial = False
 
     def add(self, axial: np.ndarray, exists: np.ndarray) -> None:
         """Take one year's axial strain."""
         known = exists & ~np.isnan(axial)
-        strain = np.where(known, np.abs(axial), 0.0)
+        strain = np.where(known, np.abs(axial), 0.0)[self._routes.order]
         self._any_axial |= bool(known.any())
         self._uniform.add(strain)
         with self._spool.open("ab") as spool:
@@ -57,8 +67,8 @@ class Planner:
 
     def decide(self, tally: Tally) -> Decisions:
         """Find the zones and place their compensators."""
-        joined = self._segments.joined
-        zones = runs_of(tally.years_over > 0, joined)
+        routes = self._routes
+        zones = runs_along(tally.years_over > 0, routes.order, routes.starts, routes.closed)
         whole, real = np.zeros(0, dtype=int), np.zeros(0)
         parts: list[tuple[np.ndarray, ...]] = [(whole, whole, real, real, real, real, whole)]
         if self._any_axial:
@@ -73,23 +83,23 @@ class Planner:
                 )
         elif len(zones):
             warn("Compensators need axial strain, which these strain files do not give.")
+        with_data = runs_of(tally.has_data[routes.order], self._joined)
         return Decisions(
             zones,
             Compensators(*(np.concatenate(column) for column in zip(*parts, strict=True))),
-            self._uniform.count(runs_of(tally.has_data, joined)) if self._any_axial else None,
+            self._uniform.count(with_data) if self._any_axial else None,
         )
 
     def _place(self, zones: Runs, group: np.ndarray, tally: Tally) -> tuple[np.ndarray, ...]:
-        segments = self._segments
-        members, zone = Runs(zones.first[group], zones.last[group]).members()
-        length = segments.length[members]
-        reaches = split_zones(self._recall(members), length, zone, self._stroke)
+        members, zone = zones.take(group).members()
+        length = self._length[members]
+        reaches = split_zones(self._recall(self._place_of[members]), length, zone, self._stroke)
         starts = np.cumsum(length) - length
-        shift = (segments.from_m[members] - starts)[np.searchsorted(zone, reaches.zone)]
         first, middle, last = (
             np.searchsorted(starts, position, "right") - 1
             for position in (reaches.start + 1e-7, reaches.position, reaches.end - 1e-7)
         )
+        shift = self._routes.from_m[members[middle]] - starts[middle]
         over_from = tally.first_over[members]
         return (
             group[reaches.zone],
@@ -103,11 +113,11 @@ class Planner:
             np.minimum(np.minimum.reduceat(over_from, first), over_from[last]),
         )
 
-    def _recall(self, members: np.ndarray) -> np.ndarray:
+    def _recall(self, places: np.ndarray) -> np.ndarray:
+        low, high = int(places.min()), int(places.max())
         rows = []
         with self._spool.open("rb") as spool:
             for year in range(self._years):
-                spool.seek(8 * (year * len(self._segments) + int(members[0])))
-                data = spool.read(8 * int(members[-1] - members[0] + 1))
-                rows.append(np.frombuffer(data)[members - members[0]])
+                spool.seek(8 * (year * len(self._length) + low))
+                rows.append(np.frombuffer(spool.read(8 * (high - low + 1)))[places - low])
         return np.array(rows)

@@ -58,6 +58,7 @@ def run(options: AssessOptions, runner: Runner | None = None, stamp: str = "") -
                 k: v for k, v in result.to_dict().items() if k not in ("output", "warnings")
             },
             "warnings": warnings,
+            "strain_warnings": study.strain_warnings,
         }
         write_record(draft, FORMAT, FORMAT_VERSION, record | ({"batch": stamp} if stamp else {}))
         write_styles(draft, result_styles(engine.classes, result.threshold))
@@ -69,8 +70,12 @@ def _write_layers(
     draft: Path, study: Study, options: AssessOptions, runner: Runner, warnings: list[str]
 ) -> AssessResult:
     engine, layers = study.model.engine, Layers(study)
-    tally = Tally(study.segments, study.pipes, engine.classes, engine.model.strain.top)
-    planner = Planner(study.segments, options.scoring.stroke, draft.with_name("axial.bin"))
+    tally = Tally(
+        study.segments, study.routes, study.pipes, engine.classes, engine.model.strain.top
+    )
+    planner = Planner(
+        study.segments, study.routes, options.scoring.stroke, draft.with_name("axial.bin")
+    )
 
     def years() -> Iterator[pa.RecordBatch]:
         for done, scores in enumerate(runner(study.task)):
@@ -81,18 +86,23 @@ def _write_layers(
             yield layers.risk_rows(scores, exists)
 
     packing = can_pack(int((study.pipes.laid <= study.task.years[-1]).sum()))
-    stream_layer(draft, "risk_by_year", years(), "LineString", study.lines.crs, indexed=not packing)
+    with collect_warnings() as heard:
+        crs = study.lines.crs
+        stream_layer(draft, "risk_by_year", years(), "LineString", crs, indexed=not packing)
+    study.strain_warnings.extend(heard)
+    layers.index_years(draft)
     progress("Assessing", 1, 1)
     if not tally.has_data.any():
         warn("The strain files have no data anywhere on the route, so nothing could be scored.")
     if study.plan is None and (doubt := unit_doubt(tally.greatest_strain, "on the route")):
         warn(doubt)
     decisions = planner.decide(tally)
-    zones = layers.zone_columns(tally, decisions)
     layers.write_segments(draft, tally)
     if packing:
         repeats = (study.pipes.laid <= year for year in study.task.years)
         pack_index(draft, "risk_by_year", study.segments.shapes, repeats, like="segments")
-    layers.write_decisions(draft, zones, decisions)
+    zones = layers.write_zones(draft, tally, decisions)
+    layers.write_compensators(draft, decisions.compensators)
+    layers.write_panels(draft)
     layers.write_years(draft, tally)
-    return summarise(Path(options.output), study, tally, pa.table(zones), decisions, warnings)
+    return summarise(Path(options.output), study, tally, zones, decisions, warnings)

@@ -1,6 +1,8 @@
 """The layers of a result GeoPackage: their fields, in order."""
 
 import re
+import sqlite3
+from contextlib import closing
 from datetime import date
 from pathlib import Path
 
@@ -8,11 +10,14 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
-from georisk._assessment.decisions import Decisions
+from georisk._assessment.chainage import compensator_places, zone_places
+from georisk._assessment.decisions import Compensators, Decisions
 from georisk._assessment.scoring import YearScores
 from georisk._assessment.study import Study
 from georisk._assessment.tally import Tally
+from georisk._io.crs import converter
 from georisk._io.geopackage import GEOMETRY, nullable, source_columns, wkb, write_layer
+from georisk._io.result_fields import mid_year
 from georisk._io.text import fold
 from georisk._pipeline.resistance import category_of
 
@@ -45,10 +50,20 @@ class Layers:
                 **values,
                 "valid_from": pa.repeat(date(scores.year, 1, 1), count),
                 "valid_to": pa.repeat(date(scores.year + 1, 1, 1), count),
+                "mid_year": pa.repeat(mid_year(scores.year), count),
                 GEOMETRY: self._geometry,
             }
         )
         return rows if exists.all() else rows.filter(exists)
+
+    def index_years(self, path: Path) -> None:
+        """Index ``mid_year``, so that a time slider reads only the rows of its year."""
+        with closing(sqlite3.connect(path)) as database:
+            # The file is a draft, which a failure throws away whole.
+            database.executescript(
+                "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;"
+                "CREATE INDEX risk_by_year_mid_year ON risk_by_year (mid_year)"
+            )
 
     def write_segments(self, path: Path, tally: Tally) -> None:
         """Write ``segments``."""
@@ -71,51 +86,65 @@ class Layers:
             "longest_run": pa.array(tally.longest_run, mask=unknown),
             "threshold": pipes.threshold,
             "coverage": tally.coverage,
+            "utilisation_max": nullable(tally.utilisation_max),
+            "route_id": study.routes.route + 1,
+            "route_from_m": study.routes.from_m,
+            "route_to_m": study.routes.to_m,
+            "route_reversed": study.routes.backward,  # readers take this for the last of ours
         }
         # Names in risk_by_year are avoided too, so that the two layers can be joined.
         own = source_columns(study.lines.table.frame, [*columns, *_YEARLY_FIELDS])
         columns |= {name: column.take(segments.line) for name, column in own.items()}
         self._write(path, "segments", columns, self._geometry, "LineString")
 
-    def zone_columns(self, tally: Tally, decisions: Decisions) -> dict[str, pa.Array]:
-        """Return the fields of ``hazard_zones``."""
-        segments, zones = self._study.segments, decisions.zones
-        peak = zones.peaks(tally.risk_max)
-        start, end = segments.from_m[zones.first], segments.to_m[zones.last]
+    def write_zones(self, path: Path, tally: Tally, decisions: Decisions) -> pa.Table:
+        """Write ``hazard_zones``, and return its fields."""
+        routes, zones = self._study.routes, decisions.zones
+        peak, (first, last) = zones.peaks(tally.risk_max), zones.ends()
+        places = zone_places(self._study, zones)
         counts = np.bincount(decisions.compensators.zone, minlength=len(zones)).astype(np.int32)
-        return {
+        has_ends = routes.after[last] != first  # a zone may go all the way round a ring
+        columns = {
             "zone_id": np.arange(1, len(zones) + 1),
-            "pipeline_id": self._pipeline_id.take(peak),
-            "from_m": start,
-            "to_m": end,
-            "length_m": (end - start).round(6),
+            "pipeline_id": self._pipeline_id.take(places.start),
+            "from_m": places.from_m,
+            "to_m": places.to_m,
+            "length_m": zones.reduce(np.add, self._study.segments.length).round(6),
             "risk_max": tally.risk_max[peak],
             "peak_year": tally.peak_year[peak],
             "first_year_over": zones.reduce(np.minimum, tally.first_over),
             "last_year_over": zones.reduce(np.maximum, tally.last_over),
-            "open_ended": tally.open_start[zones.first] | tally.open_end[zones.last],
+            "open_ended": (tally.open_start[first] | tally.open_end[last]) & has_ends,
             "compensators": pa.array(counts, mask=counts == 0),
+            "end_pipeline_id": self._pipeline_id.take(places.end),
+            "utilisation_max": zones.reduce(np.fmax, tally.utilisation_max),
+            "route_id": routes.route[first] + 1,
+            "route_from_m": routes.from_m[first],
+            "route_to_m": routes.to_m[last],
         }
+        self._write(path, "hazard_zones", columns, wkb(places.shapes), "LineString")
+        return pa.table(columns)
 
-    def write_decisions(self, path: Path, zones: dict[str, pa.Array], decisions: Decisions) -> None:
-        """Write ``hazard_zones`` and ``compensators``."""
-        segments, placed = self._study.segments, decisions.compensators
-        self._write(
-            path, "hazard_zones", zones, wkb(decisions.zones.shapes(segments.shapes)), "LineString"
-        )
+    def write_compensators(self, path: Path, placed: Compensators) -> None:
+        """Write ``compensators``."""
+        places = compensator_places(self._study, placed)
         columns = {
             "compensator_id": np.arange(1, len(placed.zone) + 1),
             "zone_id": placed.zone + 1,
             "pipeline_id": self._pipeline_id.take(placed.segment),
-            "chainage_m": placed.chainage_m,
-            "from_m": placed.from_m,
-            "to_m": placed.to_m,
+            "chainage_m": places.chainage_m,
+            "from_m": places.from_m,
+            "to_m": places.to_m,
             "reach_m": (placed.to_m - placed.from_m).round(6),
             "movement_mm": placed.movement_mm,
             "year_needed": placed.year_needed.astype(np.int32),
+            "azimuth": places.azimuth,
+            "route_id": self._study.routes.route[placed.segment] + 1,
+            "route_chainage_m": placed.chainage_m,
+            "route_from_m": places.route_from_m,
+            "route_to_m": places.route_to_m,
         }
-        points = self._study.from_metres(segments.locate(placed.segment, placed.chainage_m))
-        self._write(path, "compensators", columns, wkb(shapely.points(points)), "Point")
+        self._write(path, "compensators", columns, wkb(places.shapes), "Point")
 
     def write_years(self, path: Path, tally: Tally) -> None:
         """Write ``years``."""
@@ -123,6 +152,7 @@ class Layers:
         ends = {
             "length_no_data_m": [totals.length_no_data_m for totals in years],
             "length_partial_data_m": [totals.length_partial_data_m for totals in years],
+            "length_beyond_admissible_m": [totals.length_beyond_admissible_m for totals in years],
         }
         columns = {
             "year": pa.array([totals.year for totals in years], pa.int32()),
@@ -136,6 +166,21 @@ class Layers:
             columns[field] = [totals.length_by_class_m[name] for totals in years]
         write_layer(path, "years", pa.table(columns | ends))
 
+    def write_panels(self, path: Path) -> None:
+        """Write ``panels``, if the strain came from a mining plan."""
+        if (plan := self._study.plan) is None:
+            return
+        columns = {
+            "name": pa.array([panel.name for panel in plan.panels], pa.string()),
+            "first_day": pa.array([panel.first_day for panel in plan.panels], pa.date32()),
+            "last_day": pa.array([panel.last_day for panel in plan.panels], pa.date32()),
+            "azimuth": pa.array([panel.azimuth for panel in plan.panels], pa.float64()),
+        }
+        outlines = shapely.transform(plan.outlines, converter(plan.crs, self._study.lines.crs))
+        parts, panel = shapely.get_parts(outlines, return_index=True)
+        shapes = shapely.multipolygons(parts, indices=panel)
+        self._write(path, "panels", columns, wkb(shapes), "MultiPolygon")
+
     def _write(
         self, path: Path, name: str, columns: dict[str, pa.Array], geometry: pa.Array, kind: str
     ) -> None:
@@ -145,5 +190,5 @@ class Layers:
 
 _YEARLY_FIELDS = (
     *("year", "strain_axial", "strain_max", "strain_min", "risk_axial", "risk_principal"),
-    *("risk", "risk_class", "utilisation", "pf", "valid_from", "valid_to"),
+    *("risk", "risk_class", "utilisation", "pf", "valid_from", "valid_to", "mid_year"),
 )

@@ -14,7 +14,7 @@ from georisk._assessment.history import baselines_of, years_assessed
 from georisk._assessment.placement import check_placement
 from georisk._assessment.samples import sample
 from georisk._assessment.scoring import Task
-from georisk._feedback import option
+from georisk._feedback import collect_warnings, option
 from georisk._fuzzy.files import BUILT_IN, LoadedModel, load
 from georisk._io.crs import converter, crs_name, metric_crs, unit_length
 from georisk._io.features import Features, read_lines
@@ -22,6 +22,7 @@ from georisk._io.fingerprints import fingerprint, with_companions
 from georisk._options.assess import AssessOptions, GroundOptions
 from georisk._options.declaration import INPUTS
 from georisk._pipeline.properties import Pipes, pipe_properties
+from georisk._pipeline.routes import Routes, join
 from georisk._pipeline.segments import Converter, Segments, cut
 from georisk._strain.grids.catalogue import build_catalogue
 from georisk._strain.grids.source import GridSource
@@ -31,6 +32,7 @@ from georisk._strain.source import StrainSource
 from georisk.errors import InputError
 
 MOST_ROWS = 500_000_000
+MOST_SEGMENTS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Study:
 
     lines: Features
     segments: Segments
+    routes: Routes
     pipes: Pipes
     model: LoadedModel
     task: Task
@@ -46,6 +49,7 @@ class Study:
     files: dict[Path, str]  # each input file and its role
     facts: dict[str, Any]  # for georisk_run
     plan: Plan | None
+    strain_warnings: list[str]  # those raised so far while strain was read
 
     def fingerprints(self) -> list[dict[str, str]]:
         """Name and digest every input."""
@@ -64,21 +68,19 @@ def prepare(options: AssessOptions, expect_rows: Callable[[float, StrainSource],
     lines = read_lines(options.pipelines, options.lines)
     pipes = pipe_properties(lines.table, options.properties)
     scoring = options.scoring
-    source, strain_files, plan = _strain_source(options.ground, scoring.years)
+    with collect_warnings() as file_warnings:
+        source, strain_files, plan = _strain_source(options.ground, scoring.years)
     facts: dict[str, Any] = {"knothe": plan.values_used()} if plan else {}
+    if plan and plan.fit:
+        facts["fit"] = plan.fit
     years = years_assessed(source, pipes, lines)
     to_metres, from_metres, to_source, metric = _converters(lines, source)
     metres = shapely.length(shapely.transform(lines.shapes, to_metres))
-    rows = np.ceil(metres / scoring.segment_length).sum() * len(years)
-    if rows > MOST_ROWS:
-        raise InputError(
-            f"This would be {rows:,.0f} segment-years, and the limit is {MOST_ROWS:,}. Use a "
-            f"longer {option('segment_length')} or fewer {option('years')}, or split the network."
-        )
-    expect_rows(rows, source)
+    expect_rows(_rows_within_limits(metres, scoring.segment_length, len(years)), source)
     check_placement(lines, source)
     model = load(scoring.model)
-    baselines = baselines_of(source, pipes, years)
+    with collect_warnings() as laying_warnings:
+        baselines = baselines_of(source, pipes, years)
     yield_probability = _reliability(scoring.reliability, source, facts)
 
     segments = cut(lines.shapes, scoring.segment_length, to_metres, from_metres)
@@ -97,8 +99,36 @@ def prepare(options: AssessOptions, expect_rows: Callable[[float, StrainSource],
         yield_probability=yield_probability,
     )
     facts |= {"length_crs": metric, "strain_crs": crs_name(source.crs)}
-    files = input_files(options, strain_files)
-    return Study(lines, segments, pipes, model, task, from_metres, files, facts, plan)
+    facts["first_laid"] = int(pipes.laid.min())
+    return Study(
+        lines=lines,
+        segments=segments,
+        routes=join(segments, None if options.joining.no_join else options.joining.snap),
+        pipes=pipes,
+        model=model,
+        task=task,
+        from_metres=from_metres,
+        files=input_files(options, strain_files),
+        facts=facts,
+        plan=plan,
+        strain_warnings=[] if plan else file_warnings + laying_warnings,
+    )
+
+
+def _rows_within_limits(metres: np.ndarray, segment_length: float, years: int) -> float:
+    """Return the segment-years of lines with these lengths, before any is cut."""
+    count = float(np.ceil(metres / segment_length).sum())
+    if (rows := count * years) > MOST_ROWS:
+        raise InputError(
+            f"This would be {rows:,.0f} segment-years, and the limit is {MOST_ROWS:,}. Use a "
+            f"longer {option('segment_length')} or fewer {option('years')}, or split the network."
+        )
+    if count > MOST_SEGMENTS:
+        raise InputError(
+            f"This would be {count:,.0f} segments, and the limit is {MOST_SEGMENTS:,}. Use a "
+            f"longer {option('segment_length')}, or split the network."
+        )
+    return rows
 
 
 def input_files(options: AssessOptions, strain_files: list[Path]) -> dict[Path, str]:

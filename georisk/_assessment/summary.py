@@ -1,6 +1,7 @@
 """What an assessment found, for a program and for a surveyor."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,14 @@ import pyarrow as pa
 from georisk._assessment.decisions import Decisions
 from georisk._assessment.study import Study
 from georisk._assessment.tally import Tally
+from georisk._feedback import listing
+from georisk._io.result_fields import is_all_clear, skipped_years
+from georisk._mitigation.remedy import cannot_go_over
+from georisk._pipeline.resistance import utilisation_text
 from georisk._result import Result, counted, distance, span
 
 _ZONES_LISTED = 10
+_WARNINGS_LISTED = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +26,10 @@ class AssessResult(Result):
     """The findings of `georisk.assess`. Lengths are metres; None means unknown, or never."""
 
     output: Path
+    #: Nothing is over or beyond its admissible strain, no data is missing, and nothing warned.
+    all_clear: bool = False
     pipeline_count: int
+    route_count: int = 0
     segment_count: int
     segment_years: int
     years: list[int]
@@ -31,6 +40,15 @@ class AssessResult(Result):
     length_m: float
     #: Over the threshold in at least one year.
     length_over_m: float
+    #: Still over it in the last year assessed.
+    length_over_last_year_m: float = 0.0
+    #: With a utilisation above 1 in at least one year, whatever the risk.
+    length_beyond_admissible_m: float = 0.0
+    utilisation_max: float | None = None
+    #: Pipe that no strain would take over its threshold.
+    length_cannot_go_over_m: float = 0.0
+    #: Scored without principal strain in at least one year.
+    length_axial_only_m: float = 0.0
     #: Without data in every year.
     length_no_data_m: float
     #: With data, but not for all of the segment in every year.
@@ -54,13 +72,55 @@ class AssessResult(Result):
     uniform_compensator_count: int | None
 
     def __str__(self) -> str:
-        lines = [
-            f"Assessed {distance(self.length_m)} ({counted(self.pipeline_count, 'pipeline')}, "
-            f"{counted(self.segment_count, 'segment')}) for {span(self.years[0], self.years[-1])} "
-            f"with the {self.model} model (it dips by at most {self.model_greatest_dip:g} points).",
-            "",
+        joined = self.route_count < self.pipeline_count
+        routes = f" in {counted(self.route_count, 'route')}" if joined else ""
+        lead = [
+            f"Assessed {distance(self.length_m)} ({counted(self.pipeline_count, 'pipeline')}"
+            f"{routes}, {counted(self.segment_count, 'segment')}) for "
+            f"{span(self.years[0], self.years[-1])} with the {self.model} model.",
             *self._finding(),
+            *self._open_points(),
         ]
+        if self.all_clear:
+            lead.append("All clear for the years assessed, with data for every metre.")
+        paragraphs = (lead, self._details(), [f"Written: {self.output}"])
+        return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+
+    @property
+    def _limit(self) -> str:
+        return "its threshold" if self.threshold is None else f"the threshold of {self.threshold:g}"
+
+    def _finding(self) -> list[str]:
+        if self.utilisation_max is None:
+            return ["Nothing could be scored."]
+        over = f"No segment with data goes over {self._limit}."
+        if self.zone_count:
+            over = (
+                f"{distance(self.length_over_m)} goes over {self._limit} in "
+                f"{span(self.first_year_over, self.last_year_over)}, in "
+                f"{counted(self.zone_count, 'zone')}."
+            )
+        if self.length_over_last_year_m:
+            over += (
+                f" {distance(self.length_over_last_year_m)} is still over in {self.years[-1]}, "
+                "the last year assessed."
+            )
+        used = f"(utilisation up to {utilisation_text(self.utilisation_max)})"
+        if not self.length_beyond_admissible_m:
+            return [over, f"No segment with data is beyond its admissible strain {used}."]
+        beyond = (
+            f"{distance(self.length_beyond_admissible_m)} is beyond its admissible strain {used}."
+        )
+        return [over, beyond] if self.zone_count else [beyond, over]
+
+    def _open_points(self) -> list[str]:
+        """Say what the finding cannot speak for."""
+        lines = []
+        if self.length_cannot_go_over_m:
+            lines.append(
+                f"{distance(self.length_cannot_go_over_m)} of pipe cannot go over {self._limit} at "
+                "any strain. Judge it by its admissible strain."
+            )
         if self.length_no_data_m:
             lines.append(
                 f"No data: {distance(self.length_no_data_m)}. Its risk is unknown, not low."
@@ -70,46 +130,65 @@ class AssessResult(Result):
                 f"Incomplete data (part of a segment, or some years): "
                 f"{distance(self.length_partial_data_m)}."
             )
+        if self.length_axial_only_m:
+            lines.append(
+                f"Only axial strain is known for {distance(self.length_axial_only_m)}. Strain "
+                "across the pipe may be greater."
+            )
+        if skipped := skipped_years(self.years):
+            lines.append(f"No data for {listing(skipped)}. Risk then is unknown, not low.")
         if self.segment_years_beyond_scale:
             lines.append(
                 f"{counted(self.segment_years_beyond_scale, 'segment-year')} had strain beyond the "
                 "model's scale, and scored as at its top."
             )
-        return "\n".join([*lines, "", f"Written: {self.output}"])
+        if self.warnings:
+            lines.append(
+                f"Read the {counted(len(self.warnings), 'warning')} before relying on this:"
+            )
+            lines += [f"  {_first_sentence(text)}" for text in self.warnings[:_WARNINGS_LISTED]]
+            if (more := len(self.warnings) - _WARNINGS_LISTED) > 0:
+                lines.append(f"  and {more:,} more")
+        return lines
 
-    def _finding(self) -> list[str]:
+    def _details(self) -> list[str]:
         if self.risk_max is None:
-            return ["Nothing could be scored."]
-        limit = (
-            "its threshold" if self.threshold is None else f"the threshold of {self.threshold:g}"
-        )
-        peak = (
+            return []
+        lines = [f"  {_zone_line(zone)}" for zone in self.worst_zones]
+        if (more := self.zone_count - len(self.worst_zones)) > 0:
+            lines.append(f"  and {more:,} more in the layer hazard_zones")
+        lines.append(
             f"Peak risk: {self.risk_max:.1f} in {self.peak_year}, at {self.peak_chainage_m:,.0f} m "
             f"on pipeline {self.peak_pipeline_id}. Greatest strain: {self.strain_peak:.2f} mm/m."
         )
-        if not self.zone_count:
-            return [f"No segment with data goes over {limit}.", peak]
-        lines = [
-            f"{distance(self.length_over_m)} goes over {limit} in "
-            f"{span(self.first_year_over, self.last_year_over)}, in "
-            f"{counted(self.zone_count, 'zone')}:"
-        ]
-        lines += [
-            f"  zone {zone['zone_id']}: pipeline {zone['pipeline_id']}, {zone['from_m']:,.0f} to "
-            f"{zone['to_m']:,.0f} m, {span(zone['first_year_over'], zone['last_year_over'])}, "
-            f"peak {zone['risk_max']:.1f} in {zone['peak_year']}"
-            + (", open-ended: it stops at missing data" if zone["open_ended"] else "")
-            for zone in self.worst_zones
-        ]
-        if (more := self.zone_count - len(self.worst_zones)) > 0:
-            lines.append(f"  and {more:,} more in the layer hazard_zones")
-        lines.append(peak)
-        if self.compensator_count is not None:
-            lines.append(
-                f"Compensators: {self.compensator_count:,} in the zones, against "
-                f"{self.uniform_compensator_count:,} at uniform spacing."
-            )
-        return lines
+        if self.compensator_count:
+            lines += [
+                f"Compensators: {self.compensator_count:,} in the zones. Each one's reach can move "
+                "by up to a stroke each way.",
+                "This placement is unchecked: it looks at the ground, not at the pipe. The "
+                "compensators at a zone's ends take more movement than is shown.",
+            ]
+        return ["Hazard zones, the worst first:", *lines] if self.zone_count else lines
+
+
+def _zone_line(zone: dict[str, Any]) -> str:
+    start, end = f"pipeline {zone['pipeline_id']}, {zone['from_m']:,.0f}", f"{zone['to_m']:,.0f} m"
+    place = f"{start} to {end}"
+    if zone["end_pipeline_id"] != zone["pipeline_id"] or zone["to_m"] <= zone["from_m"]:
+        place = (
+            f"{distance(zone['length_m'])} of route {zone['route_id']}, from {start} m to "
+            f"pipeline {zone['end_pipeline_id']}, {end}"
+        )
+    years = span(zone["first_year_over"], zone["last_year_over"])
+    return (
+        f"zone {zone['zone_id']}: {place}, {years}, "
+        f"peak {zone['risk_max']:.1f} in {zone['peak_year']}"
+        + (", open-ended: it stops at missing data" if zone["open_ended"] else "")
+    )
+
+
+def _first_sentence(text: str) -> str:
+    return re.split(r"(?<=\.) (?=[A-Z])", text, maxsplit=1)[0]
 
 
 def summarise(
@@ -127,11 +206,15 @@ def summarise(
     placed = decisions.uniform_count is not None
     worst = np.argsort(-zones["risk_max"].to_numpy(), kind="stable")[:_ZONES_LISTED]
 
-    def length(chosen: np.ndarray | slice) -> float:
-        return round(float(segments.length[chosen].sum()), 3)
+    safe = cannot_go_over(study.model.engine, study.pipes.points, study.pipes.threshold) & ~over
 
-    return AssessResult(
+    def length(chosen: np.ndarray | slice) -> float:
+        metres = float(segments.length[chosen].sum())
+        return max(round(metres, 3), 0.001) if metres else 0.0
+
+    result = AssessResult(
         output=output,
+        route_count=len(study.routes),
         pipeline_count=len(study.lines.shapes),
         segment_count=len(segments),
         segment_years=tally.rows,
@@ -141,6 +224,11 @@ def summarise(
         threshold=float(thresholds[0]) if len(thresholds) == 1 else None,
         length_m=length(slice(None)),
         length_over_m=length(over),
+        length_over_last_year_m=length(tally.last_over == study.task.years[-1]),
+        length_beyond_admissible_m=length(tally.utilisation_max > 1),
+        utilisation_max=float(np.nanmax(tally.utilisation_max)) if scored else None,
+        length_cannot_go_over_m=length(safe),
+        length_axial_only_m=length(tally.axial_only),
         length_no_data_m=length(~known),
         length_partial_data_m=length(known & (tally.coverage < 1)),
         risk_max=float(tally.risk_max[peak]) if scored else None,
@@ -157,3 +245,4 @@ def summarise(
         uniform_compensator_count=decisions.uniform_count,
         warnings=warnings,
     )
+    return replace(result, all_clear=is_all_clear(vars(result), warnings))

@@ -6,6 +6,7 @@ import numpy as np
 
 from georisk._assessment.scoring import YearScores
 from georisk._pipeline.properties import Pipes
+from georisk._pipeline.routes import Routes
 from georisk._pipeline.segments import Segments
 
 
@@ -19,22 +20,29 @@ class YearTotals:
     length_by_class_m: dict[str, float]
     length_no_data_m: float
     length_partial_data_m: float
+    length_beyond_admissible_m: float
 
 
 class Tally:
     """Each segment's history in a few numbers, and each year's totals."""
 
-    def __init__(self, segments: Segments, pipes: Pipes, classes: list[str], top: float) -> None:
+    def __init__(
+        self, segments: Segments, routes: Routes, pipes: Pipes, classes: list[str], top: float
+    ) -> None:
         count = len(segments)
-        self._length, self._joined = segments.length, segments.joined
+        self._length, self._routes = segments.length, routes
         self._pipes, self._classes, self._top = pipes, classes, top
         self.risk_max = np.full(count, -np.inf)
+        self.utilisation_max = np.full(count, np.nan)
+        #: Whether, in some year, risk came from axial strain with no principal strain.
+        self.axial_only = np.zeros(count, dtype=bool)
         self.peak_year, self.years_over, self.first_over, self.last_over, self.longest_run = (
             np.zeros((5, count), dtype=np.int32)
         )
         self._run, self._years = np.zeros((2, count), dtype=np.int32)
         self._coverage = np.zeros(count)
-        #: Whether data was missing at a segment's start or end in a year when it was over.
+        #: Whether data was missing at a segment's start or end, along its route, in a year when
+        #: it was over.
         self.open_start, self.open_end = np.zeros((2, count), dtype=bool)
         self.years: list[YearTotals] = []
         self.greatest_strain = 0.0
@@ -70,10 +78,14 @@ class Tally:
 
         short = coverage < 1
         if short.any():
-            self.open_start[over] |= short[over] | (self._joined & short)[over - 1]
-            self.open_end[over] |= short[over] | (self._joined & np.roll(short, -1))[over]
+            missing = np.append(short & exists, False)  # a route's end has the neighbour -1
+            self.open_start[over] |= short[over] | missing[self._routes.before[over]]
+            self.open_end[over] |= short[over] | missing[self._routes.after[over]]
 
-        strain = np.where(exists, scores["utilisation"] * self._pipes.admissible, np.nan)
+        utilisation = np.where(exists, scores["utilisation"], np.nan)
+        np.fmax(self.utilisation_max, utilisation, out=self.utilisation_max)
+        self.axial_only |= np.isnan(scores["risk_principal"]) & ~np.isnan(risk)
+        strain = utilisation * self._pipes.admissible
         self.greatest_strain = float(np.fmax.reduce(strain, initial=self.greatest_strain))
         self.beyond_scale += int((strain > self._top + 1e-5).sum())
         self.rows += int(exists.sum())
@@ -89,6 +101,7 @@ class Tally:
                 length_by_class_m=dict(zip(self._classes, map(_metres, by_class), strict=True)),
                 length_no_data_m=_metres(unknown),
                 length_partial_data_m=_metres(length[short & (coverage > 0)].sum()),
+                length_beyond_admissible_m=_metres(length[utilisation > 1].sum()),
             )
         )
 

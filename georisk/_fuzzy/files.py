@@ -1,6 +1,7 @@
 """Loading a model, built in or the user's own, and refusing one that could mislead."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from georisk.errors import InputError
 
 BUILT_IN = ("mamdani", "monotone")
 
+_FOLDER = Path(__file__).parent / "models"
 _MOST_RISK_SETS = 10
 _NOTABLE_DIP = 5.0
 
@@ -32,19 +34,30 @@ def load(name_or_path: PathLike) -> LoadedModel:
     """Load ``mamdani``, ``monotone``, a TOML file or a MATLAB ``.fis`` file."""
     path = Path(name_or_path)
     if str(name_or_path) in BUILT_IN:
-        path = Path(__file__).parent / "models" / f"{name_or_path}.toml"
+        path = _FOLDER / f"{name_or_path}.toml"
     elif not path.suffix and not path.exists():
         raise InputError(
             f"{option('model', path)} is neither a file nor one of "
             f"{listing(BUILT_IN)}.{suggestion(str(path), BUILT_IN)}"
         )
     loaded = _from_section(read_fis(path) if path.suffix.lower() == ".fis" else read_toml(path))
+    if str(name_or_path) not in BUILT_IN:
+        loaded = _told_apart(loaded, path)
     if loaded.dip > _NOTABLE_DIP:
         warn(
             f"In the model {path}, risk falls by up to {loaded.dip:.1f} points as strain or points "
             "rise. Check its rules: more points must mean a weaker pipe."
         )
     return loaded
+
+
+def _told_apart(loaded: LoadedModel, path: Path) -> LoadedModel:
+    """Name a model after its file if it has a built-in model's name but is not that model."""
+    model = loaded.engine.model
+    name = re.sub(r"[\W_]", "", model.name).casefold()
+    if name not in BUILT_IN or replace(model, name=name) == load(name).engine.model:
+        return loaded
+    return replace(loaded, engine=Engine(replace(model, name=f"custom ({path.name})")))
 
 
 def stored_engine(definition: dict[str, Any], file: Path) -> Engine:

@@ -1,9 +1,9 @@
-"""Reading a result GeoPackage."""
+"""Reading a result GeoPackage. One of an older format is presented with the newer fields."""
 
 import json
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -18,15 +18,21 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
+from georisk._arrays import spread
+from georisk._io import results_v1
 from georisk._io.geopackage import RUN_TABLE
+from georisk._io.result_fields import mid_year
 from georisk._io.text import PathLike, existing_file
 from georisk.errors import InputError
 
 FORMAT = "assessment"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _LAYERS = ("risk_by_year", "segments", "hazard_zones", "compensators", "years")
-_READ_ERRORS = (DataLayerError, DataSourceError, pa.ArrowException, OSError, KeyError)
+_READ_ERRORS = (
+    *(DataLayerError, DataSourceError, pa.ArrowException, pd.errors.DatabaseError),
+    *(OSError, KeyError),
+)
 
 
 @dataclass(frozen=True)
@@ -38,32 +44,73 @@ class StoredResult:
 
     def fact(self, key: str, default: Any = None) -> Any:
         """Return a JSON value of ``georisk_run``."""
+        return self._summary if key == "summary" else self._stored(key, default)
+
+    def _stored(self, key: str, default: Any = None) -> Any:
         return json.loads(self.record[key]) if key in self.record else default
+
+    @cached_property
+    def _older(self) -> results_v1.Version1 | None:
+        return results_v1.Version1(self.path) if self.record["format_version"] == "1" else None
+
+    @cached_property
+    def _summary(self) -> dict[str, Any]:
+        summary = self._stored("summary")
+        with _reading(self.path):
+            return self._older.summary(summary, self.fact("warnings")) if self._older else summary
 
     def layer(self, name: str, columns: Sequence[str] | None = None) -> gpd.GeoDataFrame:
         """Read a whole layer."""
-        try:
-            return pyogrio.read_dataframe(self.path, layer=name, columns=columns, use_arrow=True)
-        except _READ_ERRORS as error:
-            raise _damaged(self.path, error) from error
+        with _reading(self.path):
+            if not (self._older and name in results_v1.LAYERS):
+                return self._read(name, columns)
+            frame = self._older.layer(name, self._read(name, None))
+            return frame if columns is None else frame.filter([*columns, "geometry"])
+
+    def _read(self, name: str, columns: Sequence[str] | None) -> gpd.GeoDataFrame:
+        return pyogrio.read_dataframe(self.path, layer=name, columns=columns, use_arrow=True)
 
     @cached_property
     def segments(self) -> gpd.GeoDataFrame:
-        """The layer ``segments``, without the source's attributes."""
+        """The layer ``segments``, without the source's attributes, which follow its own."""
         fields = list(pyogrio.read_info(self.path, "segments")["fields"])
-        if "coverage" not in fields:
+        if (last := "coverage" if self._older else "route_reversed") not in fields:
             raise _damaged(self.path, "fields of segments are missing")
-        frame = self.layer("segments", fields[: fields.index("coverage") + 1])
-        if not np.array_equal(
-            frame["segment_id"], np.arange(self.fact("summary")["segment_count"]) + 1
-        ):
-            raise _damaged(self.path, "rows of segments were added or removed")
-        return frame
+        with _reading(self.path):
+            frame = self._read("segments", fields[: fields.index(last) + 1])
+            count = self._stored("summary")["segment_count"]
+            if not np.array_equal(frame["segment_id"], np.arange(count) + 1):
+                raise _damaged(self.path, "rows of segments were added or removed")
+            return self._older.layer("segments", frame) if self._older else frame
+
+    @cached_property
+    def panels(self) -> gpd.GeoDataFrame | None:
+        """The mining panels, if the result was made from them."""
+        return self.layer("panels") if "panels" in pyogrio.list_layers(self.path)[:, 0] else None
+
+    def zone_runs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return each zone's first and last place in a list of segments, and that list.
+
+        It holds the positions of the zones' segments, zone by zone and along the route.
+        """
+        zones, segments = self.layer("hazard_zones"), self.segments
+        route = segments["route_id"].to_numpy()
+        # Complex numbers sort by their real part first.
+        starts = route + 1j * segments["route_from_m"].to_numpy()
+        order = np.argsort(starts)
+        first, stop, low, high = (
+            np.searchsorted(starts[order], zones["route_id"].to_numpy() + 1j * np.asarray(chainage))
+            for chainage in (zones["route_from_m"], zones["route_to_m"], 0.0, 1e300)
+        )
+        sizes = np.where(stop > first, stop - first, stop - first + high - low)  # over a seam
+        zone, step = spread(sizes)
+        places = low[zone] + (first[zone] - low[zone] + step) % (high - low)[zone]
+        return np.cumsum(sizes) - sizes, np.cumsum(sizes) - 1, order[places]
 
     @property
     def years(self) -> list[int]:
         """The years assessed."""
-        return self.fact("summary")["years"]
+        return self._stored("summary")["years"]
 
     @property
     def length_crs(self) -> CRS | None:
@@ -73,7 +120,7 @@ class StoredResult:
 
     def has_all_rows(self) -> bool:
         """Say whether every layer still has as many rows as were written."""
-        summary = self.fact("summary")
+        summary = self._stored("summary")
         counts = [
             summary[key] or 0
             for key in ("segment_years", "segment_count", "zone_count", "compensator_count")
@@ -86,12 +133,22 @@ class StoredResult:
 
     def year_totals(self) -> pd.DataFrame:
         """Read the table ``years``."""
-        return pyogrio.read_dataframe(self.path, layer="years")
+        return self.layer("years")
 
     def batches(
         self, columns: Sequence[str] | None, *, geometry: bool = False
     ) -> Iterator[tuple[int, pa.Table]]:
         """Yield ``risk_by_year`` one year at a time, as it is stored."""
+        derived = self._older and (columns is None or "mid_year" in columns)
+        for year, table in self._stored_batches(columns, geometry):
+            if derived:
+                yield year, table.append_column("mid_year", pa.repeat(mid_year(year), len(table)))
+            else:
+                yield year, table
+
+    def _stored_batches(
+        self, columns: Sequence[str] | None, geometry: bool
+    ) -> Iterator[tuple[int, pa.Table]]:
         wanted = None if columns is None else ["segment_id", "year", *columns]
         held: list[pa.RecordBatch] = []
         seen: list[int] = []
@@ -115,13 +172,13 @@ class StoredResult:
                         held.append(batch.slice(start, stop - start))
         except _READ_ERRORS as error:
             raise _damaged(self.path, error) from error
-        if rows != self.fact("summary")["segment_years"]:
+        if rows != self._stored("summary")["segment_years"]:
             raise _damaged(self.path, "rows of risk_by_year were added or removed")
         yield seen[-1], pa.Table.from_batches(held)
 
     def by_year(self, columns: Sequence[str]) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
         """Yield each year, which segments exist then, and (columns, segments) with NULL as NaN."""
-        count = self.fact("summary")["segment_count"]
+        count = self._stored("summary")["segment_count"]
         for year, table in self.batches(columns):
             at = table["segment_id"].to_numpy() - 1
             exists, values = np.zeros(count, dtype=bool), np.full((len(columns), count), np.nan)
@@ -142,7 +199,7 @@ def open_result(path: PathLike) -> StoredResult:
         record = {}
     if record.get("format") != FORMAT:
         raise InputError(f"{path} is not a result of georisk assess. Give the file that it wrote.")
-    if record.get("format_version") != str(FORMAT_VERSION):
+    if record.get("format_version") not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
             f"{path} has format version {record.get('format_version')}, and this georisk reads up "
             f"to {FORMAT_VERSION}. Upgrade georisk."
@@ -150,6 +207,14 @@ def open_result(path: PathLike) -> StoredResult:
     if missing := [name for name in _LAYERS if name not in layers]:
         raise _damaged(path, f"the layer {missing[0]} is missing")
     return StoredResult(path, record)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except _READ_ERRORS as error:
+        raise _damaged(path, error) from error
 
 
 def _damaged(path: Path, cause: object) -> InputError:

@@ -12,16 +12,19 @@ NEWLY, STILL, NO_LONGER, NEVER, UNKNOWN = (
 )
 
 
-def difference(a: pd.DataFrame, b: pd.DataFrame) -> pd.DataFrame:
+def difference(a: pd.DataFrame, b: pd.DataFrame, b_knows_less: np.ndarray) -> pd.DataFrame:
     """Compare two ``segments`` tables with the same rows. Changes are B minus A.
 
-    A segment counts as not over only where its data is complete.
+    A segment counts as not over only where its data is complete, and as no longer over only
+    where B knows all that A does.
     """
     (over_a, clear_a), (over_b, clear_b) = (
         (side["years_over"] > 0, (side["years_over"] == 0) & (side["coverage"] == 1))
         for side in (a, b)
     )
-    states = [clear_a & over_b, over_a & over_b, over_a & clear_b, clear_a & clear_b]
+    cured = over_a & clear_b & ~b_knows_less
+    states = [clear_a & over_b, over_a & over_b, cured, clear_a & clear_b]
+    routes = min(b, a, key=lambda side: side["route_id"].nunique())  # the one that joins more
     return pd.DataFrame(a[["segment_id", "pipeline_id", "from_m", "to_m"]]).assign(
         risk_max_a=a["risk_max"],
         risk_max_b=b["risk_max"],
@@ -29,4 +32,7 @@ def difference(a: pd.DataFrame, b: pd.DataFrame) -> pd.DataFrame:
         years_over_a=a["years_over"].astype("Int32"),
         years_over_b=b["years_over"].astype("Int32"),
         status=np.select(states, [NEWLY, STILL, NO_LONGER, NEVER], UNKNOWN),
+        utilisation_max_a=a["utilisation_max"],
+        utilisation_max_b=b["utilisation_max"],
+        **{name: routes[name] for name in ("route_id", "route_from_m", "route_to_m")},
     )

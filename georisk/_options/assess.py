@@ -49,6 +49,29 @@ class ScoringOptions(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
+class JoiningOptions(Group):
+    """How features become routes."""
+
+    section = "The assessment"
+
+    snap: float = declare(
+        0.1,
+        "Snapping distance",
+        "Features whose ends are this close form one route.",
+        low=0,
+        high=100,
+        unit="m",
+    )
+    no_join: bool = declare(False, "Keep features apart", "Do not join features into routes.")
+
+    def check(self) -> None:
+        if self.no_join and "snap" in self.changed():
+            raise InputError(
+                f"{option('snap')} has no effect with {option('no_join', True)}. Keep only one."
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
 class GroundOptions(Group):
     """Where the strain comes from: files, or a mining plan."""
 
@@ -103,6 +126,7 @@ class AssessOptions(Writing):
     ground: GroundOptions
     properties: PipeOptions
     scoring: ScoringOptions
+    joining: JoiningOptions
     lines: LineOptions
     output: PathLike = output("Risk GeoPackage", "The GeoPackage to write.", ".gpkg")
 

@@ -27,9 +27,10 @@ class Pieces:
 
 @dataclass(frozen=True)
 class Segments:
-    """Segments in order along each line. `joined` says that the next one carries straight on."""
+    """Segments in order along each line. `joined` says that the next one carries that line on."""
 
     line: np.ndarray
+    part: np.ndarray  # numbered through all the lines
     from_m: np.ndarray
     to_m: np.ndarray
     joined: np.ndarray
@@ -132,6 +133,7 @@ def _assemble(
     gap = np.hypot(*(points[first[1:]] - points[last[:-1]]).T)
     return Segments(
         line=line,
+        part=part[first],
         from_m=chainage[first].round(6),
         to_m=chainage[last].round(6),
         joined=np.append((line[1:] == line[:-1]) & (gap <= _TOUCHING), False),

@@ -2,7 +2,7 @@ import pytest
 import shapely
 
 import georisk
-from tests.helpers import ROUTE, frame, line, table, uniform, write_grid
+from tests.helpers import ROUTE, frame, line, panels, table, uniform, write_grid
 
 
 def test_stronger_pipe(assess, command, folder, tmp_path):
@@ -36,5 +36,50 @@ def test_results_that_do_not_share_segments(assess, grids, tmp_path, lines, opti
 
 def test_other_years_and_models_are_warned_of(assess, grids, tmp_path):
     other = assess(years=2019, model="monotone", output=tmp_path / "b.gpkg").output
-    years, models = georisk.compare(assess().output, other).warnings
+    years, models, _ = georisk.compare(assess().output, other).warnings
     assert "years differ" in years and "different fuzzy models" in models
+
+
+def test_features_may_come_in_another_order(assess, folder, tmp_path):
+    write_grid(folder / "s_2019.tif", uniform(4, 0, 0))
+    lines = frame(ROUTE, line((50, 20), (90, 20)), n=["G1", "G2"], a=[2, 2], b=[2, 3])
+    a = assess(lines, id_field="n", category_field="a").output
+    b = assess(lines[::-1], id_field="n", category_field="b", output=tmp_path / "b.gpkg").output
+    change = georisk.compare(a, b)
+    assert (change.length_no_longer_over_m, change.warnings) == (40, [])
+
+
+@pytest.mark.parametrize(
+    ("bands", "years", "reason"),
+    [
+        (("axial",), (2019, 2020), "B lacks axial or principal strain"),
+        (("e1",), (2019, 2020), "give only e1"),
+        (("e_ee", "e_nn", "e_en"), (2019,), "B does not assess 2020"),
+    ],
+)
+def test_nothing_is_cured_by_knowing_less(assess, folder, tmp_path, bands, years, reason):
+    write_grid(folder / "s_2019.tif", uniform(1, 0, 0))
+    write_grid(folder / "s_2020.tif", uniform(1, -5, 0))
+    for year in years:
+        write_grid(tmp_path / f"less/s_{year}.tif", uniform(1, 0, 0)[: len(bands)], bands)
+    b = assess(strain=tmp_path / "less", output=tmp_path / "b.gpkg").output
+    change = georisk.compare(assess().output, b)
+    assert (change.length_no_longer_over_m, change.length_unknown_m) == (0, 300)
+    assert any(reason in warning for warning in change.warnings)
+
+
+def test_laying_later_or_mining_less_is_a_cure(assess, tmp_path):
+    plan = panels(shapely.box(0, 0, 800, 300), end=2020)
+    a = assess(panels=plan)
+    for change in ({"panels": plan.assign(thickness=0.5, end=2019)}, {"laid": 2021, "years": 2021}):
+        b = assess(**{"panels": plan} | change, output=tmp_path / "b.gpkg").output
+        assert georisk.compare(a.output, b).length_no_longer_over_m == a.length_over_m > 0
+
+
+def test_pipe_under_the_threshold_but_beyond_its_admissible_strain(assess, folder, tmp_path):
+    write_grid(folder / "s_2019.tif", uniform(12, 0, 0))
+    change = georisk.compare(assess().output, assess(category=4, output=tmp_path / "b.gpkg").output)
+    assert change.utilisation_max == pytest.approx([12 / 3, 12 / 9])
+    assert "300 m is beyond its admissible strain in B" in str(change).split("\n\n")[0]
+    beyond, never = change.warnings
+    assert "beyond its admissible strain" in beyond and "cannot go over" in never

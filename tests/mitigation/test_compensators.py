@@ -80,7 +80,7 @@ def test_zones_and_compensators_on_a_route(assess, folder, monkeypatch, at_once)
     route = shapely.MultiLineString([line((20, 50), (80, 50)), line((100, 50), (140, 50))])
     result = assess(route)
     zones = table(result.output, "hazard_zones")
-    assert zones.loc[:, "from_m":].to_numpy().tolist() == [
+    assert zones.loc[:, "from_m":"compensators"].to_numpy().tolist() == [
         [0, 60, 60, pytest.approx(53.9, abs=0.01), 2020, 2020, 2020, 0, 3],
         [60, 100, 40, pytest.approx(53.9, abs=0.01), 2020, 2020, 2020, 0, 2],
     ]

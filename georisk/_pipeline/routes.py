@@ -1,0 +1,173 @@
+"""Routes: the continuous pipes that features make up, as an order over their segments."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from georisk._arrays import spread
+from georisk._pipeline.joints import pair_ends
+from georisk._pipeline.segments import Pieces, Segments
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Arrays have an item for each segment, in the segments' own order, unless they say otherwise.
+
+    Chainage adds up the segments' lengths, so a gap that was snapped over has none.
+    """
+
+    route: np.ndarray
+    from_m: np.ndarray
+    to_m: np.ndarray
+    backward: np.ndarray  # the segment's feature runs against the route
+    order: np.ndarray  # the segments, route by route and along each
+    starts: np.ndarray  # each route's first place in `order`, and the count at the end
+    closed: np.ndarray  # for each route: it is a ring
+
+    def __len__(self) -> int:
+        return len(self.closed)
+
+    @property
+    def length(self) -> np.ndarray:
+        """Each route's length in metres."""
+        return self.to_m[self.order[self.starts[1:] - 1]]
+
+    @cached_property
+    def after(self) -> np.ndarray:
+        """The next segment along the route, round the seam of a ring; -1 at an end."""
+        after = np.empty_like(self.order)
+        after[self.order[:-1]] = self.order[1:]
+        first, last = self.order[self.starts[:-1]], self.order[self.starts[1:] - 1]
+        after[last] = np.where(self.closed, first, -1)
+        return after
+
+    @cached_property
+    def before(self) -> np.ndarray:
+        """The previous segment along the route; -1 at its start."""
+        before, leading = np.full_like(self.order, -1), np.flatnonzero(self.after >= 0)
+        before[self.after[leading]] = leading
+        return before
+
+    def find(self, route: np.ndarray, chainage: np.ndarray) -> np.ndarray:
+        """Return the segments at chainages of routes; on a cut, the one that begins there."""
+        offsets = np.cumsum(self.length) - self.length
+        ends = (offsets[self.route] + self.to_m)[self.order]
+        place = np.searchsorted(ends, offsets[route] + chainage, "right")
+        return self.order[np.clip(place, self.starts[route], self.starts[route + 1] - 1)]
+
+    def on_feature(
+        self, segments: Segments, segment: np.ndarray, chainage: np.ndarray
+    ) -> np.ndarray:
+        """Turn route chainages within the given segments into those of their features."""
+        inside = chainage - self.from_m[segment]
+        start, end = segments.from_m[segment], segments.to_m[segment]
+        along = np.where(self.backward[segment], end - inside, start + inside)
+        return np.clip(along, start, end).round(6)
+
+    def pieces(self, segments: Segments) -> Pieces:
+        """Return the straight pieces in the order of the routes, each pointing along its route."""
+        pieces = segments.pieces
+        edges = np.searchsorted(pieces.segment, np.arange(len(segments) + 1))
+        at, against = _laid_out(edges, self.order, self.backward[self.order])
+        direction, length = pieces.direction[at], pieces.length[at]
+        return Pieces(
+            start=pieces.start[at] + direction * (length * against)[:, None],
+            direction=np.where(against[:, None], -direction, direction),
+            length=length,
+            segment=pieces.segment[at],
+        )
+
+
+def join(segments: Segments, snap: float | None) -> Routes:
+    """Join lines whose ends are within `snap` metres. With None, every feature stays apart.
+
+    A route of one feature runs as that is drawn. Any other starts at its western end, so that
+    its chainage does not depend on the features' order or direction. Routes are numbered in the
+    order of their first features.
+    """
+    goes_on = segments.joined if snap is None else np.diff(segments.part, append=-1) == 0
+    edges = np.append(0, np.flatnonzero(~goes_on) + 1)  # of the unbroken lines, in segments
+    points, heading = _ends(segments.pieces, edges)
+    partner = np.full(len(points), -1)
+    if snap is not None:
+        length = segments.to_m[edges[1:] - 1] - segments.from_m[edges[:-1]]
+        partner = pair_ends(points, heading, length, snap)
+    entries, firsts, closed = _chains(partner, points, heading, segments.line[edges[:-1]])
+
+    order, against = _laid_out(edges, entries // 2, entries % 2 == 1)
+    starts = np.append(0, np.cumsum(np.diff(edges)[entries // 2]))[firsts]
+    route = np.repeat(np.arange(len(closed)), np.diff(starts))
+    # Whole micrometres add up exactly, however long the network.
+    steps = np.rint(segments.length[order] * 1e6).astype(np.int64)
+    ends = np.cumsum(steps)
+    ends -= (ends - steps)[starts[:-1]][route]
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order))
+    return Routes(
+        route=route[place],
+        from_m=(ends - steps)[place] / 1e6,
+        to_m=ends[place] / 1e6,
+        backward=against[place],
+        order=order,
+        starts=starts,
+        closed=closed,
+    )
+
+
+def _laid_out(
+    edges: np.ndarray, groups: np.ndarray, backward: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Lay ranges ``edges[g]:edges[g + 1]`` end to end. Return their items, and which are turned."""
+    which, step = spread(np.diff(edges)[groups])
+    group, against = groups[which], backward[which]
+    return np.where(against, edges[group + 1] - 1 - step, edges[group] + step), against
+
+
+def _ends(pieces: Pieces, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the lines' ends and outward directions, as `pair_ends` takes them."""
+    bounds = np.searchsorted(pieces.segment, edges)
+    first, last = bounds[:-1], bounds[1:] - 1
+    finish = pieces.start[last] + pieces.direction[last] * pieces.length[last, None]
+    points = np.stack([pieces.start[first], finish], axis=1)
+    heading = np.stack([-pieces.direction[first], pieces.direction[last]], axis=1)
+    return points.reshape(-1, 2), heading.reshape(-1, 2)
+
+
+def _chains(
+    partner: np.ndarray, points: np.ndarray, heading: np.ndarray, feature: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Follow the joints from line to line.
+
+    Returns the end by which each line is entered, in order; each chain's first place in that,
+    and the count at the end; and which chains are rings.
+    """
+    joined_to, owner = partner.tolist(), feature.tolist()
+    keys = (*heading.T.round(6), *points.T[::-1].round(4))
+    rank = np.argsort(np.lexsort(keys)).tolist()  # of the ends, from west to east
+    seen = [False] * len(owner)
+    entries: list[int] = []
+    firsts, closed = [0], []
+
+    def follow(start: int) -> list[int]:
+        chain = [start]
+        while (entry := joined_to[chain[-1] ^ 1]) not in (-1, start):
+            chain.append(entry)
+        return chain
+
+    for line in range(len(owner)):
+        if seen[line]:
+            continue
+        chain = follow(2 * line)
+        ring = joined_to[chain[-1] ^ 1] >= 0
+        if not ring and joined_to[2 * line] >= 0:
+            chain = follow(follow(2 * line + 1)[-1] ^ 1)
+        if len(chain) > 1 and any(owner[entry // 2] != owner[line] for entry in chain):
+            ends = [*chain, *(end ^ 1 for end in chain)] if ring else [chain[0], chain[-1] ^ 1]
+            chain = follow(min(ends, key=rank.__getitem__))
+        for entry in chain:
+            seen[entry // 2] = True
+        entries += chain
+        firsts.append(len(entries))
+        closed.append(ring)
+    return np.array(entries), np.array(firsts), np.array(closed)

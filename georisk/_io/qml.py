@@ -1,7 +1,8 @@
 """QGIS layer styles, built as XML so that names stay text."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 NO_DATA_COLOUR = "#9a9a9a"
@@ -21,6 +22,19 @@ class Rule:
     size: float = 1.0
     dashed: bool = False
     opacity: float = 1.0
+    #: Of a polygon or a point: ``solid``, ``no``, or for a polygon ``b_diagonal``.
+    fill: str = "solid"
+
+
+@dataclass(frozen=True)
+class Label:
+    """The text beside each feature, as an expression."""
+
+    expression: str
+    colour: str
+    points: float = 9.0
+    #: From a line, in millimetres. Without it the label lies within a polygon.
+    distance: float | None = None
 
 
 def ramp(count: int) -> list[str]:
@@ -41,36 +55,135 @@ def literal(text: str) -> str:
     return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
 
 
-def style(rules: Sequence[Rule], *, points: bool = False, temporal: bool = False) -> str:
-    """Build a rule-based style in which later rules are drawn on top."""
-    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Temporal")
-    if temporal:
-        # Mode 4 takes expressions. With the bare fields, QGIS 3.22 compares a date with a time as
-        # text, and draws two years in every frame.
-        ends = {
-            f"{end}Expression": f'to_datetime("valid_{name}")'
-            for end, name in (("start", "from"), ("end", "to"))
-        }
-        SubElement(root, "temporal", ends, enabled="1", mode="4", limitMode="0", accumulate="0")
-    renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
+def shown(expression: str) -> str:
+    """Put an expression into a map tip, where its value stays text and unknown is a dash."""
+    marks = "array('&', '<', '>'), array('&amp;', '&lt;', '&gt;')"
+    return f"[% replace(coalesce(to_string({expression}), '–'), {marks}) %]"
+
+
+def style(
+    rules: Sequence[Rule],
+    *,
+    points: bool = False,
+    polygons: bool = False,
+    instant: str = "",
+    beside: str = "",
+    label: Label | None = None,
+    aliases: Mapping[str, str] | None = None,
+    tip: str = "",
+) -> str:
+    """Build a rule-based style in which later rules are drawn on top.
+
+    The time slider follows the date field `instant`. Points stand to the left of the azimuth that
+    the expression `beside` gives, and as one numbered mark where they crowd.
+    """
+    parts = "Symbology|Temporal|Labeling|Fields|MapTips"
+    root = Element(
+        "qgis", version="3.22.0", styleCategories=parts, labelsEnabled=str(int(bool(label)))
+    )
+    if instant:
+        # A bare field lets QGIS ask the file's index; expressions would be run on every row.
+        timing = {"startField": instant, "fixedDuration": "0", "durationUnit": "d"}
+        SubElement(root, "temporal", timing, enabled="1", mode="1", limitMode="0", accumulate="0")
+    holder = _cluster(root, rules[0].colour, beside) if beside else root
+    renderer = SubElement(holder, "renderer-v2", type="RuleRenderer", symbollevels="1")
     legend, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
+    kind = "marker" if points else "fill" if polygons else "line"
     for number, rule in enumerate(rules):
         name = str(number)
         SubElement(legend, "rule", key=name, symbol=name, label=rule.label, filter=rule.condition)
-        kind, drawer = ("marker", "SimpleMarker") if points else ("line", "SimpleLine")
         symbol = SubElement(symbols, "symbol", name=name, type=kind, alpha=str(rule.opacity))
-        layer = SubElement(symbol, "layer", {"class": drawer, "enabled": "1", "pass": name})
-        options = SubElement(layer, "Option", type="Map")
-        for key, value in _properties(rule, points).items():
-            SubElement(options, "Option", name=key, value=value, type="QString")
+        moved = {"offset": _aside(beside, 4.5)} if beside else {}
+        _layer(symbol, f"Simple{kind.title()}", _properties(rule, kind), moved, name)
+    if label:
+        _labelling(root, label)
+    if aliases:
+        listed = SubElement(root, "aliases")
+        for field, alias in aliases.items():
+            SubElement(listed, "alias", field=field, name=alias)
+    if tip:
+        SubElement(root, "mapTip", enabled="1").text = tip
     return tostring(root, encoding="unicode")
 
 
-def _properties(rule: Rule, points: bool) -> dict[str, str]:
-    colour = ",".join(str(int(rule.colour[i : i + 2], 16)) for i in (1, 3, 5)) + ",255"
-    if points:
-        outline = {"outline_color": "255,255,255,255", "outline_width": "0.3"}
-        return {"name": "diamond", "color": colour, "size": str(rule.size), **outline}
+def _options(parent: Element, values: Mapping[str, Any], **named: str) -> None:
+    holder = SubElement(parent, "Option", named, type="Map")
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            _options(holder, value, name=key)
+        else:
+            SubElement(holder, "Option", name=key, value=value, type="QString")
+
+
+def _layer(
+    symbol: Element, kind: str, fixed: Mapping[str, str], computed: Mapping[str, str], level: str
+) -> None:
+    layer = SubElement(symbol, "layer", {"class": kind, "enabled": "1", "pass": level})
+    _options(layer, fixed)
+    if computed:
+        properties = {
+            key: {"active": "true", "type": "3", "expression": expression}
+            for key, expression in computed.items()
+        }
+        collection = {"name": "", "type": "collection", "properties": properties}
+        _options(SubElement(layer, "data_defined_properties"), collection)
+
+
+def _aside(azimuth: str, millimetres: float, down: float = 0) -> str:
+    angle = f"radians({azimuth} + coalesce(@map_rotation, 0))"
+    across, up = (f"round({millimetres} * {way}({angle}), 2)" for way in ("cos", "sin"))
+    return f"concat(-{across}, ',', {down} - {up})"
+
+
+def _cluster(root: Element, colour: str, beside: str) -> Element:
+    holder = SubElement(root, "renderer-v2", type="pointCluster", tolerance="5", toleranceUnit="MM")
+    symbol = SubElement(holder, "symbol", name="centerSymbol", type="marker", alpha="1")
+    mark = _properties(Rule("", "", colour, 6.4), "marker")
+    _layer(symbol, "SimpleMarker", mark, {"offset": _aside(beside, 6.5)}, "0")
+    font = {"chr": "n", "font": "Sans Serif", "size": "2.6", "color": _rgba("#ffffff")}
+    count = {"char": "@cluster_size", "offset": _aside(beside, 6.5, -0.3)}
+    _layer(symbol, "FontMarker", font, count, "0")
+    return holder
+
+
+def _labelling(root: Element, label: Label) -> None:
+    settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
+    font = {"fontSize": str(label.points), "fontSizeUnit": "Point", "textOpacity": "1"}
+    font |= {"fieldName": label.expression, "isExpression": "1", "textColor": _rgba(label.colour)}
+    halo = {"bufferDraw": "1", "bufferSize": "0.8", "bufferSizeUnits": "MM", "bufferOpacity": "1"}
+    text = SubElement(settings, "text-style", font, multilineHeight="1")
+    SubElement(text, "text-buffer", halo, bufferColor=_rgba("#ffffff"))
+    place = {"placement": "4", "priority": "3"}  # horizontal
+    if label.distance is not None:  # beside the middle, however short the line is on the map
+        place = {"placement": "0", "priority": "8", "dist": str(label.distance), "distUnits": "MM"}
+        place |= {
+            "geometryGenerator": "line_interpolate_point($geometry, length($geometry) / 2)",
+            "geometryGeneratorEnabled": "1",
+            "geometryGeneratorType": "PointGeometry",
+        }
+    SubElement(settings, "text-format")
+    SubElement(settings, "placement", place)
+    SubElement(settings, "rendering", drawLabels="1", obstacle="0", minFeatureSize="0")
+
+
+def _rgba(colour: str, alpha: int = 255) -> str:
+    return ",".join(str(int(colour[i : i + 2], 16)) for i in (1, 3, 5)) + f",{alpha}"
+
+
+def _properties(rule: Rule, kind: str) -> dict[str, str]:
+    colour, white = _rgba(rule.colour), _rgba("#ffffff")
+    if kind == "marker":
+        inside, edge = (colour, white) if rule.fill == "solid" else (white, colour)
+        outline = {"outline_color": edge, "outline_width": "0.3"}
+        return {"name": "diamond", "color": inside, "size": str(rule.size), **outline}
+    if kind == "fill":
+        return {
+            "color": _rgba(rule.colour, 70 if rule.fill == "solid" else 255),
+            "style": rule.fill,
+            "outline_color": colour,
+            "outline_width": str(rule.size),
+            "outline_style": "dash" if rule.dashed else "solid",
+        }
     return {
         "line_color": colour,
         "line_width": str(rule.size),

@@ -14,14 +14,14 @@ def edges_of(shape: shapely.Geometry) -> np.ndarray:
     return edges[(edges[:, 0] != edges[:, 1]).any(axis=1)]
 
 
-def influence(edges: np.ndarray, r: float, points: np.ndarray, *, full: bool = False) -> np.ndarray:
+def influence(edges: np.ndarray, r: float, points: np.ndarray, *, order: int = 2) -> np.ndarray:
     """Return the derivatives of subsidence over its maximum, at (n, 2) points.
 
-    The rows are the second derivatives (ee, nn, en); with `full`, also the first (e, n) and the
-    subsidence itself.
+    The rows are the second derivatives (ee, nn, en); down to `order` 1, also the first (e, n); and
+    down to 0, the subsidence itself.
     """
     k = np.sqrt(np.pi) / r
-    total = np.zeros((6 if full else 3, len(points)))
+    total = np.zeros(((6, 5, 3)[order], len(points)))
     x, y = points.T
     for (px, py), (qx, qy) in edges.tolist():
         length = np.hypot(qx - px, qy - py)
@@ -37,9 +37,10 @@ def influence(edges: np.ndarray, r: float, points: np.ndarray, *, full: bool = F
         total[0] += normal * (nx * nx) + mixed * (nx * tx)
         total[1] += normal * (ny * ny) + mixed * (ny * ty)
         total[2] += normal * (nx * ny) + mixed * ((nx * ty + ny * tx) / 2)
-        if full:
+        if order < 2:
             total[3] -= span * (nx / (2 * r))
             total[4] -= span * (ny / (2 * r))
+        if order < 1:
             total[5] += _wedge(d, s1) - _wedge(d, s0)
     return total
 

@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from georisk._strain.knothe.seam import Seam
+
 DEFAULT_B = 0.32
 
 _REACH = 2.5  # of r: there the influence function is 3e-9 of its peak
@@ -20,7 +22,10 @@ def moment(day: date, *, end: bool = True) -> float:
 
 @dataclass(frozen=True)
 class Panel:
-    """A panel in metres, already shrunk by its offset. `c` is infinite for no delay."""
+    """A panel in metres, already shrunk by its offset. `c` is infinite for no delay.
+
+    In an inclined `seam`, `r` is the least radius of influence: that of the upper edge.
+    """
 
     name: str
     shape: shapely.Geometry
@@ -31,6 +36,7 @@ class Panel:
     first_day: date
     last_day: date
     azimuth: float | None
+    seam: Seam | None = None
 
     @cached_property
     def start(self) -> float:
@@ -45,7 +51,11 @@ class Panel:
     @cached_property
     def reach(self) -> np.ndarray:
         """The two corners of the box beyond which the panel has no effect."""
-        return np.reshape(self.shape.bounds, (2, 2)) + np.array([[-1], [1]]) * _REACH * self.r
+        shape, r = self.shape, self.r
+        if self.seam:
+            r = self.seam.depths(shapely.get_coordinates(shape)).max() / self.seam.tan_beta
+            shape = self.seam.moved(shape)
+        return shapely.bounds(shape).reshape(2, 2) + np.array([[-1], [1]]) * _REACH * r
 
     @cached_property
     def _sweep(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -1,31 +1,34 @@
 """Reading a mining plan: polygons with Knothe's parameters."""
 
+import json
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+import os
+import sqlite3
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 from pyproj import CRS
 
-from georisk._feedback import listing, option, suggestion, warn
-from georisk._io.cells import as_text, require_dates
+from georisk._feedback import listing, warn
 from georisk._io.crs import converter, metric_crs, unit_length
 from georisk._io.features import Features, located, read_attributes
+from georisk._io.geopackage import RUN_TABLE
 from georisk._io.tables import Table
 from georisk._io.text import FeatureSource
 from georisk._io.vector_files import Wanted
 from georisk._options.panels import PanelOptions
-from georisk._strain.knothe.panel import DEFAULT_B, Panel
+from georisk._strain.knothe.panel import Panel
+from georisk._strain.knothe.parameters import Parameters, read_parameters, refuse
+from georisk._strain.knothe.seam import Seam
 from georisk.errors import InputError
 
-# Each number's value when it is left out; None if it is required.
-_NUMBERS = {
-    **dict.fromkeys(("depth", "thickness", "a", "tan_beta")),
-    **{"b": DEFAULT_B, "c": math.inf, "offset": 0.0, "azimuth": math.nan},
-}
+_LEAST_COVER = 5.0  # metres above an inclined panel's upper edge
+_REPEATED = 0.5  # of the smaller panel's area
+_SAME_SEAM = 0.002  # of the depth
 
 
 @dataclass(frozen=True)
@@ -34,12 +37,23 @@ class Plan:
 
     panels: list[Panel]
     crs: CRS
-    #: Each panel as it was drawn, before its offset.
+    #: Each panel as it was drawn, before its offset, in `crs`.
     outlines: np.ndarray
-    #: The attributes as they were read.
+    #: The attributes as they were read, and the system of the file.
     table: Table
+    drawn_crs: CRS
+    parameters: Parameters
     #: What `georisk.fit` recorded, if it wrote these panels.
     fit: dict[str, Any] | None = None
+
+    @property
+    def numbers(self) -> dict[str, np.ndarray]:
+        """Each panel's numbers as they are used, by name."""
+        return self.parameters.numbers
+
+    def field(self, name: str) -> str | None:
+        """Return the column that supplies a parameter."""
+        return self.parameters.columns.get(name)
 
     def years(self) -> tuple[int, int]:
         """Return the years from the first mining until all but 1% of the movement has come."""
@@ -50,121 +64,128 @@ class Plan:
         """Return the distinct values of b, which every output records."""
         return {"b": sorted({panel.b for panel in self.panels})}
 
+    def varied(self, only: np.ndarray | None = None, **values: float) -> list[Panel]:
+        """Return the panels that the mask `only` picks, with other values of some numbers."""
+        chosen = np.arange(len(self.outlines)) if only is None else np.flatnonzero(only)
+        return [self._panel(index, values) for index in chosen]
+
+    def _panel(self, index: int, changes: dict[str, float]) -> Panel:
+        value = {name: float(column[index]) for name, column in self.numbers.items()} | changes
+        name, drawn = str(self.table.frame.index[index]), self.outlines[index]
+        shape = drawn.buffer(-value["offset"], join_style="mitre") if value["offset"] else drawn
+        place = f"{self.table.name}: panel {name}"
+        if shape.is_empty:
+            raise InputError(f"{place}: offset swallows the whole panel. Make it smaller.")
+        seam, shallowest = None, value["depth"]
+        if value["dip"]:
+            facts = (value[key] for key in ("depth", "dip", "dip_direction", "dip_k", "tan_beta"))
+            seam = Seam(drawn.centroid.coords[0], *facts)
+            shallowest = float(seam.depths(shapely.get_coordinates(shape)).min())
+            if shallowest < _LEAST_COVER:
+                raise InputError(
+                    f"{place}: at this dip its upper edge would lie at a depth of "
+                    f"{shallowest:.0f} m. Give the depth at the panel's centre, and check the dip."
+                )
+        return Panel(
+            name=name,
+            shape=shape,
+            r=shallowest / value["tan_beta"],
+            w_max_mm=1000 * value["a"] * value["thickness"] * math.cos(math.radians(value["dip"])),
+            b=value["b"],
+            c=value["c"],
+            first_day=self.parameters.days["start"][index].item(),
+            last_day=self.parameters.days["end"][index].item(),
+            azimuth=None if math.isnan(value["azimuth"]) else value["azimuth"],
+            seam=seam,
+        )
+
 
 def read_plan(
     source: FeatureSource,
     options: PanelOptions,
     *,
-    layer: str | None,
+    layer: Any,
     crs: Any,
     layer_option: str = "layer",
     crs_option: str = "crs",
 ) -> Plan:
     """Read and check panels. `options` supplies a field that is missing or empty."""
-    defaults, date_order = options.values(), options.date_order
     table, geometry = read_attributes(
         source, Wanted(2, layer, layer_option), "the panels", encoding=options.encoding
     )
-    features = located(_named(table), geometry, crs, crs_option)
-    table = features.table
-    _warn_of_misspelling(table, defaults)
-    numbers = {name: _numbers(table, name, defaults.get(name)) for name in _NUMBERS}
-    start, end = (
-        _days(table, name, defaults.get(name), date_order, bare_year)
-        for name, bare_year in (("start", "01-01"), ("end", "12-31"))
-    )
-    _refuse(table, end < start, "end is before start. Correct one of them.")
-    outlines, shapes, system = _outlines(features, numbers["offset"])
-    panels = [
-        Panel(
-            name=name,
-            shape=shapes[i],
-            r=value["depth"] / value["tan_beta"],
-            w_max_mm=1000 * value["a"] * value["thickness"],
-            b=value["b"],
-            c=value["c"],
-            first_day=start[i].item(),
-            last_day=end[i].item(),
-            azimuth=None if math.isnan(value["azimuth"]) else value["azimuth"],
-        )
-        for i, name in enumerate(features.ids)
-        for value in [{key: float(column[i]) for key, column in numbers.items()}]
-    ]
-    return Plan(panels, system, outlines, table)
+    features = located(_named(table, options.fields.get("name")), geometry, crs, crs_option)
+    parameters = read_parameters(features.table, options)
+    outlines, system = _outlines(features)
+    plan = Plan([], system, outlines, features.table, features.crs, parameters)
+    _warn_of_repeats(plan)
+    return replace(plan, panels=plan.varied(), fit=_fit_record(source, plan))
 
 
-def _named(table: Table) -> Table:
-    column = table.find("name", "nazwa", "panel", "id")
+def _named(table: Table, own: str | None) -> Table:
+    known = ("name", "nazwa", "panel", "id", "ściana", "parcela")
+    column = table.column(own, "panel_fields") if own else table.find(*known)
     names = table.texts(column) if column else [""] * len(table)
     labels = [name or number for name, number in zip(names, table.frame.index, strict=True)]
     return Table(table.frame.set_axis(labels), table.name, "panel")
 
 
-def _refuse(table: Table, bad: np.ndarray, problem: str) -> None:
-    if bad.any():
-        raise InputError(f"{table.name}: {table.rows(bad)}: {problem}")
-
-
-def _warn_of_misspelling(table: Table, defaults: Mapping[str, Any]) -> None:
-    for name in ("offset", "azimuth"):
-        absent = table.find(name) is None and defaults.get(name) is None
-        if absent and (hint := suggestion(name, table.frame.columns)):
-            warn(f"{table.name} has no field {name!r}, so none is used.{hint} Then rename it.")
-
-
-def _missing(table: Table, name: str) -> str:
-    hint = "" if table.find(name) else suggestion(name, table.frame.columns)
-    return f"{name} is missing.{hint} Fill in that field, or give {option(name)}."
-
-
-def _numbers(table: Table, name: str, default: float | None) -> np.ndarray:
-    declared, fallback = PanelOptions.options()[name], _NUMBERS[name]
-    column = table.find(name)
-    values = table.numbers(column) if column else np.full(len(table), np.nan)
-    empty = np.isnan(values)
-    if (bad := ~empty & ~declared.allows(values)).any():
-        _refuse(
-            table,
-            bad,
-            f"{name} must be {declared.wanted}, not {listing(f'{v:g}' for v in values[bad])}.",
-        )
-    if (filler := fallback if default is None else default) is None:
-        _refuse(table, empty, _missing(table, name))
-        return values
-    return np.where(empty, filler, values)
-
-
-def _days(table: Table, name: str, default: Any, order: str | None, bare_year: str) -> np.ndarray:
-    column = table.find(name)
-    written = table.texts(column) if column else np.full(len(table), "", dtype=object)
-    days = np.full(len(table), "NaT", dtype="datetime64[D]")
-    if default is None:
-        _refuse(table, written == "", _missing(table, name))
-    else:
-        cell = pd.Series([as_text(default)])
-        days[:] = require_dates(cell, lambda _: option(name), order=order, bare_year=bare_year)[0]
-    if (filled := written != "").any():
-        place = table.take(filled).place(name)
-        days[filled] = require_dates(written[filled], place, order=order, bare_year=bare_year)
-    return days
-
-
-def _outlines(features: Features, offset: np.ndarray) -> tuple[np.ndarray, np.ndarray, CRS]:
+def _outlines(features: Features) -> tuple[np.ndarray, CRS]:
     table, shapes = features.table, features.shapes.copy()
     for index in np.flatnonzero((shapely.get_type_id(shapes) == 1) & shapely.is_closed(shapes)):
         if shapely.get_num_points(shapes[index]) > 3:  # as CAD draws a panel
             shapes[index] = shapely.Polygon(shapes[index].coords)
     polygonal = np.isin(shapely.get_type_id(shapes), (3, 6)) & ~shapely.is_empty(shapes)
-    _refuse(table, ~polygonal, "the geometry is empty or not a polygon. Redraw or remove it.")
+    refuse(table, ~polygonal, "the geometry is empty or not a polygon. Redraw or remove it.")
     if (invalid := ~shapely.is_valid(shapes)).any():
         reason = shapely.is_valid_reason(shapes[invalid][0])
-        _refuse(table, invalid, f"the geometry is invalid ({reason}). Run Fix geometries in QGIS.")
+        refuse(table, invalid, f"the geometry is invalid ({reason}). Run Fix geometries in QGIS.")
     points = shapely.get_coordinates(shapes)
     system = metric_crs(points, features.crs, table.name)
     if unit_length(system) != 1:
         degrees = CRS.from_epsg(4326)
         system = metric_crs(converter(system, degrees)(points), degrees, table.name)
-    shapes = shapely.transform(shapes, converter(features.crs, system))
-    shrunk = np.where(offset > 0, shapely.buffer(shapes, -offset, join_style="mitre"), shapes)
-    _refuse(table, shapely.is_empty(shrunk), "offset swallows the whole panel. Make it smaller.")
-    return shapes, shrunk, system
+    return shapely.transform(shapes, converter(features.crs, system)), system
+
+
+def _warn_of_repeats(plan: Plan) -> None:
+    """The same ground at the same depth cannot be mined twice at once; slices follow each other."""
+    shapes, depth, days = plan.outlines, plan.numbers["depth"], plan.parameters.days
+    one, other = shapely.STRtree(shapes).query(shapes, predicate="intersects")
+    alike = (one < other) & np.isclose(depth[one], depth[other], rtol=_SAME_SEAM)
+    alike &= (days["start"][one] <= days["end"][other]) & (days["start"][other] <= days["end"][one])
+    one, other = one[alike], other[alike]
+    smaller = np.minimum(shapely.area(shapes[one]), shapely.area(shapes[other]))
+    repeated = shapely.area(shapely.intersection(shapes[one], shapes[other])) > _REPEATED * smaller
+    if repeated.any():
+        names = plan.table.frame.index
+        pairs = zip(names[one[repeated]], names[other[repeated]], strict=True)
+        warn(
+            f"{plan.table.name}: some panels repeat each other, on the same ground, depth and "
+            f"dates: {listing(f'{a} with {b}' for a, b in pairs)}. Their movement is counted "
+            "twice. Remove one of each pair, unless both are really mined."
+        )
+
+
+def _fit_record(source: FeatureSource, plan: Plan) -> dict[str, Any] | None:
+    if not isinstance(source, str | os.PathLike) or Path(source).suffix.lower() != ".gpkg":
+        return None
+    try:
+        with closing(sqlite3.connect(source)) as database:
+            row = database.execute(f"SELECT value FROM {RUN_TABLE} WHERE key = 'fit'").fetchone()
+    except sqlite3.Error:
+        return None
+    if row is None:
+        return None
+    record = json.loads(row[0])
+    fitted = plan.table.frame.index.isin(record["fitted_panels"])
+    edited = [
+        name
+        for name, estimate in record["parameters"].items()
+        if not np.isclose(plan.numbers[name][fitted], estimate["value"]).any()
+        or (plan.table.frame.index.is_unique and np.ptp(plan.numbers[name][fitted]) > 0)
+    ]
+    if edited:
+        warn(
+            f"{source}: {listing(edited)} changed after the fit, so it no longer counts as fitted."
+        )
+    return None if edited else record

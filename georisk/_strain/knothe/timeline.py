@@ -38,12 +38,26 @@ class _Working:
             self._parabola = self._next_parabola(self._moved)
 
     def _field(self, shape: shapely.Geometry) -> np.ndarray:
-        panel = self.panel
-        unit = influence(edges_of(shape), panel.r, self._points, full=self._full) * panel.w_max_mm
-        b = panel.b * panel.r
-        if not self._full:
-            return unit * b
-        return np.vstack([unit[:3] * b, unit[:3], unit[3:5], unit[3:5] * b, unit[5:]])
+        panel, seam = self.panel, self.panel.seam
+        if seam is None:
+            return self._part(shape, panel.r)
+        total = np.zeros((11 if self._full else 3, len(self._points)))
+        for strip, r in seam.strips(shape, panel.r):
+            total += self._part(strip, r)
+        return total
+
+    def _part(self, shape: shapely.Geometry, r: float) -> np.ndarray:
+        """Return the rows for a part of the panel that has one radius of influence."""
+        panel, seam = self.panel, self.panel.seam
+        order = 0 if self._full else 1 if seam else 2
+        w = influence(edges_of(shape), r, self._points, order=order) * panel.w_max_mm
+        strain, displacement = w[:3] * (panel.b * r), w[3:5] * (panel.b * r)
+        if seam:  # ground also moves up-dip, in proportion to its subsidence
+            east, north = -seam.lean * seam.down
+            strain += [east * w[3], north * w[4], (east * w[4] + north * w[3]) / 2]
+            if self._full:
+                displacement += [east * w[5], north * w[5]]
+        return np.vstack([strain, w[:5], displacement, w[5:]]) if self._full else strain
 
     def _mined(self, share: float) -> np.ndarray:
         return self.final if share >= 1 else self._field(self.panel.mined(share))

@@ -1,0 +1,202 @@
+"""Each panel's parameters: from its fields, under English, Polish or the user's own names."""
+
+import math
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from georisk._feedback import listing, option, suggestion, warn
+from georisk._io.cells import as_text, require_dates
+from georisk._io.tables import Table
+from georisk._io.text import fold
+from georisk._options.panels import PanelOptions
+from georisk._strain.knothe.panel import DEFAULT_B
+from georisk._strain.knothe.seam import DEFAULT_DIP_K
+from georisk.errors import InputError
+
+_STEEP = 30  # degrees
+# The value of a number that is left out, and that in words.
+_DEFAULTS = {
+    "b": (DEFAULT_B, f"{DEFAULT_B}"),
+    "c": (math.inf, "no delay"),
+    "offset": (0.0, "0"),
+    "azimuth": (math.nan, "no face"),
+    "dip": (0.0, "flat"),
+    "dip_direction": (math.nan, "none"),
+    "dip_k": (DEFAULT_DIP_K, f"{DEFAULT_DIP_K}"),
+}
+# Other names of the fields, as `_key` reduces them. A lone letter such as H or g is not guessed.
+_SPELLINGS = {
+    "depth": "glebokosc glebokosczalegania glebokosceksploatacji sredniaglebokosc gleb",
+    "thickness": "miazszosc grubosc gruboscpokladu miazszoscpokladu furta wysokoscfurty",
+    "a": "wspolczynnikeksploatacyjny wspolczynnikeksploatacji wspolczynnikosiadania wspa",
+    "tan_beta": "tgbeta tgβ tanβ tgb tanb",
+    "b": "wspb",
+    "c": "wspolczynnikczasu wspc",
+    "offset": "obrzeze obrzezeeksploatacyjne",
+    "azimuth": "azymut azymutfrontu kierunekfrontu kierunekeksploatacji",
+    "dip": "upad katupadu nachylenie nachyleniepokladu",
+    "dip_direction": "kierunekupadu azymutupadu kierupadu dipdir",
+    "dip_k": "",
+    "start": "poczatek rozpoczecie datarozpoczecia rokrozpoczecia datapoczatku dataod rokod od",
+    "end": "koniec zakonczenie datazakonczenia rokzakonczenia datakonca datado rokdo do",
+}
+_UNITS = {"m": "m", "degrees": "°|deg|st|stopnie", "per year": "1/rok|1/year"}
+_DECLARED = PanelOptions.options()
+
+
+@dataclass
+class Parameters:
+    """What was read of the panels, with one item for each of them in every array."""
+
+    numbers: dict[str, np.ndarray] = field(default_factory=dict)
+    days: dict[str, np.ndarray] = field(default_factory=dict)
+    #: The field that supplied each parameter, where one did.
+    columns: dict[str, str] = field(default_factory=dict)
+    #: Where each parameter came from, in words.
+    sources: dict[str, str] = field(default_factory=dict)
+
+
+def read_parameters(table: Table, options: PanelOptions) -> Parameters:
+    """Read and check every parameter. `options` supplies a field that is missing or empty."""
+    reader = _Reader(table, options)
+    for name in ("depth", "thickness", "a", "tan_beta", "b", "c", "offset", "azimuth"):
+        reader.number(name)
+    reader.inclination()
+    start, end = reader.day("start", "01-01"), reader.day("end", "12-31")
+    refuse(table, end < start, "end is before start. Correct one of them.")
+    return reader.found
+
+
+def refuse(table: Table, bad: np.ndarray, problem: str) -> None:
+    """Raise an error that names the bad panels, if there are any."""
+    if bad.any():
+        raise InputError(f"{table.name}: {table.rows(bad)}: {problem}")
+
+
+class _Reader:
+    def __init__(self, table: Table, options: PanelOptions) -> None:
+        self._table, self._given, self._order = table, options.values(), options.date_order
+        self.found = Parameters()
+        columns = self.found.columns
+        columns |= {n: table.column(own, "panel_fields") for n, own in options.fields.items()}
+        free = Table(table.frame.drop(columns=list({*columns.values()})), table.name)
+        for name in _SPELLINGS:
+            if name not in columns and (column := _column(free, name)):
+                columns[name] = column
+        self._spare = [name for name in table.frame.columns if name not in columns.values()]
+
+    def number(self, name: str, needed: np.ndarray | None = None) -> np.ndarray:
+        """Read a number for all panels, or only for those where it is `needed`."""
+        table, declared = self._table, _DECLARED[name]
+        needed = np.ones(len(table), dtype=bool) if needed is None else needed
+        values = np.full(len(table), np.nan)
+        if column := self.found.columns.get(name):
+            values[needed] = table.take(needed).numbers(column)
+        easily_missed = name in ("offset", "azimuth") and not column and self._given[name] is None
+        if easily_missed and (hint := suggestion(name, self._spare)):
+            warn(f"{table.name} has no field {name!r}, so none is used.{hint} {_mapping(name)}")
+        empty = np.isnan(values)
+        bad = ~empty & ~declared.allows(values)
+        shown = listing(f"{value:g}" for value in values[bad])
+        refuse(table, bad, f"{name} must be {declared.wanted}, not {shown}.")
+        self._account(name, empty, needed)
+        filler = self._given[name]
+        if filler is None:
+            filler = _DEFAULTS.get(name, (math.nan,))[0]
+        self.found.numbers[name] = np.where(empty, filler, values)
+        return self.found.numbers[name]
+
+    def inclination(self) -> None:
+        """Read the dip. Where it has no direction the seam stays flat, whatever the field holds."""
+        table, found = self._table, self.found
+        stated = np.full(len(table), bool(self._given["dip"]))
+        if column := found.columns.get("dip"):
+            texts = table.texts(column)
+            stated = np.where(texts == "", stated, [bool(text.strip("0.,")) for text in texts])
+        directed = ~np.isnan(self.number("dip_direction", stated)) & stated
+        found.numbers["dip"] = dip = np.where(directed, self.number("dip", directed), 0.0)
+        self.number("dip_k", dip > 0)
+        if not dip.any():
+            found.sources["dip"] = "flat"
+            del found.sources["dip_direction"], found.sources["dip_k"]
+        if (flat := stated & ~directed).any():
+            warn(
+                f"{table.name}: {table.rows(flat)}: the dip has no direction, so the seam is taken "
+                f"as flat. Fill in the field dip_direction, or give {option('dip_direction')}."
+            )
+        if (steep := dip > _STEEP).any():
+            warn(
+                f"{table.name}: {table.rows(steep)}: the dip is over {_STEEP} degrees, beyond "
+                "the range in which this method is used. Check the strain against measurements."
+            )
+
+    def day(self, name: str, bare_year: str) -> np.ndarray:
+        table, column = self._table, self.found.columns.get(name)
+        filled = table.texts(column) != "" if column else np.zeros(len(table), dtype=bool)
+        self._account(name, ~filled, np.ones_like(filled))
+        days = np.full(len(table), "NaT", dtype="datetime64[D]")
+        if self._given[name] is not None:
+            cell = pd.Series([as_text(self._given[name])])
+            days[:] = require_dates(
+                cell, lambda _: option(name), order=self._order, bare_year=bare_year
+            )[0]
+        if column and filled.any():
+            dated = table.take(filled)
+            days[filled] = require_dates(
+                dated.texts(column), dated.place(column), order=self._order, bare_year=bare_year
+            )
+        self.found.days[name] = days
+        return days
+
+    def _account(self, name: str, empty: np.ndarray, needed: np.ndarray) -> None:
+        """Record where a parameter came from, and refuse panels that are left without it."""
+        table, column, given = self._table, self.found.columns.get(name), self._given[name]
+        lacking = empty & needed
+        if given is None and name not in _DEFAULTS:
+            hint = "" if column else suggestion(name, self._spare)
+            fix = f"Fill in that field, or give {option(name)}."
+            other = "" if column else f" {_mapping(name)}"
+            refuse(table, lacking, f"{name} is missing.{hint} {fix}{other}")
+        if given is not None and needed.any() and not lacking.any():
+            warn(f"{option(name)} is not used, because every panel has a value in {column!r}.")
+        parts = [f"field {column}"] * (not empty.all())
+        if lacking.any() or not parts:
+            parts.append(
+                f"default ({_DEFAULTS[name][1]})" if given is None else f"given ({as_text(given)})"
+            )
+        self.found.sources[name] = ", else ".join(parts)
+
+
+def _mapping(name: str) -> str:
+    return f"Name a field of your own with {option('panel_fields', f'{name}=FIELD')}."
+
+
+def _column(table: Table, name: str) -> str | None:
+    """Find a parameter's field. Its English name wins, and other names must agree."""
+    english = table.find(name)
+    others = [c for c in table.frame.columns if c != english and _stands_for(c, name)]
+    chosen = english or next(iter(others), None)
+    if chosen and (rivals := [c for c in others if (table.texts(c) != table.texts(chosen)).any()]):
+        both = f"{table.name} has {name} in {chosen!r} and, differently, in {listing(rivals)}."
+        if not english:
+            raise InputError(f"{both} Choose with {option('panel_fields', f'{name}={chosen}')}.")
+        warn(f"{both} The first is used. {_mapping(name)}")
+    return chosen
+
+
+def _stands_for(column: str, name: str) -> bool:
+    key = _key(column, _UNITS.get(_DECLARED[name].unit, "-"))
+    spellings = [name.replace("_", ""), *_SPELLINGS[name].split()]
+    if len(column.encode()) in (9, 10) and len(key) > 6:  # a Shapefile cuts names at 10 bytes
+        owners = {n for n, words in _SPELLINGS.items() for word in words.split() if key in word}
+        if owners <= {name} and any(word.startswith(key) for word in spellings):
+            return True
+    return key in spellings
+
+
+def _key(column: str, unit: str) -> str:
+    """Reduce a name to its letters, without the unit that the parameter has anyway."""
+    return re.sub(r"[\W_]", "", re.sub(rf"[ _\[(]+({unit})[\])]?$", "", fold(column)))

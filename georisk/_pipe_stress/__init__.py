@@ -1,0 +1,1 @@
+"""A continuous pipe on slipping soil springs, and the compensators that make it hold."""

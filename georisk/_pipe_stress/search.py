@@ -1,0 +1,188 @@
+"""As few compensators as can be found that make a pipe hold.
+
+Around each site of failure a shortest path through roughly solved spans gives a placement. A
+full solve checks it, and the path is found again with stricter limits where it failed. What still
+fails then gets more compensators. Nothing is proposed that has not passed a full solve.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from georisk._feedback import progress
+from georisk._pipe_stress.candidates import LONGEST, choose_places, tabulate
+from georisk._pipe_stress.limits import Failures, Limits
+from georisk._pipe_stress.paths import Paths
+from georisk._pipe_stress.response import Response, all_cuts
+from georisk._pipe_stress.schedule import schedule
+from georisk._pipe_stress.track import Track
+
+_PATH_ROUNDS, _REPAIR_ROUNDS = 6, 25
+_REACH_IN_SLIPS, _REACH_IN_GRIPS = 1.4, 5
+_WIDENINGS = (2, 6, 18)  # in reaches: how far from a failure compensators are considered
+_LEAST_GAP_M = 1.0
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """New compensators in order. In `response` they follow the existing ones."""
+
+    position: np.ndarray
+    year_needed: np.ndarray
+    response: Response
+    unsolved: np.ndarray  # a position in each site that nothing was found for
+
+
+class _Site:
+    """A part of one route whose failures are near enough to be mended together."""
+
+    def __init__(self, limits: Limits, failures: Failures, route: int, reach: float) -> None:
+        self._limits, self.route, self._reach = limits, route, reach
+        self.worst = failures.position[failures.load.argmax()]
+        self.low, self.high = failures.position[[0, -1]]
+        self._ring = limits.track.laps[route] > 1
+        self._paths: Paths | None = None
+        self.cuts = np.zeros(0)
+        self.given_up = False
+
+    def place(self) -> None:
+        """Find a first placement, farther and farther from the failures if need be."""
+        limits, failures = self._limits, self._limits.failures_as_is
+        overstressed = all_cuts(limits.track, failures.position[~failures.is_stroke])
+        start, end = limits.track.ends[self.route : self.route + 2]
+        for reaches in (np.inf,) if self._ring else _WIDENINGS:
+            low = max(self.low - reaches * self._reach, start)
+            high = min(self.high + reaches * self._reach, end)
+            places = choose_places(limits, self.route, low, high, self._reach)
+            own = self._ring | ((overstressed >= self.low) & (overstressed <= self.high))
+            self._paths = Paths(places, tabulate(limits, places), overstressed[own])
+            if self._follow_path():
+                return
+            if low <= start and high >= end:
+                break
+        self.give_up()
+
+    def _follow_path(self) -> bool:
+        if self._paths is None or (cuts := self._paths.best()) is None:
+            self._paths = None
+            return False
+        self.cuts = _one_lap(self._limits.track, self.route, cuts) if self._ring else cuts
+        return True
+
+    def place_again(self, failures: Failures) -> None:
+        """Find another placement, or else add to the present one."""
+        if self._paths and not self._ring:
+            self._paths.learn(failures)
+            if self._follow_path():
+                return
+        self.add(failures)
+
+    def add(self, failures: Failures) -> None:
+        """Add a compensator at the worst overstress of each span, and beside each over-stroke."""
+        limits, track = self._limits, self._limits.track
+        self._paths = None
+        cuts = np.union1d(all_cuts(track, np.append(limits.existing, self.cuts)), track.ends)
+        added: dict[int, float] = {}
+        for index in np.argsort(-failures.load, kind="stable"):
+            at = failures.position[index]
+            span = int(np.searchsorted(cuts, at + 1e-6)) - 1
+            if failures.is_stroke[index]:
+                span, at = self._beside(cuts, span)
+            roomy = min(at - cuts[span], cuts[span + 1] - at) >= _LEAST_GAP_M
+            if roomy and limits.can_cut[track.length_at(np.array(at))]:
+                added.setdefault(span, at)
+        if not added:
+            self.give_up()
+            return
+        new = np.array(list(added.values()))
+        self.cuts = np.union1d(self.cuts, _wrap(track, self.route, new) if self._ring else new)
+
+    def _beside(self, cuts: np.ndarray, index: int) -> tuple[int, float]:
+        """Choose the span and position that best relieve a compensator."""
+        track, at = self._limits.track, cuts[index]
+        before, after = at - cuts[index - 1], cuts[index + 1] - at
+        strain = track.peak_strain[track.cell_at(np.array(at))] + 1e-6
+        distance = min(self._limits.stroke / strain, max(before, after) / 2, self._reach / 4)
+        return (index, at + distance) if after >= before else (index - 1, at - distance)
+
+    def give_up(self) -> None:
+        """Propose nothing here."""
+        self.cuts, self.given_up, self._paths = np.zeros(0), True, None
+
+
+def propose(limits: Limits) -> Proposal:
+    """Search for compensators. A pipe that holds gets none."""
+    sites = _sites(limits)
+    if not sites:
+        return Proposal(np.zeros(0), np.zeros(0, dtype=int), limits.as_is, np.zeros(0))
+    for done, site in enumerate(sites):
+        progress("Placing compensators", done, len(sites))
+        site.place()
+    borders = _borders(limits.track, sites)
+    attempt = 0
+    while True:
+        cuts = np.unique(np.concatenate([site.cuts for site in sites]))
+        response, failures = limits.check(cuts)
+        owner = np.searchsorted(borders, failures.position)
+        failing = [number for number in np.unique(owner) if not sites[number].given_up]
+        if not failing:
+            break
+        attempt += 1
+        for number in failing:
+            if attempt <= _PATH_ROUNDS:
+                sites[number].place_again(failures.take(owner == number))
+            elif attempt <= _PATH_ROUNDS + _REPAIR_ROUNDS:
+                sites[number].add(failures.take(owner == number))
+            else:
+                sites[number].give_up()
+    years = schedule(limits, cuts, borders)
+    progress("Placing compensators", 1, 1)
+    return Proposal(cuts, years, response, np.array([s.worst for s in sites if s.given_up]))
+
+
+def _sites(limits: Limits) -> list[_Site]:
+    track, failures = limits.track, limits.failures_as_is
+    route = track.route_at(failures.position)
+    reaches = np.maximum(_REACH_IN_SLIPS * limits.slip_reach, _REACH_IN_GRIPS * track.pipe.grip_m)
+    sites = []
+    for number in np.unique(route).tolist():
+        own = failures.take(route == number)
+        reach = float(reaches[track.length_at(own.position)].max())
+        apart = np.diff(own.position) > (2 * _WIDENINGS[0] + LONGEST) * reach
+        starts = np.flatnonzero(apart & (track.laps[number] == 1)) + 1
+        sites += [
+            _Site(limits, own.take(part), number, reach)
+            for part in np.split(np.arange(len(own)), starts)
+        ]
+    return sites
+
+
+def _borders(track: Track, sites: list[_Site]) -> np.ndarray:
+    """Return the positions that share out the track between the sites."""
+    return np.array(
+        [
+            (one.high + other.low) / 2 if one.route == other.route else track.ends[other.route]
+            for one, other in zip(sites[:-1], sites[1:], strict=True)
+        ]
+    )
+
+
+def _lap(track: Track, route: int) -> tuple[float, float]:
+    """Return where a ring's middle lap starts, and its length."""
+    length = (track.ends[route + 1] - track.ends[route]) / track.laps[route]
+    return track.ends[route] + length * (track.laps[route] // 2), length
+
+
+def _wrap(track: Track, route: int, position: np.ndarray) -> np.ndarray:
+    start, length = _lap(track, route)
+    return start + (position - start + 1e-7) % length - 1e-7
+
+
+def _one_lap(track: Track, route: int, cuts: np.ndarray) -> np.ndarray:
+    """Keep one lap of a placement along an unrolled ring, from the middle of its widest gap."""
+    start, length = _lap(track, route)
+    edges = np.union1d([start, start + length], cuts[(cuts > start) & (cuts < start + length)])
+    widest = np.diff(edges).argmax()
+    seam = edges[widest : widest + 2].mean()
+    seam -= length * (seam > start + length / 2)
+    return np.sort(_wrap(track, route, cuts[(cuts >= seam) & (cuts < seam + length)]))

@@ -1,0 +1,189 @@
+"""An elastic bar on elastic, perfectly plastic soil springs, step after step of ground movement.
+
+Each step is convex, and is solved by Newton's method in both the slip and the soil's force (the
+primal-dual form used for Huber's function). That needs no line search, so a hard place does not
+hold back the others, and an iteration is one tridiagonal LAPACK solve for all spans.
+
+Friction turns round within a metre or two, often inside one cell. That cell's spring is softened
+by the spread of slip across it, which gives the mean force over the cell, and the peak of the
+pipe's force is recovered between the faces. Both corrections vanish as the cells shrink.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dptsv
+
+from georisk._pipe_stress.mesh import Mesh, Spans
+from georisk._pipe_stress.track import Track
+from georisk.errors import GeoriskError
+
+_NODES_AT_ONCE = 8192
+_MOST_ITERATIONS = 400
+_ROUGH_ITERATIONS = 6
+_TOLERANCE, _ROUGH_TOLERANCE = 1e-3, 0.05  # of a cell's friction
+_SOFTENED = (1, 2, 3)  # the iterations after which the spread of slip is measured again
+_STRIDE, _MOST_PARTS = 0.3, 10  # mm/m: a greater change of strain is applied in parts
+_ROUGH_STRIDES = 4
+_PIN = 1e9  # times a link's stiffness
+_LEAST_TANGENT = 1e-5  # of the secant: a span that slides as a whole must not be singular
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Forces in kN at the faces of all spans, in order, and the slip in mm of their ends."""
+
+    faces: np.ndarray  # positions
+    first_face: np.ndarray  # (spans + 1,)
+    low: np.ndarray  # (periods, faces)
+    high: np.ndarray
+    start_slip: np.ndarray  # (steps, spans), positive along the axis
+    end_slip: np.ndarray
+
+
+def solve(track: Track, spans: Spans, rough_steps: np.ndarray | None = None) -> Solution:
+    """Follow spans through the track's history, or raise `GeoriskError` if a step fails.
+
+    With `rough_steps`, estimate from those steps alone, in one period and with few iterations.
+    """
+    history = track.history
+    steps = np.arange(len(history.period)) if rough_steps is None else rough_steps
+    period = history.period if rough_steps is None else np.zeros_like(steps)
+    first_face = np.append(0, np.cumsum(spans.cells + 1))
+    shape = (period[-1] + 1, first_face[-1])
+    faces = np.empty(shape[1])
+    low, high = np.full(shape, np.inf, np.float32), np.full(shape, -np.inf, np.float32)
+    start_slip, end_slip = np.empty((2, len(steps), len(spans)), np.float32)
+    for batch in spans.batches(_NODES_AT_ONCE):
+        mesh = Mesh(track, spans.take(batch))
+        at = slice(first_face[batch.start], first_face[batch.stop])
+        faces[at] = mesh.faces
+        bar = _Bar(mesh, track.peak_strain[mesh.window].max(), rough=rough_steps is not None)
+        for row, step in enumerate(steps):
+            held = None if history.held is None else history.held[step, mesh.own_cell]
+            bar.load(history.strain[step, mesh.window], held)
+            np.minimum(low[period[row], at], bar.low, out=low[period[row], at])
+            np.maximum(high[period[row], at], bar.high, out=high[period[row], at])
+            start_slip[row, batch], end_slip[row, batch] = bar.slip[mesh.first], bar.slip[mesh.last]
+    return Solution(faces, first_face, low, high, start_slip, end_slip)
+
+
+class _Bar:
+    """The state of a mesh: each node's slip, and the share of its friction that is in use."""
+
+    def __init__(self, mesh: Mesh, peak: float, rough: bool) -> None:
+        self._mesh, self._rough = mesh, rough
+        nodes = len(mesh.span)
+        self.slip, self._share, self._last_move = np.zeros((3, nodes))
+        self._ground, self._last_change = np.zeros((2, nodes - 1))
+        self.low = self.high = np.zeros(len(mesh.faces))
+        self._strain, self._loaded = np.zeros(1), False
+        self._stride = min(_STRIDE, peak / _MOST_PARTS + 1e-3) * (_ROUGH_STRIDES if rough else 1)
+        self._held: np.ndarray | None = None
+        self._pin = _PIN * mesh.stiffness.max()
+        self._diagonal = np.append(mesh.stiffness, 0) + np.append(0, mesh.stiffness)
+        self._diagonal[mesh.anchored] += self._pin
+        self._slides = (mesh.friction > 0).astype(float)
+
+    def load(self, strain: np.ndarray, held: np.ndarray | None) -> None:
+        """Move the ground steadily to `strain`, while the `held` nodes keep their slip."""
+        change = float(np.abs(strain - self._strain).max())
+        if not change and self._loaded and (held is None or (held == self._held).all()):
+            return
+        self._strain, self._held, self._loaded = strain, held, True
+        diagonal = self._diagonal if held is None else self._diagonal + self._pin * held
+        start, end = self._ground, self._mesh.ground_stretch(strain)
+        # Friction can turn round on the way, even where the ground moves only one way.
+        parts = min(max(math.ceil(change / self._stride), 1), _MOST_PARTS)
+        for part in range(1, parts + 1):
+            force = self._step(start + (end - start) * (part / parts), diagonal)
+        self.low, self.high = self._extremes(force)
+
+    def _step(self, ground: np.ndarray, diagonal: np.ndarray) -> np.ndarray:
+        """Balance the pipe when the ground has stretched so far. Return the links' forces."""
+        mesh = self._mesh
+        stretch = ground + mesh.restrained
+        change = ground - self._ground
+        force = mesh.stiffness * (stretch + np.diff(self.slip))
+        pull = np.append(force, 0) - np.append(0, force)
+        move = self._balance(diagonal, pull, self._guess(change))
+        self.slip += move
+        self._ground, self._last_change, self._last_move = ground, change, move
+        return mesh.stiffness * (stretch + np.diff(self.slip))
+
+    def _guess(self, change: np.ndarray) -> np.ndarray:
+        """Repeat each span's last move, as far as the ground repeats its own."""
+        mesh, last = self._mesh, self._last_change
+        alike, size = (np.add.reduceat(last * other, mesh.first) for other in (change, last))
+        return self._last_move * np.clip(alike / (size + 1e-12), 0, 3)[mesh.span]
+
+    def _softening(self, move: np.ndarray) -> np.ndarray:
+        """Return how much more slip than its own a spring needs for its whole cell to slide."""
+        half = self._mesh.half_cell
+        before, added = _across(self.slip), _across(move)
+        whole = np.maximum(np.abs(before), np.abs(before + added)) * half - self._mesh.slip
+        return np.minimum(np.abs(added) * half, np.maximum(whole, 0))
+
+    def _balance(self, diagonal: np.ndarray, pull: np.ndarray, move: np.ndarray) -> np.ndarray:
+        """Find the added slip at which friction balances the pipe's `pull` on every node."""
+        mesh = self._mesh
+        stored = self._share * mesh.slip
+        limit = mesh.slip + self._softening(move)
+        trial = stored + move
+        size = np.maximum(np.abs(trial), limit)
+        dual = share = trial / size
+        coupling = -mesh.stiffness
+        tolerance = _ROUGH_TOLERANCE if self._rough else _TOLERANCE
+        for count in range(1, (_ROUGH_ITERATIONS if self._rough else _MOST_ITERATIONS) + 1):
+            tangent = ((1 + _LEAST_TANGENT) - dual * share * (size > limit)) / size
+            offset = share - tangent * move
+            *_, move, failed = dptsv(
+                diagonal + mesh.friction * tangent,
+                coupling,
+                pull - mesh.friction * offset,
+                overwrite_d=True,
+                overwrite_b=True,
+            )
+            if failed:
+                break
+            balanced = offset + tangent * move
+            if count in _SOFTENED:
+                limit = mesh.slip + self._softening(move)
+            trial = stored + move
+            size = np.maximum(np.abs(trial), limit)
+            share = trial / size
+            if (np.abs(share - balanced) * self._slides).max() < tolerance or (
+                self._rough and count == _ROUGH_ITERATIONS
+            ):
+                self._share = share
+                return move
+            dual = balanced.clip(-1, 1)
+        raise GeoriskError(
+            "The pipe's slip through the soil could not be solved, so there is no stress to "
+            "give. Check the units of the strain and of the values in the pipe file."
+        )
+
+    def _extremes(self, force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the least and greatest force around each face."""
+        mesh = self._mesh
+        rise = np.diff(force) * self._slides[1:-1]
+        at = np.flatnonzero(rise[:-1] * rise[1:] < 0)
+        before, after = np.abs(rise[at]), np.abs(rise[at + 1])
+        uneven, steep = np.abs(before - after), np.maximum(before, after)
+        parabola = uneven * uneven / (8 * (before + after))
+        # Where friction turns sharply the flanks meet in a corner, rounded by the elastic slip.
+        spread = np.abs(self.slip[at + 2] - self.slip[at + 1]) + 1e-9
+        corner = (uneven - steep * mesh.slip[at + 1] / spread) / 2
+        beyond = np.maximum(parabola, corner)
+        low, high = force.copy(), force
+        low[at + 1] -= beyond * (rise[at] < 0)
+        high[at + 1] += beyond * (rise[at] > 0)
+        return low[mesh.real], high[mesh.real]
+
+
+def _across(values: np.ndarray) -> np.ndarray:
+    """Return the difference between each node's two neighbours."""
+    result = np.zeros_like(values)
+    np.subtract(values[2:], values[:-2], out=result[1:-1])
+    return result

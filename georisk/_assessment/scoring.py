@@ -39,10 +39,16 @@ class Task:
     engine: Engine
     points: np.ndarray
     admissible: np.ndarray
-    laid: np.ndarray
     years: list[int]
     baselines: dict[date, list[int]]  # the years of laying for which a day is the zero
     yield_probability: Callable[[np.ndarray], np.ndarray] | None
+    laid: np.ndarray | None = None  # years, unless `laid_day` is given
+    laid_day: np.ndarray | None = None
+
+    def __post_init__(self) -> None:
+        if self.laid_day is not None:
+            years = self.laid_day.astype("datetime64[Y]").astype(int) + 1970
+            object.__setattr__(self, "laid", np.where(np.isnat(self.laid_day), 0, years))
 
     def of_segments(self, chosen: slice) -> "Task":
         """Return the task for a range of segments."""
@@ -52,6 +58,7 @@ class Task:
             points=self.points[chosen],
             admissible=self.admissible[chosen],
             laid=self.laid[chosen],
+            laid_day=None,
         )
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,8 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _BLANKS = frozenset({"", "nan", "null", "none", "na", "n/a", "#n/a", "-", "--", "brak"})
 _TIME = r"(?i)(?:T|,? +)\d{1,2}:\d\d.*$"
+# Excel counts days from here. Five digits reach from 1927, and are taken up to 2099.
+_SERIAL_ZERO, _LAST_SERIAL = date(1899, 12, 30), 73_050
 _MONTHS = (
     "jan sty|feb lut|mar|apr kwi|may maj|jun cze|jul lip|aug sie|sep wrz|oct paz|nov lis|dec gru"
 )
@@ -28,6 +30,8 @@ _MONTH_BY_NAME = {n: i for i, names in enumerate(_MONTHS.split("|"), 1) for n in
 
 def as_text(value: Any) -> str:
     """Write a cell's value as a user would: 12 for 12.0, nothing for a null."""
+    if type(value) is str:
+        return value.strip()
     if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
         return ""
     if isinstance(value, float | np.floating) and float(value).is_integer():
@@ -35,11 +39,14 @@ def as_text(value: Any) -> str:
     return str(value).strip()
 
 
-def parse_numbers(values: Any, place: Place, *, decimal_comma: bool = False) -> np.ndarray:
+def parse_numbers(
+    values: Any, place: Place, *, decimal_comma: bool = False, beside: pd.DataFrame | None = None
+) -> np.ndarray:
     """Read a column as floats, with NaN for an empty cell.
 
     ``1,234`` is a decimal if `decimal_comma` is set or another cell of the column shows it to be,
-    and is otherwise refused, as is ``1.234`` among decimal commas.
+    and is otherwise refused, as is ``1.234`` among decimal commas. Where the column itself does
+    not show its decimal mark, the text cells `beside` it are asked.
     """
     column = pd.Series(values)
     if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
@@ -49,6 +56,9 @@ def parse_numbers(values: Any, place: Place, *, decimal_comma: bool = False) -> 
     texts = [_without_grouping(text) for text in written]
     commas = any("," in text and not _GROUPED.fullmatch(text) for text in texts)
     points = any("." in text and not _GROUPED.fullmatch(text) for text in texts)
+    if beside is not None and not (commas or points) and any(map(is_grouped, written)):
+        commas, points = _decimal_marks(beside, decimal_comma)
+        points = points and not commas  # among decimal commas, 1.2 is the number of a section
     commas = commas or (decimal_comma and any("," in text for text in texts))
     numbers = np.full(len(texts), np.nan)
     for index, text in enumerate(texts):
@@ -64,6 +74,24 @@ def parse_numbers(values: Any, place: Place, *, decimal_comma: bool = False) -> 
             problem = "is not a number. Correct it, and leave out any unit."
         raise InputError(f"{place(int(np.argmax(codes == index)))}: {written[index]!r} {problem}")
     return numbers[codes]
+
+
+def is_grouped(text: str) -> bool:
+    """Say whether text could be thousands as well as a decimal, as ``12.500`` could."""
+    return bool(_GROUPED.fullmatch(text.strip()))
+
+
+def _decimal_marks(cells: pd.DataFrame, decimal_comma: bool) -> tuple[bool, bool]:
+    """Say whether any text cell is plainly a number with a decimal comma, and any with a point."""
+    commas = points = False
+    for _, column in cells.items():
+        if not pd.api.types.is_numeric_dtype(column):
+            texts = column.astype("string").dropna().str.strip()
+            plain = ~texts.str.fullmatch(_GROUPED.pattern)
+            with_comma = texts.str.fullmatch(r"[-+−]?\d[\d .\xa0]*,\d+")
+            commas = commas or (with_comma & (plain | decimal_comma)).any()
+            points = points or (texts.str.fullmatch(r"[-+−]?\d+\.\d+") & plain).any()
+    return bool(commas), bool(points and not decimal_comma)
 
 
 def _without_grouping(text: str) -> str:
@@ -84,6 +112,7 @@ def parse_dates(
 ) -> np.ndarray:
     """Read a column as days, as written: a time and its zone are cut off, never applied.
 
+    Excel's day numbers, such as 43830, are dates too.
     An empty or unreadable cell gives NaT. A year alone counts only with `bare_year`, the month
     and day that it stands for (``"12-31"``). Where day and month could swap, and neither `order`
     nor another cell settles it, the column is refused.
@@ -120,6 +149,11 @@ def _date_parts(text: str, bare_year: str | None) -> tuple[int, int, int, bool] 
     text = re.sub(r" ?r\.?$", "", text)
     if bare_year and re.fullmatch(r"\d{4}([.,]0+)?", text):
         text = f"{text[:4]}-{bare_year}"
+    if re.fullmatch(r"[1-9]\d{4}([.,]\d+)?", text) and int(text[:5]) <= _LAST_SERIAL:
+        if bare_year and text.startswith(("19", "20")):  # as likely a year with a digit too many
+            return None
+        serial = _SERIAL_ZERO + timedelta(int(text[:5]))
+        return serial.year, serial.month, serial.day, False
     if found := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", text):
         year, month, day = (int(group) for group in found.groups() if group)
         return year, month, day, False

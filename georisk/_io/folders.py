@@ -7,13 +7,14 @@ system allows, a finished stand-in takes the folder's place meanwhile (`stand_in
 
 import glob
 import os
+import re
 import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
 
-from georisk._feedback import option
+from georisk._feedback import listing, option
 from georisk._io.atomic import flush, in_use, settle_journal
 from georisk._io.locks import exclusive
 from georisk._io.scratch import scratch_beside
@@ -65,6 +66,7 @@ def atomic_folder(
             folder.mkdir(exist_ok=True)
         with exclusive(folder / _LOCK):
             old = earlier()
+            _refuse_to_delete(shown, old, names)
             for name in names:
                 if (folder / name).is_dir():
                     raise OutputError(f"{shown / name} is a folder. Rename it, or choose another.")
@@ -78,6 +80,19 @@ def _taken(folder: Path, name: str) -> OutputError:
         f"The output {folder} already holds {name}. Add {option('overwrite', True)}, or choose "
         "another folder."
     )
+
+
+def _refuse_to_delete(folder: Path, old: list[str], new: list[str]) -> None:
+    """With ``GEORISK_KEEP_OTHERS=1``, which the QGIS plugin sets, files are only replaced."""
+    if os.environ.get("GEORISK_KEEP_OTHERS") != "1":
+        return
+    day = re.compile(r"(?<=\d{4})-\d\d-\d\d")  # an epoch within a year goes with its year
+    renewed = {day.sub("", name) for name in new}
+    if lost := [name for name in old if day.sub("", name) not in renewed]:
+        raise OutputError(
+            f"{folder} holds files of an earlier run that this one would delete: {listing(lost)}. "
+            f"Choose another folder, or use {option('delete_others')}. Nothing was changed."
+        )
 
 
 def _swap(folder: Path, shown: Path, ours: set[str], drafts: Path) -> None:

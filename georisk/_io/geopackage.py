@@ -1,8 +1,10 @@
 """Writing GeoPackage layers from Arrow data, with their default styles and the run's record."""
 
 import json
+import sqlite3
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +59,10 @@ def write_layer(
             dataset_options={"VERSION": "1.2"},
             **spatial,
         )
+    if spatial and indexed:
+        # GDAL builds the index on closing, and does not report it if that write fails.
+        with closing(sqlite3.connect(path)) as database:
+            database.execute(f'SELECT 1 FROM "rtree_{name}_{GEOMETRY}_node" LIMIT 1').fetchall()
 
 
 def stream_layer(

@@ -1,34 +1,28 @@
-"""The one reader of tables: CSV in any dialect and xlsx, with whatever lies above the header."""
+"""The one reader of tables: workbooks and any CSV, with whatever lies above the header."""
 
 import csv
-import io
 import re
-import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-from pyarrow import csv as arrow_csv
 
 from georisk._feedback import listing, option, suggestion
-from georisk._io.cells import Place, as_text, parse_numbers
-from georisk._io.text import PathLike, existing_file, fold, read_text
+from georisk._io import workbooks
+from georisk._io.cells import Place, as_text, is_grouped, parse_numbers
+from georisk._io.delimited import HeaderTest as HeaderTest
+from georisk._io.delimited import all_numbers, choose_separator, parse_rows, split_record
+from georisk._io.quotes import Quoting
+from georisk._io.text import PathLike, existing_file, fold, read_bytes, read_text
 from georisk.errors import InputError
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat", ".xlsx", ".xlsm")
-
-#: Says whether a row, given as folded cells, is the header that the caller is looking for.
-HeaderTest = Callable[[list[str]], bool]
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat", *workbooks.SUFFIXES)
 
 _HEAD_ROWS = 60
-_SEPARATORS = ("\t", ";", "|", ",", " ")
-_NUMERIC = re.compile(r"[-+−]?[\d.,]+(e[-+]?\d+)?|nan|")
 
 
 @dataclass(frozen=True)
@@ -40,6 +34,8 @@ class Table:
     row_word: str = "row"
     decimal_comma: bool = False
     has_header: bool = True
+    #: The cells that show the file's decimal mark, where they are not just those of `frame`.
+    evidence: pd.DataFrame | None = None
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -92,8 +88,9 @@ class Table:
 
     def numbers(self, column: str) -> np.ndarray:
         """Return a column as floats, with NaN for an empty cell."""
-        cells = self.cells(column)
-        return parse_numbers(cells, self.place(column), decimal_comma=self.decimal_comma)
+        cells, place = self.cells(column), self.place(column)
+        beside = self.frame if self.evidence is None else self.evidence
+        return parse_numbers(cells, place, decimal_comma=self.decimal_comma, beside=beside)
 
     def take(self, chosen: np.ndarray) -> Self:
         """Keep the rows that a mask picks."""
@@ -116,7 +113,7 @@ def read_table(
     is_header: HeaderTest,
     *,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
 ) -> Table:
     """Read a table as text cells, numbered like the file's rows, without its empty rows.
 
@@ -124,11 +121,14 @@ def read_table(
     holds only numbers there is no header, and the columns are called "1", "2" and so on.
     """
     path = existing_file(path)
-    if path.suffix.lower() in (".xls", ".ods"):
-        raise InputError(f"{path} is in a spreadsheet format that is not read. Save it as xlsx.")
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        return _read_workbook(path, is_header, sheet)
-    return _read_delimited(path, read_text(path, encoding, flag=True), is_header)
+    if path.suffix.lower() in workbooks.SUFFIXES:
+        data = read_bytes(path)
+        if path.suffix.lower() != ".xls" or workbooks.is_workbook(data):
+            return _read_workbook(path, workbooks.read_sheets(data, path), is_header, sheet)
+    text = read_text(path, encoding, flag=True)
+    if path.suffix.lower() == ".xls" and text.lstrip().startswith("<"):
+        raise InputError(f"{path} is a web page or XML, not a workbook. Open it; save it as xlsx.")
+    return _read_delimited(path, text, is_header)
 
 
 def _read_delimited(path: Path, text: str, is_header: HeaderTest) -> Table:
@@ -137,13 +137,18 @@ def _read_delimited(path: Path, text: str, is_header: HeaderTest) -> Table:
     if declared:
         lines[0] = ""
     try:
-        separator = declared[1] if declared else _separator(lines, is_header)
-        head = [_split(line, separator) for line in lines]
+        separator = declared[1] if declared else choose_separator(lines, is_header)
+        quoting = Quoting(separator)
+        records = quoting.head(lines)
+        head = [split_record(record, separator) for record in records]
         start, names = _header(path, head, is_header)
         skipped = start + (names is not None)
         width = max(len(cells) for cells in head[start:])
-        body = text.split("\n", skipped)[skipped:]
-        frame = _parse(separator, width, "".join(body))
+        skipped_lines = sum(record.count("\n") + 1 for record in records[:skipped])
+        body = "".join(text.split("\n", skipped_lines)[skipped_lines:])
+        if '"' in body:
+            body = quoting.repaired(body, len(head[start]), path, skipped + 1)
+        frame = parse_rows(separator, width, body)
     except (pd.errors.ParserError, csv.Error) as error:
         if found := re.search(r"in line (\d+), saw", str(error)):
             raise _too_many_cells(path, int(found[1]) - 1 + skipped) from error
@@ -151,61 +156,7 @@ def _read_delimited(path: Path, text: str, is_header: HeaderTest) -> Table:
             f"{path} cannot be read as a table ({error}). Look for a quote that is never closed."
         ) from error
     table = _finish(path, frame.set_axis(frame.index + skipped), names)
-    return replace(table, decimal_comma=separator == ";")
-
-
-def _parse(separator: str, width: int, body: str) -> pd.DataFrame:
-    """Split the rows under the header into text cells, keeping empty rows, numbered from 1."""
-    # A first row of full width keeps a parser from judging the width by the data.
-    data = (separator.join(["-"] * width) + "\n" + body).encode()
-    if separator != " " and b'"' not in data:
-        # Several times faster, but only for plain rows of equal width.
-        with suppress(pa.ArrowInvalid):
-            names = [str(number) for number in range(width)]
-            table = arrow_csv.read_csv(
-                pa.BufferReader(data),
-                arrow_csv.ReadOptions(column_names=names),
-                arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-            )
-            return table.to_pandas().iloc[1:]
-    return pd.read_csv(
-        io.BytesIO(data),
-        sep=r"\s+" if separator == " " else separator,
-        header=None,
-        dtype=str,
-        na_filter=False,
-        skip_blank_lines=False,
-        skipinitialspace=separator != "\t",
-    ).iloc[1:]
-
-
-def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        line = " ".join(line.split())
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=separator != "\t"), [])
-
-
-def _separator(lines: list[str], is_header: HeaderTest) -> str:
-    """Choose the separator that reveals the header, or else splits the most lines alike."""
-
-    def merit(separator: str) -> tuple[bool, bool, int]:
-        rows = [_split(line, separator) for line in lines if line.strip()]
-        named = any(is_header([fold(cell) for cell in row]) for row in rows)
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        alike = max(widths.values(), default=0)
-        if separator == " ":
-            # Spaces separate only numbers; elsewhere they are part of dates and names.
-            numeric = sum(_all_numbers(row) for row in rows if len(row) > 2)
-            return named and numeric > 0, numeric * 2 > len(rows), numeric
-        numeric = sum(_all_numbers(row) for row in rows if len(row) > 1)
-        return named, numeric * 2 > len(rows), alike
-
-    return max(_SEPARATORS, key=merit)
-
-
-def _all_numbers(cells: Iterable[str]) -> bool:
-    return all(_NUMERIC.fullmatch(cell.strip().lower()) for cell in cells)
+    return replace(table, decimal_comma=separator == ";", evidence=table.frame)
 
 
 def _header(
@@ -217,9 +168,11 @@ def _header(
     usual = Counter(count for count in filled if count).most_common(1)[0][0]
     full = [i for i, count in enumerate(filled) if count * 2 > usual]
     start = next((i for i in full if is_header([fold(cell) for cell in head[i]])), full[0])
-    if _all_numbers(head[start]):
+    if all_numbers(head[start]):
         return start, None
-    return start, [cell.strip().strip("\ufeff\u200b") for cell in head[start]]
+    return start, [
+        re.sub(r"\s*\n\s*", " ", cell.strip().strip("\ufeff\u200b")) for cell in head[start]
+    ]
 
 
 def _too_many_cells(path: Path, row: int) -> InputError:
@@ -250,35 +203,53 @@ def _finish(path: Path, frame: pd.DataFrame, names: list[str] | None) -> Table:
     return Table(frame, str(path), has_header=names is not None)
 
 
-def _read_workbook(path: Path, is_header: HeaderTest, sheet: str | None) -> Table:
-    import openpyxl
+def _read_workbook(
+    path: Path,
+    sheets: dict[str, list[list[Any]]],
+    is_header: HeaderTest,
+    sheet: str | Sequence[str] | None,
+) -> Table:
+    heads = {
+        title: [[as_text(cell) for cell in row] for row in rows[:_HEAD_ROWS]]
+        for title, rows in sheets.items()
+    }
+    title = _choose_sheet(path, heads, is_header, [sheet] if isinstance(sheet, str) else sheet)
+    start, names = _header(path, heads[title], is_header)
+    skipped, rows = start + (names is not None), sheets[title]
+    body = pd.DataFrame(
+        rows[skipped:], range(skipped + 1, len(rows) + 1), range(len(rows[0])), dtype=object
+    )
+    # A number in a workbook has no decimal mark; only one typed as text can be in doubt.
+    typed = [*{cell for row in rows[skipped:] for cell in row if type(cell) is str}]
+    in_doubt = any(map(is_grouped, typed))
+    table = _finish(path, body.map(as_text).astype("string"), names)
+    return replace(table, evidence=pd.DataFrame({"text": typed} if in_doubt else {}))
 
-    sheets = {}
-    try:
-        with warnings.catch_warnings(action="ignore"), path.open("rb") as stream:
-            for page in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
-                page.reset_dimensions()  # some programs declare a wrong size
-                sheets[page.title] = [[as_text(cell) for cell in row] for row in page.values]
-    except Exception as error:
-        raise InputError(
-            f"{path} cannot be read as a workbook ({error}). Save it again as xlsx."
-        ) from error
-    if sheet is not None and sheet not in sheets:
-        raise InputError(f"{path} has no sheet {sheet!r}. It has: {listing(sheets)}.")
+
+def _choose_sheet(
+    path: Path,
+    heads: dict[str, list[list[str]]],
+    is_header: HeaderTest,
+    named: Sequence[str] | None,
+) -> str:
+    if named:
+        if absent := [title for title in named if title not in heads]:
+            raise InputError(f"{path} has no sheet {absent[0]!r}. It has: {listing(heads)}.")
+        if len(set(named)) > 1:
+            raise InputError(
+                f"Only one sheet of {path} can be read. Copy {listing(named)} into one."
+            )
+        return named[0]
     fitting = [
         title
-        for title, rows in sheets.items()
-        if any(is_header([fold(cell) for cell in row]) for row in rows[:_HEAD_ROWS])
+        for title, rows in heads.items()
+        if any(is_header([fold(cell) for cell in row]) for row in rows)
     ]
-    if sheet is None and len(fitting) > 1:
+    if len(fitting) > 1:
         raise InputError(
-            f"{path} has several sheets that fit: {listing(fitting)}. Keep only one, or where "
-            f"the command has {option('layer')}, name it with that."
+            f"{path} has several sheets that fit: {listing(fitting)}. Copy them into one, or keep "
+            f"only one; or where the command has {option('layer')}, name it with that."
         )
-    rows = sheets[sheet or (fitting or list(sheets))[0]]
-    start, names = _header(path, rows[:_HEAD_ROWS], is_header)
-    skipped = start + (names is not None)
-    width = max(map(len, rows))
-    body = [row + [""] * (width - len(row)) for row in rows[skipped:]]
-    frame = pd.DataFrame(body, range(skipped + 1, len(rows) + 1), range(width), dtype="string")
-    return _finish(path, frame, names and names + [""] * (width - len(names)))
+    if not heads:
+        raise InputError(f"{path} has no sheet of cells. Give a workbook with a table.")
+    return (fitting or list(heads))[0]

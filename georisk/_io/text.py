@@ -41,10 +41,11 @@ def existing_file(path: PathLike) -> Path:
     return path
 
 
-def read_bytes(path: PathLike) -> bytes:
-    """Read a whole input file."""
+def read_bytes(path: PathLike, most: int | None = None) -> bytes:
+    """Read a whole input file, or its first `most` bytes."""
     try:
-        return existing_file(path).read_bytes()
+        with existing_file(path).open("rb") as stream:
+            return stream.read(most)
     except OSError as error:
         raise InputError(
             f"{path} cannot be read: {error.strerror}. Close the program that has it open, "

@@ -1,48 +1,44 @@
-"""Opening vector files through GDAL: choosing the layer, and getting its text right."""
+"""Opening vector files: finding their layers, and getting their text and axes right."""
 
+import io
 import json
 import re
 import warnings
 import zipfile
 from contextlib import suppress
-from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pyarrow as pa
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldError, GeometryError
 
-from georisk._feedback import listing, option, suggestion
-from georisk._io.gdal_paths import gdal_path
-from georisk._io.text import check_encoding, detect_encoding, existing_file, read_bytes, read_text
+from georisk._feedback import listing, option
+from georisk._io import gml
+from georisk._io.containers import DataSet, data_sets
+from georisk._io.layer_choice import Wanted as Wanted
+from georisk._io.layer_choice import as_one
+from georisk._io.text import check_encoding, decode, detect_encoding
 from georisk.errors import InputError
 
 _GDAL_ERRORS = (DataSourceError, DataLayerError, FeatureError, FieldError, GeometryError)
-_DIMENSION_WORDS = ("point", "line", "polygon")
+_READ_ERRORS = (*_GDAL_ERRORS, zipfile.BadZipFile, shapely.errors.GEOSException)
 _DECLARED = ("Point", "Line|Curve", "Polygon|Surface")
-
-
-@dataclass(frozen=True)
-class Wanted:
-    """The layer looked for: of points (0), lines (1) or polygons (2), and named by `option`."""
-
-    dimension: int
-    layer: str | None = None
-    option: str = "layer"
+_PARQUET = (".parquet", ".geoparquet", ".parq", ".pq")
+_GML_HEAD_BYTES = 1 << 20
 
 
 def read_vector_file(
     path: Path, wanted: Wanted, encoding: str | None
 ) -> tuple[gpd.GeoDataFrame, str]:
-    """Read one layer.
+    """Read the wanted layers as one.
 
     Returns the frame, indexed by feature id, and the name of its primary key if it has one.
     """
-    if not (path.is_dir() and path.suffix.lower() == ".gdb"):
-        existing_file(path)
     if encoding:
         check_encoding(encoding)
     try:
@@ -51,22 +47,25 @@ def read_vector_file(
             warnings.filterwarnings(
                 "ignore", "Measured|Several features with id|Could not parse col"
             )
-            if path.suffix.lower() in (".geojson", ".json"):
-                return _read_geojson(path, encoding), ""
-            source = (
-                _zipped_source(path, wanted) if path.suffix.lower() == ".zip" else gdal_path(path)
-            )
-            if path.suffix.lower() == ".dxf":
-                return _read_drawing(path, wanted, encoding), ""
-            chosen = _choose_layer(path, source, wanted)
-            if encoding is None and _shapefile_without_cpg(path, chosen):
-                frame = _read_undeclared(path, source, chosen)
-            else:
-                frame = _read(source, chosen, encoding)
-            return frame, pyogrio.read_info(source, chosen, encoding="ISO-8859-1")["fid_column"]
+            first, *others = sets = data_sets(path)
+            if not others and first.suffix == ".dxf":
+                from georisk._io.drawings import read_drawing  # ezdxf is slow to import
+
+                return read_drawing(first.read(), path, wanted, encoding), ""
+            if not others and first.suffix in (".geojson", ".json"):
+                return _read_geojson(first, encoding), ""
+            if not others and first.suffix in _PARQUET:
+                return _read_parquet(first)
+            layers = {
+                layer: _read_layer(data, layer, encoding)
+                for layer, data in _choose_layers(path, sets, wanted).items()
+            }
+            if len(layers) > 1:
+                return as_one(path, layers), ""
+            return next(iter(layers.values()))
     except UnicodeError as error:
         raise _unknown_encoding(path) from error
-    except (*_GDAL_ERRORS, zipfile.BadZipFile, shapely.errors.GEOSException) as error:
+    except _READ_ERRORS as error:
         cause = re.sub(r"/vsimem/\w+", path.name, str(error).split(";")[0])
         raise InputError(
             f"{path} cannot be read as a vector layer: it is damaged or of another kind ({cause}). "
@@ -89,8 +88,8 @@ def _read(source: Any, layer: str | None, encoding: str | None, **more: Any) -> 
     return frame
 
 
-def _read_geojson(path: Path, encoding: str | None) -> gpd.GeoDataFrame:
-    text = read_text(path, encoding, flag=True).lstrip()
+def _read_geojson(data: DataSet, encoding: str | None) -> gpd.GeoDataFrame:
+    text = decode(data.read(), data.path, encoding).rstrip("\x1a").lstrip()
     if not text:
         raise DataSourceError("it is empty")
     frame = _read(text.encode(), None, None)
@@ -105,76 +104,62 @@ def _read_geojson(path: Path, encoding: str | None) -> gpd.GeoDataFrame:
     return frame
 
 
-def _read_drawing(path: Path, wanted: Wanted, encoding: str | None) -> gpd.GeoDataFrame:
-    """GDAL shows a DXF as one layer, so the drawing's own layers are told apart here."""
-    if encoding is None:
-        encoding = detect_encoding(read_bytes(path))
-    frame = _read(path, None, encoding)
-    # CAD draws a panel as a closed line, so lines count for polygons too.
-    fitting = shapely.get_dimensions(frame.geometry.values) >= min(wanted.dimension, 1)
-    names = list(dict.fromkeys(frame["Layer"][fitting]))
-    return frame[frame["Layer"] == _pick(path, names, names, wanted)]
+def _read_parquet(data: DataSet) -> tuple[gpd.GeoDataFrame, str]:
+    """The GDAL that comes with pyogrio has no driver for GeoParquet."""
+    try:
+        frame = gpd.read_parquet(io.BytesIO(data.read()))
+    except (pa.ArrowException, ValueError, OSError, KeyError) as error:
+        raise DataSourceError(str(error).split("\n")[0]) from error
+    return frame, str(frame.index.name or "")
 
 
-def _zipped_source(path: Path, wanted: Wanted) -> str:
-    """Point GDAL at the data in a zip, which often lies in a folder of the archive."""
-    with zipfile.ZipFile(path) as archive:
-        members = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
-    shapes = [name for name in members if name.lower().endswith(".shp")]
-    shapes = [name for name in shapes if Path(name).stem == wanted.layer] or shapes
-    inside = {name.rpartition("/")[0] for name in shapes}
-    inside |= {found[0] for name in members if (found := re.match(r"(?i).*\.(gdb|gpkg)", name))}
-    if len(inside) > 1:
-        raise InputError(
-            f"{path} holds data in several places: {listing(sorted(inside))}. "
-            f"Name a shapefile with {option(wanted.option)}, or unpack the archive."
-        )
-    return f"/vsizip/{{{path.resolve().as_posix()}}}/{''.join(inside)}".rstrip("/")
+def _choose_layers(path: Path, sets: list[DataSet], wanted: Wanted) -> dict[str, DataSet]:
+    found = [(name, kind, data) for data in sets for name, kind in _spatial_layers(data)]
 
-
-def _choose_layer(path: Path, source: Any, wanted: Wanted) -> str:
-    kinds = {name: kind for name, kind in pyogrio.list_layers(source) if kind}
-
-    def fits(name: str) -> bool:
-        if not kinds[name].startswith(("Unknown", "GeometryCollection")):
-            return bool(re.search(_DECLARED[wanted.dimension], kinds[name]))
-        shapes = _read(source, name, None, columns=[]).geometry.values
+    def fits(name: str, kind: str, data: DataSet) -> bool:
+        if not kind.startswith(("Unknown", "GeometryCollection")):
+            return bool(re.search(_DECLARED[wanted.dimension], kind))
+        shapes = _read(data.source, name, None, columns=[], **_options(data)).geometry.values
         return bool((shapely.get_dimensions(shapely.get_parts(shapes)) == wanted.dimension).any())
 
-    fitting = (
-        list(kinds) if wanted.layer or len(kinds) == 1 else [name for name in kinds if fits(name)]
-    )
-    return _pick(path, list(kinds), fitting, wanted)
-
-
-def _pick(path: Path, names: list[str], fitting: list[str], wanted: Wanted) -> str:
-    word, layer = _DIMENSION_WORDS[wanted.dimension], wanted.layer
-    if layer is not None:
-        if layer not in names:
+    fitting = found if wanted.layers or len(found) == 1 else [one for one in found if fits(*one)]
+    names = (list(dict.fromkeys(name for name, *_ in group)) for group in (found, fitting))
+    chosen = {}
+    for layer in wanted.pick(path, *names):
+        chosen[layer], *others = holders = [data for name, _, data in fitting if name == layer]
+        if others:
             raise InputError(
-                f"{path} has no layer {layer!r}.{suggestion(layer, names)} "
-                f"It has: {listing(names, 30)}."
+                f"{path} holds a layer {layer!r} in several places: "
+                f"{listing(data.member for data in holders)}. Unpack the archive, and give one."
             )
-        return layer
-    if len(fitting) > 1:
-        raise InputError(
-            f"{path} has several {word} layers: {listing(fitting, 30)}. "
-            f"Choose one with {option(wanted.option)}."
-        )
-    if not fitting:
-        raise InputError(f"{path} has no {word} layer. Give the file that holds the {word}s.")
-    return fitting[0]
+    return chosen
 
 
-def _shapefile_without_cpg(path: Path, layer: str) -> bool:
-    if path.suffix.lower() == ".zip":
-        with zipfile.ZipFile(path) as archive:
-            names = {Path(name).name.lower() for name in archive.namelist()}
-    elif path.suffix.lower() == ".shp":
-        names = {beside.name.lower() for beside in path.parent.iterdir()}
+def _spatial_layers(data: DataSet) -> list[tuple[str, str]]:
+    if not data.is_gml:
+        return [(name, kind) for name, kind in pyogrio.list_layers(data.source) if kind]
+    # list_layers takes no options, so the layers of a GML are asked for one by one.
+    layers = []
+    with suppress(DataLayerError):
+        for number in count():
+            about = pyogrio.read_info(data.source, number, **gml.OPEN_OPTIONS)
+            layers.append((about["layer_name"], about["geometry_type"]))
+    return [(name, kind) for name, kind in layers if kind]
+
+
+def _options(data: DataSet) -> dict[str, Any]:
+    return gml.OPEN_OPTIONS if data.is_gml else {}
+
+
+def _read_layer(data: DataSet, layer: str, encoding: str | None) -> tuple[gpd.GeoDataFrame, str]:
+    if data.is_gml:  # XML states its own encoding
+        frame = _read(data.source, layer, None, **gml.OPEN_OPTIONS)
+        return gml.east_first(frame, data.read(_GML_HEAD_BYTES).decode("latin-1"), data.path), ""
+    if encoding is None and data.suffix == ".shp" and not data.has_sidecar(".cpg"):
+        frame = _read_undeclared(data.path, data.source, layer)
     else:
-        return False
-    return f"{layer}.shp".lower() in names and f"{layer}.cpg".lower() not in names
+        frame = _read(data.source, layer, encoding)
+    return frame, pyogrio.read_info(data.source, layer, encoding="ISO-8859-1")["fid_column"]
 
 
 def _read_undeclared(path: Path, source: Any, layer: str) -> gpd.GeoDataFrame:

@@ -11,7 +11,12 @@ from georisk._options.declaration import declare
 class LineOptions(Reading):
     """What a file of lines may leave open."""
 
-    layer: str | None = declare(None, "Layer", "The layer or sheet, where the file has several.")
+    layer: tuple[str, ...] | None = declare(
+        None,
+        "Layer",
+        "The layer or sheet, where the file has several. Repeat it to read several layers as one.",
+        many=True,
+    )
     id_field: str | None = field_of(
         "pipelines",
         "Field that names each pipeline",

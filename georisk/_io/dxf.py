@@ -1,0 +1,90 @@
+"""Loading a DXF file with ezdxf: its text in the right encoding, and without its annotation."""
+
+import io
+import logging
+import re
+from collections.abc import Iterable, Iterator
+
+from ezdxf.document import Drawing
+from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
+from ezdxf.lldxf.types import DXFTag
+from ezdxf.tools.codepage import toencoding
+
+from georisk._feedback import option
+from georisk._io.text import detect_encoding
+from georisk.errors import InputError
+
+_ANNOTATION = {
+    "TEXT", "MTEXT", "RTEXT", "ARCALIGNEDTEXT", "ATTDEF", "DIMENSION", "ARC_DIMENSION",
+    "LARGE_RADIAL_DIMENSION", "LEADER", "MLEADER", "MULTILEADER", "TOLERANCE", "ACAD_TABLE",
+    "IMAGE", "WIPEOUT", "OLEFRAME", "OLE2FRAME", "PDFUNDERLAY", "DWFUNDERLAY", "DGNUNDERLAY",
+    "VIEWPORT", "XLINE", "RAY", "SHAPE", "LIGHT",
+}  # fmt: skip
+# ezdxf needs the subclass markers of these, which small programs leave out.
+_MARKED = ("LWPOLYLINE", "HATCH", "SPLINE")
+_SUBCLASSES = {
+    "LWPOLYLINE": "AcDbPolyline",
+    "POLYLINE": "AcDb2dPolyline",
+    "ARC": "AcDbCircle:AcDbArc",
+    "INSERT": "AcDbBlockReference",
+}
+_COMMON_CODES = (8, 6, 48, 60, 62, 67, 370, 410, 420, 440)
+
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+
+
+def load_drawing(data: bytes, name: object, encoding: str | None) -> Drawing:
+    """Parse a text or binary DXF."""
+    if data.startswith(b"AutoCAD Binary DXF"):
+        return Drawing.load(_tidied(binary_tags_loader(data)))
+    text = io.StringIO(_decoded(data, name, encoding), newline=None)
+    return Drawing.load(_tidied(ascii_tags_loader(text)))
+
+
+def subclass_of(kind: str) -> str:
+    """Return AutoCAD's class for a kind of entity."""
+    return _SUBCLASSES.get(kind, f"AcDb{kind.title()}")
+
+
+def _decoded(data: bytes, name: object, encoding: str | None) -> str:
+    """Many programs state the Western code page, whatever they write, so the bytes count first."""
+    seen = detect_encoding(data)
+    found = re.search(rb"\$DWGCODEPAGE\s+3\s+(?:(ANSI_\d+)|DOS(\d+)|(ISO8859-\d+))", data, re.I)
+    ansi, dos, iso = (part.decode() for part in found.groups(b"")) if found else ("", "", "")
+    stated = toencoding(ansi) if ansi else f"cp{dos}" if dos else iso
+    if seen and seen.startswith("utf"):
+        chosen = seen
+    else:
+        chosen = encoding or (seen if stated in ("", "cp1252") else None) or stated or "cp1252"
+    try:
+        return data.decode(chosen, "replace")
+    except LookupError:
+        raise InputError(
+            f"{name} states the unknown code page {chosen}. Name its encoding with "
+            f"{option('encoding')}."
+        ) from None
+
+
+def _tidied(tags: Iterable[DXFTag]) -> Iterator[DXFTag]:
+    item: list[DXFTag] = []
+    for tag in tags:
+        if tag.code == 0 and item:
+            yield from _entity(item)
+            item = []
+        item.append(DXFTag(0, tag.value.strip()) if tag.code == 0 else tag)
+    yield from item
+
+
+def _entity(tags: list[DXFTag]) -> list[DXFTag]:
+    kind = tags[0].value
+    if kind in _ANNOTATION:
+        return []
+    if kind not in _MARKED or DXFTag(100, subclass_of(kind)) in tags:
+        return tags
+    return [
+        *(tag for tag in tags if tag.code in (0, 5, *_COMMON_CODES)),  # where R12 has them
+        DXFTag(100, "AcDbEntity"),
+        *(tag for tag in tags if tag.code in _COMMON_CODES),
+        DXFTag(100, subclass_of(kind)),
+        *(tag for tag in tags if tag.code not in (0, 5, 100, *_COMMON_CODES)),
+    ]

@@ -1,0 +1,65 @@
+import pandas as pd
+import pytest
+
+from georisk import InputError
+from georisk._feedback import collect_warnings
+from georisk._io.tables import frame_table
+from georisk._io.totals import without_totals
+
+
+def kept(text, amounts="km"):
+    rows = [row.split(",") for row in text.split("|")]
+    names = ["material", "dn"][: len(rows[0]) - 1]
+    table = frame_table(pd.DataFrame(rows, columns=[*names, "km"]), "n.csv")
+    with collect_warnings() as warnings:
+        return without_totals(table, amounts).numbers("km").tolist(), " ".join(warnings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            f"steel,60|PE,25|PVC,15|{label},100"
+            for label in ("Grand Total", "Suma końcowa", "RAZEM:", "Ogółem sieć", "Σ", "")
+        ),
+        "Total,100|steel,60|PE,25|PVC,15",
+        ",100|steel,60|PE,25|PVC,15",
+        "steel,60|PE,25|PVC,15|Total,101",
+        "steel,60|PE,25|PVC,15|Total,",
+        "steel,100,60|steel Total,,60|PE,63,25|PE,90,15|PE Total,,40|Grand Total,,100",
+        "steel,100,60|,razem,60|PE,63,25|PE,90,15|,razem,40|,,100",
+        "stal ogółem,,60|stal,100,60|PE ogółem,,40|PE,63,25|PE,90,15",
+        "100,60|150,25|200,15|,100",
+    ],
+)
+def test_totals_are_left_out_and_named(text):
+    lengths, warnings = kept(text)
+    assert lengths == [60, 25, 15]
+    assert "left out as a total" in warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("steel,60|PE,25|Total,100", "it is 100 and the other rows add up to 85"),
+        ("steel,60|100,20|150,40|PE,40|63,40|Grand Total,100", "add up to 200"),
+        ("steel,60|PE,25|PVC,11|iron,4|Cała sieć,100", "looks like a total"),
+    ],
+)
+def test_doubtful_totals_are_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        kept(text)
+
+
+def test_sum_that_may_be_chance_is_counted_with_a_warning():
+    lengths, warnings = kept("steel,10|PE,20|PVC,30")
+    assert (lengths, "equals the sum of all other rows" in warnings) == ([10, 20, 30], True)
+
+
+@pytest.mark.parametrize("text", ["steel,50|PE,50", "Sumina,60|,25|PE,15", "a,10|b,30|c,20"])
+def test_ordinary_rows_stay(text):
+    assert kept(text) == ([float(row.split(",")[1]) for row in text.split("|")], "")
+
+
+def test_without_amounts_only_a_leading_label_counts():
+    assert kept("2019-01-01,total,1|total loss,x,2|,Razem,3|Total,,4", None)[0] == [1, 2]

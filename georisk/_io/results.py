@@ -199,7 +199,7 @@ def open_result(path: PathLike) -> StoredResult:
         record = {}
     if record.get("format") != FORMAT:
         raise InputError(f"{path} is not a result of georisk assess. Give the file that it wrote.")
-    if record.get("format_version") not in map(str, range(1, FORMAT_VERSION + 1)):
+    if record.get("format_version") not in [str(n + 1) for n in range(FORMAT_VERSION)]:
         raise InputError(
             f"{path} has format version {record.get('format_version')}, and this georisk reads up "
             f"to {FORMAT_VERSION}. Upgrade georisk."

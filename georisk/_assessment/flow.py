@@ -16,9 +16,9 @@ from georisk._assessment.tally import Tally
 from georisk._child import Child, usable_cores
 from georisk._feedback import collect_warnings, progress, warn
 from georisk._io.atomic import check_output, publish, scratch_beside
-from georisk._io.geopackage import stream_layer, write_record, write_styles
+from georisk._io.geopackage import stream_layer, write_record
 from georisk._io.results import FORMAT, FORMAT_VERSION
-from georisk._io.risk_styles import result_styles
+from georisk._io.risk_styles import write_result_styles
 from georisk._io.spatial_index import can_pack, pack_index
 from georisk._options.assess import AssessOptions
 from georisk._strain.grids.source import unit_doubt
@@ -61,7 +61,7 @@ def run(options: AssessOptions, runner: Runner | None = None, stamp: str = "") -
             "strain_warnings": study.strain_warnings,
         }
         write_record(draft, FORMAT, FORMAT_VERSION, record | ({"batch": stamp} if stamp else {}))
-        write_styles(draft, result_styles(engine.classes, result.threshold))
+        write_result_styles(draft, engine.classes, engine.classify, result.threshold)
         publish(draft, output)
     return result
 

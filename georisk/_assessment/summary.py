@@ -70,6 +70,8 @@ class AssessResult(Result):
     compensator_count: int | None
     #: The count that uniform spacing would need for the same stroke.
     uniform_compensator_count: int | None
+    #: Where each of Knothe's parameters came from. None if the strain came from files.
+    panel_parameters: dict[str, str] | None = None
 
     def __str__(self) -> str:
         joined = self.route_count < self.pipeline_count
@@ -83,7 +85,11 @@ class AssessResult(Result):
         ]
         if self.all_clear:
             lead.append("All clear for the years assessed, with data for every metre.")
-        paragraphs = (lead, self._details(), [f"Written: {self.output}"])
+        closing = [f"Written: {self.output}"]
+        if self.panel_parameters:
+            used = "; ".join(f"{name}: {origin}" for name, origin in self.panel_parameters.items())
+            closing.insert(0, f"Panel parameters: {used}.")
+        paragraphs = (lead, self._details(), closing)
         return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
     @property
@@ -243,6 +249,7 @@ def summarise(
         worst_zones=zones.take(worst).to_pylist(),
         compensator_count=len(decisions.compensators.zone) if placed else None,
         uniform_compensator_count=decisions.uniform_count,
+        panel_parameters=study.plan.parameters.sources if study.plan else None,
         warnings=warnings,
     )
     return replace(result, all_clear=is_all_clear(vars(result), warnings))

@@ -40,7 +40,7 @@ class Version1:
         return frame.rename(columns=clashes).assign(**added)
 
     def summary(self, stored: Mapping[str, Any], warnings: list[str]) -> dict[str, Any]:
-        """Complete the summary. What only the fuzzy model could tell is None."""
+        """Complete the summary. What cannot be worked out from the layers is None."""
         segments, used = self._segments, self._by_segment["utilisation_max"]
 
         def length(chosen: pd.Series) -> float:
@@ -54,6 +54,7 @@ class Version1:
             "utilisation_max": float(used.max()) if used.notna().any() else None,
             "length_over_last_year_m": length(segments["last_year_over"] == stored["years"][-1]),
             "length_cannot_go_over_m": None,
+            "panel_parameters": None,
             "length_axial_only_m": length(self._by_segment["axial_only"] == 1),
             "worst_zones": [
                 zone

@@ -1,10 +1,9 @@
-"""Which line ends meet, and where a pipe carries on through a junction.
+"""Which line ends meet, where a pipe carries on through a junction, and the chains that result.
 
 Line ``i`` has the ends ``2 * i`` (its start) and ``2 * i + 1``, so ``end ^ 1`` is its other end.
 """
 
 import numpy as np
-import shapely
 
 _THROUGH = np.radians(30)  # at a junction, a pipe carries on if it bends by less
 _DOUBLED = np.radians(179)  # beyond this, two lines lie on top of each other
@@ -41,21 +40,59 @@ def pair_ends(
     return partner
 
 
+def chains(
+    partner: np.ndarray, points: np.ndarray, heading: np.ndarray, feature: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Follow the joints from line to line. `feature` is (n,), the feature that each is part of.
+
+    Returns the end by which each line is entered, in order; each chain's first place in that,
+    and the count at the end; and which chains are rings. A chain within one feature starts where
+    that does, and any other at its western end.
+    """
+    from scipy.sparse import csgraph
+
+    ends = np.arange(len(partner))
+    chain = _nodes(np.array([ends, partner])[:, partner > ends] // 2, len(feature))
+    leading = np.unique(chain, return_index=True)[1]
+    mixed = np.bincount(chain, feature != feature[leading][chain]) > 0
+    loose = np.flatnonzero(partner < 0)
+    closed = np.bincount(chain[loose // 2], minlength=len(leading)) == 0
+
+    able = np.flatnonzero((partner < 0) | closed[chain[ends // 2]])
+    own = chain[able // 2]
+    westward = np.vstack([heading[able].T.round(_DIGITS), points[able].T[::-1].round(4)])
+    ranked = np.lexsort((able % 2, *(westward * mixed[own]), own))
+    start = able[ranked[np.diff(own[ranked], prepend=-1) != 0]]
+    finish = partner[start]
+    loose = loose[loose != start[chain[loose // 2]]]
+    finish[chain[loose // 2]] = loose
+
+    # With each chain leading on to the next, one walk puts them all in order.
+    onward = partner[ends ^ 1]
+    onward[finish ^ 1] = np.append(start[1:], -1)
+    steps = _graph(np.array([ends, onward])[:, onward >= 0], len(ends))
+    entries = csgraph.breadth_first_order(steps, start[0], return_predecessors=False)
+    return entries.astype(np.intp), np.append(0, np.cumsum(np.bincount(chain))), closed
+
+
 def _near(points: np.ndarray, snap: float) -> np.ndarray:
     """Return (2, k): every two ends that are within `snap` of each other."""
-    reach = snap + 10.0**-_DIGITS
-    boxes = shapely.box(*(points - reach).T, *(points + reach).T)
-    pairs = shapely.STRtree(boxes).query(shapely.points(points))
-    pairs = pairs[:, pairs[0] < pairs[1]]
-    return pairs[:, _gaps(points, pairs) <= reach]
+    from scipy.spatial import KDTree  # slow to load, so a second process can start first
+
+    return KDTree(points).query_pairs(snap + 10.0**-_DIGITS, output_type="ndarray").T
+
+
+def _graph(pairs: np.ndarray, count: int) -> object:
+    from scipy.sparse import csr_array
+
+    return csr_array((np.ones(pairs.shape[1]), tuple(pairs.astype(np.int32))), shape=(count, count))
 
 
 def _nodes(pairs: np.ndarray, count: int) -> np.ndarray:
-    """Number the places at which ends meet, and return the place of each end."""
-    from scipy.sparse import coo_array, csgraph  # slow to load, and a lone line needs neither
+    """Number the groups that `pairs` connect, in order of their first items; return each item's."""
+    from scipy.sparse import csgraph
 
-    graph = coo_array((np.ones(pairs.shape[1], dtype=bool), tuple(pairs)), shape=(count, count))
-    return csgraph.connected_components(graph, directed=False)[1]
+    return csgraph.connected_components(_graph(pairs, count), directed=False)[1]
 
 
 def _gaps(points: np.ndarray, pairs: np.ndarray) -> np.ndarray:

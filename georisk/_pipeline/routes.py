@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from georisk._arrays import spread
-from georisk._pipeline.joints import pair_ends
+from georisk._pipeline.joints import chains, pair_ends
 from georisk._pipeline.segments import Pieces, Segments
 
 
@@ -93,7 +93,7 @@ def join(segments: Segments, snap: float | None) -> Routes:
     if snap is not None:
         length = segments.to_m[edges[1:] - 1] - segments.from_m[edges[:-1]]
         partner = pair_ends(points, heading, length, snap)
-    entries, firsts, closed = _chains(partner, points, heading, segments.line[edges[:-1]])
+    entries, firsts, closed = chains(partner, points, heading, segments.line[edges[:-1]])
 
     order, against = _laid_out(edges, entries // 2, entries % 2 == 1)
     starts = np.append(0, np.cumsum(np.diff(edges)[entries // 2]))[firsts]
@@ -132,42 +132,3 @@ def _ends(pieces: Pieces, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     points = np.stack([pieces.start[first], finish], axis=1)
     heading = np.stack([-pieces.direction[first], pieces.direction[last]], axis=1)
     return points.reshape(-1, 2), heading.reshape(-1, 2)
-
-
-def _chains(
-    partner: np.ndarray, points: np.ndarray, heading: np.ndarray, feature: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Follow the joints from line to line.
-
-    Returns the end by which each line is entered, in order; each chain's first place in that,
-    and the count at the end; and which chains are rings.
-    """
-    joined_to, owner = partner.tolist(), feature.tolist()
-    keys = (*heading.T.round(6), *points.T[::-1].round(4))
-    rank = np.argsort(np.lexsort(keys)).tolist()  # of the ends, from west to east
-    seen = [False] * len(owner)
-    entries: list[int] = []
-    firsts, closed = [0], []
-
-    def follow(start: int) -> list[int]:
-        chain = [start]
-        while (entry := joined_to[chain[-1] ^ 1]) not in (-1, start):
-            chain.append(entry)
-        return chain
-
-    for line in range(len(owner)):
-        if seen[line]:
-            continue
-        chain = follow(2 * line)
-        ring = joined_to[chain[-1] ^ 1] >= 0
-        if not ring and joined_to[2 * line] >= 0:
-            chain = follow(follow(2 * line + 1)[-1] ^ 1)
-        if len(chain) > 1 and any(owner[entry // 2] != owner[line] for entry in chain):
-            ends = [*chain, *(end ^ 1 for end in chain)] if ring else [chain[0], chain[-1] ^ 1]
-            chain = follow(min(ends, key=rank.__getitem__))
-        for entry in chain:
-            seen[entry // 2] = True
-        entries += chain
-        firsts.append(len(entries))
-        closed.append(ring)
-    return np.array(entries), np.array(firsts), np.array(closed)

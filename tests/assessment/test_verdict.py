@@ -106,6 +106,7 @@ def test_panels_are_stored_as_drawn_and_years_are_indexed(assess):
     result = assess(frame(ROUTE).to_crs(2177), panels=plan)
     stored = gpd.read_file(result.output, layer="panels")
     assert stored.crs == 2177
+    assert result.panel_parameters["b"] == "default (0.32)" and "b: default (0.32)" in str(result)
     assert stored.to_crs(2180).hausdorff_distance(plan.geometry)[0] < 0.001
     assert table(result.output, "panels").to_numpy().tolist() == [
         ["W1", "2019-01-01", "2020-02-03", 90]

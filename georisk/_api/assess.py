@@ -34,7 +34,7 @@ def assess(
     class_points: str = "mid",
     steel: str | None = None,
     steel_field: str | None = None,
-    laid: int | None = None,
+    laid: int | str | date | None = None,
     laid_field: str | None = None,
     # The assessment
     years: str | int | Sequence[int] | None = None,

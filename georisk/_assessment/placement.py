@@ -7,7 +7,7 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import option, warn
-from georisk._io.crs import converter, crs_name, epsg_of, extent_text
+from georisk._io.crs import converter, crs_name, epsg_of, extent_text, fits_area
 from georisk._io.features import Features
 from georisk._strain.grids.source import GridSource
 from georisk._strain.knothe.source import PanelSource
@@ -35,13 +35,21 @@ def check_placement(lines: Features, source: GridSource | PanelSource) -> None:
         f"The pipelines span {extent_text(points)} in {where}, and the strain spans "
         f"{extent_text(corners)} in {crs_name(source.crs)}. "
     )
-    fix = next(
-        _explanations(lines, areas, source.crs),
-        f"Check the files, {option('crs')} and {option('strain_crs')}.",
-    )
+    fix = _advice(list(_explanations(lines, areas, source)))
     if isinstance(source, GridSource):
         raise InputError(f"The pipelines and the strain grids do not overlap. {extents}{fix}")
     warn(f"No panel is near enough to affect the pipelines, so all strain is 0. {extents}{fix}")
+
+
+def _advice(explanations: list[str]) -> str:
+    if not explanations:
+        return "Check that these are the right files, and look at both over a base map."
+    if len(explanations) == 1:
+        return f"They would overlap {explanations[0]}."
+    return (
+        f"They would overlap {'; or '.join(explanations)}. Look at both over a base map, and "
+        "change only the one that is out of place."
+    )
 
 
 def _meets(lines: np.ndarray, lines_crs: CRS, areas: np.ndarray, areas_crs: CRS) -> bool:
@@ -54,33 +62,45 @@ def _meets(lines: np.ndarray, lines_crs: CRS, areas: np.ndarray, areas_crs: CRS)
     return False
 
 
-def _explanations(lines: Features, areas: np.ndarray, crs: CRS) -> Iterator[str]:
-    def swapped(shapes: np.ndarray) -> np.ndarray:
-        return shapely.transform(shapes, np.fliplr)
-
-    swap = "They would overlap with X and Y swapped in the {}: Polish surveyors call north X. {}"
-    if _meets(swapped(lines.shapes), lines.crs, areas, crs):
-        yield swap.format(
-            "pipelines or the strain",
-            "Swap them (QGIS: Swap X and Y coordinates); for a strain table, add "
-            f"{option('x_axis', 'north')}.",
-        )
-    if _meets(lines.shapes, lines.crs, swapped(areas), crs):
-        yield swap.format(
-            "strain", f"Export it with east first; for a table, add {option('x_axis', 'north')}."
+def _explanations(
+    lines: Features, areas: np.ndarray, source: GridSource | PanelSource
+) -> Iterator[str]:
+    """Yield each single change that brings the two together, where their systems are used."""
+    crs, grids = source.crs, isinstance(source, GridSource)
+    in_qgis = "Polish surveyors call north X; QGIS has Swap X and Y coordinates"
+    turned = shapely.transform(lines.shapes, np.fliplr)
+    if _belongs(turned, lines.crs) and _meets(turned, lines.crs, areas, crs):
+        yield f"with X and Y swapped in the pipelines ({in_qgis})"
+    turned = shapely.transform(areas, np.fliplr)
+    if _belongs(turned, crs) and _meets(lines.shapes, lines.crs, turned, crs):
+        yield "with X and Y swapped in the " + (
+            f"strain ({_swap_for(source)})"
+            if isinstance(source, GridSource)
+            else f"panels ({in_qgis})"
         )
     for other in _neighbours(lines.crs):
-        if _meets(lines.shapes, other, areas, crs):
-            yield (
-                "They would overlap with the pipelines in another zone: "
-                f"{option('crs', crs_name(other))}."
-            )
+        if _belongs(lines.shapes, other) and _meets(lines.shapes, other, areas, crs):
+            yield f"with the pipelines in another zone: {option('crs', crs_name(other))}"
+    # The option sets one system for all grids.
+    if isinstance(source, GridSource) and len({frame.crs_wkt for frame in source.frames}) > 1:
+        return
     for other in _neighbours(crs):
-        if _meets(lines.shapes, lines.crs, areas, other):
-            yield (
-                "They would overlap with the strain in another zone: "
-                f"{option('strain_crs', crs_name(other))}."
-            )
+        if _belongs(areas, other) and _meets(lines.shapes, lines.crs, areas, other):
+            what = "strain" if grids else "panels"
+            yield f"with the {what} in another zone: {option('strain_crs', crs_name(other))}"
+
+
+def _swap_for(source: GridSource) -> str:
+    if source.options.x_axis == "north":
+        return f"for a table, try without {option('x_axis', 'north')}, which also swaps exx and eyy"
+    return (
+        f"for a table add {option('x_axis', 'north')}, which also swaps exx and eyy; export a "
+        "raster again with east first"
+    )
+
+
+def _belongs(shapes: np.ndarray, crs: CRS) -> bool:
+    return fits_area(shapely.total_bounds(shapes).reshape(2, 2).mean(axis=0, keepdims=True), crs)
 
 
 def _neighbours(crs: CRS) -> list[CRS]:

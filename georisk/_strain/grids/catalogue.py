@@ -1,20 +1,23 @@
 """The catalogue: every strain grid of every epoch, checked to be complete and consistent."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import combinations
 from pathlib import Path
 
 from georisk._feedback import listing, option, warn
+from georisk._io.fingerprints import with_companions
 from georisk._io.text import PathLike
 from georisk._options.strain import GridOptions
-from georisk._strain.grids import naming
+from georisk._strain.grids import advice
 from georisk._strain.grids.components import DISPLACEMENT, FORMS, TENSOR_FORMS, gives_tensor
 from georisk._strain.grids.discovery import discover
 from georisk._strain.grids.entries import understand
-from georisk._strain.grids.model import Entry, Frame, Grid
+from georisk._strain.grids.leftovers import Why, warn_of
+from georisk._strain.grids.model import Band, Entry, Frame, Grid
+from georisk._strain.grids.units import check_units
 from georisk._strain.source import epoch_name
 from georisk.errors import InputError
 
@@ -23,7 +26,7 @@ _ONLY_IN_TENSORS = {"e_ee", "e_nn", "e_en", "gamma_en", "e45", "azimuth"}
 
 @dataclass(frozen=True)
 class Catalogue:
-    """Grids in order of epoch, the files that they come from, and the files passed over."""
+    """Grids in order of epoch, every file that they are made of, and the files passed over."""
 
     grids: list[Grid]
     files: list[Path]
@@ -38,20 +41,32 @@ def build_catalogue(inputs: Sequence[PathLike], options: GridOptions) -> Catalog
         )
     found = discover(inputs, options)
     entries = _without_spare_displacement(understand(found, options))
-    if not entries:
-        raise InputError(
-            f"No strain grids were found in {listing(inputs)}. Give the files, such as "
-            "strain_2019.tif, or the folder that holds them."
-        )
     grids = sorted(map(_grid, _groups(entries)), key=lambda g: (g.epoch, str(g.file)))
+    if not grids:
+        warn_of({file: why for file, why in found.ignored.items() if file not in found.subsidence})
+        if found.subsidence:
+            raise advice.not_strain(found.subsidence)
+        raise InputError(
+            f"No strain grids were found in {listing(inputs or found.manifests)}. Give the files, "
+            "such as strain_2019.tif, or the folder that holds them."
+        )
     _check_alike(grids)
-    _check_units(grids)
-    bands = [entry.band for grid in grids for entry in grid.entries]
-    used = dict.fromkeys(
-        file for band in bands for file in (band.file, *band.sources) if file.exists()
-    )
-    unused = {*found.ignored, *found.bands} - {*used}
-    return Catalogue(grids, [*found.manifests, *used], sorted(unused))
+    for entry in (entry for grid in grids for entry in grid.entries):
+        check_units(entry, options)
+    files = _parts([entry.band for grid in grids for entry in grid.entries])
+    spare = {entry.band.file: Why.SPARE for entry in entries}
+    accounted = {file.resolve() for file in (*files, *found.manifests)}
+    unused = dict.fromkeys(found.bands, Why.UNRELATED) | spare | found.ignored
+    unused = {file: why for file, why in unused.items() if file.resolve() not in accounted}
+    warn_of(unused)
+    return Catalogue(_without_repeats(grids, options), [*found.manifests, *files], sorted(unused))
+
+
+def _parts(bands: list[Band]) -> list[Path]:
+    """List every file that the bands' data sets are made of, all the way down."""
+    sources = {band.file: band.sources for band in bands}
+    parts = (part for file, own in sources.items() for part in (*with_companions(file), *own))
+    return [part for part in dict.fromkeys(parts) if part.is_file()]
 
 
 def _without_spare_displacement(entries: list[Entry]) -> list[Entry]:
@@ -92,11 +107,15 @@ def _grid(group: list[Entry]) -> Grid:
         if have.keys() >= set(form):
             return Grid(tuple(have[component] for component in form))
     nearest = max(candidates, key=lambda form: len(have.keys() & set(form)))
+    fix = (
+        "Add it, on the same cells; or say which file holds what in a table, with "
+        f"{option('manifest')}."
+    )
     raise InputError(
         f"For {epoch_name(group[0].epoch)} there is {listing(have)} "
         f"({listing(dict.fromkeys(e.band.file for e in group))}), but "
-        f"{listing(c for c in nearest if c not in have)} is missing. Add it, on the same cells; "
-        f"or say which file holds what in a table, with {option('manifest')}."
+        f"{listing(c for c in nearest if c not in have)} is missing. "
+        + (advice.both_components() if nearest == DISPLACEMENT else fix)
     )
 
 
@@ -121,18 +140,34 @@ def _check_alike(grids: list[Grid]) -> None:
         )
 
 
-def _check_units(grids: list[Grid]) -> None:
-    for entry in (entry for grid in grids for entry in grid.entries):
-        if math.isnan(entry.factor):
-            known, asker = naming.units_of(entry.component)
-            problem = f"cannot be in {entry.unit!r}" if entry.unit else "has no unit"
-            raise InputError(
-                f"{entry.band.file}: {entry.component} {problem}. "
-                f"Name its unit with {option(asker)}: {listing(known)}."
-            )
-        if not entry.unit:
-            warn(
-                "The azimuth has no unit, and is taken as degrees clockwise from north. For gons "
-                f"add {option('angle_units', 'gons')}; {option('angle_units', 'degrees')} "
-                "confirms it."
-            )
+def _without_repeats(grids: list[Grid], options: GridOptions) -> list[Grid]:
+    """Drop the tiles of a VRT that lie beside it, and warn before likely twins are added up."""
+    epochs: dict[date, list[Grid]] = defaultdict(list)
+    for grid in grids:
+        epochs[grid.epoch].append(grid)
+    kept = []
+    for together in epochs.values():
+        mosaics = [(g, _files_of(g)) for g in together if g.file.suffix.lower() == ".vrt"]
+        distinct = [g for g in together if not any(_is_tile_of(g, *mosaic) for mosaic in mosaics)]
+        kept += distinct
+        for pair in combinations(distinct if options.overlap == "sum" else (), 2):
+            if pair[0].frame == pair[1].frame and (kind := advice.kinship(pair)):
+                warn(
+                    f"{option('overlap', 'sum')} adds up files whose names could be {kind} of one "
+                    "forecast. If they are, strain is counted twice: keep one, or date them like "
+                    "strain_2019-06-30."
+                )
+    return kept
+
+
+def _files_of(grid: Grid) -> set[Path]:
+    return {part.resolve() for part in _parts([entry.band for entry in grid.entries])}
+
+
+def _is_tile_of(grid: Grid, mosaic: Grid, behind: set[Path]) -> bool:
+    return (
+        all(entry.band.file.resolve() in behind for entry in grid.entries)
+        and grid.file != mosaic.file
+        and grid.frame.crs_wkt == mosaic.frame.crs_wkt
+        and bool(mosaic.frame.holds(grid.frame.corners).all())
+    )

@@ -1,59 +1,136 @@
 """Giving each band its epoch, component and unit, or asking the user for them."""
 
-from collections.abc import Iterator
+import re
+from collections import defaultdict
 from datetime import date
-from itertools import takewhile
+from itertools import combinations, takewhile
 from pathlib import Path
 
+import shapely
+
 from georisk._feedback import listing, option, warn
+from georisk._io.text import fold
 from georisk._options.strain import GridOptions
-from georisk._strain.grids import naming
+from georisk._strain.grids import advice, naming
 from georisk._strain.grids.discovery import Found
-from georisk._strain.grids.manifest import Declaration
+from georisk._strain.grids.leftovers import Why
+from georisk._strain.grids.manifest import Declaration, listed_crs
 from georisk._strain.grids.model import Band, Entry
+from georisk._strain.grids.raster_files import located
+from georisk._strain.grids.units import rate_in, unit_of
 from georisk.errors import InputError
 
 
 def understand(found: Found, options: GridOptions) -> list[Entry]:
     """Make entries of all bands that hold strain. Other files join ``found.ignored``."""
-    names = _telling_names(list(found.bands))
+    names = _months_or_tiles(_telling_names(list(found.bands)), found, options)
     by_name = naming.epochs_in(names)
     entries: list[Entry] = []
-    strangers = []
+    idle = []
     for file, bands in found.bands.items():
         rows = found.declared.get(file.resolve(), [])
-        chosen: list[tuple[Band, Declaration | None]] = [
-            (band, row) for row in rows for band in row.select(bands)
-        ]
-        by_label = naming.epochs_in({band: band.label for band in bands})
-        components = _components(bands, names[file], options)
-        made = []
-        for band, row in chosen or [(band, None) for band in bands]:
-            if component := (row and row.component) or components[band]:
-                days = [day] if (day := (row and row.epoch) or band.when) else by_label[band]
-                epoch = _one_epoch(band, days or by_name[file])
-                made.append(_entry(band, epoch, component, row, names[file], options))
-        if len({(e.epoch, e.component) for e in made}) < len(made):
-            raise InputError(
-                f"Several bands of {file} hold the same component and year, as far as can be "
-                f"told. Give each band's date and component in a table, with {option('manifest')}."
-            )
-        entries += made
-        if not made:
-            labels = [band.label or file.stem for band in bands]
-            dated = by_name[file] or any(by_label.values()) or bands[0].when
-            if bands[0].predicted or all(map(naming.is_other_quantity, labels)):
-                found.ignored.append(file)
-            elif dated or rows or file in found.named:
-                raise _unnamed(file, bands)
-            else:
-                strangers.append(file)
-    if strangers and not entries:
-        raise _unnamed(strangers[0], found.bands[strangers[0]])
-    if strangers:
-        warn(f"Passed over, having neither a year nor a strain component: {listing(strangers)}.")
-    found.ignored += strangers
+        if made := _entries(bands, rows, names[file], by_name[file], options):
+            entries += made
+        else:
+            idle.append(file)
+    behind = {file.resolve() for file in {s for entry in entries for s in entry.band.sources}}
+    unclear = []
+    for file in idle:
+        bands = found.bands[file]
+        labels = [band.label or file.stem for band in bands]
+        vertical = any(map(naming.is_vertical, (names[file], *labels)))
+        vertical &= not any(map(naming.says_strain, (names[file], *labels)))
+        dated = (
+            by_name[file]
+            or bands[0].when
+            or any(naming.epochs_in(dict(enumerate(labels))).values())
+        )
+        if bands[0].predicted or file.resolve() in behind:
+            found.pass_over(file, Why.UNRELATED)
+        elif vertical or _is_other_quantity(bands):
+            found.pass_over(file, Why.OTHER_QUANTITY, subsidence=vertical)
+        elif dated or file in found.named or file.resolve() in found.declared or not entries:
+            unclear.append(file)
+        else:
+            found.pass_over(file, Why.NAMELESS)
+    if unclear:
+        first, *others = unclear
+        siblings = any(by_name[other] == by_name[first] != [] for other in others)
+        east = re.search("east|west|wschod", fold(first.stem)) and not naming.says_strain(
+            first.stem
+        )
+        moves = options.units in naming.LENGTH_UNITS or bool(east and found.subsidence)
+        raise advice.unnamed(found.bands[first], names[first], moves=moves, siblings=siblings)
     return entries
+
+
+def _is_other_quantity(bands: list[Band]) -> bool:
+    """Judge by the labels, or by the file's name where they say nothing but a date."""
+    labels = [band.label if not naming.is_epoch(band.label) else "" for band in bands]
+    return all(naming.is_other_quantity(label or bands[0].file.stem) for label in labels)
+
+
+def _entries(
+    bands: list[Band], rows: list[Declaration], name: str, days: list[date], options: GridOptions
+) -> list[Entry]:
+    """Understand one file, with the manifest's rows about it and the days in its name."""
+    file = bands[0].file
+    components = _components(bands, name, options)
+    chosen: list[tuple[Band, Declaration | None]] = [
+        (band, row) for row in rows for band in row.select(bands)
+    ] or [(band, None) for band in bands]
+    used = [(b, row, c) for b, row in chosen if (c := (row and row.component) or components[b])]
+    if not used:
+        return []
+    by_label = naming.epochs_in({band: band.label for band in bands})
+    placed = located([band for band, _, _ in used], options, listed_crs(rows))
+    made = []
+    for (band, row, component), settled in zip(used, placed, strict=True):
+        own = [day] if (day := (row and row.epoch) or band.when) else by_label[band]
+        made.append(_entry(settled, _one_epoch(band, own or days), component, row, name, options))
+    if len({(e.epoch, e.component) for e in made}) < len(made):
+        raise InputError(
+            f"Several bands of {file} hold the same component and year, as far as can be told. "
+            "Only a time axis, a band's name or the file's name gives a date. List the bands to "
+            f"use, each with its date and component, in a table, with {option('manifest')}."
+        )
+    years = {e.epoch.year for e in made}
+    timed = all(band.when and not (row and row.epoch) for band, row, _ in used)
+    if timed and len(days) == len(years) == 1 and days[0].year not in years:
+        warn(
+            f"{file} is named for {days[0].year}, but its time axis says {made[0].epoch}. "
+            "The time axis is used."
+        )
+    left = {band for band, _ in chosen} - {band for band, _, _ in used}
+    if spare := [b for b in bands if b in left and not naming.is_other_quantity(b.label)]:
+        labels = dict.fromkeys(band.label or f"band {band.number}" for band in spare)
+        warn(f"Bands that name no strain component are not used: {listing(labels)}.")
+    return made
+
+
+def _months_or_tiles(names: dict[Path, str], found: Found, options: GridOptions) -> dict[Path, str]:
+    """Take ``2019_01`` for a month, unless ``2019_02`` lies elsewhere: then they number tiles."""
+    loose = {file: name for file, name in names.items() if naming.has_loose_month(name)}
+    years: dict[tuple[str, int], dict[date, list[shapely.Polygon]]] = defaultdict(dict)
+    for file, days in naming.epochs_in(loose).items():
+        for day in days[:1]:
+            months = years[naming.series_of(loose[file]), day.year]
+            months.setdefault(day, []).append(shapely.Polygon(found.bands[file][0].frame.corners))
+    tiled, monthly = set(), set()
+    for (series, _), months in years.items():
+        for a, b in combinations(map(shapely.union_all, months.values()), 2):
+            apart = a.intersection(b).area < min(a.area, b.area) / 2
+            (tiled if apart else monthly).add(series)
+    if options.overlap == "sum" and monthly - tiled:
+        warn(
+            "In names like 2019_06 the last number is taken as a month, so those files are not "
+            "added up. If it numbers mines or panels, rename them like mine6_2019."
+        )
+    return names | {
+        file: naming.without_month(name)
+        for file, name in loose.items()
+        if naming.series_of(name) in tiled
+    }
 
 
 def _telling_names(files: list[Path]) -> dict[Path, str]:
@@ -88,8 +165,9 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
         if len(flagged) == len(own) and flagged != own:
             warn(f"{option('bands')} is not applied to files that name their own components.")
         return dict(zip(bands, own, strict=True))
-    if flagged and not all(naming.is_other_quantity(b.label or b.file.stem) for b in bands):
+    if flagged and not _is_other_quantity(bands):
         if len(flagged) == len(bands) or (dated and len(bands) % len(flagged) == 0):
+            _doubt_names(bands, name, flagged)
             return {band: flagged[i % len(flagged)] for i, band in enumerate(bands)}
         raise InputError(
             f"{option('bands')} has {len(flagged)} name(s), but {bands[0].file} has {len(bands)} "
@@ -99,22 +177,32 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
     return dict.fromkeys(bands)
 
 
-def _unnamed(file: Path, bands: list[Band]) -> InputError:
-    example = {1: "extreme", 2: "e1,e2"}.get(len(bands), "e_ee,e_nn,e_en")
-    return InputError(
-        f"{file} does not say what its {len(bands)} band(s) hold. Name them in order with "
-        f"{option('bands')}, such as {option('bands', example)}, or list them in a table with "
-        f"{option('manifest')}."
-    )
+def _doubt_names(bands: list[Band], name: str, flagged: list[str | None]) -> None:
+    """Warn where the user's names for the bands go against what the file says of itself."""
+    if flagged[0] and flagged[0].startswith("u_"):
+        doubtful = any(naming.is_vertical(band.label or Path(name).stem) for band in bands)
+    else:
+        doubtful = advice.shows_movement(bands, name)
+    if doubtful:
+        warn(
+            f"{option('bands')} is applied to files whose names or units suggest something else, "
+            f"so the result may be wrong. {advice.both_components()}"
+        )
 
 
 def _one_epoch(band: Band, days: list[date]) -> date:
     if len(days) == 1:
         return days[0]
-    problem = f"several possible years ({listing(d.year for d in days)})" if days else "no year"
+    stem, suffix = band.file.stem, band.file.suffix
+    if days:
+        problem = f"several possible years ({listing(d.year for d in days)})"
+        like = f"strain_2019{suffix}, with only the date whose state it shows and any component"
+        caution = " If it shows the change between two dates, all that came earlier is missing."
+    else:
+        problem, like, caution = "no year", f"{stem}_2019{suffix}, with its own year", ""
     raise InputError(
-        f"{band.file} has {problem} in its name. Rename it like strain_2019{band.file.suffix}, or "
-        f"give its date in a table, with {option('manifest')}."
+        f"{band.file} has {problem} in its name. Rename it like {like}, or give its date in a "
+        f"table, with {option('manifest')}.{caution}"
     )
 
 
@@ -130,30 +218,7 @@ def _entry(
         if options.x_axis is None:
             naming.warn_that_x_is_east()
         component = naming.XY_COMPONENTS[component][options.x_axis == "north"]
-    unit, factor = _unit(band, component, row.unit if row else "", options)
-    return Entry(band, epoch, component, unit, factor, naming.series_of(name))
-
-
-def _unit(band: Band, component: str, declared: str, options: GridOptions) -> tuple[str, float]:
-    """Take the manifest's unit, else the flag's, else the file's. NaN means it is still open."""
-    known, asker = naming.units_of(component)
-    given = options.angle_units if component == "azimuth" else options.units
-    tag = next(_tags(band, known), "")
-    tagged = naming.unit_named(tag)
-    if given in known and tagged in known and given != tagged and not declared:
-        warn(f"{option(asker, given)} overrides the unit {tag!r} that strain files declare.")
-    written = declared or given or tag
-    if not written and component == "azimuth":
-        return "", known["degrees"]
-    unit = naming.unit_named(written or "mm/m") or ""
-    return (unit, known[unit]) if unit in known else (written, float("nan"))
-
-
-def _tags(band: Band, known: dict[str, float]) -> Iterator[str]:
-    # A file-wide strain unit says nothing about the azimuth band beside the strains.
-    misplaced = "degrees" in known and naming.unit_named(band.unit) in naming.STRAIN_UNITS
-    if band.unit and not misplaced:
-        yield band.unit
-    for text in (band.label, band.file.stem):
-        if naming.unit_named(unit := naming.unit_in(text)) in known:
-            yield unit
+    declared = row.unit if row else ""
+    unit, factor = unit_of(band, component, declared, options)
+    rate = rate_in(band, declared)
+    return Entry(band, epoch, component, unit, factor, naming.series_of(name), name, rate)

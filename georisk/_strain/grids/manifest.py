@@ -6,9 +6,11 @@ from datetime import date
 from pathlib import Path
 
 import numpy as np
+from pyproj import CRS
 
 from georisk._feedback import listing, suggestion
 from georisk._io.cells import require_dates
+from georisk._io.crs import parse_crs, same_crs
 from georisk._io.tables import Table
 from georisk._io.text import fold
 from georisk._options.strain import GridOptions
@@ -23,6 +25,7 @@ _COLUMNS = {
     "date": DATE_COLUMNS,
     "component": ("component", "składowa"),
     "unit": ("unit", "units", "jednostka"),
+    "crs": ("crs", "układ"),
 }
 
 
@@ -36,11 +39,14 @@ class Declaration:
     epoch: date | None
     component: str | None
     unit: str
+    crs: CRS | None
 
     def select(self, bands: list[Band]) -> list[Band]:
         """Pick the bands that the row is about, by number or by name."""
         wanted = re.sub(r"^(\d+)[.,]0+$", r"\1", fold(self.band))
-        chosen = [b for b in bands if wanted in ("", str(b.number), fold(b.label))]
+        chosen = [
+            b for b in bands if wanted in ("", str(b.number), fold(b.label), fold(b.variable))
+        ]
         if not chosen:
             raise InputError(
                 f"{self.place}: {self.file.name} has no band {self.band!r}. It has: "
@@ -60,7 +66,7 @@ def declarations(table: Table, path: Path, options: GridOptions) -> list[Declara
     if not is_manifest_header(list(table.frame.columns)) or not len(table):
         raise InputError(
             f"{path} is not a manifest. It needs rows with the column file, and any of band, "
-            "date, component and unit."
+            "date, component, unit and crs."
         )
     columns = {key: table.find(*names) for key, names in _COLUMNS.items()}
     for name in table.frame.columns.difference(list(filter(None, columns.values()))):
@@ -85,5 +91,28 @@ def declarations(table: Table, path: Path, options: GridOptions) -> list[Declara
         if written and component is None:
             raise InputError(f"{place}: {written!r} is not a component. Use: {COMPONENT_HELP}.")
         band, unit = str(cells["band"][i]), str(cells["unit"][i])
-        rows.append(Declaration(place, file, band, days[i], component, unit))
+        crs = _system(str(cells["crs"][i]), place)
+        rows.append(Declaration(place, file, band, days[i], component, unit, crs))
     return rows
+
+
+def _system(written: str, place: str) -> CRS | None:
+    try:
+        return parse_crs(written, "strain_crs") if written else None
+    except InputError:
+        raise InputError(
+            f"{place}: {written[:60]!r} is not a known coordinate system. Write it like "
+            "EPSG:2180, or local."
+        ) from None
+
+
+def listed_crs(rows: list[Declaration]) -> CRS | None:
+    """Return the system that the rows about one file give it."""
+    stated = [(row.place, row.crs) for row in rows if row.crs]
+    for place, crs in stated[1:]:
+        if not same_crs(crs, stated[0][1]):
+            raise InputError(
+                f"{stated[0][0]} and {place} give {rows[0].file.name} different coordinate "
+                "systems. Keep the right one."
+            )
+    return stated[0][1] if stated else None

@@ -1,12 +1,17 @@
 """The catalogue's parts: where a grid lies, and what each band holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 from pyproj import CRS
+
+from georisk._strain.grids.kept import Kept
+
+#: How a band is stored: its no-data value, scale and offset.
+Coding = tuple[float | None, float, float]
 
 #: A point this near a cell, in cells, touches it.
 EDGE = 1e-8
@@ -21,7 +26,7 @@ class Frame:
     geotransform: tuple[float, ...]
     width: int
     height: int
-    crs_wkt: str
+    crs_wkt: str  # "" only until the file's system is settled
 
     @property
     def crs(self) -> CRS:
@@ -65,6 +70,18 @@ class Frame:
         return inside & (row >= -EDGE) & (row <= self.height + EDGE)
 
 
+@dataclass(frozen=True, eq=False)
+class Slice:
+    """Where a band lies within a netCDF variable."""
+
+    group: str
+    steps: dict[str, int]  # along each dimension that is not of the map
+    dimensions: tuple[str, str]  # of the rows and the columns
+    orders: tuple[
+        np.ndarray, np.ndarray
+    ]  # the stored index of each of the frame's rows and columns
+
+
 @dataclass(frozen=True)
 class Band:
     """One layer of numbers in a file, with whatever the file says about it."""
@@ -80,7 +97,11 @@ class Band:
     predicted: str = ""  # the quantity, if georisk wrote the file
     in_table: bool = False
     record: tuple[tuple[str, str], ...] = ()  # the GEORISK_ tags of such a file
-    sources: tuple[Path, ...] = ()  # the files behind a VRT
+    sources: tuple[Path, ...] = ()  # sidecars, and the files directly behind a VRT
+    tags: dict[str, str] = field(default_factory=dict, compare=False)
+    slice: Slice | None = field(default=None, compare=False)
+    kept: Kept | None = field(default=None, compare=False)  # the numbers of a text file
+    coding: Coding = field(default=(None, 1.0, 0.0), compare=False)  # of those numbers
 
 
 @dataclass(frozen=True)
@@ -93,6 +114,8 @@ class Entry:
     unit: str
     factor: float
     series: str  # the file's name without its epoch and component
+    name: str = ""  # the file's path below the folder that all share
+    rate: str = ""  # the words by which the file says that it holds a rate
 
 
 @dataclass(frozen=True)

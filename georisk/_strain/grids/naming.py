@@ -19,11 +19,12 @@ K = TypeVar("K")
 # Up to 2149, which keeps the Polish EPSG codes 2170-2180 from passing for years.
 _YEAR = r"(?:19\d\d|20\d\d|21[0-4]\d)"
 _MONTH, _DAY = r"(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
+_CELL_SIZE = r"(?:\d\d(?:[.,]\d+)?|10[_ ])m(?![a-z])"  # as in 2019_10m
 _EPOCH = re.compile(
     rf"(?<!\d)(?<!epsg)(?<!epsg.)(?<!puwg)(?<!puwg.)(?<!uklad)(?<!uklad.)(?<!pl-)(?:"
     rf"(?P<y>{_YEAR})(?P<s>[-_.]?)(?P<m>{_MONTH})(?P=s)(?P<d>{_DAY})"
     rf"|(?P<d2>{_DAY})\.(?P<m2>{_MONTH})\.(?P<y2>{_YEAR})"
-    rf"|(?P<y3>{_YEAR})(?:-(?P<m3>{_MONTH}))?"
+    rf"|(?P<y3>{_YEAR})(?:(?P<s3>-|[_.](?!{_CELL_SIZE})|/(?=\d\d/))(?P<m3>{_MONTH}))?"
     r")(?!\d)"
 )
 
@@ -51,9 +52,23 @@ _PATTERNS = {
 _COMPONENTS = {
     name: re.compile(rf"(?<![^_])(?:{pattern})(?![^_])") for name, pattern in _PATTERNS.items()
 }
-_OTHER_QUANTITY = re.compile(
-    r"subsidence|tilt|curvature|category|osiadan|obnizen|nachylen|krzywizn|kategori"
+_SUBSIDENCE = r"subsidence|osiadan|obnizen"
+_OTHER_QUANTITY = re.compile(rf"{_SUBSIDENCE}|tilt|curvature|category|nachylen|krzywizn|kategori")
+_VERTICAL = re.compile(
+    rf"{_SUBSIDENCE}|settlement|niwelac|levell?ing|vertical|pionow"
+    rf"|(?<![^_])(?:egms|los|ud|up|{_U}(?:z|u|up))(?![^_])"
 )
+_MOVEMENT = re.compile(r"insar|displ|przemieszcz|(?<![^_])(?:ew|ns|disp|gnss|sbas|unw)(?![^_])")
+_PERIOD = r"(?:years?|yr|rok|days?|dob[ae]|dzien|months?|miesiac)"
+# strain_year_2019 is no rate.
+_RATE = re.compile(
+    r"veloc|predkos|(?<![^_])(?:vel|rate|tempo|mmyr|mmpy|m_yr"
+    rf"|[mc]m_{_PERIOD}|(?:[mc]?m|(?:micro)?strains?)_per_{_PERIOD}|[mc]m_na_{_PERIOD})(?![^_])"
+)
+_PER_TIME = re.compile(
+    rf"(?:(?<!^n)/|\bper |\bna ) ?(?:[yards]|mo|m-c|{_PERIOD})$|\b(?:[yads]|{_PERIOD})\^?-1$"
+)
+_COPY = re.compile(r"\s*[\[(]\d{1,3}[\])]|[\s_\-–—]*(?<![a-z])(?:copy(?: of )?|kopia ?)(?![a-z])")
 
 _SURELY_STRAIN = re.compile(
     rf"strain|odkszt|(?<![^_])(?:{_E}(?:xx|yy|xy|ee|nn|en|1|2|45)|gamma)(?![^_])"
@@ -136,6 +151,26 @@ def epochs_in(names: Mapping[K, str]) -> dict[K, list[date]]:
     return epochs
 
 
+def has_loose_month(name: str) -> bool:
+    """Say whether a name has a month like that of ``2019_06``, which could be another number."""
+    return without_month(name) != fold(name)
+
+
+def without_month(name: str) -> str:
+    """Respell ``2019_06`` so that its 06 is a plain number. ``2019-06`` is always a month."""
+
+    def respelt(match: re.Match[str]) -> str:
+        loose = match["s3"] not in (None, "-")
+        return f"{match['y3']}{match['s3']}n{match['m3']}" if loose else match[0]
+
+    return _EPOCH.sub(respelt, fold(name))
+
+
+def without_copy_mark(name: str) -> str:
+    """Remove what a browser or a file manager adds to the name of a copy."""
+    return _COPY.sub("", fold(name))
+
+
 def is_epoch(name: str) -> bool:
     """Say whether a name is a year or a date and nothing else."""
     return bool(_EPOCH.fullmatch(fold(name)))
@@ -169,7 +204,30 @@ def component_in(name: str) -> str | None:
 
 def is_other_quantity(name: str) -> bool:
     """Say whether a name is that of subsidence, tilt, curvature or a terrain category alone."""
-    return bool(_OTHER_QUANTITY.search(fold(name))) and not _SURELY_STRAIN.search(_words(name))
+    return bool(_OTHER_QUANTITY.search(fold(name))) and not says_strain(name)
+
+
+def is_vertical(name: str) -> bool:
+    """Say whether a name is that of subsidence, or of movement towards a satellite."""
+    return bool(_VERTICAL.search(_words(name))) and not says_strain(name)
+
+
+def is_movement(name: str) -> bool:
+    """Say whether a name is that of ground movement in any direction, and not of strain."""
+    moves = is_vertical(name) or is_rate(name) or bool(_MOVEMENT.search(_words(name)))
+    return moves and not says_strain(name)
+
+
+def says_strain(name: str) -> bool:
+    """Say whether a name leaves no doubt that it is of strain."""
+    return bool(_SURELY_STRAIN.search(_words(name)))
+
+
+def is_rate(text: str) -> bool:
+    """Say whether a unit, a label or a name is that of a change per unit of time."""
+    folded = fold(text)
+    parts = [folded, *re.findall(r"[\[(](.*?)[\])]", folded)]
+    return any(map(_PER_TIME.search, parts)) or bool(_RATE.search(re.sub(r"[\W_]+", "_", folded)))
 
 
 def units_of(component: str) -> tuple[dict[str, float], str]:
@@ -185,10 +243,17 @@ def unit_named(text: str) -> str | None:
     return next((u for u, words in _UNIT_SPELLINGS.items() if re.fullmatch(words, folded)), None)
 
 
-def unit_in(name: str) -> str:
-    """Return the unit that a label gives in brackets, or that a name has as a word of its own."""
-    if (found := re.search(r"\[(.+)\]|\((.+)\)", name)) and unit_named(found[1] or found[2]):
-        return found[1] or found[2]
+def unit_in(name: str, *, of_file: bool = False) -> str:
+    """Return the unit that a name gives in brackets, or has as a word of its own.
+
+    ``[1]`` and ``[-]`` in a label are plain strain. Any other 1 is the number of a copy.
+    """
+    for square, round_ in re.findall(r"\[(.+?)\]|\((.+?)\)", name):
+        if (text := (square or round_).strip()) in ("1", "-"):
+            if square and not of_file:
+                return "1"
+        elif unit_named(text):
+            return text
     words = re.search(
         r"(?<![^_])(microstrain|percent|gons?|deg|rad|mm_m|mm|cm)(?![^_])", _words(name)
     )

@@ -1,21 +1,31 @@
 """Grids saved as tables of points: XYZ, CSV and xlsx."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from functools import lru_cache
+from itertools import count
 from pathlib import Path
 
 import numpy as np
 
+from georisk._feedback import listing, warn
 from georisk._io.cells import require_dates
 from georisk._io.tables import Table, read_table
 from georisk._io.text import fold
 from georisk._options.strain import GridOptions
+from georisk._strain.grids.advice import TO_FIT
+from georisk._strain.grids.kept import Keeper
 from georisk._strain.grids.manifest import DATE_COLUMNS, is_manifest_header
 from georisk._strain.grids.model import Band, Frame
-from georisk._strain.grids.naming import component_in, is_epoch, unit_in, warn_that_x_is_east
-from georisk._strain.grids.raster_files import grid_crs
+from georisk._strain.grids.naming import (
+    component_in,
+    is_epoch,
+    says_strain,
+    unit_in,
+    warn_that_x_is_east,
+)
 from georisk.errors import InputError
 
 _AXES = (
@@ -23,20 +33,6 @@ _AXES = (
     ("x", "y"),
 )
 _OFF_LATTICE = 0.02  # of a cell
-
-
-@dataclass(frozen=True)
-class TableGrid:
-    """A table's bands, and for each the flat indexes of its cells and their values."""
-
-    bands: list[Band]
-    cells: list[tuple[np.ndarray, np.ndarray]]
-
-    def values(self, band: Band, wanted: np.ndarray) -> np.ndarray:
-        """Look up flat cell indexes. A cell without a row has no data."""
-        cells, values = self.cells[band.number - 1]
-        at = np.minimum(np.searchsorted(cells, wanted), len(cells) - 1)
-        return np.where(cells[at] == wanted, values[at], np.nan)
 
 
 def _axis_columns(names: list[str]) -> tuple[int, int, bool] | None:
@@ -64,8 +60,42 @@ def is_grid_table(table: Table) -> bool:
     return len(columns) > 2 and (not table.has_header or _axis_columns(columns) is not None)
 
 
-def table_grid(table: Table, path: Path, options: GridOptions) -> TableGrid:
-    """Arrange a table's rows on their regular grid. Each point is a cell's centre."""
+def value_columns(table: Table) -> list[str]:
+    """Return the columns that are neither coordinates nor the date."""
+    names = list(table.frame.columns)
+    first, second, _ = _axis_columns(names) or (0, 1, True)
+    when = table.find(*DATE_COLUMNS)
+    return [name for i, name in enumerate(names) if i not in (first, second) and name != when]
+
+
+def table_bands(table: Table, path: Path, options: GridOptions, keeper: Keeper) -> list[Band]:
+    """List a table's bands, and keep their numbers. Each point is a cell's centre."""
+    return [
+        replace(band, kept=keeper.keep(numbers.shape, [numbers]))
+        for band, numbers in _arranged(table, path, options)
+    ]
+
+
+def table_values(band: Band, wanted: np.ndarray, options: GridOptions) -> np.ndarray:
+    """Look up flat cell indexes. A cell without a row has no data."""
+    numbers = band.kept.array() if band.kept else None
+    if numbers is None:
+        status = band.file.stat()
+        version = (status.st_mtime_ns, status.st_size)
+        numbers = _parsed_again(band.file.absolute(), options, version)[band.number - 1]
+    cells, values = numbers
+    at = np.minimum(np.searchsorted(cells, wanted), len(cells) - 1)
+    return np.where(cells[at] == wanted, values[at], np.nan)
+
+
+@lru_cache(maxsize=1)
+def _parsed_again(path: Path, options: GridOptions, _version: tuple[int, int]) -> list[np.ndarray]:
+    """Parse a table whose numbers could not be kept. One table may hold every year."""
+    return [numbers for _, numbers in _arranged(read_strain_table(path, options), path, options)]
+
+
+def _arranged(table: Table, path: Path, options: GridOptions) -> Iterator[tuple[Band, np.ndarray]]:
+    """Yield each band with (2, rows): its cells' flat indexes in rising order, and their values."""
     names = list(table.frame.columns)
     if not is_grid_table(table) or not len(table):
         raise InputError(
@@ -84,13 +114,15 @@ def table_grid(table: Table, path: Path, options: GridOptions) -> TableGrid:
     if np.isin(flat + 1, flat).mean() < 0.25 or np.isin(flat + width, flat).mean() < 0.25:
         raise _irregular(table)
     corner = (dx, 0.0, west - dx / 2, 0.0, dy, south - dy / 2)
-    frame = Frame(corner, width, height, grid_crs(path, None, options))
+    frame = Frame(corner, width, height, "")
 
     when = table.find(*DATE_COLUMNS)
-    others = [name for name in names if name not in (names[first], names[second], when)]
+    others = value_columns(table)
     labels = [name for name in others if component_in(name) or is_epoch(name)] or others
+    if left := [name for name in others if name not in labels and says_strain(name)]:
+        warn(f"{path}: not used, as no component is known by that name: {listing(left)}.")
     columns = [table.numbers(label) for label in labels]
-    grid = TableGrid([], [])
+    numbers = count(1)
     for day, rows in _rows_by_day(table, when, options).items():
         rows = rows[np.argsort(flat[rows], kind="stable")]
         if (again := np.flatnonzero(np.diff(flat[rows]) == 0)).size:
@@ -99,21 +131,8 @@ def table_grid(table: Table, path: Path, options: GridOptions) -> TableGrid:
                 "one, or add a year column if they belong to different years."
             )
         for label, values in zip(labels, columns, strict=True):
-            number = len(grid.bands) + 1
-            grid.bands.append(Band(path, number, frame, label, unit_in(label), day, in_table=True))
-            grid.cells.append((flat[rows], values[rows]))
-    return grid
-
-
-def load_table_grid(path: Path, options: GridOptions) -> TableGrid:
-    """Read a table's grid. The last one is kept, since one table may hold every year."""
-    status = path.stat()
-    return _load(path.absolute(), options, (status.st_mtime_ns, status.st_size))
-
-
-@lru_cache(maxsize=1)
-def _load(path: Path, options: GridOptions, _version: tuple[int, int]) -> TableGrid:
-    return table_grid(read_strain_table(path, options), path, options)
+            band = Band(path, next(numbers), frame, label, unit_in(label), day, in_table=True)
+            yield band, np.array([flat[rows], values[rows]])
 
 
 def _rows_by_day(
@@ -133,7 +152,7 @@ def _lattice(table: Table, column: str) -> tuple[np.ndarray, float, float]:
     if np.isnan(values).any():
         raise InputError(
             f"{table.name}: {table.rows(np.isnan(values))}: {column!r} is empty. "
-            "Fill it in, or remove the row."
+            "Fill in the coordinate, or remove the row."
         )
     distinct = np.unique(values.round(7))
     if len(distinct) < 2:
@@ -149,7 +168,7 @@ def _lattice(table: Table, column: str) -> tuple[np.ndarray, float, float]:
 
 
 def _irregular(table: Table) -> InputError:
-    return InputError(
-        f"The points in {table.name} do not lie on a regular grid along east and north. "
-        "Interpolate them to a raster first."
-    )
+    problem = f"The points in {table.name} do not lie on a regular grid along east and north."
+    if any(map(component_in, [Path(table.name).stem, *table.frame.columns])):
+        return InputError(f"{problem} Interpolate them to a raster first.")
+    return InputError(f"{problem} If they are strain, interpolate them to a raster first. {TO_FIT}")

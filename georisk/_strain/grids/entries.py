@@ -116,7 +116,8 @@ def _months_or_tiles(names: dict[Path, str], found: Found, options: GridOptions)
         for day in days[:1]:
             months = years[naming.series_of(loose[file]), day.year]
             months.setdefault(day, []).append(shapely.Polygon(found.bands[file][0].frame.corners))
-    tiled, monthly = set(), set()
+    tiled: set[str] = set()
+    monthly: set[str] = set()
     for (series, _), months in years.items():
         for a, b in combinations(map(shapely.union_all, months.values()), 2):
             apart = a.intersection(b).area < min(a.area, b.area) / 2

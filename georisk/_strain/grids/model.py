@@ -98,7 +98,6 @@ class Band:
     in_table: bool = False
     record: tuple[tuple[str, str], ...] = ()  # the GEORISK_ tags of such a file
     sources: tuple[Path, ...] = ()  # sidecars, and the files directly behind a VRT
-    tags: dict[str, str] = field(default_factory=dict, compare=False)
     slice: Slice | None = field(default=None, compare=False)
     kept: Kept | None = field(default=None, compare=False)  # the numbers of a text file
     coding: Coding = field(default=(None, 1.0, 0.0), compare=False)  # of those numbers

@@ -52,7 +52,7 @@ def _opened(path: Path, group: str | None = None) -> Iterator[dict[str, xr.Datas
                 groups = {"/": xr.open_dataset(path.absolute(), engine="scipy", **_AS_STORED)}
             else:
                 stream = stack.enter_context(path.open("rb"))
-                how = _AS_STORED | {"engine": "h5netcdf", "phony_dims": "sort"}
+                how: dict[str, Any] = _AS_STORED | {"engine": "h5netcdf", "phony_dims": "sort"}
                 if group is None:
                     groups = xr.open_groups(stream, **how)
                 else:

@@ -140,7 +140,6 @@ def _bands(dataset: Any, path: Path, variable: str, before: int) -> list[Band]:
                 index=index,
                 sources=sources,
                 predicted=common.get(QUANTITY_TAG, ""),
-                tags=common,
                 record=tuple(tag for tag in common.items() if tag[0].startswith("GEORISK_")),
             )
         )

@@ -35,7 +35,7 @@ class Smoothness:
         A central difference falls short of the gradient by a sixth of the third difference.
         """
         peak = lost = 0.0
-        still, cliff = ~displacement.any(axis=0), False
+        still, cliff = np.count_nonzero(displacement, axis=0) == 0, False
         for runs, metres in zip(self._runs, self._metres, strict=True):
             slopes = np.diff(displacement[:, runs], axis=1) / metres  # (2, 3, runs)
             peak = np.fmax.reduce(np.abs(slopes), None, initial=peak)

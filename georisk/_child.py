@@ -4,6 +4,7 @@ It is a plain subprocess with pickles on its pipes, not `multiprocessing`, so th
 script needs no ``__main__`` guard and results can stream back one at a time.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -111,4 +112,6 @@ def serve(modules: str) -> None:
                     _send((RuntimeError(traceback.format_exc()), warnings), results)
                 else:
                     _send(None, results)
+            del function, argument
+    gc.collect()  # which removes the temporary files of parsed grids
     os._exit(0)  # there is nothing left to flush

@@ -1,13 +1,13 @@
 """Digests of inputs, so that a result can say exactly what it was made from."""
 
-import glob
 import hashlib
 from pathlib import Path
+
+from georisk._io.companions import with_companions as with_companions
 
 _WHOLE_BYTES = 1 << 20
 _PIECES = 16
 _PIECE_BYTES = 1 << 14
-_COMPANIONS = (".dbf", ".shx", ".prj", ".cpg", ".tfw", ".wld", ".aux.xml", ".msk", "-wal")
 
 
 def fingerprint(path: Path) -> str:
@@ -24,13 +24,3 @@ def fingerprint(path: Path) -> str:
             stream.seek(piece * (size - _PIECE_BYTES) // (_PIECES - 1))
             digest.update(stream.read(_PIECE_BYTES))
     return f"sha256-sampled:{digest.hexdigest()}"
-
-
-def with_companions(path: Path) -> list[Path]:
-    """Return a dataset's files: itself and its sidecars, or the content of a folder."""
-    if path.is_dir():
-        return sorted(file for file in path.rglob("*") if file.is_file())
-    endings = {stem + ending for stem in (path.stem, path.name) for ending in _COMPANIONS}
-    wanted = {name.lower() for name in endings}
-    beside = path.parent.glob(f"{glob.escape(path.stem)}.*")
-    return [path, *sorted(f for f in beside if f.name.lower() in wanted and f.stat().st_size)]

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
 
-from georisk._feedback import listing, option
+from georisk._feedback import listing, naming, option
 from georisk._io.atomic import flush, in_use, settle_journal
 from georisk._io.locks import exclusive
 from georisk._io.scratch import scratch_beside
@@ -89,9 +89,11 @@ def _refuse_to_delete(folder: Path, old: list[str], new: list[str]) -> None:
     day = re.compile(r"(?<=\d{4})-\d\d-\d\d")  # an epoch within a year goes with its year
     renewed = {day.sub("", name) for name in new}
     if lost := [name for name in old if day.sub("", name) not in renewed]:
+        label = naming().labels.get("delete_others")  # a switch that only the plugin has
+        allow = f"use {label}" if label else "remove them yourself"
         raise OutputError(
             f"{folder} holds files of an earlier run that this one would delete: {listing(lost)}. "
-            f"Choose another folder, or use {option('delete_others')}. Nothing was changed."
+            f"Choose another folder, or {allow}. Nothing was changed."
         )
 
 

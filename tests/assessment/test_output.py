@@ -19,15 +19,17 @@ from tests.helpers import ROUTE, frame, record, save, table, uniform, write_grid
 
 FIELDS = {
     "risk_by_year": "segment_id pipeline_id year from_m to_m strain_axial strain_max strain_min "
-    "risk_axial risk_principal risk risk_class utilisation coverage valid_from valid_to",
+    "risk_axial risk_principal risk risk_class utilisation coverage valid_from valid_to mid_year",
     "segments": "segment_id pipeline_id from_m to_m resistance category admissible_strain risk_max "
-    "peak_year years_over first_year_over last_year_over longest_run threshold coverage",
+    "peak_year years_over first_year_over last_year_over longest_run threshold coverage "
+    "utilisation_max route_id route_from_m route_to_m route_reversed",
     "hazard_zones": "zone_id pipeline_id from_m to_m length_m risk_max peak_year first_year_over "
-    "last_year_over open_ended compensators",
+    "last_year_over open_ended compensators end_pipeline_id utilisation_max route_id "
+    "route_from_m route_to_m",
     "compensators": "compensator_id zone_id pipeline_id chainage_m from_m to_m reach_m movement_mm "
-    "year_needed",
+    "year_needed azimuth route_id route_chainage_m route_from_m route_to_m",
     "years": "year risk_max length_over_m length_very_low_m length_moderate_m length_high_m "
-    "length_very_high_m length_no_data_m length_partial_data_m",
+    "length_very_high_m length_no_data_m length_partial_data_m length_beyond_admissible_m",
     "georisk_run": "key value",
 }
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
@@ -58,7 +60,7 @@ def test_gdal_validates_the_file(assess, grids, threshold):
 def test_run_is_recorded(assess, grids, route):
     with warnings.catch_warnings(action="error", category=RuntimeWarning):
         facts = record(assess(route, model="monotone", stroke=80).output)
-    assert (facts["format_version"], facts["georisk_version"]) == ("1", georisk.__version__)
+    assert (facts["format_version"], facts["georisk_version"]) == ("2", georisk.__version__)
     assert json.loads(facts["options"])["stroke"] == 80
     assert len(json.loads(facts["model"])["rules"]) == 16
     inputs = json.loads(facts["inputs"])

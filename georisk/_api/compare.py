@@ -3,29 +3,29 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import shapely
 
+from georisk._assessment.comparability import (
+    matching_rows,
+    mismatch,
+    warn_of_doubtful_cure,
+    warn_of_other_differences,
+)
 from georisk._assessment.shortfall import knows_less
-from georisk._feedback import collect_warnings, option, warn
-from georisk._fuzzy.files import stored_engine
+from georisk._feedback import collect_warnings, option
 from georisk._io.atomic import atomic_file, check_optional
-from georisk._io.crs import converter, ground_scale
 from georisk._io.fingerprints import fingerprint
 from georisk._io.geopackage import GEOMETRY, wkb, write_layer, write_record, write_styles
 from georisk._io.qml import NO_DATA_COLOUR, Rule, literal, style
 from georisk._io.results import StoredResult, open_result
 from georisk._io.text import PathLike
 from georisk._mitigation.difference import NEVER, NEWLY, NO_LONGER, STILL, UNKNOWN, difference
-from georisk._mitigation.remedy import cannot_go_over
 from georisk._pipeline.resistance import utilisation_text
-from georisk._result import Result, aligned, counted, distance, span, written
+from georisk._result import Result, aligned, counted, distance, written
 from georisk.errors import InputError
 
-_SAME_PLACE = 0.05  # metres
 _NOTABLE = 1.0  # risk points
 _PAIRS = (
     *("risk_max", "length_over_m", "length_beyond_admissible_m", "utilisation_max"),
@@ -99,18 +99,18 @@ def compare(
     """
     first, second = open_result(a), open_result(b)
     path = check_optional(output, ".gpkg", overwrite, (a, b))
-    match = _matching_rows(first.segments, second.segments)
+    match = matching_rows(first.segments, second.segments)
     here, there = first.segments, second.segments.iloc[match].reset_index(drop=True)
     with collect_warnings() as warnings:
-        if reason := _mismatch(here, there):
+        if reason := mismatch(here, there):
             raise InputError(
                 f"{a} and {b} do not share their segments: {reason}. Assess both from the same "
                 f"pipelines, with the same {option('id_field')} and {option('segment_length')}."
             )
-        _warn_of_other_differences(first, second, there)
+        warn_of_other_differences(first, second, there)
         at_stake = ((here["years_over"] > 0) & (there["years_over"] == 0)).to_numpy()
         rows = difference(here, there, knows_less(first, second, match, at_stake))
-        _warn_of_doubtful_cure(rows, second, there)
+        warn_of_doubtful_cure(rows, second, there)
     if path:
         _write(path, rows, first, second, warnings)
     length = (rows["to_m"] - rows["from_m"]).groupby(rows["status"]).sum().round(3)
@@ -129,60 +129,6 @@ def compare(
     )
 
 
-def _matching_rows(a: pd.DataFrame, b: pd.DataFrame) -> np.ndarray:
-    """Return the order that puts B's pipelines as A has them, if it has the same ones."""
-    places = pd.Index(a["pipeline_id"].unique()).get_indexer(b["pipeline_id"])
-    return np.argsort(places, kind="stable") if (places >= 0).all() else np.arange(len(b))
-
-
-def _mismatch(a: gpd.GeoDataFrame, b: gpd.GeoDataFrame) -> str | None:
-    if len(a) != len(b):
-        return f"one has {len(a):,} and the other {len(b):,}"
-    if (at := np.flatnonzero(a["pipeline_id"] != b["pipeline_id"])).size:
-        ids = [side["pipeline_id"][at[0]] for side in (a, b)]
-        return f"segment {at[0] + 1} is on pipeline {ids[0]!r} in one and {ids[1]!r} in the other"
-    if (at := np.flatnonzero(abs(a["to_m"] - b["to_m"]) > _SAME_PLACE)).size:
-        return f"segment {at[0] + 1} ends at {a['to_m'][at[0]]:g} m and at {b['to_m'][at[0]]:g} m"
-    here, there = (shapely.get_coordinates(side.geometry.values) for side in (a, b))
-    if len(here) == len(there) and a.crs.is_engineering == b.crs.is_engineering:
-        apart = (here - converter(b.crs, a.crs)(there)) * ground_scale(a.crs, here[:1])
-        if np.abs(apart).max() <= _SAME_PLACE:
-            return None
-    return "they lie in different places"
-
-
-def _warn_of_other_differences(first: StoredResult, second: StoredResult, b: pd.DataFrame) -> None:
-    if first.years != second.years:
-        one, other = (f"{span(s.years[0], s.years[-1])} ({len(s.years)})" for s in (first, second))
-        warn(f"The years differ, A has {one} and B has {other}. Each peak is over its own years.")
-    if first.fact("model") | {"name": ""} != second.fact("model") | {"name": ""}:
-        warn("The two results use different fuzzy models, which alone changes risk.")
-    if not first.segments["threshold"].equals(b["threshold"]):
-        warn("The two results use different thresholds.")
-    heads = [s.groupby("route_id")["pipeline_id"].transform("first") for s in (first.segments, b)]
-    if (heads[0] != heads[1]).any():
-        warn(
-            "The two results join their pipelines into different routes, which alone changes the "
-            "number of zones and compensators. Lengths can still be compared."
-        )
-
-
-def _warn_of_doubtful_cure(rows: pd.DataFrame, second: StoredResult, b: pd.DataFrame) -> None:
-    cured = rows["status"] == NO_LONGER
-    if not cured.any():
-        return
-    length = rows["to_m"] - rows["from_m"]
-    if beyond := length[cured & (b["utilisation_max"] > 1)].sum():
-        warn(f"{distance(beyond)} that is no longer over is beyond its admissible strain in B.")
-    engine = stored_engine(second.fact("model"), second.path)
-    pipes = (b[name][cured].to_numpy() for name in ("resistance", "threshold"))
-    if never := length[cured][cannot_go_over(engine, *pipes)].sum():
-        warn(
-            f"In B, {distance(never)} that is no longer over cannot go over its threshold at any "
-            "strain. Judge it by its admissible strain."
-        )
-
-
 def _write(
     path: Path, rows: pd.DataFrame, first: StoredResult, second: StoredResult, warnings: list[str]
 ) -> None:
@@ -192,8 +138,8 @@ def _write(
     beyond = '"utilisation_max_b" > 1'
     never, change = f"{status(NEVER)} AND", '"risk_change"'
     rules = [
-        Rule("unknown: data is missing", status(UNKNOWN), NO_DATA_COLOUR, 0.6, dashed=True),
         Rule("beyond the admissible strain in B", beyond, "#111111", 3.4),
+        Rule("unknown: data is missing", status(UNKNOWN), NO_DATA_COLOUR, 0.6, dashed=True),
         Rule("never over, unchanged", f"{never} abs({change}) <= {_NOTABLE}", "#e6dcae", 0.9),
         Rule("never over, lower risk", f"{never} {change} < -{_NOTABLE}", "#92c5de", 1.2),
         Rule("never over, higher risk", f"{never} {change} > {_NOTABLE}", "#f4a582", 1.2),

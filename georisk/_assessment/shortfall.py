@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from georisk._feedback import listing, warn
+from georisk._feedback import listing, option, warn
 from georisk._io.results import StoredResult
 from georisk._result import distance
 
@@ -24,11 +24,17 @@ def knows_less(
     reasons = []
     if years := _years_left_out(a, b):
         reasons.append((at_stake, f"B does not assess {listing(years)}. Give both the same years."))
-    if doubts := _new_doubts(a, b):
+    if doubts := _new_in_b(a, b.fact("strain_warnings", [])):
         reasons.append((at_stake, f"B has a warning about its strain that A has not: {doubts[0]}"))
     lacking = at_stake & (_strains_known(a)[1] & ~_strains_known(b)[0][:, match]).any(axis=0)
     if lacking.any():
         reasons.append((lacking, "B lacks axial or principal strain that A has."))
+    if b.fact("options").get("outside") == "zero" != a.fact("options").get("outside"):
+        still = at_stake & (b.segments["utilisation_max"].to_numpy()[match] == 0)
+        if still.any():
+            reasons.append((still, f"B has no strain there, under {option('outside', 'zero')}."))
+    if not reasons and (others := _new_in_b(a, b.fact("warnings"))):
+        warn(f"B was assessed with a warning that A was not: {others[0]}")
     unsure = np.zeros_like(at_stake)
     for where, reason in reasons:
         warn(f"{distance(length[where].sum())} is over in A and not known to be cured. {reason}")
@@ -45,14 +51,14 @@ def _years_left_out(a: StoredResult, b: StoredResult) -> list[int]:
     return [year for year in a.years if year >= laid and year not in b.years]
 
 
-def _new_doubts(a: StoredResult, b: StoredResult) -> list[str]:
-    """Return B's warnings about strain, less those that A has too, of whichever files."""
+def _new_in_b(a: StoredResult, messages: list[str]) -> list[str]:
+    """Return the warnings that A does not have too, whichever files they name."""
 
     def gist(message: str) -> str:
         return re.sub(r"\S*(?:[/\\]|\.[a-z])\S*", "", message)
 
     shared = {gist(message) for message in a.fact("warnings")}
-    return [message for message in b.fact("strain_warnings", []) if gist(message) not in shared]
+    return [message for message in messages if gist(message) not in shared]
 
 
 def _strains_known(result: StoredResult) -> tuple[np.ndarray, np.ndarray]:

@@ -1,8 +1,9 @@
+import numpy as np
 import pytest
 import shapely
 
 import georisk
-from tests.helpers import ROUTE, frame, line, panels, table, uniform, write_grid
+from tests.helpers import ROUTE, centres, frame, line, panels, table, uniform, write_grid
 
 
 def test_stronger_pipe(assess, command, folder, tmp_path):
@@ -83,3 +84,20 @@ def test_pipe_under_the_threshold_but_beyond_its_admissible_strain(assess, folde
     assert "300 m is beyond its admissible strain in B" in str(change).split("\n\n")[0]
     beyond, never = change.warnings
     assert "beyond its admissible strain" in beyond and "cannot go over" in never
+
+
+def test_ground_that_is_only_assumed_to_be_still_is_no_cure(assess, folder, tmp_path):
+    x = centres()[0]
+    bands = np.array([4.0 * (x > 300), 0 * x, 0 * x])
+    write_grid(folder / "s_2019.tif", bands)
+    write_grid(tmp_path / "west/s_2019.tif", bands[:, :, :20])
+    route = line((20, 50), (380, 50))
+    b = assess(route, tmp_path / "west", outside="zero", output=tmp_path / "b.gpkg").output
+    change = georisk.compare(assess(route).output, b)
+    assert (change.length_no_longer_over_m, change.length_unknown_m) == (0, 80)
+
+
+def test_plan_that_misses_the_route_is_pointed_out(assess, tmp_path):
+    a = assess(panels=panels(shapely.box(0, 0, 800, 300))).output
+    b = assess(panels=panels(shapely.box(9000, 0, 9800, 300)), output=tmp_path / "b.gpkg").output
+    assert "No panel is near enough" in georisk.compare(a, b).warnings[0]

@@ -1,0 +1,73 @@
+"""Whether two results can be compared, and what, besides pipe and ground, sets them apart."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from georisk._feedback import warn
+from georisk._fuzzy.files import stored_engine
+from georisk._io.crs import converter, ground_scale
+from georisk._io.results import StoredResult
+from georisk._mitigation.difference import NO_LONGER
+from georisk._mitigation.remedy import cannot_go_over
+from georisk._result import distance, span
+
+_SAME_PLACE = 0.05  # metres
+
+
+def matching_rows(a: pd.DataFrame, b: pd.DataFrame) -> np.ndarray:
+    """Return the order that puts B's pipelines as A has them, if it has the same ones."""
+    places = pd.Index(a["pipeline_id"].unique()).get_indexer(b["pipeline_id"])
+    return np.argsort(places, kind="stable") if (places >= 0).all() else np.arange(len(b))
+
+
+def mismatch(a: gpd.GeoDataFrame, b: gpd.GeoDataFrame) -> str | None:
+    """Say why two ``segments`` layers are not of the same segments, if they are not."""
+    if len(a) != len(b):
+        return f"one has {len(a):,} and the other {len(b):,}"
+    if (at := np.flatnonzero(a["pipeline_id"] != b["pipeline_id"])).size:
+        ids = [side["pipeline_id"][at[0]] for side in (a, b)]
+        return f"segment {at[0] + 1} is on pipeline {ids[0]!r} in one and {ids[1]!r} in the other"
+    if (at := np.flatnonzero(abs(a["to_m"] - b["to_m"]) > _SAME_PLACE)).size:
+        return f"segment {at[0] + 1} ends at {a['to_m'][at[0]]:g} m and at {b['to_m'][at[0]]:g} m"
+    here, there = (shapely.get_coordinates(side.geometry.values) for side in (a, b))
+    if len(here) == len(there) and a.crs.is_engineering == b.crs.is_engineering:
+        apart = (here - converter(b.crs, a.crs)(there)) * ground_scale(a.crs, here[:1])
+        if np.abs(apart).max() <= _SAME_PLACE:
+            return None
+    return "they lie in different places"
+
+
+def warn_of_other_differences(first: StoredResult, second: StoredResult, b: pd.DataFrame) -> None:
+    """Warn of other years, models, thresholds or routes. `b` is B's segments in A's order."""
+    if first.years != second.years:
+        one, other = (f"{span(s.years[0], s.years[-1])} ({len(s.years)})" for s in (first, second))
+        warn(f"The years differ, A has {one} and B has {other}. Each peak is over its own years.")
+    if first.fact("model") | {"name": ""} != second.fact("model") | {"name": ""}:
+        warn("The two results use different fuzzy models, which alone changes risk.")
+    if not first.segments["threshold"].equals(b["threshold"]):
+        warn("The two results use different thresholds.")
+    heads = [s.groupby("route_id")["pipeline_id"].transform("first") for s in (first.segments, b)]
+    if (heads[0] != heads[1]).any():
+        warn(
+            "The two results join their pipelines into different routes, which alone changes the "
+            "number of zones and compensators. Lengths can still be compared."
+        )
+
+
+def warn_of_doubtful_cure(rows: pd.DataFrame, second: StoredResult, b: pd.DataFrame) -> None:
+    """Warn where being no longer over does not make a pipe safe. `b` is in the order of `rows`."""
+    cured = rows["status"] == NO_LONGER
+    if not cured.any():
+        return
+    length = rows["to_m"] - rows["from_m"]
+    if beyond := length[cured & (b["utilisation_max"] > 1)].sum():
+        warn(f"{distance(beyond)} that is no longer over is beyond its admissible strain in B.")
+    engine = stored_engine(second.fact("model"), second.path)
+    pipes = (b[name][cured].to_numpy() for name in ("resistance", "threshold"))
+    if never := length[cured][cannot_go_over(engine, *pipes)].sum():
+        warn(
+            f"In B, {distance(never)} that is no longer over cannot go over its threshold at any "
+            "strain. Judge it by its admissible strain."
+        )

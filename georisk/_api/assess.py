@@ -47,7 +47,7 @@ def assess(
     model: PathLike = "mamdani",
     reliability: PathLike | None = None,
     # Reading the inputs
-    layer: str | None = None,
+    layer: str | Sequence[str] | None = None,
     id_field: str | None = None,
     encoding: str | None = None,
     date_order: str | None = None,
@@ -65,7 +65,7 @@ def assess(
     outside: str = "null",
     # A mining plan instead
     panels: FeatureSource | None = None,
-    panels_layer: str | None = None,
+    panels_layer: str | Sequence[str] | None = None,
     panel_fields: str | Mapping[str, str] | None = None,
     depth: float | None = None,
     thickness: float | None = None,

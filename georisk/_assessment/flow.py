@@ -10,7 +10,7 @@ import pyarrow as pa
 from georisk._assessment.decisions import Planner
 from georisk._assessment.layers import Layers
 from georisk._assessment.scoring import Runner, score_years
-from georisk._assessment.study import Study, prepare
+from georisk._assessment.study import FindGrids, Study, prepare
 from georisk._assessment.summary import AssessResult, summarise
 from georisk._assessment.tally import Tally
 from georisk._child import Child, usable_cores
@@ -28,8 +28,16 @@ from georisk._strain.source import StrainSource
 _WORTH_A_PROCESS = 200_000
 
 
-def run(options: AssessOptions, runner: Runner | None = None, stamp: str = "") -> AssessResult:
-    """Assess, scoring with `runner` if there is one. A batch stores its `stamp` in the result."""
+def run(
+    options: AssessOptions,
+    runner: Runner | None = None,
+    stamp: str = "",
+    find_grids: FindGrids | None = None,
+) -> AssessResult:
+    """Assess, scoring with `runner` if there is one.
+
+    A batch stores its `stamp` in the result, and has built the catalogue that `find_grids` gives.
+    """
     named = [options.pipelines, options.ground.panels, *options.ground.strain]
     output = check_output(options.output, overwrite=options.overwrite, inputs=named, suffix=".gpkg")
     with collect_warnings() as warnings, ExitStack() as stack:
@@ -43,7 +51,7 @@ def run(options: AssessOptions, runner: Runner | None = None, stamp: str = "") -
                 )
                 runner = partial(child.stream, score_years)
 
-        study = prepare(options, choose_runner)
+        study = prepare(options, choose_runner, find_grids)
         check_output(output, overwrite=options.overwrite, inputs=study.files)
         scratch = stack.enter_context(scratch_beside(output))
         draft = scratch / "result.gpkg"

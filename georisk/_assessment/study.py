@@ -24,7 +24,7 @@ from georisk._options.declaration import INPUTS
 from georisk._pipeline.properties import Pipes, pipe_properties
 from georisk._pipeline.routes import Routes, join
 from georisk._pipeline.segments import Converter, Segments, cut
-from georisk._strain.grids.catalogue import build_catalogue
+from georisk._strain.grids.catalogue import Catalogue, build_catalogue
 from georisk._strain.grids.source import GridSource
 from georisk._strain.knothe.plan import Plan, read_plan
 from georisk._strain.knothe.source import PanelSource
@@ -33,6 +33,9 @@ from georisk.errors import InputError
 
 MOST_ROWS = 500_000_000
 MOST_SEGMENTS = 10_000_000
+
+#: Gives a catalogue that is already built, and repeats its warnings.
+FindGrids = Callable[[], Catalogue]
 
 
 @dataclass(frozen=True)
@@ -63,13 +66,17 @@ class Study:
         return listed
 
 
-def prepare(options: AssessOptions, expect_rows: Callable[[float, StrainSource], None]) -> Study:
+def prepare(
+    options: AssessOptions,
+    expect_rows: Callable[[float, StrainSource], None],
+    find_grids: FindGrids | None = None,
+) -> Study:
     """Read and check everything. `expect_rows` learns the size as early as it is known."""
     lines = read_lines(options.pipelines, options.lines)
     pipes = pipe_properties(lines.table, options.properties)
     scoring = options.scoring
     with collect_warnings() as file_warnings:
-        source, strain_files, plan = _strain_source(options.ground, scoring.years)
+        source, strain_files, plan = _strain_source(options.ground, scoring.years, find_grids)
     facts: dict[str, Any] = {"knothe": plan.values_used()} if plan else {}
     if plan and plan.fit:
         facts["fit"] = plan.fit
@@ -148,10 +155,10 @@ def input_files(options: AssessOptions, strain_files: list[Path]) -> dict[Path, 
 
 
 def _strain_source(
-    ground: GroundOptions, years: tuple[int, int] | None
+    ground: GroundOptions, years: tuple[int, int] | None, find_grids: FindGrids | None
 ) -> tuple[GridSource | PanelSource, list[Path], Plan | None]:
     if ground.panels is None:
-        catalogue = build_catalogue(ground.strain, ground.grids)
+        catalogue = find_grids() if find_grids else build_catalogue(ground.strain, ground.grids)
         return GridSource(catalogue.grids, ground.grids, years), catalogue.files, None
     plan = read_plan(
         ground.panels,

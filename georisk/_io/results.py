@@ -20,6 +20,7 @@ from pyproj import CRS
 
 from georisk._arrays import spread
 from georisk._io import results_v1
+from georisk._io.gdal_paths import gdal_path
 from georisk._io.geopackage import RUN_TABLE
 from georisk._io.result_fields import mid_year
 from georisk._io.text import PathLike, existing_file
@@ -68,12 +69,14 @@ class StoredResult:
             return frame if columns is None else frame.filter([*columns, "geometry"])
 
     def _read(self, name: str, columns: Sequence[str] | None) -> gpd.GeoDataFrame:
-        return pyogrio.read_dataframe(self.path, layer=name, columns=columns, use_arrow=True)
+        return pyogrio.read_dataframe(
+            gdal_path(self.path), layer=name, columns=columns, use_arrow=True
+        )
 
     @cached_property
     def segments(self) -> gpd.GeoDataFrame:
         """The layer ``segments``, without the source's attributes, which follow its own."""
-        fields = list(pyogrio.read_info(self.path, "segments")["fields"])
+        fields = list(pyogrio.read_info(gdal_path(self.path), "segments")["fields"])
         if (last := "coverage" if self._older else "route_reversed") not in fields:
             raise _damaged(self.path, "fields of segments are missing")
         with _reading(self.path):
@@ -86,7 +89,11 @@ class StoredResult:
     @cached_property
     def panels(self) -> gpd.GeoDataFrame | None:
         """The mining panels, if the result was made from them."""
-        return self.layer("panels") if "panels" in pyogrio.list_layers(self.path)[:, 0] else None
+        return (
+            self.layer("panels")
+            if "panels" in pyogrio.list_layers(gdal_path(self.path))[:, 0]
+            else None
+        )
 
     def zone_runs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return each zone's first and last place in a list of segments, and that list.
@@ -155,7 +162,11 @@ class StoredResult:
         rows = 0
         try:
             with pyogrio.open_arrow(
-                self.path, "risk_by_year", columns=wanted, read_geometry=geometry, use_pyarrow=True
+                gdal_path(self.path),
+                "risk_by_year",
+                columns=wanted,
+                read_geometry=geometry,
+                use_pyarrow=True,
             ) as (_, reader):
                 for batch in reader:
                     years = batch["year"].to_numpy()

@@ -16,6 +16,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
+from georisk._io.gdal_paths import gdal_path
 from georisk._io.result_fields import azimuths, is_all_clear
 
 #: The layers that gained fields, other than ``risk_by_year``.
@@ -65,7 +66,9 @@ class Version1:
         return summary | {"all_clear": is_all_clear(summary, warnings)}
 
     def _read(self, layer: str, columns: list[str] | None = None) -> pd.DataFrame:
-        return pyogrio.read_dataframe(self._path, layer=layer, columns=columns, read_geometry=False)
+        return pyogrio.read_dataframe(
+            gdal_path(self._path), layer=layer, columns=columns, read_geometry=False
+        )
 
     def _query(self, query: str) -> pd.DataFrame:
         with closing(sqlite3.connect(self._path)) as database:
@@ -123,7 +126,7 @@ class Version1:
 
     def _compensator_fields(self, frame: gpd.GeoDataFrame) -> dict[str, np.ndarray]:
         at, chainage = self._find(frame, frame["chainage_m"]), frame["chainage_m"].to_numpy()
-        lines = pyogrio.read_dataframe(self._path, layer="segments", columns=[]).geometry
+        lines = pyogrio.read_dataframe(gdal_path(self._path), layer="segments", columns=[]).geometry
         start, end = (self._segments[name].to_numpy()[at] for name in ("from_m", "to_m"))
 
         def point(shift: float) -> np.ndarray:

@@ -82,8 +82,11 @@ class GroundOptions(Group):
     panels: FeatureSource | None = declare(
         None, "Mining panels", "Polygons of the mined panels.", kind="polygons", common=True
     )
-    panels_layer: str | None = declare(
-        None, "Layer of the panels", "Their layer, where the file has several."
+    panels_layer: tuple[str, ...] | None = declare(
+        None,
+        "Layer of the panels",
+        "Their layer, where the file has several. Repeat it to read several layers as one.",
+        many=True,
     )
     parameters: PanelOptions
 
@@ -133,6 +136,9 @@ class AssessOptions(Writing):
     def record(self) -> dict[str, Any]:
         """Return the options as ``georisk_run`` stores them."""
         described = {name: _describe(value) for name, value in self.values().items()}
+        for name in ("layer", "panels_layer"):  # a single name is stored as text
+            if described[name] and len(described[name]) == 1:
+                described[name] = described[name][0]
         return {
             name: value
             for name, value in described.items()

@@ -61,8 +61,8 @@ def test_derived_fields_equal_stored_ones(assess, folder, size):
         )
 
 
-def test_released_file():
-    stored = open_result(ROOT / "tests/fixtures/v1/result.gpkg")
+def test_released_file(tmp_path):
+    stored = open_result(shutil.copy(ROOT / "tests/fixtures/v1/result.gpkg", tmp_path / "a!b.gpkg"))
     assert stored.panels is None and not stored.fact("summary")["all_clear"]
     assert stored.segments.route_to_m.equals(stored.segments.to_m)
     assert len(stored.zone_runs()[0]) == stored.fact("summary")["zone_count"] > 0

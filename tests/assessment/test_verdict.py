@@ -1,5 +1,6 @@
 """An all-clear has to be earned, and the first paragraph says what is open."""
 
+import json
 import sqlite3
 from contextlib import closing
 
@@ -12,7 +13,7 @@ import georisk
 from georisk._fuzzy.files import load
 from georisk._mitigation.remedy import cannot_go_over, points_allowed
 from tests.conftest import ROOT
-from tests.helpers import ROUTE, frame, line, panels, table, uniform, write_grid
+from tests.helpers import ROUTE, frame, line, panels, record, save, table, uniform, write_grid
 
 
 def lead(result):
@@ -115,3 +116,14 @@ def test_panels_are_stored_as_drawn_and_years_are_indexed(assess):
     with closing(sqlite3.connect(result.output)) as database:
         query = "EXPLAIN QUERY PLAN SELECT * FROM risk_by_year WHERE mid_year = '2019-07-01'"
         assert "USING INDEX" in database.execute(query).fetchone()[-1]
+
+
+def test_record_of_a_fit_is_passed_on(assess, tmp_path):
+    path = save(panels(shapely.box(0, 0, 400, 300), name="W1"), tmp_path / "fitted.gpkg")
+    assert "fit" not in record(assess(panels=path).output)
+    fit = {"fitted_panels": ["W1"], "parameters": {"a": {"value": 0.8}}}
+    with closing(sqlite3.connect(path)) as database:
+        database.execute(
+            "CREATE TABLE georisk_run AS SELECT 'fit' AS key, ? AS value", [json.dumps(fit)]
+        )
+    assert json.loads(record(assess(panels=path).output)["fit"]) == fit

@@ -1,20 +1,21 @@
 """`georisk.maps`: one risk map for each year."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from georisk._feedback import option
+from georisk._feedback import collect_warnings, option
 from georisk._fuzzy.files import stored_engine
 from georisk._io.atomic import check_output
 from georisk._io.folders import atomic_folder
-from georisk._io.geopackage import write_layer, write_record, write_styles
+from georisk._io.geopackage import write_layer, write_record
 from georisk._io.results import StoredResult, open_result
-from georisk._io.risk_styles import risk_style
-from georisk._io.text import PathLike
+from georisk._io.risk_styles import write_result_styles
+from georisk._io.text import FeatureSource, PathLike
 from georisk._options.results import MapsOptions
 from georisk._report.risk.paper_maps import PDF_NAME, write_maps
+from georisk._report.risk.scene import Scene, input_files
 from georisk._report.risk.words import Words
 from georisk._result import Result, counted, span
 from georisk.errors import InputError
@@ -46,10 +47,17 @@ def maps(
     lang: str = "en",
     years: str | int | Sequence[int] | None = None,
     year_layers: bool = False,
+    background: PathLike | Sequence[PathLike] | None = None,
+    panels: FeatureSource | None = None,
+    panels_layer: str | None = None,
+    panel_fields: str | Sequence[str] | Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> MapsResult:
     """Draw each year's risk into the folder `output`, as PNG files and as one PDF.
 
-    With `year_layers`, also write a GeoPackage with one styled layer for each year.
+    With `year_layers`, also write a GeoPackage with one styled layer for each year. Each
+    `background` is a local raster or vector file, or a folder or pattern of yearly grids. `panels`
+    are drawn in place of any that the result stores.
     """
     options = MapsOptions.gather(locals())
     stored = open_result(result)
@@ -60,13 +68,18 @@ def maps(
             f"{option('years', span(first, last))} matches nothing: {result} covers "
             f"{span(stored.years[0], stored.years[-1])}. Change or remove {option('years')}."
         )
-    check_output(Path(output) / _LAYERS_NAME, overwrite=True, inputs=[result])
-    with atomic_folder(output, _is_ours, overwrite=overwrite) as drafts:
-        write_maps(stored, drafts, chosen, Words(options.lang))
+    inputs = [result, *input_files(options.around)]
+    for name in (_LAYERS_NAME, *(f"risk_{year}.png" for year in stored.years)):
+        check_output(Path(output) / name, overwrite=True, inputs=inputs)
+    with (
+        collect_warnings() as warnings,
+        atomic_folder(output, _is_ours, overwrite=overwrite) as drafts,
+    ):
+        write_maps(Scene(stored, Words(options.lang), options.around), drafts, chosen)
         if year_layers:
             _write_year_layers(stored, drafts / _LAYERS_NAME, chosen)
         files = [Path(output) / draft.name for draft in sorted(drafts.iterdir())]
-    return MapsResult(output=Path(output), years=chosen, files=files)
+    return MapsResult(output=Path(output), years=chosen, files=files, warnings=warnings)
 
 
 def _is_ours(file: Path) -> bool:
@@ -79,7 +92,6 @@ def _write_year_layers(stored: StoredResult, path: Path, years: list[int]) -> No
     for year, rows in stored.batches(None, geometry=True):
         if year in years:
             write_layer(path, f"risk_{year}", rows, "LineString", stored.segments.crs)
-    classes = stored_engine(stored.fact("model"), stored.path).classes
-    style = risk_style(classes, stored.fact("summary")["threshold"], temporal=False)
+    engine = stored_engine(stored.fact("model"), stored.path)
     write_record(path, "year layers", 1, {"result": str(stored.path)})
-    write_styles(path, {f"risk_{year}": style for year in years})
+    write_result_styles(path, engine.classes, engine.classify, stored.fact("summary")["threshold"])

@@ -1,18 +1,20 @@
 """`georisk.report`: an assessment as one page for the pipeline's owner."""
 
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
-
+from georisk._feedback import collect_warnings
 from georisk._io.atomic import check_output
 from georisk._io.folders import atomic_folder
-from georisk._io.results import StoredResult, open_result
+from georisk._io.results import open_result
 from georisk._io.sheets import write_csv, write_workbook
-from georisk._io.text import PathLike
+from georisk._io.text import FeatureSource, PathLike
 from georisk._options.results import ReportOptions
 from georisk._report.risk.document import write_report
+from georisk._report.risk.scene import Scene, input_files
+from georisk._report.risk.tables import located_frames
 from georisk._report.risk.words import Words
 from georisk._result import Result
 
@@ -39,26 +41,34 @@ def report(
     overwrite: bool = False,
     lang: str = "en",
     tables: PathLike | None = None,
+    background: PathLike | Sequence[PathLike] | None = None,
+    panels: FeatureSource | None = None,
+    panels_layer: str | None = None,
+    panel_fields: str | Sequence[str] | Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> ReportResult:
     """Write a self-contained HTML report of an assessment, in English or in Polish (``pl``).
 
     With `tables`, the hazard zones and compensators also go into that folder as CSV and xlsx.
+    Each `background` is a local raster or vector file, or a folder or pattern of yearly grids.
+    `panels` are drawn in place of any that the result stores.
     """
-    lang = ReportOptions.gather(locals()).lang
+    options = ReportOptions.gather(locals())
     stored = open_result(result)
-    path = check_output(output, overwrite=overwrite, inputs=[result], suffix=".html")
-    with ExitStack() as stack:
+    inputs = [result, *input_files(options.around)]
+    path = check_output(output, overwrite=overwrite, inputs=inputs, suffix=".html")
+    with collect_warnings() as warnings, ExitStack() as stack:
+        scene = Scene(stored, Words(options.lang), options.around)
         if tables is not None:
             folder = atomic_folder(tables, lambda file: file.name in _TABLES, overwrite=overwrite)
-            _write_tables(stored, stack.enter_context(folder), lang)
-        write_report(stored, path, Words(lang))
-    return ReportResult(
-        output=path, tables=[Path(tables) / name for name in _TABLES] if tables else []
-    )
+            _write_tables(scene, stack.enter_context(folder))
+        write_report(scene, path)
+    written = [Path(tables) / name for name in _TABLES] if tables else []
+    return ReportResult(output=path, tables=written, warnings=warnings)
 
 
-def _write_tables(stored: StoredResult, folder: Path, lang: str) -> None:
-    frames = {name: pd.DataFrame(stored.layer(name).drop(columns="geometry")) for name in _LAYERS}
+def _write_tables(scene: Scene, folder: Path) -> None:
+    frames = located_frames(scene)
     for name, frame in frames.items():
-        write_csv(folder / f"{name}.csv", frame, decimal_comma=lang == "pl")
+        write_csv(folder / f"{name}.csv", frame, decimal_comma=scene.words.lang == "pl")
     write_workbook(folder / _WORKBOOK, frames)

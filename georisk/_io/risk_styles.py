@@ -186,7 +186,7 @@ def write_result_styles(
         query = "SELECT name FROM pragma_table_info(?)"
         fields = {row[0]: [name for (name,) in database.execute(query, row)] for row in listed}
     if own_fields := fields.get("segments"):  # the user's attributes follow, and keep their names
-        del own_fields[own_fields.index("coverage") + 1 :]
+        del own_fields[own_fields.index("route_reversed") + 1 :]
     english, polish = (
         {
             name: _Styles(language, ranges, threshold).of(
@@ -198,19 +198,3 @@ def write_result_styles(
         for language in (False, True)
     )
     write_styles(path, english, polish)
-
-
-def risk_style(classes: Sequence[str], threshold: float | None, *, temporal: bool) -> str:
-    """Style rows of ``risk_by_year``."""
-    styles = _Styles(False, dict.fromkeys(classes), threshold)
-    return styles.of("risk_by_year", ["utilisation"], temporal=temporal)
-
-
-def result_styles(classes: Sequence[str], threshold: float | None) -> dict[str, str]:
-    """Return the style of each spatial layer of a result."""
-    styles = _Styles(False, dict.fromkeys(classes), threshold)
-    return {
-        name: styles.of(name, [], temporal=name == "risk_by_year")
-        for name in _TIPS
-        if name != "panels"
-    }

@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from georisk._io.text import PathLike
+from georisk._feedback import option
+from georisk._io.text import FeatureSource, PathLike
 from georisk._options.common import Writing, output, year_range
-from georisk._options.declaration import REQUIRED, declare
+from georisk._options.declaration import REQUIRED, Group, declare
+from georisk._options.panels import PanelOptions
+from georisk.errors import InputError
 
 
 def _result(label: str) -> Any:
@@ -20,6 +23,50 @@ class Worded(Writing):
     """A command whose output can be in Polish."""
 
     lang: str = declare("en", "Language", "English or Polish.", choices=("en", "pl"), common=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Surroundings(Group):
+    """What a map shows around the pipelines."""
+
+    section = "On the map"
+
+    background: tuple[PathLike, ...] = declare(
+        (),
+        "Backgrounds",
+        "A raster or vector file to draw under the pipelines; or yearly grids, as a folder or a "
+        'pattern such as "strain/subsidence_*.tif".',
+        kind="files",
+        many=True,
+        common=True,
+    )
+    panels: FeatureSource | None = declare(
+        None,
+        "Mining panels",
+        "Panels to draw, for a result that was made from grids.",
+        kind="polygons",
+        common=True,
+    )
+    panels_layer: str | None = declare(
+        None, "Layer of the panels", "Their layer, where the file has several."
+    )
+    panel_fields: tuple[str, ...] = declare(
+        (),
+        "Fields of the panels",
+        "Fields with names of your own, such as start=from,end=until.",
+        many=True,
+        parse=PanelOptions.options()["panel_fields"].parse,
+    )
+    encoding: str | None = declare(
+        None, "Encoding of text", "Encoding of text that does not state it, such as cp852."
+    )
+
+    def check(self) -> None:
+        if self.panels is None and (self.panels_layer or self.panel_fields):
+            stray = "panels_layer" if self.panels_layer else "panel_fields"
+            raise InputError(
+                f"{option(stray)} can only be used with {option('panels')}. Remove it."
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +85,7 @@ class ReportOptions(Worded):
         default=None,
     )
     output: PathLike = output("Report", "The report to write.", ".html")
+    around: Surroundings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +105,7 @@ class MapsOptions(Worded):
         common=True,
     )
     output: PathLike = output("Folder for the maps", "The folder for the maps.")
+    around: Surroundings
 
 
 @dataclass(frozen=True, kw_only=True)

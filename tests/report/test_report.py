@@ -126,7 +126,7 @@ def test_tables_keep_text_as_text(result, tmp_path, lang, separator, length):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        ("UPDATE georisk_run SET value = '2' WHERE key = 'format_version'", "Upgrade georisk"),
+        ("UPDATE georisk_run SET value = '99' WHERE key = 'format_version'", "Upgrade georisk"),
         ("DROP TABLE georisk_run", "not a result of georisk assess"),
         ("DELETE FROM risk_by_year WHERE fid = 35", "damaged or was edited"),
         ("DELETE FROM segments WHERE fid = 3", "damaged or was edited"),

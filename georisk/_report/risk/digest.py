@@ -3,81 +3,86 @@
 import numpy as np
 
 from georisk._feedback import progress
-from georisk._io.results import StoredResult
-from georisk._mitigation.zones import Runs
-from georisk._report.risk.scene import Scene, states
-from georisk._report.risk.thinning import Columns, Patches
+from georisk._report.risk.profiles import Profile, part_with_data, ranked_routes
+from georisk._report.risk.scene import Scene
+from georisk._report.risk.states import BEYOND, OVERSTRESSED, flags, state_fields
+from georisk._report.risk.thinning import Patches
+from georisk._report.risk.views import close_ups, overview
+from georisk._report.risk.yearly_values import YearlyValues
 
-#: No more than the heat map has pixels across, so that none is dropped in drawing.
-COLUMNS = 900
-CANVAS = (1000, 800)
+#: The width and height of a map in the report.
+CANVAS = (625, 500)
 
-# The segments or squares that a map may have, for up to 48 years.
-_GROUPS, _CLOSE_UP_GROUPS = 20_000, 1000
-_CLOSE_UPS = 24
+# Every segment is drawn alone if there are under seven times `_GROUPS` and their numbers fit.
+# Otherwise the map has that many squares for 48 years, and half as many single segments.
+_GROUPS, _MOST_BYTES = 7_000, 4_600_000
+_CLOSE_UPS, _PROFILES = 24, 5
 
-_FIELDS = ("risk", "coverage", "strain_axial", "strain_max", "strain_min")
+_STRAINS = ("strain_axial", "strain_max", "strain_min")
 
 
 class Digest:
     """Thinned views of ``risk_by_year``. Yearly arrays have a row for every calendar year."""
 
-    def __init__(self, result: StoredResult, scene: Scene) -> None:
-        segments = result.segments
+    def __init__(self, scene: Scene) -> None:
+        result, segments = scene.result, scene.segments
         self.years = np.arange(result.years[0], result.years[-1] + 1)
-        length = (segments["to_m"] - segments["from_m"]).to_numpy()
-        shown = _stretch_with_data(segments["coverage"].to_numpy())
-        self.cropped = shown.stop - shown.start < len(segments)
-        self.columns = columns = Columns(length, shown, COLUMNS)
-        self.views = [scene.overview(), *scene.close_ups(_CLOSE_UPS)]
-        self.patches = [
-            Patches(
-                *scene.within(view.window(CANVAS)), max(most * 48 // max(len(result.years), 48), 4)
-            )
-            for view, most in zip(
-                self.views, [_GROUPS] + [_CLOSE_UP_GROUPS] * _CLOSE_UPS, strict=False
-            )
+        self.views = [overview(scene), *close_ups(scene, _CLOSE_UPS)]
+        self.ranking = ranked_routes(scene)
+        scored = self.ranking.index[self.ranking["risk"].notna()]
+        self.profiles = [
+            Profile(scene, part_with_data(scene, route), len(self.years))
+            for route in (scored if len(scored) else self.ranking.index[:1])[:_PROFILES]
         ]
-        self.zones = Runs(*scene.zone_spans.T)
+        self._zones = scene.zone_runs
         #: Each zone's worst segment.
-        self.peaks = self.zones.peaks(segments["risk_max"].to_numpy())
+        self.peaks = self._zones.peaks(segments["risk_max"].to_numpy())
         peak_year = segments["peak_year"].to_numpy()[self.peaks]
-
-        #: For each view and year, the state of each of its groups.
-        self.map_states: list[list[np.ndarray]] = [[] for _ in self.views]
-        self.heat = np.full((len(self.years), COLUMNS), np.nan)
-        self.heat_over = np.zeros(self.heat.shape, dtype=bool)
-        self.heat_missing = np.ones(self.heat.shape, dtype=bool)
         self.history = np.full((len(self.years), len(self.peaks)), np.nan)
         #: Axial, greatest and least strain: at each zone's peak, and each segment's extremes.
         self.peak_strain = np.full((3, len(self.peaks)), np.nan)
         self.highs, self.lows = np.full((2, 3, len(segments)), np.nan)
+        #: Each segment's first and last year past the admissible strain or the allowed stress.
+        self.strained_years = np.zeros((2, len(segments)), int)
+        #: Each year's overstressed length.
+        self.overstressed: dict[int, float] = {}
 
-        threshold = segments["threshold"].to_numpy()
-        for year, exists, values in result.by_year(_FIELDS):
-            row = year - self.years[0]
-            progress("Reading the result", row, len(self.years))
-            risk, strain = values[0], values[2:]
-            over, missing = risk > threshold, values[1] < 1
-            for patches, yearly in zip(self.patches, self.map_states, strict=True):
-                flags = (patches.reduce(np.logical_or, flag) for flag in (over, missing, exists))
-                yearly.append(states(patches.reduce(np.fmax, risk), *flags))
-            self.heat[row] = columns.reduce(np.fmax, risk)
-            self.heat_over[row] = columns.reduce(np.logical_or, over)
-            self.heat_missing[row] = columns.reduce(np.logical_or, missing)
-            self.history[row] = risk[self.peaks]
+        maps = [YearlyValues(patches) for patches in self._groupings(scene)]
+        threshold, fields = segments["threshold"].to_numpy(), [*state_fields(result), *_STRAINS]
+        for year, exists, values in result.by_year(fields):
+            index, row = year - self.years[0], dict(zip(fields, values, strict=True))
+            progress("Reading the result", index, len(self.years))
+            marks, strain = flags(row, exists, threshold), values[-3:]
+            for candidate in maps:
+                candidate.add(row, marks, exists)
+            if len(maps) > 1 and maps[0].size > _MOST_BYTES:
+                del maps[0]
+            for profile in self.profiles:
+                profile.add(index, row["risk"], marks)
+            self.history[index] = row["risk"][self.peaks]
             np.copyto(self.peak_strain, strain[:, self.peaks], where=peak_year == year)
             np.fmax(self.highs, strain, out=self.highs)
             np.fmin(self.lows, strain, out=self.lows)
+            strained = marks & (BEYOND | OVERSTRESSED) > 0
+            self.strained_years[0, strained & (self.strained_years[0] == 0)] = year
+            self.strained_years[1, strained] = year
+            self.overstressed[year] = float(scene.length[marks & OVERSTRESSED > 0].sum())
+        self.map = maps[0]
+
+    def _groupings(self, scene: Scene) -> list[Patches]:
+        """Return the ways to group the segments, the finer first."""
+        strokes, owner, count = scene.routes.strokes, scene.routes.owner, len(scene.segments)
+        most = max(_GROUPS * 48 // max(len(scene.result.years), 48), 4)
+        ways = [np.arange(count)] if count < 7 * _GROUPS else []
+        if not ways or count > most:
+            # First what the close-ups show, in their order, and then the worst of the rest.
+            view_of = np.full(count, len(self.views))
+            for number, view in reversed(list(enumerate(self.views[1:]))):
+                view_of[owner[scene.within(view.window(CANVAS))]] = number
+            risk = np.nan_to_num(scene.segments["risk_max"].to_numpy(float))
+            ways.append(np.lexsort((-risk, view_of))[: most // 2])
+        return [Patches(strokes, owner, alone, most) for alone in ways]
 
     def zone_strain(self) -> np.ndarray:
         """Return each zone's greatest strain magnitude."""
-        return self.zones.reduce(np.fmax, np.fmax.reduce(np.fmax(self.highs, -self.lows)))
-
-
-def _stretch_with_data(coverage: np.ndarray) -> slice:
-    known = np.flatnonzero(coverage > 0)
-    if not known.size:
-        return slice(0, len(coverage))
-    margin = int(known[-1] - known[0]) // 20 + 1
-    return slice(max(int(known[0]) - margin, 0), min(int(known[-1]) + margin + 1, len(coverage)))
+        return self._zones.reduce(np.fmax, np.fmax.reduce(np.fmax(self.highs, -self.lows)))

@@ -5,223 +5,166 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import patheffects
-from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from georisk._feedback import progress
 from georisk._io.qml import NO_DATA_COLOUR
-from georisk._io.results import StoredResult
-from georisk._io.risk_styles import COMPENSATOR_COLOUR, OVER_COLOUR, ZONE_COLOUR
-from georisk._report.page import INK, figure
-from georisk._report.risk import scene as codes
+from georisk._report.page import figure
+from georisk._report.risk import states as codes
+from georisk._report.risk.backgrounds.choice import Backgrounds
+from georisk._report.risk.mining import STAGES
+from georisk._report.risk.paper_frame import DPI, MARKER, PANEL_STYLES, RING, MapFrame
 from georisk._report.risk.plots import RISK_SCALE
-from georisk._report.risk.scene import Scene, View, round_step, states
-from georisk._report.risk.words import Words
+from georisk._report.risk.scene import Scene
+from georisk._report.risk.views import View, close_ups, overview
 
 PDF_NAME = "risk_maps.pdf"
 
 _PAGE = (11.69, 8.27)  # A4, in inches
+_LEFT, _BOTTOM, _WIDTH, _HEIGHT, _GAP = 0.045, 0.185, 0.925, 0.68, 0.028
 _CLOSE_UPS = 3
 _MOST_RINGS = 24
-_VECTOR_STROKES = 20_000
-_HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
-_MARKER: dict[str, Any] = {
-    "marker": "D",
-    "ms": 5,
-    "color": COMPENSATOR_COLOUR,
-    "mec": "white",
-    "mew": 0.6,
-    "ls": "",
-}
-_RING: dict[str, Any] = {
-    "marker": "o",
-    "ms": 20,
-    "mfc": "none",
-    "mec": ZONE_COLOUR,
-    "mew": 1.5,
-    "ls": "",
-}
+_QUIET = "#52606d"
 
 
-class _Panel:
-    """One view on the page. Only the pipe and its compensators are redrawn from year to year."""
-
-    def __init__(
-        self,
-        page: Figure,
-        place: tuple[float, float, float, float],
-        view: View,
-        scene: Scene,
-        words: Words,
-        close: bool,
-    ) -> None:
-        self._axes = axes = page.add_axes(place, xticks=[], yticks=[])
-        axes.spines[:].set(visible=True, color="#9aa5b1")
-        axes.set_title(view.title, fontsize=9)
-        low, high = window = view.window((place[2] * _PAGE[0], place[3] * _PAGE[1]))
-        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-        self._strokes, self._owner = scene.within(window)
-        self._width = 1.0 if len(self._owner) > _VECTOR_STROKES else 4.0 if close else 2.5
-        self._scene, self._close = scene, close
-        self._drawn: list[Line2D] = []
-        _annotate(axes, view, round_step((high[0] - low[0]) / 4), words)
-
-    def show(self, state: np.ndarray, year: int) -> None:
-        """Draw a year, with the worst on top."""
-        for artist in self._drawn:
-            artist.remove()
-        self._drawn = []
-        state = state[self._owner]
-        level = state & codes.LEVEL
-        self._line(level == codes.NO_DATA, NO_DATA_COLOUR, 0.6)
-        self._line(state & codes.INCOMPLETE > 0, NO_DATA_COLOUR, 2.0)
-        for over in (False, True):
-            chosen = (state & codes.OVER > 0) == over
-            if over:
-                self._line(chosen, OVER_COLOUR, 2.2)
-            for value in np.unique(level[chosen & (level < codes.NO_DATA)]):
-                self._line(chosen & (level == value), codes.LEVEL_COLOURS[value], 1.0)
-        if self._close:
-            needed = self._scene.compensators["year_needed"].to_numpy() <= year
-            self._drawn += self._axes.plot(*self._scene.compensator_points[needed].T, **_MARKER)
-
-    def _line(self, chosen: np.ndarray, colour: str, width: float) -> None:
-        if chosen.any():
-            strokes = self._strokes[chosen]
-            path = np.concatenate([strokes, np.full((len(strokes), 1, 2), np.nan)], axis=1)
-            keep = np.ones((len(strokes), 3), dtype=bool)
-            keep[:-1, 1:] = (strokes[:-1, 1] != strokes[1:, 0]).any(axis=1)[
-                :, None
-            ]  # join neighbours
-            self._drawn += self._axes.plot(
-                *path[keep].T,
-                color=colour,
-                lw=self._width * width,
-                solid_capstyle="round",
-                rasterized=len(self._owner) > _VECTOR_STROKES,
-            )
-
-    def ring(self, points: np.ndarray) -> None:
-        """Circle places that would be too small to see."""
-        self._axes.plot(*points.T, zorder=4, **_RING)
-
-
-def _annotate(axes: Axes, view: View, bar: float, words: Words) -> None:
-    text: dict[str, Any] = {
-        "textcoords": "offset points",
-        "fontsize": 8,
-        "path_effects": _HALO,
-        "zorder": 5,
-    }
-    leader = {"arrowstyle": "-", "lw": 0.6, "shrinkA": 0, "shrinkB": 0}
-    for x, y, label, across_x, across_y in view.ticks:
-        side = "left" if across_x > 0.4 else "right" if across_x < -0.4 else "center"
-        axes.annotate(
-            label,
-            (x, y),
-            (16 * across_x, 16 * across_y),
-            ha=side,
-            va="center",
-            arrowprops=leader,
-            **text,
-        )
-    for x, y, label in view.names:
-        axes.annotate(label, (x, y), (-6, 8), ha="right", style="italic", **text)
-    west, east = axes.get_xlim()
-    share = bar / (east - west)
-    axes.plot(
-        [0.04, 0.04 + share],
-        [0.035, 0.035],
-        color=INK,
-        lw=2,
-        marker="|",
-        transform=axes.transAxes,
-        zorder=5,
-    )
-    axes.annotate(
-        words.distance(bar), (0.04 + share / 2, 0.035), (0, 5), "axes fraction", ha="center", **text
-    )
-    arrow = {"arrowstyle": "-|>", "color": INK, "lw": 1.2}
-    axes.annotate(
-        "N", (0.95, 0.97), (0, -30), "axes fraction", ha="center", arrowprops=arrow, **text
-    )
-
-
-def _legend(page: Figure, words: Words, threshold: float | None) -> None:
-    bar = page.colorbar(
-        RISK_SCALE, cax=page.add_axes((0.04, 0.075, 0.28, 0.02)), orientation="horizontal"
-    )
-    limit = "" if threshold is None else f" ({words('threshold')} {words.number(threshold, None)})"
-    bar.set_label(words("risk") + limit)
-    if threshold is not None:
-        bar.ax.axvline(threshold, color="black")
-
-    def cased(outer: str, level: int) -> tuple[Line2D, Line2D]:
-        return Line2D([], [], color=outer, lw=7), Line2D(
-            [], [], color=codes.LEVEL_COLOURS[level], lw=3
-        )
-
-    entries: dict[str, Any] = {
-        "over_threshold": cased(OVER_COLOUR, 30),
-        "partly_no_data": cased(NO_DATA_COLOUR, 5),
-        "no_data": Line2D([], [], color=NO_DATA_COLOUR, lw=2),
-        "hazard_zone": Line2D([], [], **{**_RING, "ms": 10}),
-        "compensator": Line2D([], [], **_MARKER),
-    }
-    page.legend(
-        entries.values(),
-        map(words, entries),
-        loc="lower left",
-        bbox_to_anchor=(0.36, 0.045),
-        ncols=3,
-    )
-
-
-def write_maps(result: StoredResult, folder: Path, years: Sequence[int], words: Words) -> None:
+def write_maps(scene: Scene, folder: Path, years: Sequence[int]) -> None:
     """Write ``risk_YEAR.png`` for each of `years`, and all of them as one PDF."""
-    scene, totals = Scene(result, words), result.year_totals().set_index("year")
-    threshold = result.segments["threshold"].to_numpy()
+    result, words = scene.result, scene.words
+    totals, threshold = (
+        result.year_totals().set_index("year"),
+        scene.segments["threshold"].to_numpy(),
+    )
     with (
         figure(*_PAGE) as page,
         PdfPages(folder / PDF_NAME, metadata={"Title": words("title")}) as pdf,
     ):
         page.set_layout_engine("none")
-        views = scene.close_ups(_CLOSE_UPS)
-        panels = [
-            _Panel(
-                page,
-                (0.04, 0.13, 0.56 if views else 0.92, 0.73),
-                scene.overview(),
-                scene,
-                words,
-                False,
-            )
+        views = [overview(scene), *close_ups(scene, _CLOSE_UPS)]
+        frames = [
+            MapFrame(page, place, view, scene)
+            for place, view in zip(_layout(views), views, strict=True)
         ]
-        panels[0].ring(scene.zone_centres()[scene.worst_first[:_MOST_RINGS]])
-        for i, view in enumerate(views):
-            height = 0.77 / len(views)
-            place = (0.62, 0.9 - height * (i + 1), 0.34, height - 0.04)
-            panels.append(_Panel(page, place, view, scene, words, True))
-        _legend(page, words, result.fact("summary")["threshold"])
-        note = f"{words('chainage_note')} {result.path.name}"
-        if len(scene.zones) > len(views):
-            counts = {"shown": len(views), "ringed": min(len(scene.zones), _MOST_RINGS)}
-            zones = words("more_zones_on_map", count=words.number(len(scene.zones)), **counts)
-            note = f"{zones} {note}"
-        page.text(0.96, 0.02, note, ha="right", fontsize=8, color="#52606d")
-        title, caption = (
-            page.text(0.04, 0.94, "", fontsize=16),
-            page.text(0.04, 0.905, "", fontsize=10),
+        backgrounds = scene.backgrounds([frame.window for frame in frames], years)
+        frames[0].point_out(frames[1:], scene.zone_points(0.5)[scene.worst_first[:_MOST_RINGS]])
+        for frame in frames:
+            frame.surround(backgrounds)
+        _scales(page, scene, backgrounds)
+        _legend(page, scene, backgrounds)
+        notes = [words("coordinates_note", system=scene.frame.name), words("chainage_note")]
+        if len(scene.zones) > _MOST_RINGS:
+            notes.append(
+                words("more_zones_on_map", count=words.number(len(scene.zones)), ringed=_MOST_RINGS)
+            )
+        page.text(_LEFT, 0.02, " ".join(notes), fontsize=7, color=_QUIET)
+        page.text(
+            _LEFT + _WIDTH, 0.945, result.path.name[:50], ha="right", fontsize=8, color=_QUIET
         )
-        for year, exists, (risk, coverage) in result.by_year(("risk", "coverage")):
+        title = page.text(_LEFT, 0.94, "", fontsize=16)
+        caption = page.text(_LEFT, 0.908, "", fontsize=9)
+        fields = codes.state_fields(result)
+        for year, exists, values in result.by_year(fields):
             if year in years:
                 progress("Drawing the maps", years.index(year), len(years))
+                row = dict(zip(fields, values, strict=True))
+                marks = codes.flags(row, exists, threshold)
+                overstressed = float(scene.length[marks & codes.OVERSTRESSED > 0].sum())
                 title.set_text(words("map_title", year=year))
-                caption.set_text(words.year_line(totals.loc[year]))
-                for panel in panels:
-                    panel.show(states(risk, risk > threshold, coverage < 1, exists), year)
-                page.savefig(folder / f"risk_{year}.png", dpi=150)
-                pdf.savefig(page, dpi=200)
+                line = words.year_line(
+                    totals.loc[year], overstressed if "stress_ratio" in row else None
+                )
+                caption.set(text=line, fontsize=min(9.5, 1400 / len(line)))
+                for frame in frames:
+                    frame.show(codes.states(row["risk"], marks, exists), year)
+                page.savefig(folder / f"risk_{year}.png", dpi=DPI)
+                pdf.savefig(page, dpi=DPI)
+
+
+def _layout(views: Sequence[View]) -> list[tuple[float, float, float, float]]:
+    """Place the close-ups under an overview that is wide, and beside any other."""
+    count = len(views) - 1
+    if not count:
+        return [(_LEFT, _BOTTOM, _WIDTH, _HEIGHT)]
+    west, south, east, north = views[0].box
+    if east - west > 2 * (north - south):
+        width = (_WIDTH + _GAP) / count
+        below = [(_LEFT + i * width, _BOTTOM, width - _GAP, 0.33) for i in range(count)]
+        return [(_LEFT, _BOTTOM + 0.385, _WIDTH, _HEIGHT - 0.385), *below]
+    height, wide = (_HEIGHT + 0.052) / count, 0.46 if count == 1 else 0.57
+    left = _LEFT + wide + _GAP
+    beside = [
+        (left, _BOTTOM + i * height, _WIDTH - wide - _GAP, height - 0.052) for i in range(count)
+    ]
+    return [(_LEFT, _BOTTOM, wide, _HEIGHT), *beside[::-1]]
+
+
+def _scales(page: Figure, scene: Scene, backgrounds: Backgrounds) -> None:
+    words, threshold = scene.words, scene.result.fact("summary")["threshold"]
+    scaled = [(raster.title, raster.scale) for raster in backgrounds.rasters if raster.scale]
+    width = 0.29 / max(len(scaled), 1)
+
+    def bar(colours: ScalarMappable, place: tuple[float, float, float], title: str) -> Any:
+        axes = page.add_axes((*place, 0.012))
+        drawn = page.colorbar(colours, cax=axes, orientation="horizontal")
+        axes.set_title(title, fontsize=min(7.5, 1500 * place[2] / len(title)), pad=2.5, y=1)
+        axes.tick_params(labelsize=6.5 if place[2] > 0.2 else 5, length=2, pad=1.5)
+        return drawn
+
+    limit = "" if threshold is None else f" ({words('threshold')} {words.number(threshold, None)})"
+    risk = bar(RISK_SCALE, (_LEFT, 0.122, 0.275), words("risk") + limit)
+    if threshold is not None:
+        risk.ax.axvline(threshold, color="black")
+    for i, (title, scale) in enumerate(scaled):
+        classes = ScalarMappable(
+            BoundaryNorm(scale.bounds, len(scale.colours)), ListedColormap(scale.colours)
+        )
+        drawn = bar(classes, (_LEFT + i * width, 0.064, width - 0.015), title)
+        drawn.set_ticks(scale.bounds, labels=[words.number(bound, None) for bound in scale.bounds])
+
+
+def _legend(page: Figure, scene: Scene, backgrounds: Backgrounds) -> None:
+    words = scene.words
+    entries: list[tuple[str, Any]] = [
+        (
+            words(casing.phrase),
+            (
+                Line2D([], [], color=casing.colour, lw=2.2 * casing.width),
+                Line2D(
+                    [],
+                    [],
+                    color=codes.LEVEL_COLOURS[30 if casing.flag == codes.OVER else 10],
+                    lw=2.2,
+                ),
+            ),
+        )
+        for casing in codes.casings_of(scene.result)[::-1]
+    ]
+    entries.append((words("no_data"), Line2D([], [], color=NO_DATA_COLOUR, lw=1.5)))
+    if len(scene.zones):
+        entries.append((words("hazard_zone"), Line2D([], [], **{**RING, "ms": 9})))
+    needed = scene.markers().year
+    if needed.any():
+        entries.append((words("compensator"), Line2D([], [], **MARKER)))
+    if not needed.all():
+        entries.append((words("existing_compensator"), Line2D([], [], mfc="white", **MARKER)))
+    dated = scene.mining.first > 0
+    stages = [*STAGES[:3] * bool(dated.any()), *STAGES[3:] * (not np.all(dated))]
+    entries += [(words(stage), Patch(**PANEL_STYLES[stage])) for stage in stages]
+    entries += [
+        (vector.title[:30], Line2D([], [], color=vector.colour, lw=0.8))
+        for vector in backgrounds.vectors
+    ]
+    page.legend(
+        [handle for _, handle in entries],
+        [text for text, _ in entries],
+        loc="upper left",
+        bbox_to_anchor=(0.34, 0.158),
+        ncols=3,
+        fontsize=7.5 if len(entries) <= 15 else 6,
+        columnspacing=1.4,
+        labelspacing=0.55,
+    )

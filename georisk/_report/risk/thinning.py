@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-_STROKES_A_GROUP = 4
+_STROKES_A_GROUP, _FINE_STROKES = 6, 40_000
 
 
 class Columns:
@@ -23,21 +23,37 @@ class Columns:
 
 
 class Patches:
-    """Strokes to draw, with their segments grouped by map square if there are over `most`."""
+    """Strokes to draw, and the group of each: a single segment, or all those in a map square.
 
-    def __init__(self, strokes: np.ndarray, owner: np.ndarray, most: int) -> None:
-        segments, first, owner = np.unique(owner, return_index=True, return_inverse=True)
+    The segments `alone` come first, each as its own group. The others share under `most` squares.
+    """
+
+    def __init__(
+        self, strokes: np.ndarray, owner: np.ndarray, alone: np.ndarray, most: int
+    ) -> None:
+        self.alone = alone
+        group = np.full(owner.max() + 1, -1)
+        group[alone] = np.arange(len(alone))
+        others = np.flatnonzero(group < 0)
+        middles = strokes[np.unique(owner, return_index=True)[1][others]].mean(axis=1)
         #: The side of a square in metres, or 0 if every segment stands alone.
         self.cell = 0.0
-        group, middles = np.arange(len(segments)), strokes[first].mean(axis=1)
-        while group.max() >= most:
+        while others.size and (not self.cell or group.max() - len(alone) >= most):
             self.cell = self.cell * 2 or 5.0
             squares = (middles // self.cell).astype(np.int64) @ (1, 1 << 32)
-            group = np.unique(squares, return_inverse=True)[1]
-        order = np.argsort(group, kind="stable")
-        self._members = segments[order]
-        self._starts = np.flatnonzero(np.diff(group[order], prepend=-1))
-        self.strokes, self.group = _fewer(strokes, group[owner], _STROKES_A_GROUP * most)
+            group[others] = len(alone) + np.unique(squares, return_inverse=True)[1]
+        self._members = np.argsort(group, kind="stable")
+        self._starts = np.flatnonzero(np.diff(group[self._members], prepend=-1))
+        group = group[owner]
+        single = group < len(alone)
+        parts = (
+            _fewer(strokes[single], group[single], max(2 * len(alone), _FINE_STROKES)),
+            _fewer(strokes[~single], group[~single], _STROKES_A_GROUP * most),
+        )
+        self.strokes, self.group = (np.concatenate(column) for column in zip(*parts, strict=True))
+
+    def __len__(self) -> int:
+        return len(self._starts)
 
     def reduce(self, pick: np.ufunc, values: np.ndarray) -> np.ndarray:
         """Reduce a value of the segments over each group."""

@@ -36,11 +36,18 @@ class Words:
         """Write a length with its unit."""
         return distance(metres).translate(self._marks)
 
-    def year_line(self, totals: Any) -> str:
-        """Sum up one row of ``years``."""
-        return self(
-            "year_line",
-            risk=self.number(totals.risk_max, 1),
-            over=self.distance(totals.length_over_m),
-            missing=self.distance(totals.length_no_data_m),
-        )
+    def ratio(self, value: Any) -> str:
+        """Write a share of a limit, so that one just past it does not read as 1.00."""
+        return self.number(1.01 if value is not None and 1 < value < 1.01 else value, 2)
+
+    def year_line(self, totals: Any, overstressed: float | None) -> str:
+        """Sum up one row of ``years``, and the length overstressed if the pipe was checked."""
+        lengths = {
+            "year_over": totals.length_over_m,
+            "year_beyond": totals.length_beyond_admissible_m,
+            "year_overstressed": overstressed,
+            "year_missing": totals.length_no_data_m,
+            "year_partial": totals.length_partial_data_m or None,
+        }
+        parts = [self(key, length=self.distance(m)) for key, m in lengths.items() if m is not None]
+        return " ".join([self("year_peak", risk=self.number(totals.risk_max, 1)), *parts])

@@ -3,25 +3,29 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from georisk._fuzzy.inference import Engine
 from georisk._fuzzy.model import INPUTS, Rule
 from georisk._mitigation.remedy import points_allowed
 from georisk._pipeline.resistance import weakest_category
 from georisk._report.risk.digest import Digest
+from georisk._report.risk.routes import Stretch
+from georisk._report.risk.scene import Scene
 from georisk._report.risk.words import Words
 
 # The plotting area of the small chart in risk.html.
 _LEFT, _WIDTH, _BOTTOM, _HEIGHT = 30, 250, 108, 100
+_NEAR = 1000.0  # metres: about as far as a deep panel moves the ground
 
 
 def zone_cards(
-    zones: pd.DataFrame, segments: pd.DataFrame, digest: Digest, engine: Engine, words: Words
+    scene: Scene, chosen: np.ndarray, digest: Digest, engine: Engine
 ) -> list[dict[str, Any]]:
-    """Describe the given rows of ``hazard_zones``, whose index is their position in the layer."""
-    chosen = zones.index.to_numpy()
-    worst = segments.iloc[digest.peaks[chosen]]
+    """Describe the zones at these positions in ``hazard_zones``."""
+    words, zones = scene.words, scene.zones.iloc[chosen]
+    worst = scene.segments.iloc[digest.peaks[chosen]]
+    middles = (worst["route_from_m"] + worst["route_to_m"]).to_numpy() / 2
+    degrees = scene.frame.degrees(scene.routes.at(worst["route_id"].to_numpy() - 1, middles)[0])
     points, threshold = worst["resistance"].to_numpy(), worst["threshold"].to_numpy()
     axial, first, second = digest.peak_strain[:, chosen]
     principal = second.copy()
@@ -35,19 +39,19 @@ def zone_cards(
     greatest = digest.zone_strain()[chosen]
     allowed = points_allowed(engine, greatest, threshold)
     number, cards = words.number, []
-    for i, (zone, segment) in enumerate(zip(zones.itertuples(), worst.itertuples(), strict=True)):
+    for i, zone in enumerate(zones.itertuples()):
+        stretch = scene.zone_stretch(chosen[i])
+        remedy = "no_remedy" if np.isnan(allowed[i]) else "remedy"
+        if greatest[i] > engine.model.strain.top + 1e-5:
+            remedy = "remedy_beyond_scale"
         rules = sorted(((level[i], text) for text, level in fired if level[i] > 0), reverse=True)
         category = weakest_category(greatest[i])
         cards.append(
             {
-                "title": words(
-                    "zone_label",
-                    zone=zone.zone_id,
-                    pipeline=zone.pipeline_id,
-                    start=number(zone.from_m),
-                    end=number(zone.to_m),
-                ),
-                "caption": words("history", chainage=number((segment.from_m + segment.to_m) / 2)),
+                "title": f"{words('zone')} {zone.zone_id}: {scene.where(stretch)}",
+                "caption": words("history", chainage=number(middles[i])) + _position(*degrees[i]),
+                "mining": _mining(scene, stretch, zone.peak_year),
+                "still_over": zone.last_year_over == digest.years[-1],
                 "path": _path(digest.history[:, chosen[i]]),
                 "threshold_y": round(_BOTTOM - threshold[i] / 100 * _HEIGHT, 1),
                 "peak": words(
@@ -66,12 +70,33 @@ def zone_cards(
                     category=category,
                 ),
                 "remedy": words(
-                    "no_remedy" if np.isnan(allowed[i]) else "remedy",
+                    remedy,
                     points=number(allowed[i], None),
+                    top=number(engine.model.strain.top, None),
                 ),
             }
         )
     return cards
+
+
+def _position(longitude: float, latitude: float) -> str:
+    """Write degrees as a phone's map takes them, in any language."""
+    return "" if np.isnan(latitude) else f" (WGS 84: {latitude:.5f}, {longitude:.5f})"
+
+
+def _mining(scene: Scene, stretch: Stretch, year: int) -> str:
+    mining, words = scene.mining, scene.words
+    near = mining.nearest(scene.routes.line(stretch), year, _NEAR)[:3] if len(mining) else []
+    panels = [
+        words(
+            "panel_away" if gap >= 1 else "panel_under",
+            name=f"{mining.names[index]} {f'({years})' if years else ''}".strip(),
+            distance=words.distance(gap),
+        )
+        for index, gap in near
+        for years in [mining.years(index)]
+    ]
+    return words("nearest_mining", year=year, panels="; ".join(panels)) if panels else ""
 
 
 def year_marks(years: np.ndarray) -> list[tuple[int, float]]:

@@ -1,121 +1,165 @@
-// Draws the two maps for the slider's year. The data is packed in risk/document.py.
-"use strict";
-const data = JSON.parse(document.getElementById("map-data").textContent);
-const unpack = (text, Kind) => new Kind(Uint8Array.from(atob(text), c => c.charCodeAt(0)).buffer);
-for (const view of data.views) {
-  view.strokes = unpack(view.strokes, Float32Array);
-  view.groups = unpack(view.groups, Uint16Array);
-  view.states = unpack(view.states, Uint8Array);
-}
-const zones = unpack(data.zones, Float32Array);
-const markers = unpack(data.markers, Float32Array);
-const { codes, colours } = data;
+// The two maps: their year, zooming and panning, and the numbers under the pointer.
 const slider = document.getElementById("year");
 const chooser = document.getElementById("view");
+const tip = document.getElementById("tip");
+const fill = (phrase, values) => phrase.replace(/{(\w+)}/g, (_, key) => values[key]);
 
-function label(pen, text, x, y, align) {
-  Object.assign(pen, { textAlign: align, lineWidth: 6, strokeStyle: "#fff", fillStyle: "#1f2933" });
-  pen.strokeText(text, x, y);
-  pen.fillText(text, x, y);
-}
-
-function polyline(pen, width, ...points) {
-  Object.assign(pen, { lineWidth: width, strokeStyle: "#1f2933" });
-  pen.beginPath();
-  points.forEach(point => pen.lineTo(...point));
-  pen.stroke();
-}
-
-function drawPipe(pen, place, { strokes, groups, states }, step, width) {
-  const offset = step * (states.length / data.years.length);
-  const paths = new Map();
-  for (let i = 0; i < groups.length; i++) {
-    const state = states[offset + groups[i]];
-    if (state === codes.NOT_LAID) continue;
-    if (!paths.has(state)) paths.set(state, new Path2D());
-    const [x, y] = place(strokes[4 * i], strokes[4 * i + 1]);
-    const [toX, toY] = place(strokes[4 * i + 2], strokes[4 * i + 3]);
-    paths.get(state).moveTo(x, y);
-    paths.get(state).lineTo(toX + 0.01, toY); // never of zero length, which would not be drawn
+class MapView {
+  constructor(canvas, view) {
+    this.canvas = canvas;
+    this.look(view);
+    const at = ({ clientX, clientY }) => {
+      const { left, top, width } = canvas.getBoundingClientRect();
+      return [(clientX - left) * WIDTH / width, (clientY - top) * WIDTH / width];
+    };
+    let held;
+    canvas.addEventListener("pointerdown", event => {
+      held = at(event);
+      canvas.setPointerCapture(event.pointerId);
+      this.describe(event, ...held);
+    });
+    canvas.addEventListener("pointermove", event => {
+      const now = at(event);
+      if (!held) return this.describe(event, ...now);
+      this.pan(held[0] - now[0], held[1] - now[1]);
+      held = now;
+    });
+    for (const end of ["pointerup", "pointercancel"]) canvas.addEventListener(end, () => { held = null; });
+    canvas.addEventListener("pointerleave", event => { tip.hidden ||= event.pointerType !== "touch"; });
+    canvas.addEventListener("dblclick", event => this.zoom(2, ...at(event)));
+    canvas.addEventListener("wheel", event => {
+      event.preventDefault();
+      this.zoom(2 ** (-event.deltaY / (event.deltaMode ? 8 : 250)), ...at(event));
+    }, { passive: false });
+    const actions = {
+      "+": () => this.zoom(2), "-": () => this.zoom(0.5), Home: () => { this.look(this.view); soon(); },
+      ArrowLeft: () => this.pan(-80, 0), ArrowRight: () => this.pan(80, 0),
+      ArrowUp: () => this.pan(0, -80), ArrowDown: () => this.pan(0, 80),
+    };
+    canvas.addEventListener("keydown", event => {
+      if (!actions[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
+      event.preventDefault();
+      actions[event.key]();
+    });
+    for (const button of canvas.parentNode.querySelectorAll("button")) button.onclick = actions[button.value];
   }
-  const rising = [...paths.keys()].sort((a, b) => (a & codes.LEVEL) - (b & codes.LEVEL));
-  const paint = (test, colour, factor) => rising.filter(test).forEach(state => {
-    pen.strokeStyle = colour || colours.levels[state & codes.LEVEL];
-    pen.lineWidth = width * factor;
-    pen.stroke(paths.get(state));
+
+  look(view) {
+    const [west, south, east, north] = view.box;
+    const scale = Math.min(WIDTH / (east - west), HEIGHT / (north - south));
+    Object.assign(this, { view, scale, x: (west + east) / 2, y: (south + north) / 2 });
+  }
+
+  place = (x, y) => [WIDTH / 2 + (x - this.x) * this.scale, HEIGHT / 2 - (y - this.y) * this.scale];
+
+  unplace = (x, y) => [this.x + (x - WIDTH / 2) / this.scale, this.y - (y - HEIGHT / 2) / this.scale];
+
+  pan(across, down) {
+    [this.x, this.y] = this.unplace(WIDTH / 2 + across, HEIGHT / 2 + down);
+    soon();
+  }
+
+  zoom(factor, x = WIDTH / 2, y = HEIGHT / 2) {
+    const [west, south, east, north] = data.views[0].box, before = this.unplace(x, y);
+    const least = Math.min(WIDTH / (east - west), HEIGHT / (north - south)) / 4;
+    this.scale = Math.min(Math.max(this.scale * factor, least), 20);
+    const after = this.place(...before);
+    this.pan(after[0] - x, after[1] - y);
+  }
+
+  // Returns the group nearest to a place on the sheet, if any is within reach.
+  pointed = (screenX, screenY, reach) => {
+    const [x, y] = this.unplace(screenX, screenY), values = yearly[slider.value];
+    let found = null, least = (reach / this.scale) ** 2;
+    for (let i = 0; i < groups.length; i++) {
+      const fromX = x - strokes[4 * i], fromY = y - strokes[4 * i + 1];
+      const dx = strokes[4 * i + 2] - strokes[4 * i], dy = strokes[4 * i + 3] - strokes[4 * i + 1];
+      const share = Math.min(Math.max((fromX * dx + fromY * dy) / (dx * dx + dy * dy || 1), 0), 1);
+      const gap = (fromX - share * dx) ** 2 + (fromY - share * dy) ** 2;
+      if (gap >= least || values[groups[i] * data.channels] === codes.NOT_LAID) continue;
+      [found, least] = [{ group: groups[i] }, gap];
+    }
+    return found;
+  };
+
+  describe(event, x, y) {
+    const found = this.pointed(x, y, 10);
+    tip.hidden = !found;
+    if (!found) return;
+    const [east, north] = this.unplace(x, y).map((metres, way) => number((metres + data.origin[way]) / data.unit));
+    const lines = [...groupLines(found.group), fill(data.words.coordinates, { east, north })];
+    tip.replaceChildren(...lines.map(textContent => Object.assign(document.createElement("div"), { textContent })));
+    const before = (at, size, room) => `${Math.max(at + size + 20 > room ? at - size - 14 : at + 14, 0)}px`;
+    tip.style.left = before(event.clientX, tip.offsetWidth, innerWidth);
+    tip.style.top = before(event.clientY, tip.offsetHeight, innerHeight);
+  }
+
+  draw(closeUp) {
+    const pen = this.canvas.getContext("2d"), sharpness = this.canvas.width / WIDTH;
+    const sheet = { ...this, pen, year: data.years[slider.value], values: yearly[slider.value], taken: [] };
+    pen.setTransform(sharpness, 0, 0, sharpness, 0, 0);
+    Object.assign(pen, { fillStyle: "#fff", lineCap: "round", lineJoin: "round" });
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
+    pen.fillRect(0, 0, WIDTH, HEIGHT);
+    drawRasters(sheet);
+    drawVectors(sheet);
+    const gridMarks = drawGrid(sheet), pipe = tracePipe(sheet);
+    drawPanels(sheet);
+    drawCompensators(sheet, pipe.width);
+    drawChainage(sheet, pipe.width);
+    drawNames(sheet);
+    drawPipe(sheet, pipe);
+    if (this.view === data.views[0]) drawPointers(sheet, closeUp);
+    drawFurniture({ ...sheet, taken: [] }, gridMarks);
+  }
+}
+
+function groupLines(group) {
+  const { channels, words } = data, lines = [words.square];
+  const [state, ...numbers] = yearly[slider.value].subarray(group * channels, (group + 1) * channels);
+  if (5 * group < segments.length) {
+    const [name, from, to, route, along] = segments.subarray(5 * group, 5 * group + 5);
+    const stretch = start => `${number(start)}–${number(start + to - from)}`;
+    lines[0] = fill(words.pipeline, { name: data.names[name], stretch: stretch(from) });
+    if (route) lines.push(fill(words.route, { route, stretch: stretch(along) }));
+  }
+  const risk = state & codes.RISK, year = data.years[slider.value];
+  lines.push(fill(words.risk, { year, value: risk === codes.NO_DATA ? words.no_data : number(risk / 10, 1) }));
+  numbers.forEach((value, i) => {
+    const phrase = [words.axial, words.principal, words.utilisation, words.stress][i];
+    lines.push(fill(phrase, { value: value === codes.UNKNOWN ? words.no_data : number(value / 100, 2) }));
   });
-  paint(state => state === codes.NO_DATA, colours.noData, 0.6);
-  paint(state => state & codes.INCOMPLETE, colours.noData, 2);
-  paint(state => state !== codes.NO_DATA && !(state & codes.OVER), null, 1);
-  paint(state => state & codes.OVER, colours.over, 2.2);
-  paint(state => state & codes.OVER, null, 1);
+  const passed = data.casings.filter(casing => state & casing.flag).map(casing => casing.phrase);
+  return passed.length ? [...lines, `▲ ${passed.reverse().join(", ")}`] : lines;
 }
 
-function drawMarks(pen, place, year, close, scale) {
-  const r = Math.min(10, Math.max(3, 15 * scale)); // small where they would hide the pipe
-  for (let i = 0; close && i < markers.length; i += 3) {
-    if (markers[i + 2] > year) continue;
-    const [x, y] = place(markers[i], markers[i + 1]);
-    Object.assign(pen, { fillStyle: colours.marker, strokeStyle: "#fff", lineWidth: r / 5 });
-    pen.beginPath();
-    [[r, 0], [0, r], [-r, 0], [0, -r]].forEach(([dx, dy]) => pen.lineTo(x + dx, y + dy));
-    pen.closePath();
-    pen.fill();
-    pen.stroke();
-  }
-  for (let i = 0; !close && i < zones.length; i += 2) {
-    Object.assign(pen, { strokeStyle: colours.zone, lineWidth: 4 });
-    pen.beginPath();
-    pen.arc(...place(zones[i], zones[i + 1]), 28, 0, 2 * Math.PI);
-    pen.stroke();
-  }
-}
-
-function drawFurniture(pen, place, view, scale) {
-  const { width, height } = pen.canvas;
-  for (const [east, north, text, acrossX, acrossY] of view.ticks) {
-    const [x, y] = place(east, north);
-    polyline(pen, 1.5, [x, y], [x + 28 * acrossX, y - 28 * acrossY]);
-    const side = acrossX > 0.4 ? "left" : acrossX < -0.4 ? "right" : "center";
-    label(pen, text, x + 36 * acrossX, y - 44 * acrossY, side);
-  }
-  for (const [east, north, text] of view.names) {
-    const [x, y] = place(east, north);
-    label(pen, text, x - 12, y - 26, "right");
-  }
-  const power = 10 ** Math.floor(Math.log10(250 / scale));
-  const metres = power * [5, 2, 1].find(factor => factor * power * scale <= 250.001);
-  const right = 30 + metres * scale, base = height - 30;
-  polyline(pen, 3, [30, base - 10], [30, base], [right, base], [right, base - 10]);
-  label(pen, metres < 1000 ? `${metres} m` : `${metres / 1000} km`, (30 + right) / 2, base - 22, "center");
-  polyline(pen, 3, [width - 40, 70], [width - 40, 20], [width - 49, 38], [width - 40, 20], [width - 31, 38]);
-  label(pen, "N", width - 40, 90, "center");
-}
-
-function draw(canvas, view, close) {
-  const pen = canvas.getContext("2d");
-  const [west, south, east, north] = view.box;
-  const scale = Math.min(canvas.width / (east - west), canvas.height / (north - south));
-  const place = (x, y) => [
-    canvas.width / 2 + (x - (west + east) / 2) * scale,
-    canvas.height / 2 - (y - (south + north) / 2) * scale,
-  ];
-  Object.assign(pen, { fillStyle: "#fff", lineCap: "round", lineJoin: "round" });
-  Object.assign(pen, { font: "24px sans-serif", textBaseline: "middle" });
-  pen.fillRect(0, 0, canvas.width, canvas.height);
-  drawPipe(pen, place, view, +slider.value, view.groups.length > 20000 ? 2 : close ? 11 : 7);
-  drawMarks(pen, place, data.years[slider.value], close, scale);
-  drawFurniture(pen, place, view, scale);
-}
+const overview = new MapView(document.getElementById("overview"), data.views[0]);
+const closeUp = chooser && new MapView(document.getElementById("close-up"), data.views[chooser.value]);
+let waiting = false;
 
 function redraw() {
+  waiting = false;
   document.getElementById("shown-year").textContent = data.years[slider.value];
   document.getElementById("year-line").textContent = data.captions[slider.value];
   slider.setAttribute("aria-valuetext", data.years[slider.value]);
-  draw(document.getElementById("overview"), data.views[0], false);
-  if (chooser) draw(document.getElementById("close-up"), data.views[chooser.value], true);
+  overview.draw(closeUp);
+  closeUp?.draw();
 }
 
-slider.addEventListener("input", redraw);
-chooser?.addEventListener("input", redraw);
+function soon() {
+  tip.hidden = true;
+  if (!waiting) requestAnimationFrame(redraw);
+  waiting = true;
+}
+
+slider.addEventListener("input", () => {
+  tip.hidden = true;
+  redraw();
+});
+chooser?.addEventListener("input", () => {
+  closeUp.look(data.views[chooser.value]);
+  redraw();
+});
+if (images.length) addEventListener("load", redraw);
+for (const image of images) image.addEventListener("load", soon);
 redraw();

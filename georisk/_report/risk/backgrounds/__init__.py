@@ -1,0 +1,1 @@
+"""Rasters and vectors drawn under a risk map."""

@@ -1,0 +1,144 @@
+"""From what the user names as backgrounds to layers that can be drawn."""
+
+import glob
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from pyproj import CRS
+
+from georisk._feedback import listing, warn
+from georisk._io.text import PathLike, fold
+from georisk._report.risk.backgrounds.offline import refuse_address, refuse_remote
+from georisk._report.risk.backgrounds.raster_file import RasterFile, raster_file
+from georisk._report.risk.backgrounds.rasters import Raster
+from georisk._report.risk.backgrounds.vectors import Vector, read_vector
+from georisk._report.risk.frame import Frame
+from georisk._report.risk.words import Words
+from georisk._strain.grids.naming import epochs_in, is_other_quantity, series_of
+from georisk.errors import InputError
+
+_RASTER_ENDINGS = {".tif", ".tiff", ".vrt", ".jp2", ".jpg", ".jpeg", ".png", ".asc", ".img"}
+_VECTOR_COLOURS = ("#6b7785", "#4f8a6e", "#5b86b3", "#8c7a5b")
+
+
+@dataclass
+class Backgrounds:
+    """Layers from the bottom up. Vectors lie over all rasters."""
+
+    rasters: list[Raster] = field(default_factory=list)
+    vectors: list[Vector] = field(default_factory=list)
+
+
+def background_files(given: PathLike) -> list[Path]:
+    """Return the files that a name, a folder or a pattern stands for. None leads to the network."""
+    refuse_address(given)
+    path = Path(given)
+    if path.is_dir() and path.suffix.lower() != ".gdb":
+        files = [file for file in path.iterdir() if file.suffix.lower() in _RASTER_ENDINGS]
+    elif path.exists():
+        files = [path]
+    else:
+        pattern = re.sub(r"\[([*?])\]", r"\1", glob.escape(str(path))).replace("{year}", "*")
+        files = [*map(Path, glob.glob(pattern))]  # noqa: PTH207
+    if not files:
+        raise InputError(
+            f"The background {given} does not exist, or holds no rasters. Name a raster or vector "
+            "file, or a folder of yearly grids."
+        )
+    seen: set[Path] = set()
+    for file in files:
+        refuse_remote(file, seen)
+    return sorted(files)
+
+
+def open_backgrounds(
+    given: Sequence[PathLike],
+    frame: Frame,
+    window: np.ndarray,
+    pipelines: CRS,
+    years: Sequence[int],
+    words: Words,
+) -> Backgrounds:
+    """Open each background for a window of the map's plane."""
+    found = Backgrounds()
+    for name in given:
+        rasters, seen = [], False
+        for path in background_files(name):
+            raster = raster_file(path, pipelines)
+            rasters += [raster] if raster else []
+            if raster is None or path.suffix.lower() == ".gpkg":
+                colour = _VECTOR_COLOURS[len(found.vectors) % len(_VECTOR_COLOURS)]
+                vector = read_vector(path, colour, frame, window, pipelines)
+                if vector is None and raster is None:
+                    raise InputError(
+                        f"The background {path} cannot be read as one raster or as vectors. "
+                        "Export it as a GeoTIFF or a GeoPackage."
+                    )
+                if vector and len(vector.shapes):
+                    found.vectors.append(vector)
+                    seen = True
+        for files in _layers(rasters, name, years):
+            layer = Raster(_title(files, Path(name), words), files, frame, window)
+            found.rasters += [layer] if layer.in_sight else []
+            seen |= layer.in_sight
+        if not seen:
+            warn(
+                f"The background {name} has nothing within the map and its years, and is not "
+                "drawn. Check its extent and its coordinate system."
+            )
+    found.rasters.sort(key=lambda layer: not layer.picture)  # a photograph would hide the rest
+    return found
+
+
+def _is_movement(file: RasterFile) -> bool:
+    text = fold(f"{file.path.stem} {file.label}")
+    named = is_other_quantity(text) or re.search("strain|odkszt|displacement|przemieszcz", text)
+    return not file.picture and (file.is_tensor or bool(named))
+
+
+def _layers(
+    files: list[RasterFile], name: PathLike, years: Sequence[int]
+) -> list[dict[int | None, list[RasterFile]]]:
+    """Group files by year where they show ground movement, or are a series of grids."""
+    epochs = epochs_in({file.path: file.path.stem for file in files})
+    several = len({days[0].year for days in epochs.values() if days}) > 1
+    series: dict[str, dict[int | None, list[RasterFile]]] = defaultdict(lambda: defaultdict(list))
+    fixed: dict[bool, list[RasterFile]] = defaultdict(list)
+    for file in files:
+        days = epochs[file.path]
+        if len(days) == 1 and (_is_movement(file) or (several and not file.picture)):
+            series[series_of(file.path.stem)][days[0].year].append(file)
+        else:
+            fixed[file.picture].append(file)
+    layers: list[dict[int | None, list[RasterFile]]] = [{None: same} for same in fixed.values()]
+    if series:
+        first = {key: next(iter(yearly.values()))[0] for key, yearly in series.items()}
+        chosen = max(series, key=lambda key: first[key].is_tensor)
+        if others := [file.path.name for key, file in first.items() if key != chosen]:
+            warn(
+                f"Of the background {name}, only files like {first[chosen].path.name} are drawn. "
+                f"For those like {listing(others)}, give a pattern with * in place of the year."
+            )
+        if lacking := [year for year in years if year not in series[chosen]]:
+            warn(
+                f"The background {name} has no file for {listing(lacking)}, so none is drawn then."
+            )
+        if len(lacking) < len(years):
+            layers.append({year: same for year, same in series[chosen].items() if year in years})
+    return layers
+
+
+def _title(files: dict[int | None, list[RasterFile]], name: Path, words: Words) -> str:
+    first, *others = next(iter(files.values()))
+    title = name.resolve().name if others and name.is_dir() else first.path.stem
+    if first.is_tensor:
+        title = words("background_strain")
+    elif first.label in ("subsidence", "category"):
+        title = words(f"background_{first.label}")
+    elif None not in files:
+        title = " ".join([series_of(first.path.stem).replace("@", "").strip("_"), first.label])
+    return title.strip() + (f", {first.unit}" if first.unit and not first.picture else "")

@@ -1,0 +1,111 @@
+"""Refusing backgrounds that GDAL would fetch from the network, before GDAL sees them.
+
+GDAL knows a file by its content, and follows it to other files, so both are looked at here.
+"""
+
+import os
+import re
+import zipfile
+from pathlib import Path
+from xml.etree.ElementTree import ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from georisk.errors import InputError
+
+#: A second line of defence: with these, GDAL's own network readers decline every address.
+GDAL_SETTINGS = {
+    "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
+    "GML_DOWNLOAD_WFS_SCHEMA": "NO",
+    "GML_DOWNLOAD_SCHEMA": "NO",
+    "GML_SKIP_RESOLVE_ELEMS": "ALL",
+    "GDAL_VRT_ENABLE_PYTHON": "NO",
+}
+
+_ADDRESS = re.compile(
+    r"(?i)[a-z0-9]://|(?:^|[:\"'{=/\\])(?:https?|ftps?|s3|gs|az):[/\\]"
+    r"|[/\\]vsi(?:curl|s3|gs|az|adls|oss|swift|hdfs|webhdfs)(?:_streaming)?[/\\?]"
+    r"|^\s*(?:wms|wmts|wcs|wfs|oapif|ogcapi|pg|mysql|mssql|oci|odbc|es|eeda|eedai|ags|iip|ngw"
+    r"|daas|plmosaic|plscenes|carto|csw|stacit|stacta):"
+)
+# Descriptions of web services, and catalogues of tiles that may lie anywhere.
+_SERVICE = re.compile(
+    rb"(?i)<(?:\w+:)?(?:GDAL_WMS|GDAL_WMTS|WCS_GDAL|OGRWFSDataSource|GDALTileIndexDataset|MRF_META"
+    rb"|\w*Capabilities|WMS_Tile_Service|TileMap|TileMapService|Services|NetworkLink)[\s>]"
+    rb"|\"(?:stac_version|gdal_streamed_alg|tiled-assets)\""
+    rb"|\"crs\"\s*:\s*\{[^}]*\"(?:link|url|href)\""
+)
+_VIRTUAL = re.compile(rb"<(?:VRTDataset|OGRVRTDataSource|PAMDataset)")
+_SOURCES = {"sourcefilename", "sourcedataset", "srcdatasource", "dempath"}
+_SOURCE_KEYS = {"overview_file", "x_dataset", "y_dataset", "rpc_dem"}
+_SIDECARS = (".ovr", ".msk", ".aux.xml", ".OVR", ".MSK")
+_HEAD = 1 << 16
+
+
+def refuse_address(given: object) -> None:
+    """Refuse a name that is an address and not a file."""
+    if _ADDRESS.search(text := str(given)):
+        raise _refusal(f"{text} is an address on the network")
+
+
+def refuse_remote(path: Path, seen: set[Path] | None = None) -> None:
+    """Refuse a file that leads to the network, however many files lie between."""
+    seen = set() if seen is None else seen
+    if (real := path.resolve()) in seen or not real.is_file():
+        return
+    seen.add(real)
+    with path.open("rb") as stream:
+        head = stream.read(_HEAD)
+    if _SERVICE.search(head) or ".gti." in path.name.lower():
+        raise _refusal(f"{path} describes a web service or a catalogue of remote data")
+    if head.startswith(b"PK\x03\x04") and zipfile.is_zipfile(path):
+        _refuse_in_archive(path)
+    elif _VIRTUAL.search(head):
+        for source in _sources(path):
+            refuse_remote(source, seen)
+    for ending in _SIDECARS:
+        refuse_remote(Path(f"{path}{ending}"), seen)
+
+
+def _refuse_in_archive(path: Path) -> None:
+    with zipfile.ZipFile(path) as archive:
+        for name in archive.namelist():
+            with archive.open(name) as member:
+                head = member.read(_HEAD)
+            if _SERVICE.search(head) or b"VRTData" in head:
+                raise _refusal(f"{path} holds {name}, which may point to the network")
+
+
+def _sources(path: Path) -> list[Path]:
+    """Return the files that a virtual data set is made of."""
+    try:
+        root = ElementTree.parse(path).getroot()
+    except (ParseError, DefusedXmlException, ValueError) as error:
+        raise InputError(f"{path} is not valid XML ({error}). Make it again.") from error
+    files = []
+    for element in root.iter():
+        tag, text = element.tag.rpartition("}")[2].lower(), (element.text or "").strip()
+        named = [value for key, value in element.attrib.items() if key.lower() in _SOURCES]
+        role = (element.get("key") or element.get("name") or "").lower()
+        if tag in _SOURCES or role in _SOURCE_KEYS or "filename" in role:
+            named.append(text.removeprefix(":::BASE:::"))
+        elif tag in ("srcsql", "ooi", "srs", "layersrs") and _ADDRESS.search(text):
+            named += [text] * ("opengis.net/def/crs" not in text)  # GDAL knows those by heart
+        for name in named:
+            if _ADDRESS.search(name):
+                raise _refusal(f"{path} points to {name}")
+            found = [file for file in (path.parent / name, Path(name)) if os.path.exists(file)]  # noqa: PTH110
+            if not found:
+                raise InputError(
+                    f"{path} is made from {name}, which is not a file on this computer. "
+                    "Restore it, or export the background as GeoTIFF or GeoPackage."
+                )
+            files += found
+    return files
+
+
+def _refusal(cause: str) -> InputError:
+    return InputError(
+        f"{cause}, and georisk stays offline. Save the area as a GeoTIFF or GeoPackage (in QGIS: "
+        "right-click the layer, then Export), and give that file."
+    )

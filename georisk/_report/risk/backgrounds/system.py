@@ -1,0 +1,29 @@
+"""The coordinate system of a background."""
+
+from pathlib import Path
+from typing import Any
+
+from pyproj import CRS
+
+from georisk._feedback import warn
+from georisk._io.crs import crs_name, declared_crs
+from georisk.errors import InputError
+
+
+def background_crs(declared: Any, path: Path, pipelines: CRS) -> CRS:
+    """Return the file's own system. Without one it is taken to share the pipelines'."""
+    crs = declared_crs(declared)
+    if crs is None:
+        if not pipelines.is_engineering:
+            warn(
+                f"A background in {path.parent} names no coordinate system, so it is drawn as if "
+                f"in the pipelines' {crs_name(pipelines)}. Check that it lies in the right place."
+            )
+        return pipelines
+    if crs.is_engineering != pipelines.is_engineering:
+        raise InputError(
+            f"The background {path} is in {crs_name(crs)} and the pipelines in "
+            f"{crs_name(pipelines)}, and a local grid cannot be converted. Give a background in "
+            "the pipelines' system."
+        )
+    return crs

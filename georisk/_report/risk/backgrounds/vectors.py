@@ -1,0 +1,147 @@
+"""Vector backgrounds: what a file's layers hold within the map."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
+
+from georisk._feedback import warn
+from georisk._io import gml
+from georisk._io.gdal_paths import gdal_path
+from georisk._io.text import detect_encoding, read_bytes
+from georisk._report.risk.backgrounds.offline import GDAL_SETTINGS
+from georisk._report.risk.backgrounds.system import background_crs
+from georisk._report.risk.frame import Frame
+from georisk.errors import InputError
+
+_NAME_FIELDS = ("name", "nazwa", "label", "naz_glowna", "nazwa_ulicy", "ulica")
+
+
+@dataclass(frozen=True)
+class Vector:
+    """Single points, lines and polygons on the map's plane, each with its name or ''."""
+
+    title: str
+    colour: str
+    shapes: np.ndarray
+    names: np.ndarray
+
+    def of(self, dimension: int) -> np.ndarray:
+        """Return the points (0), lines (1) or polygons (2)."""
+        return self.shapes[shapely.get_dimensions(self.shapes) == dimension]
+
+    def labels(self, window: np.ndarray, most: int) -> list[tuple[float, float, str]]:
+        """Return the names that show in a window, once each: points first, then the longest."""
+        named = self.names != ""
+        inside = shapely.clip_by_rect(self.shapes[named], *window.ravel())
+        size = np.where(shapely.get_dimensions(inside) == 0, np.inf, shapely.length(inside))
+        order = pd.Series(self.names[named], dtype=object).iloc[np.argsort(-size, kind="stable")]
+        chosen = order[~shapely.is_empty(inside)[order.index]].drop_duplicates()[:most]
+        shapes = inside[chosen.index]
+        lines = shapely.get_dimensions(shapes) == 1
+        shapes[lines] = shapely.line_interpolate_point(shapes[lines], 0.4, normalized=True)
+        points = shapely.get_coordinates(shapely.centroid(shapes)).tolist()
+        return [(x, y, name[:30]) for (x, y), name in zip(points, chosen, strict=True)]
+
+
+@contextmanager
+def _offline() -> Iterator[None]:
+    before = {name: pyogrio.get_gdal_config_option(name) for name in GDAL_SETTINGS}
+    pyogrio.set_gdal_config_options(GDAL_SETTINGS)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        pyogrio.set_gdal_config_options(before)
+
+
+def read_vector(
+    path: Path, colour: str, frame: Frame, window: np.ndarray, pipelines: CRS
+) -> Vector | None:
+    """Read every layer within a window, or return None if GDAL finds no geometry in the file."""
+    with _offline():
+        try:
+            layers = _layers(path)
+        except DataSourceError:
+            return None
+        try:
+            parts = [_read_layer(path, name, frame, window, pipelines) for name in layers]
+        except (DataSourceError, DataLayerError, shapely.errors.GEOSException) as error:
+            raise InputError(
+                f"The background {path} is damaged ({error}). Export it again as a GeoPackage."
+            ) from error
+    if not parts:
+        return None
+    shapes, names = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return Vector(path.stem, colour, shapes, names)
+
+
+def _options(path: Path) -> dict[str, str]:
+    return gml.OPEN_OPTIONS if b"opengis.net/gml" in _head(path) else {}
+
+
+def _head(path: Path) -> bytes:
+    return read_bytes(path, 1 << 16) if path.is_file() else b""
+
+
+def _layers(path: Path) -> list[str]:
+    if not (options := _options(path)):
+        return [name for name, kind in pyogrio.list_layers(gdal_path(path)) if kind]
+    found: list[dict[str, Any]] = []
+    with suppress(DataLayerError):  # list_layers takes no options
+        while True:
+            found.append(pyogrio.read_info(gdal_path(path), len(found), **options))
+    return [layer["layer_name"] for layer in found if layer["geometry_type"]]
+
+
+def _read_layer(
+    path: Path, layer: str, frame: Frame, window: np.ndarray, pipelines: CRS
+) -> tuple[np.ndarray, np.ndarray]:
+    options: dict[str, Any] = _options(path)
+    info = pyogrio.read_info(gdal_path(path), layer, **options)
+    crs = background_crs(info["crs"], path, pipelines)
+    if not len(outline := frame.outline(window, crs)):
+        return np.empty(0, object), np.empty(0, object)
+    box = (*outline.min(axis=0), *outline.max(axis=0))
+    named = [field for field in info["fields"] if field.lower() in _NAME_FIELDS][:1]
+
+    # A GML is read whole, since the order of its axes is known only afterwards.
+    options = options or {"bbox": box}
+
+    def read(columns: list[str], encoding: str | None = None) -> gpd.GeoDataFrame:
+        return pyogrio.read_dataframe(
+            gdal_path(path), layer, encoding, columns, force_2d=True, on_invalid="fix", **options
+        )
+
+    try:
+        encoding = None
+        if named and path.suffix.lower() == ".shp" and not path.with_suffix(".cpg").exists():
+            written = " ".join(read(named, "ISO-8859-1")[named[0]].dropna().astype(str))
+            encoding = detect_encoding(written.encode("latin-1"))
+        features = read(named, encoding)
+    except UnicodeError:
+        warn(f"The names in the background {path} are in an unknown encoding, and are left out.")
+        features, named = read([]), []
+    if info["driver"] == "GML":
+        features = gml.east_first(features, _head(path).decode("latin-1"), path)
+    names = features[named[0]].fillna("").astype(str) if named else [""] * len(features)
+    shapes, owner = np.asarray(features.geometry.values), np.arange(len(features))
+    for step in range(3):  # a collection may hold multi-parts, and clipping makes new ones
+        if step == 2:
+            broken = ~shapely.is_valid(shapes)
+            shapes[broken] = shapely.boundary(shapes[broken])
+            shapes = shapely.clip_by_rect(shapes, *box)
+        shapes, index = shapely.get_parts(shapes, return_index=True)
+        owner = owner[index]
+    kept = ~shapely.is_empty(shapes)
+    return frame.place_shapes(shapes[kept], crs), np.array(names, dtype=object)[owner[kept]]

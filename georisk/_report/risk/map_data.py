@@ -1,0 +1,205 @@
+"""What the report's script needs to draw the map, packed as JSON. risk_data.js unpacks it."""
+
+import base64
+import io
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from PIL import Image
+
+from georisk._feedback import progress
+from georisk._io.qml import NO_DATA_COLOUR
+from georisk._io.risk_styles import COMPENSATOR_COLOUR, PANEL_COLOUR, ZONE_COLOUR
+from georisk._report.risk import states as codes
+from georisk._report.risk.backgrounds.choice import Backgrounds
+from georisk._report.risk.backgrounds.rasters import Raster
+from georisk._report.risk.backgrounds.vectors import Vector
+from georisk._report.risk.digest import CANVAS, Digest
+from georisk._report.risk.scene import Scene
+from georisk._report.risk.tables import compensator_order
+from georisk._report.risk.yearly_values import UNKNOWN
+
+_MOST_MARKERS, _MOST_RINGS = 20_000, 24
+# The room for backgrounds, shared among them, and for the panels' outlines.
+_RASTER_BYTES, _VERTICES, _PANEL_VERTICES = 2_400_000, 80_000, 30_000
+_YEARLY_CLOSE_UPS = 3
+
+
+def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
+    """Gather the map's geometry, its yearly numbers, its backgrounds and its words."""
+    result, words, patches = scene.result, scene.words, digest.map.patches
+    windows = [view.window(CANVAS) for view in digest.views]
+    windows = [w + np.outer((-0.15, 0.15), w[1] - w[0]) for w in windows]  # some room to pan
+    backgrounds = scene.backgrounds(windows, result.years)
+    markers = scene.markers(compensator_order(scene)[:_MOST_MARKERS])
+    checked, peak_year = codes.has_stress(result), result.fact("summary")["peak_year"]
+    return {
+        "years": result.years,
+        "first": result.years.index(peak_year) if peak_year else 0,
+        "captions": [
+            words.year_line(row, digest.overstressed[row.year] if checked else None)
+            for row in result.year_totals().itertuples()
+        ],
+        "size": CANVAS,
+        "origin": scene.frame.origin.tolist(),
+        "unit": scene.frame.unit,
+        "views": [asdict(view) for view in digest.views],
+        "strokes": _packed(patches.strokes, "<f4"),
+        "groups": _packed(patches.group, "<u2"),
+        "groupCount": len(patches),
+        "channels": 4 + checked,
+        "changed": _packed(digest.map.changed, "u1"),
+        "values": _packed(np.concatenate(digest.map.values), "<i2"),
+        **_segments(scene, patches.alone),
+        "zones": _packed(scene.zone_points(0.5)[scene.worst_first[:_MOST_RINGS]], "<f4"),
+        "markers": _packed(
+            np.column_stack([markers.points, markers.directions, markers.route, markers.year]),
+            "<f4",
+        ),
+        "panels": _panels(scene, windows),
+        **_backgrounds(backgrounds, windows, scene),
+        "codes": {name: getattr(codes, name) for name in ("NO_DATA", "NOT_LAID", "RISK")}
+        | {"UNKNOWN": UNKNOWN},
+        "casings": [
+            casing._asdict() | {"phrase": words(casing.phrase)}
+            for casing in codes.casings_of(result)
+        ],
+        "colours": {
+            "levels": codes.LEVEL_COLOURS,
+            "noData": NO_DATA_COLOUR,
+            "zone": ZONE_COLOUR,
+            "marker": COMPENSATOR_COLOUR,
+            "panel": PANEL_COLOUR,
+        },
+        "words": words.phrases["pointed"]
+        | {"square": words("square", cell=words.number(patches.cell)), "no_data": words("no_data")},
+    }
+
+
+def _packed(values: Any, kind: str) -> str:
+    return base64.b64encode(np.ascontiguousarray(values, kind).tobytes()).decode()
+
+
+def _segments(scene: Scene, alone: np.ndarray) -> dict[str, Any]:
+    """Say where each single segment is: its pipeline and chainage, and those of its route."""
+    rows, routes = scene.segments.iloc[alone], scene.routes
+    pipeline, names = pd.factorize(rows["pipeline_id"])
+    route = np.where(routes.is_pipeline[routes.route[alone]], 0, routes.route[alone] + 1)
+    columns = [pipeline, rows["from_m"], rows["to_m"], route, routes.from_m[alone]]
+    return {
+        "names": [name[:60] for name in names],
+        "segments": _packed(np.column_stack(columns), "<f4"),
+    }
+
+
+def _outline(shapes: np.ndarray) -> str:
+    """Pack points, lines or polygons' rings as vertices, with NaN after each."""
+    parts = shapely.get_parts(shapes)
+    if (shapely.get_dimensions(parts) == 2).any():
+        parts = shapely.get_rings(shapely.orient_polygons(parts))
+    points, owner = shapely.get_coordinates(parts, return_index=True)
+    ends = np.flatnonzero(np.diff(owner, append=-1)) + 1
+    return _packed(np.insert(points, ends, np.nan, axis=0), "<f4")
+
+
+def _simplified(shapes: np.ndarray, windows: list[np.ndarray], most: int) -> np.ndarray:
+    """Drop ever coarser detail until few enough vertices are left. Close-ups lose it last."""
+    boxes = shapely.box(*np.reshape(windows[1:4], (-1, 4)).T)
+    near = shapely.intersects(shapes[:, None], boxes).any(axis=1)
+    bounds, step = shapely.bounds(shapes), 0.25
+    size = np.maximum(bounds[:, 2] - bounds[:, 0], bounds[:, 3] - bounds[:, 1])
+    kept = shapes.copy()
+    while (shapely.get_num_coordinates(kept) + ~shapely.is_missing(kept)).sum() > most:
+        step *= 2
+        tolerance = np.where(near, step / 16, step)
+        kept = shapely.simplify(kept, tolerance)
+        # Of the shapes that are too small to draw, one in each square stands for the rest.
+        small = np.flatnonzero(size < 4 * tolerance)
+        squares = np.column_stack([bounds[small, :2] // (4 * tolerance[small, None]), near[small]])
+        kept[small[pd.DataFrame(squares).duplicated().to_numpy()]] = None
+    return kept
+
+
+def _panels(scene: Scene, windows: list[np.ndarray]) -> list[dict[str, Any]]:
+    mining = scene.mining
+    shapes = _simplified(mining.shapes, windows, _PANEL_VERTICES)
+    return [
+        {
+            "name": mining.names[i][:20],
+            "years": mining.years(i),
+            "first": int(mining.first[i]),
+            "last": int(mining.last[i]),
+            "outline": _outline(shapes[i : i + 1]),
+            "spot": shapely.get_coordinates(shapely.point_on_surface(shapes[i]))[0]
+            .round(1)
+            .tolist(),
+            "side": round(float(shapely.area(shapes[i])) ** 0.5),
+        }
+        for i in np.flatnonzero(shapely.area(shapes) > 0)
+    ]
+
+
+def _backgrounds(found: Backgrounds, windows: list[np.ndarray], scene: Scene) -> dict[str, Any]:
+    images: dict[str, int] = {}
+    rasters = [
+        {
+            "title": raster.title,
+            "scale": raster.scale and asdict(raster.scale),
+            "tiles": _tiles(
+                raster, windows, scene.result.years, images, _RASTER_BYTES // len(found.rasters)
+            ),
+        }
+        for raster in found.rasters
+    ]
+    vectors = [
+        _vector(vector, windows, _VERTICES // len(found.vectors)) for vector in found.vectors
+    ]
+    return {"rasters": rasters, "images": list(images), "vectors": vectors}
+
+
+def _vector(vector: Vector, windows: list[np.ndarray], most: int) -> dict[str, Any]:
+    shapes = _simplified(vector.shapes, windows, most)
+    labels = [label for window in windows[:4] for label in vector.labels(window, 30)]
+    return {
+        "title": vector.title,
+        "colour": vector.colour,
+        "outlines": [_outline(shapes[shapely.get_dimensions(shapes) == kind]) for kind in range(3)],
+        "labels": [(round(x), round(y), text) for x, y, text in labels],
+    }
+
+
+def _tiles(
+    raster: Raster, windows: list[np.ndarray], years: list[int], images: dict[str, int], room: int
+) -> list[dict[str, Any]]:
+    """Draw the overview, and then the close-ups while there is room. Equal images are kept once."""
+    shown = years if raster.dated else [0]
+    pixels = 1600 if not raster.dated else 1000 if len(years) <= 16 else 640
+    tiles = []
+    for number, window in enumerate(windows[: 1 + _YEARLY_CLOSE_UPS if raster.dated else None]):
+        while True:
+            drawn = []
+            for done, year in enumerate(shown):
+                progress("Drawing the backgrounds", done, len(shown))
+                if tile := raster.tile(window, pixels * (2 if number else 3) // 3, year):
+                    drawn.append((year, tile.window, _address(tile.image, raster.picture)))
+            size = sum(map(len, {address for *_, address in drawn}))
+            if number or size <= room * 0.7:
+                break
+            pixels = pixels * 2 // 3
+        if (room := room - size) < 0:
+            break
+        tiles += [
+            {"year": year, "window": corners.ravel().tolist(), "covers": window.ravel().tolist()}
+            | {"image": images.setdefault(address, len(images))}
+            for year, corners, address in drawn
+        ]
+    return tiles
+
+
+def _address(image: np.ndarray, photograph: bool) -> str:
+    buffer = io.BytesIO()
+    Image.fromarray(image).save(buffer, "WEBP", lossless=not photograph, quality=60, method=2)
+    return f"data:image/webp;base64,{base64.b64encode(buffer.getvalue()).decode()}"

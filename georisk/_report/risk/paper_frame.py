@@ -1,0 +1,277 @@
+"""One framed map on a page."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.path import Path
+from matplotlib.ticker import FuncFormatter
+
+from georisk._io.qml import NO_DATA_COLOUR
+from georisk._io.risk_styles import COMPENSATOR_COLOUR, PANEL_COLOUR, ZONE_COLOUR
+from georisk._report.page import INK
+from georisk._report.risk import states as codes
+from georisk._report.risk.backgrounds.choice import Backgrounds
+from georisk._report.risk.backgrounds.rasters import Tile
+from georisk._report.risk.frame import round_step
+from georisk._report.risk.marker_groups import marker_groups
+from georisk._report.risk.mining import STAGES
+from georisk._report.risk.paper_labels import Labels
+from georisk._report.risk.scene import Scene
+from georisk._report.risk.views import View
+
+DPI = 150
+MARKER: dict[str, Any] = {"marker": "D", "ms": 4, "color": COMPENSATOR_COLOUR, "mew": 0.8, "ls": ""}
+RING: dict[str, Any] = {
+    "marker": "o",
+    "ms": 18,
+    "mfc": "none",
+    "mec": ZONE_COLOUR,
+    "mew": 1.3,
+    "ls": "",
+}
+PANEL_STYLES: dict[str, dict[str, Any]] = {
+    "planned": {"fc": "none", "ec": PANEL_COLOUR, "lw": 0.6, "ls": (0, (4, 3))},
+    "mined": {"fc": (PANEL_COLOUR, 0.22), "ec": PANEL_COLOUR, "lw": 0.5},
+    "being_mined": {"fc": "none", "ec": PANEL_COLOUR, "lw": 1.3, "hatch": "////"},
+    "undated": {"fc": "none", "ec": PANEL_COLOUR, "lw": 0.6},
+}
+
+_VECTOR_STROKES = 20_000
+_MOST_NAMES = 25
+
+
+class _Picture(Artist):
+    """A tile at the page's resolution. Unlike ``imshow``, a PDF holds it once for all pages."""
+
+    def __init__(self, tile: Tile) -> None:
+        super().__init__()
+        self._corner, self._image = tile.window[0], np.ascontiguousarray(tile.image[::-1])
+
+    def draw(self, renderer: RendererBase) -> None:
+        pen = renderer.new_gc()
+        renderer.draw_image(pen, *self.get_transform().transform(self._corner), self._image)
+        pen.restore()
+
+
+class MapFrame:
+    """What lies still is drawn once, and the rest again for each year."""
+
+    def __init__(self, page: Figure, place: Sequence[float], view: View, scene: Scene) -> None:
+        width, height = np.multiply(place[2:], page.get_size_inches()) * 72
+        self.window = view.window((width, height))
+        low, high = self.window
+        self._scene, self._view, self._pixels = scene, view, round(width / 72 * DPI)
+        #: Metres on the ground for a point on the page.
+        self._metres = (high[0] - low[0]) / width
+        self._axes = axes = page.add_axes(tuple(place))  # type: ignore[arg-type]
+        axes.spines[:].set(visible=True, color="#7b8794")
+        title = f"{view.letter}  {view.title}".strip()
+        axes.set_title(title, fontsize=min(9, 1.85 * width / len(title)), pad=4, y=1)
+        self._coordinates(axes, width, height)
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+        self._labels = Labels(axes, self.window, self._metres)
+        self._furniture(width, height)
+        seen = scene.within(self.window)
+        self._strokes, self._owner = scene.routes.strokes[seen], scene.routes.owner[seen]
+        # The more pipe there is for the frame's area, the thinner it is drawn.
+        ink = np.hypot(*(self._strokes[:, 1] - self._strokes[:, 0]).T).sum() / self._metres
+        self._width = float(
+            np.clip(0.06 * width * height / max(ink, 1), 0.5, 3 if view.letter else 2.2)
+        )
+        self._pipe = None
+        if 0 < ink < 3 * width:
+            lines = shapely.line_merge(shapely.multilinestrings(self._strokes))
+            self._pipe = lines.simplify(self._metres)
+        self._markers, self._backgrounds = scene.markers(), Backgrounds()
+        self._drawn: list[Artist] = []
+
+    def _coordinates(self, axes: Axes, width: float, height: float) -> None:
+        frame, words = self._scene.frame, self._scene.words
+        corners = frame.coordinates(self.window)
+        step = round_step(min(width, height, 330) / 2.1 * self._metres / frame.unit)
+        while step * frame.unit / self._metres < 48:
+            step = round_step(step * 2.5)
+        for way, axis in enumerate((axes.xaxis, axes.yaxis)):
+            marks = np.arange(np.ceil(corners[0, way] / step), corners[1, way] / step) * step
+            axis.set_ticks(marks * frame.unit - frame.origin[way])
+            start = frame.origin[way]
+            axis.set_major_formatter(
+                FuncFormatter(lambda at, _, start=start: words.number((at + start) / frame.unit))
+            )
+        axes.tick_params(labelsize=6.5, length=3, pad=1.5, color="#7b8794")
+        for label in axes.get_yticklabels():
+            label.set(rotation=90, va="center")
+        axes.grid(color="#7b8794", lw=0.3, alpha=0.35)
+        axes.set_axisbelow(True)
+
+    def _furniture(self, width: float, height: float) -> None:
+        def at(*points: tuple[float, float]) -> np.ndarray:
+            return self.window[0] + np.array(points) * self._metres
+
+        bar = round_step(min(width / 4, 110) * self._metres)
+        size = bar / self._metres
+        ink: dict[str, Any] = {"color": INK, "lw": 1.2, "zorder": 6}
+        self._axes.plot(*at((10, 12), (10, 8), (10 + size, 8), (10 + size, 12)).T, **ink)
+        self._labels.add(self._scene.words.distance(bar), at((10 + size / 2, 15))[0])
+        x, top = width - 12, height - 7
+        arrow = (x, top - 18), (x, top), (x - 3, top - 6), (x, top), (x + 3, top - 6)
+        self._axes.plot(*at(*arrow).T, **ink)
+        self._labels.add("N", at((x, top - 24))[0])
+
+    def point_out(self, others: Sequence["MapFrame"], zones: np.ndarray) -> None:
+        """Mark where the close-ups lie, and circle the zones that would be too small to see."""
+        for other in others:
+            middle = other.window.mean(axis=0)
+            half = np.maximum(other.window[1] - middle, 12 * self._metres)
+            box = Rectangle(tuple(middle - half), *2 * half, fill=False, ec=INK, lw=0.7, zorder=4)
+            self._axes.add_artist(box)
+            for side in ((-1, 1), (1, 1), (-1, -1), (1, -1)):
+                corner = middle + half * side
+                if self._labels.add(
+                    other._view.letter, corner, np.multiply(side, (0, 7)), size=10, weight="bold"
+                ):
+                    break
+        self._axes.plot(*zones.T, zorder=4, **RING)
+
+    def surround(self, backgrounds: Backgrounds) -> None:
+        """Draw the backgrounds that never change, and write the names."""
+        self._backgrounds, axes, labels = backgrounds, self._axes, self._labels
+        self._pictures(0, dated=False)
+        for x, y, text, *across in self._view.ticks:
+            side, reach = np.array(across), 2.2 * self._width + 5
+            if labels.add(text, (x, y), side * (reach + (2.3 * len(text) + 2, 6) * np.abs(side))):
+                axes.plot(
+                    *((x, y) + np.outer((0, reach), side) * self._metres).T,
+                    c=INK,
+                    lw=0.6,
+                    zorder=1.9,
+                )
+        for x, y, text in self._view.names:
+            labels.add(text, (x, y), (0, 12), style="italic")
+        mining = self._scene.mining
+        inside = shapely.clip_by_rect(mining.shapes, *self.window.ravel())
+        for index in np.flatnonzero(shapely.area(inside) > (13 * self._metres) ** 2):
+            roomy = shapely.area(inside[index]) > (40 * self._metres) ** 2
+            text = mining.names[index][:20] + f"\n{mining.years(index)}".rstrip() * bool(roomy)
+            if (spot := self._clear_spot(inside[index], 14 if roomy else 8)) is not None:
+                labels.add(text, spot, size=7 if roomy else 6, color=PANEL_COLOUR, zorder=1.9)
+        for vector in backgrounds.vectors:
+            dense: dict[str, Any] = {"rasterized": len(vector.shapes) > 2000, "zorder": 0.8}
+            near = shapely.clip_by_rect(vector.shapes, *self._margin(20).ravel())
+            near = shapely.simplify(near[~shapely.is_empty(near)], self._metres / 4)
+            kind = shapely.get_dimensions(near)
+            area = {"fc": (vector.colour, 0.16), "ec": (vector.colour, 0.6), "lw": 0.3}
+            axes.add_artist(PathPatch(_path(near[kind == 2]), **area, **dense))
+            axes.add_artist(
+                PathPatch(_path(near[kind == 1]), fill=False, ec=vector.colour, lw=0.6, **dense)
+            )
+            axes.plot(
+                *shapely.get_coordinates(near[kind == 0]).T, ".", c=vector.colour, ms=4, **dense
+            )
+            for x, y, text in vector.labels(self.window, _MOST_NAMES):
+                labels.add(
+                    text, (x, y), (0, 6), size=6.5, color=vector.colour, style="italic", zorder=1.9
+                )
+
+    def _clear_spot(self, shape: shapely.Geometry, points: float) -> np.ndarray | None:
+        """Return a place for a panel's name, so many points off the pipe where there is little."""
+        if self._pipe is not None:
+            free = shape.difference(self._pipe.buffer(points * self._metres, 2))
+            if free.is_empty:
+                return None
+            shape = max(shapely.get_parts(free), key=shapely.area)
+        return shapely.get_coordinates(shapely.point_on_surface(shape))[0]
+
+    def _margin(self, points: float) -> np.ndarray:
+        return self.window + np.array([[-1], [1]]) * points * self._metres
+
+    def _pictures(self, year: int, *, dated: bool) -> list[Artist]:
+        drawn: list[Artist] = []
+        for level, raster in enumerate(self._backgrounds.rasters):
+            if raster.dated == dated and (tile := raster.tile(self.window, self._pixels, year)):
+                drawn.append(self._axes.add_artist(_Picture(tile)))
+                drawn[-1].set_zorder(level / 100)
+        return drawn
+
+    def show(self, state: np.ndarray, year: int) -> None:
+        """Draw a year from the states of all segments, with the worst on top."""
+        for artist in self._drawn:
+            artist.remove()
+        self._drawn = self._pictures(year, dated=True)
+        mining = self._scene.mining
+        for place, stage in enumerate(STAGES):
+            if (chosen := mining.stages(year) == place).any():
+                patch = PathPatch(_path(mining.shapes[chosen]), zorder=1, **PANEL_STYLES[stage])
+                self._drawn.append(self._axes.add_artist(patch))
+        self._compensators(year)
+        state = state[self._owner]
+        risk = state & codes.RISK
+        if self._backgrounds.rasters or len(mining):
+            self._line(risk != codes.NOT_LAID, "white", 1.6)
+        self._line(risk == codes.NO_DATA, NO_DATA_COLOUR, 0.6)
+        for casing in codes.CASINGS:
+            self._line(state & casing.flag > 0, casing.colour, casing.width)
+        level = np.where(risk < codes.NO_DATA, (risk + 19) // 20, -1)
+        for value in np.unique(level[level >= 0]):
+            self._line(level == value, codes.LEVEL_COLOURS[value], 1.0)
+
+    def _compensators(self, year: int) -> None:
+        """They stand beside their pipe, and under any other, so they hide no risk."""
+        aside = (2.1 * self._width + 5) * self._metres
+        for group in marker_groups(self._markers, year, self.window, self._metres):
+            left = group.directions[:, ::-1] * (-1, 1)
+            spots = group.points + aside * left
+            middle = len(spots) // 2
+            style: dict[str, Any] = {"zorder": 1.9, "color": COMPENSATOR_COLOUR}
+            plot = self._axes.plot
+            if group.count == 1:
+                self._drawn += plot(*np.vstack([group.points, spots]).T, lw=0.6, **style)
+            else:
+                self._drawn += plot(
+                    *np.vstack([group.points[0], spots, group.points[-1]]).T, lw=0.7, **style
+                )
+            face = "white" if group.existing else COMPENSATOR_COLOUR
+            self._drawn += plot(*spots[middle], zorder=1.95, mfc=face, **MARKER)
+            if group.count > 1:
+                shift = left[middle] * (13, 9)
+                text = self._labels.write(
+                    f"{group.count}×",
+                    spots[middle],
+                    shift,
+                    size=7,
+                    weight="bold",
+                    color=COMPENSATOR_COLOUR,
+                )
+                text.set_zorder(5 if len(self._scene.routes) == 1 else 1.95)
+                self._drawn.append(text)
+
+    def _line(self, chosen: np.ndarray, colour: str, width: float) -> None:
+        if chosen.any():
+            strokes = self._strokes[chosen]
+            path = np.concatenate([strokes, np.full((len(strokes), 1, 2), np.nan)], axis=1)
+            keep = np.ones((len(strokes), 3), dtype=bool)
+            apart = (strokes[:-1, 1] != strokes[1:, 0]).any(axis=1)
+            keep[:-1, 1:] = apart[:, None]  # neighbours are joined
+            self._drawn += self._axes.plot(
+                *path[keep].T,
+                color=colour,
+                lw=self._width * width,
+                solid_capstyle="round",
+                rasterized=len(self._owner) > _VECTOR_STROKES,
+            )
+
+
+def _path(shapes: np.ndarray) -> Path:
+    """Make one path of lines, or of polygons with their holes."""
+    parts = shapely.get_parts(shapes)
+    if (shapely.get_dimensions(parts) == 2).any():
+        parts = shapely.get_rings(shapely.orient_polygons(parts))
+    points, owner = shapely.get_coordinates(parts, return_index=True)
+    return Path(points, np.where(np.diff(owner, prepend=-1) != 0, Path.MOVETO, Path.LINETO))

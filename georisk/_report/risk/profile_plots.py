@@ -1,0 +1,147 @@
+"""Figures along a route: risk by year, the ground's strain, and the pipe's strain and stress."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from georisk._io.qml import NO_DATA_COLOUR
+from georisk._io.risk_styles import COMPENSATOR_COLOUR
+from georisk._report.page import BLUE, GREEN, SKY, VERMILION, embed, figure
+from georisk._report.risk import states as codes
+from georisk._report.risk.digest import Digest
+from georisk._report.risk.plots import RISK_SCALE, localise
+from georisk._report.risk.profiles import Profile
+from georisk._report.risk.scene import Scene
+
+_BANDS = 6  # pixel rows of the heat map for one year
+#: The row of a year's band in which each flag is drawn.
+_FLAG_ROWS = {codes.OVER: [2, 3], codes.BEYOND: [0, 1], codes.OVERSTRESSED: [4, 5]}
+_ENLARGED = 1000.0  # metres to each side of the greatest stress
+_LIMIT: dict[str, Any] = {"baseline": None, "color": VERMILION, "ls": "--", "lw": 1.1}
+
+
+def risk_profile(scene: Scene, digest: Digest, profile: Profile) -> str:
+    """Draw risk by chainage and year, over the strain envelopes."""
+    words, years = scene.words, digest.years
+    tall = float(np.clip(0.7 + 0.055 * len(years), 1.2, 6))
+    with figure(8.6, tall + 2.9) as drawing:
+        heat, strain = drawing.subplots(2, sharex=True, height_ratios=(tall, 1.9))
+        extent = (*profile.edges[[0, -1]], years[0] - 0.5, years[-1] + 0.5)
+        heat.imshow(
+            _heat(profile), origin="lower", extent=extent, aspect="auto", interpolation="nearest"
+        )
+        heat.set_ylabel(words("year"))
+        heat.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+        heat.spines[["left", "bottom"]].set_position(("outward", 3))  # clear of the first column
+        casings = [c for c in codes.casings_of(scene.result)[::-1] if c.flag in _FLAG_ROWS]
+        marks = [Patch(color=casing.colour, label=words(casing.phrase)) for casing in casings]
+        _key(heat, handles=marks)
+        bar = drawing.colorbar(RISK_SCALE, ax=heat, label=words("risk"), pad=0.015, aspect=7 * tall)
+        if (threshold := scene.result.fact("summary")["threshold"]) is not None:
+            bar.ax.axhline(threshold, color="black")
+
+        _gaps(strain, profile, scene.segments["coverage"].to_numpy() == 0)
+        for name, rows, colour in (("principal", [1, 2], SKY), ("axial", [0], BLUE)):
+            ends = np.fmin.reduce(digest.lows[rows]), np.fmax.reduce(digest.highs[rows])
+            _band(strain, profile, *ends, color=colour, lw=0.6, label=words(name))
+        limit = profile.reduce(np.fmin, scene.segments["admissible_strain"].to_numpy())
+        strain.stairs(limit, profile.edges, label=words("admissible"), **_LIMIT)
+        strain.stairs(-limit, profile.edges, **_LIMIT)
+        strain.set(xlabel=words("chainage_m"), ylabel=words("strain_axis"), xlim=extent[:2])
+        localise(strain, words)
+        _key(strain)
+        return embed(drawing, raster=True)
+
+
+def _heat(profile: Profile) -> np.ndarray:
+    grey, unknown = to_rgba(NO_DATA_COLOUR), np.isnan(profile.risk)
+    missing = profile.marks & codes.INCOMPLETE > 0
+    colours = codes.RISK_COLOURS(np.nan_to_num(profile.risk) / 100)
+    colours[unknown] = (1, 1, 1, 1)  # not laid yet
+    colours[unknown & missing] = grey
+    image = np.repeat(colours, _BANDS, axis=0)
+    image[0::_BANDS][missing] = image[_BANDS - 1 :: _BANDS][missing] = grey
+    for casing in codes.CASINGS:
+        # With few years the bands are tall, and one row of each mark is enough.
+        for row in _FLAG_ROWS.get(casing.flag, [])[: 1 + (len(profile.risk) > 24)]:
+            image[row::_BANDS][profile.marks & casing.flag > 0] = to_rgba(casing.colour)
+    return image
+
+
+def pipe_profile(scene: Scene, table: pd.DataFrame, whole: Profile) -> str:
+    """Draw the envelopes in ``pipe_profile``, and on a long route the greatest stress enlarged."""
+    words, routes, profiles = scene.words, scene.routes, [whole]
+    ratio = np.nan_to_num(scene.segments["stress_ratio_max"].to_numpy(float))[whole.members]
+    if np.ptp(whole.edges) > 4 * _ENLARGED:
+        chainage = routes.from_m[whole.members]
+        near = np.abs(chainage - chainage[ratio.argmax()]) <= _ENLARGED
+        profiles.append(Profile(scene, whole.members[near]))
+    markers = scene.compensators[scene.compensators["route_id"] == whole.route + 1]
+    proposed = markers["year_needed"].notna()
+
+    def ends(name: str, ending: str = "") -> list[np.ndarray]:
+        return [table[f"{name}_{end}{ending}"].to_numpy(float) for end in ("min", "max")]
+
+    with figure(8.6, 6.2) as drawing:
+        grid = drawing.subplots(3, len(profiles), sharex="col", sharey="row", squeeze=False)
+        for profile, (ground, strain, stress) in zip(profiles, grid.T, strict=True):
+            _band(ground, profile, *ends("ground_strain"), color=BLUE, lw=0.6)
+            for axes, name in ((strain, "pipe_strain"), (stress, "pipe_stress")):
+                _gaps(axes, profile, np.isnan(ends(name)[0]))
+                _band(axes, profile, *ends(name), color=SKY, lw=0.6, label=words("before"))
+                if proposed.any():
+                    _band(
+                        axes,
+                        profile,
+                        *ends(name, "_after"),
+                        color=GREEN,
+                        lw=0.6,
+                        label=words("after"),
+                    )
+            for pick, limit in zip((np.fmax, np.fmin), ends("allowed_stress"), strict=True):
+                label = words("allowed") if pick is np.fmax else None
+                stress.stairs(profile.reduce(pick, limit), profile.edges, label=label, **_LIMIT)
+            for chosen, face in ((proposed, COMPENSATOR_COLOUR), (~proposed, "white")):
+                if len(at := markers["route_chainage_m"][chosen]):
+                    label = words("compensators" if face != "white" else "existing_compensator")
+                    style = {"color": COMPENSATOR_COLOUR, "mfc": face, "ms": 3, "label": label}
+                    stress.plot(
+                        at, [0.025] * len(at), "D", transform=stress.get_xaxis_transform(), **style
+                    )
+            stress.set(xlabel=words("chainage_m"), xlim=profile.edges[[0, -1]], ymargin=0.12)
+            stress.locator_params("x", nbins=4 if len(profiles) > 1 else 8)
+            for axes in (ground, strain, stress):
+                localise(axes, words)
+        for axes, key in zip(
+            grid[:, 0], ("ground_axis", "pipe_strain_axis", "stress_axis"), strict=True
+        ):
+            axes.set_ylabel(words(key))
+        if len(profiles) > 1:
+            grid[0, 1].set_title(words("around_stress"), fontsize=9)
+        drawing.legend(*grid[2, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
+        return embed(drawing, raster=True)
+
+
+def _key(axes: Axes, **chosen: Any) -> None:
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1, **chosen)
+
+
+def _band(axes: Axes, profile: Profile, low: np.ndarray, high: np.ndarray, **style: Any) -> None:
+    """Fill between the least and the greatest value of each column, taking in zero."""
+    sides = (
+        np.minimum(profile.reduce(np.fmin, low), 0),
+        np.maximum(profile.reduce(np.fmax, high), 0),
+    )
+    if not np.isnan(sides).all():
+        axes.fill_between(np.repeat(profile.edges, 2)[1:-1], *np.repeat(sides, 2, axis=1), **style)
+
+
+def _gaps(axes: Axes, profile: Profile, unknown: np.ndarray) -> None:
+    style: dict[str, Any] = {"color": NO_DATA_COLOUR, "alpha": 0.4, "lw": 0}
+    height = np.where(unknown, 1.0, np.nan)
+    _band(axes, profile, height, height, transform=axes.get_xaxis_transform(), **style)

@@ -1,0 +1,66 @@
+"""A segment's state in one year, and how each state is drawn, in a browser and on paper alike."""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap, to_hex
+
+from georisk._io.qml import NO_DATA_COLOUR, ramp
+from georisk._io.results import StoredResult
+from georisk._io.risk_styles import BEYOND_COLOUR, OVER_COLOUR, STRESS_COLOUR
+
+RISK_COLOURS = LinearSegmentedColormap.from_list("risk", ramp(4))
+
+# A state is the risk in tenths of a point or one of two codes, plus flags.
+NO_DATA, NOT_LAID, RISK = 1022, 1023, 1023
+OVER, INCOMPLETE, BEYOND, OVERSTRESSED = 1024, 2048, 4096, 8192
+
+#: One colour for every two points of risk.
+LEVEL_COLOURS = [to_hex(RISK_COLOURS(level / 50)) for level in range(51)]
+
+
+class Casing(NamedTuple):
+    """A band under the line, `width` times as wide, wherever a state has the flag."""
+
+    flag: int
+    colour: str
+    width: float
+    phrase: str
+
+
+#: From the bottom up. They differ in width and in lightness, so they survive a grey print.
+CASINGS = (
+    Casing(BEYOND, BEYOND_COLOUR, 4.2, "beyond_admissible"),
+    Casing(OVERSTRESSED, STRESS_COLOUR, 3.1, "overstressed"),
+    Casing(INCOMPLETE, NO_DATA_COLOUR, 2.4, "partly_no_data"),
+    Casing(OVER, OVER_COLOUR, 1.9, "over_threshold"),
+)
+
+
+def has_stress(result: StoredResult) -> bool:
+    """Say whether the pipe itself was checked."""
+    return "stress_ratio_max" in result.segments
+
+
+def casings_of(result: StoredResult) -> list[Casing]:
+    """Return the casings that a result can have."""
+    return [casing for casing in CASINGS if casing.flag != OVERSTRESSED or has_stress(result)]
+
+
+def state_fields(result: StoredResult) -> list[str]:
+    """Name the fields of ``risk_by_year`` that `flags` needs."""
+    return ["risk", "coverage", "utilisation", *["stress_ratio"] * has_stress(result)]
+
+
+def flags(row: dict[str, np.ndarray], exists: np.ndarray, threshold: np.ndarray) -> np.ndarray:
+    """Return the flags of every segment in one year."""
+    stress = row.get("stress_ratio", np.zeros(len(exists)))
+    incomplete = (row["coverage"] < 1) | np.isnan(stress)
+    marks = OVER * (row["risk"] > threshold) + INCOMPLETE * incomplete
+    return (marks + BEYOND * (row["utilisation"] > 1) + OVERSTRESSED * (stress > 1)) * exists
+
+
+def states(risk: np.ndarray, marks: np.ndarray, exists: np.ndarray) -> np.ndarray:
+    """Pack the states of segments, or of groups of them."""
+    state = np.where(np.isnan(risk), NO_DATA + (marks & OVERSTRESSED), np.round(risk * 10) + marks)
+    return np.where(exists, state, NOT_LAID).astype(np.int16)

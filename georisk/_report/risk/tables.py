@@ -1,0 +1,203 @@
+"""The report's tables, and the same places as frames for spreadsheets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from georisk._io.crs import crs_name
+from georisk._report.risk.digest import Digest
+from georisk._report.risk.scene import Scene
+from georisk._report.risk.states import has_stress
+from georisk._result import span
+
+# These keep the page under 15 MB whatever the network.
+_MOST_ZONES, _MOST_COMPENSATORS, _MOST_ROUTES, _MOST_STRETCHES = 2000, 5000, 200, 200
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Formatted rows, of `count` in all. The first `words` columns hold text."""
+
+    header: list[str]
+    rows: list[tuple[str, ...]]
+    count: int
+    words: int = 2
+
+
+def _listing(scene: Scene, count: int, columns: dict[str, Sequence[Any]]) -> Listing:
+    rows = list(zip(*columns.values(), strict=True))
+    return Listing([scene.words(key) for key in columns], rows, count)
+
+
+def _numbers(scene: Scene, values: Any, digits: int = 0) -> list[str]:
+    return [scene.words.number(value, digits) for value in np.asarray(values, float).tolist()]
+
+
+def _ratios(scene: Scene, values: Any) -> list[str]:
+    return [scene.words.ratio(value) for value in np.asarray(values, float).tolist()]
+
+
+def _whole(values: Any) -> list[str]:
+    return ["–" if pd.isna(value) else str(int(value)) for value in values]
+
+
+def _coordinates(scene: Scene, *places: np.ndarray) -> dict[str, list[str]]:
+    """Return east and north. Several places of one row stand under each other."""
+    located = [scene.frame.coordinates(points) for points in places]
+    return {
+        key: [*map("\n".join, zip(*(_numbers(scene, xy[:, way]) for xy in located), strict=True))]
+        for way, key in enumerate(("east", "north"))
+    }
+
+
+def _on_route(scene: Scene, route: int, first: str, last: str) -> str:
+    """Name a route, with the pipelines on which something lies if it has several."""
+    if scene.routes.is_pipeline[route]:
+        return first
+    return f"{scene.routes.short_name(route)}: {first if first == last else f'{first} … {last}'}"
+
+
+def route_table(scene: Scene, digest: Digest) -> Listing:
+    """List the routes, the worst first."""
+    ranked = digest.ranking.iloc[:_MOST_ROUTES]
+    columns = {
+        "rank": range(1, len(ranked) + 1),
+        "route": [*map(scene.routes.name, ranked.index)],
+        "length_m": _numbers(scene, ranked["length"]),
+        "peak_risk": _numbers(scene, ranked["risk"], 1),
+        "over_m": _numbers(scene, ranked["over"]),
+        "utilisation": _ratios(scene, ranked["utilisation"]),
+        "beyond_m": _numbers(scene, ranked["beyond"]),
+    }
+    if has_stress(scene.result):
+        columns["stress_ratio"] = _ratios(scene, ranked["stress"])
+        columns["overstressed_m"] = _numbers(scene, ranked["overstressed"])
+    columns["lacking_m"] = _numbers(scene, ranked["lacking"])
+    return _listing(scene, len(digest.ranking), columns)
+
+
+def zone_table(scene: Scene) -> Listing:
+    """List the zones, the worst first."""
+    chosen = scene.worst_first[:_MOST_ZONES]
+    zones = scene.zones.iloc[chosen]
+    ends = zones[["route_id", "pipeline_id", "end_pipeline_id"]].to_numpy()
+    columns = {
+        "zone": _whole(zones["zone_id"]),
+        "pipeline": [_on_route(scene, route - 1, first, last) for route, first, last in ends],
+        "from_m": _numbers(scene, zones["route_from_m"]),
+        "to_m": _numbers(scene, zones["route_to_m"]),
+        "length_m": _numbers(scene, zones["length_m"]),
+        "peak_risk": _numbers(scene, zones["risk_max"], 1),
+        "peak_year": _whole(zones["peak_year"]),
+        "years_over": [*map(span, zones["first_year_over"], zones["last_year_over"])],
+        "open_ended": [scene.words("yes" if is_open else "no") for is_open in zones["open_ended"]],
+        "compensators": _numbers(scene, zones["compensators"]),
+        **_coordinates(scene, scene.zone_points(0)[chosen], scene.zone_points(1)[chosen]),
+    }
+    return _listing(scene, len(scene.zones), columns)
+
+
+def stretch_table(scene: Scene, digest: Digest) -> Listing:
+    """List the stretches past the admissible strain or the allowed stress, the worst first."""
+    runs, routes, segments = scene.strained[:_MOST_STRETCHES], scene.routes, scene.segments
+    ids, (first, last) = segments["pipeline_id"].to_numpy(), digest.strained_years
+    heads, tails = (np.array([run[end] for run in runs], int) for end in (0, -1))
+    route, start, end = routes.route[heads], routes.from_m[heads], routes.to_m[tails]
+    columns = {
+        "rank": range(1, len(runs) + 1),
+        "pipeline": [*map(_on_route, [scene] * len(runs), route, ids[heads], ids[tails])],
+        "from_m": _numbers(scene, start),
+        "to_m": _numbers(scene, end),
+        "years": [span(first[run].min(), last[run].max()) for run in runs],
+    }
+    ratios = {"utilisation": "utilisation_max", "stress_ratio": "stress_ratio_max"}
+    for key, field in (ratios | {"stress_ratio_after": "stress_ratio_after"}).items():
+        if field in segments:
+            values = segments[field].to_numpy(float)
+            columns[key] = _ratios(scene, [np.fmax.reduce(values[run]) for run in runs])
+    columns |= _coordinates(scene, routes.at(route, start)[0], routes.at(route, end)[0])
+    return _listing(scene, len(scene.strained), columns)
+
+
+def compensator_order(scene: Scene) -> np.ndarray:
+    """Return the compensators' positions: those outside zones, and then by the worst zone."""
+    rank = np.append(-1, np.argsort(scene.worst_first))
+    return np.argsort(rank[scene.compensators["zone_id"].fillna(0).to_numpy(int)], kind="stable")
+
+
+def compensator_table(scene: Scene) -> Listing:
+    """List the compensators."""
+    chosen = compensator_order(scene)[:_MOST_COMPENSATORS]
+    chosen = np.sort(chosen) if len(scene.routes) == 1 else chosen
+    rows = scene.compensators.iloc[chosen]
+    places = rows[["route_id", "pipeline_id"]].to_numpy()
+    columns = {
+        "number": _whole(rows["compensator_id"]),
+        "pipeline": [_on_route(scene, route - 1, name, name) for route, name in places],
+        "zone": _whole(rows["zone_id"]),
+        "chainage_m": _numbers(scene, rows["route_chainage_m"], 1),
+    }
+    needed = _whole(rows["year_needed"])
+    if "existing" in rows:
+        columns |= {name: _numbers(scene, rows[name]) for name in ("opening_mm", "closing_mm")}
+        needed = [*np.where(rows["existing"], scene.words("existing"), needed)]
+    else:
+        columns |= {name: _numbers(scene, rows[f"route_{name}"], 1) for name in ("from_m", "to_m")}
+        columns["reach_m"] = _numbers(scene, rows["reach_m"], 1)
+        columns["movement_mm"] = _numbers(scene, rows["movement_mm"])
+    columns |= {"year_needed": needed, **_coordinates(scene, scene.compensator_points()[chosen])}
+    return _listing(scene, len(scene.compensators), columns)
+
+
+def friction_table(scene: Scene) -> Listing:
+    """Show how the peak stress ratio changes with the soil's friction."""
+    summary, words = scene.result.fact("summary"), scene.words
+    pipe = summary["pipe"]
+    columns = {"friction": [words(f"friction_{key}") for key in ("half", "given", "double")]}
+    for key, field in (("before", "stress_ratio"), ("after", "stress_ratio_after")):
+        if key == "before" or summary["compensator_count"]:
+            given = summary["stress_ratio_max" if key == "before" else field]
+            values = pipe[f"{field}_half_friction"], given, pipe[f"{field}_double_friction"]
+            columns[key] = [*map(words.ratio, values)]
+    listed = _listing(scene, 3, columns)
+    return Listing(["", *listed.header[1:]], listed.rows, 3, words=1)
+
+
+def fit_table(scene: Scene) -> Listing:
+    """List the fitted parameters and the peak strain, with their intervals."""
+    fit, words = scene.result.fact("fit"), scene.words
+    found = {
+        name: [item[key] for key in ("value", "low", "high")]
+        for name, item in fit["parameters"].items()
+    }
+    found[words("fit_strain")] = [fit["strain_peak"], *(fit["strain_peak_interval"] or [None] * 2)]
+    rows = [(name, *(words.number(value, 2) for value in values)) for name, values in found.items()]
+    return Listing(
+        [words(key) for key in ("item", "value", "fit_low", "fit_high")], rows, len(rows), 1
+    )
+
+
+def located_frames(scene: Scene) -> dict[str, pd.DataFrame]:
+    """Return all zones and compensators, with coordinates in place of their geometry."""
+    places = {
+        "hazard_zones": (
+            scene.zones,
+            {"start_": scene.zone_points(0), "end_": scene.zone_points(1)},
+        ),
+        "compensators": (scene.compensators, {"": scene.compensator_points()}),
+    }
+    frames = {}
+    for name, (layer, ends) in places.items():
+        frames[name] = frame = pd.DataFrame(layer.drop(columns="geometry"))
+        for whole in frame.columns.intersection(["zone_id", "year_needed"]):
+            frame[whole] = frame[whole].astype("Int64")  # with NULLs they are read as floats
+        for prefix, points in ends.items():
+            frame[[f"{prefix}east", f"{prefix}north"]] = scene.frame.coordinates(points).round(2)
+            frame[[f"{prefix}longitude", f"{prefix}latitude"]] = scene.frame.degrees(points).round(
+                7
+            )
+        frame["crs"] = crs_name(scene.frame.crs)
+    return frames

@@ -21,11 +21,14 @@ from georisk._strain.grids.raster_files import QUANTITY_TAG, open_raster
 from georisk._strain.knothe.epochs import epochs_for
 from georisk._strain.knothe.plan import Plan, read_plan
 from georisk._strain.knothe.rasters import QUANTITIES, write_prediction
+from georisk._strain.knothe.records import records_of
 from georisk._strain.source import epoch_name, is_year_end
 from georisk._version import __version__
 from georisk.errors import InputError, OutputError
 
 _MOST_CELLS = 2_500_000_000
+# Cells times epochs. A square of 20 km in cells of 10 m for 2,000 epochs needs 8,000,000,000.
+_MOST_VALUES = 20_000_000_000
 # Interpolating between cells of r/20 loses up to 0.5% of a peak, and the loss grows as the square.
 _COARSE = 1 / 15
 _OUR_NAMES = re.compile(rf"({'|'.join(QUANTITIES)})_\d{{4}}(-\d\d-\d\d)?\.tif")
@@ -50,6 +53,10 @@ class PredictResult(Result):
     b: list[float]
     strain_max: float
     strain_min: float
+    #: Whether the grids reach over all ground that the panels move.
+    covers_all_movement: bool
+    #: Whether the ground has settled by the last epoch, and so keeps that strain.
+    settled: bool
 
     def __str__(self) -> str:
         years = span(self.epochs[0][:4], self.epochs[-1][:4])
@@ -60,6 +67,11 @@ class PredictResult(Result):
                 f"Grid: {self.width} by {self.height} cells of {self.cell:g} m in {self.crs}.",
                 f"Greatest tension: {self.strain_max:.2f} mm/m. "
                 f"Greatest compression: {self.strain_min:.2f} mm/m.",
+                "The grids cover all ground that moves."
+                if self.covers_all_movement
+                else "The ground also moves beyond the grids.",
+                f"It has {'settled' if self.settled else 'not settled'} by the end of "
+                f"{self.epochs[-1]}.",
                 "",
                 f"Written: {counted(len(self.files), 'file')} in {self.output}",
             ]
@@ -105,20 +117,26 @@ def predict(
     with collect_warnings() as warnings:
         plan = read_plan(panels, options.parameters, layer=options.plan.layer, crs=options.plan.crs)
         frame = _frame(plan, options.cell, options.bounds)
-        epochs = _epochs(plan, options.years, options.year_ends_only)
+        epochs = _epochs(plan, options.years)
+        written = [day for day in epochs if not options.year_ends_only or is_year_end(day)]
+        _check_size(frame, len(epochs if "category" in options.also else written))
+        records = records_of(plan.panels, crs_name(plan.crs), epochs, written)
+        if any(record.left_out for record in records.values()):
+            warn(
+                f"With {option('year_ends_only', True)}, strain that peaks within a year, as at a "
+                "passing face, is missed."
+            )
         used = plan.values_used()["b"]
-        tags = {
-            "GEORISK_VERSION": __version__,
-            "GEORISK_FORMAT": "1",
-            "KNOTHE_B": listing(used, 99),
-        }
+        common = {"GEORISK_VERSION": __version__, "KNOTHE_B": listing(used, 99)}
+        tags = {day: common | record.tags() for day, record in records.items()}
         with atomic_folder(output, _is_earlier_prediction, overwrite=overwrite) as drafts:
             peaks = write_prediction(drafts, plan.panels, frame, epochs, options.also, tags)
             files = [Path(output) / draft.name for draft in sorted(drafts.iterdir())]
+    last = records[written[-1]]
     return PredictResult(
         output=Path(output),
         panel_count=len(plan.panels),
-        epochs=[epoch_name(day) for day in epochs],
+        epochs=[epoch_name(day) for day in written],
         files=files,
         crs=crs_name(plan.crs),
         cell=float(options.cell),
@@ -128,24 +146,29 @@ def predict(
         b=used,
         strain_max=round(peaks.tension, 4),
         strain_min=round(peaks.compression, 4),
+        covers_all_movement=bool(frame.holds(np.reshape(last.moving, (2, 2))).all()),
+        settled=last.settled is not None and last.settled <= last.epoch,
         warnings=warnings,
     )
 
 
-def _epochs(plan: Plan, years: tuple[int, int] | None, year_ends_only: bool) -> list[date]:
+def _epochs(plan: Plan, years: tuple[int, int] | None) -> list[date]:
     first, last = years or plan.years()
     if first < 1900 or last > 2149:
         raise InputError(
             f"Strain grids are named by years from 1900 to 2149. Change {option('years')}."
         )
-    epochs = epochs_for(plan.panels, first, last)
-    kept = [day for day in epochs if not year_ends_only or is_year_end(day)]
-    if len(kept) < len(epochs):
-        warn(
-            f"With {option('year_ends_only', True)}, strain that peaks within a year, as at a "
-            "passing face, is missed."
+    return epochs_for(plan.panels, first, last)
+
+
+def _check_size(frame: Frame, epochs: int) -> None:
+    if frame.width * frame.height * epochs > _MOST_VALUES:
+        raise InputError(
+            f"This would be {frame.width:,} by {frame.height:,} cells for {epochs:,} epochs, and "
+            f"the limit is {_MOST_VALUES:,} cells times epochs. Use a larger {option('cell')}, "
+            f"smaller {option('bounds')} or fewer {option('years')}, or assess with "
+            f"{option('panels')}."
         )
-    return kept
 
 
 def _frame(plan: Plan, cell: float, bounds: Sequence[float] | None) -> Frame:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from georisk._assessment.history import Felt, felt_strain
 from georisk._fuzzy.inference import Engine
 from georisk._strain import tensor
-from georisk._strain.source import StrainSource
+from georisk._strain.source import Baseline, StrainSource
 
 if TYPE_CHECKING:
     from georisk._assessment.samples import Samples
@@ -39,16 +40,10 @@ class Task:
     engine: Engine
     points: np.ndarray
     admissible: np.ndarray
+    laid_day: np.ndarray  # NaT where all strain counts
     years: list[int]
-    baselines: dict[date, list[int]]  # the years of laying for which a day is the zero
+    baselines: dict[date, Baseline]  # by day of laying
     yield_probability: Callable[[np.ndarray], np.ndarray] | None
-    laid: np.ndarray | None = None  # years, unless `laid_day` is given
-    laid_day: np.ndarray | None = None
-
-    def __post_init__(self) -> None:
-        if self.laid_day is not None:
-            years = self.laid_day.astype("datetime64[Y]").astype(int) + 1970
-            object.__setattr__(self, "laid", np.where(np.isnat(self.laid_day), 0, years))
 
     def of_segments(self, chosen: slice) -> "Task":
         """Return the task for a range of segments."""
@@ -57,8 +52,7 @@ class Task:
             samples=self.samples.of_segments(chosen),
             points=self.points[chosen],
             admissible=self.admissible[chosen],
-            laid=self.laid[chosen],
-            laid_day=None,
+            laid_day=self.laid_day[chosen],
         )
 
 
@@ -69,47 +63,70 @@ Runner = Callable[[Task], Iterator[YearScores]]
 def score_years(task: Task) -> Iterator[YearScores]:
     """Score year after year, holding only one in memory."""
     weights = tensor.axial_weights(task.samples.direction)
-    for year, readings in groupby(_readings(task), key=lambda pair: pair[0].year):
-        highs, lows, known, count = None, None, np.zeros(weights.shape[1]), 0
-        for _, reading in readings:
-            for values in reading:
-                if task.source.is_tensor:
-                    along, (first, second) = tensor.axial(values, weights), tensor.principal(values)
-                else:
-                    along, first, second = values
-                highs, lows = (
-                    _join(np.fmax, highs, along, first),
-                    _join(np.fmin, lows, along, second),
+    for year, readings in groupby(_readings(task), key=lambda felt: felt.day.year):
+        extremes = _Extremes(weights, task.source.is_tensor)
+        for felt in readings:
+            extremes.add(felt)
+        if task.source.is_continuous:
+            extremes.start_from_zero()
+        known = extremes.known() * task.source.year_share(year)
+        yield YearScores(year, _columns(task, extremes.highs, extremes.lows, known))
+
+
+class _Extremes:
+    """A year's axial and principal strain at n samples, over the epochs since each was laid."""
+
+    def __init__(self, weights: np.ndarray, is_tensor: bool) -> None:
+        self._weights, self._is_tensor = weights, is_tensor
+        self.highs, self.lows = np.full((2, 2, weights.shape[1]), np.nan)
+        self._count = 0
+        self._unlaid, self._unknown = np.zeros((2, weights.shape[1]), dtype=np.int32)
+
+    def add(self, felt: Felt) -> None:
+        strain, partly = felt.strain, not felt.laid.all()
+        for values in strain:
+            if self._is_tensor:
+                along, (first, second) = (
+                    tensor.axial(values, self._weights),
+                    tensor.principal(values),
                 )
-            channels = reading[:, :1] if task.source.is_tensor else reading
-            known += ~np.isnan(channels).all(axis=(0, 1))
-            count += 1
-        assert highs and lows
-        yield YearScores(year, _columns(task, highs, lows, known / count))
+                missing = np.isnan(along)
+            else:
+                along, first, second = values
+                missing = np.isnan(values).all(axis=0)
+            where = felt.laid if partly else True
+            for so_far, new in zip(self.highs, (along, first), strict=True):
+                np.fmax(so_far, new, out=so_far, where=where)
+            for so_far, new in zip(self.lows, (along, second), strict=True):
+                np.fmin(so_far, new, out=so_far, where=where)
+            self._count += 1
+            if missing.any():
+                self._unknown += missing
+            if partly:
+                self._unlaid += ~felt.laid
+
+    def start_from_zero(self) -> None:
+        """Count the moment of laying, for a pipe laid within the year. Unknown stays unknown."""
+        if (new := self._unlaid > 0).any():
+            np.maximum(self.highs, 0, out=self.highs, where=new)
+            np.minimum(self.lows, 0, out=self.lows, where=new)
+
+    def known(self) -> np.ndarray:
+        """Return the share of the epochs, and of their alternatives, that had data."""
+        lived = self._count - self._unlaid
+        return (lived - self._unknown) / np.maximum(lived, 1)
 
 
-def _join(pick: np.ufunc, so_far: list[np.ndarray] | None, *new: np.ndarray) -> list[np.ndarray]:
-    return list(new) if so_far is None else list(map(pick, so_far, new))
-
-
-def _readings(task: Task) -> Iterator[tuple[date, np.ndarray]]:
+def _readings(task: Task) -> Iterator[Felt]:
     """Yield the strain that the pipe has felt, at every epoch of the task's years."""
-    read = task.source.sampler(task.samples.points)
-    epochs = {day for day in task.source.epochs if day.year in task.years}
-    laid = np.repeat(task.laid, np.diff(task.samples.starts)) if task.baselines else None
-    zero = None
-    for day in sorted(epochs | task.baselines.keys()):
-        reading = read(day)
-        if day in epochs:
-            yield day, reading if zero is None else reading - zero
-        if laid is not None and day in task.baselines:
-            zero = np.where(
-                np.isin(laid, task.baselines[day]), reading, 0 if zero is None else zero
-            )
+    years = set(task.years)
+    days = [day for day in task.source.epochs if day.year in years]
+    laid_day = np.repeat(task.laid_day, np.diff(task.samples.starts))
+    return felt_strain(task.source, task.samples.points, laid_day, task.baselines, days)
 
 
 def _columns(
-    task: Task, highs: list[np.ndarray], lows: list[np.ndarray], known: np.ndarray
+    task: Task, highs: np.ndarray, lows: np.ndarray, known: np.ndarray
 ) -> dict[str, np.ndarray]:
     starts = task.samples.starts[:-1]
     tension, first = (np.fmax.reduceat(v, starts).round(_STRAIN_DIGITS) + 0.0 for v in highs)

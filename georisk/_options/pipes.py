@@ -1,6 +1,8 @@
 """What the user says about the pipe: its resistance, threshold, steel and date of laying."""
 
+import re
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from georisk._feedback import listing, option
@@ -21,6 +23,19 @@ def _field(what: str, **facts: Any) -> Any:
 
 def _classes(label: str, *classes: str) -> Any:
     return declare(None, label, f"For the point method: {listing(classes)}.", examples=classes)
+
+
+def _year_or_date(given: Any) -> int | str:
+    """Return a year as a number. A date stays text until the order of day and month is known."""
+    text = str(given).strip()
+    if not (year := re.fullmatch(r"(-?\d{1,7})(\.0*)?", text)):
+        return text
+    if not FIRST_YEAR <= int(year[1]) <= LAST_YEAR:
+        raise InputError(
+            f"{option('laid')} must be from {FIRST_YEAR} to {LAST_YEAR}, or a date like "
+            f"2019-06-30, not {text}."
+        )
+    return int(year[1])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,12 +97,12 @@ class PipeOptions(Reading):
         common=True,
     )
     threshold_field: str | None = _field("admissible risk")
-    laid: int | None = declare(
+    laid: int | str | date | None = declare(
         None,
-        "Year the pipe was laid",
-        "Count only strain that arises from this year on.",
-        low=FIRST_YEAR,
-        high=LAST_YEAR,
+        "Year or date of laying",
+        "Count only strain that arises from this year or day on.",
+        kind="date",
+        parse=_year_or_date,
     )
     laid_field: str | None = _field("year or date of laying")
 

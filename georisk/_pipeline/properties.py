@@ -1,4 +1,4 @@
-"""Each pipeline's resistance, threshold and year of laying, from options and fields."""
+"""Each pipeline's resistance, threshold and date of laying, from options and fields."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -107,7 +107,14 @@ def _thresholds(table: Table, options: PipeOptions) -> np.ndarray:
 
 
 def _laid(table: Table, options: PipeOptions) -> np.ndarray:
-    laid = np.full(len(table), str(options.laid or "NaT"), dtype="datetime64[D]")
+    laid = np.full(len(table), "NaT", dtype="datetime64[D]")
+    if options.laid is not None:
+        laid[:] = require_dates(
+            [as_text(options.laid)],
+            lambda _: option("laid"),
+            order=options.date_order,
+            bare_year="01-01",
+        )
     if options.laid_field is not None:
         column = table.column(options.laid_field, "laid_field")
         filled = table.texts(column) != ""

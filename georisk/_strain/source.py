@@ -1,18 +1,25 @@
 """The one idea behind grids and panels: given points, yield each epoch's strain there."""
 
-from collections.abc import Callable
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Protocol
 
 import numpy as np
 from pyproj import CRS
 
-from georisk._io.crs import ground_scale
+from georisk._strain.axes import to_ground
 
 #: Gives cumulative strain in mm/m at the end of a day, shaped (alternatives, 3, points), with NaN
-#: for no data. Days must be asked for in rising order. There is one alternative, unless the worst
-#: of several overlapping grids is wanted.
+#: for no data. Days must be asked for in rising order, up to the last epoch, and the result must
+#: not be written to. There is one alternative, unless the worst of overlapping grids is wanted.
 Sampler = Callable[[date], np.ndarray]
+
+#: The strain that a pipe never felt, as the weight of each day's reading. Empty if there is none.
+Baseline = dict[date, float]
+
+# Each day that is read for a baseline alone costs as much as an epoch.
+_MOST_EXACT_DAYS = 200
 
 
 class StrainSource(Protocol):
@@ -31,20 +38,47 @@ class StrainSource(Protocol):
         """The days to assess, in order."""
 
     @property
+    def history(self) -> list[date]:
+        """The epochs, after those of all earlier years that are known."""
+
+    @property
     def is_tensor(self) -> bool:
         """Whether the three values are the tensor; otherwise they are (axial, e1, e2)."""
 
-    def baseline(self, laid: int) -> date | None:
-        """Return the day whose strain a pipe laid in that year never felt, if there is one."""
+    @property
+    def is_continuous(self) -> bool:
+        """Whether strain is known on the days between the epochs too."""
+
+    def year_share(self, year: int) -> float:
+        """Return how much of a year its epochs stand for, from 0 to 1."""
+
+    def baselines(self, laid: Sequence[date]) -> dict[date, Baseline]:
+        """Return the strain that had arisen before each of these days began."""
 
     def sampler(self, points: np.ndarray) -> Sampler:
         """Prepare to read strain at (n, 2) points."""
 
 
+def between(epochs: Sequence[date], day: date) -> Baseline:
+    """Return the weights that interpolate a day between the two epochs around it."""
+    index = bisect_left(epochs, day)
+    if (after := epochs[index]) == day:
+        return {day: 1.0}
+    before = epochs[index - 1]
+    share = (day - before) / (after - before)
+    return {before: 1 - share, after: share}
+
+
+def exact_or_between(epochs: Sequence[date], days: Sequence[date]) -> dict[date, Baseline]:
+    """Read each day itself, or interpolate them all if there are too many for that."""
+    if len({*days} - {*epochs}) <= _MOST_EXACT_DAYS:
+        return {day: {day: 1.0} for day in days}
+    return {day: between(epochs, day) for day in days}
+
+
 def unit_directions(crs: CRS, points: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Turn small steps in the units of `crs` into unit vectors along its east and north."""
-    if crs.is_geographic:
-        steps = steps * ground_scale(crs, points)
+    steps = to_ground(crs, points, steps)
     return steps / np.hypot(*steps.T)[:, None]
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from georisk._io.crs import ground_scale
 from georisk._options.strain import GridOptions
+from georisk._strain.axes import ground_axes
 from georisk._strain.grids.cells import CellReader
 from georisk._strain.grids.components import DISPLACEMENT, from_gradients, to_channels
 from georisk._strain.grids.model import EDGE, Frame, Grid
@@ -28,7 +28,8 @@ class Lattice:
     """Interpolates grids on the given frames at fixed points.
 
     A point has data if it touches a cell that has. Its value then comes from those of its four
-    neighbouring cell centres that have data, on whichever tile they lie.
+    neighbouring cell centres that have data, on whichever tile they lie. A cell without data is a
+    gap if it lies within the box around `all_frames`, those of any epoch; beyond is just the edge.
     """
 
     def __init__(
@@ -37,6 +38,7 @@ class Lattice:
         form: tuple[str, ...],
         points: np.ndarray,
         options: GridOptions,
+        all_frames: Sequence[Frame],
     ) -> None:
         self._form, self._frame = form, frames[0]
         #: The points that lie on any of the frames.
@@ -57,8 +59,21 @@ class Lattice:
             self._wanted, stencil = np.unique(self._cells[:, None] + steps, return_inverse=True)
             self._stencil = stencil.reshape(-1, 5).T
             centres = self._frame.position(self._pixels(self._cells) + 0.5)
-            self._metres = ground_scale(self._frame.crs, centres).T
+            self._metres = ground_axes(self._frame.crs, centres)
         self._readers = [self._reader(frame, options) for frame in frames]
+        self._expected = self._within(all_frames)
+
+    def _within(self, frames: Sequence[Frame]) -> np.ndarray:
+        """Say which of the cells to read lie in the box around the frames that line up."""
+        boxes = np.array(
+            [
+                (offset, offset + (frame.width, frame.height))
+                for frame in frames
+                if (offset := offset_of(frame, self._frame)) is not None
+            ]
+        )
+        pixels = self._pixels(self._wanted)
+        return ((pixels >= boxes[:, 0].min(axis=0)) & (pixels < boxes[:, 1].max(axis=0))).all(1)
 
     def _pixels(self, cells: np.ndarray) -> np.ndarray:
         return np.column_stack(np.divmod(cells, self._stride)[::-1]) + self._origin
@@ -70,8 +85,8 @@ class Lattice:
         )
         return on, CellReader(frame, row[on], column[on], options)
 
-    def sample(self, grids: Sequence[Grid]) -> tuple[np.ndarray, np.ndarray]:
-        """Return channels at the points inside, and which of these had all four neighbours."""
+    def sample(self, grids: Sequence[Grid]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return channels at the points inside, which had all neighbours, and which had a gap."""
         values = np.full((len(self._form), len(self._wanted)), np.nan)
         for grid, (on, reader) in zip(grids, self._readers, strict=True):
             if len(on) == len(self._wanted):
@@ -82,14 +97,20 @@ class Lattice:
             self._strain(values) if self._form == DISPLACEMENT else to_channels(self._form, values)
         )
         valid = ~np.isnan(channels).any(axis=0)
+        gap = np.isnan(values).any(axis=0) & self._expected
+        if self._form == DISPLACEMENT:
+            gap = gap[self._stencil].any(axis=0)
+        beside_gap = np.zeros(len(self.inside), dtype=bool)
+        if gap.any():
+            beside_gap = self._weights @ gap.astype(float) > EDGE
         if valid.all():
-            whole = np.ones(len(self.inside), dtype=bool)
-            return np.array([self._weights @ channel for channel in channels]), whole
+            sums = np.array([self._weights @ channel for channel in channels])
+            return sums, ~beside_gap, beside_gap
         share = self._weights @ valid.astype(float)
         share[self._touches @ valid.astype(float) == 0] = np.nan
         sums = np.array([self._weights @ np.where(valid, channel, 0) for channel in channels])
         whole = share > 1 - EDGE
-        return sums / np.where(whole, 1, share), whole
+        return sums / np.where(whole, 1, share), whole & ~beside_gap, beside_gap & (share > 0)
 
     def _strain(self, displacement: np.ndarray) -> np.ndarray:
         """Differentiate: centrally, or to one side where the other has no data."""
@@ -103,9 +124,11 @@ class Lattice:
 
         by_column, by_row = slope(left, right), slope(up, down)
         a, b, _, d, e, _ = self._frame.geotransform
-        east, north = (e * by_column - d * by_row), (a * by_row - b * by_column)
         area = a * e - b * d
-        return from_gradients(east / area / self._metres[0], north / area / self._metres[1])
+        by_x, by_y = (e * by_column - d * by_row) / area, (a * by_row - b * by_column) / area
+        x_east, y_east, y_north = self._metres
+        east = by_x / x_east
+        return from_gradients(east, (by_y - east * y_east) / y_north)
 
 
 def _matrices(fraction: np.ndarray, cells: np.ndarray) -> tuple[sparse.csr_array, sparse.csr_array]:

@@ -1,158 +1,213 @@
-"""One epoch's grids combined at the sample points."""
+"""The terms of one day combined at the sample points. A term that is missing is never 0."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
 
 import numpy as np
 from pyproj import CRS
 
-from georisk._feedback import listing, option
-from georisk._io.crs import converter, same_crs
+from georisk._feedback import listing, option, warn
 from georisk._options.strain import GridOptions
-from georisk._strain import tensor
-from georisk._strain.grids.components import gives_tensor, to_reading
-from georisk._strain.grids.lattice import Lattice, offset_of
+from georisk._strain.grids.advice import overlap_advice
+from georisk._strain.grids.components import to_reading
+from georisk._strain.grids.extents import EdgeWatch, extent_of, warn_of_extents
 from georisk._strain.grids.model import Frame, Grid
-from georisk._strain.source import epoch_name, unit_directions
+from georisk._strain.grids.reader import Places, Reading, TermReader
+from georisk._strain.grids.terms import Term
+from georisk._strain.source import epoch_name
 from georisk.errors import InputError
 
 # Overlapping grids agree if they differ by less than this many mm/m plus this share.
 _AGREEMENT = 0.01
 
 
-@dataclass
-class _Layer:
-    """Strain at all points from grids that do not overlap."""
+@dataclass(frozen=True)
+class _Part:
+    """A term at the points whose strain depends on it."""
 
-    values: np.ndarray
-    whole: np.ndarray  # interpolated from all four neighbours
-    inside: np.ndarray
+    term: Term
+    at: np.ndarray  # those points
+    covered: np.ndarray  # which of them it has a grid for, in any epoch
+    reader: TermReader
 
 
 class Mosaic:
-    """A `Sampler` over layers of grids."""
+    """A `Sampler` over terms. It warns of the gaps that it has met when it reads the last epoch."""
 
     def __init__(
         self,
-        layers: dict[date, list[list[Grid]]],
+        terms: Sequence[Term],
+        blocks: Sequence[set[Frame]],
+        history: Sequence[date],
         crs: CRS,
         points: np.ndarray,
         options: GridOptions,
     ) -> None:
-        self._layers, self._crs, self._points, self._options = layers, crs, points, options
-        self._pending = list(layers)
+        self._options, self._places = options, Places(crs, points)
+        self._pending, self._last, self._several = list(history), history[-1], len(terms) > 1
         self._total: np.ndarray | None = None
-        self._seen: set[Frame] = set()
-        self._ever_inside = np.zeros(len(points), dtype=bool)
-        # Room for one epoch's lattices: most studies use the same ones in every epoch.
-        most = max(sum(map(len, stack)) for stack in layers.values())
-        self._lattices = lru_cache(most)(self._lattice)
-        self._placed = lru_cache(None)(self._place)
+        self._gaps = _Gaps(options)
+        zero, combining = options.outside == "zero", bool(options.overlap) and self._several
+        extents = [extent_of(term, blocks, self._places) for term in terms]
+        self._outside = ~np.any([extent.covered for extent in extents], axis=0)
+        warn_of_extents(extents, self._outside, options)
+        self._parts, self._edges = [], []
+        for extent in extents:
+            term = extent.term
+            needed = extent.covered | (extent.beyond & ~self._outside & (combining and not zero))
+            if (at := np.flatnonzero(needed)).size:
+                places = self._places if needed.all() else Places(crs, points[at])
+                reader = TermReader(term, places, options)
+                self._parts.append(_Part(term, at, extent.covered[at], reader))
+            exposed = ~extent.covered if combining else self._outside
+            if zero and not term.moving and exposed.any():
+                self._edges.append(EdgeWatch(term, self._places, exposed, options))
+        # One forecast may grow with the mining: ground is outside until a grid first covers it.
+        self._since = None
+        if zero and not combining and not any(term.record for term in terms):
+            self._since = np.min([extent.since for extent in extents], axis=0)
+        form = terms[0].grids[terms[0].epochs[0]][0].form
+        unstrained = to_reading(form, np.zeros((3, 1)), -1 if options.compression_positive else 1)
+        self._beyond = unstrained if zero else np.full((3, 1), np.nan)
 
     def __call__(self, day: date) -> np.ndarray:
-        due = [epoch for epoch in self._pending if epoch <= day]
-        del self._pending[: len(due)]
         if self._options.incremental:
-            for epoch in due:
-                step = self._epoch(epoch)
+            while self._pending and self._pending[0] <= day:
+                step = self._day(self._pending.pop(0))
                 self._total = step if self._total is None else self._total + step
             assert self._total is not None
-            return self._total
-        if self._options.outside == "zero":
-            self._note_extents([g for epoch in due for layer in self._layers[epoch] for g in layer])
-        return self._epoch(day)
-
-    def _note_extents(self, grids: Sequence[Grid]) -> None:
-        """Ground that a grid has once covered is not unstrained when a later grid leaves it out."""
-        for frame in {grid.frame for grid in grids} - self._seen:
-            self._seen.add(frame)
-            self._ever_inside |= frame.holds(self._placed(frame.crs)[0])
-
-    def _epoch(self, day: date) -> np.ndarray:
-        layers = [self._layer(grids) for grids in self._layers[day]]
-        if len(layers) == 1:
-            values = layers[0].values[None]
-        elif self._options.overlap is None:
-            values = self._merged(layers, day)[None]
-        else:
-            values = np.array([layer.values for layer in layers])
-            if self._options.overlap == "sum":
-                values = np.where(np.isnan(values).all(0), np.nan, np.nansum(values, 0))[None]
-        if self._options.outside == "zero":
-            outside = ~np.any([self._ever_inside, *(layer.inside for layer in layers)], axis=0)
-            form = next(grids[0].form for grids in self._layers[day] if grids)
-            values[:, :, outside] = to_reading(form, np.zeros((3, 1)), self._sign)
+        values = self._day(day) if self._total is None else self._total
+        if day >= self._last:
+            self._gaps.tell()
         return values
 
-    @property
-    def _sign(self) -> int:
-        return -1 if self._options.compression_positive else 1
-
-    def _merged(self, layers: list[_Layer], day: date) -> np.ndarray:
-        merged = layers[0]
-        for layer in layers[1:]:
-            gap = np.abs(merged.values - layer.values)
-            apart = (gap > _AGREEMENT * (1 + np.abs(layer.values))) & merged.whole & layer.whole
-            if apart.any():
-                point = self._points[apart.any(axis=0)][:1]
-                grids = (grid for grids in self._layers[day] for grid in grids)
-                files = [g.file for g in grids if self._holds(g.frame, point)]
-                raise InputError(
-                    f"For {epoch_name(day)}, {listing(files)} overlap on the route and differ by "
-                    f"up to {gap[apart].max():.2f} mm/m. Add {option('overlap', 'sum')} if their "
-                    f"effects add up, or {option('overlap', 'worst')} if they are alternatives."
-                )
-            better = np.isnan(merged.values).all(axis=0) | (layer.whole & ~merged.whole)
-            merged.values[:, better] = layer.values[:, better]
-            merged.whole |= layer.whole
-        return merged.values
-
-    def _holds(self, frame: Frame, point: np.ndarray) -> bool:
-        return bool(frame.holds(converter(self._crs, frame.crs)(point))[0])
-
-    def _layer(self, grids: list[Grid]) -> _Layer:
-        count = len(self._points)
-        layer = _Layer(np.full((3, count), np.nan), np.zeros(count, bool), np.zeros(count, bool))
-        for tiles in _by_lattice(grids):
-            form = tiles[0].form
-            lattice = self._lattices(tuple(tile.frame for tile in tiles), form)
-            if not lattice.inside.size:
-                continue
-            channels, whole = lattice.sample(tiles)
-            values = to_reading(form, channels, self._sign)
-            east = self._placed(tiles[0].frame.crs)[1]
-            if east is not None and gives_tensor(form):
-                values = tensor.in_axes(values, east[lattice.inside])
-            if len(lattice.inside) == count and len(tiles) == len(grids):
-                return _Layer(values, whole, ~layer.inside)
-            known = ~np.isnan(channels[0])
-            layer.values[:, lattice.inside[known]] = values[:, known]
-            layer.whole[lattice.inside] |= whole
-            layer.inside[lattice.inside] = True
-        return layer
-
-    def _lattice(self, frames: tuple[Frame, ...], form: tuple[str, ...]) -> Lattice:
-        return Lattice(frames, form, self._placed(frames[0].crs)[0], self._options)
-
-    def _place(self, crs: CRS) -> tuple[np.ndarray, np.ndarray | None]:
-        """Return the points in a grid's system, and where our east points in it if it differs."""
-        if same_crs(crs, self._crs):
-            return self._points, None
-        convert = converter(self._crs, crs)
-        points = convert(self._points)
-        step = (1e-5 if self._crs.is_geographic else 1.0, 0.0)
-        return points, unit_directions(crs, points, convert(self._points + step) - points)
-
-
-def _by_lattice(grids: list[Grid]) -> list[list[Grid]]:
-    groups: list[list[Grid]] = []
-    for grid in grids:
-        for group in groups:
-            if group[0].form == grid.form and offset_of(grid.frame, group[0].frame) is not None:
-                group.append(grid)
-                break
+    def _day(self, day: date) -> np.ndarray:
+        readings = [(part, part.reader.at(day)) for part in self._parts]
+        for edge in self._edges:
+            edge.look(day)
+        self._note_missing(readings, day)
+        if len(readings) > 1 and self._options.overlap is None:
+            values = self._merged(readings, day)[None]
         else:
-            groups.append([grid])
-    return groups
+            for part, reading in readings:
+                self._note_holes(part, reading.beside_gap, day)
+            worst = self._options.overlap == "worst" and readings
+            values = self._alternatives(readings) if worst else self._summed(readings)[None]
+        outside = self._outside if self._since is None else self._since > day.toordinal()
+        return np.where(outside, self._beyond, values) if outside.any() else values
+
+    def _summed(self, readings: list[tuple[_Part, Reading]]) -> np.ndarray:
+        if len(readings) == 1 and len(readings[0][0].at) == len(self._outside):
+            return readings[0][1].values
+        total = np.zeros((3, len(self._outside)))
+        for part, reading in readings:
+            for row, values in zip(total, reading.values, strict=True):
+                row[part.at] += values
+        return total
+
+    def _alternatives(self, readings: list[tuple[_Part, Reading]]) -> np.ndarray:
+        """Give each term a layer. Where a term has no say, it repeats one that has."""
+        other = np.full((3, len(self._outside)), np.nan)
+        for part, reading in readings:
+            other[:, part.at] = reading.values
+        layers = np.repeat(other[None], len(readings), axis=0)
+        for layer, (part, reading) in zip(layers, readings, strict=True):
+            layer[:, part.at] = reading.values
+        return layers
+
+    def _merged(self, readings: list[tuple[_Part, Reading]], day: date) -> np.ndarray:
+        values = np.full((3, len(self._outside)), np.nan)
+        whole = np.zeros(len(self._outside), bool)
+        for part, reading in readings:
+            so_far = values[:, part.at]
+            gap = np.abs(so_far - reading.values)
+            apart = gap > _AGREEMENT * (1 + np.abs(reading.values))
+            if (apart := apart & whole[part.at] & reading.whole).any():
+                grids = self._grids_at(part.at[apart.any(axis=0)][0], day)
+                raise InputError(
+                    f"For {epoch_name(day)}, {listing(grid.file for grid in grids)} overlap on the "
+                    f"route and differ by up to {gap[apart].max():.2f} mm/m. "
+                    f"{overlap_advice(grids)}"
+                )
+            better = np.isnan(so_far).all(axis=0) | (reading.whole & ~whole[part.at])
+            values[:, part.at[better]] = reading.values[:, better]
+            whole[part.at] |= reading.whole
+        for part, reading in readings:
+            self._note_holes(part, reading.beside_gap & ~whole[part.at], day)
+        return values
+
+    def _grids_at(self, point: int, day: date) -> list[Grid]:
+        terms = [part.term for part in self._parts if part.term.weights(day) is not None]
+        grids = (grid for term in terms for grid in _nearest_grids(term, day))
+        return [grid for grid in grids if self._places.on(grid.frame)[point]]
+
+    def _note_holes(self, part: _Part, beside_gap: np.ndarray, day: date) -> None:
+        if beside_gap.any():
+            self._gaps.holes[part.term.name].append(day)
+
+    def _note_missing(self, readings: list[tuple[_Part, Reading]], day: date) -> None:
+        """Note ground that a term covers on other days, and not on this one."""
+        pooled = []
+        for part, reading in readings:
+            if not part.term.record and not (self._options.overlap and self._several):
+                pooled.append((part, reading))
+            elif (part.covered & ~reading.inside).any():
+                if self._several:
+                    self._gaps.terms[part.term.name].append(day)
+                elif part.term.weights(day) is not None:  # otherwise the schedule has said so
+                    self._gaps.tiles.append(day)
+        if not all(reading.inside.all() for _, reading in pooled):
+            lacking = np.zeros(len(self._outside), bool)
+            for part, _ in pooled:
+                lacking[part.at] = True
+            for part, reading in pooled:
+                lacking[part.at[reading.inside]] = False
+            if lacking.any():
+                self._gaps.tiles.append(day)
+
+
+def _nearest_grids(term: Term, day: date) -> list[Grid]:
+    return term.grids[min(term.epochs, key=lambda epoch: abs(epoch - day))]
+
+
+class _Gaps:
+    """The days on which something was missing on the route, to be told of together."""
+
+    def __init__(self, options: GridOptions) -> None:
+        self._options = options
+        self.terms: dict[str, list[date]] = defaultdict(list)
+        self.tiles: list[date] = []
+        self.holes: dict[str, list[date]] = defaultdict(list)
+
+    def tell(self) -> None:
+        later = " All later totals are unknown there too." if self._options.incremental else ""
+        meaning = {
+            "sum": "the sum is unknown",
+            "worst": "the worst is that of the others, and may be too low",
+            None: "strain comes from the others, if any",
+        }[self._options.overlap]
+        for name, days in self.terms.items():
+            warn(
+                f"Not all of the overlapping grids exist for {_named(days)}: {name} has none on "
+                f"some or all of its ground, so {meaning} there.{later} Add the missing files. "
+                "Only a prediction that runs until the ground has settled can do without them."
+            )
+        if self.tiles:
+            early = f", or 0 with {option('outside', 'zero')} if no earlier grid covers it"
+            warn(
+                f"The grids for {_named(self.tiles)} leave out part of the route that those of "
+                f"other epochs cover. Strain there is unknown"
+                f"{early if self._options.outside == 'zero' else ''}.{later} Check that no tile "
+                "is missing."
+            )
+        for name, days in self.holes.items():
+            warn(
+                f"Cells without data lie on or beside the route in {name}, for {_named(days)}. "
+                "Along the edge of that gap, strain comes from the neighbouring cells alone."
+            )
+
+
+def _named(days: list[date]) -> str:
+    return listing(map(epoch_name, days), 6)

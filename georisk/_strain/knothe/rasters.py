@@ -1,7 +1,7 @@
 """A prediction written as GeoTIFFs, block by block."""
 
 import errno
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date
@@ -31,8 +31,10 @@ QUANTITIES = {
     "displacement": (("u_e", "u_n"), "mm"),
     "category": (("category",), ""),
 }
-#: The strains in mm/m at which the Polish terrain categories 0 to IV end.
-CATEGORY_TOPS = (0.3, 1.5, 3.0, 6.0, 9.0)
+# Where the Polish terrain categories 0 to IV end.
+_STRAIN_TOPS = (0.3, 1.5, 3.0, 6.0, 9.0)  # mm/m
+_TILT_TOPS = (0.5, 2.5, 5.0, 10.0, 15.0)  # mm/m
+_CURVATURE_TOPS = tuple(1 / radius for radius in (40, 20, 12, 6, 4))  # 1/km
 
 _BLOCK = 256
 _OPEN_FILES = 200  # below every system's default limit
@@ -47,6 +49,14 @@ class Peaks:
     compression: float = 0.0
 
 
+@dataclass(frozen=True)
+class _Batch:
+    """Files that are open together, and the days to compute for them."""
+
+    days: list[date]
+    files: list[tuple[str, date]]
+
+
 def file_name(quantity: str, day: date) -> str:
     """Name one raster of a prediction."""
     return f"{quantity}_{epoch_name(day)}.tif"
@@ -58,72 +68,91 @@ def write_prediction(
     frame: Frame,
     epochs: Sequence[date],
     extras: Sequence[str],
-    tags: Mapping[str, str],
+    tags: Mapping[date, Mapping[str, str]],
 ) -> Peaks:
-    """Write strain for every epoch, and the `extras` for every year's end."""
+    """Write strain for every epoch that has `tags`, and the `extras` for every year's end.
+
+    The other epochs count only for the terrain category.
+    """
     peaks = Peaks()
-    batches = _batches(epochs, len(extras))
+    batches = _batches(epochs, tags.keys(), extras)
     windows = [
         Window(left, top, min(_BLOCK, frame.width - left), min(_BLOCK, frame.height - top))
         for top in range(0, frame.height, _BLOCK)
         for left in range(0, frame.width, _BLOCK)
     ]
-    done = 0
+    done, total = 0, len(windows) * sum(len(batch.files) for batch in batches)
     for batch in batches:
-        wanted = [("strain", day) for day in batch]
-        wanted += [(quantity, day) for day in batch if is_year_end(day) for quantity in extras]
         with rasterio.Env(GDAL_CACHEMAX=64 << 20), ExitStack() as stack:
-            files = {key: stack.enter_context(_create(folder, *key, frame, tags)) for key in wanted}
+            files = {
+                key: stack.enter_context(_create(folder, *key, frame, tags[key[1]]))
+                for key in batch.files
+            }
             for window in windows:
-                for key, values in _block(panels, frame, window, batch, extras, peaks):
+                for key, values in _block(panels, frame, window, batch, peaks):
                     files[key].write(values.reshape(-1, window.height, window.width), window=window)
-                    done += key[0] == "strain"
-                    progress("Predicting", done, len(windows) * len(epochs))
-        for key in wanted:
+                    progress("Predicting", done := done + 1, total)
+        for key in batch.files:
             _check_whole(folder / file_name(*key))
     return peaks
 
 
-def _batches(epochs: Sequence[date], extras: int) -> list[list[date]]:
-    """Group epochs so that few enough files are open at once, by whole years where they fit."""
-    batches: list[list[date]] = [[]]
-    for _, days in groupby(epochs, key=lambda day: day.year):
-        year = list(days)
-        files = len(batches[-1]) + extras * sum(map(is_year_end, batches[-1]))
-        if batches[-1] and files + len(year) + extras > _OPEN_FILES:
-            batches.append([])
-        batches[-1] += year
+def _batches(
+    epochs: Sequence[date], written: Collection[date], extras: Sequence[str]
+) -> list[_Batch]:
+    """Group the files so that few enough are open at once, by whole years where they fit."""
+    batches = [_Batch([], [])]
+    for _, group in groupby(epochs, key=lambda day: day.year):
+        year = list(group)
+        files = [("strain", day) for day in year if day in written]
+        files += [(quantity, year[-1]) for quantity in extras]
+        for start in range(0, len(files), _OPEN_FILES):
+            some = files[start : start + _OPEN_FILES]
+            if start or len(batches[-1].files) + len(some) > _OPEN_FILES:
+                batches.append(_Batch([], []))
+            all_year = any(quantity == "category" for quantity, _ in some)
+            batches[-1].days.extend(year if all_year else sorted({day for _, day in some}))
+            batches[-1].files.extend(some)
     return batches
 
 
 def _block(
-    panels: Sequence[Panel],
-    frame: Frame,
-    window: Window,
-    epochs: Sequence[date],
-    extras: Sequence[str],
-    peaks: Peaks,
+    panels: Sequence[Panel], frame: Frame, window: Window, batch: _Batch, peaks: Peaks
 ) -> Iterator[tuple[tuple[str, date], np.ndarray]]:
     rows, columns = np.mgrid[window.toslices()]
     centres = frame.position(np.column_stack([columns.ravel(), rows.ravel()]) + 0.5)
-    timeline = Timeline(panels, centres, full=bool({*extras} - {"category"}))
-    greatest = np.zeros(len(centres))
-    for day in epochs:
+    quantities = {quantity for quantity, _ in batch.files}
+    timeline = Timeline(panels, centres, full=quantities != {"strain"})
+    category = np.zeros(len(centres), dtype="uint8")
+    for day in batch.days:
         values = timeline.at(moment(day))
         if values.any():
             values = np.round(values / _QUANTUM) * _QUANTUM + 0.0
             first, second = tensor.principal(values[:3])
             peaks.tension = max(peaks.tension, float(first.max()))
             peaks.compression = min(peaks.compression, float(second.min()))
-            greatest = np.maximum(greatest, np.maximum(first, -second))
-        yield ("strain", day), values[:3].astype("float32")
+            if "category" in quantities:
+                category = np.maximum(category, _category(values))
+        for quantity in (quantity for quantity, when in batch.files if when == day):
+            if quantity == "category":
+                yield (quantity, day), category
+            else:
+                yield (quantity, day), values[ROWS[quantity]].astype("float32")
         if is_year_end(day):
-            for quantity in extras:
-                if quantity == "category":
-                    yield (quantity, day), np.searchsorted(CATEGORY_TOPS, greatest).astype("uint8")
-                else:
-                    yield (quantity, day), values[ROWS[quantity]].astype("float32")
-            greatest[:] = 0
+            category = np.zeros_like(category)
+
+
+def _category(values: np.ndarray) -> np.ndarray:
+    """Return the worst terrain category that strain, tilt or curvature gives, from all `ROWS`."""
+    strain, curvature = (
+        np.abs(tensor.principal(values[ROWS[name]])).max(axis=0) for name in ("strain", "curvature")
+    )
+    by_each = [
+        np.searchsorted(_STRAIN_TOPS, strain),
+        np.searchsorted(_TILT_TOPS, np.hypot(*values[ROWS["tilt"]])),
+        np.searchsorted(_CURVATURE_TOPS, curvature),
+    ]
+    return np.max(by_each, axis=0).astype("uint8")
 
 
 def _create(folder: Path, quantity: str, day: date, frame: Frame, tags: Mapping[str, str]) -> Any:

@@ -1,7 +1,8 @@
 """A mining plan as a strain source, evaluated straight at the sample points."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 from pyproj import CRS
@@ -9,27 +10,42 @@ from pyproj import CRS
 from georisk._strain.knothe.epochs import epochs_for
 from georisk._strain.knothe.panel import Panel, moment
 from georisk._strain.knothe.timeline import Timeline
-from georisk._strain.source import Sampler
+from georisk._strain.source import Baseline, Sampler, exact_or_between
 
 # Points come in order along the route, so a run of them meets only a few panels.
 _RUN = 32_768
+_DAY = timedelta(days=1)
 
 
 class PanelSource:
     """A `StrainSource` that is known everywhere: far from every panel strain is truly zero."""
 
-    is_tensor = True
+    is_tensor = is_continuous = True
 
     def __init__(self, panels: Sequence[Panel], crs: CRS, years: tuple[int, int]) -> None:
         self.panels, self.crs = panels, crs
-        self.epochs = epochs_for(panels, *years)
+        new_years = {date(year, 1, 1) for year in range(years[0], years[1] + 1)}
+        self.epochs = sorted(new_years.union(epochs_for(panels, *years)))
         # Samples r/50 apart miss at most 0.1% of a peak between them.
         self.spacing = min(panel.r for panel in panels) / 50
+        self._still_until = min(panel.first_day for panel in panels) - _DAY
 
-    def baseline(self, laid: int) -> date | None:
-        """Return the end of the year before `laid`, unless nothing was mined by then."""
-        day = date(laid - 1, 12, 31)
-        return day if any(panel.first_day <= day for panel in self.panels) else None
+    @cached_property
+    def history(self) -> list[date]:
+        """The epochs from the eve of the first mining on."""
+        first, assessed = self._still_until.year, self.epochs[0].year
+        earlier = epochs_for(self.panels, first, assessed - 1) if first < assessed else []
+        return earlier + self.epochs
+
+    def year_share(self, year: int) -> float:  # noqa: ARG002
+        """Return 1: the epochs stand for every day."""
+        return 1.0
+
+    def baselines(self, laid: Sequence[date]) -> dict[date, Baseline]:
+        """Return the end of the day before each, unless nothing was mined by then."""
+        eves = [day - _DAY for day in laid if day - _DAY > self._still_until]
+        found = exact_or_between(self.history, eves) if eves else {}
+        return {day: found.get(day - _DAY, {}) for day in laid}
 
     def sampler(self, points: np.ndarray) -> Sampler:
         """Prepare to compute strain at points."""

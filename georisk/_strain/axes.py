@@ -1,0 +1,42 @@
+"""From a coordinate system's axes to right-angled ones in metres on the ground.
+
+Degrees, and projections that are not conformal, stretch one axis more than the other and may skew
+them. On the ground, east is along the system's first axis, and north is square to that.
+"""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from pyproj import CRS, Transformer
+
+_CONFORMAL = 1e-5
+_PROBES = 50
+
+
+def ground_axes(crs: CRS, points: np.ndarray) -> np.ndarray:
+    """Return (3, n): metres east per unit x, metres east per unit y, and metres north per unit y."""
+    if crs.is_engineering:
+        return np.repeat([[1.0], [0.0], [1.0]], len(points), axis=1)
+    to_degrees, step = _to_degrees(crs).transform, 1e-5 if crs.is_geographic else 1.0
+    geod: Any = crs.get_geod()
+    here = to_degrees(*points.T)
+    (x_azimuth, _, x), (y_azimuth, _, y) = (
+        geod.inv(*here, *to_degrees(*(points + move).T)) for move in np.eye(2) * step
+    )
+    angle = np.radians(x_azimuth - y_azimuth)
+    return np.array([x, y * np.cos(angle), y * np.abs(np.sin(angle))]) / step
+
+
+@lru_cache(maxsize=16)
+def _to_degrees(crs: CRS) -> Transformer:
+    return Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
+
+
+def to_ground(crs: CRS, points: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """Return (n, 2) vectors that point on the ground as the `steps` at `points` do in `crs`."""
+    x, skew, y = ground_axes(crs, points[:: len(points) // _PROBES + 1])
+    if (np.hypot(x - y, skew) < _CONFORMAL * x).all():
+        return steps
+    x, skew, y = ground_axes(crs, points)
+    return np.column_stack([x * steps[:, 0] + skew * steps[:, 1], y * steps[:, 1]])

@@ -1,0 +1,212 @@
+"""The days that grids answer for, the baselines among them, and what is missing in time."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date, timedelta
+from itertools import pairwise
+
+from georisk._feedback import listing, option, warn
+from georisk._options.strain import GridOptions
+from georisk._result import span
+from georisk._strain.grids.terms import Term
+from georisk._strain.source import Baseline, epoch_name, exact_or_between, is_year_end
+from georisk.errors import InputError
+
+_DAY = timedelta(days=1)
+# The last working day, or the end of a model's calendar of 360 days, will do for a year's end.
+_YEAR_END_SLACK = timedelta(days=3)
+
+
+class Schedule:
+    """The epochs of a set of terms within a range of years. Making one warns of the gaps."""
+
+    def __init__(
+        self, terms: Sequence[Term], options: GridOptions, years: tuple[int, int] | None
+    ) -> None:
+        self._terms = terms
+        self._filed = filed = sorted({day for term in terms for day in term.epochs})
+        self._lost = {day for term in terms for day in term.lost}
+        self._predicted = all(term.record for term in terms)
+        present = {day.year for day in filed}
+        # An epoch whose file is lost stays, as unknown, and so lowers its year's coverage.
+        days = {*filed, *(day for day in self._lost if day.year in present)}
+        for year in range(filed[0].year, filed[-1].year + 1):
+            ends = [day for day in (date(year, 1, 1), date(year, 12, 31)) if self._knows(day)]
+            days.update(ends if year in present or len(ends) == 2 else ())
+        first, last = years or (filed[0].year, filed[-1].year)
+        self._days = sorted(days)
+        self.history = [day for day in self._days if day.year <= last]
+        self.epochs = [day for day in self.history if day.year >= first]
+        if not self.epochs:
+            raise InputError(
+                f"{option('years', span(first, last))} matches no strain file: they cover "
+                f"{filed[0].year}-{filed[-1].year}. Change or remove it."
+            )
+        self.is_continuous = self._predicted and all(
+            record.course == "straight" or record.previous is None
+            for term in terms
+            for record in term.records.values()
+        )
+        self._check_years(first, last, options.incremental)
+        self._check_year_ends()
+        self._check_predictions(years)
+        self._check_rhythm(date.min if options.incremental else date(first, 1, 1))
+
+    def _knows(self, day: date) -> bool:
+        return all(term.weights(day) is not None for term in self._terms)
+
+    def _left_out(self, year: int) -> int:
+        ends = (term.records.get(date(year, 12, 31)) for term in self._terms)
+        return max((record.left_out for record in ends if record), default=0)
+
+    def year_share(self, year: int) -> float:
+        """Return how much of a year its epochs stand for, from 0 to 1."""
+        last, end = self._days[-1], date(year, 12, 31)
+        share = 1.0
+        if last.year == year and last < end - _YEAR_END_SLACK:
+            share = last.timetuple().tm_yday / end.timetuple().tm_yday
+        return share / (1 + self._left_out(year))
+
+    def _check_years(self, first: int, last: int, incremental: bool) -> None:
+        present = {day.year for day in self._days}
+        lost = [year for year in range(min(present), self.epochs[-1].year) if year not in present]
+        if lost and incremental:
+            raise InputError(
+                f"There is no strain for {listing(lost)}, so with {option('incremental', True)} every "
+                "later total would be too low. Add the missing files, or stop before them with "
+                f"{option('years')}."
+            )
+        if missing := [year for year in range(first, last + 1) if year not in present]:
+            warn(
+                f"There is no strain for {listing(missing)}. Those years are not assessed, and "
+                "runs of years stop at them."
+            )
+
+    def _check_year_ends(self) -> None:
+        lasts = {day.year: day for day in self.epochs}.values()
+        if early := [day for day in lasts if day < date(day.year, 12, 31) - _YEAR_END_SLACK]:
+            warn(
+                f"The strain files cover only part of {listing(day.year for day in early)}: they "
+                f"stop at {listing(early)}. Strain later in the year may be greater. Add a file "
+                "for the year's end."
+            )
+
+    def _check_predictions(self, years: tuple[int, int] | None) -> None:
+        first, last = years or (date.min.year, date.max.year)
+        for term in self._terms:
+            if lost := sorted(day for day in term.lost if first <= day.year <= last):
+                warn(
+                    f"Files of a prediction are missing from {term.name}, at least for "
+                    f"{listing(map(epoch_name, lost))}. Strain is unknown there. Add them, or run "
+                    "the prediction again."
+                )
+            bands = (grid.entries[0].band for day in term.epochs for grid in term.grids[day])
+            if any(dict(band.record).get("GEORISK_FORMAT") == "1" for band in bands):
+                warn(
+                    f"An earlier georisk predicted {term.name}. It left out days on which strain "
+                    "may peak, and did not record whether the ground had settled. Run the "
+                    "prediction again."
+                )
+        if thin := sorted({day.year for day in self.epochs if self._left_out(day.year)}):
+            warn(
+                f"The prediction was made with {option('year_ends_only', True)}, and so covers only "
+                f"part of {listing(thin)}: it misses strain that peaks within a year, as at a "
+                f"passing face. Predict without that, or assess with {option('panels')}."
+            )
+
+    def _check_rhythm(self, since: date) -> None:
+        """Warn where monthly or quarterly files skip a turn."""
+        for term in self._terms:
+            if term.grids[term.epochs[0]][0].entries[0].band.predicted:
+                continue
+            pairs = list(pairwise(term.epochs))
+            months = [round((after - before).days / 30.44) for before, after in pairs]
+            usual, count = Counter(months).most_common(1)[0] if months else (0, 0)
+            if not 0 < usual < 12 or count < 2 or count <= len(months) / 2:
+                continue
+            skips = [
+                f"{before} and {after}"
+                for (before, after), gap in zip(pairs, months, strict=True)
+                if gap >= 2 * usual and since < after and before < self.epochs[-1]
+            ]
+            if skips:
+                warn(
+                    f"In {term.name} there is a file every {usual} month(s), but none between "
+                    f"{listing(skips, 4)}. Check that no file is missing: strain may be too low."
+                )
+
+    def baselines(self, laid: Sequence[date]) -> dict[date, Baseline]:
+        """Return the strain before each day of laying, and warn where files cannot give it."""
+        still = {term.record.still_until for term in self._terms if term.record}
+        nodes = sorted({*self._days, *self._lost, *still})
+        unmined = min(still) if self._predicted else date.min
+        eves = {day: day - _DAY for day in laid if day - _DAY > unmined}
+        exact = exact_or_between(nodes, [eve for eve in eves.values() if self._knows(eve)])
+        found: dict[date, Baseline] = {day: {} for day in laid}
+        moved, unknown, uncut = {}, [], []
+        for day, eve in eves.items():
+            if eve in exact:
+                found[day] = exact[eve]
+            elif (other := self._stand_in(day, nodes)) is None:
+                uncut += [day] if day.year >= self._filed[0].year else []
+            else:
+                found[day] = {other: 1.0}
+                if not self._knows(other):
+                    unknown.append(day)
+                elif other != day:
+                    moved[day] = other
+        _warn_of_baselines(moved, unknown, uncut)
+        return found
+
+    def _stand_in(self, laid: date, nodes: list[date]) -> date | None:
+        """Choose the day to subtract for a pipe on whose eve strain is not known."""
+        eve = laid - _DAY
+        earlier = nodes[: bisect_right(nodes, eve)]
+        if earlier and earlier[-1] == eve:
+            return eve
+        # A file dated 1 January may well stand for its whole year, unless it is a prediction's.
+        if self._knows(laid) and (self._predicted or not is_year_end(eve)):
+            return laid
+        if not earlier:
+            return None
+        recent = [day for day in earlier if day.year >= laid.year - 1]
+        for day in reversed(recent):
+            if self._knows(day) or is_year_end(day) or day in self._lost:
+                return day if day in self._lost or self._stands_for(day, eve) else eve
+        if recent or any(term.record for term in self._terms):
+            return eve
+        raise InputError(
+            f"A pipe laid in {laid.year} needs the strain at the end of {laid.year - 1}, and there "
+            f"is no file for that year. Add it, or change {option('laid')}."
+        )
+
+    def _stands_for(self, day: date, eve: date) -> bool:
+        """Unmined ground cannot stand for a day in years that the prediction skipped."""
+        return day in self._days or eve.year >= self._filed[0].year
+
+
+def _laying_name(day: date) -> str:
+    return str(day.year) if is_year_end(day - _DAY) else day.isoformat()
+
+
+def _warn_of_baselines(moved: dict[date, date], unknown: list[date], uncut: list[date]) -> None:
+    if moved:
+        pairs = (f"{other} for {_laying_name(day)}" for day, other in moved.items())
+        warn(
+            "A date of laying cannot be honoured without the strain of the day before. An earlier "
+            f"file stands in ({listing(pairs, 4)}), so the pipe's strain may be too high or too "
+            f"low. Add a file for that day, or assess with {option('panels')}."
+        )
+    if unknown:
+        warn(
+            f"The strain before the pipe was laid ({listing(map(_laying_name, unknown))}) is not "
+            "known in full, so what the pipe has felt since is unknown too. Add the files for "
+            "that time, or predict from the first mining on."
+        )
+    if uncut:
+        warn(
+            f"There is no strain for {uncut[0].year - 1}, so the date of laying cannot be honoured: "
+            f"all of the strain in the files counts for a pipe laid in "
+            f"{listing(map(_laying_name, uncut))}."
+        )

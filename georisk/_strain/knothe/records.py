@@ -1,0 +1,65 @@
+"""What a prediction says of itself in each of its grids."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import fields
+from datetime import date, timedelta
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from georisk._strain.knothe.epochs import only_grows, settled_on
+from georisk._strain.knothe.panel import Panel
+from georisk._strain.record import Record
+
+# Of r, off a panel's reach: 1.7 r from its edge, strain is under 0.1% of its peak.
+_NEGLIGIBLE = 0.8
+
+
+def moving_ground(panels: Sequence[Panel]) -> tuple[float, ...]:
+    """Return west, south, east and north of the ground that the panels strain noticeably."""
+    boxes = np.array([p.reach + np.array([[1], [-1]]) * _NEGLIGIBLE * p.r for p in panels])
+    return (*boxes[:, 0].min(axis=0).round(2).tolist(), *boxes[:, 1].max(axis=0).round(2).tolist())
+
+
+def records_of(
+    panels: Sequence[Panel], crs: str, epochs: Sequence[date], written: Sequence[date]
+) -> dict[date, Record]:
+    """Describe the epochs that are written, out of all the `epochs` that the plan needs."""
+    still_until = min(panel.first_day for panel in panels) - timedelta(days=1)
+    plan, settled, moving = _digest(panels), settled_on(panels), moving_ground(panels)
+    from_rest = still_until >= date(epochs[0].year - 1, 12, 31)
+    left_out = Counter(day.year for day in {*epochs} - {*written} if day > still_until)
+    records = {}
+    for (previous, day), following in zip(
+        pairwise([None, *written]), [*written[1:], None], strict=True
+    ):
+        assert day is not None
+        skipped = left_out[day.year]
+        begins = still_until.year == day.year and still_until not in written
+        straight = not skipped and (not begins if previous else from_rest)
+        records[day] = Record(
+            plan=plan,
+            still_until=still_until,
+            settled=settled,
+            moving=moving,
+            crs=crs,
+            epoch=day,
+            previous=previous,
+            next=following,
+            course="straight" if straight else "unknown",
+            left_out=0 if only_grows(panels) else skipped,
+        )
+    return records
+
+
+def _digest(panels: Sequence[Panel]) -> str:
+    """Identify a plan by all that decides its strain, whatever its panels' names and order."""
+
+    def described(panel: Panel) -> str:
+        values = (getattr(panel, item.name) for item in fields(panel) if item.name != "name")
+        return repr([v.wkb_hex if isinstance(v, shapely.Geometry) else v for v in values])
+
+    return hashlib.sha256("".join(sorted(map(described, panels))).encode()).hexdigest()[:16]

@@ -1,0 +1,63 @@
+"""What `predict` records in each grid, so that a reader can tell missing strain from none."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from datetime import date
+from typing import Literal
+
+from georisk.errors import InputError
+
+FORMAT_TAG, RECORD_TAG = "GEORISK_FORMAT", "GEORISK_RECORD"
+#: Grids of format 1 have no record.
+FORMAT_VERSION = 2
+
+_DATES = ("epoch", "previous", "next", "still_until", "settled")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """One grid's place in its prediction."""
+
+    #: A digest of the panels. Grids that share it are parts of one forecast, in time or in space.
+    plan: str
+    #: The last day before any mining.
+    still_until: date
+    #: The day from which the ground keeps its strain, whether or not the prediction gets there.
+    settled: date | None
+    #: West, south, east and north of all ground that moves. A grid that covers less was cut.
+    moving: tuple[float, ...]
+    #: The name of the system of `moving`, since a grid keeps its tags when it is reprojected.
+    crs: str
+    epoch: date
+    #: The epochs written before and after this one, if any.
+    previous: date | None
+    next: date | None
+    #: Whether strain went in a straight line from `previous`, or else from 0 on `still_until`.
+    course: Literal["straight", "unknown"]
+    #: How many epochs of this year, at which strain may peak, were not written.
+    left_out: int
+
+    def tags(self) -> dict[str, str]:
+        """Return the record as a file's tags."""
+        return {FORMAT_TAG: str(FORMAT_VERSION), RECORD_TAG: json.dumps(asdict(self), default=str)}
+
+
+def read_record(tags: Mapping[str, str], file: object) -> Record | None:
+    """Return the record in a file's tags, if it has one."""
+    if RECORD_TAG not in tags:
+        return None
+    try:
+        if int(tags.get(FORMAT_TAG, FORMAT_VERSION)) > FORMAT_VERSION:
+            raise InputError(f"{file} was written by a newer georisk. Upgrade to read it.")
+        facts = json.loads(tags[RECORD_TAG])
+        facts |= {name: facts[name] and date.fromisoformat(facts[name]) for name in _DATES}
+        west, south, east, north = map(float, facts["moving"])
+        facts |= {"moving": (west, south, east, north), "left_out": int(facts["left_out"])}
+        return Record(**facts)
+    except InputError:
+        raise
+    except (ValueError, TypeError, KeyError) as error:
+        raise InputError(
+            f"{file} has a damaged {RECORD_TAG} tag. Run the prediction again."
+        ) from error

@@ -51,6 +51,8 @@ class PredictResult(Result):
     bounds: list[float]
     #: The distinct values of B/r that were used.
     b: list[float]
+    #: Where each of the panels' parameters came from: a field, an option or its default.
+    panel_parameters: dict[str, str]
     strain_max: float
     strain_min: float
     #: Whether the grids reach over all ground that the panels move.
@@ -60,10 +62,12 @@ class PredictResult(Result):
 
     def __str__(self) -> str:
         years = span(self.epochs[0][:4], self.epochs[-1][:4])
+        sources = "; ".join(f"{name}: {where}" for name, where in self.panel_parameters.items())
         return "\n".join(
             [
                 f"Predicted {counted(self.panel_count, 'panel')} for {years} "
                 f"({counted(len(self.epochs), 'epoch')}), with b = {listing(self.b)}.",
+                f"Panel parameters: {sources}.",
                 f"Grid: {self.width} by {self.height} cells of {self.cell:g} m in {self.crs}.",
                 f"Greatest tension: {self.strain_max:.2f} mm/m. "
                 f"Greatest compression: {self.strain_min:.2f} mm/m.",
@@ -144,6 +148,7 @@ def predict(
         height=frame.height,
         bounds=frame.bounds,
         b=used,
+        panel_parameters=plan.parameters.sources,
         strain_max=round(peaks.tension, 4),
         strain_min=round(peaks.compression, 4),
         covers_all_movement=bool(frame.holds(np.reshape(last.moving, (2, 2))).all()),

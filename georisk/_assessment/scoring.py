@@ -70,7 +70,10 @@ def score_years(task: Task) -> Iterator[YearScores]:
         if task.source.is_continuous:
             extremes.start_from_zero()
         known = extremes.known() * task.source.year_share(year)
-        yield YearScores(year, _columns(task, extremes.highs, extremes.lows, known))
+        columns = _columns(task, extremes.highs, extremes.lows, known)
+        # A segment that is yet to be laid has no row, and is no gap beside its neighbours.
+        columns["coverage"][task.laid_day > np.datetime64(date(year, 12, 31))] = 1.0
+        yield YearScores(year, columns)
 
 
 class _Extremes:

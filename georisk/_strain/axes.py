@@ -15,7 +15,7 @@ _PROBES = 50
 
 
 def ground_axes(crs: CRS, points: np.ndarray) -> np.ndarray:
-    """Return (3, n): metres east per unit x, metres east per unit y, and metres north per unit y."""
+    """Return (3, n): metres east per unit x, east per unit y, and north per unit y."""
     if crs.is_engineering:
         return np.repeat([[1.0], [0.0], [1.0]], len(points), axis=1)
     to_degrees, step = _to_degrees(crs).transform, 1e-5 if crs.is_geographic else 1.0

@@ -211,3 +211,29 @@ def test_rerun_replaces_only_the_earlier_prediction(tmp_path):
         georisk.predict(panels(BOX), **options)
     georisk.predict(panels(BOX), overwrite=True, **options)
     assert sorted(file.name for file in tmp_path.iterdir()) == ["notes.txt", "strain_2019.tif"]
+
+
+@pytest.mark.parametrize(
+    ("fields", "west", "category"),
+    [
+        ({}, 0, 3),  # over the edge: no strain, but a tilt of 6 mm/m
+        ({"thickness": 0.25, "depth": 100}, 20, 3),  # 1.9 mm/m, but a radius of 8 km
+        ({"b": 0.8}, 160, 4),  # 7.3 mm/m, and a tilt of 3.6 mm/m
+        ({"azimuth": 90}, -1000, 3),  # the face has passed, and left level ground
+    ],
+)
+def test_terrain_category_is_the_worst_of_strain_tilt_and_curvature(
+    tmp_path, fields, west, category
+):
+    bounds = (WEST - west - 1, SOUTH - 1, WEST - west + 1, SOUTH + 1)
+    plan = panels(shapely.box(0, -2000, 2000, 2000), **fields)
+    options = {"cell": 2, "bounds": bounds, "also": "category", "year_ends_only": True}
+    georisk.predict(plan, output=tmp_path, **options)
+    with rasterio.open(tmp_path / "category_2019.tif") as grid:
+        assert grid.read().item() == category
+
+
+def test_too_many_cells_times_epochs_are_refused_at_once(tmp_path):
+    with pytest.raises(georisk.InputError, match="20,000,000,000 cells times epochs"):
+        georisk.predict(panels(BOX, azimuth=90), cell=0.1, output=tmp_path / "out")
+    assert not list(tmp_path.iterdir())

@@ -73,14 +73,16 @@ class Schedule:
         lost = [year for year in range(min(present), self.epochs[-1].year) if year not in present]
         if lost and incremental:
             raise InputError(
-                f"There is no strain for {listing(lost)}, so with {option('incremental', True)} every "
-                "later total would be too low. Add the missing files, or stop before them with "
-                f"{option('years')}."
+                f"There is no strain for {listing(lost)}, so with {option('incremental', True)} "
+                "every later total would be too low. Add the missing files, or stop before them "
+                f"with {option('years')}."
             )
         if missing := [year for year in range(first, last + 1) if year not in present]:
+            early = incremental and missing[0] < min(present)
             warn(
                 f"There is no strain for {listing(missing)}. Those years are not assessed, and "
                 "runs of years stop at them."
+                + (" The totals leave out any strain that arose then." if early else "")
             )
 
     def _check_year_ends(self) -> None:
@@ -110,9 +112,9 @@ class Schedule:
                 )
         if thin := sorted({day.year for day in self.epochs if self._left_out(day.year)}):
             warn(
-                f"The prediction was made with {option('year_ends_only', True)}, and so covers only "
-                f"part of {listing(thin)}: it misses strain that peaks within a year, as at a "
-                f"passing face. Predict without that, or assess with {option('panels')}."
+                f"The prediction was made with {option('year_ends_only', True)}, and so covers "
+                f"only part of {listing(thin)}: it misses strain that peaks within a year, as at "
+                f"a passing face. Predict without that, or assess with {option('panels')}."
             )
 
     def _check_rhythm(self, since: date) -> None:
@@ -206,7 +208,7 @@ def _warn_of_baselines(moved: dict[date, date], unknown: list[date], uncut: list
         )
     if uncut:
         warn(
-            f"There is no strain for {uncut[0].year - 1}, so the date of laying cannot be honoured: "
-            f"all of the strain in the files counts for a pipe laid in "
+            f"There is no strain for {uncut[0].year - 1}, so the date of laying cannot be "
+            "honoured: all of the strain in the files counts for a pipe laid in "
             f"{listing(map(_laying_name, uncut))}."
         )

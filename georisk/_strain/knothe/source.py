@@ -37,7 +37,7 @@ class PanelSource:
         earlier = epochs_for(self.panels, first, assessed - 1) if first < assessed else []
         return earlier + self.epochs
 
-    def year_share(self, year: int) -> float:  # noqa: ARG002
+    def year_share(self, year: int) -> float:
         """Return 1: the epochs stand for every day."""
         return 1.0
 

@@ -1,12 +1,11 @@
 """Directions and gradients are taken on the ground, whatever the grid's projection does to it."""
 
-import numpy as np
 import pytest
 import shapely
 from pyproj import Transformer
 from rasterio import Affine
 
-from tests.helpers import frame, table, uniform, write_grid
+from tests.helpers import SOUTH, WEST, centres, frame, table, uniform, write_grid
 
 NEAR = "+proj=aeqd +lat_0=51.5 +lon_0=16.1 +datum=WGS84"
 ROUTE = frame(shapely.LineString([(-15, -20), (15, 20)]), crs=NEAR).to_crs(2180)
@@ -28,8 +27,8 @@ def test_direction_of_the_pipe(assess, folder, crs):
 
 @pytest.mark.parametrize("crs", SYSTEMS)
 def test_gradient_of_displacement(assess, folder, crs):
-    row, column = np.mgrid[:30, :40] + 0.5
-    x, y = Transformer.from_crs(crs, NEAR, always_xy=True).transform(*cells(crs) * (column, row))
+    east, north = centres(cells(crs))
+    x, y = Transformer.from_crs(crs, NEAR, always_xy=True).transform(east + WEST, north + SOUTH)
     bands = [x + 0.2 * y, 0.8 * x + 4 * y]
     write_grid(folder / "u_2019.tif", bands, ("u_e", "u_n"), cells(crs), crs, units="mm")
     assert table(assess(ROUTE).output).strain_axial.to_numpy() == pytest.approx(AXIAL, abs=0.002)

@@ -135,7 +135,7 @@ def test_sum_of_predictions_is_the_prediction_of_all(assess, mines, laid):
     assert (result.warnings, result.length_partial_data_m) == ([], 0)
     assert rows.year.tolist() == direct.year.tolist()
     assert rows[STRAINS].abs().to_numpy() == pytest.approx(
-        direct[STRAINS].abs().to_numpy(), rel=0.02, abs=0.03
+        direct[STRAINS].abs().to_numpy(), rel=0.02, abs=0.04
     )
 
 

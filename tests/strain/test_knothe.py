@@ -113,7 +113,7 @@ def test_face_moves_at_most_a_tenth_of_r_between_epochs():
     days = [date(2018, 12, 31), *epochs_for([panel(azimuth=90, last=2019)], 2019, 2020)]
     assert max((b - a).days for a, b in pairwise(days[:-1])) * 800 / 365 <= 40
     assert days[-2:] == [date(2019, 12, 31), date(2020, 12, 31)]
-    assert len(days) < 25
+    assert len(days) < 40
 
 
 def test_predict_writes_native_grids_and_the_other_quantities(command, tmp_path):

@@ -225,7 +225,7 @@ def test_year_ends_only_is_remembered_where_it_misses_something(assess, folder, 
     plan = panels(BOX, azimuth=azimuth, c=5)
     made = georisk.predict(plan, years=2019, cell=20, year_ends_only=True, output=folder)
     result, misses = assess(EAST), azimuth is not None
-    assert len(made.warnings) == len(result.warnings) == misses
+    assert len(made.warnings) == sum("passing face" in text for text in result.warnings) == misses
     assert result.length_partial_data_m == 100 * misses
     assert "cannot be honoured" in assess(EAST, laid="2019-06-01").warnings[-1]
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from georisk._feedback import progress
 from georisk._io.folders import mend_folders
+from georisk._io.scratch import SUFFIX as SCRATCH_SUFFIX
 from georisk._io.tables import TABLE_SUFFIXES, Table
 from georisk._io.text import PathLike, existing_file
 from georisk._options.strain import GridOptions
@@ -99,7 +100,7 @@ def _walk(path: Path, hidden: bool) -> Iterator[tuple[Path, bool]]:
             f"The folder {path} cannot be read: {error.strerror}. Check that you may open it."
         ) from error
     for child in children:
-        if child.name not in (".git", ".svn", ".venv"):
+        if child.name not in (".git", ".svn", ".venv") and not child.name.endswith(SCRATCH_SUFFIX):
             yield from _walk(child, hidden or child.name.startswith("."))
 
 

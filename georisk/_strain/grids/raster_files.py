@@ -191,9 +191,11 @@ def located(bands: list[Band], options: GridOptions, listed: CRS | None = None) 
 
 
 def _check_site(frame: Frame, path: Path, listed: bool) -> None:
-    middle = frame.corners.mean(axis=0, keepdims=True)
+    with suppress(InputError):  # the middle decides, since a large grid's corners may stick out
+        check_area(frame.corners.mean(axis=0, keepdims=True), frame.crs, path, "strain_crs")
+        return
     try:
-        check_area(middle, frame.crs, path, "strain_crs")
+        check_area(frame.corners, frame.crs, path, "strain_crs")
     except InputError as error:
         if listed:
             raise InputError(

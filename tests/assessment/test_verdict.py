@@ -47,8 +47,8 @@ def test_pipe_that_cannot_go_over(assess, folder):
     assert "300 m of pipe cannot go over the threshold of 50 at any strain" in lead(result)
 
 
-def test_risk_that_dips_at_the_top_of_the_scale_can_still_go_over():
-    # 12 points score 50 at the top and 10.83 at 1 mm/m; 90 points score 90.
+def test_whether_a_pipe_can_go_over_depends_on_its_threshold():
+    # At the top of the scale 12 points score 50, and 90 points 90.
     found = cannot_go_over(load("mamdani").engine, np.array([12, 12, 90.0]), np.array([50, 49, 90]))
     assert found.tolist() == [True, False, True]
 
@@ -123,7 +123,7 @@ def test_record_of_a_fit_is_passed_on(assess, tmp_path):
     assert "fit" not in record(assess(panels=path).output)
     fit = {"fitted_panels": ["W1"], "parameters": {"a": {"value": 0.8}}}
     with closing(sqlite3.connect(path)) as database:
-        database.execute(
-            "CREATE TABLE georisk_run AS SELECT 'fit' AS key, ? AS value", [json.dumps(fit)]
-        )
+        database.execute("CREATE TABLE georisk_run (key TEXT, value TEXT)")
+        database.execute("INSERT INTO georisk_run VALUES ('fit', ?)", [json.dumps(fit)])
+        database.commit()
     assert json.loads(record(assess(panels=path).output)["fit"]) == fit

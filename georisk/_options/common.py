@@ -12,7 +12,7 @@ from georisk._options.declaration import REQUIRED, Command, Group, declare
 from georisk.errors import InputError
 
 FIRST_YEAR, LAST_YEAR = 1800, 2300
-TABLES = (".csv", ".xlsx", ".xls", ".txt")
+TABLES = (".csv", ".xlsx", ".xls", ".xlsb", ".ods", ".txt")
 
 
 @dataclass(frozen=True, kw_only=True)

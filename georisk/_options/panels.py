@@ -122,7 +122,9 @@ class PanelFile(Group):
         positional=True,
         common=True,
     )
-    layer: str | None = declare(None, "Layer", "The panels' layer, where the file has several.")
+    layer: tuple[str, ...] | None = declare(
+        None, "Layer", "The panels' layer, where the file has several.", many=True
+    )
     crs: Any = declare(
         None,
         "Coordinate system of the panels",

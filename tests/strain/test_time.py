@@ -154,7 +154,7 @@ def test_history_begins_with_the_mining_and_is_felt_from_the_laying():
     felt = list(felt_strain(source, points, laid, baselines, source.history))
     assert [step.laid[1] for step in felt] == [day >= laid[1].item() for day in source.history]
     expected = rectangles([(0, -300, 600, 300), (120, -300, 600, 300)], *points[:1].T)[:, :, 0]
-    assert felt[-1].strain[0].T == pytest.approx(expected, abs=1e-9)
+    assert pytest.approx(expected, abs=1e-9) == felt[-1].strain[0].T
 
 
 def test_very_many_dates_of_laying_are_interpolated(assess, monkeypatch):

@@ -19,7 +19,7 @@ from georisk._options.panels import PanelOptions
 from georisk._options.results import Surroundings
 from georisk._report.risk.frame import Frame
 from georisk._result import span
-from georisk._strain.knothe.parameters import _column
+from georisk._strain.knothe.parameters import field_for
 from georisk.errors import InputError
 
 STAGES = ("planned", "mined", "being_mined", "undated")
@@ -98,7 +98,7 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
     own = PanelOptions(panel_fields=options.panel_fields).fields
     columns = {name: table.column(field, "panel_fields") for name, field in own.items()}
     first, last = (
-        _years(table, columns.get(name) or _column(table, name) or table.find(stored))
+        _years(table, columns.get(name) or field_for(table, name) or table.find(stored))
         for name, stored in (("start", "first_day"), ("end", "last_day"))
     )
     if (undated := (first == 0) | (last == 0)).any():

@@ -84,7 +84,7 @@ class _Reader:
         columns |= {n: table.column(own, "panel_fields") for n, own in options.fields.items()}
         free = Table(table.frame.drop(columns=list({*columns.values()})), table.name)
         for name in _SPELLINGS:
-            if name not in columns and (column := _column(free, name)):
+            if name not in columns and (column := field_for(free, name)):
                 columns[name] = column
         self._spare = [name for name in table.frame.columns if name not in columns.values()]
 
@@ -174,7 +174,7 @@ def _mapping(name: str) -> str:
     return f"Name a field of your own with {option('panel_fields', f'{name}=FIELD')}."
 
 
-def _column(table: Table, name: str) -> str | None:
+def field_for(table: Table, name: str) -> str | None:
     """Find a parameter's field. Its English name wins, and other names must agree."""
     english = table.find(name)
     others = [c for c in table.frame.columns if c != english and _stands_for(c, name)]

@@ -18,8 +18,10 @@ from georisk._report.risk.backgrounds.choice import Backgrounds
 from georisk._report.risk.backgrounds.rasters import Raster
 from georisk._report.risk.backgrounds.vectors import Vector
 from georisk._report.risk.digest import CANVAS, Digest
+from georisk._report.risk.mining import name_spots
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.tables import compensator_order
+from georisk._report.risk.views import FEW_ROUTES
 from georisk._report.risk.yearly_values import UNKNOWN
 
 _MOST_MARKERS, _MOST_RINGS = 20_000, 24
@@ -43,6 +45,7 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
             words.year_line(row, digest.overstressed[row.year] if checked else None)
             for row in result.year_totals().itertuples()
         ],
+        "fewRoutes": len(scene.routes) <= FEW_ROUTES,
         "size": CANVAS,
         "origin": scene.frame.origin.tolist(),
         "unit": scene.frame.unit,
@@ -133,8 +136,9 @@ def _panels(scene: Scene, windows: list[np.ndarray]) -> list[dict[str, Any]]:
             "first": int(mining.first[i]),
             "last": int(mining.last[i]),
             "outline": _outline(shapes[i : i + 1]),
-            "spot": shapely.get_coordinates(shapely.point_on_surface(shapes[i]))[0]
-            .round(1)
+            "spots": name_spots(shapes[i])[: 49 if len(mining) < 200 else 5]
+            .round()
+            .astype(int)
             .tolist(),
             "side": round(float(shapely.area(shapes[i])) ** 0.5),
         }
@@ -162,12 +166,14 @@ def _backgrounds(found: Backgrounds, windows: list[np.ndarray], scene: Scene) ->
 
 def _vector(vector: Vector, windows: list[np.ndarray], most: int) -> dict[str, Any]:
     shapes = _simplified(vector.shapes, windows, most)
-    labels = [label for window in windows[:4] for label in vector.labels(window, 30)]
+    labels = [
+        label for window in [*windows[1:8], windows[0]] for label in vector.labels(window, 25)
+    ]
     return {
         "title": vector.title,
         "colour": vector.colour,
         "outlines": [_outline(shapes[shapely.get_dimensions(shapes) == kind]) for kind in range(3)],
-        "labels": [(round(x), round(y), text) for x, y, text in labels],
+        "labels": [(round(x), round(y), round(angle), text) for x, y, angle, text in labels],
     }
 
 

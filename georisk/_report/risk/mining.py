@@ -52,6 +52,14 @@ class Mining:
         return [(i, float(gaps[i])) for i in near[np.lexsort((-self.last[near], gaps[near]))]]
 
 
+def name_spots(shape: shapely.Geometry) -> np.ndarray:
+    """Return (n, 2) places within a panel for its name, from the middle outwards."""
+    low, high = np.reshape(shape.bounds, (2, 2))
+    shares = np.stack(np.meshgrid(*[np.linspace(0.14, 0.86, 7)] * 2), axis=-1).reshape(-1, 2)
+    points = low + shares[np.argsort(np.hypot(*(shares - 0.5).T), kind="stable")] * (high - low)
+    return points[shapely.contains_xy(shape, *points.T)]
+
+
 def stored_mining(panels: gpd.GeoDataFrame | None, frame: Frame) -> Mining:
     """Take the layer ``panels`` of a result, if it has one."""
     if panels is None:

@@ -19,12 +19,13 @@ from georisk._report.page import INK
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
 from georisk._report.risk.backgrounds.rasters import Tile
+from georisk._report.risk.backgrounds.vectors import Vector
 from georisk._report.risk.frame import round_step
-from georisk._report.risk.marker_groups import marker_groups
-from georisk._report.risk.mining import STAGES
+from georisk._report.risk.marker_groups import Group, marker_groups
+from georisk._report.risk.mining import STAGES, name_spots
 from georisk._report.risk.paper_labels import Labels
 from georisk._report.risk.scene import Scene
-from georisk._report.risk.views import View
+from georisk._report.risk.views import FEW_ROUTES, View
 
 DPI = 150
 MARKER: dict[str, Any] = {"marker": "D", "ms": 4, "color": COMPENSATOR_COLOUR, "mew": 0.8, "ls": ""}
@@ -36,6 +37,7 @@ RING: dict[str, Any] = {
     "mew": 1.3,
     "ls": "",
 }
+TINT: dict[str, Any] = {"color": ZONE_COLOUR, "alpha": 0.3, "solid_capstyle": "round"}
 PANEL_STYLES: dict[str, dict[str, Any]] = {
     "planned": {"fc": "none", "ec": PANEL_COLOUR, "lw": 0.6, "ls": (0, (4, 3))},
     "mined": {"fc": (PANEL_COLOUR, 0.22), "ec": PANEL_COLOUR, "lw": 0.5},
@@ -45,6 +47,7 @@ PANEL_STYLES: dict[str, dict[str, Any]] = {
 
 _VECTOR_STROKES = 20_000
 _MOST_NAMES = 25
+_RINGS_FROM = 12.0  # metres for a point
 
 
 class _Picture(Artist):
@@ -85,10 +88,10 @@ class MapFrame:
         self._width = float(
             np.clip(0.06 * width * height / max(ink, 1), 0.5, 3 if view.letter else 2.2)
         )
-        self._pipe = None
-        if 0 < ink < 3 * width:
-            lines = shapely.line_merge(shapely.multilinestrings(self._strokes))
-            self._pipe = lines.simplify(self._metres)
+        self._labels.avoid(self._strokes, 1.3 * self._width)
+        self._aside = (2.1 * self._width + 5) * self._metres
+        # On the overview of a network they would be a clutter with no pipe to tell them by.
+        self._marked = bool(view.letter) or len(scene.routes) <= FEW_ROUTES
         self._markers, self._backgrounds = scene.markers(), Backgrounds()
         self._drawn: list[Artist] = []
 
@@ -96,7 +99,7 @@ class MapFrame:
         frame, words = self._scene.frame, self._scene.words
         corners = frame.coordinates(self.window)
         step = round_step(min(width, height, 330) / 2.1 * self._metres / frame.unit)
-        while step * frame.unit / self._metres < 48:
+        while step * frame.unit / self._metres < 42:
             step = round_step(step * 2.5)
         for way, axis in enumerate((axes.xaxis, axes.yaxis)):
             marks = np.arange(np.ceil(corners[0, way] / step), corners[1, way] / step) * step
@@ -119,75 +122,84 @@ class MapFrame:
         size = bar / self._metres
         ink: dict[str, Any] = {"color": INK, "lw": 1.2, "zorder": 6}
         self._axes.plot(*at((10, 12), (10, 8), (10 + size, 8), (10 + size, 12)).T, **ink)
-        self._labels.add(self._scene.words.distance(bar), at((10 + size / 2, 15))[0])
+        self._labels.add(self._scene.words.distance(bar), at((10 + size / 2, 15)))
         x, top = width - 12, height - 7
         arrow = (x, top - 18), (x, top), (x - 3, top - 6), (x, top), (x + 3, top - 6)
         self._axes.plot(*at(*arrow).T, **ink)
-        self._labels.add("N", at((x, top - 24))[0])
+        self._labels.add("N", at((x, top - 24)))
+        self._labels.avoid(at((10, 9), (10 + size, 9), (x, top), (x, top - 18)).reshape(2, 2, 2), 3)
 
-    def point_out(self, others: Sequence["MapFrame"], zones: np.ndarray) -> None:
-        """Mark where the close-ups lie, and circle the zones that would be too small to see."""
+    def point_out(self, others: Sequence["MapFrame"], zones: np.ndarray) -> bool:
+        """Mark where the close-ups lie. Circle zones if they are too small to see, and say so."""
         for other in others:
             middle = other.window.mean(axis=0)
             half = np.maximum(other.window[1] - middle, 12 * self._metres)
-            box = Rectangle(tuple(middle - half), *2 * half, fill=False, ec=INK, lw=0.7, zorder=4)
+            box = Rectangle(tuple(middle - half), *2 * half, fill=False, ec=INK, lw=0.7, zorder=1.9)
             self._axes.add_artist(box)
-            for side in ((-1, 1), (1, 1), (-1, -1), (1, -1)):
-                corner = middle + half * side
-                if self._labels.add(
-                    other._view.letter, corner, np.multiply(side, (0, 7)), size=10, weight="bold"
-                ):
-                    break
-        self._axes.plot(*zones.T, zorder=4, **RING)
+            sides = np.array([(-1, 1), (1, 1), (-1, -1), (1, -1), (0, 1), (0, -1)])
+            corners = middle + sides * (half + (0, 7 * self._metres))
+            if not self._labels.add(other._view.letter, corners, 10, weight="bold"):
+                self._labels.write(other._view.letter, corners[0], 10, weight="bold")
+        rings = np.empty((0, 2))
+        for zone in zones if self._metres > _RINGS_FROM else ():
+            if (np.hypot(*(rings - zone).T) > 8 * self._metres).all():
+                rings = np.vstack([rings, zone])
+        self._axes.plot(*rings.T, zorder=4, **RING)
+        return len(rings) > 0
 
     def surround(self, backgrounds: Backgrounds) -> None:
-        """Draw the backgrounds that never change, and write the names."""
+        """Draw what never changes around the pipe, and write the names."""
         self._backgrounds, axes, labels = backgrounds, self._axes, self._labels
         self._pictures(0, dated=False)
+        if self._view.trace:
+            axes.plot(*np.transpose(self._view.trace), lw=6.5 * self._width, zorder=1.5, **TINT)
+        for group in self._groups(9999):
+            spots = group.points + self._aside * group.directions[:, ::-1] * (-1, 1)
+            labels.avoid(np.stack([spots, spots], axis=1), 4)
         for x, y, text, *across in self._view.ticks:
-            side, reach = np.array(across), 2.2 * self._width + 5
-            if labels.add(text, (x, y), side * (reach + (2.3 * len(text) + 2, 6) * np.abs(side))):
-                axes.plot(
-                    *((x, y) + np.outer((0, reach), side) * self._metres).T,
-                    c=INK,
-                    lw=0.6,
-                    zorder=1.9,
-                )
+            side, reach = np.array(across) * self._metres, 2.2 * self._width + 5
+            if labels.add(
+                text, [(x, y) + side * (reach + (2.3 * len(text) + 2, 6) * np.abs(across))]
+            ):
+                axes.plot(*((x, y) + np.outer((0, reach), side)).T, c=INK, lw=0.6, zorder=1.9)
         for x, y, text in self._view.names:
-            labels.add(text, (x, y), (0, 12), style="italic")
+            shifts = np.array([(0, 12), (0, -12), (3 * len(text) + 9, 0), (-3 * len(text) - 9, 0)])
+            labels.add(text, (x, y) + shifts * self._metres, style="italic")
+        self._panel_names()
+        for vector in backgrounds.vectors:
+            self._vector(vector)
+
+    def _panel_names(self) -> None:
         mining = self._scene.mining
         inside = shapely.clip_by_rect(mining.shapes, *self.window.ravel())
         for index in np.flatnonzero(shapely.area(inside) > (13 * self._metres) ** 2):
+            spots, name = name_spots(inside[index]), mining.names[index][:20]
             roomy = shapely.area(inside[index]) > (40 * self._metres) ** 2
-            text = mining.names[index][:20] + f"\n{mining.years(index)}".rstrip() * bool(roomy)
-            if (spot := self._clear_spot(inside[index], 14 if roomy else 8)) is not None:
-                labels.add(text, spot, size=7 if roomy else 6, color=PANEL_COLOUR, zorder=1.9)
-        for vector in backgrounds.vectors:
-            dense: dict[str, Any] = {"rasterized": len(vector.shapes) > 2000, "zorder": 0.8}
-            near = shapely.clip_by_rect(vector.shapes, *self._margin(20).ravel())
-            near = shapely.simplify(near[~shapely.is_empty(near)], self._metres / 4)
-            kind = shapely.get_dimensions(near)
-            area = {"fc": (vector.colour, 0.16), "ec": (vector.colour, 0.6), "lw": 0.3}
-            axes.add_artist(PathPatch(_path(near[kind == 2]), **area, **dense))
-            axes.add_artist(
-                PathPatch(_path(near[kind == 1]), fill=False, ec=vector.colour, lw=0.6, **dense)
-            )
-            axes.plot(
-                *shapely.get_coordinates(near[kind == 0]).T, ".", c=vector.colour, ms=4, **dense
-            )
-            for x, y, text in vector.labels(self.window, _MOST_NAMES):
-                labels.add(
-                    text, (x, y), (0, 6), size=6.5, color=vector.colour, style="italic", zorder=1.9
-                )
+            dated = f"{name}\n{mining.years(index)}".rstrip()
+            if not (roomy and self._labels.add(dated, spots, 7, color=PANEL_COLOUR)):
+                self._labels.add(name, spots, 6.5, color=PANEL_COLOUR)
 
-    def _clear_spot(self, shape: shapely.Geometry, points: float) -> np.ndarray | None:
-        """Return a place for a panel's name, so many points off the pipe where there is little."""
-        if self._pipe is not None:
-            free = shape.difference(self._pipe.buffer(points * self._metres, 2))
-            if free.is_empty:
-                return None
-            shape = max(shapely.get_parts(free), key=shapely.area)
-        return shapely.get_coordinates(shapely.point_on_surface(shape))[0]
+    def _vector(self, vector: Vector) -> None:
+        axes, colour = self._axes, vector.colour
+        dense: dict[str, Any] = {"rasterized": len(vector.shapes) > 2000, "zorder": 0.8}
+        near = shapely.clip_by_rect(vector.shapes, *self._margin(20).ravel())
+        near = shapely.simplify(near[~shapely.is_empty(near)], self._metres / 4)
+        points, lines, areas = (near[shapely.get_dimensions(near) == kind] for kind in range(3))
+        axes.add_artist(
+            PathPatch(_path(areas), fc=(colour, 0.16), ec=(colour, 0.6), lw=0.3, **dense)
+        )
+        axes.add_artist(PathPatch(_path(lines), fill=False, ec=colour, lw=0.6, **dense))
+        axes.plot(*shapely.get_coordinates(points).T, ".", c=colour, ms=4, **dense)
+        written = set()
+        for x, y, angle, text in vector.labels(self.window, _MOST_NAMES):
+            up = np.array([-np.sin(np.radians(angle)), np.cos(np.radians(angle))]) * self._metres
+            places = (x, y) + np.outer((5, -5, 9, -9), up)
+            style = {"color": colour, "style": "italic", "rotation": angle}
+            if text not in written and self._labels.add(text, places, 6.5, **style):
+                written.add(text)
+
+    def _groups(self, year: int) -> list[Group]:
+        return marker_groups(self._markers, year, self.window, self._metres) if self._marked else []
 
     def _margin(self, points: float) -> np.ndarray:
         return self.window + np.array([[-1], [1]]) * points * self._metres
@@ -224,10 +236,9 @@ class MapFrame:
 
     def _compensators(self, year: int) -> None:
         """They stand beside their pipe, and under any other, so they hide no risk."""
-        aside = (2.1 * self._width + 5) * self._metres
-        for group in marker_groups(self._markers, year, self.window, self._metres):
+        for group in self._groups(year):
             left = group.directions[:, ::-1] * (-1, 1)
-            spots = group.points + aside * left
+            spots = group.points + self._aside * left
             middle = len(spots) // 2
             style: dict[str, Any] = {"zorder": 1.9, "color": COMPENSATOR_COLOUR}
             plot = self._axes.plot
@@ -240,17 +251,13 @@ class MapFrame:
             face = "white" if group.existing else COMPENSATOR_COLOUR
             self._drawn += plot(*spots[middle], zorder=1.95, mfc=face, **MARKER)
             if group.count > 1:
-                shift = left[middle] * (13, 9)
-                text = self._labels.write(
-                    f"{group.count}×",
-                    spots[middle],
-                    shift,
-                    size=7,
-                    weight="bold",
-                    color=COMPENSATOR_COLOUR,
+                shifts = [left[middle] * (13, 10), (14, 0), (-14, 0), (0, 10), (0, -10)]
+                places, text = spots[middle] + np.array(shifts) * self._metres, f"{group.count}×"
+                found = self._labels.room(text, places, 7)
+                style |= {"weight": "bold", "zorder": 5 if found else 1.95}
+                self._drawn.append(
+                    self._labels.write(text, found[0] if found else places[0], 7, **style)
                 )
-                text.set_zorder(5 if len(self._scene.routes) == 1 else 1.95)
-                self._drawn.append(text)
 
     def _line(self, chosen: np.ndarray, colour: str, width: float) -> None:
         if chosen.any():

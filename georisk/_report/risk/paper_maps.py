@@ -18,7 +18,7 @@ from georisk._report.page import figure
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
 from georisk._report.risk.mining import STAGES
-from georisk._report.risk.paper_frame import DPI, MARKER, PANEL_STYLES, RING, MapFrame
+from georisk._report.risk.paper_frame import DPI, MARKER, PANEL_STYLES, RING, TINT, MapFrame
 from georisk._report.risk.plots import RISK_SCALE
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.views import View, close_ups, overview
@@ -50,13 +50,14 @@ def write_maps(scene: Scene, folder: Path, years: Sequence[int]) -> None:
             for place, view in zip(_layout(views), views, strict=True)
         ]
         backgrounds = scene.backgrounds([frame.window for frame in frames], years)
-        frames[0].point_out(frames[1:], scene.zone_points(0.5)[scene.worst_first[:_MOST_RINGS]])
+        worst = scene.zone_points(0.5)[scene.worst_first[:_MOST_RINGS]]
+        ringed = frames[0].point_out(frames[1:], worst)
         for frame in frames:
             frame.surround(backgrounds)
         _scales(page, scene, backgrounds)
-        _legend(page, scene, backgrounds)
+        _legend(page, scene, backgrounds, ringed, any(view.trace for view in views))
         notes = [words("coordinates_note", system=scene.frame.name), words("chainage_note")]
-        if len(scene.zones) > _MOST_RINGS:
+        if ringed and len(scene.zones) > _MOST_RINGS:
             notes.append(
                 words("more_zones_on_map", count=words.number(len(scene.zones)), ringed=_MOST_RINGS)
             )
@@ -126,7 +127,9 @@ def _scales(page: Figure, scene: Scene, backgrounds: Backgrounds) -> None:
         drawn.set_ticks(scale.bounds, labels=[words.number(bound, None) for bound in scale.bounds])
 
 
-def _legend(page: Figure, scene: Scene, backgrounds: Backgrounds) -> None:
+def _legend(
+    page: Figure, scene: Scene, backgrounds: Backgrounds, ringed: bool, tinted: bool
+) -> None:
     words = scene.words
     entries: list[tuple[str, Any]] = [
         (
@@ -144,7 +147,9 @@ def _legend(page: Figure, scene: Scene, backgrounds: Backgrounds) -> None:
         for casing in codes.casings_of(scene.result)[::-1]
     ]
     entries.append((words("no_data"), Line2D([], [], color=NO_DATA_COLOUR, lw=1.5)))
-    if len(scene.zones):
+    if tinted:
+        entries.append((words("tinted"), Line2D([], [], lw=8, **TINT)))
+    if ringed:
         entries.append((words("hazard_zone"), Line2D([], [], **{**RING, "ms": 9})))
     needed = scene.markers().year
     if needed.any():

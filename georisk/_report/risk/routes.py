@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from georisk._report.risk.words import Words
 
@@ -80,11 +79,13 @@ class Routes:
             return _cut(self._ids[self.first[route]])
         return self._words("route_number", number=route + 1)
 
-    def name(self, route: int) -> str:
-        """Name a route in full, with the pipelines at its ends."""
+    def name(self, route: int, *, briefly: bool = False) -> str:
+        """Name a route, and unless `briefly` the pipelines at its ends."""
         first, last = self._ids[[self.first[route], self.last[route]]]
         if self.is_pipeline[route]:
-            return self._words("pipeline_name", name=first)
+            return self._words("pipeline_name", name=_cut(first) if briefly else first)
+        if briefly:
+            return self.short_name(route)
         ends = _cut(first) if first == last else f"{_cut(first)} … {_cut(last)}"
         return f"{self.short_name(route)} ({ends})"
 
@@ -102,10 +103,6 @@ class Routes:
     def trace(self, stretch: Stretch) -> np.ndarray:
         """Return points all along a stretch."""
         return self.at(stretch.route, np.linspace(stretch.start, stretch.end, 201))[0]
-
-    def line(self, stretch: Stretch) -> shapely.LineString:
-        """Return a stretch as a line."""
-        return shapely.LineString(self.trace(stretch))
 
     def runs(self, chosen: np.ndarray) -> list[np.ndarray]:
         """Return the runs of chosen segments along the routes."""

@@ -56,12 +56,9 @@ class Scene:
         self.zones = result.layer("hazard_zones")
         self.zone_runs = Runs(*result.zone_runs())
         #: Positions of the zones, the worst first.
-        self.worst_first = np.lexsort(
-            (
-                -self.zones["utilisation_max"].to_numpy(float),
-                -self.zones["risk_max"].to_numpy(float),
-            )
-        )
+        later = self.zones["peak_year"] != result.fact("summary")["peak_year"]
+        utilisation, risk = (self.zones[n].to_numpy(float) for n in ("utilisation_max", "risk_max"))
+        self.worst_first = np.lexsort((-utilisation, later, -risk))
         self.compensators = result.layer("compensators")
         #: Each segment's greater share of its admissible strain and of its allowed stress.
         self.load = segments["utilisation_max"].to_numpy(float)
@@ -119,5 +116,5 @@ class Scene:
         """Name a stretch by its route and chainage."""
         length, number = self.routes.whole(stretch.route).end, self.words.number
         end = stretch.end - length if stretch.end > length + 1e-3 else stretch.end
-        name = (self.routes.short_name if briefly else self.routes.name)(stretch.route)
+        name = self.routes.name(stretch.route, briefly=briefly)
         return f"{name}, {number(stretch.start)}–{number(end)} m"

@@ -11,7 +11,8 @@ from georisk._report.risk.frame import round_step
 from georisk._report.risk.routes import Stretch
 from georisk._report.risk.scene import Scene
 
-_MOST_LABELLED = 8
+#: Up to so many routes, a map can label each.
+FEW_ROUTES = 8
 _PLACES_TRIED = 400
 
 #: A chainage mark: x, y, its text, and the unit direction across the pipe in which that stands.
@@ -22,7 +23,8 @@ Tick = tuple[float, float, str, float, float]
 class View:
     """A part of the map, with chainage marks `step` metres apart and names as (x, y, text).
 
-    A close-up has the `letter` that marks it on the overview.
+    A close-up has the `letter` that marks it on the overview and the `year` of its peak. Where
+    other pipes could be taken for its own, it has a `trace` of the stretch that it is about.
     """
 
     title: str
@@ -31,6 +33,8 @@ class View:
     step: float
     names: list[tuple[float, float, str]]
     letter: str = ""
+    year: int | None = None
+    trace: list[list[float]] | None = None
 
     def window(self, shape: tuple[float, float]) -> np.ndarray:
         """Return the two corners of what shows in a frame of this width and height."""
@@ -43,7 +47,7 @@ def overview(scene: Scene) -> View:
     """Return the view of everything. Only a few routes can be labelled legibly."""
     routes, ticks, names = scene.routes, [], []
     step = round_step(float(scene.length.sum()) / 3)
-    if len(routes) <= _MOST_LABELLED:
+    if len(routes) <= FEW_ROUTES:
         for whole in map(routes.whole, range(len(routes))):
             ticks += _ticks(scene, whole, step)
             if len(routes) > 1:
@@ -63,11 +67,12 @@ def close_ups(scene: Scene, most: int) -> list[View]:
     """Return views of the worst places, leaving out those that an earlier view shows already."""
     views: list[View] = []
     for title, stretch in islice(_places(scene), _PLACES_TRIED):
-        points = scene.routes.trace(stretch)
+        middle = scene.routes.trace(stretch)[100]
         boxes = np.reshape([view.box for view in views], (-1, 4))
-        shown = (boxes[:, :2] <= points.min(axis=0)) & (points.max(axis=0) <= boxes[:, 2:])
-        if len(views) < most and not shown.all(axis=1).any():
+        if not ((boxes[:, :2] <= middle) & (middle <= boxes[:, 2:])).all(axis=1).any():
             views.append(_around(scene, title, stretch, chr(ord("A") + len(views))))
+        if len(views) == most:
+            break
     return views
 
 
@@ -95,7 +100,9 @@ def _places(scene: Scene) -> Iterator[tuple[str, Stretch]]:
 
 
 def _around(scene: Scene, title: str, stretch: Stretch, letter: str) -> View:
-    margin = max((stretch.end - stretch.start) * 0.4, 250)
+    margin = max(
+        (stretch.end - stretch.start) * 0.4, 250 if len(scene.routes) <= FEW_ROUTES else 120
+    )
     whole = scene.routes.whole(stretch.route)
     step = round_step((stretch.end - stretch.start + 2 * margin) / 4)
     wider = Stretch(
@@ -104,8 +111,21 @@ def _around(scene: Scene, title: str, stretch: Stretch, letter: str) -> View:
     ticks = _ticks(scene, wider, step)
     if stretch.end > whole.end + 1e-3:
         ticks += _ticks(scene, Stretch(stretch.route, 0, stretch.end - whole.end), step)
-    box = _box(scene.routes.trace(stretch), 0, margin)
-    return View(f"{title}: {scene.where(stretch, briefly=True)}", box, ticks, step, [], letter)
+    trace, members = scene.routes.trace(stretch), scene.routes.members(stretch.route)
+    along = (scene.routes.from_m[members] - stretch.start + 1e-3) % (whole.end + 1e-9)
+    rows = scene.segments.iloc[members[along < stretch.end - stretch.start]].dropna(
+        subset="risk_max"
+    )
+    return View(
+        title=f"{title}: {scene.where(stretch, briefly=True)}",
+        box=_box(trace, 0, margin),
+        ticks=ticks,
+        step=step,
+        names=[],
+        letter=letter,
+        year=int(rows["peak_year"][rows["risk_max"].idxmax()]) if len(rows) else None,
+        trace=trace.round(1).tolist() if len(scene.routes) > 1 else None,
+    )
 
 
 def _ticks(scene: Scene, stretch: Stretch, step: float) -> list[Tick]:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import shapely
 
 from georisk._fuzzy.inference import Engine
 from georisk._fuzzy.model import INPUTS, Rule
@@ -86,7 +87,11 @@ def _position(longitude: float, latitude: float) -> str:
 
 def _mining(scene: Scene, stretch: Stretch, year: int) -> str:
     mining, words = scene.mining, scene.words
-    near = mining.nearest(scene.routes.line(stretch), year, _NEAR)[:3] if len(mining) else []
+    near = (
+        mining.nearest(shapely.LineString(scene.routes.trace(stretch)), year, _NEAR)[:3]
+        if len(mining)
+        else []
+    )
     panels = [
         words(
             "panel_away" if gap >= 1 else "panel_under",

@@ -1,4 +1,4 @@
-// Draws the ground and the pipe on a sheet: { pen, place, scale, year, values }.
+// Draws the ground and the pipe on a sheet: { pen, place, scale, year, values, view, taken }.
 
 function inMetres({ pen, place, scale }, draw) {
   pen.save();
@@ -70,7 +70,8 @@ function drawPanels(sheet) {
 }
 
 // Sorts the strokes in sight into one path for each look, and chooses the line's width.
-function tracePipe({ place, scale, values }) {
+function tracePipe(sheet) {
+  const { place, scale, values } = sheet;
   const paths = new Map(), [left, top] = place(0, 0);
   let ink = 0, lastLook, lastX, lastY;
   for (let i = 0; i < groups.length; i++) {
@@ -79,7 +80,9 @@ function tracePipe({ place, scale, values }) {
     const toX = left + strokes[4 * i + 2] * scale, toY = top - strokes[4 * i + 3] * scale;
     if (Math.max(x, toX) < -10 || Math.min(x, toX) > WIDTH + 10) continue;
     if (Math.max(y, toY) < -10 || Math.min(y, toY) > HEIGHT + 10) continue;
-    ink += Math.min(Math.hypot(toX - x, toY - y), WIDTH);
+    const length = Math.hypot(toX - x, toY - y), steps = Math.min(length / 3, 2000);
+    ink += Math.min(length, WIDTH);
+    for (let k = 0; k <= steps; k++) take(sheet, x + (toX - x) * k / (steps || 1), y + (toY - y) * k / (steps || 1), 2);
     if (risk === codes.NOT_LAID) continue;
     const look = risk === codes.NO_DATA ? state : state - risk + Math.ceil(risk / 20);
     if (!paths.has(look)) paths.set(look, new Path2D());

@@ -68,7 +68,7 @@ class MapView {
   }
 
   // Returns the group nearest to a place on the sheet, if any is within reach.
-  pointed = (screenX, screenY, reach) => {
+  pointed(screenX, screenY, reach) {
     const [x, y] = this.unplace(screenX, screenY), values = yearly[slider.value];
     let found = null, least = (reach / this.scale) ** 2;
     for (let i = 0; i < groups.length; i++) {
@@ -80,7 +80,7 @@ class MapView {
       [found, least] = [{ group: groups[i] }, gap];
     }
     return found;
-  };
+  }
 
   describe(event, x, y) {
     const found = this.pointed(x, y, 10);
@@ -96,7 +96,7 @@ class MapView {
 
   draw(closeUp) {
     const pen = this.canvas.getContext("2d"), sharpness = this.canvas.width / WIDTH;
-    const sheet = { ...this, pen, year: data.years[slider.value], values: yearly[slider.value], taken: [] };
+    const sheet = { ...this, pen, year: data.years[slider.value], values: yearly[slider.value], taken: freshCells() };
     pen.setTransform(sharpness, 0, 0, sharpness, 0, 0);
     Object.assign(pen, { fillStyle: "#fff", lineCap: "round", lineJoin: "round" });
     Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
@@ -105,12 +105,13 @@ class MapView {
     drawVectors(sheet);
     const gridMarks = drawGrid(sheet), pipe = tracePipe(sheet);
     drawPanels(sheet);
+    if (this.view.trace) polyline(pen, colours.zone + "4d", 6.5 * pipe.width, this.view.trace.map(p => this.place(...p)));
     drawCompensators(sheet, pipe.width);
     drawChainage(sheet, pipe.width);
     drawNames(sheet);
     drawPipe(sheet, pipe);
     if (this.view === data.views[0]) drawPointers(sheet, closeUp);
-    drawFurniture({ ...sheet, taken: [] }, gridMarks);
+    drawFurniture({ ...sheet, taken: freshCells() }, gridMarks);
   }
 }
 
@@ -158,6 +159,7 @@ slider.addEventListener("input", () => {
 });
 chooser?.addEventListener("input", () => {
   closeUp.look(data.views[chooser.value]);
+  if (closeUp.view.year) slider.value = data.years.indexOf(closeUp.view.year);
   redraw();
 });
 if (images.length) addEventListener("load", redraw);

@@ -8,16 +8,31 @@ function polyline(pen, colour, width, points) {
   pen.stroke();
 }
 
-// Writes centred text unless it would leave the sheet or cover other text, and says if it did.
-function label({ pen, taken }, text, x, y, { colour = INK, font = "12px", upright = true } = {}) {
+// A sheet's `taken` has a cell for every two pixels each way, set where there is pipe or text.
+const COLUMNS = WIDTH + 1 >> 1;
+const freshCells = () => new Uint8Array(COLUMNS * (HEIGHT + 1 >> 1));
+const cellAt = (x, y) => x < 0 || y < 0 || x >= WIDTH || y >= HEIGHT ? -1 : (y >> 1) * COLUMNS + (x >> 1);
+
+function take({ taken }, x, y, reach) {
+  for (let dx = -reach; dx <= reach; dx += 2) {
+    for (let dy = -reach; dy <= reach; dy += 2) taken[cellAt(x + dx, y + dy)] = 1;
+  }
+}
+
+// Writes centred text at the first place where it covers nothing, and says if there was one.
+function label({ pen, taken }, text, places, { colour = INK, font = "12px", angle = 0, always } = {}) {
   pen.font = `${font} sans-serif`;
-  const long = pen.measureText(text).width / 2 + 2, [w, h] = upright ? [long, 6.5] : [6.5, long];
-  if (x < w || y < h || x > WIDTH - w || y > HEIGHT - h) return false;
-  if (taken.some(box => Math.abs(box.x - x) < box.w + w && Math.abs(box.y - y) < box.h + h)) return false;
-  taken.push({ x, y, w, h });
+  const half = pen.measureText(text).width / 2 + 2, cos = Math.cos(angle), sin = Math.sin(angle), offsets = [];
+  for (let along = -half; along <= half; along += 2) {
+    for (let up = -5; up <= 5; up += 2) offsets.push([along * cos - up * sin, along * sin + up * cos]);
+  }
+  const free = ([x, y]) => offsets.every(([dx, dy]) => taken[cellAt(x + dx, y + dy)] === 0);
+  const place = places.find(free) ?? (always && places[0]);
+  if (!place) return false;
+  for (const [dx, dy] of offsets) taken[cellAt(place[0] + dx, place[1] + dy)] = 1;
   pen.save();
-  pen.translate(x, y);
-  if (!upright) pen.rotate(-Math.PI / 2);
+  pen.translate(...place);
+  pen.rotate(angle);
   Object.assign(pen, { lineWidth: 3, strokeStyle: "#fff", fillStyle: colour });
   pen.strokeText(text, 0, 0);
   pen.fillText(text, 0, 0);
@@ -55,6 +70,7 @@ function markerGroups({ place, year }) {
 function drawCompensators(sheet, width) {
   const { pen } = sheet, aside = 2.1 * width + 7;
   const moved = (marker, by) => [marker.x + by * marker.leftX, marker.y + by * marker.leftY];
+  if (!data.fewRoutes && sheet.scale < 0.25) return; // a clutter, with no pipe to tell them by
   for (const { chain, middle, existing, count } of markerGroups(sheet)) {
     const bracket = [moved(chain[0], 0), ...chain.map(m => moved(m, aside)), moved(chain.at(-1), 0)];
     polyline(pen, colours.marker, 1, bracket);
@@ -62,8 +78,10 @@ function drawCompensators(sheet, width) {
     polyline(pen, colours.marker, 2, [[x + 3.5, y], [x, y + 3.5], [x - 3.5, y], [x, y - 3.5], [x + 3.5, y]]);
     pen.fillStyle = existing ? "#fff" : colours.marker;
     pen.fill();
-    const style = { colour: colours.marker, font: "bold 11px" };
-    if (count > 1) label(sheet, `${count}×`, x + 19 * middle.leftX, y + 12 * middle.leftY, style);
+    chain.forEach(marker => take(sheet, ...moved(marker, aside), 3));
+    const shifts = [[19 * middle.leftX, 13 * middle.leftY], [19, 0], [-19, 0], [0, 13], [0, -13]];
+    const style = { colour: colours.marker, font: "bold 11px", always: true };
+    if (count > 1) label(sheet, `${count}×`, shifts.map(([dx, dy]) => [x + dx, y + dy]), style);
   }
 }
 
@@ -75,7 +93,7 @@ function drawGrid(sheet) {
     for (let value = Math.ceil(low / step) * step; value < high; value += step) {
       const metres = value * data.unit - data.origin[way], at = place(metres, metres)[way];
       polyline(pen, "#7b879440", 0.5, way ? [[0, at], [WIDTH, at]] : [[at, 0], [at, HEIGHT]]);
-      marks.push([number(value), ...(way ? [8, at] : [at, HEIGHT - 8]), { colour: "#52606d", font: "10px", upright: !way }]);
+      marks.push([number(value), [way ? [8, at] : [at, HEIGHT - 8]], { colour: "#3e4c59", font: "10px", angle: -way * Math.PI / 2 }]);
     }
   }
   return marks;
@@ -85,19 +103,20 @@ function drawFurniture(sheet, gridMarks) {
   const { pen, scale } = sheet, metres = roundStep(130 / scale);
   const right = 24 + metres * scale, base = HEIGHT - 22, x = WIDTH - 16;
   polyline(pen, INK, 1.5, [[24, base - 5], [24, base], [right, base], [right, base - 5]]);
-  label(sheet, metres < 1000 ? `${metres} m` : `${metres / 1000} km`, (24 + right) / 2, base - 11);
+  label(sheet, metres < 1000 ? `${metres} m` : `${metres / 1000} km`, [[(24 + right) / 2, base - 11]]);
   polyline(pen, INK, 1.5, [[x, 36], [x, 10], [x - 4, 19], [x, 10], [x + 4, 19]]);
-  label(sheet, "N", x, 45);
+  label(sheet, "N", [[x, 45]]);
   gridMarks.forEach(mark => label(sheet, ...mark));
 }
 
-// Chainage marks of every view whose spacing suits the scale.
+// Chainage marks whose spacing suits the scale: in a network, only those of this view.
 function drawChainage(sheet, width) {
   const { pen, place, scale } = sheet, reach = 2.2 * width + 6;
-  for (const view of data.views.filter(view => view.step * scale > 45)) {
+  for (const view of data.fewRoutes ? data.views : [sheet.view]) {
+    if (view.step * scale < 45) continue;
     for (const [east, north, text, acrossX, acrossY] of view.ticks) {
       const [x, y] = place(east, north), away = reach + 3.5 * text.length * Math.abs(acrossX) + 8;
-      if (!label(sheet, text, x + away * acrossX, y - away * acrossY)) continue;
+      if (!label(sheet, text, [[x + away * acrossX, y - away * acrossY]])) continue;
       polyline(pen, INK, 0.8, [width, reach].map(by => [x + by * acrossX, y - by * acrossY]));
     }
   }
@@ -107,31 +126,32 @@ function drawNames(sheet) {
   const { place, scale } = sheet, written = new Set();
   for (const [east, north, text] of data.views[0].names) {
     const [x, y] = place(east, north);
-    label(sheet, text, x, y - 16, { font: "italic 12px" });
+    const aside = 4 * text.length + 12;
+    label(sheet, text, [[x, y - 16], [x, y + 16], [x + aside, y], [x - aside, y]], { font: "italic 12px" });
   }
-  for (const { name, years, spot, side } of data.panels.filter(panel => panel.side * scale > 16)) {
-    const [x, y] = place(...spot), roomy = side * scale > 55 && years, aside = side * scale / 3;
-    if (x < -aside || y < -aside || x > WIDTH + aside || y > HEIGHT + aside) continue;
-    const style = { colour: colours.panel, font: roomy ? "11px" : "9px" };
-    const text = roomy ? `${name} (${years})` : name;
-    // Off the pipe, if the panel has room for that.
-    const clear = [[0, 0], [0, aside], [0, -aside], [-aside, 0], [aside, 0]]
-      .map(([dx, dy]) => [x + dx, y + dy])
-      .filter(point => groups.length > 5000 || !sheet.pointed(...point, roomy ? 26 : 9));
-    [...clear, ...roomy ? [[x, y]] : []].some(point => label(sheet, text, ...point, style));
+  for (const { name, years, spots, side } of data.panels.filter(panel => panel.side * scale > 16)) {
+    const places = spots.map(spot => place(...spot)).filter(point => cellAt(...point) >= 0);
+    const style = { colour: colours.panel, font: "11px" }, roomy = side * scale > 55 && years;
+    if (!(roomy && label(sheet, `${name} (${years})`, places, style))) label(sheet, name, places, style);
   }
-  for (const { colour, labels } of data.vectors) for (const [east, north, text] of labels) {
-    const [x, y] = place(east, north), style = { colour, font: "italic 10px" };
-    if (!written.has(text) && label(sheet, text, x, y - 8, style)) written.add(text);
+  for (const { colour, labels } of data.vectors) for (const [east, north, degrees, text] of labels) {
+    const [x, y] = place(east, north), angle = -degrees * Math.PI / 180;
+    if (written.has(text) || cellAt(x, y) < 0) continue;
+    const places = [7, -7, 12, -12].map(up => [x + up * Math.sin(angle), y - up * Math.cos(angle)]);
+    if (label(sheet, text, places, { colour, angle, font: "italic 10px" })) written.add(text);
   }
 }
 
 // On the overview: a ring round each zone that is too small to see, and the close-up's outline.
 function drawPointers({ pen, place, scale }, closeUp) {
-  for (let i = 0; scale < 0.15 && i < zones.length; i += 2) {
+  const rings = [];
+  for (let i = 0; scale < 0.1 && i < zones.length; i += 2) {
+    const [x, y] = place(zones[i], zones[i + 1]);
+    if (rings.some(ring => Math.hypot(ring.x - x, ring.y - y) < 12)) continue;
+    rings.push({ x, y });
     Object.assign(pen, { strokeStyle: colours.zone, lineWidth: 1.8 });
     pen.beginPath();
-    pen.arc(...place(zones[i], zones[i + 1]), 14, 0, 2 * Math.PI);
+    pen.arc(x, y, 14, 0, 2 * Math.PI);
     pen.stroke();
   }
   if (!closeUp) return;

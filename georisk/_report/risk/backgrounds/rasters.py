@@ -16,7 +16,7 @@ from georisk._report.risk.backgrounds.raster_file import Cutout, RasterFile
 from georisk._report.risk.frame import Frame
 
 # Backgrounds are pale, and none is yellow, red or purple: those colours mean risk.
-_PICTURE_OPACITY, _CLASS_OPACITY, _CLASSES = 0.7, 0.8, 5
+_PICTURE_OPACITY, _CLASS_OPACITY, _CLASSES = 0.55, 0.8, 5
 _SURVEY_PIXELS = 400
 
 

@@ -25,6 +25,7 @@ from georisk._report.risk.frame import Frame
 from georisk.errors import InputError
 
 _NAME_FIELDS = ("name", "nazwa", "label", "naz_glowna", "nazwa_ulicy", "ulica")
+_SPAN = np.array([-0.02, 0, 0.02])
 
 
 @dataclass(frozen=True)
@@ -36,22 +37,27 @@ class Vector:
     shapes: np.ndarray
     names: np.ndarray
 
-    def of(self, dimension: int) -> np.ndarray:
-        """Return the points (0), lines (1) or polygons (2)."""
-        return self.shapes[shapely.get_dimensions(self.shapes) == dimension]
+    def labels(self, window: np.ndarray, most: int) -> list[tuple[float, float, float, str]]:
+        """Return places for the names in a window, as x, y, an angle in degrees and the text.
 
-    def labels(self, window: np.ndarray, most: int) -> list[tuple[float, float, str]]:
-        """Return the names that show in a window, once each: points first, then the longest."""
+        Points come first, then the longest lines. A line's name has several places to choose from.
+        """
         named = self.names != ""
         inside = shapely.clip_by_rect(self.shapes[named], *window.ravel())
         size = np.where(shapely.get_dimensions(inside) == 0, np.inf, shapely.length(inside))
         order = pd.Series(self.names[named], dtype=object).iloc[np.argsort(-size, kind="stable")]
         chosen = order[~shapely.is_empty(inside)[order.index]].drop_duplicates()[:most]
-        shapes = inside[chosen.index]
-        lines = shapely.get_dimensions(shapes) == 1
-        shapes[lines] = shapely.line_interpolate_point(shapes[lines], 0.4, normalized=True)
-        points = shapely.get_coordinates(shapely.centroid(shapes)).tolist()
-        return [(x, y, name[:30]) for (x, y), name in zip(points, chosen, strict=True)]
+        found = []
+        for shape, name in zip(inside[chosen.index], chosen.str[:30], strict=True):
+            if shapely.get_dimensions(shape) != 1:
+                found.append((*shape.centroid.coords[0], 0.0, name))
+                continue
+            for share in (0.5, 0.35, 0.65, 0.2, 0.8):
+                ends = shapely.line_interpolate_point(shape, share + _SPAN, normalized=True)
+                behind, middle, ahead = shapely.get_coordinates(ends)
+                angle = np.degrees(np.arctan2(*(ahead - behind)[::-1]))
+                found.append((*middle.tolist(), float((angle + 90) % 180 - 90), name))
+        return found
 
 
 @contextmanager

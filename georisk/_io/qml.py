@@ -33,8 +33,10 @@ class Label:
     expression: str
     colour: str
     points: float = 9.0
-    #: From a line, in millimetres. Without it the label lies within a polygon.
+    #: To the right of a line, in millimetres. Without it the label lies within a polygon.
     distance: float | None = None
+    #: It is left out on maps of a smaller scale than one to this.
+    widest_scale: int | None = None
 
 
 def ramp(count: int) -> list[str]:
@@ -138,32 +140,32 @@ def _aside(azimuth: str, millimetres: float, down: float = 0) -> str:
 def _cluster(root: Element, colour: str, beside: str) -> Element:
     holder = SubElement(root, "renderer-v2", type="pointCluster", tolerance="5", toleranceUnit="MM")
     symbol = SubElement(holder, "symbol", name="centerSymbol", type="marker", alpha="1")
-    mark = _properties(Rule("", "", colour, 6.4), "marker")
-    _layer(symbol, "SimpleMarker", mark, {"offset": _aside(beside, 6.5)}, "0")
-    font = {"chr": "n", "font": "Sans Serif", "size": "2.6", "color": _rgba("#ffffff")}
-    count = {"char": "@cluster_size", "offset": _aside(beside, 6.5, -0.3)}
+    mark = _properties(Rule("", "", colour, 5.8), "marker")
+    _layer(symbol, "SimpleMarker", mark, {"offset": _aside(beside, 6.2)}, "0")
+    font = {"chr": "n", "font": "Sans Serif", "size": "2.4", "color": _rgba("#ffffff")}
+    count = {"char": "@cluster_size", "offset": _aside(beside, 6.2, -0.3)}
     _layer(symbol, "FontMarker", font, count, "0")
     return holder
 
 
 def _labelling(root: Element, label: Label) -> None:
     settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
-    font = {"fontSize": str(label.points), "fontSizeUnit": "Point", "textOpacity": "1"}
+    font = {"fontSize": str(label.points), "fontSizeUnit": "Point", "fontWeight": "75"}
     font |= {"fieldName": label.expression, "isExpression": "1", "textColor": _rgba(label.colour)}
     halo = {"bufferDraw": "1", "bufferSize": "0.8", "bufferSizeUnits": "MM", "bufferOpacity": "1"}
     text = SubElement(settings, "text-style", font, multilineHeight="1")
     SubElement(text, "text-buffer", halo, bufferColor=_rgba("#ffffff"))
-    place = {"placement": "4", "priority": "3"}  # horizontal
-    if label.distance is not None:  # beside the middle, however short the line is on the map
-        place = {"placement": "0", "priority": "8", "dist": str(label.distance), "distUnits": "MM"}
-        place |= {
-            "geometryGenerator": "line_interpolate_point($geometry, length($geometry) / 2)",
-            "geometryGeneratorEnabled": "1",
-            "geometryGeneratorType": "PointGeometry",
-        }
+    place = {"placement": "4", "priority": "3", "fitInPolygonOnly": "1"}  # horizontal
+    drawing = {"drawLabels": "1", "obstacle": "0"}
+    if label.distance is not None:  # along the line, on its right
+        place = {"placement": "2", "placementFlags": "4", "priority": "8", "distUnits": "MM"}
+        place["dist"] = str(label.distance)
+        drawing |= {"obstacle": "1", "obstacleFactor": "2"}
+    if label.widest_scale:
+        drawing |= {"scaleVisibility": "1", "scaleMin": "0", "scaleMax": str(label.widest_scale)}
     SubElement(settings, "text-format")
     SubElement(settings, "placement", place)
-    SubElement(settings, "rendering", drawLabels="1", obstacle="0", minFeatureSize="0")
+    SubElement(settings, "rendering", drawing)
 
 
 def _rgba(colour: str, alpha: int = 255) -> str:

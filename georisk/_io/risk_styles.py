@@ -22,6 +22,7 @@ ZONE_COLOUR = "#00a6d6"
 COMPENSATOR_COLOUR = "#004c8c"
 PANEL_COLOUR = "#6d5f4d"
 
+_FEW_ZONES = 20  # more would cover an overview with their labels
 _PLACE = ("pipeline_id", "from_m", "to_m")
 _OVER = ("first_year_over", "last_year_over")
 #: What a map tip shows, of the fields that the layer has.
@@ -56,6 +57,7 @@ class _Styles:
     polish: bool
     ranges: Mapping[str, tuple[float, float] | None]
     threshold: float | None
+    zone_count: int
 
     def of(self, kind: str, fields: Sequence[str], *, temporal: bool) -> str:
         known = _phrases()["fields"]
@@ -74,12 +76,13 @@ class _Styles:
         if kind == "hazard_zones":
             years = _years('"first_year_over"', '"last_year_over"')
             text = f"concat('{self._word('zone_label')} ', \"zone_id\", ': ', {years})"
-            return style(self._zones(), label=Label(text, "#00506b", 10, 9), **common)
+            label = Label(text, "#00506b", 8, 4, 5000 if self.zone_count > _FEW_ZONES else None)
+            return style(self._zones(), label=label, **common)
         if kind == "compensators":
             beside = 'coalesce("azimuth", 90)' if "azimuth" in fields else "90"
             return style(self._compensators(fields), points=True, beside=beside, **common)
         years = _years('year("first_day")', 'year("last_day")')
-        label = Label(f"concat(\"name\", '\\n', {years})", PANEL_COLOUR, 8)
+        label = Label(f"concat(\"name\", '\\n', {years})", PANEL_COLOUR, 7.5)
         return style(self._panels(), polygons=True, label=label, **common)
 
     def _word(self, key: str) -> str:
@@ -185,11 +188,13 @@ def write_result_styles(
         listed = database.execute("SELECT table_name FROM gpkg_geometry_columns").fetchall()
         query = "SELECT name FROM pragma_table_info(?)"
         fields = {row[0]: [name for (name,) in database.execute(query, row)] for row in listed}
+        counting = "SELECT count(*) FROM hazard_zones"
+        zones = database.execute(counting).fetchone()[0] if "hazard_zones" in fields else 0
     if own_fields := fields.get("segments"):  # the user's attributes follow, and keep their names
         del own_fields[own_fields.index("route_reversed") + 1 :]
     english, polish = (
         {
-            name: _Styles(language, ranges, threshold).of(
+            name: _Styles(language, ranges, threshold, zones).of(
                 name if name in _TIPS else "risk_by_year", names, temporal=name == "risk_by_year"
             )
             for name, names in fields.items()

@@ -27,7 +27,7 @@ class Digest:
     def __init__(self, scene: Scene) -> None:
         result, segments = scene.result, scene.segments
         self.years = np.arange(result.years[0], result.years[-1] + 1)
-        self.views = [overview(scene), *close_ups(scene, _CLOSE_UPS)]
+        self.views = [overview(scene), *close_ups(scene, _CLOSE_UPS, CANVAS)]
         self.ranking = ranked_routes(scene)
         scored = self.ranking.index[self.ranking["risk"].notna()]
         self.profiles = [

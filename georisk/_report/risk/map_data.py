@@ -28,6 +28,7 @@ _MOST_MARKERS, _MOST_RINGS = 20_000, 24
 # The room for backgrounds, shared among them, and for the panels' outlines.
 _RASTER_BYTES, _VERTICES, _PANEL_VERTICES = 2_400_000, 80_000, 30_000
 _YEARLY_CLOSE_UPS = 3
+_RINGS_BELOW = 0.1  # pixels for a metre
 
 
 def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
@@ -46,6 +47,8 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
             for row in result.year_totals().itertuples()
         ],
         "fewRoutes": len(scene.routes) <= FEW_ROUTES,
+        "ringsBelow": _RINGS_BELOW,
+        "ringed": bool(CANVAS[0] / np.ptp(digest.views[0].window(CANVAS)[:, 0]) < _RINGS_BELOW),
         "size": CANVAS,
         "origin": scene.frame.origin.tolist(),
         "unit": scene.frame.unit,

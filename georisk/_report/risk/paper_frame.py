@@ -176,8 +176,10 @@ class MapFrame:
             spots, name = name_spots(inside[index]), mining.names[index][:20]
             roomy = shapely.area(inside[index]) > (40 * self._metres) ** 2
             dated = f"{name}\n{mining.years(index)}".rstrip()
-            if not (roomy and self._labels.add(dated, spots, 7, color=PANEL_COLOUR)):
-                self._labels.add(name, spots, 6.5, color=PANEL_COLOUR)
+            if roomy and self._labels.add(dated, spots, 7, color=PANEL_COLOUR):
+                continue
+            if not self._labels.add(name, spots, 6.5, color=PANEL_COLOUR) and roomy and len(spots):
+                self._labels.write(name, spots[0], 8, color=PANEL_COLOUR, zorder=1.9)
 
     def _vector(self, vector: Vector) -> None:
         axes, colour = self._axes, vector.colour

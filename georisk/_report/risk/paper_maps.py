@@ -44,10 +44,12 @@ def write_maps(scene: Scene, folder: Path, years: Sequence[int]) -> None:
         PdfPages(folder / PDF_NAME, metadata={"Title": words("title")}) as pdf,
     ):
         page.set_layout_engine("none")
-        views = [overview(scene), *close_ups(scene, _CLOSE_UPS)]
+        whole = overview(scene)
+        *_, width, height = _layout(whole, _CLOSE_UPS)[-1]
+        views = [whole, *close_ups(scene, _CLOSE_UPS, (width * _PAGE[0], height * _PAGE[1]))]
         frames = [
             MapFrame(page, place, view, scene)
-            for place, view in zip(_layout(views), views, strict=True)
+            for place, view in zip(_layout(whole, len(views) - 1), views, strict=True)
         ]
         backgrounds = scene.backgrounds([frame.window for frame in frames], years)
         worst = scene.zone_points(0.5)[scene.worst_first[:_MOST_RINGS]]
@@ -85,12 +87,11 @@ def write_maps(scene: Scene, folder: Path, years: Sequence[int]) -> None:
                 pdf.savefig(page, dpi=DPI)
 
 
-def _layout(views: Sequence[View]) -> list[tuple[float, float, float, float]]:
+def _layout(whole: View, count: int) -> list[tuple[float, float, float, float]]:
     """Place the close-ups under an overview that is wide, and beside any other."""
-    count = len(views) - 1
     if not count:
         return [(_LEFT, _BOTTOM, _WIDTH, _HEIGHT)]
-    west, south, east, north = views[0].box
+    west, south, east, north = whole.box
     if east - west > 2 * (north - south):
         width = (_WIDTH + _GAP) / count
         below = [(_LEFT + i * width, _BOTTOM, width - _GAP, 0.33) for i in range(count)]

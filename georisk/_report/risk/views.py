@@ -63,12 +63,15 @@ def overview(scene: Scene) -> View:
     )
 
 
-def close_ups(scene: Scene, most: int) -> list[View]:
-    """Return views of the worst places, leaving out those that an earlier view shows already."""
+def close_ups(scene: Scene, most: int, shape: tuple[float, float]) -> list[View]:
+    """Return views of the worst places, but not of one that an earlier view shows already.
+
+    `shape` is the width and height of their frames.
+    """
     views: list[View] = []
     for title, stretch in islice(_places(scene), _PLACES_TRIED):
         middle = scene.routes.trace(stretch)[100]
-        boxes = np.reshape([view.box for view in views], (-1, 4))
+        boxes = np.reshape([view.window(shape) for view in views], (-1, 4))
         if not ((boxes[:, :2] <= middle) & (middle <= boxes[:, 2:])).all(axis=1).any():
             views.append(_around(scene, title, stretch, chr(ord("A") + len(views))))
         if len(views) == most:

@@ -132,7 +132,7 @@ function drawNames(sheet) {
   for (const { name, years, spots, side } of data.panels.filter(panel => panel.side * scale > 16)) {
     const places = spots.map(spot => place(...spot)).filter(point => cellAt(...point) >= 0);
     const style = { colour: colours.panel, font: "11px" }, roomy = side * scale > 55 && years;
-    if (!(roomy && label(sheet, `${name} (${years})`, places, style))) label(sheet, name, places, style);
+    if (!(roomy && label(sheet, `${name} (${years})`, places, style))) label(sheet, name, places, { ...style, always: roomy });
   }
   for (const { colour, labels } of data.vectors) for (const [east, north, degrees, text] of labels) {
     const [x, y] = place(east, north), angle = -degrees * Math.PI / 180;
@@ -145,7 +145,7 @@ function drawNames(sheet) {
 // On the overview: a ring round each zone that is too small to see, and the close-up's outline.
 function drawPointers({ pen, place, scale }, closeUp) {
   const rings = [];
-  for (let i = 0; scale < 0.1 && i < zones.length; i += 2) {
+  for (let i = 0; scale < data.ringsBelow && i < zones.length; i += 2) {
     const [x, y] = place(zones[i], zones[i + 1]);
     if (rings.some(ring => Math.hypot(ring.x - x, ring.y - y) < 12)) continue;
     rings.push({ x, y });

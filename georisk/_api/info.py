@@ -60,7 +60,7 @@ class InfoResult(Result):
         lines += ["", *aligned([(*keys, "min", "max", "no data"), *rows]), ""]
         lines.append("min and max are converted to mm/m (displacement to mm, azimuth to degrees).")
         if self.ignored:
-            lines.append(f"Not strain, so passed over: {listing(self.ignored)}.")
+            lines.append(f"Not used: {listing(self.ignored, len(self.ignored))}.")
         return "\n".join(lines)
 
 

@@ -65,6 +65,11 @@ def test_measurements_are_sent_to_fit(assess, folder, text):
         assert "georisk fit" in refusal(assess, ROUTE, strain)
 
 
+def test_a_point_layer_is_sent_to_fit(assess, tmp_path):
+    frame(shapely.Point(WEST, SOUTH), w=[1]).to_file(points := tmp_path / "points.gpkg")
+    assert "georisk fit" in refusal(assess, ROUTE, points)
+
+
 def test_real_egms_files_are_sent_to_fit(assess, shared):
     for strain in (shared / "real/egms", *(shared / "real/egms").iterdir()):
         assert "georisk fit" in refusal(assess, ROUTE, strain)

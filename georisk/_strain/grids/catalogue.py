@@ -40,7 +40,11 @@ def build_catalogue(inputs: Sequence[PathLike], options: GridOptions) -> Catalog
             f"No strain is given. Name the files, their folder, or a {option('manifest')}."
         )
     found = discover(inputs, options)
-    entries = _without_spare_displacement(understand(found, options))
+    try:
+        entries = _without_spare_displacement(understand(found, options))
+    except InputError:  # an unreadable manifest may be the cause
+        warn_of({file: why for file, why in found.ignored.items() if why is Why.FORMAT})
+        raise
     grids = sorted(map(_grid, _groups(entries)), key=lambda g: (g.epoch, str(g.file)))
     if not grids:
         warn_of({file: why for file, why in found.ignored.items() if file not in found.subsidence})

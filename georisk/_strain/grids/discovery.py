@@ -8,13 +8,14 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from georisk._feedback import progress
+from georisk._feedback import option, progress
 from georisk._io.folders import mend_folders
 from georisk._io.scratch import SUFFIX as SCRATCH_SUFFIX
 from georisk._io.tables import TABLE_SUFFIXES, Table
 from georisk._io.text import PathLike, existing_file
 from georisk._options.strain import GridOptions
 from georisk._strain.grids import naming
+from georisk._strain.grids.advice import TO_FIT
 from georisk._strain.grids.ascii_grids import first_bytes, is_ascii_grid
 from georisk._strain.grids.kept import Keeper
 from georisk._strain.grids.leftovers import Why, is_sidecar, sounds_like_strain, why_unread
@@ -30,6 +31,7 @@ from georisk._strain.grids.table_grids import (
 from georisk.errors import InputError
 
 _RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".grd", ".asc", ".nc", ".nc4", ".gpkg", ".img")
+_VECTOR_SUFFIXES = (".shp", ".geojson", ".dxf", ".gml", ".kml")
 _EGMS_HEADER = re.compile(rb"(?i)\W*pid\W.*\Weasting\W.*\Wmean_vel")
 
 
@@ -132,7 +134,12 @@ def _declare(found: Found, manifest: Path, table: Table, options: GridOptions) -
 def _inspect(found: Found, file: Path, options: GridOptions) -> None:
     if is_table(file):
         _inspect_table(found, file, options)
-    elif _is_vector_package(file) and file not in found.named:
+    elif file.suffix.lower() in _VECTOR_SUFFIXES or _is_vector_package(file):
+        if file in found.named:
+            raise InputError(
+                f"{file} cannot be read as a raster: it holds features. Mining panels go to "
+                f"{option('panels')}, and strain at points must be a gridded table. {TO_FIT}"
+            )
         found.pass_over(file, why_unread(file))
     else:
         try:

@@ -31,7 +31,7 @@ class Why(Enum):
     UNRELATED = ""
     FORMAT = (
         "Not read, but could be strain: {}. If so, the result lacks it: unpack it, or export it as "
-        "a GeoTIFF or a table."
+        "a GeoTIFF or a UTF-8 table."
     )
     HIDDEN = "Passed over as hidden, for the dot in the name: {}. Remove the dot to use it."
     OTHER_QUANTITY = "Passed over, being named as subsidence, tilt, curvature or the like: {}."

@@ -83,30 +83,27 @@ class _Extremes:
         self._weights, self._is_tensor = weights, is_tensor
         self.highs, self.lows = np.full((2, 2, weights.shape[1]), np.nan)
         self._count = 0
-        self._unlaid, self._unknown = np.zeros((2, weights.shape[1]), dtype=np.int32)
+        self._unlaid, self._unknown = np.zeros((2, weights.shape[1]))
 
     def add(self, felt: Felt) -> None:
-        strain, partly = felt.strain, not felt.laid.all()
-        for values in strain:
+        partly = not felt.laid.all()
+        where = felt.laid if partly else True
+        for values in felt.strain:
             if self._is_tensor:
-                along, (first, second) = (
-                    tensor.axial(values, self._weights),
-                    tensor.principal(values),
-                )
-                missing = np.isnan(along)
+                along = tensor.axial(values, self._weights)
+                first, second = tensor.principal(values)
             else:
                 along, first, second = values
-                missing = np.isnan(values).all(axis=0)
-            where = felt.laid if partly else True
             for so_far, new in zip(self.highs, (along, first), strict=True):
                 np.fmax(so_far, new, out=so_far, where=where)
             for so_far, new in zip(self.lows, (along, second), strict=True):
                 np.fmin(so_far, new, out=so_far, where=where)
-            self._count += 1
-            if missing.any():
-                self._unknown += missing
-            if partly:
-                self._unlaid += ~felt.laid
+        missing = np.isnan(felt.strain[:, :1] if self._is_tensor else felt.strain).all(axis=1)
+        if missing.any():  # an epoch that lacks only some of its alternatives counts half
+            self._unknown += 0.5 * missing.any(axis=0) + 0.5 * missing.all(axis=0)
+        if partly:
+            self._unlaid += ~felt.laid
+        self._count += 1
 
     def start_from_zero(self) -> None:
         """Count the moment of laying, for a pipe laid within the year. Unknown stays unknown."""
@@ -115,7 +112,7 @@ class _Extremes:
             np.minimum(self.lows, 0, out=self.lows, where=new)
 
     def known(self) -> np.ndarray:
-        """Return the share of the epochs, and of their alternatives, that had data."""
+        """Return the share of the epochs that had data."""
         lived = self._count - self._unlaid
         return (lived - self._unknown) / np.maximum(lived, 1)
 

@@ -74,12 +74,14 @@ def _bend(panel: Panel, most: int) -> np.ndarray:
         speed = panel.run / days / panel.r
         # A panel shorter than r has a lower peak, which it reaches sooner.
         rate = max(rate, _SLOPE * speed)
-        bend[:days] = speed * max(_BEND * speed, _BEND / _SLOPE / days)
+        # A long delay integrates the wave into a bell, which bends less.
+        wave = _BEND - (_BEND - 2 * math.pi) * speed / (speed + c / 2)
+        bend[:days] = speed * max(wave * speed, _BEND / _SLOPE / days)
         bend[:days] = np.maximum(bend[:days], _delayed(rate * _widening(panel, days), c))
     if math.isfinite(c):
         since = np.arange(len(bend))
         # Slow ground is measured against what it has moved so far, which is little.
-        share = np.maximum(-np.expm1(-c * since / 2), 0.1)
+        share = np.maximum(-np.expm1(-c * since / 2), 0.4)
         bend[:days] = np.maximum(bend[:days], (c * rate * np.exp(-c * since) / share)[:days])
         # A pipe laid now feels the lag alone, so the steps lengthen more slowly than it fades.
         bend[days:] = c * min(c, rate) * np.exp(-c * since[: len(bend) - days] / 2)

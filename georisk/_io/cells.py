@@ -71,7 +71,7 @@ def parse_numbers(
         elif text.casefold() in _BLANKS:
             continue
         else:
-            problem = "is not a number. Correct it, and leave out any unit."
+            problem = "is not a number. Write a bare number, in the unit of its column."
         raise InputError(f"{place(int(np.argmax(codes == index)))}: {written[index]!r} {problem}")
     return numbers[codes]
 
@@ -170,10 +170,17 @@ def _order_shown(
     parts: Sequence[tuple[int, int, int, bool] | None], place: Place, texts: Sequence[str]
 ) -> str:
     pairs = {i: part[1:3] for i, part in enumerate(parts) if part and part[3]}
-    day_first = any(12 < first <= 31 and second <= 12 for first, second in pairs.values())
-    month_first = any(12 < second <= 31 and first <= 12 for first, second in pairs.values())
+    day_first = [i for i, (first, second) in pairs.items() if second <= 12 < first <= 31]
+    month_first = [i for i, (first, second) in pairs.items() if first <= 12 < second <= 31]
     swappable = [i for i, (first, second) in pairs.items() if first != second]
-    if swappable and day_first == month_first:
+    if day_first and month_first:
+        # No one order is right here, so naming one would misread the others.
+        one, other = month_first[0], day_first[0]
+        raise InputError(
+            f"{place(one)}: {texts[one]!r} has the month first, but {texts[other]!r} has "
+            "the day first. Write all the dates one way, like 2019-12-31."
+        )
+    if swappable and not (day_first or month_first):
         raise InputError(
             f"{place(swappable[0])}: in {texts[swappable[0]]!r} and the dates beside it, day and "
             f"month could swap. Add {option('date_order', 'dmy')} (day first) or "

@@ -62,13 +62,25 @@ def _from_text(text: str) -> CRS | None:
     return crs.to_2d() if len(crs.axis_info) > 2 else crs
 
 
-def settle_crs(declared: CRS | None, given: Any, name: object, asker: str) -> CRS:
-    """Choose between a file's own system and the user's, which wins."""
+def settle_crs(
+    declared: CRS | None, given: Any, name: object, asker: str, points: np.ndarray | None = None
+) -> CRS:
+    """Choose between a file's own system and the user's, which wins.
+
+    Its (n, 2) `points` help to advise a user who has named none.
+    """
     if given is None:
         if declared is None:
+            likely = None if points is None else _polish_system(points)
+            named = (
+                f"In {likely} it would lie in Poland. If that is its system, add "
+                f"{option(asker, likely)}"
+                if likely
+                else f"Ask whoever made it, and give the EPSG code with {option(asker)}"
+            )
             raise InputError(
-                f"{name} has no coordinate system. Name it, such as {option(asker, 'EPSG:2180')}, "
-                f"or {option(asker, 'local')} for a mine grid in metres."
+                f"{name} has no coordinate system. {named}; for a mine grid in metres, add "
+                f"{option(asker, 'local')}."
             )
         return declared
     crs = parse_crs(given, asker)
@@ -111,8 +123,9 @@ def converter(source: CRS, target: CRS) -> Callable[[np.ndarray], np.ndarray]:
     if source.is_engineering or target.is_engineering:
         raise InputError(
             f"One input is in {crs_name(source)} and another in {crs_name(target)}, and a local "
-            f"grid cannot be converted. Give local to both {option('crs')} and "
-            f"{option('strain_crs')}, or to neither."
+            f"grid cannot be converted. If both are drawn in one mine grid, give local to both "
+            f"{option('crs')} and {option('strain_crs')}. Otherwise transform the local one in a "
+            "GIS first."
         )
     try:
         transformer = Transformer.from_crs(source, target, always_xy=True, allow_ballpark=False)
@@ -156,11 +169,9 @@ def check_area(points: np.ndarray, crs: CRS, name: object, asker: str) -> None:
     """Refuse (n, 2) east and north that lie far outside the area of their system."""
     if _km_outside(points, crs) <= _FAR_KM:
         return
-    fitting = [code for code in _POLISH_SYSTEMS if fits_area(points, CRS.from_epsg(code))]
     if _area(crs) and not crs.is_geographic and fits_area(points[:, ::-1], crs):
         fix = "With X and Y swapped it would lie inside. Export it again with east first."
-    elif fitting and (crs.is_geographic or _is_used_in_poland(crs)):
-        code = f"EPSG:{fitting[0]}"
+    elif (crs.is_geographic or _is_used_in_poland(crs)) and (code := _polish_system(points)):
         fix = f"In {code} it would lie in Poland. If that is its system, add {option(asker, code)}."
     else:
         fix = (
@@ -171,6 +182,11 @@ def check_area(points: np.ndarray, crs: CRS, name: object, asker: str) -> None:
         f"{name} lies far outside the area of {crs_name(crs)}: "
         f"it spans {extent_text(points)}. {fix}"
     )
+
+
+def _polish_system(points: np.ndarray) -> str | None:
+    fitting = (code for code in _POLISH_SYSTEMS if fits_area(points, CRS.from_epsg(code)))
+    return f"EPSG:{code}" if len(points) and (code := next(fitting, None)) else None
 
 
 @lru_cache(maxsize=64)
@@ -229,7 +245,7 @@ def metric_crs(points: np.ndarray, crs: CRS, name: str, also: CRS | None = None)
                     return candidate
     raise InputError(
         f"{name} spans {extent_text(points)}, which is too wide to measure or impossible in "
-        f"{crs_name(crs)}. Check {option('crs')}, and look for stray vertices."
+        f"{crs_name(crs)}. Check its coordinate system, and look for stray vertices."
     )
 
 

@@ -91,7 +91,6 @@ def _unique_ids(ids: list[str], table: Table) -> list[str]:
 
 def located(table: Table, shapes: gpd.GeoSeries, crs: Any, asker: str) -> Features:
     """Flatten the geometries and settle their coordinate system."""
-    system = settle_crs(declared_crs(shapes.crs), crs, table.name, asker)
     flat = shapely.force_2d(np.asarray(shapes.values))
     points, owner = shapely.get_coordinates(flat, return_index=True)
     if (broken := ~np.isfinite(points).all(axis=1)).any():
@@ -99,6 +98,7 @@ def located(table: Table, shapes: gpd.GeoSeries, crs: Any, asker: str) -> Featur
             f"{table.name}: {table.rows(np.unique(owner[broken]))}: a coordinate is not a number. "
             "Repair the geometry."
         )
+    system = settle_crs(declared_crs(shapes.crs), crs, table.name, asker, points)
     if system.is_geographic and (np.abs(points) > (360, 90)).any():
         raise InputError(
             f"{table.name} is said to be in degrees ({crs_name(system)}), but spans "

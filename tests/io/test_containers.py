@@ -176,3 +176,11 @@ def test_coordinates_far_outside_their_area(points, code, hint):
 def test_zones_used_beyond_their_edge_are_accepted(lon, lat, code):
     lines = frame(shapely.LineString([(lon, lat), (lon + 0.01, lat)]), crs=4326).to_crs(code)
     assert read(lines).crs.to_epsg() == code
+
+
+@pytest.mark.parametrize(
+    ("points", "hint"), [(ZONE_6, "EPSG:2177"), (NATIONAL, "EPSG:2180"), (ZONE_6[:, ::-1], "Ask")]
+)
+def test_only_a_system_that_fits_is_advised(points, hint):
+    with pytest.raises(InputError, match=f"has no coordinate system. (In )?{hint}"):
+        read(frame(shapely.LineString(points), crs=None))

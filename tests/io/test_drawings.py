@@ -189,7 +189,7 @@ def test_drawing_without_subclass_markers_or_tables(tmp_path):
 @pytest.mark.parametrize("content", [b"", b"hello", b"0\nSECTION\n2\nENTITIES\n0\nLINE\n10\nx\n"])
 def test_damaged_drawing(tmp_path, content):
     (tmp_path / "l.dxf").write_bytes(content)
-    with pytest.raises(InputError, match="damaged|no line layer"):
+    with pytest.raises(InputError, match=r"damaged|no line layer"):
         read_vector_file(tmp_path / "l.dxf", Wanted(1), None)
 
 

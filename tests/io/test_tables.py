@@ -70,6 +70,7 @@ def test_workbook_with_a_cover_sheet_and_a_title(tmp_path):
         (POLISH.replace("1 200,25", "1.200"), "decimal or thousands"),
         (POLISH.replace("31.12", "11.12"), "date_order="),
         (CLEAN.replace("cost", "costs"), "Did you mean 'costs'"),
+        (POLISH + "12.31.2019;stal;1\n", "month first, but '31.12.2019' has the day first"),
         ("\n\n", "is empty"),
     ],
 )

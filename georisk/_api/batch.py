@@ -17,7 +17,18 @@ from georisk._options.batch import BatchOptions
 from georisk._result import Result, aligned, distance
 
 _MOST_WORKERS = 8  # by default: each may take a gigabyte
-_FINDINGS = ("risk_max", "length_over_m", "length_no_data_m", "zone_count")
+_FINDINGS = (
+    *("risk_max", "length_over_m", "length_no_data_m", "zone_count", "all_clear"),
+    *("length_partial_data_m", "length_beyond_admissible_m", "utilisation_max"),
+    *("length_overstressed_m", "stress_ratio_max", "stress_ratio_after"),
+)
+_LENGTHS = {
+    "over": "length_over_m",
+    "beyond admissible": "length_beyond_admissible_m",
+    "overstressed": "length_overstressed_m",
+    "no data": "length_no_data_m",
+    "partial data": "length_partial_data_m",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,24 +39,31 @@ class BatchResult(Result):
     skipped: int
     #: Jobs whose status is ``failed`` (bad input) or ``crashed`` (anything else).
     failed: int
-    #: In the file's order: ``name``, ``output``, ``status``, ``error``, ``seconds``, ``risk_max``,
-    #: ``length_over_m``, ``length_no_data_m`` and ``zone_count``.
+    #: In the file's order: ``name``, ``output``, ``status``, ``error`` and ``seconds``; and as in
+    #: `AssessResult`, or None: ``all_clear``, ``risk_max``, ``zone_count``, ``utilisation_max``,
+    #: ``stress_ratio_max``, ``stress_ratio_after``, ``length_over_m``, ``length_no_data_m``,
+    #: ``length_partial_data_m``, ``length_beyond_admissible_m`` and ``length_overstressed_m``.
     jobs: list[dict[str, Any]]
 
     def __str__(self) -> str:
+        lengths = dict(_LENGTHS)
+        if all(job["length_overstressed_m"] is None for job in self.jobs):
+            del lengths["overstressed"]
+        if not any(job["length_partial_data_m"] for job in self.jobs):
+            del lengths["partial data"]
         rows = [
             [
                 job["name"],
                 job["status"],
                 "-" if job["risk_max"] is None else f"{job['risk_max']:.1f}",
-                *("-" if job["error"] else distance(job[key]) for key in _FINDINGS[1:3]),
+                *("-" if job[key] is None else distance(job[key]) for key in lengths.values()),
                 job["output"].name,
             ]
             for job in self.jobs
         ]
         return "\n".join(
             [
-                *aligned([["job", "status", "peak risk", "over", "no data", "output"], *rows]),
+                *aligned([["job", "status", "peak risk", *lengths, "output"], *rows]),
                 "",
                 *(f"{job['name']}: {job['error']}" for job in self.jobs if job["error"]),
                 f"{self.done} done, {self.skipped} skipped as unchanged, {self.failed} failed.",

@@ -1,12 +1,14 @@
 """Jobs on Dask distributed, which schedules them and redoes the work of a lost worker.
 
 A worker does a small job whole. A large one is prepared and written here, and the workers score
-it in parts: runs of consecutive pipelines, with a long line cut between two of its segments.
+it in parts. A part only scores its segments, each on its own. Routes, zones and compensators are
+worked out here from all segments together, so no part's end can cut a route.
 """
 
 import pickle
 import tempfile
 from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -36,11 +38,12 @@ def run_on_cluster(
         client = distributed.Client(address, timeout=_WAIT_SECONDS / 3, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start one with dask scheduler, or "
+            f"No Dask scheduler answers at {address} ({error}). Start one on a trusted network, or "
             f"leave out {option('scheduler')}."
         ) from error
     with client:
         _check_workers(client, address, job_file)
+        before = [_version_of(job.output) for job in jobs]
         small = partial(work.do_if_small, force=force, part_size=part_size)
         numbers = {client.submit(small, job, pure=False): n for n, job in enumerate(jobs)}
         for future in distributed.as_completed(numbers, loop=client.loop):
@@ -48,8 +51,26 @@ def run_on_cluster(
                 outcome = future.result()
             except Exception as error:  # such as a job that has killed several workers
                 outcome = Outcome("crashed", error=f"{type(error).__name__}: {error}")
-            shared_out = partial(_score_in_parts, client, part_size)
-            yield numbers[future], outcome or work.do_job(jobs[numbers[future]], force, shared_out)
+            number = numbers[future]
+            if isinstance(outcome, work.Survey):
+                shared_out = partial(_score_in_parts, client, part_size)
+                outcome = work.do_job(jobs[number], force, shared_out, outcome)
+            yield number, _credited(outcome, jobs[number].output, before[number])
+
+
+def _version_of(output: Path) -> tuple[int, int] | None:
+    try:
+        status = output.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_mtime_ns
+
+
+def _credited(outcome: Outcome, output: Path, before: tuple[int, int] | None) -> Outcome:
+    """A job that Dask runs again, having lost its worker, finds its own output and skips."""
+    if outcome.status == "skipped" and (before is None or before != _version_of(output)):
+        return replace(outcome, status="done")
+    return outcome
 
 
 def _probe(job_file: Path) -> tuple[str, bool]:

@@ -9,23 +9,16 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from georisk._batch.merging import merged
 from georisk._feedback import Naming, listing, naming, option, suggestion
 from georisk._io.geopackage import RUN_TABLE
 from georisk._io.keywords import keywords_from
 from georisk._io.text import PathLike
 from georisk._io.toml import Section, read_toml
 from georisk._options.assess import AssessOptions
-from georisk._options.declaration import as_list
-from georisk._options.pipes import ATTRIBUTES
+from georisk._options.declaration import INPUTS, as_list
 
 _JOB_KEYS = ("pipelines", "output", "scenarios", "variants")
-_POINT_METHOD = {f"{name}{end}" for name in ATTRIBUTES for end in ("", "_field")}
-# Within a row, a later table's choice replaces an earlier one's instead of clashing with it.
-_ALTERNATIVES = (
-    ({"category"}, {"category_field"}, {"resistance"}, {"resistance_field"}, _POINT_METHOD),
-    ({"strain", "manifest"}, {"panels"}),
-    *(({name}, {f"{name}_field"}) for name in (*ATTRIBUTES, "steel", "laid", "threshold")),
-)
 
 
 @dataclass(frozen=True)
@@ -35,6 +28,7 @@ class Job:
     name: str
     keywords: dict[str, Any]
     naming: Naming
+    warnings: tuple[str, ...] = ()
 
     @property
     def output(self) -> Path:
@@ -85,12 +79,11 @@ def read_jobs(path: PathLike) -> JobFile:
             _chosen(entry, "scenarios", scenarios),
             _chosen(entry, "variants", variants),
         ):
-            merged = _merged(defaults, own, scenarios.get(scenario, {}), variants.get(variant, {}))
+            tables = defaults, own, scenarios.get(scenario, {}), variants.get(variant, {})
+            keywords, doubts = merged(tables)
             output = _output(entry, pipelines=lines.stem, scenario=scenario, variant=variant)
             name = " / ".join(filter(None, (lines.stem, scenario, variant)))
-            jobs.append(
-                Job(name, merged | {"pipelines": lines, "output": output, "overwrite": True}, names)
-            )
+            jobs.append(Job(name, keywords | {"pipelines": lines, "output": output}, names, doubts))
     # A pattern may also match an earlier output that is too damaged to be known as one.
     outputs = {job.output for job in jobs if job.output != job.keywords["pipelines"]} - named
     jobs = [job for job in jobs if job.keywords["pipelines"] not in outputs]
@@ -98,17 +91,6 @@ def read_jobs(path: PathLike) -> JobFile:
         raise root.error("is empty. Add a [[jobs]] table with pipelines and output.", "jobs")
     _check_outputs(root, jobs)
     return JobFile(jobs, part_size)
-
-
-def _merged(*tables: Mapping[str, Any]) -> dict[str, Any]:
-    merged: dict[str, Any] = {}
-    for table in tables:
-        for ways in _ALTERNATIVES:
-            if any(way & table.keys() for way in ways):
-                replaced = {key for way in ways if not way & table.keys() for key in way}
-                merged = {key: value for key, value in merged.items() if key not in replaced}
-        merged |= table
-    return merged
 
 
 def _pipelines(entry: Section) -> dict[Path, bool]:
@@ -166,11 +148,9 @@ def _check_outputs(root: Section, jobs: list[Job]) -> None:
     def identity(path: Path) -> str:
         return str(path.resolve()).casefold()  # as on Windows, so that a job file works everywhere
 
+    keys = [key for key, declared in AssessOptions.options().items() if declared.kind in INPUTS]
     inputs = {
-        identity(path)
-        for job in jobs
-        for key in ("pipelines", "panels", "strain")
-        for path in as_list(job.keywords.get(key))
+        identity(path) for job in jobs for key in keys for path in as_list(job.keywords.get(key))
     }
     writers: dict[str, Job] = {}
     for job in jobs:

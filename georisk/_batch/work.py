@@ -6,7 +6,7 @@ import sqlite3
 import time
 import traceback
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,11 +15,11 @@ from georisk._assessment import flow
 from georisk._assessment.scoring import Runner, Task, YearScores, score_years
 from georisk._assessment.study import input_files
 from georisk._batch.jobs import Job
-from georisk._feedback import collect_warnings, naming_as, option, progress_to
+from georisk._feedback import collect_warnings, naming_as, option, progress_to, warn
 from georisk._io.fingerprints import fingerprint
-from georisk._io.results import open_result
+from georisk._io.results import FORMAT_VERSION, open_result
 from georisk._options.assess import AssessOptions
-from georisk._strain.grids.catalogue import build_catalogue
+from georisk._strain.grids.catalogue import Catalogue, build_catalogue
 from georisk._version import __version__
 from georisk.errors import GeoriskError, InputError, OutputError
 
@@ -35,26 +35,47 @@ class Outcome:
     seconds: float = 0.0
 
 
+@dataclass(frozen=True)
+class Survey:
+    """What a job would be made from: a digest of it all, and the strain files' catalogue."""
+
+    stamp: str
+    catalogue: Catalogue | None
+    warnings: list[str]
+
+    def find_grids(self) -> Catalogue:
+        """Stand in for building the catalogue, with the warnings that building it gave."""
+        assert self.catalogue
+        for message in self.warnings:
+            warn(message)
+        return self.catalogue
+
+
 class _TooLargeError(Exception):
     """The job should be shared out, not done by one worker."""
 
+    survey: Survey
 
-def do_job(job: Job, force: bool, runner: Runner | None) -> Outcome:
+
+def do_job(job: Job, force: bool, runner: Runner | None, survey: Survey | None = None) -> Outcome:
     """Assess, unless the output is whole and was made from the same inputs and options."""
     began = time.monotonic()
     try:
         with collect_warnings(quietly=True), progress_to(None), naming_as(job.naming):
-            options = AssessOptions.gather(job.keywords)
-            stamp = _stamp(options)
+            # A new output is not taken from another run that makes it at the same time.
+            may_replace = force or job.output.exists()
+            options = AssessOptions.gather(job.keywords | {"overwrite": may_replace})
+            survey = survey or _survey(options)
             status = "skipped"
-            if force or not _is_current(job.output, stamp):
-                flow.run(options, runner, stamp)
+            if force or not _is_current(job.output, survey.stamp):
+                flow.run(options, runner, survey.stamp, survey.find_grids)
                 status = "done"
         stored = open_result(job.output)
-        return Outcome(
-            status, stored.fact("summary"), stored.fact("warnings"), None, time.monotonic() - began
-        )
-    except _TooLargeError:
+        warnings = [*job.warnings, *stored.fact("warnings")]
+        return Outcome(status, stored.fact("summary"), warnings, None, time.monotonic() - began)
+    except _TooLargeError as error:
+        assert survey
+        error.survey = survey
         raise
     except GeoriskError as error:
         return Outcome("failed", error=str(error))
@@ -67,8 +88,8 @@ def do_in_child(order: tuple[Job, bool]) -> Iterator[Outcome]:
     yield do_job(*order, score_years)
 
 
-def do_if_small(job: Job, force: bool, part_size: int) -> Outcome | None:
-    """`do_job` for a cluster's worker; None if the job is large enough to share out."""
+def do_if_small(job: Job, force: bool, part_size: int) -> Outcome | Survey:
+    """`do_job` for a cluster's worker. A job large enough to share out is only surveyed."""
 
     def runner(task: Task) -> Iterator[YearScores]:
         if len(task.points) * len(task.years) > part_size:
@@ -77,21 +98,24 @@ def do_if_small(job: Job, force: bool, part_size: int) -> Outcome | None:
 
     try:
         return do_job(job, force, runner)
-    except _TooLargeError:
-        return None
+    except _TooLargeError as error:
+        return error.survey
 
 
-def _stamp(options: AssessOptions) -> str:
+def _survey(options: AssessOptions) -> Survey:
     ground = options.ground
-    strain = [] if ground.panels else build_catalogue(ground.strain, ground.grids).files
+    with collect_warnings(quietly=True) as warnings:
+        catalogue = None if ground.panels else build_catalogue(ground.strain, ground.grids)
     files = []
-    for file in input_files(options, strain):
-        if file.is_file():
+    for file in input_files(options, catalogue.files if catalogue else []):
+        with suppress(OSError):  # its reader will say what is wrong
             digest = fingerprint(file)
             # A digest of only pieces could miss a change, so the file's time counts too.
             files.append((str(file), digest, "sampled" in digest and file.stat().st_mtime_ns))
-    described = json.dumps([__version__, options.record(), files], sort_keys=True, default=str)
-    return hashlib.sha256(described.encode()).hexdigest()
+    # The warnings name the files that were passed over.
+    facts = [__version__, FORMAT_VERSION, options.record(), files, warnings]
+    described = json.dumps(facts, sort_keys=True, default=str)
+    return Survey(hashlib.sha256(described.encode()).hexdigest(), catalogue, warnings)
 
 
 def _is_current(output: Path, stamp: str) -> bool:
@@ -111,8 +135,8 @@ def _is_current(output: Path, stamp: str) -> bool:
         return False
     if tables and not ours:
         raise OutputError(
-            f"The output {output} already exists, and no batch wrote it. Add "
-            f"{option('overwrite', True)}, or choose another name."
+            f"The output {output} already exists, and no batch wrote it. Choose another name, or "
+            f"move it away: {option('overwrite', True)} would replace every job's output."
         )
     try:
         stored = open_result(output)

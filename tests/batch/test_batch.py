@@ -5,6 +5,8 @@ from contextlib import closing
 import pytest
 
 import georisk
+from georisk._assessment import flow
+from georisk._strain.grids import catalogue
 from tests.helpers import ROUTE, frame, line, panels, save, table, uniform, write_grid
 
 JOBS = """
@@ -110,3 +112,39 @@ def test_malformed_scheduler_address(command, jobs):
     assert "No Dask scheduler answers" in command.refusal(
         "batch", jobs, "--scheduler", "nonsense://x"
     )
+
+
+def one_job(tmp_path, options, pipelines="a.gpkg"):
+    text = f"[[jobs]]\npipelines = '{pipelines}'\noutput = 'o.gpkg'\n{options}"
+    (tmp_path / "jobs.toml").write_text(text)
+    return georisk.batch(tmp_path / "jobs.toml", workers=1)
+
+
+def test_changed_attributes_of_a_mapinfo_table_redo_the_job(jobs, tmp_path):
+    options = "strain = 'hard'\ncategory_field = 'k'\ncrs = 2180"
+    save(frame(ROUTE, k=[4]), tmp_path / "l.tab")
+    assert one_job(tmp_path, options, "l.tab").jobs[0]["length_beyond_admissible_m"] == 0
+    save(frame(ROUTE, k=[1]), tmp_path / "other.tab")
+    (tmp_path / "other.dat").replace(tmp_path / "l.dat")
+    result = one_job(tmp_path, options, "l.tab")
+    assert (result.done, result.jobs[0]["length_beyond_admissible_m"]) == (1, 300)
+    assert "beyond admissible" in str(result)
+
+
+def test_catalogue_is_built_once_and_its_warnings_are_kept(jobs, tmp_path, monkeypatch):
+    write_grid(tmp_path / "axial/s_2019.tif", uniform(1), ("axial",))
+    calls, discover = [], catalogue.discover
+    monkeypatch.setattr(catalogue, "discover", lambda *a: calls.append(a) or discover(*a))
+    result = one_job(tmp_path, "strain = 'axial'\ncategory = 2")
+    assert len(calls) == 1
+    assert any("give only axial" in warning for warning in result.warnings)
+
+
+def test_new_output_that_another_run_makes_meanwhile_stays(jobs, tmp_path, monkeypatch):
+    def after_a_rival(task, score=flow.score_years):
+        (tmp_path / "o.gpkg").write_text("theirs")
+        return score(task)
+
+    monkeypatch.setattr(flow, "score_years", after_a_rival)
+    assert "already exists" in one_job(tmp_path, "strain = 'mild'\ncategory = 2").jobs[0]["error"]
+    assert (tmp_path / "o.gpkg").read_text() == "theirs"

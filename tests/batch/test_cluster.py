@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 import georisk
-from tests.helpers import frame, line, record, save, write_grid
+from georisk._batch import work
+from tests.helpers import frame, line, record, save, table, write_grid
 
 distributed = pytest.importorskip("distributed")
 
@@ -80,6 +81,11 @@ def test_large_job_is_shared_out_and_survives_a_killed_worker(cluster, folder, t
         bands[:, 10:13, 10:13] = np.nan
         write_grid(folder / f"s_{year}.tif", bands)
     lines = [line(*random.uniform(-20, 350, (3, 2))) for _ in range(80)]
+    # One route, stored as pieces that lie in different parts and run either way.
+    lines[::8] = [
+        line(*[(x, 200), (x + 30, 200)][:: random.choice([1, -1])])
+        for x in random.permutation(10) * 30 + 20
+    ]
     save(frame(*lines, points=random.uniform(20, 80, 80)), tmp_path / "network.gpkg")
     save(frame(line((50, 50), (90, 50)), points=[50]), tmp_path / "small.gpkg")
     for where in ("local", "dask"):
@@ -104,4 +110,23 @@ def test_large_job_is_shared_out_and_survives_a_killed_worker(cluster, folder, t
                 tmp_path / "local" / name, layer
             )
         assert record(tmp_path / "dask" / name) == record(tmp_path / "local" / name)
+    segments = table(tmp_path / "dask/network.gpkg", "segments")
+    assert segments.groupby("route_id").pipeline_id.nunique().max() == 10
     assert georisk.batch(tmp_path / "dask.toml", scheduler=client.scheduler.address).skipped == 2
+
+
+def test_job_run_again_after_its_worker_is_lost_counts_as_done(grids, tmp_path, monkeypatch):
+    def twice(*arguments, once=work.do_if_small, **keywords):
+        once(*arguments, **keywords)  # whose answer never arrives
+        return once(*arguments, **keywords)
+
+    monkeypatch.setattr(work, "do_if_small", twice)
+    save(frame(line((50, 50), (90, 50)), points=[50]), tmp_path / "small.gpkg")
+    jobs = tmp_path / "jobs.toml"
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with distributed.LocalCluster(n_workers=1, processes=False, **local) as workers:
+        for length, status in (("5", "done"), ("5", "skipped"), ("4", "done")):
+            jobs.write_text(JOBS.replace("length = 5", f"length = {length}"))
+            assert (
+                georisk.batch(jobs, scheduler=workers.scheduler_address).jobs[1]["status"] == status
+            )

@@ -71,13 +71,17 @@ def settle_crs(
     """
     if given is None:
         if declared is None:
-            likely = None if points is None else _polish_system(points)
-            named = (
-                f"In {likely} it would lie in Poland. If that is its system, add "
-                f"{option(asker, likely)}"
-                if likely
-                else f"Ask whoever made it, and give the EPSG code with {option(asker)}"
-            )
+            if points is None:
+                named = (
+                    f"Name the one that it was made in, written like {option(asker, 'EPSG:2180')}"
+                )
+            elif likely := _polish_system(points):
+                named = (
+                    f"In {likely} it would lie in Poland. If that is its system, add "
+                    f"{option(asker, likely)}"
+                )
+            else:
+                named = f"Ask whoever made it, and give the EPSG code with {option(asker)}"
             raise InputError(
                 f"{name} has no coordinate system. {named}; for a mine grid in metres, add "
                 f"{option(asker, 'local')}."

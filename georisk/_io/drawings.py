@@ -37,7 +37,7 @@ def read_drawing(
     spellings: dict[str, str] = {}  # CAD ignores case in the names of layers
     shapes = [replace(s, layer=spellings.setdefault(s.layer.casefold(), s.layer)) for s in shapes]
     fitting = [shape for shape in shapes if shape.kind in _KINDS[wanted.dimension]]
-    real, symbols = _without_symbols(fitting) if wanted.dimension else (fitting, [])
+    real, symbols = _without_symbols(fitting, wanted)
     layers = wanted.pick(name, list(spellings.values()), list(dict.fromkeys(s.layer for s in real)))
     real = [shape for shape in real if shape.layer in layers]
     if bare := [layer for layer in layers if layer not in {shape.layer for shape in real}]:
@@ -63,16 +63,17 @@ def read_drawing(
     return _frame((list, _lines, _panels)[wanted.dimension](real))
 
 
-def _without_symbols(shapes: list[Drawn]) -> tuple[list[Drawn], list[Drawn]]:
-    if not shapes:
-        return [], []
+def _without_symbols(shapes: list[Drawn], wanted: Wanted) -> tuple[list[Drawn], list[Drawn]]:
+    if not shapes or wanted.dimension == 0:
+        return shapes, []
     boxes = pd.DataFrame(shapely.bounds([shape.shape for shape in shapes]))
     entities = boxes.groupby([id(shape.entity) for shape in shapes])
     low, high = entities.transform("min").to_numpy(), entities.transform("max").to_numpy()
     across = (high[:, 2:] - low[:, :2]).max(axis=1)
     whole = (high[:, 2:].max(axis=0) - low[:, :2].min(axis=0)).max()
     small = across < min(_SYMBOL_METRES, whole / 10)  # the drawing may be in degrees
-    real, symbols = [], []
+    real: list[Drawn] = []
+    symbols: list[Drawn] = []
     for shape, is_small in zip(shapes, small, strict=True):
         is_symbol = is_small and (
             shape.kind == "fill" or shape.entity.dxftype() == "INSERT" or shape.shape.is_closed

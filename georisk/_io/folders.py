@@ -24,6 +24,7 @@ from georisk.errors import InputError, OutputError
 
 #: In plain sight, so that whoever opens the folder sees that it is not whole.
 _JOURNAL = "UNFINISHED - run georisk again"
+_NEW_WINS = "the new files count"
 _LOCK = ".georisk.lock"
 
 
@@ -53,8 +54,8 @@ def atomic_folder(
         if not is_new:
             with exclusive(folder / _LOCK):
                 earlier()
-        drafts = scratch / "journal" / "new"
-        drafts.mkdir(parents=True)
+        drafts = scratch / "new"
+        drafts.mkdir()
         yield drafts
         names = sorted(draft.name for draft in drafts.iterdir())
         for name in names:
@@ -104,21 +105,23 @@ def _swap(folder: Path, shown: Path, ours: set[str], drafts: Path) -> None:
         except PermissionError as error:
             raise in_use(shown / name) from error
     ours = ours | {f"{name}.aux.xml" for name in ours}  # GDAL's cached facts about the old files
-    scratch = drafts.parent.parent
+    scratch = drafts.parent
     with behind_stand_in(folder, {*ours, scratch.name}, drafts) as real:
         if scratch.parent == folder:
             drafts = real / drafts.relative_to(folder)
+        # Only files are renamed: Windows refuses it for a folder while a virus scanner looks in.
         journal = real / _JOURNAL
-        (drafts.parent / "retiring").mkdir()
         try:
-            drafts.parent.rename(journal)
+            for part in ("new", "old"):
+                (journal / part).mkdir(parents=True)
+            _place(drafts, journal / "new")
             for name in sorted(ours):
                 try:
                     with suppress(FileNotFoundError):
-                        (real / name).replace(journal / "retiring" / name)
+                        (real / name).replace(journal / "old" / name)
                 except PermissionError as error:
                     raise in_use(shown / name) from error
-            (journal / "retiring").rename(journal / "retired")  # from here on, the new files win
+            (journal / _NEW_WINS).touch()
             _place(journal / "new", real)
         except BaseException:
             _take_back(journal, real, ours)
@@ -129,11 +132,11 @@ def _swap(folder: Path, shown: Path, ours: set[str], drafts: Path) -> None:
 
 def _take_back(journal: Path, folder: Path, names: set[str]) -> None:
     """Return the new files that were placed to the journal, so that the old ones win again."""
-    if (journal / "retired").is_dir():
+    if (journal / _NEW_WINS).exists():
         for name in names:
             with suppress(FileNotFoundError):
                 (folder / name).replace(journal / "new" / name)
-        (journal / "retired").rename(journal / "retiring")
+        (journal / _NEW_WINS).unlink()
 
 
 def _place(source: Path, folder: Path) -> None:
@@ -144,9 +147,17 @@ def _place(source: Path, folder: Path) -> None:
 def _finish(folder: Path) -> None:
     """Make the folder whole from its journal: with the new files once all old ones had gone."""
     journal = folder / _JOURNAL
-    if journal.is_dir():
-        _place(journal / ("new" if (journal / "retired").is_dir() else "retiring"), folder)
-        shutil.rmtree(journal)
+    if not journal.is_dir():
+        return
+    new_wins = (journal / _NEW_WINS).exists()
+    _place(journal / ("new" if new_wins else "old"), folder)
+    for file in sorted(journal.glob("old/*")):  # before the mark goes, or they would come back
+        try:
+            file.unlink()
+        except PermissionError:  # Windows keeps a read-only file
+            file.chmod(0o666)
+            file.unlink()
+    shutil.rmtree(journal)
 
 
 def mend_folders(inputs: Iterable[PathLike]) -> None:

@@ -33,6 +33,8 @@ def try_lock(descriptor: int) -> bool | None:
 
 def still_names(path: Path, descriptor: int) -> bool:
     """Say whether `path` is still the file that was opened."""
+    if sys.platform == "win32":  # where an open file cannot be removed
+        return True
     try:
         return os.path.samestat(path.stat(), os.fstat(descriptor))
     except FileNotFoundError:

@@ -140,7 +140,7 @@ def test_clashing_fields_are_kept_under_stated_names(assess):
         "src_fid": [3],
     }
     result = assess(frame(ROUTE, **fields))
-    kept = table(result.output, "segments").iloc[0]["coverage":].iloc[1:].to_dict()
+    kept = table(result.output, "segments").iloc[0]["src_fid_2":].to_dict()
     assert kept == {
         "src_fid_2": 7,
         "src_geom": "g",

@@ -39,40 +39,30 @@ class Limits:
 
     def __init__(self, track: Track, existing: np.ndarray, stroke: float, as_is: Response) -> None:
         self.track, self.existing, self.stroke, self.as_is = track, existing, stroke, as_is
-        pipe, history = track.pipe, track.history
+        pipe = track.pipe
         edges = np.union1d(track.faces, track.joints)
         middle = (edges[1:] + edges[:-1]) / 2
         kept = track.in_middle_lap(middle) & (np.diff(edges) > 1e-5)
         self._start, self._end, self._middle = edges[:-1][kept], edges[1:][kept], middle[kept]
         self._length = track.length_at(self._middle)
-        self._known: np.ndarray | bool = True
-        if history.held is not None:
-            firsts = np.flatnonzero(np.diff(history.period, prepend=-1))
-            held = np.logical_and.reduceat(history.held, firsts)
-            self._known = ~held[:, track.cell_at(self._middle)]
 
         low, high = pipe.allowed_axial_mpa() * pipe.kn_per_mpa
-        self._centre, self._range = np.nan_to_num((high + low) / 2), (high - low) / 2 + 1e-9
+        self._centre = np.nan_to_num((high + low) / 2)
+        self._range = np.nan_to_num((high - low) / 2) + 1e-9
         #: For each length of pipe, whether it can bear the zero force at a compensator.
         self.can_cut = pipe.hoop_mpa < pipe.allowed_stress_mpa * _PROPOSED_LOAD
-        fails = ~(self._stress_loads(as_is) <= 1).all(axis=0)
+        fails = (self._stress_loads(as_is) > 1).any(axis=0) | np.isnan(low)[self._length]
         #: The lengths that fail and cannot be helped. Nothing more is asked of them.
         self.hopeless = ~self.can_cut & (np.bincount(self._length, fails, len(low)) > 0)
-        self._range[self.hopeless | np.isnan(self._range)] = _UNLIMITED
+        self._range[self.hopeless] = _UNLIMITED
 
         self._loads_as_is = self._stress_loads(as_is).max(axis=0)
         self.failures_as_is = self._failures(as_is, existing)
 
     def force_load(self, low: np.ndarray, high: np.ndarray, length: np.ndarray) -> np.ndarray:
         """Return the load of forces on lengths of pipe: 0 amid the allowed ones, 1 at the ends."""
-        centre = self._centre[length]
-        return np.maximum(high - centre, centre - low) / self._range[length]
-
-    @property
-    def slip_reach(self) -> np.ndarray:
-        """For each length of pipe, the metres in which friction builds up its greatest force."""
-        pipe = self.track.pipe
-        return 1.15 * pipe.allowed_stress_mpa * pipe.kn_per_mpa / pipe.friction_kn_m
+        centre, allowed = (v.astype(np.float32)[length] for v in (self._centre, self._range))
+        return np.fmax(np.maximum(high - centre, centre - low) / allowed, 0)
 
     def check(self, proposed: np.ndarray) -> tuple[Response, Failures]:
         """Solve with more compensators, which follow the existing ones in the response."""
@@ -81,8 +71,7 @@ class Limits:
         return response, self._failures(response, positions)
 
     def _stress_loads(self, response: Response) -> np.ndarray:
-        loads = self.force_load(*response.forces(self._start, self._end), self._length)
-        return np.where(self._known, loads, 0.0)
+        return self.force_load(*response.forces(self._start, self._end), self._length)
 
     def _failures(self, response: Response, compensators: np.ndarray) -> Failures:
         history = self.track.history

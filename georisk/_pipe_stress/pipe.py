@@ -54,6 +54,11 @@ class Pipe:
         """The length over which a force fades to 1/e in soil that does not slip."""
         return np.sqrt(self.stiffness * self.slip_mm / self.friction_kn_m)
 
+    @property
+    def slip_reach_m(self) -> np.ndarray:
+        """The length in which friction builds up the greatest force that could be allowed."""
+        return 1.15 * self.allowed_stress_mpa * self.kn_per_mpa / self.friction_kn_m
+
     def stress_ratio(self, axial_mpa: np.ndarray) -> np.ndarray:
         """Return von Mises' stress over the allowed one. The last axis is that of the lengths."""
         hoop = self.hoop_mpa

@@ -29,7 +29,7 @@ class Response:
         return np.abs(self.opening).max(axis=0)
 
     def forces(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the (periods, intervals) least and greatest force within intervals."""
+        """Return the (periods, intervals) least and greatest force within intervals, or NaN."""
         solution = self.solution
         faces, found = solution.faces, []
         after, before = np.searchsorted(faces, [start + _HAIR, end - _HAIR]).clip(1, len(faces) - 1)
@@ -38,7 +38,7 @@ class Response:
             ((position - faces[at - 1]) / (faces[at] - faces[at - 1] + 1e-12)).astype(np.float32)
             for position, at in ((start, after), (end, before))
         ]
-        for pick, values in ((np.minimum, solution.low), (np.maximum, solution.high)):
+        for pick, values in ((np.fmin, solution.low), (np.fmax, solution.high)):
             ends = pick(
                 *(
                     values[:, at - 1] * (1 - share) + values[:, at] * share
@@ -77,8 +77,8 @@ def span_after(spans: Spans, position: np.ndarray) -> np.ndarray:
 def spans_between(track: Track, cuts: np.ndarray, coarseness: float = 1.0) -> Spans:
     """Divide the track at routes' ends and at `cuts`. Each undisturbed part is a single cell."""
     disturbed = _disturbed(track, cuts)
-    changes = track.faces[np.flatnonzero(np.diff(disturbed)) + 1]
-    edges = np.unique(np.concatenate([track.ends, changes, cuts]))
+    changes = np.diff(disturbed) | (track.history.edges & ~disturbed[1:])
+    edges = np.unique(np.concatenate([track.ends, track.faces[1:-1][changes], cuts]))
     start, end, free = edges[:-1], edges[1:], np.isin(edges, cuts)
     cell = track.cell_at((start + end) / 2)
     cells = np.ceil((end - start) / (np.diff(track.faces)[cell] * coarseness) - 0.01)

@@ -143,7 +143,8 @@ def propose(limits: Limits) -> Proposal:
 def _sites(limits: Limits) -> list[_Site]:
     track, failures = limits.track, limits.failures_as_is
     route = track.route_at(failures.position)
-    reaches = np.maximum(_REACH_IN_SLIPS * limits.slip_reach, _REACH_IN_GRIPS * track.pipe.grip_m)
+    pipe = track.pipe
+    reaches = np.maximum(_REACH_IN_SLIPS * pipe.slip_reach_m, _REACH_IN_GRIPS * pipe.grip_m)
     sites = []
     for number in np.unique(route).tolist():
         own = failures.take(route == number)

@@ -36,7 +36,7 @@ class Solution:
 
     faces: np.ndarray  # positions
     first_face: np.ndarray  # (spans + 1,)
-    low: np.ndarray  # (periods, faces)
+    low: np.ndarray  # (periods, faces), NaN where the pipe is held throughout
     high: np.ndarray
     start_slip: np.ndarray  # (steps, spans), positive along the axis
     end_slip: np.ndarray
@@ -53,7 +53,7 @@ def solve(track: Track, spans: Spans, rough_steps: np.ndarray | None = None) -> 
     first_face = np.append(0, np.cumsum(spans.cells + 1))
     shape = (period[-1] + 1, first_face[-1])
     faces = np.empty(shape[1])
-    low, high = np.full(shape, np.inf, np.float32), np.full(shape, -np.inf, np.float32)
+    low, high = np.full((2, *shape), np.nan, np.float32)
     start_slip, end_slip = np.empty((2, len(steps), len(spans)), np.float32)
     for batch in spans.batches(_NODES_AT_ONCE):
         mesh = Mesh(track, spans.take(batch))
@@ -63,8 +63,8 @@ def solve(track: Track, spans: Spans, rough_steps: np.ndarray | None = None) -> 
         for row, step in enumerate(steps):
             held = None if history.held is None else history.held[step, mesh.own_cell]
             bar.load(history.strain[step, mesh.window], held)
-            np.minimum(low[period[row], at], bar.low, out=low[period[row], at])
-            np.maximum(high[period[row], at], bar.high, out=high[period[row], at])
+            np.fmin(low[period[row], at], bar.low, out=low[period[row], at])
+            np.fmax(high[period[row], at], bar.high, out=high[period[row], at])
             start_slip[row, batch], end_slip[row, batch] = bar.slip[mesh.first], bar.slip[mesh.last]
     return Solution(faces, first_face, low, high, start_slip, end_slip)
 
@@ -98,6 +98,8 @@ class _Bar:
         parts = min(max(math.ceil(change / self._stride), 1), _MOST_PARTS)
         for part in range(1, parts + 1):
             force = self._step(start + (end - start) * (part / parts), diagonal)
+        if held is not None:
+            force[held[1:] & held[:-1]] = np.nan
         self.low, self.high = self._extremes(force)
 
     def _step(self, ground: np.ndarray, diagonal: np.ndarray) -> np.ndarray:

@@ -13,13 +13,13 @@ from georisk._arrays import spread
 from georisk._pipe_stress.pipe import Pipe
 
 _CELLS_IN_A_GRIP = 6
-_FINEST_M, _COARSEST_M = 0.25, 5.0
+FINEST_M, _COARSEST_M = 0.25, 5.0
 _DIGITS = 5  # of mm/m: ground that has settled then stops changing, and its epochs are skipped
 
 
 def cell_size(pipe: Pipe) -> np.ndarray:
     """Return the widest cell, in metres, that resolves the soil's grip on each length of pipe."""
-    return np.clip(pipe.grip_m / _CELLS_IN_A_GRIP, _FINEST_M, _COARSEST_M)
+    return np.clip(pipe.grip_m / _CELLS_IN_A_GRIP, FINEST_M, _COARSEST_M)
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,13 @@ class History:
             beside = np.fmax(np.append(row[1:], np.nan), np.append(np.nan, row[:-1]))
             row[:] = last = np.where(np.isnan(row), np.where(np.isnan(beside), last, beside), row)
         return cls(strain, held, period, year)
+
+    @cached_property
+    def edges(self) -> np.ndarray:
+        """Whether, between each cell and the next, the pipe or its data ever ends."""
+        if self.held is None:
+            return np.zeros(self.strain.shape[1] - 1, dtype=bool)
+        return np.diff(self.held, axis=1).any(axis=0)
 
 
 @dataclass(frozen=True)

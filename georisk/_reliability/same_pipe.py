@@ -1,0 +1,42 @@
+"""Checking that a reliability case describes the pipe whose stress is solved."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from georisk._feedback import warn
+from georisk._reliability.case import INPUTS, Case
+from georisk.errors import InputError
+
+_TOLERANCE = 0.01
+
+
+def check_same_pipe(
+    case: Case, names: tuple[str, str], values: Mapping[str, np.ndarray], written: Collection[str]
+) -> None:
+    """Refuse a pipe whose `values` lie outside the case's ranges. `names` are the two files'.
+
+    A load that the pipe file leaves at its default, and that the case has, only gets a warning.
+    """
+    case_name, pipe_name = names
+    for key in (key for key in INPUTS if key in values):
+        variable, value = case.inputs[key], values[key]
+        low = variable.low - _TOLERANCE * abs(variable.low)
+        high = variable.high + _TOLERANCE * abs(variable.high)
+        if key == "diameter_mm":  # a case may give it to the middle of the wall
+            high += case.inputs["wall_mm"].high
+        outside = (value < low) | (value > high)
+        if key == "expansion_per_k":
+            outside &= values["heating_k"] != 0
+        if not outside.any():
+            continue
+        theirs = f"{variable.low:g}" + f" to {variable.high:g}" * (variable.high > variable.low)
+        clash = f"{key} is {value[outside][0]:g} in {pipe_name} and {theirs} in {case_name}"
+        if key in written:
+            raise InputError(
+                f"The two files describe different pipes: {clash}. Correct one of them, or "
+                "assess each kind of pipe on its own."
+            )
+        warn(f"By default {clash}. The stress ratio uses the first, and pf the second.")
+    if case.transfer != 1:
+        warn(f"{case_name}: transfer is not used, since pf comes from the pipe's own strain.")

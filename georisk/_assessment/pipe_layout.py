@@ -47,7 +47,9 @@ class Layout:
 
         # An open route runs from its western end; a ring anticlockwise from its western corner.
         start, end = pieces.start[firsts[:-1]].round(3), finish[firsts[1:] - 1].round(3)
-        turned = (end[:, 0] < start[:, 0]) | ((end[:, 0] == start[:, 0]) & (end[:, 1] < start[:, 1]))
+        turned = (end[:, 0] < start[:, 0]) | (
+            (end[:, 0] == start[:, 0]) & (end[:, 1] < start[:, 1])
+        )
         corner = np.lexsort((*pieces.start.round(3).T[::-1], route))[firsts[:-1]]
         (x, y), (east, north) = (pieces.start - start[route]).T, pieces.direction.T
         area = np.add.reduceat((x * north - y * east) * pieces.length, firsts[:-1])

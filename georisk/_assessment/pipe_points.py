@@ -34,7 +34,11 @@ class Points:
 
 
 def read_points(
-    options: AssessOptions, lines: Features, segments: Segments, routes: Routes, to_metres: Converter
+    options: AssessOptions,
+    lines: Features,
+    segments: Segments,
+    routes: Routes,
+    to_metres: Converter,
 ) -> Points:
     """Read the compensators. One that is far from every pipe, or not plainly on one, is refused."""
     given = options.stress
@@ -43,7 +47,9 @@ def read_points(
         given.compensators, wanted, "the compensators", encoding=options.lines.encoding
     )
     found = located(table, geometry, None if geometry.crs else options.lines.crs, "crs")
-    if (other := (shapely.get_dimensions(found.shapes) != 0) | shapely.is_empty(found.shapes)).any():
+    if (
+        other := (shapely.get_dimensions(found.shapes) != 0) | shapely.is_empty(found.shapes)
+    ).any():
         raise InputError(
             f"{table.name}: {table.rows(other)}: a compensator must be a point. Draw it as one, or "
             "remove it."

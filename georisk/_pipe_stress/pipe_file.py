@@ -122,7 +122,9 @@ def _numbers(section: Section, name: str, key: _Key, features: Table) -> np.ndar
         field.allow(["field"])
         if (column := features.find(field.text("field"))) is None:
             known = listing(features.frame.columns, 30) or "no fields"
-            raise field.error(f"{features.name} has no field {field.text('field')!r}. It has: {known}.")
+            raise field.error(
+                f"{features.name} has no field {field.text('field')!r}. It has: {known}."
+            )
         values = features.numbers(column)
         if (empty := np.isnan(values)).any():
             raise field.error(f"{column!r} is empty for {features.rows(empty)}. Fill it in.")

@@ -81,7 +81,9 @@ def spans_between(track: Track, cuts: np.ndarray, coarseness: float = 1.0) -> Sp
     edges = np.unique(np.concatenate([track.ends, track.faces[1:-1][changes], cuts]))
     start, end, free = edges[:-1], edges[1:], np.isin(edges, cuts)
     cell = track.cell_at((start + end) / 2)
-    cells = np.ceil((end - start) / (np.diff(track.faces)[cell] * coarseness) - 0.01)
+    # An opening is more sensitive than a force to where exactly friction turns round.
+    size = np.diff(track.faces)[cell] * coarseness / np.where(free[:-1] | free[1:], 2, 1)
+    cells = np.ceil((end - start) / size - 0.01)
     cells = np.where(disturbed[cell], np.maximum(cells, 3), 1).astype(np.intp)
     return Spans(start, end, free[:-1], free[1:], cells)
 

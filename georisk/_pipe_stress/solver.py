@@ -2,7 +2,8 @@
 
 Each step is convex, and is solved by Newton's method in both the slip and the soil's force (the
 primal-dual form used for Huber's function). That needs no line search, so a hard place does not
-hold back the others, and an iteration is one tridiagonal LAPACK solve for all spans.
+hold back the others, and an iteration is one tridiagonal LAPACK solve for all spans. It can
+cycle, rarely; a slow step goes on with a line search on each span's energy, which cannot.
 
 Friction turns round within a metre or two, often inside one cell. That cell's spring is softened
 by the spread of slip across it, which gives the mean force over the cell, and the peak of the
@@ -20,8 +21,8 @@ from georisk._pipe_stress.track import Track
 from georisk.errors import GeoriskError
 
 _NODES_AT_ONCE = 8192
-_MOST_ITERATIONS = 400
-_ROUGH_ITERATIONS = 6
+_ROUGH_ITERATIONS, _BOLD_ITERATIONS, _MOST_ITERATIONS = 6, 24, 1000
+_HALVINGS = 32
 _TOLERANCE, _ROUGH_TOLERANCE = 1e-3, 0.05  # of a cell's friction
 _SOFTENED = (1, 2, 3)  # the iterations after which the spread of slip is measured again
 _STRIDE, _MOST_PARTS = 0.3, 10  # mm/m: a greater change of strain is applied in parts
@@ -132,15 +133,14 @@ class _Bar:
         mesh = self._mesh
         stored = self._share * mesh.slip
         limit = mesh.slip + self._softening(move)
-        trial = stored + move
-        size = np.maximum(np.abs(trial), limit)
-        dual = share = trial / size
+        size = np.maximum(np.abs(stored + move), limit)
+        dual = share = (stored + move) / size
         coupling = -mesh.stiffness
         tolerance = _ROUGH_TOLERANCE if self._rough else _TOLERANCE
-        for count in range(1, (_ROUGH_ITERATIONS if self._rough else _MOST_ITERATIONS) + 1):
+        for count in range(1, _MOST_ITERATIONS + 1):
             tangent = ((1 + _LEAST_TANGENT) - dual * share * (size > limit)) / size
             offset = share - tangent * move
-            *_, move, failed = dptsv(
+            *_, target, failed = dptsv(
                 diagonal + mesh.friction * tangent,
                 coupling,
                 pull - mesh.friction * offset,
@@ -149,22 +149,46 @@ class _Bar:
             )
             if failed:
                 break
-            balanced = offset + tangent * move
+            balanced = offset + tangent * target
             if count in _SOFTENED:
-                limit = mesh.slip + self._softening(move)
-            trial = stored + move
+                limit = mesh.slip + self._softening(target)
+            trial = stored + target
             size = np.maximum(np.abs(trial), limit)
             share = trial / size
-            if (np.abs(share - balanced) * self._slides).max() < tolerance or (
-                self._rough and count == _ROUGH_ITERATIONS
-            ):
+            error = (np.abs(share - balanced) * self._slides).max()
+            if error < tolerance or (self._rough and count == _ROUGH_ITERATIONS):
                 self._share = share
-                return move
-            dual = balanced.clip(-1, 1)
+                return target
+            if count < _BOLD_ITERATIONS:
+                move, dual = target, balanced.clip(-1, 1)
+            else:
+                move = target - self._overshoot(target - move, diagonal, trial, limit, balanced)
+                size = np.maximum(np.abs(stored + move), limit)
+                dual = share = (stored + move) / size
         raise GeoriskError(
             "The pipe's slip through the soil could not be solved, so there is no stress to "
             "give. Check the units of the strain and of the values in the pipe file."
         )
+
+    def _overshoot(
+        self,
+        step: np.ndarray,
+        diagonal: np.ndarray,
+        trial: np.ndarray,
+        limit: np.ndarray,
+        balanced: np.ndarray,
+    ) -> np.ndarray:
+        """Return the part of a step that went past each span's least energy, by bisection."""
+        mesh = self._mesh
+        coupled = np.append(2 * mesh.stiffness * step[1:] * step[:-1], 0)
+        curvature = np.add.reduceat(diagonal * step * step - coupled, mesh.first)
+        back = np.zeros(len(mesh.first))
+        for halving in range(1, _HALVINGS):
+            tried = back + 0.5**halving
+            share = ((trial - tried[mesh.span] * step) / limit).clip(-1, 1)
+            slope = np.add.reduceat(mesh.friction * step * (share - balanced), mesh.first)
+            back = np.where(slope > tried * curvature, tried, back)
+        return back[mesh.span] * step
 
     def _extremes(self, force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the least and greatest force around each face."""

@@ -37,3 +37,22 @@ def track(grounds, length=4000.0, finer=1, laps=1, **values):
     history = History.of(strain, steps, 2000 + np.maximum(steps, 1))
     ends = np.array([0, cells * laps])
     return Track(faces, ends, np.array([laps]), faces[ends], pipe, history)
+
+
+def face(step=10.0):
+    """The ground as a face advances from -600 to 600."""
+    places = np.arange(-600 + step, 601, step)
+    return [lambda x, at=at: edge(x + 600) - edge(x - at) for at in places]
+
+
+def troughs(seed, years=4, size=1.0):
+    """The ground over panels that are mined one a year, at random."""
+    random = np.random.default_rng(seed)
+    start, width = random.uniform(-700, 300, years), random.uniform(100, 600, years)
+    w_max, r = size * random.uniform(0.5, 2, years), random.uniform(180, 400, years)
+
+    def ground(x, count):
+        panels = zip(start[:count], width, w_max, r, strict=False)
+        return sum(edge(x - a, w, r) - edge(x - a - b, w, r) for a, b, w, r in panels)
+
+    return [lambda x, count=count: ground(x, count + 1) for count in range(years)]

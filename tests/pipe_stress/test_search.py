@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from georisk._pipe_stress.limits import Limits
+from georisk._pipe_stress.response import respond
+from georisk._pipe_stress.search import propose
+from tests.pipe_stress.oracle import follow
+from tests.pipe_stress.tracks import edge, track, troughs
+
+
+def search(grounds, stroke=100.0, existing=(), length=4000.0, **values):
+    laid, existing = track(grounds, length, **values), np.array(existing, float) + length / 2
+    limits = Limits(laid, existing, stroke, respond(laid, existing))
+    return propose(limits), limits
+
+
+def test_a_pipe_that_holds_gets_none():
+    proposal, _ = search([edge], allowed_stress_mpa=207)
+    assert len(proposal.position) == len(proposal.unsolved) == 0
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_those_needed_by_each_year_hold_until_then_in_a_plain_solver(seed):
+    grounds = troughs(seed, years=3)
+    proposal, limits = search(grounds, 150, allowed_stress_mpa=190)
+    assert len(limits.failures_as_is) and not len(proposal.unsolved)
+    assert proposal.year_needed.min() == limits.failures_as_is.year.min()
+    for year in {*proposal.year_needed, 2003}:
+        cuts = proposal.position[proposal.year_needed <= year] - 2000
+        _, strains, openings = follow(grounds[: year - 2000], 4000, cuts, size=0.8, parts=5)
+        assert np.abs(strains).max() * 210 < 190 * 1.01
+        assert np.abs(openings).max() < 150 * 1.02
+
+
+def test_heat_alone_needs_the_spacing_of_the_closed_form():
+    # With a stroke to spare, friction limits a span to 2 A stress / T_u: 431 m. Each end of the
+    # route is held, so the outermost spans are about half as long.
+    proposal, _ = search([np.zeros_like], 1000, heating_k=150, allowed_stress_mpa=200)
+    assert np.diff(proposal.position).max() < 433
+    assert len(proposal.position) <= np.ceil(4000 / 431) + 1
+
+
+def test_an_existing_compensator_past_its_stroke_is_relieved():
+    proposal, limits = search([edge], existing=[-122])
+    assert limits.failures_as_is.is_stroke.all() and len(proposal.position)
+    assert proposal.response.movement.max() <= 100
+
+
+@pytest.mark.parametrize("pressure", [15, 20])
+def test_nothing_helps_too_much_pressure(pressure):
+    proposal, limits = search([edge], pressure_mpa=pressure)
+    assert limits.hopeless.all() and not len(proposal.position)
+
+
+def test_a_stroke_that_is_too_short_gives_no_placement():
+    proposal, _ = search([edge], 1, length=1500, allowed_stress_mpa=150)
+    assert len(proposal.unsolved) == 1 and not len(proposal.position)

@@ -36,6 +36,10 @@ def assess(
     steel_field: str | None = None,
     laid: int | str | date | None = None,
     laid_field: str | None = None,
+    # The pipe's own stress
+    pipe: PathLike | Mapping[str, Any] | None = None,
+    compensators: FeatureSource | None = None,
+    compensators_layer: str | None = None,
     # The assessment
     years: str | int | Sequence[int] | None = None,
     segment_length: float = 10.0,
@@ -87,6 +91,9 @@ def assess(
     more files, folders or globs; give `panels` instead to compute it from a mining plan. The pipe's
     resistance is required: a `category`, `resistance` points, a field with either, or the point
     method's four attributes. Each keyword is the flag of ``georisk assess`` with the same name.
+
+    `pipe` is a pipe file, or a mapping with its keys. It adds the pipe's stress, with any existing
+    `compensators`, and makes the proposed compensators ones that pass a full solve.
 
     Where there is no strain data, strain and risk are NULL. Bad input raises `InputError`, and
     any earlier output stays whole until the new one is complete.

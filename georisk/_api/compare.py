@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,10 @@ from georisk._assessment.comparability import (
     matching_rows,
     mismatch,
     warn_of_doubtful_cure,
+    warn_of_doubtful_stress,
     warn_of_other_differences,
 )
+from georisk._assessment.pipe_verdict import ratio_text
 from georisk._assessment.shortfall import knows_less
 from georisk._feedback import collect_warnings, option
 from georisk._io.atomic import atomic_file, check_optional
@@ -31,6 +34,7 @@ _PAIRS = (
     *("risk_max", "length_over_m", "length_beyond_admissible_m", "utilisation_max"),
     *("zone_count", "compensator_count"),
 )
+_STRESS_PAIRS = ("stress_ratio_max", "stress_ratio_after", "length_overstressed_m")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +49,13 @@ class CompareResult(Result):
     utilisation_max: list[float | None] = field(default_factory=list)
     zone_count: list[int]
     compensator_count: list[int | None]
+    #: None for a result that was made without `pipe`.
+    stress_ratio_max: list[float | None] = field(default_factory=list)
+    stress_ratio_after: list[float | None] = field(default_factory=list)
+    length_overstressed_m: list[float | None] = field(default_factory=list)
+    #: None unless both were made with it.
+    length_newly_overstressed_m: float | None = None
+    length_no_longer_overstressed_m: float | None = None
     length_newly_over_m: float
     length_no_longer_over_m: float
     #: Where missing data leaves the change open, or B is not over but knows less than A.
@@ -71,6 +82,19 @@ class CompareResult(Result):
             f"From A to B, {distance(self.length_newly_over_m)} is newly over the threshold and "
             f"{distance(self.length_no_longer_over_m)} is no longer over it."
         )
+        if any(length is not None for length in self.length_overstressed_m):
+            a, b = ("unknown" if v is None else distance(v) for v in self.length_overstressed_m)
+            rows[-1:-1] = [
+                ["Overstressed", a, b],
+                ["Peak stress ratio", *map(ratio_text, self.stress_ratio_max)],
+                ["With proposed compensators", *map(ratio_text, self.stress_ratio_after)],
+            ]
+            lines.append(f"Overstressed pipe: {b} in B, and {a} in A.")
+        if self.length_newly_overstressed_m or self.length_no_longer_overstressed_m:
+            lines[-1] += (
+                f" {distance(self.length_newly_overstressed_m or 0)} is newly so, and "
+                f"{distance(self.length_no_longer_overstressed_m or 0)} no longer."
+            )
         if any(self.length_beyond_admissible_m):
             a, b = map(distance, self.length_beyond_admissible_m)
             lines.append(f"{b} is beyond its admissible strain in B, and {a} in A.")
@@ -108,14 +132,24 @@ def compare(
                 f"pipelines, with the same {option('id_field')} and {option('segment_length')}."
             )
         warn_of_other_differences(first, second, there)
-        at_stake = ((here["years_over"] > 0) & (there["years_over"] == 0)).to_numpy()
-        rows = difference(here, there, knows_less(first, second, match, at_stake))
+        at_stake = (here["years_over"] > 0) & (there["years_over"] == 0)
+        if "stress_ratio_max" in here and "stress_ratio_max" in there:
+            at_stake |= (here["stress_ratio_max"] > 1) & (there["stress_ratio_max"] <= 1)
+        rows = difference(here, there, knows_less(first, second, match, at_stake.to_numpy()))
+        warn_of_doubtful_stress(first, second)
         warn_of_doubtful_cure(rows, second, there)
     if path:
         _write(path, rows, first, second, warnings)
     length = (rows["to_m"] - rows["from_m"]).groupby(rows["status"]).sum().round(3)
     change = rows["risk_change"].dropna()
-    pairs = {key: [side.fact("summary")[key] for side in (first, second)] for key in _PAIRS}
+    pairs: dict[str, Any] = {
+        key: [side.fact("summary")[key] for side in (first, second)] for key in _PAIRS
+    }
+    pairs |= {k: [side.fact("summary").get(k) for side in (first, second)] for k in _STRESS_PAIRS}
+    if "stress_status" in rows:
+        stressed = (rows["to_m"] - rows["from_m"]).groupby(rows["stress_status"]).sum().round(3)
+        pairs["length_newly_overstressed_m"] = float(stressed.get(NEWLY, 0))
+        pairs["length_no_longer_overstressed_m"] = float(stressed.get(NO_LONGER, 0))
     return CompareResult(
         results=[first.path, second.path],
         output=path,
@@ -147,6 +181,8 @@ def _write(
         Rule(STILL, status(STILL), "#4a0c6b", 2.2),
         Rule(NEWLY, status(NEWLY), "#ca0020", 2.2),
     ]
+    if "stress_ratio_max_b" in rows:
+        rules.insert(1, Rule("overstressed in B", '"stress_ratio_max_b" > 1', "#e600a9", 4.6))
     table = pa.Table.from_pandas(rows, preserve_index=False).replace_schema_metadata()
     table = table.append_column(GEOMETRY, wkb(np.asarray(first.segments.geometry.values)))
     inputs = [

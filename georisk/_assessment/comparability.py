@@ -5,13 +5,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from georisk._feedback import warn
+from georisk._feedback import option, warn
 from georisk._fuzzy.files import stored_engine
 from georisk._io.crs import converter, ground_scale
 from georisk._io.results import StoredResult
 from georisk._mitigation.difference import NO_LONGER
 from georisk._mitigation.remedy import cannot_go_over
-from georisk._result import distance, span
+from georisk._result import counted, distance, span
 
 _SAME_PLACE = 0.05  # metres
 
@@ -71,3 +71,18 @@ def warn_of_doubtful_cure(rows: pd.DataFrame, second: StoredResult, b: pd.DataFr
             f"In B, {distance(never)} that is no longer over cannot go over its threshold at any "
             "strain. Judge it by its admissible strain."
         )
+
+
+def warn_of_doubtful_stress(first: StoredResult, second: StoredResult) -> None:
+    """Warn where the pipe was solved for one side only, or B's stress may mislead."""
+    a, b = (side.fact("summary").get("pipe") for side in (first, second))
+    if bool(a) != bool(b):
+        warn(
+            f"Only {'A' if a else 'B'} was assessed with {option('pipe')}. The other's stress is "
+            "unknown and its compensators are unchecked, so their numbers cannot be compared."
+        )
+    if b and b["existing_over_stroke"]:
+        count = counted(b["existing_over_stroke"], "existing compensator")
+        warn(f"In B, {count} would pass the stroke of {b['stroke_mm']:g} mm.")
+    if b and {"ends_in_moving_ground", "missing_strain"} & set(b["caveats"]):
+        warn("In B, the pipe's stress is uncertain: the route or its strain data is incomplete.")

@@ -17,10 +17,11 @@ _VALUES_AT_ONCE = 1_000_000
 
 @dataclass(frozen=True)
 class Compensators:
-    """Proposed compensators in order, each with its segment and its reach.
+    """Compensators in order, each with its segment and its reach.
 
     Positions are route chainage. A reach over the seam of a ring runs past the ring's length, or
-    starts below 0, so that ``from_m <= chainage_m <= to_m``.
+    starts below 0, so that ``from_m <= chainage_m <= to_m``. Those of a solved pipe have NaN
+    for a reach, and may lie in no zone (-1) or exist already (needed in year 0).
     """
 
     zone: np.ndarray
@@ -34,11 +35,16 @@ class Compensators:
 
 @dataclass(frozen=True)
 class Decisions:
-    """Without axial strain compensators cannot be placed, and `uniform_count` is None."""
+    """`uniform_count` is None for a solved pipe, and where there is no axial strain."""
 
     zones: Runs
     compensators: Compensators
     uniform_count: int | None
+
+
+def hazard_zones(tally: Tally, routes: Routes) -> Runs:
+    """Find the runs of segments that are over their threshold in some year."""
+    return runs_along(tally.years_over > 0, routes.order, routes.starts, routes.closed)
 
 
 class Planner:
@@ -68,7 +74,7 @@ class Planner:
     def decide(self, tally: Tally) -> Decisions:
         """Find the zones and place their compensators."""
         routes = self._routes
-        zones = runs_along(tally.years_over > 0, routes.order, routes.starts, routes.closed)
+        zones = hazard_zones(tally, routes)
         whole, real = np.zeros(0, dtype=int), np.zeros(0)
         parts: list[tuple[np.ndarray, ...]] = [(whole, whole, real, real, real, real, whole)]
         if self._any_axial:

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from georisk._assessment.decisions import Planner
+from georisk._assessment.decisions import Decisions, Planner, hazard_zones
 from georisk._assessment.layers import Layers
+from georisk._assessment.pipe_layers import write_profile
 from georisk._assessment.scoring import Runner, score_years
 from georisk._assessment.study import FindGrids, Study, prepare
 from georisk._assessment.summary import AssessResult, summarise
@@ -84,13 +85,23 @@ def _write_layers(
     planner = Planner(
         study.segments, study.routes, options.scoring.stroke, draft.with_name("axial.bin")
     )
+    stress = None
+    if study.pipe:
+        # Imported here, so that a run without a pipe does not load LAPACK.
+        from georisk._assessment.pipe_findings import conclude
+        from georisk._assessment.pipe_stress import PipeStress
+
+        stress = PipeStress(study.pipe, study.task)
 
     def years() -> Iterator[pa.RecordBatch]:
         for done, scores in enumerate(runner(study.task)):
             progress("Assessing", done, len(study.task.years))
             exists = study.pipes.laid <= scores.year
             tally.add(scores, exists)
-            planner.add(scores["strain_axial"], exists)
+            if stress:
+                scores = stress.add(scores, exists)
+            else:
+                planner.add(scores["strain_axial"], exists)
             yield layers.risk_rows(scores, exists)
 
     packing = can_pack(int((study.pipes.laid <= study.task.years[-1]).sum()))
@@ -104,13 +115,20 @@ def _write_layers(
         warn("The strain files have no data anywhere on the route, so nothing could be scored.")
     if study.plan is None and (doubt := unit_doubt(tally.greatest_strain, "on the route")):
         warn(doubt)
-    decisions = planner.decide(tally)
-    layers.write_segments(draft, tally)
+    if stress:
+        hazards = hazard_zones(tally, study.routes)
+        pipe = conclude(stress, study, hazards)
+        decisions = Decisions(hazards, pipe.compensators, uniform_count=None)
+    else:
+        pipe, decisions = None, planner.decide(tally)
+    layers.write_segments(draft, tally, pipe)
     if packing:
         repeats = (study.pipes.laid <= year for year in study.task.years)
         pack_index(draft, "risk_by_year", study.segments.shapes, repeats, like="segments")
     zones = layers.write_zones(draft, tally, decisions)
-    layers.write_compensators(draft, decisions.compensators)
+    layers.write_compensators(draft, decisions.compensators, pipe)
     layers.write_panels(draft)
     layers.write_years(draft, tally)
-    return summarise(Path(options.output), study, tally, zones, decisions, warnings)
+    if pipe:
+        write_profile(draft, pipe)
+    return summarise(Path(options.output), study, tally, zones, decisions, pipe, warnings)

@@ -5,6 +5,7 @@ import sqlite3
 from contextlib import closing
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +13,7 @@ import shapely
 
 from georisk._assessment.chainage import compensator_places, zone_places
 from georisk._assessment.decisions import Compensators, Decisions
+from georisk._assessment.pipe_layers import compensator_columns, segment_columns
 from georisk._assessment.scoring import YearScores
 from georisk._assessment.study import Study
 from georisk._assessment.tally import Tally
@@ -20,6 +22,9 @@ from georisk._io.geopackage import GEOMETRY, nullable, source_columns, wkb, writ
 from georisk._io.result_fields import mid_year
 from georisk._io.text import fold
 from georisk._pipeline.resistance import category_of
+
+if TYPE_CHECKING:
+    from georisk._assessment.pipe_findings import PipeOutcome
 
 
 class Layers:
@@ -65,7 +70,7 @@ class Layers:
                 "CREATE INDEX risk_by_year_mid_year ON risk_by_year (mid_year)"
             )
 
-    def write_segments(self, path: Path, tally: Tally) -> None:
+    def write_segments(self, path: Path, tally: Tally, pipe: "PipeOutcome | None") -> None:
         """Write ``segments``."""
         study = self._study
         segments, pipes, unknown = study.segments, study.pipes, ~tally.has_data
@@ -87,13 +92,15 @@ class Layers:
             "threshold": pipes.threshold,
             "coverage": tally.coverage,
             "utilisation_max": nullable(tally.utilisation_max),
+            **(segment_columns(pipe) if pipe else {}),
             "route_id": study.routes.route + 1,
             "route_from_m": study.routes.from_m,
             "route_to_m": study.routes.to_m,
             "route_reversed": study.routes.backward,  # readers take this for the last of ours
         }
         # Names in risk_by_year are avoided too, so that the two layers can be joined.
-        own = source_columns(study.lines.table.frame, [*columns, *_YEARLY_FIELDS])
+        taken = [*columns, *_YEARLY_FIELDS, *(_YEARLY_PIPE_FIELDS if pipe else ())]
+        own = source_columns(study.lines.table.frame, taken)
         columns |= {name: column.take(segments.line) for name, column in own.items()}
         self._write(path, "segments", columns, self._geometry, "LineString")
 
@@ -102,7 +109,9 @@ class Layers:
         routes, zones = self._study.routes, decisions.zones
         peak, (first, last) = zones.peaks(tally.risk_max), zones.ends()
         places = zone_places(self._study, zones)
-        counts = np.bincount(decisions.compensators.zone, minlength=len(zones)).astype(np.int32)
+        placed = decisions.compensators
+        proposed = placed.zone[(placed.zone >= 0) & (placed.year_needed > 0)]
+        counts = np.bincount(proposed, minlength=len(zones)).astype(np.int32)
         has_ends = routes.after[last] != first  # a zone may go all the way round a ring
         columns = {
             "zone_id": np.arange(1, len(zones) + 1),
@@ -125,24 +134,27 @@ class Layers:
         self._write(path, "hazard_zones", columns, wkb(places.shapes), "LineString")
         return pa.table(columns)
 
-    def write_compensators(self, path: Path, placed: Compensators) -> None:
+    def write_compensators(
+        self, path: Path, placed: Compensators, pipe: "PipeOutcome | None"
+    ) -> None:
         """Write ``compensators``."""
         places = compensator_places(self._study, placed)
         columns = {
             "compensator_id": np.arange(1, len(placed.zone) + 1),
-            "zone_id": placed.zone + 1,
+            "zone_id": pa.array(placed.zone + 1, mask=placed.zone < 0),
             "pipeline_id": self._pipeline_id.take(placed.segment),
             "chainage_m": places.chainage_m,
-            "from_m": places.from_m,
-            "to_m": places.to_m,
-            "reach_m": (placed.to_m - placed.from_m).round(6),
-            "movement_mm": placed.movement_mm,
-            "year_needed": placed.year_needed.astype(np.int32),
+            "from_m": nullable(places.from_m),
+            "to_m": nullable(places.to_m),
+            "reach_m": nullable((placed.to_m - placed.from_m).round(6)),
+            "movement_mm": nullable(placed.movement_mm),
+            "year_needed": pa.array(placed.year_needed, pa.int32(), mask=placed.year_needed == 0),
             "azimuth": places.azimuth,
             "route_id": self._study.routes.route[placed.segment] + 1,
             "route_chainage_m": placed.chainage_m,
-            "route_from_m": places.route_from_m,
-            "route_to_m": places.route_to_m,
+            "route_from_m": nullable(places.route_from_m),
+            "route_to_m": nullable(places.route_to_m),
+            **(compensator_columns(pipe) if pipe else {}),
         }
         self._write(path, "compensators", columns, wkb(places.shapes), "Point")
 
@@ -188,6 +200,7 @@ class Layers:
         write_layer(path, name, table, kind, self._study.lines.crs)
 
 
+_YEARLY_PIPE_FIELDS = ("pipe_strain", "pipe_stress", "stress_ratio")
 _YEARLY_FIELDS = (
     *("year", "strain_axial", "strain_max", "strain_min", "risk_axial", "risk_principal"),
     *("risk", "risk_class", "utilisation", "pf", "valid_from", "valid_to", "mid_year"),

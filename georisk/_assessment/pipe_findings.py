@@ -26,6 +26,7 @@ class PipeOutcome:
     as_is: Envelope
     after: Envelope
     ground: np.ndarray  # (2, segments) least and greatest axial strain
+    allowed: np.ndarray  # (2, segments) least and greatest axial stress that hold
     compensators: Compensators
     existing: np.ndarray
     opening_mm: np.ndarray
@@ -69,6 +70,7 @@ def conclude(stress: PipeStress, study: Study, zones: Runs) -> PipeOutcome:
         as_is=as_is,
         after=after,
         ground=stress.ground(),
+        allowed=stress.study.pipe.allowed_axial_mpa().round(3),
         compensators=compensators,
         existing=order < count,
         opening_mm=opening,
@@ -125,6 +127,7 @@ def _findings(
         stroke_mm=float(limits.stroke),
         existing_count=len(stress.existing),
         existing_over_stroke=int(beyond_stroke.sum()),
+        from_snapshots=not study.task.source.is_continuous,
         caveats=caveats,
     )
 
@@ -158,7 +161,8 @@ def _caveats(stress: PipeStress, study: Study, limits: Limits, proposal: Proposa
         note(
             "no_placement",
             f"No placement of compensators was found that makes the pipe hold near "
-            f"{places(proposal.unsolved)}. None is proposed there. Try a longer {option('stroke')}.",
+            f"{places(proposal.unsolved)}. None is proposed there. Try a longer "
+            f"{option('stroke')}.",
         )
     if len(ends := _moving_ends(stress)):
         note(
@@ -167,7 +171,7 @@ def _caveats(stress: PipeStress, study: Study, limits: Limits, proposal: Proposa
             "taken to be held there. If it really goes on, its stress for some hundreds of metres "
             "may be higher or lower: extend the route and the data to still ground.",
         )
-    if stress.unknown.any() or _has_gaps(stress, study):
+    if stress.unknown.any() or stress.has_gaps:
         note(
             "missing_strain",
             "Strain is missing for part of the pipe or of its history. Its stress there is "
@@ -181,20 +185,6 @@ def _caveats(stress: PipeStress, study: Study, limits: Limits, proposal: Proposa
             "allow for those years too.",
         )
     return found
-
-
-def _has_gaps(stress: PipeStress, study: Study) -> bool:
-    """Say whether the history skips a year, or lacks data for pipe that had been laid."""
-    history, cells = stress.track.history, stress.study.cells
-    if (np.diff(history.year) > 1).any():
-        return True
-    if history.held is None:
-        return False
-    laid = study.pipes.laid[cells.segment[cells.probe]]
-    last_steps = np.flatnonzero(np.diff(history.period, append=-1))
-    had_data = np.logical_or.accumulate(~history.held)
-    late = history.held[last_steps] & (laid < history.year[:, None])
-    return bool((history.held & had_data).any() or late.any())
 
 
 def _moving_ends(stress: PipeStress) -> np.ndarray:

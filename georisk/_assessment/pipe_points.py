@@ -42,6 +42,7 @@ def read_points(
 ) -> Points:
     """Read the compensators. One that is far from every pipe, or not plainly on one, is refused."""
     given = options.stress
+    assert given.compensators is not None
     wanted = Wanted(0, given.compensators_layer, "compensators_layer")
     table, geometry = read_attributes(
         given.compensators, wanted, "the compensators", encoding=options.lines.encoding

@@ -35,8 +35,8 @@ class PipeStress:
 
     def __init__(self, study: PipeStudy, task: Task) -> None:
         self.study = study
-        with collect_warnings(quietly=True) as self.warnings:
-            self.track, rows = follow_ground(study, task)
+        with collect_warnings(quietly=True):  # scoring reads the same strain, and warns of it
+            self.track, rows, self.has_gaps = follow_ground(study, task)
         #: For each period of the history, the year of its rows; 0 if it has none.
         self.rows = np.where(np.isin(rows, task.years), rows, 0)
         points = study.existing
@@ -62,6 +62,7 @@ class PipeStress:
         self._shown[periods] = known
         year = self._envelope(self._forces[:, periods], known[None])
         self.unknown |= exists & np.isnan(year.ratio)
+        self.has_gaps |= bool((exists & (scores["coverage"] < 1)).any())
         higher = (year.ratio > self._ratio_max) | ((self.peak_year == 0) & (year.ratio == 0))
         self._ratio_max[higher], self.peak_year[higher] = year.ratio[higher], scores.year
         self.first_over[(year.ratio > 1) & (self.first_over == 0)] = scores.year
@@ -125,5 +126,5 @@ class PipeStress:
 
 
 def _greatest(extremes: np.ndarray) -> np.ndarray:
-    low, high = extremes
+    low, high = extremes[0], extremes[1]
     return np.where(high >= -low, high, low)

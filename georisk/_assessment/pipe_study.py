@@ -79,8 +79,8 @@ def prepare_pipe(
     return PipeStudy(file, pipe, layout, cells, existing, options.scoring.stroke, yield_probability)
 
 
-def follow_ground(study: PipeStudy, task: Task) -> tuple[Track, np.ndarray]:
-    """Read the ground's history. Return the track, and the year of each of its periods' rows.
+def follow_ground(study: PipeStudy, task: Task) -> tuple[Track, np.ndarray, bool]:
+    """Return the track, the year of each of its periods' rows, and whether any strain is missing.
 
     When pipe is laid, pressure and heating act on it in a step of their own. At the start of a
     year that step is a period too, which has no row: its year is 0.
@@ -100,6 +100,7 @@ def follow_ground(study: PipeStudy, task: Task) -> tuple[Track, np.ndarray]:
         periods.append(len(years) - 1)
 
     laid, last = np.zeros(len(laid_day), dtype=bool), np.full(len(laid_day), np.nan)
+    seen, has_gaps = np.zeros_like(laid), False
     history = felt_strain(source, cells.points, laid_day, task.baselines, source.history)
     for done, felt in enumerate(history):
         progress("Following the pipe", done, len(source.history))
@@ -115,12 +116,19 @@ def follow_ground(study: PipeStudy, task: Task) -> tuple[Track, np.ndarray]:
         axial = tensor.axial(values, cells.weights) if source.is_tensor else values[0]
         axial = np.where(felt.laid, axial, np.nan)
         if (new := felt.laid & ~laid).any():
-            add(np.where(new, 0 * axial, last), felt.day.year, has_row=False)
+            add(np.where(new, 0.0, last), felt.day.year, has_row=False)
         add(axial, felt.day.year, has_row=True)
         laid, last = felt.laid, axial
+        seen |= ~np.isnan(axial)
+        has_gaps |= bool(np.isnan(axial[laid]).any())
     if not steps:  # only slivers of pipe were laid in time
         add(last, task.years[-1], has_row=True)
     joints, lengths = study.layout.lengths()
-    ground = History.of(np.array(steps), np.array(periods), np.array(years))
+    strain = np.array(steps)
+    strain[:, ~seen[cells.probe]] = np.nan
+    has_gaps |= any(source.year_share(year) < 1 for year in years) or bool(
+        (np.diff(years) > 1).any()
+    )
+    ground = History.of(strain, np.array(periods), np.array(years))
     track = Track(cells.faces, cells.route_faces, study.layout.laps, joints, lengths, ground)
-    return track, np.array(rows)
+    return track, np.array(rows), has_gaps

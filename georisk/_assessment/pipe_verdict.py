@@ -30,7 +30,10 @@ class PipeFindings(TypedDict):
     stroke_mm: float
     existing_count: int
     existing_over_stroke: int
-    #: Of pressure, no_placement, ends_in_moving_ground, missing_strain, earlier_overstress, elastic.
+    #: The strain is known only at its files' epochs, and a wave between two of them is missed.
+    from_snapshots: bool
+    #: Any of pressure, no_placement, ends_in_moving_ground, missing_strain, earlier_overstress
+    #: and elastic.
     caveats: list[str]
 
 
@@ -89,6 +92,11 @@ def details(result: "AssessResult", pipe: PipeFindings) -> list[str]:
         lines.append("Compensators: none was found that helps. The warnings say why.")
     else:
         lines.append("Compensators: the pipe needs no new ones for the movement that is known.")
+    if pipe["from_snapshots"]:
+        lines.append(
+            "The ground is taken to move steadily up to the first epoch and between epochs. A face "
+            "that passes between two of them can stress the pipe more than this."
+        )
     if "elastic" in pipe["caveats"]:
         lines.append("Beyond yield the stress is an elastic figure, not the real one.")
     lines.append(

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -21,6 +21,7 @@ from georisk._io.features import Features, read_lines
 from georisk._io.fingerprints import fingerprint, with_companions
 from georisk._options.assess import AssessOptions, GroundOptions
 from georisk._options.declaration import INPUTS
+from georisk._pipe_stress.pipe_file import PipeFile, read_pipe
 from georisk._pipeline.properties import Pipes, pipe_properties
 from georisk._pipeline.routes import Routes, join
 from georisk._pipeline.segments import Converter, Segments, cut
@@ -30,6 +31,10 @@ from georisk._strain.knothe.plan import Plan, read_plan
 from georisk._strain.knothe.source import PanelSource
 from georisk._strain.source import StrainSource
 from georisk.errors import InputError
+
+if TYPE_CHECKING:
+    from georisk._assessment.pipe_study import PipeStudy
+    from georisk._reliability.strain_curve import StrainCurve
 
 MOST_ROWS = 500_000_000
 MOST_SEGMENTS = 10_000_000
@@ -53,6 +58,12 @@ class Study:
     facts: dict[str, Any]  # for georisk_run
     plan: Plan | None
     strain_warnings: list[str]  # those raised so far while strain was read
+    pipe: "PipeStudy | None"
+
+    def length_of(self, chosen: np.ndarray | slice) -> float:
+        """Return the metres of some segments, rounded but never to nothing."""
+        metres = float(self.segments.length[chosen].sum())
+        return max(round(metres, 3), 0.001) if metres else 0.0
 
     def fingerprints(self) -> list[dict[str, str]]:
         """Name and digest every input."""
@@ -74,7 +85,8 @@ def prepare(
     """Read and check everything. `expect_rows` learns the size as early as it is known."""
     lines = read_lines(options.pipelines, options.lines)
     pipes = pipe_properties(lines.table, options.properties)
-    scoring = options.scoring
+    scoring, given_pipe = options.scoring, options.stress.pipe
+    pipe_file = None if given_pipe is None else read_pipe(given_pipe, lines.table)
     with collect_warnings() as file_warnings:
         source, strain_files, plan = _strain_source(options.ground, scoring.years, find_grids)
     facts: dict[str, Any] = {"knothe": plan.values_used()} if plan else {}
@@ -88,7 +100,9 @@ def prepare(
     model = load(scoring.model)
     with collect_warnings() as laying_warnings:
         baselines = baselines_of(source, pipes, years)
-    yield_probability = _reliability(scoring.reliability, source, facts)
+    if pipe_file:
+        _require_axial(source, "pipe")
+    yield_probability = _reliability(scoring.reliability, source, pipe_file, facts)
 
     segments = cut(lines.shapes, scoring.segment_length, to_metres, from_metres)
     if not len(segments):
@@ -103,14 +117,24 @@ def prepare(
         laid_day=pipes.laid_day,
         years=years,
         baselines=baselines,
-        yield_probability=yield_probability,
+        yield_probability=None if pipe_file else yield_probability,
     )
+    routes = join(segments, None if options.joining.no_join else options.joining.snap)
+    pipe = None
+    if pipe_file:
+        from georisk._assessment.pipe_study import prepare_pipe
+
+        converters = to_metres, to_source
+        pipe = prepare_pipe(
+            options, pipe_file, lines, segments, routes, task, converters, yield_probability
+        )
+        facts["pipe"] = pipe.facts()
     facts |= {"length_crs": metric, "strain_crs": crs_name(source.crs)}
     facts["first_laid"] = int(pipes.laid.min())
     return Study(
         lines=lines,
         segments=segments,
-        routes=join(segments, None if options.joining.no_join else options.joining.snap),
+        routes=routes,
         pipes=pipes,
         model=model,
         task=task,
@@ -118,6 +142,7 @@ def prepare(
         files=input_files(options, strain_files),
         facts=facts,
         plan=plan,
+        pipe=pipe,
         strain_warnings=[] if plan else file_warnings + laying_warnings,
     )
 
@@ -189,18 +214,26 @@ def _converters(
     )
 
 
-def _reliability(
-    case: Any, source: GridSource | PanelSource, facts: dict[str, Any]
-) -> Callable[[np.ndarray], np.ndarray] | None:
-    if case is None:
-        return None
+def _require_axial(source: GridSource | PanelSource, asker: str) -> None:
     if isinstance(source, GridSource) and not (source.is_tensor or "axial" in source.form):
         raise InputError(
-            f"{option('reliability')} needs axial strain, which these strain files do not give."
+            f"{option(asker)} needs axial strain, which these strain files do not give."
         )
+
+
+def _reliability(
+    path: Any, source: GridSource | PanelSource, pipe: PipeFile | None, facts: dict[str, Any]
+) -> "StrainCurve | None":
+    if path is None:
+        return None
+    _require_axial(source, "reliability")
     from georisk._reliability.case import read_case
+    from georisk._reliability.same_pipe import check_same_pipe
     from georisk._reliability.strain_curve import strain_curve
 
-    curve = strain_curve(read_case(case))
+    case = read_case(path)
+    if pipe:
+        check_same_pipe(case, (str(path), pipe.name), vars(pipe.pipe), pipe.written)
+    curve = strain_curve(case, of_pipe=pipe is not None)
     facts["reliability"] = curve.facts
     return curve

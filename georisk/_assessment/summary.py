@@ -3,12 +3,14 @@
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 
+from georisk._assessment import pipe_verdict
 from georisk._assessment.decisions import Decisions
+from georisk._assessment.pipe_verdict import PipeFindings
 from georisk._assessment.study import Study
 from georisk._assessment.tally import Tally
 from georisk._feedback import listing
@@ -16,6 +18,9 @@ from georisk._io.result_fields import is_all_clear, skipped_years
 from georisk._mitigation.remedy import cannot_go_over
 from georisk._pipeline.resistance import utilisation_text
 from georisk._result import Result, counted, distance, span
+
+if TYPE_CHECKING:
+    from georisk._assessment.pipe_findings import PipeOutcome
 
 _ZONES_LISTED = 10
 _WARNINGS_LISTED = 5
@@ -26,7 +31,7 @@ class AssessResult(Result):
     """The findings of `georisk.assess`. Lengths are metres; None means unknown, or never."""
 
     output: Path
-    #: Nothing is over or beyond its admissible strain, no data is missing, and nothing warned.
+    #: Every check passes, no data is missing, and nothing warned.
     all_clear: bool = False
     pipeline_count: int
     route_count: int = 0
@@ -67,9 +72,16 @@ class AssessResult(Result):
     zone_count: int
     #: The ten worst rows of ``hazard_zones``.
     worst_zones: list[dict[str, Any]]
+    #: The proposed ones.
     compensator_count: int | None
     #: The count that uniform spacing would need for the same stroke.
     uniform_compensator_count: int | None
+    #: With `pipe` only: the greatest stress over the allowed one, as the pipe is and with the
+    #: proposed compensators; the length where that is over 1; and more findings.
+    stress_ratio_max: float | None = None
+    stress_ratio_after: float | None = None
+    length_overstressed_m: float | None = None
+    pipe: PipeFindings | None = None
     #: Where each of Knothe's parameters came from. None if the strain came from files.
     panel_parameters: dict[str, str] | None = None
 
@@ -80,6 +92,7 @@ class AssessResult(Result):
             f"Assessed {distance(self.length_m)} ({counted(self.pipeline_count, 'pipeline')}"
             f"{routes}, {counted(self.segment_count, 'segment')}) for "
             f"{span(self.years[0], self.years[-1])} with the {self.model} model.",
+            *(pipe_verdict.finding(self, self.pipe) if self.pipe else ()),
             *self._finding(),
             *self._open_points(),
         ]
@@ -89,7 +102,8 @@ class AssessResult(Result):
         if self.panel_parameters:
             used = "; ".join(f"{name}: {origin}" for name, origin in self.panel_parameters.items())
             closing.insert(0, f"Panel parameters: {used}.")
-        paragraphs = (lead, self._details(), closing)
+        stress = pipe_verdict.details(self, self.pipe) if self.pipe else []
+        paragraphs = (lead, self._details(), stress, closing)
         return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
     @property
@@ -167,7 +181,7 @@ class AssessResult(Result):
             f"Peak risk: {self.risk_max:.1f} in {self.peak_year}, at {self.peak_chainage_m:,.0f} m "
             f"on pipeline {self.peak_pipeline_id}. Greatest strain: {self.strain_peak:.2f} mm/m."
         )
-        if self.compensator_count:
+        if self.compensator_count and not self.pipe:
             lines += [
                 f"Compensators: {self.compensator_count:,} in the zones. Each one's reach can move "
                 "by up to a stroke each way.",
@@ -203,6 +217,7 @@ def summarise(
     tally: Tally,
     zones: pa.Table,
     decisions: Decisions,
+    pipe: "PipeOutcome | None",
     warnings: list[str],
 ) -> AssessResult:
     """Put the findings together."""
@@ -213,11 +228,7 @@ def summarise(
     worst = np.argsort(-zones["risk_max"].to_numpy(), kind="stable")[:_ZONES_LISTED]
 
     safe = cannot_go_over(study.model.engine, study.pipes.points, study.pipes.threshold) & ~over
-
-    def length(chosen: np.ndarray | slice) -> float:
-        metres = float(segments.length[chosen].sum())
-        return max(round(metres, 3), 0.001) if metres else 0.0
-
+    length = study.length_of
     result = AssessResult(
         output=output,
         route_count=len(study.routes),
@@ -252,4 +263,14 @@ def summarise(
         panel_parameters=study.plan.parameters.sources if study.plan else None,
         warnings=warnings,
     )
+    if pipe:
+        known_stress = pipe.as_is.peak is not None
+        result = replace(
+            result,
+            compensator_count=int((~pipe.existing).sum()) if known_stress else None,
+            stress_ratio_max=pipe.as_is.peak,
+            stress_ratio_after=pipe.after.peak,
+            length_overstressed_m=length(pipe.as_is.ratio > 1),
+            pipe=pipe.findings,
+        )
     return replace(result, all_clear=is_all_clear(vars(result), warnings))

@@ -30,6 +30,8 @@ def skipped_years(years: Sequence[int]) -> list[int]:
 def is_all_clear(summary: Mapping[str, Any], warnings: Sequence[str]) -> bool:
     """Say whether every check passes, with data for every metre and year, and no warning."""
     found = any(summary[key] for key in _AGAINST_AN_ALL_CLEAR)
+    if pipe := summary.get("pipe"):
+        found |= not pipe["holds"]
     return not (found or warnings or skipped_years(summary["years"]))
 
 

@@ -132,6 +132,7 @@ class StoredResult:
             summary[key] or 0
             for key in ("segment_years", "segment_count", "zone_count", "compensator_count")
         ]
+        counts[-1] += (summary.get("pipe") or {}).get("existing_count", 0)
         with closing(sqlite3.connect(self.path)) as database:
             found = [
                 database.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in _LAYERS

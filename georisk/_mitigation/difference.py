@@ -25,7 +25,7 @@ def difference(a: pd.DataFrame, b: pd.DataFrame, b_knows_less: np.ndarray) -> pd
     cured = over_a & clear_b & ~b_knows_less
     states = [clear_a & over_b, over_a & over_b, cured, clear_a & clear_b]
     routes = min(b, a, key=lambda side: side["route_id"].nunique())  # the one that joins more
-    return pd.DataFrame(a[["segment_id", "pipeline_id", "from_m", "to_m"]]).assign(
+    rows = pd.DataFrame(a[["segment_id", "pipeline_id", "from_m", "to_m"]]).assign(
         risk_max_a=a["risk_max"],
         risk_max_b=b["risk_max"],
         risk_change=(b["risk_max"] - a["risk_max"]).round(3),
@@ -36,3 +36,20 @@ def difference(a: pd.DataFrame, b: pd.DataFrame, b_knows_less: np.ndarray) -> pd
         utilisation_max_b=b["utilisation_max"],
         **{name: routes[name] for name in ("route_id", "route_from_m", "route_to_m")},
     )
+    return rows.assign(**_stress_columns(a, b, b_knows_less))
+
+
+def _stress_columns(
+    a: pd.DataFrame, b: pd.DataFrame, b_knows_less: np.ndarray
+) -> dict[str, pd.Series | np.ndarray]:
+    """Return each side's stress ratio, if it has one, and a status if both have."""
+    name = "stress_ratio_max"
+    columns = {f"{name}_{key}": side[name] for key, side in (("a", a), ("b", b)) if name in side}
+    if len(columns) == 2:
+        (over_a, clear_a), (over_b, clear_b) = (
+            (side[name] > 1, (side[name] <= 1) & (side["coverage"] == 1)) for side in (a, b)
+        )
+        cured = over_a & clear_b & ~b_knows_less
+        states = [clear_a & over_b, over_a & over_b, cured, clear_a & clear_b]
+        columns["stress_status"] = np.select(states, [NEWLY, STILL, NO_LONGER, NEVER], UNKNOWN)
+    return columns

@@ -11,6 +11,7 @@ from georisk._options.lines import LineOptions
 from georisk._options.panels import PanelOptions
 from georisk._options.pipes import PipeOptions
 from georisk._options.strain import GridOptions, strain_files
+from georisk._options.stress import StressOptions
 from georisk.errors import InputError
 
 
@@ -128,6 +129,7 @@ class AssessOptions(Writing):
     )
     ground: GroundOptions
     properties: PipeOptions
+    stress: StressOptions
     scoring: ScoringOptions
     joining: JoiningOptions
     lines: LineOptions

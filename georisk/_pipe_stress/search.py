@@ -6,6 +6,7 @@ fails then gets more compensators. Nothing is proposed that has not passed a ful
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -163,7 +164,7 @@ def _borders(track: Track, sites: list[_Site]) -> np.ndarray:
     return np.array(
         [
             (one.high + other.low) / 2 if one.route == other.route else track.ends[other.route]
-            for one, other in zip(sites[:-1], sites[1:], strict=True)
+            for one, other in pairwise(sites)
         ]
     )
 

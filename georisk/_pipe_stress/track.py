@@ -36,7 +36,8 @@ class History:
 
     @classmethod
     def of(cls, strain: np.ndarray, period: np.ndarray, year: np.ndarray) -> "History":
-        """Take over `strain`, in which NaN marks the cells that are held."""
+        """Take over `strain`. Its NaN are bridged between known steps, and otherwise held."""
+        _bridge(strain)
         np.round(strain, _DIGITS, out=strain)
         held = np.isnan(strain)
         if not held.any():
@@ -53,7 +54,15 @@ class History:
         """Whether, between each cell and the next, the pipe or its data ever ends."""
         if self.held is None:
             return np.zeros(self.strain.shape[1] - 1, dtype=bool)
-        return np.diff(self.held, axis=1).any(axis=0)
+        return np.logical_or.reduce(np.diff(self.held, axis=1))
+
+
+def _bridge(strain: np.ndarray) -> None:
+    """Let the ground of (steps, cells) move steadily through the gaps in its history."""
+    steps, missing = np.arange(len(strain)), np.isnan(strain)
+    for cell in np.flatnonzero((np.diff(missing, axis=0, prepend=True, append=True)).sum(0) > 2):
+        known = steps[~missing[:, cell]]
+        strain[:, cell] = np.interp(steps, known, strain[known, cell], left=np.nan, right=np.nan)
 
 
 @dataclass(frozen=True)

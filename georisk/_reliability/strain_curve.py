@@ -1,4 +1,4 @@
-"""The probability of first yield against axial ground strain, from one simulation.
+"""The probability of first yield against axial strain, from one simulation.
 
 Each sample is safe within one interval of strain, so the probability at any strain is a count of
 sorted interval ends.
@@ -33,15 +33,15 @@ class StrainCurve:
         return np.where(np.isnan(strain), np.nan, share)
 
 
-def strain_curve(case: "Case") -> StrainCurve:
-    """Simulate the case, with at most ten million samples."""
+def strain_curve(case: "Case", of_pipe: bool = False) -> StrainCurve:
+    """Simulate at most ten million samples, against the strain of the ground or `of_pipe`."""
     # Imported here, so that a process that only reads the curve does not load scipy.stats.
     from georisk._reliability.simulation import chunks, interval
 
     samples = min(case.samples, _MOST_SAMPLES)
     ends = []
     for values in chunks(case, samples):
-        per_strain = values["young_modulus_mpa"] * (case.transfer / 1000)
+        per_strain = values["young_modulus_mpa"] * ((1 if of_pipe else case.transfer) / 1000)
         ends.append(np.array(spare_stress(case.limit_state, values)) / per_strain)
     joined = np.concatenate(ends, axis=1)
     joined.sort(axis=1)  # NaN goes last
@@ -52,5 +52,6 @@ def strain_curve(case: "Case") -> StrainCurve:
         "limit_state": case.limit_state,
         "samples": samples,
         "pf_floor": floor,
+        "strain_of": "pipe" if of_pipe else "ground",
     }
     return StrainCurve(lows, highs, samples, floor, facts)

@@ -6,7 +6,7 @@ from scipy.linalg import solveh_banded
 from tests.pipe_stress.tracks import EA_KN
 
 
-def follow(grounds, length, cuts=(), friction=6.564, slip=3.0, restrained=0.0, size=0.5, parts=8):
+def follow(grounds, length, cuts=(), friction=6.564, slip=3.0, restrained=0.0, size=0.5, parts=20):
     """Return x, the (years, links) pipe strain in mm/m, and the (years, cuts) openings in mm.
 
     x runs from -length / 2. A cut is a link without stiffness, so it is put at the nearest link.
@@ -23,7 +23,7 @@ def follow(grounds, length, cuts=(), friction=6.564, slip=3.0, restrained=0.0, s
         for share in np.arange(1, parts + 1) / parts:
             imposed = (before + (ground(x) - before) * share + restrained) * size
 
-            def energy(d, imposed=imposed):
+            def energy(d, imposed=imposed, kept=kept):
                 e = np.abs(d - kept)
                 soil = np.where(e < slip, e * e / (2 * slip), e - slip / 2)
                 return stiffness @ (imposed + np.diff(d)) ** 2 / 2 + spring * soil.sum()

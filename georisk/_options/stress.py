@@ -1,0 +1,52 @@
+"""The options that describe the pipe itself."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from georisk._feedback import option
+from georisk._io.text import FeatureSource, PathLike
+from georisk._options.declaration import Group, declare
+from georisk.errors import InputError
+
+
+def _plain(value: Any) -> Any:
+    """Copy a mapping as TOML would give it: dicts, and Python's own numbers."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    return value.item() if hasattr(value, "dtype") and not value.shape else value
+
+
+@dataclass(frozen=True, kw_only=True)
+class StressOptions(Group):
+    """The pipe in its soil, and the compensators that it has."""
+
+    section = "The pipe's own stress"
+
+    pipe: PathLike | Mapping[str, Any] | None = declare(
+        None,
+        "Pipe file",
+        "The pipe and its soil, to add its stress and compensators that are checked.",
+        kind="file",
+        suffixes=(".toml",),
+        parse=_plain,
+    )
+    compensators: FeatureSource | None = declare(
+        None, "Existing compensators", "Points of existing or planned compensators.", kind="points"
+    )
+    compensators_layer: str | None = declare(
+        None, "Layer of the compensators", "Their layer, where the file has several."
+    )
+
+    def check(self) -> None:
+        if not isinstance(self.pipe, str | os.PathLike | dict | None):
+            raise InputError(
+                f"{option('pipe')} must be the path of a pipe file, or a mapping with its keys, "
+                f"not {type(self.pipe).__name__}."
+            )
+        for name, needed in (("compensators", "pipe"), ("compensators_layer", "compensators")):
+            if getattr(self, name) is not None and getattr(self, needed) is None:
+                raise InputError(
+                    f"{option(name)} can only be used with {option(needed)}. Add that too."
+                )

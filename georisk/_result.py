@@ -43,11 +43,30 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def number(value: float, digits: int = 3, *, signed: bool = False) -> str:
+    """Write a number as people do: ``2,100,000``, ``12.3``, ``0.000037``.
+
+    Decimals end at `digits` significant ones, and the whole part is never rounded. Only what has
+    too many zeros to count gets an exponent, as in ``1.2e-9``.
+    """
+    if not math.isfinite(value):
+        return "unknown" if math.isnan(value) else "infinite"
+    if not value:
+        return "0"
+    sign = "+" if signed else ""
+    leading, _, exponent = f"{value:{sign}.{digits - 1}e}".partition("e")
+    power = int(exponent)
+    plainly = -7 <= power < 15
+    text = f"{value:{sign},.{max(digits - 1 - power, 0)}f}" if plainly else leading
+    text = text.rstrip("0").rstrip(".") if "." in text else text
+    return text if plainly else f"{text}e{power}"
+
+
 def distance(metres: float) -> str:
     """Write a length in metres, or in kilometres from 10 km."""
     if metres >= 10_000:
         return f"{metres / 1000:,.2f} km"
-    return f"{metres:,.0f} m" if metres >= 10 or not metres else f"{metres:.2g} m"
+    return f"{metres:,.0f} m" if metres >= 10 or not metres else f"{number(metres, 2)} m"
 
 
 def span(first: object, last: object) -> str:

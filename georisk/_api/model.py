@@ -1,10 +1,12 @@
 """`georisk.load_model`: the fuzzy model on its own."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from georisk._feedback import collect_warnings
 from georisk._fuzzy.files import LoadedModel, load
 from georisk._io.text import PathLike
 
@@ -12,12 +14,14 @@ from georisk._io.text import PathLike
 class FuzzyModel:
     """A checked fuzzy model. Get one from `load_model`."""
 
-    def __init__(self, _loaded: LoadedModel) -> None:
+    def __init__(self, _loaded: LoadedModel, _warnings: Sequence[str] = ()) -> None:
         self._engine = _loaded.engine
         #: The name in the model's file.
         self.name: str = self._engine.model.name
         #: The most that risk falls, in points, while strain or points rise.
         self.greatest_dip: float = _loaded.dip
+        #: What an assessment with this model would warn of.
+        self.warnings: list[str] = list(_warnings)
 
     def risk(self, strain: ArrayLike, points: ArrayLike) -> np.ndarray:
         """Score strain in mm/m, of either sign, for a pipe with these points.
@@ -46,4 +50,5 @@ def load_model(model: PathLike = "mamdani") -> FuzzyModel:
 
     Raises `InputError` for a model in which some input fires no rule.
     """
-    return FuzzyModel(load(model))
+    with collect_warnings() as warnings:
+        return FuzzyModel(load(model), warnings)

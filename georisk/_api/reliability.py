@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from georisk._feedback import collect_warnings, warn
+from georisk._feedback import collect_warnings
 from georisk._io.atomic import check_optional
 from georisk._io.text import PathLike
 from georisk._options.analyses import ReliabilityOptions
 from georisk._reliability.case import Case, read_case
-from georisk._reliability.simulation import Simulation, influences, interval, simulate
+from georisk._reliability.confidence import interval
+from georisk._reliability.simulation import Simulation, influences, simulate
 from georisk._reliability.summary import ReliabilityResult
 
 __all__ = ["ReliabilityResult", "reliability"]
@@ -38,17 +39,11 @@ def reliability(
         "samples": options.samples,
         "seed": options.seed,
     }
-    pipe = replace(read_case(case), **{k: v for k, v in changes.items() if v is not None})
-    run = simulate(pipe)
+    with collect_warnings() as warnings:
+        pipe = replace(read_case(case), **{k: v for k, v in changes.items() if v is not None})
+        run = simulate(pipe)
     states = {name: _judge(count, pipe) for name, count in run.failures.items()}
     chosen = states[pipe.limit_state]
-    with collect_warnings() as warnings:
-        if pipe.limit_state == "axial" and states["von-mises"]["pf_interval"][0] > 2 * chosen["pf"]:
-            warn(
-                f"The axial limit state ignores hoop stress, which averages "
-                f"{run.mean['hoop_stress_mpa']:.0f} MPa here. With it, by von Mises, P_f is "
-                f"{states['von-mises']['pf']:.3g}."
-            )
     quantities = {name: _describe(run, name) for name in run.kept}
     result = ReliabilityResult(
         name=pipe.name,

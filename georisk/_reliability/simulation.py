@@ -10,9 +10,9 @@ from scipy import stats
 from georisk._feedback import progress
 from georisk._options.analyses import LIMIT_STATES
 from georisk._reliability.case import Case
+from georisk._reliability.confidence import interval as interval
+from georisk._reliability.hoop import watching_hoop
 from georisk._reliability.stress import equivalent_stress, stresses
-
-CONFIDENCE = 0.95
 
 _CHUNK = 50_000
 _KEPT = 1_000_000  # samples for medians and histograms
@@ -30,8 +30,18 @@ class Simulation:
     kept: dict[str, np.ndarray]
 
 
-def chunks(case: Case, samples: int) -> Iterator[dict[str, np.ndarray]]:
-    """Yield the inputs and stresses. Each input has a random stream of its own."""
+def chunks(
+    case: Case, samples: int, transfer: float | None = None
+) -> Iterator[dict[str, np.ndarray]]:
+    """Yield the inputs and stresses. Every use draws them here, and so gets the method's warning.
+
+    A map gives `transfer`, the share of its strain that reaches the wall.
+    """
+    return watching_hoop(case, _drawn(case, samples), transfer)
+
+
+def _drawn(case: Case, samples: int) -> Iterator[dict[str, np.ndarray]]:
+    """Each input has a random stream of its own."""
     streams = np.random.default_rng(case.seed).spawn(len(case.inputs))
     for start in range(0, samples, _CHUNK):
         progress("Simulating", start, samples)
@@ -64,14 +74,6 @@ def simulate(case: Case) -> Simulation:
     low, mean, high = (dict(zip(kept[0], column.tolist(), strict=True)) for column in columns)
     joined = {name: np.concatenate([values[name] for values in kept]) for name in kept[0]}
     return Simulation(dict(failures), low, mean, high, joined)
-
-
-def interval(failures: int, samples: int) -> tuple[float, float]:
-    """Return the exact (Clopper-Pearson) confidence interval of a share."""
-    tail = (1 - CONFIDENCE) / 2
-    low = stats.beta.ppf(tail, failures, samples - failures + 1) if failures else 0.0
-    high = stats.beta.isf(tail, failures + 1, samples - failures) if failures < samples else 1.0
-    return float(low), float(high)
 
 
 def influences(case: Case, simulation: Simulation) -> dict[str, float]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from georisk._feedback import listing
-from georisk._result import Result, aligned, written
+from georisk._result import Result, aligned, number, written
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,8 +53,8 @@ class ReliabilityResult(Result):
 def _chance(state: dict[str, Any]) -> str:
     low, high = state["pf_interval"]
     if not state["failures"]:
-        return f"at most {high:.2g} (no sample yielded)"
-    return f"{state['pf']:.3g} (95% interval {low:.3g} to {high:.3g})"
+        return f"at most {number(high, 2)} (no sample yielded)"
+    return f"{number(state['pf'])} (95% interval {number(low)} to {number(high)})"
 
 
 def finding(result: ReliabilityResult) -> str:
@@ -65,7 +65,8 @@ def finding(result: ReliabilityResult) -> str:
     if result.verdict is None:
         return f"{text} Set allowed_pf in the case file for a verdict."
     more = ": the interval spans it, so run more samples" if result.verdict == "undecided" else ""
-    return f"{text} Against the allowed {result.allowed_pf:g} that is {result.verdict}{more}."
+    allowed = number(result.allowed_pf or 0, 6)
+    return f"{text} Against the allowed {allowed} that is {result.verdict}{more}."
 
 
 def state_rows(result: ReliabilityResult) -> list[list[str]]:
@@ -79,12 +80,6 @@ def state_rows(result: ReliabilityResult) -> list[list[str]]:
 def quantity_rows(result: ReliabilityResult) -> list[list[str]]:
     """Format the statistics of every quantity."""
     return [
-        [
-            name,
-            *(
-                f"{value:,.0f}" if abs(value := numbers[key]) >= 1e4 else f"{value:.5g}"
-                for key in ("min", "median", "mean", "max")
-            ),
-        ]
+        [name, *(number(numbers[key], 5) for key in ("min", "median", "mean", "max"))]
         for name, numbers in result.quantities.items()
     ]

@@ -9,6 +9,7 @@ from georisk._reliability.case import Case
 from georisk._reliability.simulation import Simulation
 from georisk._reliability.summary import ReliabilityResult, finding, quantity_rows, state_rows
 from georisk._report.page import BLUE, VERMILION, bar_chart, embed, figure, write_page
+from georisk._result import number
 
 
 def write_report(path: Path, result: ReliabilityResult, case: Case, run: Simulation) -> None:
@@ -40,7 +41,7 @@ def _against_yield(run: Simulation) -> str:
         panels[0].set(xlabel="MPa", ylabel="Share of samples")
         panels[0].legend()
         panels[1].set(xlabel="MPa", yscale="log", ylim=(0.5 / len(run.kept["yield_mpa"]), 1))
-        panels[1].yaxis.set_major_formatter("{x:g}")
+        panels[1].yaxis.set_major_formatter(lambda value, _: number(value))
         panels[1].minorticks_off()
         return embed(drawing)
 
@@ -55,7 +56,7 @@ def _histograms(result: ReliabilityResult) -> str:
                 axes.xaxis.set_major_locator(MaxNLocator(3))
             else:
                 axes.vlines(edges[0], 0, 1, lw=3)
-                axes.set_xticks(edges[:1], [f"{edges[0]:.5g}"])
+                axes.set_xticks(edges[:1], [number(edges[0], 5)])
             axes.set_title(name, fontsize=8)
             axes.set_yticks([])
             axes.tick_params(labelsize=8)

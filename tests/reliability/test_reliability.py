@@ -1,3 +1,5 @@
+import html
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,10 +7,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import georisk
+from georisk._feedback import collect_warnings
 from georisk._reliability import simulation
+from georisk._reliability.case import read_case
 from georisk._reliability.stress import equivalent_stress, spare_stress
 from tests.conftest import ROOT
-from tests.helpers import line, table, uniform, write_grid
+from tests.helpers import frame, line, save, table, uniform, write_grid
 
 EXAMPLE = ROOT / "data/reliability_dn1200.toml"
 # Hoop stress 200, thermal stress -100, published axial stress -140, wall's axial stress -40 MPa.
@@ -135,6 +139,44 @@ def test_pf_on_the_map_takes_the_worse_of_tension_and_compression(assess, case, 
         pytest.approx(1 - 0.025 ** (1 / 200_000)),
     ]
     assert rows.query("from_m == 20").pf.isna().all()
+
+
+def hoop_warnings(result):
+    return [text for text in result.warnings if "hoop stress" in text]
+
+
+def test_hoop_warning_comes_by_every_way_in(assess, case, folder, tmp_path):
+    write_grid(folder / "s_2019.tif", uniform(0.1, 0, 0))
+    pipe = case("samples = 1000", yield_mpa=200)  # von Mises is 223 MPa
+    assert (
+        "averages 200 MPa here. With it, by von Mises, P_f is 1."
+        in (hoop_warnings(georisk.reliability(pipe))[0])
+    )
+    route = frame(line((50, 50), (90, 50)))
+    result = assess(route, reliability=pipe)
+    (warning,) = hoop_warnings(result)
+    assert not result.all_clear
+    georisk.report(result.output, output=tmp_path / "r.html")
+    assert warning in html.unescape((tmp_path / "r.html").read_text(encoding="utf-8"))
+    save(route, tmp_path / "route.gpkg")
+    (tmp_path / "jobs.toml").write_text(
+        f'[[jobs]]\nname = "a"\npipelines = "route.gpkg"\nstrain = "{folder.name}"\ncategory = 2\n'
+        'reliability = "case.toml"\noutput = "a.gpkg"\n'
+    )
+    assert hoop_warnings(georisk.batch(tmp_path / "jobs.toml", workers=1)) == [f"a: {warning}"]
+
+
+def test_hoop_stress_that_matters_only_under_strain(case):
+    def heard(path):
+        with collect_warnings() as warnings:
+            list(simulation.chunks(read_case(path), 1000, transfer=1))
+        return " ".join(warnings)
+
+    # Without strain neither state yields. Compression takes -300 + 140 MPa by the axial state, and
+    # 100 - sqrt(300² - 0.75 · 200²) + 40 by von Mises.
+    assert not georisk.reliability(case("samples = 1000")).warnings
+    assert "yields at 0.525 mm/m of compression, not 0.8." in heard(case())
+    assert not heard(case(pressure_mpa=0.1)) + heard(case('limit_state = "von-mises"'))
 
 
 @pytest.mark.parametrize(

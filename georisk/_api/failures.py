@@ -11,12 +11,14 @@ from georisk._failures import markov, poisson
 from georisk._failures.log import DAY, Log, Where, dated, read_rows
 from georisk._failures.network import Network, line_rates, measured, read_network, write_expected
 from georisk._failures.rates import group_lengths, group_rates, rate_with_interval
-from georisk._failures.seasons import Months, decompose, seasonal
+from georisk._failures.seasons import Months, seasonal
 from georisk._failures.summary import FailuresResult
+from georisk._failures.trend import fit_trend
 from georisk._feedback import collect_warnings, listing, option, warn
 from georisk._io.atomic import check_optional
 from georisk._io.text import FeatureSource, PathLike
 from georisk._options.failures import FailuresOptions, ForecastOptions
+from georisk._result import counted
 from georisk.errors import InputError
 
 __all__ = ["FailuresResult", "failures"]
@@ -52,8 +54,8 @@ def failures(
     seed: int = 1,
     pipelines: FeatureSource | None = None,
     gpkg: PathLike | None = None,
-    layer: str | None = None,
-    network_layer: str | None = None,
+    layer: str | Sequence[str] | None = None,
+    network_layer: str | Sequence[str] | None = None,
     id_field: str | None = None,
     crs: Any = None,
     encoding: str | None = None,
@@ -72,7 +74,7 @@ def failures(
     with collect_warnings() as warnings:
         table = read_rows(log, date_column, "the log", layer=layer, encoding=encoding)
         found = dated(table, options.rows, options.lines.date_order)
-        reading = replace(options.lines, layer=network_layer)
+        reading = replace(options.lines, layer=options.mains.network_layer)
         lines = None if pipelines is None else measured(pipelines, reading)
         mains = lines if length_km is None else None
         if network is not None:
@@ -145,11 +147,10 @@ def _groups(
         strays = [row for row in rows.values() if row["failures"] and not row["length_km"]]
         if network and strays:
             warn(
-                f"{sum(row['failures'] for row in strays):,} failures have a "
-                f"{group} that the network "
-                f"lacks ({listing(row['name'] for row in strays)}), so the "
-                f"rates by {group} are too "
-                "low by that much."
+                f"The network lacks the {group} of "
+                f"{counted(sum(row['failures'] for row in strays), 'failure')} "
+                f"({listing(row['name'] for row in strays)}), so the rates by {group} are too low "
+                "by that much."
             )
     return groups
 
@@ -161,25 +162,28 @@ def _calendar(months: Months) -> dict[str, Any]:
             "The period lacks some calendar months: it gives no seasons, and its rate may mislead."
         )
         unknown = dict.fromkeys(
-            ("seasonal_index", "seasonal_level", "mean_month", "trend_per_year")
+            ("seasonal_index", "seasonal_level", "mean_month", "trend_per_year", "trend_interval")
         )
         return {**unknown, "monthly": []}
     index, level = seasonal(means)
     counts, season = months.counts[whole], level[months.of_year[whole]]
-    trend, residual, slope = decompose(counts, season)
+    trend = np.full(len(counts), means.mean())
+    if fitted := fit_trend(counts):
+        trend, season = fitted.line, fitted.season
     columns = {
         "month": months.months[whole].astype(str),
         "failures": counts,
         "trend": trend,
         "season": season,
-        "residual": residual,
+        "residual": counts - trend - season,
     }
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     return {
         "seasonal_index": index.tolist(),
         "seasonal_level": level.tolist(),
         "mean_month": float(means.mean()),
-        "trend_per_year": slope * 144,
+        "trend_per_year": fitted and fitted.per_year,
+        "trend_interval": fitted and fitted.interval,
         "monthly": [dict(zip(columns, row, strict=True)) for row in rows],
     }
 
@@ -199,8 +203,8 @@ def _chain(log: Log, days: int, options: ForecastOptions) -> dict[str, Any] | No
     states = markov.day_states((log.days - log.first).astype(int), score, days, options.limit)
     if unknown := int((states == markov.UNKNOWN).sum()):
         warn(
-            f"{unknown:,} days have a failure with no duration or consequence, and are left out of "
-            "the Markov chain, which may understate unacceptable days: "
+            f"The Markov chain leaves out {counted(unknown, 'day')} on which a failure has no "
+            "duration or consequence, which may understate unacceptable days: "
             f"{log.table.rows(np.isnan(score))}."
         )
     chain = markov.fit_chain(states, options.steps)

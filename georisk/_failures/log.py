@@ -14,6 +14,7 @@ from georisk._feedback import listing, option, warn
 from georisk._io.cells import as_text, parse_dates, require_dates
 from georisk._io.tables import TABLE_SUFFIXES, Table, frame_table, read_table, with_columns
 from georisk._io.text import fold
+from georisk._io.totals import without_totals
 from georisk._options.failures import LogOptions
 from georisk.errors import InputError
 
@@ -36,12 +37,12 @@ class Log:
 def is_plain_table(source: Any) -> bool:
     """Say whether a source is a table, not a layer with geometry."""
     if isinstance(source, str | os.PathLike):
-        return Path(source).suffix.lower() in (*TABLE_SUFFIXES, ".xls", ".ods")
+        return Path(source).suffix.lower() in TABLE_SUFFIXES
     return isinstance(source, pd.DataFrame) and not hasattr(source, "crs")
 
 
 def read_rows(
-    source: Any, column: str, what: str, *, layer: str | None, encoding: str | None
+    source: Any, column: str, what: str, *, layer: str | Sequence[str] | None, encoding: str | None
 ) -> Table:
     """Read a table, a frame or a layer's attributes. `column` helps to find the header."""
     if isinstance(source, pd.DataFrame):
@@ -106,6 +107,10 @@ def dated(table: Table, options: LogOptions, order: str | None) -> Log:
             f"{table.texts(column)[0]!r}. Check {option('date_column')}, and write dates like "
             "2019-12-31."
         )
+    if (undated := np.isnat(days)).any():  # a row with a date is a failure, whatever it is called
+        others = without_totals(table.take(undated)).frame.index
+        listed = ~undated | table.frame.index.isin(others)
+        table, days = table.take(listed), days[listed]
     first, last = _period(days[~np.isnat(days)], options, order)
     kept = filtered(table, options.where)
     if kept is not table:

@@ -13,7 +13,9 @@ from georisk._feedback import option, warn
 from georisk._io.qml import NO_DATA_COLOUR, Rule, ramp
 from georisk._io.tables import Table
 from georisk._io.text import fold
+from georisk._io.totals import without_totals
 from georisk._options.lines import LineOptions
+from georisk._result import number
 from georisk.errors import InputError
 
 if TYPE_CHECKING:
@@ -54,19 +56,13 @@ def read_network(
         raise InputError(
             f"The unit of {column!r} is not stated. Add {option('length_unit', 'm')} or km."
         )
+    table = without_totals(table, column)
     lengths = table.numbers(column)
     if (bad := ~(lengths >= 0)).any() or not lengths.sum():
         raise InputError(
             f"{table.name}: {table.rows(bad)}: {column!r} is empty or negative. Give each a length."
         )
-    if (totals := _total_rows(table)).any():
-        raise InputError(f"{table.name}: {table.rows(totals)} looks like a total. Remove it.")
     return Network(table, lengths / (1000 if unit == "m" else 1))
-
-
-def _total_rows(table: Table) -> np.ndarray:
-    words = ["total", "sum", "razem", "suma", "ogolem", "lacznie"]
-    return np.isin([fold(cell).rstrip(":") for cell in table.frame.iloc[:, 0]], words)
 
 
 def measured(source: Any, reading: LineOptions) -> Network:
@@ -114,7 +110,7 @@ def write_expected(
     classes = np.array_split(distinct, min(len(distinct), 5)) if len(distinct) else []
     rules = [Rule("no rate known", '"rate_per_km_year" IS NULL', NO_DATA_COLOUR, 0.6)]
     for values, colour in zip(classes, ramp(len(classes)), strict=True):
-        label = " to ".join(dict.fromkeys(f"{value:.3g}" for value in values[[0, -1]]))
+        label = " to ".join(dict.fromkeys(number(value) for value in values[[0, -1]]))
         low, high = values[0] * (1 - 1e-9), values[-1] * (1 + 1e-9)
         condition = f'"rate_per_km_year" >= {low:.15f} AND "rate_per_km_year" <= {high:.15f}'
         rules.append(Rule(f"{label} failures per km and year", condition, colour))

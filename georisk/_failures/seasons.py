@@ -1,4 +1,4 @@
-"""Failures through the calendar: seasonal indices, trend and residual."""
+"""Failures through the calendar: each month's count, and the seasonal indices."""
 
 from dataclasses import dataclass
 
@@ -46,11 +46,3 @@ class Months:
 def seasonal(means: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the seasonal indices, with 100 for the mean month, and the absolute levels."""
     return 100 * means / means.mean(), means - means.mean()
-
-
-def decompose(counts: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-    """Return the least-squares trend of consecutive months, the residual, and the slope a month."""
-    time = np.arange(len(counts))
-    slope, intercept = np.polyfit(time, counts, 1)
-    trend = intercept + slope * time
-    return trend, counts - trend - levels, float(slope)

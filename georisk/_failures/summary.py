@@ -5,7 +5,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from georisk._result import Result, aligned, written
+from georisk._failures.trend import FEWEST_MONTHS
+from georisk._result import Result, aligned, counted, number, written
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -30,8 +31,9 @@ class FailuresResult(Result):
     seasonal_index: list[float] | None
     seasonal_level: list[float] | None
     mean_month: float | None
-    #: How much the yearly count grows in a year.
+    #: How much the yearly count grows in a year, and the 95% interval of that.
     trend_per_year: float | None
+    trend_interval: list[float] | None
     #: Each whole month's ``month``, ``failures``, ``trend``, ``season`` and ``residual``.
     monthly: list[dict[str, Any]]
     poisson: dict[str, dict[str, Any]]
@@ -61,9 +63,9 @@ def headline(result: FailuresResult) -> str:
     """State the overall rate."""
     low, high = result.rate_interval
     return (
-        f"{result.failures:,} failures on {result.length_km:,.5g} km from {result.start} to "
-        f"{result.end}: {result.rate_per_km_year:.3g} per km and year (95% interval {low:.3g} to "
-        f"{high:.3g})."
+        f"{counted(result.failures, 'failure')} on {number(result.length_km, 5)} km from "
+        f"{result.start} to {result.end}: {number(result.rate_per_km_year)} per km and year "
+        f"(95% interval {number(low)} to {number(high)})."
     )
 
 
@@ -74,8 +76,8 @@ def group_cells(rows: list[dict[str, Any]]) -> list[list[str]]:
             row["name"],
             f"{row['failures']:,}",
             f"{row['share']:.1%}",
-            f"{row['length_km']:,.4g}" if row["length_km"] else "-",
-            "{:.3g} ({:.3g} to {:.3g})".format(row["rate_per_km_year"], *row["rate_interval"])
+            number(row["length_km"], 4) if row["length_km"] else "-",
+            "{} ({} to {})".format(*map(number, [row["rate_per_km_year"], *row["rate_interval"]]))
             if row["length_km"]
             else "length unknown",
         ]
@@ -83,20 +85,30 @@ def group_cells(rows: list[dict[str, Any]]) -> list[list[str]]:
     ]
 
 
+def _trend(result: FailuresResult) -> str:
+    if result.trend_per_year is None or result.trend_interval is None:
+        return f"Trend: unknown. It takes {FEWEST_MONTHS} whole months to tell it from the seasons."
+    low, high = result.trend_interval
+    change, least, most = (number(v, signed=True) for v in (result.trend_per_year, low, high))
+    estimate = f"{change} each year (95% interval {least} to {most})"
+    if low <= 0 <= high:
+        return f"Trend: none that this log can show. The yearly count may change by {estimate}."
+    return f"Trend: {'rising' if low > 0 else 'falling'}. The yearly count changes by {estimate}."
+
+
 def remarks(result: FailuresResult) -> list[str]:
     """State the trend, the Poisson fit, the forecast and the chain, a sentence each."""
-    lines = []
-    if result.trend_per_year is not None:
-        lines.append(f"Trend: the yearly count changes by {result.trend_per_year:+.3g} each year.")
+    lines = [_trend(result)]
     for name, season in result.poisson.items():
         verdict = {True: "fits", False: "does not fit", None: "cannot be tested"}[season["fits"]]
-        lines.append(f"{name}: {season['rate_per_day']:.3g} failures a day; Poisson {verdict}.")
+        rate = number(season["rate_per_day"])
+        lines.append(f"{name}: {rate} failure{'s' * (rate != '1')} a day; Poisson {verdict}.")
     if result.forecast:
         year = result.forecast["year"]
         doubt = any(season["fits"] is False for season in result.poisson.values())
         lines.append(
-            f"Forecast for a year at the period's mean rate: {year['mean']:.1f} failures, 90% "
-            f"between {year['p05']} and {year['p95']}"
+            f"Forecast for a year at the period's mean rate: {year['mean']:,.1f} failures, 90% "
+            f"between {year['p05']:,} and {year['p95']:,}"
             + (". As Poisson does not fit, do not rely on that range." if doubt else ".")
         )
     if chain := result.markov:

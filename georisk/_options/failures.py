@@ -83,8 +83,11 @@ class NetworkOptions(Group):
         kind="table",
         common=True,
     )
-    network_layer: str | None = declare(
-        None, "Layer of the network", "The layer or sheet of the network and the pipelines."
+    network_layer: tuple[str, ...] | None = declare(
+        None,
+        "Layer of the network",
+        "The layer or sheet of the network and the pipelines.",
+        many=True,
     )
     length_column: str | None = field_of(
         "network", "Lengths in the network's table", "The lengths in that table."

@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from georisk._failures.summary import MONTHS, FailuresResult, group_cells, headline, remarks
 from georisk._report.page import INK, SKY, VERMILION, embed, figure, write_page
+from georisk._result import number
 
 _GROUPS_DRAWN, _GROUPS_LISTED = 12, 200
 
@@ -26,20 +27,21 @@ def write_report(path: Path, result: FailuresResult, name: str) -> None:
             for group, rows in result.groups.items()
         },
         seasons=result.seasonal_index and _seasons(result.seasonal_index),
-        series=result.monthly and _series(result.monthly),
+        series=result.trend_interval and _series(result.monthly),
         counts=_counts(result.poisson),
         poisson=[
             [
                 name,
-                f"{fit['rate_per_day']:.3g}",
+                number(fit["rate_per_day"]),
                 *(_test(fit[f"dispersion_by_{unit}"]) for unit in ("day", "month")),
             ]
             for name, fit in result.poisson.items()
         ],
         forecast=[
-            [name, f"{row['mean']:.1f}", row["p05"], row["p50"], row["p95"]]
+            [name, f"{row['mean']:,.1f}", *(f"{row[key]:,}" for key in ("p05", "p50", "p95"))]
             for name, row in (result.forecast or {}).items()
         ],
+        limit=result.markov and number(result.markov["limit"], 10),
         chain=result.markov and _chain(result.markov),
     )
 

@@ -7,7 +7,8 @@ from scipy import stats
 
 import georisk
 from georisk._failures.markov import describe_chain
-from georisk._failures.seasons import decompose, seasonal
+from georisk._failures.seasons import seasonal
+from georisk._failures.trend import fit_trend
 from tests.conftest import ROOT
 from tests.helpers import NASTY, frame, line, save, table
 
@@ -39,10 +40,78 @@ def test_the_papers_seasonal_numbers():
     means = 16.44 + np.array([-7.68, *[-0.138] * 8, 9.06, -0.138, -0.138])
     index, level = seasonal(means)
     assert (round(index[0]), level[0], level[9]) == (53, pytest.approx(-7.68), pytest.approx(9.06))
-    # A series whose least-squares line starts at 9.74, and whose first month has 10 failures.
-    counts = 9.74 + 0.1 * np.arange(4) + 0.26 * np.array([1, -1, -1, 1])
-    trend, residual, _ = decompose(counts, level[:4])
-    assert (counts[0], trend[0], residual[0]) == pytest.approx((10, 9.74, 7.94))
+    # Three years whose trend starts at 9.74, and whose first month has 10 failures.
+    counts = 9.74 + 0.1 * np.arange(36) + np.tile(level, 3)
+    counts[::12] += 7.94 * np.array([1, -2, 1])
+    fit = fit_trend(counts)
+    assert (counts[0], fit.line[0], fit.season[0]) == pytest.approx((10, 9.74, -7.68))
+
+
+def monthly(counts):
+    months = pd.date_range("2017-01-01", periods=len(counts), freq="MS")
+    return analyse(months.repeat(counts))
+
+
+WINTRY = np.array([30, 24, 14, 5, 4, 4, 4, 4, 4, 5, 6, 12])
+
+
+@pytest.mark.parametrize("months", [24, 31, 36])
+@pytest.mark.parametrize("step", [0, 1, -1])
+def test_the_season_does_not_leak_into_the_trend(months, step):
+    result = monthly(np.concatenate([WINTRY + step * year for year in range(3)])[:months])
+    assert result.trend_per_year == pytest.approx(12 * step, abs=0)
+    assert [row["residual"] for row in result.monthly] == pytest.approx([0] * months, abs=1e-9)
+    # So few failures could differ by that much by chance.
+    assert "none that this log can show" in str(result)
+
+
+def test_a_clear_trend_is_named_and_a_short_log_has_none():
+    counts = np.concatenate([WINTRY + 3 * year for year in range(5)])
+    assert "Trend: rising. The yearly count changes by +36 each year (95%" in str(monthly(counts))
+    assert "Trend: falling" in str(monthly(counts[::-1]))
+    short = monthly(counts[:23])
+    assert (short.trend_per_year, short.trend_interval) == (None, None)
+    assert "Trend: unknown" in str(short) and len(short.monthly) == 23
+
+
+def test_trend_is_that_of_a_general_least_squares_fit():
+    counts = np.random.default_rng(1).poisson(np.resize(WINTRY, 53))
+    design = np.column_stack([np.arange(53), np.eye(12)[np.arange(53) % 12]])
+    solution, fit = np.linalg.lstsq(design, counts, rcond=None)[0], fit_trend(counts)
+    assert fit.per_year == pytest.approx(144 * solution[0])
+    assert fit.line + fit.season == pytest.approx(design @ solution)
+
+
+@pytest.mark.parametrize("hard_spells", [False, True])
+def test_trend_interval_covers_the_truth(hard_spells):
+    random, covered = np.random.default_rng(2), 0
+    for _ in range(400):
+        weather = random.gamma(5, 1 / 5, 32).repeat(3) if hard_spells else 1
+        counts = random.poisson((np.resize(WINTRY, 96) + np.arange(96) / 24) * weather)
+        low, high = fit_trend(counts).interval
+        covered += low <= 6 <= high
+    assert 0.92 <= covered / 400 < 0.995
+
+
+def test_totals_are_neither_pipe_nor_failures(tmp_path):
+    (tmp_path / "n.csv").write_text("material,length_km\nsteel,60\nPE,40\nGrand Total,100\n")
+    (tmp_path / "log.csv").write_text(
+        "loss,date,cost\ntotal,2019-01-05,3\npart,2019-12-05,4\nRazem,,7\n"
+    )
+    result = georisk.failures(
+        tmp_path / "log.csv",
+        date_column="date",
+        network=tmp_path / "n.csv",
+        length_column="length_km",
+    )
+    assert (result.length_km, result.failures, result.unreadable_rows) == (100, 2, [])
+    assert sum("total" in warning for warning in result.warnings) == 2
+
+
+def test_numbers_are_written_as_people_do():
+    assert str(analyse(["2019-05-05"], 2.1e6, years=2019)).startswith(
+        "1 failure on 2,100,000 km from 2019-01-01 to 2019-12-31: 0.000000476 per km"
+    )
 
 
 def test_the_papers_markov_numbers():

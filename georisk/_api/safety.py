@@ -1,6 +1,6 @@
 """`georisk.safety`: a pipeline's safety grade from many factors."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,14 +12,17 @@ from georisk._io.features import Features, read_lines
 from georisk._io.results import StoredResult, open_result
 from georisk._io.tables import read_table, with_columns
 from georisk._io.text import FeatureSource, PathLike
+from georisk._io.totals import without_totals
 from georisk._options.analyses import SafetyOptions
 from georisk._safety.case import FromField, FromRisk, SafetyCase, read_case
+from georisk._safety.disagreement import warn_of_disagreement
 from georisk._safety.grading import (
     Hierarchy,
     mean_grade,
     memberships_of,
     nearly_tied,
     ranked,
+    score_grade,
     shortfall,
 )
 from georisk._safety.layer import field_grades, risk_grades, write_grades
@@ -41,7 +44,7 @@ def safety(
     pipelines: FeatureSource | None = None,
     risk: PathLike | None = None,
     gpkg: PathLike | None = None,
-    layer: str | None = None,
+    layer: str | Sequence[str] | None = None,
     id_field: str | None = None,
     crs: Any = None,
     encoding: str | None = None,
@@ -61,7 +64,7 @@ def safety(
         hierarchy, refinement = model.hierarchy, None
         if table := cases or model.cases:
             assessed = read_table(table, with_columns("grade"), encoding=encoding)
-            hierarchy, refinement = refine(hierarchy, assessed, model.blend)
+            hierarchy, refinement = refine(hierarchy, without_totals(assessed), model.blend)
         stored = None if risk is None else open_result(risk)
         id_field = id_field or (stored.fact("options").get("id_field") if stored else None)
         lines = None
@@ -76,6 +79,7 @@ def safety(
             )
         grades = ranked(overall[graded])[:, 0]
         at = graded[np.lexsort((mean_grade(overall[graded]), grades))[0]]
+        warn_of_disagreement(overall, at, lines)
         losses = {name: shares[name] * shortfall(values[name]) for name in model.grades}
 
         def describe(name: str) -> dict[str, Any]:
@@ -84,12 +88,15 @@ def safety(
                 "name": name,
                 "label": model.labels.get(name, ""),
                 "grade": grade,
+                "score": float(mean_grade(values[name][at])),
                 "share": shares[name],
             }
 
         result = SafetyResult(
             name=model.name,
             grade=int(grades.min()),
+            score=float(mean_grade(overall[at])),
+            score_grade=int(score_grade(overall[at])),
             memberships=overall[at].tolist(),
             near_tie=bool(nearly_tied(overall[at])),
             factors=[

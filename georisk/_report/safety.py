@@ -25,13 +25,14 @@ def write_report(path: Path, result: SafetyResult) -> None:
         result=result,
         findings=findings(result),
         memberships=memberships,
-        losses=losses and bar_chart(losses, "Loss of mean grade"),
+        losses=losses and bar_chart(losses, "Loss of score"),
         weakest=weakest_cells(result),
         factors=[
             [
                 "\u2003" * row["level"] + f"{row['name']} {row['label']}",
                 f"{row['weight']:.3f}",
                 *(f"{value:.3f}" for value in row["memberships"]),
+                f"{row['score']:.2f}",
                 row["grade"],
             ]
             for row in result.factors

@@ -67,10 +67,20 @@ def nearly_tied(memberships: np.ndarray) -> np.ndarray:
 
 
 def mean_grade(memberships: np.ndarray) -> np.ndarray:
-    """Return the grade at the centre of the memberships."""
+    """Return the score: the grades' mean, weighted by membership. It rises with every factor."""
     return memberships @ GRADES / memberships.sum(axis=-1)
+
+
+#: The score when every factor has grade 1, 2, 3, 4 or 5. Memberships spread, so it is not 1 to 5.
+PURE_SCORES = mean_grade(_MEMBERSHIPS)
+
+
+def score_grade(memberships: np.ndarray) -> np.ndarray:
+    """Return the grade whose pure score is nearest to the score; the worse on a tie."""
+    steps = (PURE_SCORES[:-1] + PURE_SCORES[1:]) / 2
+    return np.searchsorted(steps + 1e-9, mean_grade(memberships)) + 1
 
 
 def shortfall(memberships: np.ndarray) -> np.ndarray:
     """Return how far the mean grade is below that of a factor graded 5."""
-    return np.maximum(mean_grade(_MEMBERSHIPS[-1]) - mean_grade(memberships), 0)
+    return np.maximum(PURE_SCORES[-1] - mean_grade(memberships), 0)

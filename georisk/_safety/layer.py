@@ -15,7 +15,14 @@ from georisk._io.geopackage import nullable
 from georisk._io.line_package import write_line_package
 from georisk._io.qml import NO_DATA_COLOUR, Rule, ramp
 from georisk._io.results import StoredResult
-from georisk._safety.grading import GRADE_NAMES, GRADES, nearly_tied, ranked
+from georisk._safety.grading import (
+    GRADE_NAMES,
+    GRADES,
+    mean_grade,
+    nearly_tied,
+    ranked,
+    score_grade,
+)
 from georisk.errors import InputError
 
 _LAYER = "safety"
@@ -37,11 +44,21 @@ def field_grades(lines: Features, name: str) -> np.ndarray:
 
 
 def risk_grades(lines: Features, result: StoredResult) -> np.ndarray:
-    """Grade each line by its peak risk. One with gaps in its data is graded only if it is over."""
+    """Grade each line by its peak risk. One with gaps in its data is graded only if it is over.
+
+    Strain beyond the admissible, or stress beyond the allowed, counts as risk that far over.
+    """
+    for message in result.fact("warnings", []):
+        warn(f"{result.path.name} was assessed with a warning: {message}")
     segments = result.segments
-    ratio = segments["risk_max"] / segments["threshold"].clip(lower=1e-9)
+    loads = segments.filter(["utilisation_max", "stress_ratio_max"]).astype(float)
     facts = pd.DataFrame(
-        {"ratio": ratio, "gaps": segments["coverage"] < 1, "length": segments["to_m"]}
+        {
+            "ratio": segments["risk_max"] / segments["threshold"].clip(lower=1e-9),
+            "load": loads.max(axis=1),
+            "gaps": (segments["coverage"] < 1) | loads.isna().any(axis=1),
+            "length": segments["to_m"],
+        }
     )
     found = facts.groupby(segments["pipeline_id"]).max().reindex(lines.ids)
     lengths = plan_lengths(lines.shapes, lines.crs, lines.table.name)
@@ -50,7 +67,13 @@ def risk_grades(lines: Features, result: StoredResult) -> np.ndarray:
             f"{result.path} has no pipeline with the id and length of {lines.table.rows(strange)} "
             f"of {lines.table.name}. Assess these same lines, with the same {option('id_field')}."
         )
-    worst = found["ratio"].to_numpy()
+    risk, load = found["ratio"].to_numpy(), found["load"].to_numpy()
+    worst = np.where(load > 1, np.fmax(risk, load), risk)
+    if (lowered := (load > 1) & ~(risk > 1)).any():
+        warn(
+            f"Risk is within the threshold on {lines.table.rows(lowered)}, but strain or stress is "
+            "beyond its limit, so ground movement is graded 2 or 1."
+        )
     if (unknown := found["gaps"].to_numpy(dtype=bool) & ~(worst > 1)).any():
         warn(f"Strain data is missing on {lines.table.rows(unknown)}, which get no grade.")
     return np.where(unknown, np.nan, 5 - np.searchsorted(_RISK_STEPS, worst))
@@ -70,6 +93,8 @@ def write_grades(
         "near_tie": pa.array(nearly_tied(memberships), mask=unknown),
         "weakest_factor": pa.array(weakest, pa.string(), mask=unknown),
         **{f"membership_{grade}": nullable(memberships[:, grade - 1]) for grade in GRADES},
+        "score": nullable(mean_grade(memberships)),
+        "score_grade": pa.array(score_grade(memberships).astype(np.int32), mask=unknown),
     }
     rules = [Rule("no grade: data is missing", '"grade" IS NULL', NO_DATA_COLOUR, 0.6)]
     for grade, colour in zip(GRADES[::-1], ramp(5), strict=True):

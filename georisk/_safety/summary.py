@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from georisk._result import Result, aligned, counted, written
-from georisk._safety.grading import GRADE_NAMES, ranked
+from georisk._safety.grading import GRADE_NAMES, PURE_SCORES, ranked
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,13 +17,17 @@ class SafetyResult(Result):
     name: str
     #: From 1 (worst) to 5.
     grade: int
+    #: The mean of the grades 1 to 5, weighted by membership. No better factor ever lowers it.
+    score: float
+    #: The grade that the score points to.
+    score_grade: int
     memberships: list[float]
     near_tie: bool
-    #: From the top down: ``name``, ``label``, ``level``, ``weight``, ``share``, ``grade`` and
-    #: ``memberships``.
+    #: From the top down: ``name``, ``label``, ``level``, ``weight``, ``share``, ``grade``,
+    #: ``score`` and ``memberships``.
     factors: list[dict[str, Any]]
-    #: The basic factors that pull the grade down most: ``name``, ``label``, ``grade``, ``share``
-    #: and ``loss``, the mean grade that would be gained with that factor at 5.
+    #: The basic factors that pull the grade down most: ``name``, ``label``, ``grade``, ``score``,
+    #: ``share`` and ``loss``, the score that would be gained with that factor at 5.
     weakest: list[dict[str, Any]]
     #: With assessed cases: ``applied``, ``reason``, ``cases``, ``error_before``, ``error_after``
     #: and ``network_weights``.
@@ -57,13 +61,18 @@ def findings(result: SafetyResult) -> list[str]:
     )
     lines = [
         f"{subject} {result.grade} ({GRADE_NAMES[result.grade - 1]}), on a "
-        "scale from 1 (worst) to 5."
+        "scale from 1 (worst) to 5.",
+        f"Its score is {result.score:.2f}, which "
+        f"{'also points' if result.score_grade == result.grade else 'points instead'} to grade "
+        f"{result.score_grade}. Factors all graded 1 score {PURE_SCORES[0]:.2f}, and all graded 5 "
+        f"score {PURE_SCORES[-1]:.2f}.",
     ]
     if result.near_tie:
         second = int(ranked(np.array(result.memberships))[1])
         lines.append(
-            f"It is nearly tied with grade {second} ({result.memberships[result.grade - 1]:.3f} "
-            f"against {result.memberships[second - 1]:.3f}), so a small change could tip it."
+            f"Grade {result.grade} is nearly tied with grade {second} "
+            f"({result.memberships[result.grade - 1]:.3f} against "
+            f"{result.memberships[second - 1]:.3f}), so a small change could tip it."
         )
     if result.pipelines_by_grade is not None:
         counts = ", ".join(

@@ -1,8 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import georisk
+from georisk._safety.grading import Hierarchy, mean_grade, memberships_of, score_grade
 from tests.conftest import ROOT
 from tests.helpers import NASTY, frame, line, table, uniform, write_grid
 
@@ -37,12 +40,13 @@ def test_the_papers_example_at_every_level(command, case, tmp_path, open_page):
     found = command.json("safety", case(text), "-o", tmp_path / "s.html")
     assert (found["grade"], found["near_tie"]) == (3, True)
     assert found["memberships"] == pytest.approx([0.168, 0.223, 0.230, 0.200, 0.123], abs=0.002)
+    assert (found["score"], found["score_grade"]) == (pytest.approx(2.719 / 0.944, abs=0.005), 3)
     levels = {row["name"]: row["memberships"] for row in found["factors"]}
     assert levels["B1"] == pytest.approx([0.285, 0.245, 0.197, 0.191, 0.082], abs=0.001)
     assert levels["B3"] == pytest.approx([0.158, 0.316, 0.301, 0.150, 0.075], abs=0.001)
     assert levels["C4"] == pytest.approx([0.254, 0.265, 0.242, 0.166, 0.073], abs=0.001)
     text = open_page(tmp_path / "s.html").inner_text("body")
-    assert "nearly tied with grade 2" in text and NASTY in text
+    assert "score is 2.88" in text and "nearly tied with grade 2" in text and NASTY in text
 
 
 def test_the_order_that_the_papers_labels_state_gives_grade_2(case):
@@ -76,6 +80,63 @@ def test_tie_goes_to_the_worse_grade(case):
         case('top = "t"\nfactors.t.children = ["a", "b"]\ngrades = { a = 2, b = 4 }')
     )
     assert (result.grade, result.near_tie) == (2, True)
+
+
+THREE = 'top = "t"\n[factors.t]\nchildren = ["a", "b", "c"]\nweights = [0.4, 0.3, 0.3]\n[grades]\n'
+
+
+def test_a_grade_that_falls_as_a_factor_improves_is_warned_of(case):
+    before, after = (georisk.safety(case(f"{THREE}a = 1\nb = 3\nc = {c}")) for c in (3, 4))
+    assert (before.grade, after.grade) == (3, 1)
+    poorest = 0.4 * 3.25 / 1.875
+    assert before.score == pytest.approx(poorest + 0.6 * 3)
+    assert after.score == pytest.approx(poorest + 0.3 * 3 + 0.3 * 8.625 / 2.375)
+    assert "The grade is 1, but the score of 2.68 points to grade 2" in after.warnings[0]
+
+
+@pytest.mark.parametrize("grade", range(1, 6))
+def test_factors_of_one_grade_agree_with_the_score(case, grade):
+    result = georisk.safety(case(THREE + "".join(f"{name} = {grade}\n" for name in "abc")))
+    assert (result.grade, result.score_grade, result.warnings) == (grade, grade, [])
+
+
+@given(st.integers(0, 10_000))
+def test_no_better_factor_lowers_the_score(seed):
+    random = np.random.default_rng(seed)
+    groups = {"t": ["g", "h", "a"], "g": ["h", "b", "fixed"], "h": ["a", "c", "d"]}
+    shares = {g: dict(zip(c, random.dirichlet([0.5] * 3), strict=True)) for g, c in groups.items()}
+    every = np.indices((5,) * 4).reshape(4, -1) + 1.0
+    leaves = dict(zip("abcd", map(memberships_of, every), strict=True))
+    leaves["fixed"] = np.tile(random.dirichlet([1] * 5) * random.uniform(0.9, 1.1), (625, 1))
+    top = Hierarchy("t", shares).evaluate(leaves)["t"]
+    for measure in (mean_grade, score_grade):
+        for factor in range(4):
+            assert np.diff(measure(top).reshape((5,) * 4), axis=factor).min() >= -1e-12
+
+
+def test_layer_has_scores_and_names_the_lowest(case, tmp_path):
+    lines = frame(
+        *[line((0, 0), (9, 0))] * 3, n=list("xyz"), a=[1, 2, None], b=[3, 2, 2], c=[4, 2, 2]
+    )
+    path = case(THREE + "".join(f'{name}.field = "{name}"\n' for name in "abc"))
+    result = georisk.safety(path, pipelines=lines, id_field="n", gpkg=tmp_path / "g.gpkg")
+    rows = table(tmp_path / "g.gpkg", "safety")
+    assert rows.score.tolist() == pytest.approx(
+        [2.683, 5.625 / 2.375, np.nan], abs=1e-3, nan_ok=True
+    )
+    assert rows.score_grade.fillna(0).tolist() == [2, 2, 0]
+    assert "disagree for feature x." in result.warnings[1] and "not x but y" in result.warnings[2]
+
+
+@pytest.mark.parametrize(("strain", "grade"), [(1.5, 5), (2.5, 2), (3, 1)])
+def test_strain_beyond_the_admissible_gets_no_good_grade(assess, case, folder, strain, grade):
+    write_grid(folder / "s_2019.tif", uniform(strain, 0, 0))
+    lines = frame(line((50, 50), (90, 50)))
+    risk = assess(lines, category=4, steel="L290MB")  # it admits 1.98 mm/m, at a risk of 10
+    path = case('top = "t"\nfactors.t.children = ["ground"]\ngrades.ground = "risk"')
+    result = georisk.safety(path, pipelines=lines, risk=risk.output)
+    assert result.grade == grade
+    assert all(any(text in heard for heard in result.warnings) for text in risk.warnings)
 
 
 @pytest.mark.parametrize(

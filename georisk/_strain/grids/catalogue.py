@@ -8,7 +8,7 @@ from itertools import combinations
 from pathlib import Path
 
 from georisk._feedback import listing, option, warn
-from georisk._io.fingerprints import with_companions
+from georisk._io.companions import with_companions
 from georisk._io.text import PathLike
 from georisk._options.strain import GridOptions
 from georisk._strain.grids import advice

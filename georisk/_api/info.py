@@ -12,7 +12,7 @@ from georisk._feedback import collect_warnings, listing, progress, warn
 from georisk._io.crs import crs_name, extent_text
 from georisk._io.text import PathLike
 from georisk._options.strain import GridOptions, InfoOptions
-from georisk._result import Result, aligned, counted, span
+from georisk._result import Result, aligned, counted, number, span
 from georisk._strain.grids.catalogue import build_catalogue
 from georisk._strain.grids.cells import CellReader
 from georisk._strain.grids.components import DISPLACEMENT
@@ -40,11 +40,11 @@ class InfoResult(Result):
     def __str__(self) -> str:
         epochs = len({row["epoch"] for row in self.catalogue})
         lines = [f"{counted(epochs, 'epoch')} in {span(self.years[0], self.years[-1])}."]
-        for number, grid in enumerate(self.grids, 1):
+        for index, grid in enumerate(self.grids, 1):
             lines.append(
-                f"Grid {number}: {grid['width']} by {grid['height']} cells of "
-                f"{grid['cell'][0]:g} by "
-                f"{grid['cell'][1]:g} in {grid['crs']}; "
+                f"Grid {index}: {grid['width']} by {grid['height']} cells of "
+                f"{number(grid['cell'][0], 6)} by "
+                f"{number(grid['cell'][1], 6)} in {grid['crs']}; "
                 f"{extent_text(np.reshape(grid['bounds'], (2, 2)))}"
                 + ("; ranges are from a sample of its cells." if grid["range_sampled"] else ".")
             )
@@ -52,7 +52,7 @@ class InfoResult(Result):
         rows = [
             (
                 *(row[key] for key in keys),
-                *("-" if row[key] is None else f"{row[key]:.4g}" for key in ("min", "max")),
+                *("-" if row[key] is None else number(row[key], 4) for key in ("min", "max")),
                 f"{row['no_data_share']:.0%}",
             )
             for row in self.catalogue

@@ -4,6 +4,7 @@ import numpy as np
 
 from georisk._feedback import warn
 from georisk._io.crs import ground_scale
+from georisk._result import number
 from georisk._strain.grids.model import Frame
 
 _MOST_LOST = 0.05  # of the peak
@@ -50,7 +51,7 @@ class Smoothness:
             )
         elif lost > max(_MOST_LOST * peak, _NEGLIGIBLE) or self._metres.max() > _WIDEST_CELL:
             warn(
-                f"The displacement's cells of {self._metres.max():.3g} m are too coarse for its "
-                "trough, or its values are noisy, so peak strain may be far too low. Get finer "
-                "data (resampling adds nothing), or fit the panels to it with georisk fit."
+                f"The displacement's cells of {number(self._metres.max())} m are too coarse for "
+                "its trough, or its values are noisy, so peak strain may be far too low. Get "
+                "finer data (resampling adds nothing), or fit the panels to it with georisk fit."
             )

@@ -106,7 +106,7 @@ def predict(
     dip: float | None = None,
     dip_direction: float | None = None,
     dip_k: float | None = None,
-    layer: str | None = None,
+    layer: str | Sequence[str] | None = None,
     encoding: str | None = None,
     date_order: str | None = None,
     crs: Any = None,

@@ -41,7 +41,7 @@ def extent_of(term: Term, blocks: Sequence[set[Frame]], places: Places) -> Exten
     covered, reach = since < _NEVER, np.zeros(len(since), bool)
     if term.moving:
         points = places.in_system(term.frames[0].crs)
-        reach = ((points > term.moving[:2]) & (points < term.moving[2:])).all(axis=1)
+        reach |= ((points > term.moving[:2]) & (points < term.moving[2:])).all(axis=1)
     else:
         for block in (block for block in blocks if not block.isdisjoint(firsts)):
             for frame in block - firsts.keys():

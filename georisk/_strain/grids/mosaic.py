@@ -1,6 +1,5 @@
 """The terms of one day combined at the sample points. A term that is missing is never 0."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -8,11 +7,12 @@ from datetime import date
 import numpy as np
 from pyproj import CRS
 
-from georisk._feedback import listing, option, warn
+from georisk._feedback import listing
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.advice import overlap_advice
 from georisk._strain.grids.components import to_reading
 from georisk._strain.grids.extents import EdgeWatch, extent_of, warn_of_extents
+from georisk._strain.grids.gaps import Gaps
 from georisk._strain.grids.model import Frame, Grid
 from georisk._strain.grids.reader import Places, Reading, TermReader
 from georisk._strain.grids.terms import Term
@@ -48,7 +48,7 @@ class Mosaic:
         self._options, self._places = options, Places(crs, points)
         self._pending, self._last, self._several = list(history), history[-1], len(terms) > 1
         self._total: np.ndarray | None = None
-        self._gaps = _Gaps(options)
+        self._gaps = Gaps(options)
         zero, combining = options.outside == "zero", bool(options.overlap) and self._several
         extents = [extent_of(term, blocks, self._places) for term in terms]
         self._outside = ~np.any([extent.covered for extent in extents], axis=0)
@@ -170,44 +170,3 @@ class Mosaic:
 
 def _nearest_grids(term: Term, day: date) -> list[Grid]:
     return term.grids[min(term.epochs, key=lambda epoch: abs(epoch - day))]
-
-
-class _Gaps:
-    """The days on which something was missing on the route, to be told of together."""
-
-    def __init__(self, options: GridOptions) -> None:
-        self._options = options
-        self.terms: dict[str, list[date]] = defaultdict(list)
-        self.tiles: list[date] = []
-        self.holes: dict[str, list[date]] = defaultdict(list)
-
-    def tell(self) -> None:
-        later = " All later totals are unknown there too." if self._options.incremental else ""
-        meaning = {
-            "sum": "the sum is unknown",
-            "worst": "the worst is that of the others, and may be too low",
-            None: "strain comes from the others, if any",
-        }[self._options.overlap]
-        for name, days in self.terms.items():
-            warn(
-                f"Not all of the overlapping grids exist for {_named(days)}: {name} has none on "
-                f"some or all of its ground, so {meaning} there.{later} Add the missing files. "
-                "Only a prediction that runs until the ground has settled can do without them."
-            )
-        if self.tiles:
-            early = f", or 0 with {option('outside', 'zero')} if no earlier grid covers it"
-            warn(
-                f"The grids for {_named(self.tiles)} leave out part of the route that those of "
-                f"other epochs cover. Strain there is unknown"
-                f"{early if self._options.outside == 'zero' else ''}.{later} Check that no tile "
-                "is missing."
-            )
-        for name, days in self.holes.items():
-            warn(
-                f"Cells without data lie on or beside the route in {name}, for {_named(days)}. "
-                "Along the edge of that gap, strain comes from the neighbouring cells alone."
-            )
-
-
-def _named(days: list[date]) -> str:
-    return listing(map(epoch_name, days), 6)

@@ -61,13 +61,15 @@ class Plan:
         return min(panel.first_day.year for panel in self.panels), math.ceil(last) - 1
 
     def values_used(self) -> dict[str, list[float]]:
-        """Return the distinct values of b, which every output records."""
-        return {"b": sorted({panel.b for panel in self.panels})}
+        """Return the distinct values of b, and of any dip, which every output records."""
+        used = {"b": sorted({panel.b for panel in self.panels})}
+        dips = np.unique(self.numbers["dip"]).tolist()
+        return used | ({"dip": dips} if any(dips) else {})
 
     def varied(self, only: np.ndarray | None = None, **values: float) -> list[Panel]:
         """Return the panels that the mask `only` picks, with other values of some numbers."""
         chosen = np.arange(len(self.outlines)) if only is None else np.flatnonzero(only)
-        return [self._panel(index, values) for index in chosen]
+        return [self._panel(index, values) for index in chosen.tolist()]
 
     def _panel(self, index: int, changes: dict[str, float]) -> Panel:
         value = {name: float(column[index]) for name, column in self.numbers.items()} | changes

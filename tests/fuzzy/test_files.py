@@ -86,3 +86,4 @@ def test_model_with_points_the_wrong_way_round_is_warned_of(tmp_path, caplog):
     text = TOML.replace('points = "high"', "X").replace('points = "very low"', 'points = "high"')
     assert load(tmp_path, text.replace("X", 'points = "very low"'), "m.toml").greatest_dip > 40
     assert "more points must mean a weaker pipe" in caplog.text
+    assert "weaker pipe" in georisk.load_model(tmp_path / "m.toml").warnings[0]

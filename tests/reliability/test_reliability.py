@@ -160,10 +160,10 @@ def test_hoop_warning_comes_by_every_way_in(assess, case, folder, tmp_path):
     assert warning in html.unescape((tmp_path / "r.html").read_text(encoding="utf-8"))
     save(route, tmp_path / "route.gpkg")
     (tmp_path / "jobs.toml").write_text(
-        f'[[jobs]]\nname = "a"\npipelines = "route.gpkg"\nstrain = "{folder.name}"\ncategory = 2\n'
+        f'[[jobs]]\npipelines = "route.gpkg"\nstrain = "{folder.name}"\ncategory = 2\n'
         'reliability = "case.toml"\noutput = "a.gpkg"\n'
     )
-    assert hoop_warnings(georisk.batch(tmp_path / "jobs.toml", workers=1)) == [f"a: {warning}"]
+    assert hoop_warnings(georisk.batch(tmp_path / "jobs.toml", workers=1)) == [f"route: {warning}"]
 
 
 def test_hoop_stress_that_matters_only_under_strain(case):

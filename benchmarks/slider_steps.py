@@ -32,13 +32,13 @@ def _seconds(layer: core.QgsVectorLayer, window: core.QgsRectangle, year: int) -
 
 
 def main(result: str, year_layers: str, *years: str) -> None:
-    """Print the mean CPU time of a slider's step and of the year alone, for two windows."""
+    """Print the mean CPU time of a slider's step and of the year alone, for each window."""
     application = core.QgsApplication([], False)
     application.initQgis()
     slider = _layer(result, "risk_by_year")
     alone = {int(year): _layer(year_layers, f"risk_{year}") for year in years}
     found = {}
-    for name, share in (("whole", 1.05), ("a fifth of its width", 0.2)):
+    for name, share in (("whole", 1.05), ("80% of its width", 0.8), ("20% of its width", 0.2)):
         window = slider.extent()
         window.scale(share)
         found[name] = [

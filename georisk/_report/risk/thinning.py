@@ -2,8 +2,9 @@
 
 import numpy as np
 import pandas as pd
+import shapely
 
-_STROKES_A_GROUP, _FINE_STROKES = 6, 40_000
+_STROKES_A_GROUP, _FINE_STROKES = 12, 40_000
 
 
 class Columns:
@@ -61,11 +62,26 @@ class Patches:
 
 
 def _fewer(strokes: np.ndarray, group: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """Snap strokes to ever coarser steps until few enough are distinct. Every group keeps one."""
-    step = 1.0
+    """Straighten each group's lines, and if that is not enough leave out some that lie together.
+
+    No stroke is moved, since the map can be zoomed. Every group keeps one.
+    """
+    if len(strokes) <= most:
+        return strokes, group
+    apart = (strokes[1:, 0] != strokes[:-1, 1]).any(axis=1) | (np.diff(group) != 0)
+    line = np.cumsum(np.append(False, apart))
+    ends = np.flatnonzero(np.append(apart, True))
+    points = np.insert(strokes[:, 0], ends + 1, strokes[ends, 1], axis=0)
+    lines = shapely.linestrings(points, indices=np.insert(line, ends + 1, line[ends]))
+    for tolerance in (0.25, 1, 4):
+        points, line = shapely.get_coordinates(shapely.simplify(lines, tolerance), return_index=True)
+        if len(within := np.flatnonzero(np.diff(line) == 0)) <= most:
+            break
+    strokes, group = np.stack([points[within], points[within + 1]], axis=1), group[ends][line[within]]
+    step = 4.0
     while len(strokes) > most:
         step *= 2
-        rows = np.column_stack([group, (strokes.reshape(-1, 4) / step).round()]).astype(np.int64)
-        rows = pd.DataFrame(rows).drop_duplicates().to_numpy()
-        group, strokes = rows[:, 0], rows[:, 1:].reshape(-1, 2, 2) * step
+        keys = pd.DataFrame(np.column_stack([group, strokes.reshape(-1, 4) // step]))
+        kept = ~keys.duplicated().to_numpy()
+        strokes, group = strokes[kept], group[kept]
     return strokes, group

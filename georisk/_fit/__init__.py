@@ -1,0 +1,1 @@
+"""Fitting Knothe's parameters to measured ground movement."""

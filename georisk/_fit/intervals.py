@@ -1,0 +1,159 @@
+"""95% intervals: how far a quantity ranges among the parameters that the data cannot tell apart.
+
+Parameters are *plausible* if the movement that they give differs from the fitted movement by no
+more than noise can have shifted that (see `noise`). Where the model is linear this is the usual
+sandwich interval. Unlike that, it follows a curved trade-off, and stops at the bounds.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import minimize
+
+from georisk._feedback import progress
+from georisk._fit.model import Model, slopes
+from georisk._fit.noise import Scores, error_axes
+from georisk._fit.peak import hotspots
+from georisk._fit.solve import SAMPLE, Solution
+
+_SLACK = 1.03  # how far past the region's edge a trial may lie and still count
+_NEARLY_LINEAR = 0.02
+
+Quantity = Callable[[np.ndarray], float]
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """`low` and `high` are (p,) shares of the ranges, like a position. Strain is in mm/m."""
+
+    low: np.ndarray
+    high: np.ndarray
+    correlation: np.ndarray  # (p, p)
+    strain_peak: float
+    strain_interval: tuple[float, float]
+
+
+class _Region:
+    """The plausible positions: those whose `departure` is no longer than 1."""
+
+    def __init__(self, model: Model, solution: Solution) -> None:
+        data, weights = model.data, solution.kept / solution.sigma
+        self.centre = solution.position
+
+        def scaled(values: np.ndarray) -> np.ndarray:
+            return data.centred(values, weights**2) * weights
+
+        gradient = slopes(lambda position: scaled(model(position)), self.centre)
+        movement = data.from_first(solution.modelled) * weights
+        moved = ~solution.at_bound
+        scores = Scores(data, weights, solution.residuals * weights, movement, gradient, moved)
+        chosen = data.sample(SAMPLE)
+        self._model, self._weights = model.take(chosen), weights[chosen]
+        self._fitted = solution.modelled[chosen]
+        basis, sizes, turn = np.linalg.svd(gradient[chosen], full_matrices=False)
+        seen = sizes >= 1e-6 * sizes[0]
+        self._basis = basis[:, seen]
+        # From noise in all readings, through the parameters, to the sample's movement.
+        inverse = np.linalg.pinv(gradient.T @ gradient, 1e-13, hermitian=True)
+        axes = error_axes(scores, inverse @ turn[seen].T * sizes[seen])
+        self._along, self._across = np.linalg.inv(axes), 1 / np.linalg.norm(axes, axis=0).max()
+        steepness = self._along @ self._basis.T @ gradient[chosen]
+        self.covariance = np.linalg.inv(steepness.T @ steepness + 1e-4 * np.eye(len(self.centre)))
+        self.found = [self.centre]
+
+    def departure(self, position: np.ndarray) -> np.ndarray:
+        """Return the change in movement, in units of what noise can do."""
+        change = self._model(position) - self._fitted
+        change = self._model.data.centred(change, self._weights**2) * self._weights
+        along = self._basis.T @ change
+        return np.append(self._along @ along, self._across * (change - self._basis @ along))
+
+    def distance(self, position: np.ndarray) -> float:
+        """Return the length of the departure, and remember a position that is plausible."""
+        length = float(np.linalg.norm(self.departure(position)))
+        if length <= _SLACK:
+            self.found.append(position)
+        return length
+
+    def furthest(self, quantity: Quantity, gradient: np.ndarray) -> np.ndarray:
+        """Return the plausible position at which a quantity is greatest.
+
+        The linear answer serves where it lands on the region's edge. Otherwise scipy's SLSQP
+        climbs on from the best position known.
+        """
+        reach = max(float(np.sqrt(gradient @ self.covariance @ gradient)), 1e-12)
+        guess = self.centre + self.covariance @ gradient / reach
+        inside = ((guess >= 0) & (guess <= 1)).all()
+        if inside and abs(self.distance(guess) - 1) < _NEARLY_LINEAR:
+            return guess
+        start = max(self.found, key=lambda position: gradient @ position)
+        before, size = len(self.found), np.sqrt(np.diag(self.covariance)).clip(1e-9, 0.3)
+
+        def place(step: np.ndarray) -> np.ndarray:
+            return np.clip(start + step * size, 0, 1)
+
+        def falling(step: np.ndarray) -> np.ndarray:
+            return -slopes(lambda x: np.array([quantity(x)]), place(step))[0] * size / reach
+
+        def narrowing(step: np.ndarray) -> np.ndarray:
+            return -2 * self.departure(place(step)) @ slopes(self.departure, place(step)) * size
+
+        reach = min(reach, float(np.abs(gradient) @ size)) or 1e-12
+        minimize(
+            lambda step: -quantity(place(step)) / reach,
+            np.zeros(len(start)),
+            jac=falling,
+            method="SLSQP",
+            bounds=list(zip(-start / size, (1 - start) / size, strict=True)),
+            constraints={
+                "type": "ineq",
+                "fun": lambda step: 1 - self.distance(place(step)) ** 2,
+                "jac": narrowing,
+            },
+            options={"ftol": 3e-3, "maxiter": 40},
+        )
+        return max([start, *self.found[before:][-3:]], key=quantity)
+
+
+def intervals(model: Model, solution: Solution) -> Intervals:
+    """Return the intervals of the free parameters and of the peak strain."""
+    region, ground = _Region(model, solution), model.ground
+    count = len(region.centre)
+    extremes = [region.centre]
+    for number, unit in enumerate([*np.eye(count), *-np.eye(count)]):
+        progress("Finding the intervals", number, 2 * count + 2)
+        extremes.append(region.furthest(lambda x, unit=unit: float(unit @ x), unit))  # type: ignore[misc]
+    spots = hotspots(ground.fitted(region.centre), ground.others)
+
+    @lru_cache(maxsize=256)
+    def peak_at(position: tuple[float, ...]) -> float:
+        return spots.peak([*ground.fitted(np.array(position)), *ground.others])
+
+    def log_peak(position: np.ndarray) -> float:
+        return float(np.log(max(peak_at(tuple(position)), 1e-12)))
+
+    def peak_anywhere(position: np.ndarray) -> float:
+        here, fitted = peak_at(tuple(position)), ground.fitted(position)
+        if np.abs(position - region.centre).max() < 0.03:  # too near for the peak to have moved
+            return here
+        return max(here, hotspots(fitted, ground.others).peak([*fitted, *ground.others]))
+
+    gradient = slopes(lambda x: np.array([log_peak(x)]), region.centre)[0]
+    ends = [
+        region.furthest(lambda x: -log_peak(x), -gradient),
+        region.furthest(log_peak, gradient),
+    ]
+    progress("Finding the intervals", 1, 1)
+    extremes += ends
+    peak = peak_at(tuple(region.centre))
+    least, most = (peak_anywhere(pick(extremes, key=log_peak)) for pick in (min, max))
+    deviation = np.sqrt(np.diag(region.covariance))
+    return Intervals(
+        low=np.min(extremes, axis=0),
+        high=np.max(extremes, axis=0),
+        correlation=region.covariance / np.outer(deviation, deviation),
+        strain_peak=peak,
+        strain_interval=(min(least, peak), max(most, peak)),
+    )

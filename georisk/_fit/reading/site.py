@@ -1,0 +1,80 @@
+"""The ground around the fitted panels: moving measurements onto it, and keeping those near."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from georisk._feedback import option
+from georisk._io.crs import converter, crs_name, extent_text
+from georisk.errors import InputError
+
+DEGREES = CRS.from_epsg(4326)
+
+
+class NoPointNear(InputError):
+    """A source has nothing to say about the panels. That stops a fit only if it holds for all."""
+
+
+@dataclass(frozen=True)
+class Site:
+    """`area` is the ground that can move, in `crs`. Sources that state no system are in `usual`."""
+
+    area: shapely.Geometry
+    crs: CRS
+    usual: CRS
+    _converters: dict[CRS, Callable[[np.ndarray], np.ndarray]] = field(default_factory=dict)
+
+    @cached_property
+    def box(self) -> np.ndarray:
+        """The area's two corners."""
+        return np.reshape(self.area.bounds, (2, 2))
+
+    def check_system(self, crs: CRS, name: str) -> None:
+        """Refuse a source that cannot be laid over the panels."""
+        if crs.is_engineering != self.crs.is_engineering:
+            raise InputError(
+                f"{name} is in {crs_name(crs)} and the panels are in {crs_name(self.crs)}, and a "
+                "local grid cannot be converted. Bring both into one system, and name it with "
+                f"{option('crs')}."
+            )
+
+    def locate(self, xy: np.ndarray, crs: CRS, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """Return (n, 2) points in the site's system, and which of them lie in its area."""
+        self.check_system(crs, name)
+        if crs not in self._converters:
+            self._converters[crs] = converter(crs, self.crs)
+            shapely.prepare(self.area)
+        moved = self._converters[crs](xy)
+        near = ((moved >= self.box[0]) & (moved <= self.box[1])).all(axis=1)
+        near[near] = shapely.contains_xy(self.area, *moved[near].T)
+        return moved, near
+
+    def turned(self, directions: np.ndarray, crs: CRS) -> np.ndarray:
+        """Turn (..., 3) directions (east, north, down) from a system's axes to the site's."""
+        middle = self.box.mean(axis=0, keepdims=True)
+        step = (0, 1e-5 if crs.is_geographic else 1.0)
+        north = (converter(crs, self.crs)(converter(self.crs, crs)(middle) + step) - middle)[0]
+        sine, cosine = north / np.hypot(*north)
+        return directions @ np.array([(cosine, -sine, 0), (sine, cosine, 0), (0, 0, 1)])
+
+    def missed_by(self, xy: np.ndarray, crs: CRS, name: str, *, stated: bool) -> NoPointNear:
+        """Build the error for points of which none is near. `stated`: their system is known."""
+        fix = "Give measurements over these panels."
+        if not stated:
+            fix = (
+                f"They were taken to be in {crs_name(crs)}: if they are not, name their system "
+                f"with {option('measurements_crs')}."
+            )
+            if self.locate(xy[:, ::-1], crs, name)[1].any():
+                fix = (
+                    "With x and y swapped they would be. Where x points north, as in Polish "
+                    f"surveying, give {option('x_axis', 'north')}; otherwise leave that out."
+                )
+        return NoPointNear(
+            f"No point of {name} is near a panel. The points span {extent_text(xy)}, and the "
+            f"ground that can move {extent_text(converter(self.crs, crs)(self.box))}. {fix}"
+        )

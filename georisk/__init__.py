@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from georisk._api.demo import DemoResult, demo
     from georisk._api.failures import FailuresResult, failures
     from georisk._api.fault_tree import FaultTreeResult, fault_tree
+    from georisk._api.fit import FitResult, fit
     from georisk._api.info import InfoResult, info
     from georisk._api.maps import MapsResult, maps
     from georisk._api.model import FuzzyModel, load_model
@@ -32,6 +33,7 @@ __all__ = [
     "DemoResult",
     "FailuresResult",
     "FaultTreeResult",
+    "FitResult",
     "FuzzyModel",
     "GeoriskError",
     "InfoResult",
@@ -49,6 +51,7 @@ __all__ = [
     "demo",
     "failures",
     "fault_tree",
+    "fit",
     "info",
     "load_model",
     "maps",
@@ -65,6 +68,7 @@ _MODULES = {
     "demo": ("demo", "DemoResult"),
     "failures": ("failures", "FailuresResult"),
     "fault_tree": ("fault_tree", "FaultTreeResult"),
+    "fit": ("fit", "FitResult"),
     "info": ("info", "InfoResult"),
     "maps": ("maps", "MapsResult"),
     "model": ("load_model", "FuzzyModel"),

@@ -3,14 +3,17 @@
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pyogrio
 
 from georisk._api.assess import AssessResult, assess
+from georisk._api.maps import maps
 from georisk._api.predict import predict
 from georisk._api.report import report
 from georisk._feedback import collect_warnings
 from georisk._io.atomic import atomic_file, check_output
+from georisk._io.gdal_paths import gdal_path
 from georisk._io.text import PathLike
 from georisk._options.results import DemoOptions
 from georisk._resources import example_path
@@ -21,6 +24,8 @@ _CELL = 25.0
 _MARGIN = 700.0
 _INPUTS = ("synthetic_route.geojson", "synthetic_panels.geojson")
 _EXAMPLES = (
+    "synthetic_levelling.csv",
+    "synthetic_pipe.toml",
     "reliability_dn1200.toml",
     "synthetic_failures.csv",
     "pipeline_fault_tree.xml",
@@ -36,6 +41,7 @@ class DemoResult(Result):
 
     folder: Path
     report: Path
+    maps: Path
     assessment: AssessResult
 
     def __str__(self) -> str:
@@ -43,6 +49,7 @@ class DemoResult(Result):
             "A synthetic case: the pipeline and the mines are invented.\n\n"
             f"{self.assessment}\n\n"
             f"Open in a browser: {self.report}\n"
+            f"On paper:          {self.maps}\n"
             f"Open in QGIS:      {self.assessment.output} (the layer "
             "risk_by_year has a time slider)"
         )
@@ -51,9 +58,9 @@ class DemoResult(Result):
 def demo(
     folder: PathLike = "georisk-demo", *, overwrite: bool = False, lang: str = "en"
 ) -> DemoResult:
-    """Write the synthetic inputs, their strain grids, the result and its report into `folder`.
+    """Write synthetic inputs, their strain grids, the result, a report and a map into `folder`.
 
-    The example files of the other analyses are put there too.
+    Synthetic levelling and the example files of the other analyses are put there too.
     """
     home = Path(DemoOptions.gather(locals()).folder)
     for name in (*_INPUTS, *_EXAMPLES, "risk.gpkg", "report.html"):
@@ -62,7 +69,8 @@ def demo(
         with atomic_file(home / name) as draft:
             shutil.copyfile(example_path(name), draft)
     route, panels = (home / name for name in _INPUTS)
-    box = pyogrio.read_dataframe(route).total_bounds + (-_MARGIN, -_MARGIN, _MARGIN, _MARGIN)
+    extent = pyogrio.read_dataframe(gdal_path(route)).total_bounds
+    box = extent + (-_MARGIN, -_MARGIN, _MARGIN, _MARGIN)
     with collect_warnings() as warnings:
         grids = predict(
             panels,
@@ -80,5 +88,14 @@ def demo(
             category=2,
             id_field="name",
         )
-        page = report(found.output, output=home / "report.html", overwrite=overwrite, lang=lang)
-    return DemoResult(folder=home, report=page.output, assessment=found, warnings=warnings)
+        drawn: dict[str, Any] = {
+            "overwrite": overwrite,
+            "lang": lang,
+            "panels": panels,
+            "background": grids.output,
+        }
+        page = report(found.output, output=home / "report.html", **drawn)
+        paper = maps(found.output, output=home / "maps", years=found.peak_year, **drawn)
+    return DemoResult(
+        folder=home, report=page.output, maps=paper.output, assessment=found, warnings=warnings
+    )

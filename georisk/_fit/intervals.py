@@ -18,8 +18,8 @@ from georisk._fit.noise import Scores, error_axes
 from georisk._fit.peak import hotspots
 from georisk._fit.solve import SAMPLE, Solution
 
-_SLACK = 1.03  # how far past the region's edge a trial may lie and still count
-_NEARLY_LINEAR = 0.02
+_SLACK = 1.05  # how far past the region's edge a trial may lie and still count
+_NEARLY_LINEAR = 0.04
 
 Quantity = Callable[[np.ndarray], float]
 
@@ -36,7 +36,7 @@ class Intervals:
 
 
 class _Region:
-    """The plausible positions: those whose `departure` is no longer than 1."""
+    """The plausible positions: those whose `excess` is at most 1."""
 
     def __init__(self, model: Model, solution: Solution) -> None:
         data, weights = model.data, solution.kept / solution.sigma
@@ -57,25 +57,30 @@ class _Region:
         self._basis = basis[:, seen]
         # From noise in all readings, through the parameters, to the sample's movement.
         inverse = np.linalg.pinv(gradient.T @ gradient, 1e-13, hermitian=True)
-        axes = error_axes(scores, inverse @ turn[seen].T * sizes[seen])
+        mapping = inverse @ turn[seen].T * sizes[seen]
+        axes = error_axes(scores, mapping)
         self._along, self._across = np.linalg.inv(axes), 1 / np.linalg.norm(axes, axis=0).max()
+        # Where a bound stopped the fit, the data lie beyond it, and the region leans that way.
+        self._beyond = self._along @ (scores.residuals @ gradient @ mapping) * (not moved.all())
         steepness = self._along @ self._basis.T @ gradient[chosen]
         self.covariance = np.linalg.inv(steepness.T @ steepness + 1e-4 * np.eye(len(self.centre)))
         self.found = [self.centre]
 
     def departure(self, position: np.ndarray) -> np.ndarray:
-        """Return the change in movement, in units of what noise can do."""
+        """Return the movement's departure from the data's, in units of what noise can do."""
         change = self._model(position) - self._fitted
         change = self._model.data.centred(change, self._weights**2) * self._weights
         along = self._basis.T @ change
-        return np.append(self._along @ along, self._across * (change - self._basis @ along))
+        return np.append(
+            self._along @ along - self._beyond, self._across * (change - self._basis @ along)
+        )
 
-    def distance(self, position: np.ndarray) -> float:
-        """Return the length of the departure, and remember a position that is plausible."""
-        length = float(np.linalg.norm(self.departure(position)))
-        if length <= _SLACK:
+    def excess(self, position: np.ndarray) -> float:
+        """Return the rise in squared departure, and remember a position that is plausible."""
+        rise = float((self.departure(position) ** 2).sum() - self._beyond @ self._beyond)
+        if rise <= _SLACK:
             self.found.append(position)
-        return length
+        return rise
 
     def furthest(self, quantity: Quantity, gradient: np.ndarray) -> np.ndarray:
         """Return the plausible position at which a quantity is greatest.
@@ -86,7 +91,7 @@ class _Region:
         reach = max(float(np.sqrt(gradient @ self.covariance @ gradient)), 1e-12)
         guess = self.centre + self.covariance @ gradient / reach
         inside = ((guess >= 0) & (guess <= 1)).all()
-        if inside and abs(self.distance(guess) - 1) < _NEARLY_LINEAR:
+        if inside and not self._beyond.any() and abs(self.excess(guess) - 1) < _NEARLY_LINEAR:
             return guess
         start = max(self.found, key=lambda position: gradient @ position)
         before, size = len(self.found), np.sqrt(np.diag(self.covariance)).clip(1e-9, 0.3)
@@ -109,7 +114,7 @@ class _Region:
             bounds=list(zip(-start / size, (1 - start) / size, strict=True)),
             constraints={
                 "type": "ineq",
-                "fun": lambda step: 1 - self.distance(place(step)) ** 2,
+                "fun": lambda step: 1 - self.excess(place(step)),
                 "jac": narrowing,
             },
             options={"ftol": 3e-3, "maxiter": 40},

@@ -131,7 +131,9 @@ class Measurements:
             return values
         series = self.readings.series
         total = np.maximum(np.bincount(series, weights), 1e-300)
-        return values - (np.bincount(series, weights * values) / total * self.series.floating)[series]
+        return (
+            values - (np.bincount(series, weights * values) / total * self.series.floating)[series]
+        )
 
     def median_centred(self, values: np.ndarray) -> np.ndarray:
         """Take its median from each floating series of (n,) values."""

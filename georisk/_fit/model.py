@@ -33,7 +33,7 @@ class Parameter:
         share = min(max(share, 0.0), 1.0)
         if self.low > 0:
             return min(self.low * (self.high / self.low) ** share, self.high)
-        return self.high * share
+        return self.high * share if share > 1e-7 else 0.0  # GEOS fails on a hair's offset
 
     def share(self, value: float) -> float:
         """The inverse of `value`."""

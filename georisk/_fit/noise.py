@@ -17,8 +17,8 @@ from scipy.special import stdtr
 
 from georisk._fit.measurements import Measurements
 
-_BINS = 240  # more readings are averaged in bins, which keeps the work linear in their number
-_PERIODS = 6
+_BINS = 400  # more readings are averaged in bins, which keeps the work linear in their number
+_PERIODS = 4
 # Correlation is exp(-(distance / length) ** power), with lengths as shares of the survey's extent.
 _FADING = ((0.0, 1), (0.03, 1), (0.09, 1), (0.27, 1), (0.04, 2), (0.08, 2), (0.16, 2))
 _DURATIONS = (0.0, 0.3, 3.0)  # of the survey's time span
@@ -54,7 +54,9 @@ def error_axes(scores: Scores, mapping: np.ndarray) -> np.ndarray:
 
     member = np.flatnonzero(used)[np.unique(label, return_index=True)[1]]
     cells = cell[data.readings.series[member]]
-    zeros = binned(scores.weights)[:, None] * (cells[:, None] == np.unique(cells[data.floating[member]]))
+    zeros = binned(scores.weights)[:, None] * (
+        cells[:, None] == np.unique(cells[data.floating[member]])
+    )
     slopes = np.column_stack([binned(column) for column in scores.slopes.T])
     design = np.column_stack([slopes[:, scores.moved], zeros])
     contrasts = null_space((design / np.maximum(np.linalg.norm(design, axis=0), 1e-300)).T, 1e-7)
@@ -62,8 +64,12 @@ def error_axes(scores: Scores, mapping: np.ndarray) -> np.ndarray:
 
     gain = slopes @ mapping
     between = gain.T @ gain
-    within = mapping.T @ (scores.slopes.T @ scores.slopes) @ mapping - between
     scatter = float((scores.residuals**2).sum() / used.sum())
+    within = _within_bins(
+        scores.slopes[used] @ mapping - (gain / root[:, None])[label],
+        scores.residuals[used],
+        cells[label],
+    )
     # Noise levels are never under the stated precision, and the errors follow them there.
     least = max(1 / max(scatter, 1e-12) * _expected_scatter(scores, used), 1.0)
 
@@ -81,12 +87,20 @@ def error_axes(scores: Scores, mapping: np.ndarray) -> np.ndarray:
             variances = 1 - share + share * spectrum
             level = max(float((squares / variances).mean()), 1e-12)
             logs.append(np.log(prior) - (np.log(variances).sum() + spare * np.log(level)) / 2)
-            white = level * (1 - share)
-            covariances.append(
-                least * (white * between + level * share * carried + max(white, scatter) * within)
-            )
+            covariances.append(least * (level * ((1 - share) * between + share * carried) + within))
     weights = np.exp(np.array(logs) - max(logs))
     return _ellipsoid(np.array(covariances), weights / weights.sum(), spare)
+
+
+def _within_bins(gain: np.ndarray, residuals: np.ndarray, cell: np.ndarray) -> np.ndarray:
+    """Return the (q, q) covariance that averaging in bins hides.
+
+    It is the scatter of the cells' own errors, but in no direction less than white noise gives.
+    """
+    white = gain.T @ gain * np.mean(residuals**2)
+    errors = np.column_stack([np.bincount(cell, column * residuals) for column in gain.T])
+    excess, axes = np.linalg.eigh(errors.T @ errors - white)
+    return white + axes * excess.clip(0) @ axes.T
 
 
 def _expected_scatter(scores: Scores, used: np.ndarray) -> float:

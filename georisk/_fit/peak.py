@@ -9,7 +9,8 @@ from scipy.interpolate import RectBivariateSpline
 
 from georisk._fit.model import FINAL
 from georisk._strain import tensor
-from georisk._strain.knothe.panel import Panel, epochs_for, moment
+from georisk._strain.knothe.epochs import epochs_for
+from georisk._strain.knothe.panel import Panel, moment
 from georisk._strain.knothe.timeline import ROWS, Timeline
 
 _MOST_POINTS = 40_000

@@ -111,6 +111,7 @@ def _robust_position(model: Model) -> np.ndarray:
             bounds=(0, 1),
             loss="soft_l1",
             f_scale=1.5,
+            jac=lambda x, sigma=sigma: slopes(residuals, x) / sigma[:, None],
             ftol=1e-3,
             max_nfev=40,
         ).x

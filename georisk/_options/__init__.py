@@ -12,6 +12,7 @@ COMMANDS = {
     "assess": ("assess.AssessOptions", "Score pipelines year by year: the main job."),
     "info": ("strain.InfoOptions", "Show what is understood of strain files."),
     "predict": ("predict.PredictOptions", "Compute strain grids from a mining plan."),
+    "fit": ("fit.FitOptions", "Fit Knothe's parameters to levelling, GNSS or InSAR."),
     "report": ("results.ReportOptions", "Write a result as an HTML report."),
     "maps": ("results.MapsOptions", "Draw one risk map a year, as PNG and PDF."),
     "compare": ("results.CompareOptions", "Compare two results for the same route."),

@@ -17,6 +17,8 @@ class Columns:
     def __init__(self, names: Iterable[str], source: str) -> None:
         self.all, self._source = [heading(str(name)) for name in names], source
         self._used: set[str] = set()
+        #: Whether they are those of a European Ground Motion Service product.
+        self.is_egms = _is_egms(self.all)
 
     def has(self, *roles: str) -> bool:
         """Say whether each of the roles has an undated column."""
@@ -53,9 +55,9 @@ class Columns:
         """The columns that nothing has asked for."""
         return [column.text for column in self.all if column.text not in self._used]
 
-    @property
-    def is_egms(self) -> bool:
-        """Whether they are those of a European Ground Motion Service product."""
-        names = {column.text.lower() for column in self.all}
-        own = any(name.startswith(("mean_veloc", "rmse", "pid", "los_up")) for name in names)
-        return own and {"easting", "northing"} <= names and any(c.date for c in self.all)
+
+def _is_egms(columns: list[Heading]) -> bool:
+    names = {column.text.lower() for column in columns}
+    own = any(name.startswith(("mean_veloc", "rmse", "pid", "los_up")) for name in names)
+    dated = any(len(column.date) == 8 and column.date.isdigit() for column in columns)
+    return own and dated and {"easting", "northing"} <= names

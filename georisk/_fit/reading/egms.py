@@ -55,12 +55,19 @@ def streamed_header(stream: IO[bytes]) -> list[str] | None:
 
 
 def read_stream(
-    stream: IO[bytes], names: list[str], size: int, name: str, site: Site, options: MeasurementOptions
+    stream: IO[bytes],
+    names: list[str],
+    size: int,
+    name: str,
+    site: Site,
+    options: MeasurementOptions,
 ) -> Measurements:
     """Read the rows under the header `names`, from a stream of `size` bytes."""
     columns = Columns(names, name)
     _component(columns, name, options)  # so that a refusal comes before the long read
-    numbers = [c.text for role in ("easting", "northing", "sigma", *_SIGHT) if (c := columns.take(role))]
+    numbers = [
+        c.text for role in ("easting", "northing", "sigma", *_SIGHT) if (c := columns.take(role))
+    ]
     numbers += [column.text for column in _dates(columns, options, _MOST_DATES)[0]]
     types = dict.fromkeys(numbers, pa.float64())
     if label := columns.take("name"):

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from georisk._io.text import fold
 
@@ -90,7 +91,7 @@ def rank(column: Heading) -> int:
 def quantity_in(name: str) -> str:
     """Return the one quantity that a file's or a band's name mentions, or ""."""
     words = _words(fold(name))
-    phrases = {*words, *map("_".join, zip(words, words[1:], strict=False))}
+    phrases = {*words, *map("_".join, pairwise(words))}
     phrases -= {"w", "h", "z", "e", "n", "level"} - {"_".join(words)}
     found = {q for q in QUANTITIES for phrase in phrases if re.fullmatch(_ROLES[q], phrase)}
     if "subsidence" in found:  # as in subsidence_north_field

@@ -38,7 +38,7 @@ def _linked(parts: list[Measurements]) -> Measurements:
     x, y = series.xy.T
     points = pd.DataFrame({"line": series.line, "name": series.name, "x": x, "y": y})
     named = points.groupby(["line", "name"])[["x", "y"]]
-    together = ((named.transform("max") - named.transform("min")).max(axis=1) < _SAME_POINT_M)
+    together = (named.transform("max") - named.transform("min")).max(axis=1) < _SAME_POINT_M
     points[["x", "y"]] = points[["x", "y"]].round(1).mask(together & (series.name != ""), 0)
     points["dated_zero"] = ~np.isnat(data.readings.since[np.argsort(data.readings.series)])
     number = points.groupby(list(points.columns)).ngroup().to_numpy()[data.readings.series]

@@ -2,6 +2,7 @@
 
 import glob
 import os
+import sqlite3
 import tempfile
 import zipfile
 import zlib
@@ -15,7 +16,6 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-import sqlite3
 
 from georisk._feedback import listing, warn
 from georisk._fit.measurements import Measurements
@@ -30,6 +30,7 @@ from georisk._io.crs import declared_crs
 from georisk._io.features import read_attributes
 from georisk._io.tables import TABLE_SUFFIXES, Table, frame_table, read_table
 from georisk._io.text import existing_file
+from georisk._io.totals import without_totals
 from georisk._io.vector_files import Wanted
 from georisk._options.fit import MeasurementOptions
 from georisk.errors import InputError
@@ -70,7 +71,9 @@ def read_measurements(
     reader = _Reader(site, options)
     parts = [part for source, named in sources for part in reader.parts(source, named) if len(part)]
     if not parts:
-        raise next(iter([*reader.missed, *reader.passed]), InputError("The measurements are empty."))
+        raise next(
+            iter([*reader.missed, *reader.passed]), InputError("The measurements are empty.")
+        )
     for error in reader.missed:
         warn(f"Not used: {error}")
     data = as_series(parts)
@@ -120,14 +123,14 @@ class _Reader:
                 size = path.stat().st_size
                 return [egms.read_stream(stream, names, size, str(path), self.site, self.options)]
         sheet, encoding = self.options.measurements_layer, self.options.encoding
-        return self._table(read_table(path, is_header, encoding=encoding, sheet=sheet))
+        table = read_table(path, is_header, encoding=encoding, sheet=sheet)
+        return self._table(without_totals(table))
 
     def _table(self, table: Table) -> list[Measurements]:
         columns = Columns(table.frame.columns, table.name)
-        is_egms = columns.is_egms
         xy, crs = coordinates(table, columns, self.options)
-        found = locate(table, columns, xy, egms.EGMS_CRS if is_egms else crs, self.site)
-        if is_egms:
+        found = locate(table, columns, xy, egms.EGMS_CRS if columns.is_egms else crs, self.site)
+        if columns.is_egms:
             return [egms.egms_part(found, columns, self.site, self.options)]
         return table_parts(found, columns, self.site, self.options)
 
@@ -178,7 +181,9 @@ class _Reader:
                     continue
                 name, size = str(path / member.filename), member.file_size
                 try:
-                    parts.append(egms.read_stream(stream, names, size, name, self.site, self.options))
+                    parts.append(
+                        egms.read_stream(stream, names, size, name, self.site, self.options)
+                    )
                 except NoPointNear as error:
                     self.missed.append(error)
         if len(others) == len(members):

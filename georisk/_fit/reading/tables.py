@@ -36,9 +36,7 @@ class Located:
     far: int  # rows left out
 
 
-def locate(
-    table: Table, columns: Columns, xy: np.ndarray, crs: CRS | None, site: Site
-) -> Located:
+def locate(table: Table, columns: Columns, xy: np.ndarray, crs: CRS | None, site: Site) -> Located:
     """Keep the rows whose (n, 2) points are near. `crs` is the system that the source states."""
     placed = np.isfinite(xy).all(axis=1)
     if not placed.any():
@@ -49,9 +47,10 @@ def locate(
     if not near.any():
         raise site.missed_by(xy[placed], crs or site.usual, table.name, stated=crs is not None)
     table = table.take(near)
+    # In EGMS, line is a row of the radar image.
     name, line = (
         table.texts(column.text) if column else np.full(len(table), "", dtype=object)
-        for column in map(columns.take, ("name", "line"))
+        for column in (columns.take("name"), None if columns.is_egms else columns.take("line"))
     )
     rows = pd.to_numeric(table.frame.index.to_series(), errors="coerce").fillna(0)
     places = Places(moved[near], name, line, rows.to_numpy().astype(np.int32))
@@ -176,13 +175,21 @@ class _Reader:
                 "zero. Correct one of them."
             )
         return from_cells(
-            Group(table.name, known, f"{_WORDS[quantity]} in {unit}", fix, "none" if heights else "unsaid"),
+            Group(
+                table.name,
+                known,
+                f"{_WORDS[quantity]} in {unit}",
+                fix,
+                "none" if heights else "unsaid",
+            ),
             self.found.places,
             self.site.turned(np.array(DIRECTIONS[known]), self.found.crs),
             np.where(day == since, np.nan, values * (sign * UNITS[unit])),  # a zero says nothing
             day=day,
             since=since,
-            sigma=self._sigma(self.columns.take(f"sigma_{known}") or self.columns.take("sigma"), unit),
+            sigma=self._sigma(
+                self.columns.take(f"sigma_{known}") or self.columns.take("sigma"), unit
+            ),
         )
 
     def _days(self, role: str) -> np.ndarray:
@@ -224,6 +231,8 @@ def _look_like_heights(values: np.ndarray) -> bool:
     if rows.empty:
         return False
     first, last = rows.bfill(axis=1).iloc[:, 0], rows.ffill(axis=1).iloc[:, -1]
-    change = (last - first).abs().quantile(0.9, interpolation="lower")
-    level = first.abs().quantile(0.25)
-    return bool(change < 25 and level > change and (change < 1 or (last < first).mean() > 0.5))
+    level, change = first.abs(), last - first
+    moving = change[change.abs() >= change.abs().quantile(0.7)]
+    size = moving.abs().median()
+    falling, raised = (moving < 0).mean() > 0.9, level.quantile(0.1) > level.quantile(0.9) / 4
+    return bool(size < 25 and level.quantile(0.25) > size and (falling or (raised and size < 1)))

@@ -1,0 +1,176 @@
+"""Measurements that cannot be fitted, or that look misread: each is refused with its cause."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from georisk._feedback import option, warn
+from georisk._fit.measurements import Group, Measurements
+from georisk._fit.model import Model
+from georisk._fit.peak import final_subsidence, lattice
+from georisk._fit.solve import SAMPLE, robust_factor, starting_points
+from georisk._result import counted
+from georisk.errors import InputError
+
+_SPARE = 3  # measurements beyond the parameters, without which noise cannot be judged
+_SEEN_MM = 20.0  # expected movement from which a sign or a unit can be judged
+_TOO_SMALL = 0.012  # of the movement expected: under the least a that can be fitted
+_STILL_MM = 1.0
+
+
+def checked(model: Model) -> Model:
+    """Refuse what cannot be fitted. Return the model, with the zero of late series settled."""
+    _check_dates(model)
+    model = _with_totals(model)
+    _check_count(model)
+    _check_free(model)
+    sample = model.take(model.data.sample(SAMPLE))
+    shapes = [sample.data.median_centred(sample(start)) for start in starting_points(sample)]
+    _check_moving(sample)
+    panels = [*model.ground.fitted(model.ground.usual), *model.ground.others]
+    deepest = float(final_subsidence(panels, lattice(panels)).max())
+    values = sample.data.median_centred(sample.data.readings.value)
+    for number, group in enumerate(model.data.groups):
+        own = sample.data.group == number
+        _check_sign_and_unit(group, values[own], [shape[own] for shape in shapes], deepest)
+    return model
+
+
+def _check_dates(model: Model) -> None:
+    data, ground = model.data, model.ground
+    fitted = ground.fitted(ground.usual)
+    begins = np.datetime64(min(panel.first_day for panel in fitted))
+    early = data.readings.day < begins
+    fix = "Check the dates and the panels' start, or add the panels that were mined before."
+    if early.all():
+        raise InputError(
+            f"Every measurement is dated before any mining: the last on {data.readings.day.max()}, "
+            f"and the first fitted panel starts on {begins}. {fix}"
+        )
+    begins = np.datetime64(min(panel.first_day for panel in (*fitted, *ground.others)))
+    early = data.readings.day < begins
+    moved = np.abs(data.from_first(data.readings.value))
+    if (suspect := early & (moved > max(_SEEN_MM, 0.1 * np.quantile(moved, 0.95)))).sum() > max(
+        2, 0.05 * early.sum()
+    ):
+        warn(
+            f"{counted(int(suspect.sum()), 'measurement')} show movement before any mining, which "
+            f"starts on {begins}. The model cannot follow that. {fix}"
+        )
+
+
+def _with_totals(model: Model) -> Model:
+    """Series that begin after the ground has settled can only be totals since before mining."""
+    data = model.data
+    if not any(group.zero == "unsaid" for group in data.groups) or not data.floating.any():
+        return model
+    sample = model.take(data.sample(SAMPLE))
+    whole = sample(model.ground.usual)
+    change, floating = sample.data.from_first(whole), data.series.floating.copy()
+    for number, group in enumerate(data.groups):
+        own = (sample.data.group == number) & sample.data.floating
+        if group.zero != "unsaid" or not own.any():
+            continue
+        values = sample.data.readings.value
+        sizes = [
+            np.abs(part[own]).mean()
+            for part in (change, whole, sample.data.from_first(values), values)
+        ]
+        if sizes[0] < 0.02 * sizes[1] and sizes[2] < 0.3 * sizes[3]:
+            floating[data.series.group == number] = False
+            warn(
+                f"{group.source} begins after the ground has settled, so its values are taken as "
+                "totals since before mining. If they count from a later survey, give its date in "
+                "a column since."
+            )
+    if np.array_equal(floating, data.series.floating):
+        return model
+    return replace(model, data=replace(data, series=replace(data.series, floating=floating)))
+
+
+def _check_count(model: Model) -> None:
+    data, names = model.data, model.ground.names
+    days = data.readings.day.astype(np.int64)
+    repeats = (np.diff(data.readings.series) == 0) & (np.diff(days) == 0)
+    count = len(data) - int(repeats.sum() + data.series.floating.sum())
+    if count < len(names) + _SPARE:
+        raise InputError(
+            f"Too few points: there are {counted(count, 'measurement')} of movement near the "
+            f"panels, and fitting {', '.join(names)} needs at least {len(names) + _SPARE}. Give "
+            f"more points, or fit fewer parameters with {option('free')}."
+        )
+
+
+def has_horizontal(data: Measurements) -> bool:
+    """Say whether anything was measured that depends on b."""
+    return bool((np.abs(data.series.direction[:, :2]) > 0.1).any())
+
+
+def _check_free(model: Model) -> None:
+    names, data = model.ground.names, model.data
+    if "b" in names and not has_horizontal(data):
+        raise InputError(
+            "b cannot be fitted, because subsidence alone says nothing about it. Add horizontal "
+            f"movement (u_e_mm, u_n_mm or InSAR), or leave b out of {option('free')}, so that it "
+            "is assumed."
+        )
+    if "c" in names and np.isnat(data.readings.day).all() and np.isnat(data.readings.since).all():
+        raise InputError(
+            "c cannot be fitted, because no measurement has a date. Add a column date, or leave c "
+            f"out of {option('free')}."
+        )
+
+
+def _check_moving(model: Model) -> None:
+    data = model.data
+    own = [model(start) - model.of_others for start in starting_points(model)]
+    if max(np.abs(data.from_first(movement)).max() for movement in own) >= _STILL_MM:
+        return
+    fitted = model.ground.fitted(model.ground.usual)
+    if final_subsidence(fitted, data.series.xy).max() < _STILL_MM:
+        raise InputError(
+            "No point is near enough to a fitted panel to have moved. Give points over the panels "
+            "and their edges, and check that both are in the right place."
+        )
+    days = data.readings.day[~np.isnat(data.readings.day)]
+    between = f", from {days.min()} to {days.max()}" if len(days) else ""
+    raise InputError(
+        f"The panels move none of the points between the dates measured{between}. They are mined "
+        f"from {min(p.first_day for p in fitted)} to {max(p.last_day for p in fitted)}. Check "
+        f"those dates. For movement that goes on after mining, add c to {option('free')}."
+    )
+
+
+def _check_sign_and_unit(
+    group: Group, values: np.ndarray, shapes: list[np.ndarray], deepest: float
+) -> None:
+    """Compare a group with the everyday trough that suits it best, at any scale."""
+    shapes = [shape for shape in shapes if np.abs(shape).max(initial=0) > _SEEN_MM]
+    if len(values) < 4 or not shapes:
+        return
+    fits = [(robust_factor(shape, values), shape) for shape in shapes]
+    factor, shape = min(fits, key=lambda fit: np.abs(values - fit[0] * fit[1]).sum())
+    # Readings count by how far they should move, so that quiet ground decides nothing.
+    left, whole = (np.abs(shape) @ np.abs(part) for part in (values - factor * shape, values))
+    alike = left < 0.5 * whole
+    greatest = float(np.sort(np.abs(values))[-2])
+    least_expected = min(float(np.sort(np.abs(shape))[-2]) for shape in shapes)
+    unmoved = least_expected > _SEEN_MM and greatest < _TOO_SMALL * least_expected
+    problems = []
+    if alike and factor < 0:
+        rises = group.quantity == "subsidence"
+        what = "rises where it should sink" if rises else "moves against the mining"
+        problems.append(f"The sign looks reversed: the ground {what}.")
+    if (alike and abs(factor) < _TOO_SMALL) or unmoved:
+        problems.append(
+            f"The unit looks wrong: movement reaches only {greatest:.3g} mm where about "
+            f"{np.abs(shape).max():,.0f} mm is expected, as if metres were read as mm."
+        )
+    elif greatest > 3 * deepest and (alike or np.median(np.abs(values)) > deepest):
+        problems.append(
+            f"The unit looks wrong: movement reaches {greatest:,.0f} mm, and these panels make a "
+            f"trough of about {deepest:,.0f} mm."
+        )
+    if problems:
+        also = "; and check the panels' thickness and dates" * ("unit" in problems[-1])
+        raise InputError(f"{group}: {' '.join(problems)} {group.fix}{also}.")

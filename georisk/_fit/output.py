@@ -1,0 +1,55 @@
+"""The fitted panels as a GeoPackage that needs no option to be read again."""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import shapely
+
+from georisk._fit.outcome import Outcome
+from georisk._fit.summary import FORMAT_VERSION, FitResult, record
+from georisk._io.geopackage import (
+    GEOMETRY,
+    nullable,
+    source_columns,
+    wkb,
+    write_layer,
+    write_record,
+)
+
+_DIP = ("dip", "dip_direction", "dip_k")
+
+
+def write_fitted(path: Path, outcome: Outcome, result: FitResult) -> None:
+    """Write the layers ``panels`` and ``residuals``, and the record."""
+    plan = outcome.panels.plan
+    outlines = [shapely.MultiPolygon(list(shapely.get_parts(shape))) for shape in plan.outlines]
+    panels = pa.table({**_panel_fields(outcome), GEOMETRY: wkb(np.array(outlines))})
+    write_layer(path, "panels", panels, "MultiPolygon", plan.crs)
+    points = wkb(shapely.points(outcome.data.series.xy))
+    residuals = pa.table({**source_columns(outcome.by_series.round(2), ()), GEOMETRY: points})
+    write_layer(path, "residuals", residuals, "Point", plan.crs)
+    write_record(path, "fit", FORMAT_VERSION, {"fit": record(result), "blunders": result.blunders})
+
+
+def _panel_fields(outcome: Outcome) -> dict[str, pa.Array]:
+    """Write every parameter under its English name, in place of the field that supplied it."""
+    plan, chosen = outcome.panels.plan, outcome.panels.chosen
+    ours = {"name": pa.array([panel.name for panel in plan.panels], pa.string())}
+    for name, column in plan.numbers.items():
+        if name not in _DIP or plan.numbers["dip"].any():
+            values = np.where(chosen, outcome.values.get(name, column), column)
+            if name in _DIP:
+                values[plan.numbers["dip"] == 0] = np.nan
+            if np.isfinite(values).any():
+                ours[name] = nullable(np.where(np.isfinite(values), values, np.nan))
+    ours |= {name: pa.array(days) for name, days in plan.parameters.days.items()}
+    ours["fitted"] = pa.array(chosen)
+    replaced = {plan.field(name) for name in ours} | {"fitted"}
+    if (named := plan.table.find("name")) and all(
+        text in ("", panel.name)
+        for text, panel in zip(plan.table.texts(named), plan.panels, strict=True)
+    ):
+        replaced.add(named)
+    kept = plan.table.frame.drop(columns=[name for name in replaced if name], errors="ignore")
+    return ours | source_columns(kept, ours)

@@ -1,0 +1,129 @@
+"""The plan as a fit sees it: which panels vary, within which bounds, and which ground they move."""
+
+import sqlite3
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from georisk._feedback import collect_warnings, listing, option, warn
+from georisk._fit.model import Ground, parameters
+from georisk._io.cells import as_text
+from georisk._options.fit import USUALLY_FREE, FitOptions
+from georisk._strain.knothe.plan import Plan, read_plan
+from georisk.errors import InputError
+
+_STAND_INS = {"a": 0.7, "tan_beta": 2.0}  # let a plan be read that lacks what is to be fitted
+_NEAR = 1.5  # of the depth or of r: beyond it ground sinks by under 0.01% of the trough
+
+
+@dataclass(frozen=True)
+class Panels:
+    """A plan, the mask of its panels that are fitted, and the model of it."""
+
+    plan: Plan
+    chosen: np.ndarray
+    ground: Ground
+
+    @property
+    def area(self) -> shapely.Geometry:
+        """The ground that the fitted panels can move, whatever their parameters."""
+        numbers, outlines = self.plan.numbers, self.plan.outlines
+        lean = np.tan(np.radians(numbers["dip"]))
+        depth = numbers["depth"] + lean * shapely.minimum_bounding_radius(outlines)
+        tan_beta = 1 if "tan_beta" in self.ground.names else np.minimum(numbers["tan_beta"], 1)
+        reach = depth * (_NEAR / tan_beta + lean)
+        return shapely.union_all(shapely.buffer(outlines[self.chosen], reach[self.chosen]))
+
+
+def read_panels(options: FitOptions) -> Panels:
+    """Read the plan, in which the fitted panels need no value of a free parameter."""
+    free, given = options.free or USUALLY_FREE, options.parameters.values()
+    lacking: dict[str, Any] = {n: v for n, v in _STAND_INS.items() if n in free and not given[n]}
+    with collect_warnings(quietly=True) as said:
+        plan = read_plan(
+            options.plan.panels,
+            replace(options.parameters, **lacking),
+            layer=options.plan.layer,
+            crs=options.plan.crs,
+        )
+    for message in said:
+        if not message.startswith(tuple(f"{option(name)} is not used" for name in free)):
+            warn(message)
+    chosen = _chosen(plan, options.where)
+    _check_others(plan, chosen, list(lacking))
+    for name in free:
+        if given[name] is not None and chosen.all():
+            warn(
+                f"{option(name)} is not used, because {name} is fitted and needs no starting "
+                f"value. To hold it, leave it out of {option('free')}."
+            )
+    if "dip_k" in free and not plan.numbers["dip"][chosen].any():
+        raise InputError(
+            "dip_k cannot be fitted, because the seam is flat. Give the panels dip and "
+            f"dip_direction, or leave dip_k out of {option('free')}."
+        )
+    ground = Ground(
+        parameters(free, _widest_offset(plan, chosen)),
+        lambda values: plan.varied(chosen, **values),
+        plan.varied(~chosen),
+    )
+    return Panels(plan, chosen, ground)
+
+
+def _widest_offset(plan: Plan, chosen: np.ndarray) -> float:
+    outlines = plan.outlines[chosen]
+    inner = shapely.length(shapely.maximum_inscribed_circle(outlines, 0.05))
+    widest = min(0.95 * inner.min(), plan.numbers["depth"][chosen].min() / 2)
+    # Mitred corners eat further into a concave panel than a circle does.
+    while shapely.is_empty(shapely.buffer(outlines, -widest / 0.97, join_style="mitre")).any():
+        widest *= 0.95
+    return float(f"{widest:.3g}")
+
+
+def _check_others(plan: Plan, chosen: np.ndarray, names: Sequence[str]) -> None:
+    for name in names:
+        column = plan.field(name)
+        empty = np.isnan(plan.table.numbers(column)) if column else np.ones_like(chosen)
+        if (bad := empty & ~chosen).any():
+            raise InputError(
+                f"{plan.table.name}: {plan.table.rows(bad)}: {name} is missing. Panels outside "
+                f"{option('where')} are not fitted, but still move the ground. Fill in that field, "
+                f"or give {option(name)}."
+            )
+
+
+def _chosen(plan: Plan, where: str | None) -> np.ndarray:
+    table = plan.table
+    if not (where or "").strip():
+        return np.ones(len(table), dtype=bool)
+    fields = table.frame.loc[:, ~table.frame.columns.str.lower().duplicated()]
+    fields = pd.DataFrame({name: _comparable(column) for name, column in fields.items()})
+    with closing(sqlite3.connect(":memory:")) as database:
+        try:
+            fields.reset_index(drop=True).to_sql("panels", database, index_label="georisk_row")
+            rows = database.execute(f"SELECT georisk_row FROM panels WHERE ({where}\n)").fetchall()
+        except (sqlite3.Error, sqlite3.Warning) as error:
+            raise InputError(
+                f"{option('where')} cannot be read ({error}). Write it like name IN ('1A', '1B') "
+                f"or depth < 600, with text in single quotes. "
+                f"The fields are: {listing(fields, 30)}."
+            ) from error
+    if not rows:
+        raise InputError(
+            f"No panel of {table.name} meets {option('where')}: {where}. Check its spelling and "
+            f"case. The fields are: {listing(fields, 30)}."
+        )
+    return np.isin(np.arange(len(table)), rows)
+
+
+def _comparable(column: pd.Series) -> np.ndarray:
+    """Keep numbers as they are, and write anything else as text: a day as 2019-06-30."""
+    if pd.api.types.is_numeric_dtype(column):
+        return column.to_numpy(dtype=float, na_value=np.nan)
+    texts = [as_text(value).removesuffix(" 00:00:00") or None for value in column]
+    return np.array(texts, dtype=object)

@@ -127,7 +127,7 @@ def _least_squares(model: Model, start: np.ndarray, weights: np.ndarray) -> np.n
     def reduced(position: np.ndarray) -> np.ndarray:
         """The slopes and residuals as p + 1 rows with the same sums of products."""
         both = np.column_stack([slopes(residuals, position), residuals(position)])
-        return np.linalg.qr(both, mode="r")
+        return np.asarray(np.linalg.qr(both, mode="r"))
 
     # Any rotation of the residuals will do for scipy, which so never holds a copy of them all.
     def length(position: np.ndarray) -> np.ndarray:

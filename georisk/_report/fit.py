@@ -104,7 +104,8 @@ def _profiles(outcome: Outcome, profiles: list[views.Profile]) -> str:
 
 def _surveys(days: np.ndarray, chosen: np.ndarray, points: int) -> dict[str, np.ndarray]:
     """Group readings by day, joining days until most of a line is covered. Keep a few."""
-    surveys, held = {}, np.array([], dtype=int)
+    surveys: dict[str, np.ndarray] = {}
+    held = np.array([], dtype=int)
     distinct, number = np.unique(days[chosen], return_inverse=True)
     for index, day in enumerate(distinct):
         today = chosen[number == index]
@@ -146,7 +147,8 @@ def _residual_map(outcome: Outcome, quantity: str) -> str:
                 line.set(color=INK, lw=0.9, ls="-" if fitted else ":")
         few = len(xy) < 600
         dots = axes.scatter(
-            *xy.T,
+            xy[:, 0],
+            xy[:, 1],
             c=residuals,
             s=34 if few else max(20_000 / len(xy), 3),
             cmap="PuOr",

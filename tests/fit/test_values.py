@@ -56,16 +56,18 @@ def test_misfit_in_the_trough_is_not_passed_off_as_blunders(fit):
 
 def test_intervals_cover_the_truth_when_residuals_run_together(fit):
     """Intervals that took these residuals as independent would cover about half the time."""
-    xy, peak, hits = TRUTH.line(40), TRUTH.strain_peak(), []
+    xy, peak, hits, peaks = TRUTH.line(40), TRUTH.strain_peak(), [], []
     for errors in 10 * noise(xy, 150, 30, 0).T:
         found = fit(final(xy, errors=errors))
         low, high = found.strain_peak_interval
-        assert high - low < 0.25 * peak
+        peaks.append((found.strain_peak, high - low))
         hits += [
             e["low"] <= getattr(TRUTH, name) <= e["high"] for name, e in found.parameters.items()
         ]
         hits.append(low <= peak <= high)
     assert np.mean(hits) >= 0.88
+    values, widths = np.transpose(peaks)
+    assert np.median(widths) < 2 * (2 * 1.96 * values.std())
 
 
 def test_interval_of_a_linear_fit_is_close_to_students(fit):

@@ -105,7 +105,8 @@ class _Reader:
 
     def rows(self) -> list[Measurements]:
         """Read a row for each measurement."""
-        table, parts = self.found.table, []
+        table = self.found.table
+        parts: list[Measurements] = []
         for role, quantity in self._roles():
             if any(part.groups[0].quantity == QUANTITIES[quantity][0] for part in parts):
                 continue  # heights beside the subsidence that was worked out from them
@@ -134,7 +135,8 @@ class _Reader:
 
     def book(self) -> list[Measurements]:
         """Read a column for each date."""
-        table, parts = self.found.table, []
+        table = self.found.table
+        parts: list[Measurements] = []
         for role, quantity in [*self._roles(), ("value", self.options.quantity or "")]:
             known = QUANTITIES[quantity or "subsidence"][0]
             if any(part.groups[0].quantity == known for part in parts):

@@ -88,9 +88,12 @@ def _listed_by_gdal(path: Path) -> list[str]:
 
 def _on_disk(name: str, folder: Path) -> Path | None:
     """Find the file in a name such as ``NETCDF:"a.nc":v``, ``GPKG:a:t`` or ``/vsizip/a.zip/b``."""
-    for candidate in (name, *re.findall(r'(?:\b[A-Za-z]:(?=[\\/]))?[^":?]+', name)):
+    for candidate in (
+        name,
+        *re.findall(r'(?:\b[A-Za-z]:(?=[\\/]))?[^":?]+', name.removeprefix("vrt://")),
+    ):
         bare = re.sub(r"^(?:/vsi(?:g?zip|tar|7z|rar)/|\{)+|\}(?=/|$)", "", candidate)
-        path = folder / (bare.removeprefix("//") if name.startswith("vrt://") else bare)
+        path = folder / bare
         with suppress(OSError):
             if path.is_file() or (candidate == name and path.is_dir()):
                 return path

@@ -63,7 +63,10 @@ def scratch_folder(path: Path) -> Iterator[Path]:
             continue
         try:
             lock = (folder / _LOCK).open("xb")
-        except (FileExistsError, FileNotFoundError):  # another run took it for abandoned
+        except (FileExistsError, FileNotFoundError, PermissionError):
+            # Another run has taken it for abandoned.
+            with suppress(OSError):
+                folder.rmdir()
             continue
         try:
             with lock:

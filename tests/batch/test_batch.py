@@ -148,3 +148,22 @@ def test_new_output_that_another_run_makes_meanwhile_stays(jobs, tmp_path, monke
     monkeypatch.setattr(flow, "score_years", after_a_rival)
     assert "already exists" in one_job(tmp_path, "strain = 'mild'\ncategory = 2").jobs[0]["error"]
     assert (tmp_path / "o.gpkg").read_text() == "theirs"
+
+
+def test_pipe_and_compensators_are_inputs_and_overstress_is_shown(jobs, tmp_path):
+    pipe = (
+        "diameter_mm = 323.9\nwall_mm = 7.1\nyoung_modulus_mpa = 210000\n"
+        "allowed_stress_mpa = 300\npressure_mpa = 0\n[soil]\nfriction_kn_m = 1\n"
+    )
+    (tmp_path / "pipe.toml").write_text(pipe)
+    save(frame(ROUTE.interpolate(100)), tmp_path / "c.shp")
+    options = "strain = 'mild'\ncategory = 2\npipe = 'pipe.toml'\ncompensators = 'c.shp'"
+    assert one_job(tmp_path, options).jobs[0]["length_overstressed_m"] == 0
+    assert one_job(tmp_path, options).skipped == 1
+    save(frame(ROUTE.interpolate(200)), tmp_path / "c.shp")
+    assert one_job(tmp_path, options).done == 1
+    # The hoop stress alone is then over 400 MPa.
+    (tmp_path / "pipe.toml").write_text(pipe.replace("pressure_mpa = 0", "pressure_mpa = 20"))
+    result = one_job(tmp_path, options)
+    assert result.jobs[0]["length_overstressed_m"] == 300
+    assert "overstressed" in str(result)

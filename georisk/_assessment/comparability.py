@@ -11,7 +11,7 @@ from georisk._io.crs import converter, ground_scale
 from georisk._io.results import StoredResult
 from georisk._mitigation.difference import NO_LONGER
 from georisk._mitigation.remedy import cannot_go_over
-from georisk._result import counted, distance, span
+from georisk._result import counted, distance, number, span
 
 _SAME_PLACE = 0.05  # metres
 
@@ -30,7 +30,8 @@ def mismatch(a: gpd.GeoDataFrame, b: gpd.GeoDataFrame) -> str | None:
         ids = [side["pipeline_id"][at[0]] for side in (a, b)]
         return f"segment {at[0] + 1} is on pipeline {ids[0]!r} in one and {ids[1]!r} in the other"
     if (at := np.flatnonzero(abs(a["to_m"] - b["to_m"]) > _SAME_PLACE)).size:
-        return f"segment {at[0] + 1} ends at {a['to_m'][at[0]]:g} m and at {b['to_m'][at[0]]:g} m"
+        ends = [number(side["to_m"][at[0]], 7) for side in (a, b)]
+        return f"segment {at[0] + 1} ends at {ends[0]} m and at {ends[1]} m"
     here, there = (shapely.get_coordinates(side.geometry.values) for side in (a, b))
     if len(here) == len(there) and a.crs.is_engineering == b.crs.is_engineering:
         apart = (here - converter(b.crs, a.crs)(there)) * ground_scale(a.crs, here[:1])

@@ -1,16 +1,18 @@
 """An assessment from its options to its GeoPackage."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from georisk._assessment.decisions import Decisions, Planner, hazard_zones
 from georisk._assessment.layers import Layers
 from georisk._assessment.pipe_layers import write_profile
-from georisk._assessment.scoring import Runner, score_years
+from georisk._assessment.prefetch import prefetching
+from georisk._assessment.scoring import Runner, YearScores, score_years
 from georisk._assessment.study import FindGrids, Study, prepare
 from georisk._assessment.summary import AssessResult, summarise
 from georisk._assessment.tally import Tally
@@ -24,6 +26,9 @@ from georisk._io.spatial_index import can_pack, pack_index
 from georisk._options.assess import AssessOptions
 from georisk._strain.grids.source import unit_doubt
 from georisk._strain.source import StrainSource
+
+if TYPE_CHECKING:
+    from georisk._assessment.pipe_stress import PipeStress
 
 #: Below this many segment-years, starting a second process costs more than it saves.
 _WORTH_A_PROCESS = 200_000
@@ -41,22 +46,32 @@ def run(
     """
     named = [options.pipelines, options.ground.panels, *options.ground.strain]
     output = check_output(options.output, overwrite=options.overwrite, inputs=named, suffix=".gpkg")
+    in_child = False
     with collect_warnings() as warnings, ExitStack() as stack:
 
         def choose_runner(rows: float, source: StrainSource) -> None:
-            nonlocal runner
+            nonlocal runner, in_child
             if runner is None and rows > _WORTH_A_PROCESS and usable_cores() > 1:
                 # A thread would gain nothing: pyogrio holds the interpreter lock while it writes.
                 child = stack.enter_context(
                     Child(score_years.__module__, source.__module__, "skfuzzy")
                 )
-                runner = partial(child.stream, score_years)
+                runner, in_child = partial(child.stream, score_years), True
 
         study = prepare(options, choose_runner, find_grids)
         check_output(output, overwrite=options.overwrite, inputs=study.files)
         scratch = stack.enter_context(scratch_beside(output))
         draft = scratch / "result.gpkg"
-        result = _write_layers(draft, study, options, runner or score_years, warnings)
+        scored, stress = (runner or score_years)(study.task), None
+        if study.pipe:
+            # Imported here, so that a run without a pipe does not load LAPACK.
+            from georisk._assessment.pipe_stress import PipeStress
+
+            ahead = prefetching(scored) if in_child else nullcontext(scored)
+            with collect_warnings() as heard, ahead as scored:
+                stress = PipeStress(study.pipe, study.task)
+            study.strain_warnings.extend(heard)
+        result = _write_layers(draft, study, options, scored, stress, warnings)
         engine = study.model.engine
         record = {
             "options": options.record(),
@@ -76,7 +91,12 @@ def run(
 
 
 def _write_layers(
-    draft: Path, study: Study, options: AssessOptions, runner: Runner, warnings: list[str]
+    draft: Path,
+    study: Study,
+    options: AssessOptions,
+    scored: Iterator[YearScores],
+    stress: "PipeStress | None",
+    warnings: list[str],
 ) -> AssessResult:
     engine, layers = study.model.engine, Layers(study)
     tally = Tally(
@@ -85,16 +105,9 @@ def _write_layers(
     planner = Planner(
         study.segments, study.routes, options.scoring.stroke, draft.with_name("axial.bin")
     )
-    stress = None
-    if study.pipe:
-        # Imported here, so that a run without a pipe does not load LAPACK.
-        from georisk._assessment.pipe_findings import conclude
-        from georisk._assessment.pipe_stress import PipeStress
-
-        stress = PipeStress(study.pipe, study.task)
 
     def years() -> Iterator[pa.RecordBatch]:
-        for done, scores in enumerate(runner(study.task)):
+        for done, scores in enumerate(scored):
             progress("Assessing", done, len(study.task.years))
             exists = study.pipes.laid <= scores.year
             tally.add(scores, exists)
@@ -116,6 +129,8 @@ def _write_layers(
     if study.plan is None and (doubt := unit_doubt(tally.greatest_strain, "on the route")):
         warn(doubt)
     if stress:
+        from georisk._assessment.pipe_findings import conclude
+
         hazards = hazard_zones(tally, study.routes)
         pipe = conclude(stress, study, hazards)
         decisions = Decisions(hazards, pipe.compensators, uniform_count=None)

@@ -56,6 +56,7 @@ def conclude(stress: PipeStress, study: Study, zones: Runs) -> PipeOutcome:
             proposal.response.movement,
         )
     )
+    needed = np.append(np.zeros(count, dtype=int), proposal.year_needed)[order]
     no_reach = np.full(len(order), np.nan)
     compensators = Compensators(
         zone=zone_of[segment],
@@ -64,7 +65,7 @@ def conclude(stress: PipeStress, study: Study, zones: Runs) -> PipeOutcome:
         from_m=no_reach,
         to_m=no_reach,
         movement_mm=np.maximum(opening, closing),
-        year_needed=np.append(np.zeros(count, dtype=int), proposal.year_needed)[order],
+        year_needed=np.where(order < count, 0, np.maximum(needed, study.pipes.laid[segment])),
     )
     return PipeOutcome(
         as_is=as_is,

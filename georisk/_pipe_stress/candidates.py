@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from georisk._arrays import spread
+from georisk._feedback import progress
 from georisk._pipe_stress.limits import Limits
 from georisk._pipe_stress.mesh import Spans
 from georisk._pipe_stress.response import all_cuts
@@ -104,6 +105,7 @@ def tabulate(limits: Limits, places: Places) -> Tables:
         np.zeros(1),
     )
     for low in range(0, len(places.position), _PLACES_AT_ONCE):
+        progress("Placing compensators", low, len(places.position))
         high = min(low + _PLACES_AT_ONCE, len(places.position))
         around = places.position[[low, high - 1]] + np.array([-1, 1]) * LONGEST * places.reach
         steps = _telling_steps(limits.track, around)
@@ -128,6 +130,7 @@ def tabulate(limits: Limits, places: Places) -> Tables:
             tables.stroke_load.append(np.abs(opening).max(axis=0) * scale)
         later = last[ending] >= high
         waiting, waiting_slip, waiting_steps = ending[later], end_slip[:, later], steps
+    progress("Placing compensators", 1, 1)
     return tables
 
 

@@ -51,35 +51,39 @@ class Limits:
         self._range = np.nan_to_num((high - low) / 2) + 1e-9
         #: For each length of pipe, whether it can bear the zero force at a compensator.
         self.can_cut = pipe.hoop_mpa < pipe.allowed_stress_mpa * _PROPOSED_LOAD
-        fails = (self._stress_loads(as_is) > 1).any(axis=0) | np.isnan(low)[self._length]
+        loads = self._stress_loads(as_is)
+        fails = (loads > 1).any(axis=0) | np.isnan(low)[self._length]
         #: The lengths that fail and cannot be helped. Nothing more is asked of them.
         self.hopeless = ~self.can_cut & (np.bincount(self._length, fails, len(low)) > 0)
         self._range[self.hopeless] = _UNLIMITED
+        loads[:, self.hopeless[self._length]] = 0
 
-        self._loads_as_is = self._stress_loads(as_is).max(axis=0)
-        self.failures_as_is = self._failures(as_is, existing)
+        self._loads_as_is = loads.max(axis=0)
+        self.failures_as_is = self._failures(as_is, loads, existing)
 
     def force_load(self, low: np.ndarray, high: np.ndarray, length: np.ndarray) -> np.ndarray:
         """Return the load of forces on lengths of pipe: 0 amid the allowed ones, 1 at the ends."""
         centre, allowed = (v.astype(np.float32)[length] for v in (self._centre, self._range))
         return np.fmax(np.maximum(high - centre, centre - low) / allowed, 0)
 
-    def check(self, proposed: np.ndarray) -> tuple[Response, Failures]:
+    def check(self, proposed: np.ndarray, until: int | None = None) -> tuple[Response, Failures]:
         """Solve with more compensators, which follow the existing ones in the response."""
         positions = np.append(self.existing, proposed)
-        response = respond(self.track, positions)
-        return response, self._failures(response, positions)
+        response = respond(self.track if until is None else self.track.until(until), positions)
+        return response, self._failures(response, self._stress_loads(response), positions)
 
     def _stress_loads(self, response: Response) -> np.ndarray:
         return self.force_load(*response.forces(self._start, self._end), self._length)
 
-    def _failures(self, response: Response, compensators: np.ndarray) -> Failures:
+    def _failures(
+        self, response: Response, stress_loads: np.ndarray, compensators: np.ndarray
+    ) -> Failures:
         history = self.track.history
         before = np.zeros(len(compensators))
         before[: len(self.existing)] = self.as_is.movement / self.stroke
         parts = []
         for is_stroke, position, loads, as_is, years in (
-            (False, self._middle, self._stress_loads(response), self._loads_as_is, history.year),
+            (False, self._middle, stress_loads, self._loads_as_is, history.year),
             (
                 True,
                 compensators,

@@ -12,6 +12,7 @@ from georisk._io.tables import Table
 from georisk._io.text import PathLike
 from georisk._io.toml import Section, read_toml
 from georisk._pipe_stress.pipe import Pipe, soil_friction
+from georisk._result import number
 
 _VERSION = 1
 
@@ -135,13 +136,14 @@ def _numbers(section: Section, name: str, key: _Key, features: Table) -> np.ndar
 
     def shown(chosen: np.ndarray) -> str:
         where = f" (field {origin!r}, {features.rows(chosen)})" if origin else ""
-        return f"{values[chosen][0]:g}{where}"
+        return f"{number(values[chosen][0], 6)}{where}"
 
     bad = (values <= key.low if key.above else values < key.low) | (values > key.high)
     if bad.any():
-        least = f"above {key.low:g} and at most" if key.above else f"from {key.low:g} to"
+        low, high = number(key.low), number(key.high)
+        wanted = f"above {low} and at most {high}" if key.above else f"from {low} to {high}"
         raise section.error(
-            f"{shown(bad)} is impossible. Keep it {least} {key.high:g}, in the unit of its name.",
+            f"{shown(bad)} is impossible. Keep it {wanted}, in the unit of its name.",
             name,
         )
     if (odd := (values != 0) & ((values < key.usual[0]) | (values > key.usual[1]))).any():

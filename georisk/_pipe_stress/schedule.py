@@ -8,9 +8,9 @@ import numpy as np
 
 from georisk._pipe_stress.limits import Limits
 
-#: Each round is a full solve. A long route gets fewer, and so earlier years than it need have.
-_WORK, _LEAST_ROUNDS, _MOST_ROUNDS = 1.2e7, 8, 32
-_HURRIED_ROUNDS = 10  # the last, in which each failed try doubles what is added
+#: Each round is a solve. A long route gets fewer, and so earlier years than it need have.
+_WORK, _LEAST_ROUNDS, _MOST_ROUNDS = 2e7, 12, 40
+_HURRIED_ROUNDS = 14  # the last, in which each failed try doubles what is added
 
 
 def schedule(limits: Limits, cuts: np.ndarray, borders: np.ndarray) -> np.ndarray:
@@ -20,27 +20,24 @@ def schedule(limits: Limits, cuts: np.ndarray, borders: np.ndarray) -> np.ndarra
     needed = np.zeros(len(cuts), dtype=int)
     year, tries = np.zeros((2, len(borders) + 1), dtype=int)
     work = len(limits.as_is.solution.faces) * len(history.period)
-    rounds = int(np.clip(_WORK / work, _LEAST_ROUNDS, _MOST_ROUNDS))
-    failures = limits.failures_as_is
-    for left in range(rounds, -1, -1):
+    left = int(np.clip(_WORK / work, _LEAST_ROUNDS, _MOST_ROUNDS))
+    failures, until = limits.failures_as_is, None
+    while True:
         owner = np.searchsorted(borders, failures.position)
-        failing = [n for n in np.unique(owner) if (needed[site == n] == 0).any()]
-        if not failing:
-            break
+        failing = np.intersect1d(owner, site[needed == 0])
         for number in failing:
             own = failures.take(owner == number)
             again = own.year.min() <= year[number] and left < _HURRIED_ROUNDS
             tries[number] = tries[number] + 1 if again else 0
             year[number] = max(year[number], own.year.min())
             spare = np.flatnonzero((site == number) & (needed == 0))
-            if left:
-                after = np.searchsorted(cuts[spare], own.position[own.year <= year[number]])
-                width = 2 ** tries[number]
-                spare = spare[
-                    (np.unique(after)[:, None] + np.arange(-width, width)).clip(0, len(spare) - 1)
-                ]
-            needed[spare] = year[number]
-        if needed.all():
-            break
-        failures = limits.check(cuts[needed > 0])[1]
-    return np.where(needed > 0, needed, year[site].clip(history.year[0]))
+            after = np.searchsorted(cuts[spare], own.position[own.year <= year[number]])
+            near = np.unique(after)[:, None] + np.arange(-(2 ** tries[number]), 2 ** tries[number])
+            needed[spare[near.clip(0, len(spare) - 1)]] = year[number]
+        if needed.all() or not left or (until is None and not len(failing)):
+            return np.where(needed > 0, needed, year[site].clip(history.year[0]))
+        # Later years matter only once the failures so far are mended.
+        unsettled = np.intersect1d(failing, site[needed == 0])
+        until = int(year[unsettled].max()) if len(unsettled) else None
+        failures = limits.check(cuts[needed > 0], until)[1]
+        left -= 1

@@ -10,7 +10,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from georisk._feedback import progress
 from georisk._pipe_stress.candidates import LONGEST, choose_places, tabulate
 from georisk._pipe_stress.limits import Failures, Limits
 from georisk._pipe_stress.paths import Paths
@@ -20,7 +19,7 @@ from georisk._pipe_stress.track import Track
 
 _PATH_ROUNDS, _REPAIR_ROUNDS = 6, 25
 _REACH_IN_SLIPS, _REACH_IN_GRIPS = 1.4, 5
-_WIDENINGS = (2, 6, 18)  # in reaches: how far from a failure compensators are considered
+_MARGIN_IN_REACHES = 1.5
 _LEAST_GAP_M = 1.0
 
 
@@ -37,31 +36,25 @@ class Proposal:
 class _Site:
     """A part of one route whose failures are near enough to be mended together."""
 
-    def __init__(self, limits: Limits, failures: Failures, route: int, reach: float) -> None:
-        self._limits, self.route, self._reach = limits, route, reach
-        self.worst = failures.position[failures.load.argmax()]
-        self.low, self.high = failures.position[[0, -1]]
+    def __init__(self, limits: Limits, route: int, low: float, high: float, reach: float) -> None:
+        self._limits, self._reach = limits, reach
+        self.route, self.low, self.high = route, low, high
+        failures = limits.failures_as_is
+        self._failures = failures.take((failures.position >= low) & (failures.position <= high))
+        self.worst = self._failures.position[self._failures.load.argmax()]
         self._ring = limits.track.laps[route] > 1
         self._paths: Paths | None = None
         self.cuts = np.zeros(0)
         self.given_up = False
 
     def place(self) -> None:
-        """Find a first placement, farther and farther from the failures if need be."""
-        limits, failures = self._limits, self._limits.failures_as_is
+        """Find a first placement."""
+        limits, failures = self._limits, self._failures
         overstressed = all_cuts(limits.track, failures.position[~failures.is_stroke])
-        start, end = limits.track.ends[self.route : self.route + 2]
-        for reaches in (np.inf,) if self._ring else _WIDENINGS:
-            low = max(self.low - reaches * self._reach, start)
-            high = min(self.high + reaches * self._reach, end)
-            places = choose_places(limits, self.route, low, high, self._reach)
-            own = self._ring | ((overstressed >= self.low) & (overstressed <= self.high))
-            self._paths = Paths(places, tabulate(limits, places), overstressed[own])
-            if self._follow_path():
-                return
-            if low <= start and high >= end:
-                break
-        self.give_up()
+        places = choose_places(limits, self.route, self.low, self.high, self._reach)
+        self._paths = Paths(places, tabulate(limits, places), overstressed)
+        if not self._follow_path():
+            self.give_up()
 
     def _follow_path(self) -> bool:
         if self._paths is None or (cuts := self._paths.best()) is None:
@@ -116,8 +109,7 @@ def propose(limits: Limits) -> Proposal:
     sites = _sites(limits)
     if not sites:
         return Proposal(np.zeros(0), np.zeros(0, dtype=int), limits.as_is, np.zeros(0))
-    for done, site in enumerate(sites):
-        progress("Placing compensators", done, len(sites))
+    for site in sites:
         site.place()
     borders = _borders(limits.track, sites)
     attempt = 0
@@ -137,24 +129,35 @@ def propose(limits: Limits) -> Proposal:
             else:
                 sites[number].give_up()
     years = schedule(limits, cuts, borders)
-    progress("Placing compensators", 1, 1)
     return Proposal(cuts, years, response, np.array([s.worst for s in sites if s.given_up]))
 
 
 def _sites(limits: Limits) -> list[_Site]:
+    """Find the sites. Each goes on to quiet ground, since one compensator calls for the next."""
     track, failures = limits.track, limits.failures_as_is
-    route = track.route_at(failures.position)
-    pipe = track.pipe
+    pipe, route = track.pipe, track.route_at(failures.position)
     reaches = np.maximum(_REACH_IN_SLIPS * pipe.slip_reach_m, _REACH_IN_GRIPS * pipe.grip_m)
+    # Under this even strain, a free end of a long pipe slips by less than half a stroke.
+    quiet = np.sqrt(limits.stroke * pipe.friction_kn_m / pipe.stiffness)
+    quiet -= np.abs(pipe.restrained_strain)
     sites = []
     for number in np.unique(route).tolist():
-        own = failures.take(route == number)
-        reach = float(reaches[track.length_at(own.position)].max())
-        apart = np.diff(own.position) > (2 * _WIDENINGS[0] + LONGEST) * reach
-        starts = np.flatnonzero(apart & (track.laps[number] == 1)) + 1
+        failing = failures.position[route == number]
+        reach = float(reaches[track.length_at(failing)].max())
+        start, end = track.ends[number : number + 2]
+        if track.laps[number] > 1:
+            sites.append(_Site(limits, number, start, end, reach))
+            continue
+        cells = slice(*track.route_faces[number : number + 2])
+        centres = track.centres[cells]
+        lively = centres[track.peak_strain[cells] > quiet[track.length_at(centres)]]
+        lively = np.union1d(lively, failing)
+        margin = _MARGIN_IN_REACHES * reach
+        breaks = np.flatnonzero(np.diff(lively) > 2 * margin + LONGEST * reach) + 1
         sites += [
-            _Site(limits, own.take(part), number, reach)
-            for part in np.split(np.arange(len(own)), starts)
+            _Site(limits, number, max(part[0] - margin, start), min(part[-1] + margin, end), reach)
+            for part in np.split(lively, breaks)
+            if np.isin(part, failing).any()
         ]
     return sites
 

@@ -121,18 +121,17 @@ class _Bar:
         alike, size = (np.add.reduceat(last * other, mesh.first) for other in (change, last))
         return self._last_move * np.clip(alike / (size + 1e-12), 0, 3)[mesh.span]
 
-    def _softening(self, move: np.ndarray) -> np.ndarray:
+    def _softening(self, before: np.ndarray, move: np.ndarray) -> np.ndarray:
         """Return how much more slip than its own a spring needs for its whole cell to slide."""
-        half = self._mesh.half_cell
-        before, added = _across(self.slip), _across(move)
+        half, added = self._mesh.half_cell, _across(move)
         whole = np.maximum(np.abs(before), np.abs(before + added)) * half - self._mesh.slip
         return np.minimum(np.abs(added) * half, np.maximum(whole, 0))
 
     def _balance(self, diagonal: np.ndarray, pull: np.ndarray, move: np.ndarray) -> np.ndarray:
         """Find the added slip at which friction balances the pipe's `pull` on every node."""
         mesh = self._mesh
-        stored = self._share * mesh.slip
-        limit = mesh.slip + self._softening(move)
+        stored, before = self._share * mesh.slip, _across(self.slip)
+        limit = mesh.slip + self._softening(before, move)
         size = np.maximum(np.abs(stored + move), limit)
         dual = share = (stored + move) / size
         coupling = -mesh.stiffness
@@ -151,7 +150,7 @@ class _Bar:
                 break
             balanced = offset + tangent * target
             if count in _SOFTENED:
-                limit = mesh.slip + self._softening(target)
+                limit = mesh.slip + self._softening(before, target)
             trial = stored + target
             size = np.maximum(np.abs(trial), limit)
             share = trial / size
@@ -210,6 +209,6 @@ class _Bar:
 
 def _across(values: np.ndarray) -> np.ndarray:
     """Return the difference between each node's two neighbours."""
-    result = np.zeros_like(values)
+    result = np.zeros(len(values))
     np.subtract(values[2:], values[:-2], out=result[1:-1])
     return result

@@ -81,6 +81,15 @@ class Track:
         pipe = replace(self.pipe, friction_kn_m=self.pipe.friction_kn_m * factor)
         return replace(self, pipe=pipe)
 
+    def until(self, year: int) -> "Track":
+        """Return the same track with no history after a year."""
+        whole = self.history
+        periods = np.searchsorted(whole.year, year, "right")
+        steps = slice(np.searchsorted(whole.period, periods))
+        held = None if whole.held is None else whole.held[steps]
+        history = History(whole.strain[steps], held, whole.period[steps], whole.year[:periods])
+        return replace(self, history=history)
+
     @cached_property
     def ends(self) -> np.ndarray:
         """The (routes + 1,) positions at which routes start and end."""

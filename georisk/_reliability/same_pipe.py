@@ -6,6 +6,7 @@ import numpy as np
 
 from georisk._feedback import warn
 from georisk._reliability.case import INPUTS, Case
+from georisk._result import number
 from georisk.errors import InputError
 
 _TOLERANCE = 0.01
@@ -30,8 +31,10 @@ def check_same_pipe(
             outside &= values["heating_k"] != 0
         if not outside.any():
             continue
-        theirs = f"{variable.low:g}" + f" to {variable.high:g}" * (variable.high > variable.low)
-        clash = f"{key} is {value[outside][0]:g} in {pipe_name} and {theirs} in {case_name}"
+        theirs = " to ".join(dict.fromkeys(number(end, 6) for end in (variable.low, variable.high)))
+        clash = (
+            f"{key} is {number(value[outside][0], 6)} in {pipe_name} and {theirs} in {case_name}"
+        )
         if key in written:
             raise InputError(
                 f"The two files describe different pipes: {clash}. Correct one of them, or "

@@ -36,12 +36,14 @@ class StrainCurve:
 def strain_curve(case: "Case", of_pipe: bool = False) -> StrainCurve:
     """Simulate at most ten million samples, against the strain of the ground or `of_pipe`."""
     # Imported here, so that a process that only reads the curve does not load scipy.stats.
-    from georisk._reliability.simulation import chunks, interval
+    from georisk._reliability.confidence import interval
+    from georisk._reliability.simulation import chunks
 
     samples = min(case.samples, _MOST_SAMPLES)
     ends = []
-    for values in chunks(case, samples):
-        per_strain = values["young_modulus_mpa"] * ((1 if of_pipe else case.transfer) / 1000)
+    transfer = 1 if of_pipe else case.transfer
+    for values in chunks(case, samples, transfer):
+        per_strain = values["young_modulus_mpa"] * (transfer / 1000)
         ends.append(np.array(spare_stress(case.limit_state, values)) / per_strain)
     joined = np.concatenate(ends, axis=1)
     joined.sort(axis=1)  # NaN goes last

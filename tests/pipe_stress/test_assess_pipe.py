@@ -10,6 +10,7 @@ from rasterio import Affine
 from scipy.stats import norm
 
 import georisk
+from georisk._assessment import flow
 from georisk._io.results import open_result
 from tests.helpers import SOUTH, WEST, frame, line, panels, record, save, table, write_grid
 from tests.pipe_stress.oracle import follow
@@ -216,6 +217,27 @@ def test_a_hole_in_an_earlier_year_is_told(assess, folder):
     found = assess(STRAIGHT, pipe=PIPE, years=2020)
     assert found.pipe["caveats"] == ["missing_strain"] and "move steadily" in str(found)
     assert extremes(found) == pytest.approx([-0.979, 0.979], rel=0.005)
+
+
+def test_compensators_go_only_where_there_is_pipe_and_data(assess, folder):
+    def known(x):
+        return np.where(x < 250, edge(x), np.nan)
+
+    write_years(folder, [known, lambda x: 1.5 * known(x)])
+    lines = frame(line((-2000, 0), (0, 0)), line((0, 0), (2000, 0)), laid=[1990, 2020])
+    found = assess(lines, pipe=WEAK, laid_field="laid", stroke=300)
+    placed = table(found.output, "compensators")
+    assert found.stress_ratio_max > 1 >= found.stress_ratio_after
+    assert places_of(found)[:, 0].max() < WEST + 250
+    assert placed.groupby("pipeline_id")["year_needed"].min().to_dict() == {"1": 2019, "2": 2020}
+
+
+def test_second_process_gives_the_same_rows(assess, folder, monkeypatch):
+    write_years(folder, face(300))
+    alone = table(assess(STRAIGHT, pipe=PIPE).output)
+    monkeypatch.setattr(flow, "_WORTH_A_PROCESS", 0)
+    monkeypatch.setattr(flow, "usable_cores", lambda: 2)
+    assert table(assess(STRAIGHT, pipe=PIPE).output).equals(alone)
 
 
 def test_no_data_at_all_is_no_number(assess, folder):

@@ -13,6 +13,7 @@ from cycler import cycler
 from matplotlib.figure import Figure
 
 from georisk._io.atomic import atomic_file
+from georisk._result import number
 from georisk._version import __version__
 
 #: Okabe and Ito's colours, which stay distinct with every common kind of colour blindness.
@@ -71,7 +72,7 @@ def bar_chart(values: Mapping[str, float], label: str) -> str:
     with figure(8.6, 0.8 + 0.26 * len(values)) as drawing:
         axes = drawing.subplots()
         bars = axes.barh(range(len(values)), list(values.values()))
-        axes.bar_label(bars, fmt="{:.3g}", padding=3)
+        axes.bar_label(bars, fmt=number, padding=3)
         axes.set_yticks(range(len(values)), [name[:55] for name in values])
         axes.axvline(0, color=INK, lw=0.8)
         axes.set(xlabel=label, ylim=(len(values) - 0.4, -0.6), xmargin=0.12)

@@ -101,8 +101,9 @@ function drawPipe({ pen }, { paths, width }) {
     pen.lineWidth = width * factor;
     pen.stroke(paths.get(look));
   });
+  if (width < 1) Object.assign(pen, { lineCap: "square", lineJoin: "bevel" }); // much quicker
   const unknown = look => (look & codes.RISK) === codes.NO_DATA;
-  if (data.rasters.length || data.panels.length) paint(() => true, "#fff", 1.6);
+  if (data.rasters.length || data.panels.length) paint(() => width >= 1, "#fff", 1.6);
   paint(unknown, colours.noData, 0.6);
   for (const casing of data.casings) paint(look => look & casing.flag, casing.colour, casing.width);
   paint(look => !unknown(look), null, 1);

@@ -2,6 +2,7 @@
 const slider = document.getElementById("year");
 const chooser = document.getElementById("view");
 const tip = document.getElementById("tip");
+const HEAVY = groups.length > 20000;
 const fill = (phrase, values) => phrase.replace(/{(\w+)}/g, (_, key) => values[key]);
 
 class MapView {
@@ -112,6 +113,18 @@ class MapView {
     drawPipe(sheet, pipe);
     if (this.view === data.views[0]) drawPointers(sheet, closeUp);
     drawFurniture({ ...sheet, taken: freshCells() }, gridMarks);
+    if (!HEAVY) return;
+    const picture = this.last?.picture ?? this.canvas.cloneNode();
+    picture.getContext("2d").drawImage(this.canvas, 0, 0);
+    this.last = { picture, box: [...this.unplace(0, HEIGHT), ...this.unplace(WIDTH, 0)] };
+  }
+
+  // Moves the last picture into place, which is quick however many lines it has.
+  sketch() {
+    const pen = this.canvas.getContext("2d");
+    pen.fillStyle = "#fff";
+    pen.fillRect(0, 0, WIDTH, HEIGHT);
+    pen.drawImage(this.last.picture, ...screenBox(this.place, this.last.box));
   }
 }
 
@@ -136,10 +149,9 @@ function groupLines(group) {
 
 const overview = new MapView(document.getElementById("overview"), data.views[0]);
 const closeUp = chooser && new MapView(document.getElementById("close-up"), data.views[chooser.value]);
-let waiting = false;
+let waiting;
 
 function redraw() {
-  waiting = false;
   document.getElementById("shown-year").textContent = data.years[slider.value];
   document.getElementById("year-line").textContent = data.captions[slider.value];
   slider.setAttribute("aria-valuetext", data.years[slider.value]);
@@ -149,8 +161,9 @@ function redraw() {
 
 function soon() {
   tip.hidden = true;
-  if (!waiting) requestAnimationFrame(redraw);
-  waiting = true;
+  (HEAVY ? clearTimeout : cancelAnimationFrame)(waiting);
+  waiting = HEAVY ? setTimeout(redraw, 200) : requestAnimationFrame(redraw);
+  if (HEAVY) [overview, closeUp].forEach(view => view?.sketch());
 }
 
 slider.addEventListener("input", () => {

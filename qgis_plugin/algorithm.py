@@ -2,59 +2,50 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+import json
+from contextlib import nullcontext
+from pathlib import Path
 from typing import Any
 
 from qgis import core
-from qgis.PyQt.QtCore import QThread
 
-from . import engine, layers
-from .inputs import GEOPACKAGE, Call, Input, Output
-
-
-@dataclass(frozen=True)
-class Tool:
-    """An engine command as a dialog. `numbers` are JSON keys to offer as outputs, with labels."""
-
-    command: str
-    title: str
-    group: str
-    help: str
-    inputs: Sequence[Input]
-    advanced: Sequence[Input] = ()
-    numbers: Mapping[str, str] = field(default_factory=dict)
+from . import engine, findings, holding, pipe
+from .dialogs import DELETE_OTHERS, LOAD, inputs_for
+from .inputs import Call, Output, Switch
+from .manual import Documented
+from .outcome import Outcome
+from .tools import Tool
+from .words import refusal, tr
 
 
-class EngineAlgorithm(core.QgsProcessingAlgorithm):
+class EngineAlgorithm(Documented):
     """Runs a `Tool`."""
 
     def __init__(self, tool: Tool) -> None:
         super().__init__()
         self._tool = tool
-        self._inputs = [*tool.inputs, *tool.advanced]
-        self._packages = [
-            i.name for i in self._inputs if isinstance(i, Output) and i.pattern == GEOPACKAGE
-        ]
-        self._call: Call | core.QgsProcessingException | None = None
-        self._to_load: list[str] = []
-        self._answer: dict[str, Any] = {}
+        self._inputs = inputs_for(tool.options())
+        endings = [list(item.option.suffixes) for item in self._inputs if isinstance(item, Output)]
+        if [] in endings:
+            self._inputs.append(Switch(DELETE_OTHERS, []))
+        if [".gpkg"] in endings or tool.command in ("predict", "demo"):
+            self._inputs.append(Switch(LOAD, []))
+        self._prepared: tuple[Call, Outcome] | core.QgsProcessingException | None = None
 
     def name(self) -> str:
         return self._tool.command.replace("-", "")
 
     def displayName(self) -> str:
-        return self._tool.title
+        return tr(self._tool.title)
 
     def group(self) -> str:
-        return self._tool.group
+        return tr(self._tool.group)
 
     def groupId(self) -> str:
         return self._tool.group.lower().replace(" ", "")
 
     def shortHelpString(self) -> str:
-        return self._tool.help
+        return tr(self._tool.help)
 
     def createInstance(self) -> EngineAlgorithm:
         return EngineAlgorithm(self._tool)
@@ -62,69 +53,80 @@ class EngineAlgorithm(core.QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: Any = None) -> None:
         for item in self._inputs:
             parameter = item.parameter()
-            if item in self._tool.advanced:
+            if not (item.option.common or item.option.required or isinstance(item, Output)):
                 parameter.setFlags(
                     parameter.flags() | core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
                 )
             self.addParameter(parameter)
-        if self._packages:
-            self.addParameter(
-                core.QgsProcessingParameterBoolean("LOAD", "Add the result to the project", True)
-            )
         for key, label in self._tool.numbers.items():
-            self.addOutput(core.QgsProcessingOutputNumber(key.upper(), label))
+            is_flag = key == "all_clear"
+            kind = core.QgsProcessingOutputBoolean if is_flag else core.QgsProcessingOutputNumber
+            self.addOutput(kind(key.upper(), tr(label)))
 
-    def prepareAlgorithm(
-        self, parameters: dict[str, Any], context: core.QgsProcessingContext, feedback: Any
-    ) -> bool:
-        """Read the dialog on the main thread, the only one that may touch the project's layers."""
-        self._call = call = Call(self, parameters, context)
+    def _read(self, parameters: dict[str, Any], context: Any) -> tuple[Call, Outcome]:
+        """Check the dialog, and turn it into a command. Nothing slow happens here."""
+        call = Call(self, parameters, context)
+        for message, names in self._tool.needs.items():
+            if not any(map(call.has, names.split())):
+                raise refusal(message)
+        for item in self._inputs:
+            if call.has(item.name) or item.name == "LANG":
+                item.apply(call)
+        if self.parameterDefinition("PIPE"):
+            pipe.describe(call)
+        outcome = Outcome(self._tool, call)
+        outcome.refuse_losses()
+        return call, outcome
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        usable, message = super().checkParameterValues(parameters, context)
         try:
-            for item in self._inputs:
-                value = parameters.get(item.name)
-                if not (value is None or value == core.NULL or value in ("", [])):
-                    item.apply(call)
-            for path in call.outputs.values():
-                layers.refuse_if_loaded(context.project(), path)
+            self._read(parameters, context)
         except core.QgsProcessingException as error:
-            self._call = error  # raised from here, QGIS would replace its message with its own
+            return False, str(error)
+        return usable, message
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        """Read the dialog on the main thread, the only one that may touch the project's layers."""
+        try:
+            self._prepared = self._read(parameters, context)
+        except core.QgsProcessingException as error:
+            self._prepared = error  # raised from here, QGIS would replace its message with its own
         return True
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: core.QgsProcessingContext, feedback: Any
     ) -> dict[str, Any]:
-        call = self._call
-        if not isinstance(call, Call):
-            raise call or core.QgsProcessingException("The algorithm was not prepared.")
+        if not isinstance(self._prepared, tuple):
+            raise self._prepared or core.QgsProcessingException("The algorithm was not prepared.")
+        call, outcome = self._prepared
         for export in call.exports:
             export(feedback)
         overwrite = ["--overwrite"] if call.outputs else []
         arguments = [self._tool.command, "--json", *overwrite, *call.flags, "--", *call.positional]
-        self._answer = engine.call(arguments, feedback, self._reword)
-        if self._packages and self.parameterAsBoolean(parameters, "LOAD", context):
-            self._to_load = [call.outputs[name] for name in self._packages if name in call.outputs]
-        return {**call.outputs, **{key.upper(): self._answer[key] for key in self._tool.numbers}}
+        variables = {
+            "GEORISK_LABELS": json.dumps(self._labels()),
+            "GEORISK_KEEP_OTHERS": "0" if call.is_ticked("DELETE_OTHERS") else "1",
+        }
+        held: list[Path] = outcome.targets if outcome.is_loaded else []
+        with holding.let_go(context.project(), held, feedback) if held else nullcontext():
+            outcome.answer = answer = engine.call(arguments, variables, feedback)
+        if sentences := outcome.sentences():
+            findings.log(feedback, sentences, outcome.is_alarming())
+        numbers = self._tool.headlines(answer)
+        return {**call.outputs, **{key.upper(): value for key, value in numbers.items()}}
 
-    def postProcessAlgorithm(
-        self, context: core.QgsProcessingContext, feedback: Any
-    ) -> dict[str, Any]:
-        project = context.project()
-        if project and self._to_load and QThread.currentThread() == project.thread():
-            for path in self._to_load:
-                layers.load_result(project, path)
-            if "peak_year" in self._answer:
-                years = self._answer["years"]
-                layers.step_through_years(years, self._answer["peak_year"] or years[0])
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        if isinstance(self._prepared, tuple):
+            self._prepared[1].show(context.project(), feedback)
         return {}
 
-    def _reword(self, message: str) -> str:
-        """Point from each flag in a message to its place in the dialog."""
-        mentioned = set(re.findall(r"--[a-z][a-z-]*", message))
-        places = [
-            f"{item.flag} is “{item.label}”{' (advanced)' if item in self._tool.advanced else ''}"
-            for item in self._inputs
-            if item.flag in mentioned
-        ]
-        if "--crs" in mentioned:
-            places.append("--crs is the layer's own system (Layer Properties > Source)")
-        return f"{message} In this dialog, {'; '.join(places)}." if places else message
+    def _labels(self) -> dict[str, str]:
+        """What the engine's messages call each option."""
+        labels = {name: tr(option.label) for name, option in self._tool.options().items()}
+        labels.update({i.name.lower(): i.label for i in self._inputs if i.option.kind != "files"})
+        return {
+            **labels,
+            "crs": tr("Layer Properties > Source > Coordinate Reference System"),
+            "panel_fields": tr("Panel field: {}", "…"),
+        }

@@ -5,19 +5,18 @@ from __future__ import annotations
 import configparser
 import json
 import os
-import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingFeedback
 
-from . import process
+from . import install, process
+from .words import refusal, tr
 
 SETTING = "GEORISK_PYTHON"
 
-_CLICK = "In the Processing toolbox, open georisk and run “Set up engine”."
 _START = ("-X", "utf8", "-P", "-m", "georisk")
 
 
@@ -35,16 +34,15 @@ def own_environment() -> Path:
 
 def own_python() -> Path:
     """Return that environment's interpreter."""
-    return own_environment() / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+    return install.python_in(own_environment())
 
 
 def chosen_python() -> tuple[Path, str] | None:
     """Return the interpreter that the user chose instead, and where they chose it."""
+    setting = ProcessingConfig.getSetting(SETTING)
     places = {
-        f"the environment variable {SETTING}": os.environ.get(SETTING),
-        "Settings > Options > Processing > Providers > georisk": ProcessingConfig.getSetting(
-            SETTING
-        ),
+        tr("the environment variable {}", SETTING): os.environ.get(SETTING),
+        tr("Settings > Options > Processing > Providers > georisk"): setting,
     }
     for place, value in places.items():
         if value and str(value).strip():
@@ -68,21 +66,18 @@ def _checked_python() -> Path:
     found, wanted = engine_version(python), plugin_version()
     if found == wanted:
         return python
-    problem = "The georisk engine is not installed"
+    problem = tr("The georisk engine is not installed")
     if found:
-        problem = f"This plugin needs the georisk engine {wanted}, but it is {found}"
+        problem = tr("This plugin needs the georisk engine {}, but it is {}", wanted, found)
     if place:
-        raise QgsProcessingException(
-            f"{problem} in {python}, which is set in {place}. Correct that, or "
-            f"clear it. Then: {_CLICK}"
-        )
-    raise QgsProcessingException(f"{problem}. {_CLICK}")
+        problem += tr(" in {}, which is set in {}. Correct that, or clear it", python, place)
+    raise refusal("{}. In the Processing toolbox, open georisk and run “Set up engine”.", problem)
 
 
 def call(
-    arguments: Sequence[str], feedback: QgsProcessingFeedback, reword: Callable[[str], str]
+    arguments: Sequence[str], variables: Mapping[str, str], feedback: QgsProcessingFeedback
 ) -> dict[str, Any]:
-    """Run a command whose arguments include ``--json``. `reword` names flags as the dialog does."""
+    """Run a command whose arguments include ``--json``, with more environment `variables`."""
     said: list[str] = []
 
     def on_line(line: str) -> None:
@@ -94,22 +89,21 @@ def call(
                 feedback.setProgressText(step)
             feedback.setProgress(int(percent))
         elif kind == "Warning":
-            feedback.pushWarning(reword(text))
+            feedback.pushWarning(text)
         else:
             said.append(line)
 
     steps: set[str] = set()
+    command: list[Any] = [_checked_python(), *_START, *arguments]
     code, answer = process.run(
-        [_checked_python(), *_START, *arguments], on_line, feedback.isCanceled, engine=True
+        command, on_line, feedback.isCanceled, engine=True, variables=variables
     )
     text = "\n".join(said)
     if code == 0:
         feedback.pushConsoleInfo(text)
         return json.loads(answer)
     if feedback.isCanceled():
-        raise QgsProcessingException("Cancelled. Any earlier output is untouched.")
+        raise refusal("Cancelled. Any earlier output is untouched.")
     if code == 2:
-        raise QgsProcessingException(reword(text.partition("Error: ")[2] or text))
-    raise QgsProcessingException(
-        f"The georisk engine stopped unexpectedly (code {code}).\n{text[-4000:]}"
-    )
+        raise QgsProcessingException(text.partition("Error: ")[2] or text)
+    raise refusal("The georisk engine stopped unexpectedly (code {}).\n{}", code, text[-4000:])

@@ -1,20 +1,18 @@
-"""The kinds of dialog input, each of which knows its widget and its command-line arguments."""
+"""The kinds of dialog input, each of which knows its widget, its checks and its arguments."""
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from qgis import core
-from qgis.core import QgsProcessing, QgsProcessingException
 
-from .layers import export, plain_file
-
-LINES = QgsProcessing.SourceType.TypeVectorLine
-POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
-ANY_TABLE = QgsProcessing.SourceType.TypeVector
+from .declared import Option
+from .findings import number
+from .words import refusal, tr
 
 
 @dataclass
@@ -30,9 +28,18 @@ class Call:
     #: Slow steps, left for the background thread.
     exports: list[Callable[[core.QgsProcessingFeedback], None]] = field(default_factory=list)
 
+    def has(self, name: str) -> bool:
+        """Say whether a parameter has a value."""
+        value = self.values.get(name)
+        return not (value is None or value == core.NULL or value in ("", []))
+
     def read(self, kind: str, name: str) -> Any:
         """Evaluate a parameter, such as with `kind` "String"."""
         return getattr(self.algorithm, f"parameterAs{kind}")(self.values, name, self.context)
+
+    def is_ticked(self, name: str) -> bool:
+        """Evaluate a tick box, which the dialog need not have."""
+        return bool(self.algorithm.parameterDefinition(name) and self.read("Boolean", name))
 
     def add(self, flag: str, value: object) -> None:
         """Add an option, or with no flag an argument. Neither can be taken for another option."""
@@ -43,191 +50,167 @@ class Call:
 
 
 class Input:
-    """Text. The flag is the name in lower case unless it is given; "" makes it an argument."""
+    """Text. Its id is the option's name in capitals; a `frame` such as "or {}" holds its label."""
 
-    def __init__(
-        self,
-        name: str,
-        label: str,
-        *,
-        flag: str | None = None,
-        required: bool = False,
-        default: Any = None,
-    ) -> None:
-        self.name, self.label, self.default = name, label, default
-        self.optional = not required and default is None
-        self.flag = "--" + name.lower().replace("_", "-") if flag is None else flag
+    def __init__(self, option: Option, name: str = "", frame: str = "{}") -> None:
+        self.option, self.name, self.frame = option, name or option.name.upper(), frame
+        self.optional = not option.required and option.default is None
+
+    @property
+    def label(self) -> str:
+        """The label, without its unit."""
+        return tr(self.frame, tr(self.option.label))
 
     def parameter(self) -> core.QgsProcessingParameterDefinition:
         """Describe the input to QGIS."""
-        return core.QgsProcessingParameterString(self.name, self.label, optional=self.optional)
+        unit = "" if self.option.unit.endswith("points") else self.option.unit
+        made = self.widget(f"{self.label}, {tr(unit)}" if unit else self.label)
+        made.setHelp(self.help())
+        return made
+
+    def help(self) -> str:
+        """The text of the tooltip."""
+        return tr(self.option.help)
+
+    def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
+        """Make the parameter of this kind."""
+        default = self.option.default
+        text = ",".join(default) if isinstance(default, list) else default
+        return core.QgsProcessingParameterString(self.name, label, text, optional=self.optional)
+
+    def value(self, call: Call) -> Any:
+        """Read and check a value that is set."""
+        text = call.read("String", self.name)
+        if self.option.kind == "years":
+            found = re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", text)
+            if not found or found[1] > (found[2] or found[1]):
+                raise refusal("“{}” is not a range of years. Write it like 2016-2063.", text)
+        return text
 
     def apply(self, call: Call) -> None:
-        """Add the arguments for a value that is set."""
-        call.add(self.flag, call.read("String", self.name))
+        """Add the arguments for a value that is set. Slow work goes into `call.exports`."""
+        call.add(self.option.flag, self.value(call))
 
 
 class Number(Input):
-    """A number. The engine checks its range."""
+    """A number. The box has no upper limit, at which it would drop a typed digit in silence."""
 
-    def __init__(self, name: str, label: str, *, whole: bool = False, **more: Any) -> None:
-        super().__init__(name, label, **more)
-        self.whole = whole
-
-    def parameter(self) -> core.QgsProcessingParameterDefinition:
-        kinds = core.QgsProcessingParameterNumber.Type
-        kind = kinds.Integer if self.whole else kinds.Double
+    def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
+        option, kinds = self.option, core.QgsProcessingParameterNumber.Type
+        kind = kinds.Integer if option.kind == "integer" else kinds.Double
         made = core.QgsProcessingParameterNumber(
-            self.name, self.label, kind, self.default, self.optional, minValue=0
+            self.name, label, kind, option.default, self.optional
         )
-        made.setMetadata({"widget_wrapper": {"decimals": 2}})
+        if math.isfinite(option.low):
+            made.setMinimum(min(option.low, 0))
+        decimals = 8 if option.high < 0.01 else 2 if option.unit in ("m", "mm") else 3
+        made.setMetadata({"widget_wrapper": {"decimals": decimals}})
         return made
 
-    def apply(self, call: Call) -> None:
-        call.add(self.flag, call.read("Int" if self.whole else "Double", self.name))
+    def _range(self) -> str:
+        option = self.option
+        low = tr("above {}") if option.above else tr("at least {}")
+        ends = ((low, option.low), (tr("at most {}"), option.high))
+        words = [text.format(number(end)) for text, end in ends if math.isfinite(end)]
+        return f"{tr(' and ').join(words)} {tr(option.unit)}".strip() if words else ""
+
+    def help(self) -> str:
+        return super().help() + (" " + tr("Range: {}.", self._range()) if self._range() else "")
+
+    def value(self, call: Call) -> Any:
+        option, given = self.option, call.read("Double", self.name)
+        if not option.low <= given <= option.high or (option.above and given == option.low):
+            raise refusal("“{}” must be {}, not {}.", self.label, self._range(), number(given))
+        return call.read("Int", self.name) if option.kind == "integer" else given
 
 
 class Choice(Input):
     """One of the engine's own words, so that saved models do not depend on their order."""
 
-    def __init__(self, name: str, label: str, options: Sequence[str], **more: Any) -> None:
-        super().__init__(name, label, **more)
-        self.options = list(options)
-
-    def parameter(self) -> core.QgsProcessingParameterDefinition:
+    def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
+        words = [str(word) for word in self.option.choices or self.option.examples]
         return core.QgsProcessingParameterEnum(
-            self.name, self.label, self.options, False, self.default, self.optional, True
+            self.name, label, words, False, self.option.default, self.optional, True
         )
 
 
 class Switch(Input):
     """A tick box that adds `flags`: by default, its own."""
 
-    def __init__(self, name: str, label: str, *flags: str) -> None:
-        super().__init__(name, label)
-        self.flags = flags or (self.flag,)
+    def __init__(self, option: Option, flags: Sequence[str] | None = None, **more: Any) -> None:
+        super().__init__(option, **more)
+        self.flags = [option.flag] if flags is None else flags
 
-    def parameter(self) -> core.QgsProcessingParameterDefinition:
-        return core.QgsProcessingParameterBoolean(self.name, self.label, False)
+    def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
+        return core.QgsProcessingParameterBoolean(self.name, label, bool(self.option.default))
 
     def apply(self, call: Call) -> None:
-        call.flags += self.flags if call.read("Boolean", self.name) else ()
+        call.flags += self.flags if call.is_ticked(self.name) else ()
+
+
+def crs_text(crs: core.QgsCoordinateReferenceSystem) -> str:
+    """Write a system as the engine reads it."""
+    return crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()
 
 
 class Crs(Input):
     """A coordinate system."""
 
-    def parameter(self) -> core.QgsProcessingParameterDefinition:
-        return core.QgsProcessingParameterCrs(self.name, self.label, optional=True)
+    def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
+        return core.QgsProcessingParameterCrs(self.name, label, optional=True)
 
     def apply(self, call: Call) -> None:
         if (crs := call.read("Crs", self.name)).isValid():
-            call.add(self.flag, crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt())
+            call.add(self.option.flag, crs_text(crs))
 
 
 class File(Input):
-    """A file matching `pattern`, or without one a folder."""
+    """A file, or a folder if the option has no endings. The ending "*" allows any file."""
 
-    def __init__(self, name: str, label: str, pattern: str = "", **more: Any) -> None:
-        super().__init__(name, label, **more)
-        self.pattern = pattern
-
-    def parameter(self) -> core.QgsProcessingParameterDefinition:
-        kinds = core.QgsProcessingParameterFile.Behavior
-        behaviour = kinds.File if self.pattern else kinds.Folder
+    def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
+        kinds, endings = core.QgsProcessingParameterFile.Behavior, self.option.suffixes
+        if not endings or "*" in endings:
+            kind = kinds.File if endings else kinds.Folder
+            return core.QgsProcessingParameterFile(self.name, label, kind, optional=self.optional)
+        # QGIS refuses what no filter matches, and minds the case. The engine judges by content.
+        patterns = " ".join(f"*{end} *{end.upper()}" for end in endings)
+        wanted = f"{', '.join(end[1:].upper() for end in endings)} ({patterns})"
+        filters = f"{wanted};;{tr('All files')} (*.*)"
         return core.QgsProcessingParameterFile(
-            self.name, self.label, behaviour, optional=self.optional, fileFilter=self.pattern
+            self.name, label, kinds.File, optional=self.optional, fileFilter=filters
         )
 
 
 class Field(Input):
-    """A field of the layer chosen in `parent`."""
+    """A field of the layer that the option names. `prefix` goes before the field's name."""
 
-    def __init__(self, name: str, label: str, parent: str = "PIPELINES", **more: Any) -> None:
-        super().__init__(name, label, **more)
-        self.parent = parent
+    def __init__(self, option: Option, prefix: str = "", **more: Any) -> None:
+        super().__init__(option, **more)
+        self.prefix = prefix
 
-    def parameter(self) -> core.QgsProcessingParameterDefinition:
+    def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
+        parent = self.option.of.upper()
         return core.QgsProcessingParameterField(
-            self.name, self.label, parentLayerParameterName=self.parent, optional=self.optional
+            self.name, label, parentLayerParameterName=parent, optional=self.optional
         )
 
-
-class Rasters(Input):
-    """Loaded raster layers, each standing for its whole file."""
-
-    def parameter(self) -> core.QgsProcessingParameterDefinition:
-        kind = QgsProcessing.SourceType.TypeRaster
-        return core.QgsProcessingParameterMultipleLayers(self.name, self.label, kind, optional=True)
-
-    def apply(self, call: Call) -> None:
-        for layer in call.read("LayerList", self.name):
-            if not Path(layer.source()).is_file():
-                raise QgsProcessingException(
-                    f"The raster {layer.name()} is not a whole file on disk. "
-                    "Choose its folder instead."
-                )
-            call.add("", layer.source())
-
-
-class Layer(Input):
-    """Features. The engine gets the layer's own file, or a copy of what QGIS shows of it."""
-
-    def __init__(
-        self, name: str, label: str, kind: Any, *, layer_flag: str = "--layer", **more: Any
-    ) -> None:
-        super().__init__(name, label, **more)
-        self.kind, self.layer_flag = kind, layer_flag
-
-    def parameter(self) -> core.QgsProcessingParameterDefinition:
-        return core.QgsProcessingParameterFeatureSource(
-            self.name, self.label, [self.kind], optional=self.optional
-        )
-
-    def apply(self, call: Call) -> None:
-        source = call.read("Source", self.name)
-        if source is None:
-            raise QgsProcessingException(call.algorithm.invalidSourceError(call.values, self.name))
-        own = plain_file(call.read("VectorLayer", self.name), source, call.values[self.name])
-        if own and (self.layer_flag or not own[1]):
-            call.add(self.flag, own[0])
-            if own[1]:
-                call.add(self.layer_flag, own[1])
-            return
-        copy = core.QgsProcessingUtils.generateTempFilename(f"{self.name.lower()}.gpkg")
-        call.exports.append(lambda feedback: export(source, copy, call.context, feedback))
-        call.add(self.flag, copy)
+    def value(self, call: Call) -> Any:
+        return self.prefix + super().value(call)
 
 
 class Output(Input):
-    """A file to write, matching `pattern`, or without one a folder."""
+    """A file to write, or a folder if the option has no endings."""
 
-    def __init__(
-        self, name: str, label: str, pattern: str = "", *, required: bool = True, **more: Any
-    ) -> None:
-        super().__init__(name, label, required=required, **more)
-        self.pattern = pattern
-
-    def parameter(self) -> core.QgsProcessingParameterDefinition:
+    def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
         options = {"optional": self.optional, "createByDefault": not self.optional}
-        if self.pattern:
-            return core.QgsProcessingParameterFileDestination(
-                self.name, self.label, self.pattern, **options
-            )
-        return core.QgsProcessingParameterFolderDestination(self.name, self.label, **options)
+        if not self.option.suffixes:
+            return core.QgsProcessingParameterFolderDestination(self.name, label, **options)
+        ending = self.option.suffixes[0]
+        kind = {".gpkg": "GeoPackage", ".html": "HTML files"}.get(ending, ending[1:].upper())
+        return core.QgsProcessingParameterFileDestination(
+            self.name, label, f"{kind} (*{ending})", **options
+        )
 
-    def apply(self, call: Call) -> None:
+    def value(self, call: Call) -> Any:
         call.outputs[self.name] = path = call.read("FileOutput", self.name)
-        call.add(self.flag, path)
-
-
-GEOPACKAGE = "GeoPackage (*.gpkg)"
-HTML = "HTML files (*.html)"
-TOML = "TOML files (*.toml)"
-TABLE = "Tables (*.csv *.xlsx *.txt)"
-
-ENCODING = Input("ENCODING", "Encoding of text that does not state it, such as cp852")
-DATE_ORDER = Choice(
-    "DATE_ORDER", "Order of day and month, where dates could be either", ["dmy", "mdy"]
-)
-ID_FIELD = Field("ID_FIELD", "Field that names each pipeline")
+        return path

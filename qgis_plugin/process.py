@@ -11,14 +11,15 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import QgsApplication
 
 _DROPPED = re.compile(
-    r"PYTHON.*|PROJ_(LIB|DATA)|GDAL_(DATA|DRIVER_PATH)|GEOTIFF_CSV|LD_(LIBRARY_PATH|PRELOAD)|DYLD_.*"
-    r"|QT_.*|MPLBACKEND|__PYVENV_LAUNCHER__"
+    r"PYTHON.*|PROJ_(LIB|DATA|AUX_DB)|GDAL_(DATA|DRIVER_PATH|PAM_PROXY_DIR)|GEOTIFF_CSV"
+    r"|LD_(LIBRARY_PATH|PRELOAD)|DYLD_.*|QT_.*|MPLBACKEND|__PYVENV_LAUNCHER__"
 )
 _SYSTEM_PREFIXES = (Path("/"), Path("/usr"), Path("/usr/local"))
 _GRACE_SECONDS = 10
@@ -48,19 +49,27 @@ def run(
     is_cancelled: Callable[[], bool],
     *,
     engine: bool = False,
+    variables: Mapping[str, str] | None = None,
+    libraries: Path | None = None,
 ) -> tuple[int, str]:
     """Run a program, passing on its lines as they come. Returns its exit code and its answer.
 
     The `engine` answers on stdout and talks on stderr, and is cancelled by the end of its input,
     which lets it remove its unfinished files. Other programs only talk, and are killed.
+    `variables` join the environment. On Windows, the folder `libraries` joins its PATH.
     """
+    environment = {**clean_environment(), "GEORISK_PARENT": "1", **(variables or {})}
+    if sys.platform == "win32":
+        # A Python that needs the C runtime finds it in the engine's Scripts: see install.py.
+        folder = libraries or Path(arguments[0]).parent
+        environment["PATH"] = f"{folder}{os.pathsep}{environment['PATH']}"
     with tempfile.TemporaryFile() as answer:
         child = subprocess.Popen(
             [str(argument) for argument in arguments],
             stdin=subprocess.PIPE if engine else subprocess.DEVNULL,
             stdout=answer if engine else subprocess.PIPE,
             stderr=subprocess.PIPE if engine else subprocess.STDOUT,
-            env={**clean_environment(), "GEORISK_PARENT": "1"},
+            env=environment,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             start_new_session=True,
         )
@@ -111,6 +120,8 @@ def _stop(child: subprocess.Popen[bytes]) -> None:
     if sys.platform == "win32":
         # /T, because a virtual environment's python.exe is only a launcher for the real one.
         command = ["taskkill", "/F", "/T", "/PID", str(child.pid)]
-        subprocess.run(command, capture_output=True, creationflags=subprocess.CREATE_NO_WINDOW)
+        with suppress(OSError):
+            subprocess.run(command, capture_output=True, creationflags=subprocess.CREATE_NO_WINDOW)
+        child.kill()  # where taskkill is missing or forbidden
     else:
         os.killpg(child.pid, signal.SIGKILL)

@@ -5,14 +5,16 @@ from __future__ import annotations
 from pathlib import Path
 
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
-from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider, QgsProject
 from qgis.PyQt.QtGui import QIcon
 
+from . import years
 from .algorithm import EngineAlgorithm
 from .engine import SETTING
-from .ground_tools import GROUND_TOOLS
-from .other_tools import OTHER_TOOLS
+from .keep import KeepResult
 from .setup_engine import SetUpEngine
+from .tools import TOOLS
+from .words import tr
 
 
 class Provider(QgsProcessingProvider):
@@ -29,7 +31,7 @@ class Provider(QgsProcessingProvider):
 
     def load(self) -> bool:
         ProcessingConfig.settingIcons[self.name()] = self.icon()
-        label = "Python with georisk installed (empty: the one from Set up engine)"
+        label = tr("Python with georisk installed (empty: the one from Set up engine)")
         ProcessingConfig.addSetting(Setting(self.name(), SETTING, label, ""))
         ProcessingConfig.readSettings()
         self.refreshAlgorithms()
@@ -40,7 +42,8 @@ class Provider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         self.addAlgorithm(SetUpEngine())
-        for tool in (*GROUND_TOOLS, *OTHER_TOOLS):
+        self.addAlgorithm(KeepResult())
+        for tool in TOOLS:
             self.addAlgorithm(EngineAlgorithm(tool))
 
 
@@ -49,6 +52,7 @@ class Plugin:
 
     def __init__(self) -> None:
         self._provider: Provider | None = None
+        self._watching = False
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -57,8 +61,15 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        QgsProject.instance().writeProject.connect(years.save)
+        QgsProject.instance().readProject.connect(years.restore)
+        self._watching = True
 
     def unload(self) -> None:
+        if self._watching:
+            QgsProject.instance().writeProject.disconnect(years.save)
+            QgsProject.instance().readProject.disconnect(years.restore)
+            self._watching = False
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
             self._provider = None

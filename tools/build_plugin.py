@@ -1,4 +1,6 @@
-"""Build the QGIS plugin's zip, with the engine's wheel inside.
+"""Build the QGIS plugin's zip, with the engine's wheel and the manual inside.
+
+Run it in a Python that has georisk's libraries:
 
 python tools/build_plugin.py [FOLDER]     (default: dist)
 """
@@ -16,6 +18,9 @@ PACKAGE = "georisk_qgis"
 
 def build(folder: Path) -> Path:
     """Write ``georisk_qgis-VERSION.zip`` into `folder`."""
+    sys.path.insert(0, str(ROOT))  # this file is also run as a script
+    from tools.build_manual import manual
+
     with tempfile.TemporaryDirectory() as scratch:
         offline = ["--no-build-isolation"] if find_spec("hatchling") else []
         pip = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", *offline]
@@ -30,6 +35,8 @@ def build(folder: Path) -> Path:
         with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
             for file in (*sorted(plugin.glob("*.*")), ROOT / "LICENSE", wheel):
                 archive.write(file, f"{PACKAGE}/{file.name}")
+            for name, content in manual(ROOT):
+                archive.writestr(f"{PACKAGE}/manual/{name}", content)
     return target
 
 

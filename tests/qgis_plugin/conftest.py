@@ -12,6 +12,8 @@ import pytest
 
 from tests.conftest import ROOT, require
 
+INSIDE = Path(__file__).with_name("inside")
+
 
 class Qgis:
     def __init__(self, home, archive):
@@ -47,18 +49,19 @@ class Qgis:
         values = [f"{key}={value}" for key, value in parameters.items()]
         return self._start([program, "run", algorithm, "--", *values], environment or {}, 500)
 
-    def desktop(self, scenario, folder):
-        """Run a function of scenarios.py in the QGIS application, and return what it found."""
+    def desktop(self, checks, folder, language="en", environment=None):
+        """Run functions of inside/ in the QGIS application, and return the failure of each."""
         program = shutil.which("qgis.bin") or "qgis"
-        script = Path(__file__).with_name("scenarios.py")
-        options = ["--nologo", "--noversioncheck", "--profiles-path", self.home, "--code", script]
-        screen = [require(shutil.which("xvfb-run"), "Xvfb"), "-a"]
-        settings = {"SCENARIO": scenario, "FOLDER": str(folder), "QT_QPA_PLATFORM": "xcb"}
-        done = self._start([*screen, program, *options], settings, 120)
-        assert (folder / "found.json").exists(), done.stderr
-        found = json.loads((folder / "found.json").read_text())
-        assert "traceback" not in found, found["traceback"]
-        return found
+        options = ["--nologo", "--noversioncheck", "--profiles-path", self.home, "--lang", language]
+        screen = [require(shutil.which("xvfb-run"), "Xvfb"), "-a", "-s", "-screen 0 1400x1000x24"]
+        settings = {"CHECKS": " ".join(checks), "FOLDER": str(folder), "INSIDE": str(INSIDE)}
+        settings |= {"QT_QPA_PLATFORM": "xcb", "DATA": str(ROOT / "data"), **(environment or {})}
+        done = self._start(
+            [*screen, program, *options, "--code", INSIDE / "run.py"], settings, 1500
+        )
+        answers = folder / "found.json"
+        found = json.loads(answers.read_text()) if answers.exists() else {}
+        return {check: found.get(check, f"QGIS stopped: {done.stderr}") for check in checks}
 
 
 @pytest.fixture(scope="session")
@@ -68,7 +71,12 @@ def plugin_zip(tmp_path_factory):
     return next(folder.glob("*.zip"))
 
 
-@pytest.fixture
-def qgis(request, tmp_path_factory):
+@pytest.fixture(scope="session")
+def new_qgis(request, tmp_path_factory):
     require(sys.platform == "linux" and shutil.which("qgis_process"), "QGIS for Linux")
-    return Qgis(tmp_path_factory.mktemp("qgis"), request.getfixturevalue("plugin_zip"))
+    return lambda: Qgis(tmp_path_factory.mktemp("qgis"), request.getfixturevalue("plugin_zip"))
+
+
+@pytest.fixture
+def qgis(new_qgis):
+    return new_qgis()

@@ -1,0 +1,114 @@
+"""Turning a command's declared options into the inputs of its dialog."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from . import inputs, pipe
+from .declared import COMMANDS, Option
+from .inputs import Choice, Field, File, Input, Switch
+from .layer_inputs import LAYER_TYPES, Layer, Layers, Rasters, Result
+from .words import language
+
+_KINDS: dict[str, type[Input]] = {
+    "number": inputs.Number,
+    "integer": inputs.Number,
+    "switch": Switch,
+    "crs": inputs.Crs,
+    "field": Field,
+    "file": File,
+    "output": inputs.Output,
+    "result": Result,
+}
+_LOCAL = Option(
+    "local",
+    "Coordinates are a local mine grid, in metres",
+    "Tick it if the layers and the grids share a grid that has no EPSG code.",
+)
+LOAD = Option(
+    "load",
+    "Add the result to the project",
+    "In batch mode, tick “Load layers on completion” too.",
+    default=True,
+    common=True,
+)
+DELETE_OTHERS = Option(
+    "delete_others",
+    "Delete other years that are in the folder",
+    "Without this, a run stops if it would delete an earlier run's files for other years or "
+    "quantities. Your own files are never deleted.",
+)
+_FIELDS = COMMANDS["predict"]["panel_fields"]
+_OF_PANELS = [
+    item
+    for item in COMMANDS["predict"].values()
+    if item.section == _FIELDS.section and item is not _FIELDS
+]
+#: What a panel must have. Where the panels are the main input, their pickers are in plain view.
+_NEEDED = ("depth", "thickness", "start", "end", "a", "tan_beta")
+
+
+def inputs_for(options: Mapping[str, Option]) -> list[Input]:
+    """Return the inputs. Pickers stand in for the options that name a layer or its system."""
+    layers = [name for name, item in options.items() if item.kind in LAYER_TYPES]
+    hidden = {"overwrite", "crs", "layer", *(f"{name}_layer" for name in layers)}
+    made: list[Input] = []
+    for name, option in options.items():
+        if name in layers:
+            own = options.get(f"{name}_layer") or (
+                options.get("layer") if name == layers[0] else None
+            )
+            # One flag serves both the network and the pipelines, which may differ in QGIS.
+            made.append(Layer(option, own.flag if own and name != "network" else ""))
+        elif name not in hidden:
+            made += _inputs(option, options)
+    if systems := [options[name].flag for name in ("crs", "strain_crs") if name in options]:
+        made.append(Switch(_LOCAL, [f"{flag}=local" for flag in systems]))
+    return made
+
+
+def _inputs(option: Option, options: Mapping[str, Option]) -> Iterator[Input]:
+    name = option.name
+    if name == "panel_fields":
+        yield from _pickers(option, options)
+    elif option in _OF_PANELS:
+        yield _KINDS.get(option.kind, Input)(option, frame="For panels that lack it: {}")
+    elif name == "strain":
+        folder = replace(option, help="A folder of yearly grids, or one file, or a pattern.")
+        yield File(folder, frame="{}: a folder")
+        loaded = replace(option, help="Rasters of this project, in the system that QGIS shows.")
+        yield Rasters(loaded, "RASTERS", "{}: loaded rasters")
+    elif option.kind == "files":
+        free, key = replace(option, required=False), name.upper()
+        yield Layers(free, f"{key}_LAYERS", "{}: loaded layers")
+        yield File(replace(free, suffixes=["*"]), frame="{}: a file")
+        yield File(replace(free, common=False), f"{key}_FOLDER", "{}: a folder")
+    elif option.kind == "model":
+        yield Choice(option)
+        yield File(replace(option, default=None), f"{name.upper()}_FILE", "{}: a file of your own")
+    elif name == "also":
+        for word in option.choices:
+            key = "TERRAIN_CATEGORY" if word == "category" else word.upper()
+            box = replace(option, label=key.lower().replace("_", " "), help="One more grid a year.")
+            yield Switch(box, [f"{option.flag}={word}"], name=key, frame="Also write: {}")
+    elif name == "lang":
+        yield Choice(replace(option, default=language()))
+    elif name == "pipe":
+        yield File(option)
+        yield from pipe.inputs()
+    elif (option.choices or option.examples) and not option.many:
+        yield Choice(option)
+    else:
+        yield _KINDS.get(option.kind, Input)(option)
+
+
+def _pickers(fields: Option, options: Mapping[str, Option]) -> Iterator[Input]:
+    """Offer each of the panels' parameters. A command that only draws them needs their dates."""
+    meaning = "The panels' field that holds it, if georisk does not know the field's name."
+    for item in (*_OF_PANELS, Option("name", "Name", "")):
+        if item.name in ("name", "start", "end") or item.name in options:
+            shown = item.name in _NEEDED and options["panels"].required
+            picker = replace(fields, label=item.label, help=meaning, of="panels", common=shown)
+            key = f"{item.name.upper()}_FIELD"
+            yield Field(picker, f"{item.name}=", name=key, frame="Panel field: {}")

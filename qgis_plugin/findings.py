@@ -1,0 +1,85 @@
+"""What a run found, in a few plain sentences at the end of the log and above the map."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis import core, utils
+from qgis.PyQt.QtWidgets import QPushButton
+
+from .words import language, tr
+
+
+def number(value: float) -> str:
+    """Write a number as the language does."""
+    text = f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return text.replace(".", ",") if language() == "pl" else text
+
+
+def span(years: Sequence[Any]) -> str:
+    """Write a range of years."""
+    return str(years[0]) if years[0] == years[-1] else f"{years[0]}–{years[-1]}"
+
+
+def of_assessment(found: Mapping[str, Any]) -> list[str]:
+    """Word an assessment. Only the engine gives an all-clear."""
+    said = []
+    if over := found["length_over_m"]:
+        when = span([found["first_year_over"], found["last_year_over"]])
+        said.append(tr("{} m of pipeline goes over the admissible risk in {}.", number(over), when))
+        said.append(tr("Hazard zones: {}.", found["zone_count"]))
+    if metres := found.get("length_beyond_admissible_m"):
+        said.append(tr("On {} m the ground strain is more than the pipe admits.", number(metres)))
+    if metres := found.get("length_overstressed_m"):
+        said.append(tr("On {} m the pipe is over its allowed stress.", number(metres)))
+    if found.get("all_clear"):
+        said.append(tr("Nothing goes over the admissible risk in {}.", span(found["years"])))
+    elif not said:
+        said.append(tr("This is not an all-clear: read the summary and the warnings in the log."))
+    if found["risk_max"] is not None:
+        peak = number(round(found["risk_max"], 1))
+        said.append(tr("The peak risk is {}, in {}.", peak, found["peak_year"]))
+    if metres := found["length_no_data_m"]:
+        said.append(tr("{} m has no strain data, and is grey on the map.", number(metres)))
+        said.append(tr("Its risk is unknown, not low."))
+        said.append(tr("The warnings in the log say why, and what to do."))
+    if metres := found["length_partial_data_m"]:
+        said.append(tr("On {} m the data is incomplete.", number(metres)))
+    return said
+
+
+def log(feedback: Any, sentences: Sequence[str], alarming: bool) -> None:
+    """End the log with the finding, set apart from the engine's grey summary."""
+    text = tr("FINDING: {}", " ".join(sentences))
+    feedback.pushInfo("")
+    if alarming:
+        feedback.pushWarning(text)
+    elif hasattr(feedback, "pushFormattedMessage"):
+        feedback.pushFormattedMessage(f"<b>{html.escape(text)}</b>", text)
+    else:
+        feedback.pushInfo(text)
+    feedback.pushInfo("")
+
+
+def announce(sentences: Sequence[str], alarming: bool, to_keep: Path | None) -> None:
+    """Show the finding above the map, with a button that keeps a temporary result."""
+    if not utils.iface or not (sentences or to_keep):
+        return
+    bar = utils.iface.messageBar()
+    for earlier in bar.items():
+        if earlier.title() == "georisk":
+            bar.popWidget(earlier)
+    message = bar.createMessage("georisk", html.escape(" ".join(sentences)))
+    if to_keep:
+        from processing import execAlgorithmDialog
+
+        button = QPushButton(tr("Keep this result…"), message)
+        button.clicked.connect(
+            lambda: execAlgorithmDialog("georisk:keep", {"RESULT": str(to_keep)})
+        )
+        message.layout().addWidget(button)
+    levels = core.Qgis.MessageLevel
+    bar.pushWidget(message, levels.Warning if alarming else levels.Info, 0)

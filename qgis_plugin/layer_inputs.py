@@ -1,0 +1,213 @@
+"""The dialog inputs that are layers of the project."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis import core, utils
+from qgis.PyQt.QtCore import QThread
+
+from . import packages
+from .declared import Option
+from .inputs import Call, Input, crs_text
+from .sources import export, file_of, plain_file
+from .words import refusal
+
+_TYPES = core.QgsProcessing.SourceType
+LAYER_TYPES = {
+    "lines": _TYPES.TypeVectorLine,
+    "polygons": _TYPES.TypeVectorPolygon,
+    "points": _TYPES.TypeVectorPoint,
+    "table": _TYPES.TypeVector,
+}
+# A result's lines, and any copy of them, have a field of each of these.
+_MARKS = ({"pipeline_id"}, {"segment_id", "zone_id"}, {"risk", "risk_max", "risk_max_a"})
+
+
+def _whole_file(raster: Any) -> str:
+    if not Path(raster.source()).is_file():
+        raise refusal(
+            "The raster {} is not a whole file on disk. Choose its folder instead.", raster.name()
+        )
+    return raster.source()
+
+
+def _is_corrected(raster: Any) -> bool:
+    return raster.crs().isValid() and raster.crs() != raster.dataProvider().crs()
+
+
+def _copied(call: Call, source: Any) -> str:
+    """Return the path of a copy, which is made later. The engine's messages use its name."""
+    name = re.sub(r"[^\w-]+", "_", source.sourceName())[:80] or "layer"
+    path = core.QgsProcessingUtils.generateTempFilename(f"{name}.gpkg")
+    call.exports.append(lambda feedback: export(source, path, call.context, feedback))
+    return path
+
+
+class Layers(Input):
+    """Loaded layers of any kind, each as a file."""
+
+    def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
+        return core.QgsProcessingParameterMultipleLayers(
+            self.name, label, _TYPES.TypeMapLayer, optional=True
+        )
+
+    def apply(self, call: Call) -> None:
+        for layer in call.read("LayerList", self.name):
+            if isinstance(layer, core.QgsVectorLayer):
+                source = core.QgsProcessingFeatureSource(layer, call.context)
+                own = plain_file(layer, source, None)
+                is_whole = own and (not own[1] or len(packages.layer_names(Path(own[0]))) == 1)
+                call.add(self.option.flag, own[0] if own and is_whole else _copied(call, source))
+                continue
+            call.add(self.option.flag, _whole_file(layer))
+            if _is_corrected(layer) and not call.is_ticked("LOCAL"):
+                raise refusal(
+                    "The raster {} has another coordinate system in QGIS than in its file. Export "
+                    "it with the right one (Export > Save As), and choose that file.",
+                    layer.name(),
+                )
+
+
+class Rasters(Input):
+    """Loaded strain rasters, each standing for its whole file, in the system that QGIS shows."""
+
+    def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
+        return core.QgsProcessingParameterMultipleLayers(
+            self.name, label, _TYPES.TypeRaster, optional=True
+        )
+
+    def apply(self, call: Call) -> None:
+        layers = call.read("LayerList", self.name)
+        call.positional += map(_whole_file, layers)
+        corrected = list(filter(_is_corrected, layers))
+        if corrected and not call.is_ticked("LOCAL"):
+            self._correct(call, corrected, len(corrected) == len(layers))
+
+    def _correct(self, call: Call, layers: list[Any], is_all: bool) -> None:
+        systems = {str(file_of(layer)): crs_text(layer.crs()) for layer in layers}
+        shared, name = set(systems.values()), layers[0].name()
+        if call.has("STRAIN_CRS") and (stated := call.read("Crs", "STRAIN_CRS")).isValid():
+            if shared != {crs_text(stated)}:
+                raise refusal(
+                    "A raster's coordinate system in QGIS is not the one chosen for the strain "
+                    "in this dialog. Correct the layer, or clear the choice."
+                )
+        elif is_all and len(shared) == 1 and not call.has("STRAIN"):
+            call.add("--strain-crs", *shared)
+        elif call.has("MANIFEST"):
+            raise refusal(
+                "The raster {} has another coordinate system in QGIS than in its file. Put it in "
+                "the manifest's column crs, and give the folder instead of the layers.",
+                name,
+            )
+        else:
+            path = Path(core.QgsProcessingUtils.generateTempFilename("systems.csv"))
+            with path.open("w", encoding="utf-8", newline="") as table:
+                csv.writer(table).writerows([("file", "crs"), *systems.items()])
+            call.add("--manifest", path)
+
+
+def _preselect(parameter: Any, wanted: Callable[[Any], bool], skip: int = 0) -> None:
+    """Open the dialog on the topmost wanted layer, or with `skip` on that of a later file."""
+    project = core.QgsProject.instance()
+    if QThread.currentThread() == project.thread():
+        layers = (node.layer() for node in project.layerTreeRoot().findLayers())
+        by_file: dict[Any, str] = {}
+        for layer in layers:
+            if isinstance(layer, core.QgsVectorLayer) and wanted(layer):
+                by_file.setdefault(file_of(layer) or layer.id(), layer.id())
+        if by_file:
+            parameter.setGuiDefaultValueOverride([*by_file.values()][: skip + 1][-1])
+
+
+def _is_scored(source: Any) -> bool:
+    return all(marks & set(source.fields().names()) for marks in _MARKS)
+
+
+class Layer(Input):
+    """Features. The engine gets the layer's own file, or a copy of what QGIS shows of it."""
+
+    def __init__(self, option: Option, layer_flag: str = "", **more: Any) -> None:
+        super().__init__(option, **more)
+        self.layer_flag = layer_flag
+
+    def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
+        made = core.QgsProcessingParameterFeatureSource(
+            self.name, label, [LAYER_TYPES[self.option.kind]], optional=self.optional
+        )
+        if self.option.kind == "lines" and not self.optional:
+            iface = utils.iface
+
+            def is_pipeline(layer: Any) -> bool:
+                is_line = layer.geometryType() == core.QgsWkbTypes.GeometryType.LineGeometry
+                return is_line and not _is_scored(layer) and not packages.kind_of(file_of(layer))
+
+            on_main = iface and QThread.currentThread() == iface.thread()
+            active = iface.activeLayer() if on_main else None
+            if not (isinstance(active, core.QgsVectorLayer) and is_pipeline(active)):
+                _preselect(made, is_pipeline)
+        return made
+
+    def apply(self, call: Call) -> None:
+        source, layer = call.read("Source", self.name), call.read("VectorLayer", self.name)
+        if source is None:
+            raise core.QgsProcessingException(
+                call.algorithm.invalidSourceError(call.values, self.name)
+            )
+        if self.option.name in ("pipelines", "network") and _is_scored(source):
+            raise refusal(
+                "“{}” is a result of georisk, not your pipelines. Under “{}”, choose the layer "
+                "that it was made from.",
+                source.sourceName(),
+                self.label,
+            )
+        own = plain_file(layer, source, call.values[self.name])
+        if own and (self.layer_flag or not own[1]):
+            call.add(self.option.flag, own[0])
+            if own[1]:
+                call.add(self.layer_flag, own[1])
+            return
+        call.add(self.option.flag, _copied(call, source))
+
+
+class Result(Input):
+    """A file that the engine wrote, given by its path or by any of its loaded layers."""
+
+    def __init__(
+        self, option: Option, accepts: Callable[[Any], Any] = packages.is_assessment, **more: Any
+    ) -> None:
+        super().__init__(option, **more)
+        self.accepts = accepts
+
+    def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
+        made = core.QgsProcessingParameterVectorLayer(
+            self.name, label, [_TYPES.TypeVector], optional=self.optional
+        )
+        if not self.optional:  # of two to compare, A is the earlier, which is lower in the legend
+            _preselect(made, lambda layer: self.accepts(file_of(layer)), int(self.name == "A"))
+        return made
+
+    def path(self, call: Call) -> Path:
+        """Return the file. One that is given by its path is not opened in QGIS."""
+        given = call.values.get(self.name)
+        if isinstance(given, str) and given.lower().endswith(".gpkg") and Path(given).is_file():
+            path, name = Path(given), given
+        else:
+            layer = call.read("VectorLayer", self.name)
+            path, name = (file_of(layer), layer.name()) if layer else (None, given)
+        if path is None or not self.accepts(path):
+            raise refusal(
+                "“{}” is not a result that this tool reads. Under “{}”, choose a layer or the "
+                "file that “Assess pipelines” made.",
+                name,
+                self.label,
+            )
+        return path
+
+    def value(self, call: Call) -> Any:
+        return self.path(call)

@@ -1,0 +1,121 @@
+"""What a run writes: guarding what is there already, and showing what is new."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis import core
+from qgis.PyQt.QtCore import QThread
+from qgis.PyQt.QtWidgets import QApplication, QCheckBox
+
+from . import findings, grids, holding, loading, packages, years
+from .inputs import Call
+from .tools import Tool
+from .words import refusal, tr
+
+_DEMO = ("risk.gpkg", "synthetic_route.geojson", "synthetic_panels.geojson", "strain")
+
+
+class Outcome:
+    """The files of one run, and the engine's `answer` once it has ended."""
+
+    def __init__(self, tool: Tool, call: Call) -> None:
+        self._tool, self._load = tool, call.is_ticked("LOAD")
+        self._algorithm, self._subject = call.algorithm.id(), _subject(tool, call)
+        self._project = call.context.project()
+        self.answer: dict[str, Any] = {}
+        #: The files and folders that are written.
+        self.targets = [Path(path) for path in call.outputs.values()]
+        if self.targets and tool.command == "demo":
+            self.targets = [self.targets[0] / name for name in _DEMO]
+        elif self.targets and tool.command == "maps":
+            self.targets.append(self.targets[0] / "risk_years.gpkg")
+        self._packages = [path for path in self.targets if path.suffix.lower() == ".gpkg"]
+        self.is_loaded = bool(holding.layers_of(self._project, self.targets))
+
+    def refuse_losses(self) -> None:
+        """Stop a run that would destroy something of the user's."""
+        for path in self._packages:
+            packages.refuse_foreign(path)
+        holding.refuse_edited(holding.layers_of(self._project, self.targets))
+        if self._tool.command == "demo" and self.targets and not self.targets[1].exists():
+            folder = self.targets[0].parent
+            if any((folder / name).exists() for name in (*_DEMO, "report.html")):
+                raise refusal("{} holds work that the demo would replace. Choose another.", folder)
+
+    def _assessment(self) -> dict[str, Any]:
+        return self.answer if self._tool.command == "assess" else self.answer.get("assessment", {})
+
+    def sentences(self) -> list[str]:
+        """Word the finding."""
+        if found := self._assessment():
+            return findings.of_assessment(found)
+        said = [
+            f"{tr(self._tool.numbers[key])}: {findings.number(value)}."
+            for key, value in self._tool.headlines(self.answer).items()
+            if value is not None
+        ]
+        if count := len(self.answer["warnings"]):
+            said.append(tr("Warnings in the log: {}.", count))
+        return said
+
+    def is_alarming(self) -> bool:
+        """Say whether an assessment gave no all-clear."""
+        return bool(self._assessment()) and not self._assessment().get("all_clear")
+
+    def show(self, project: core.QgsProject | None, feedback: Any) -> None:
+        """Load the result if that is asked for, or if an earlier one of its name is loaded."""
+        if not (project and self.answer and QThread.currentThread() == project.thread()):
+            return
+        command, found = self._tool.command, self._assessment()
+        outputs = self.targets if command in ("predict", "demo") else self._packages
+        earlier = loading.groups_of(project, holding.layers_of(project, outputs))
+        if not (outputs and (earlier or (self._load and self._batch_allows(feedback)))):
+            return
+        shown = found.get("years") or [int(epoch[:4]) for epoch in self.answer.get("epochs", ())]
+        subject = ", ".join([self._subject, *([findings.span(shown)] if shown else [])])
+        group = loading.emptied_group(project, outputs, subject)
+        for path in self._packages:
+            if path.is_file():
+                loading.add_package(project, group, path)
+        if command == "predict":
+            grids.add_grids(project, group, [Path(file) for file in self.answer["files"]])
+        elif command == "demo":
+            loading.add_demo_inputs(project, group, *self.targets[1:3])
+        if shown:
+            years.step_through(shown, found.get("peak_year") or shown[-1])
+        temporary = [path for path in self._packages if loading.is_temporary(path)]
+        findings.announce(self.sentences(), self.is_alarming(), next(iter(temporary), None))
+
+    def _batch_allows(self, feedback: Any) -> bool:
+        """Obey the batch dialog's own tick box, which QGIS does not pass on for files."""
+        if not isinstance(feedback, core.QgsProcessingMultiStepFeedback):
+            return True
+        for window in QApplication.topLevelWidgets():
+            box = window.findChild(QCheckBox, "checkLoadLayersOnCompletion")
+            is_batch = box and window.isVisible() and hasattr(window, "algorithm")
+            if is_batch and window.algorithm().id() == self._algorithm:
+                return box.isChecked()
+        return "Batch" not in type(feedback).__name__
+
+
+def _subject(tool: Tool, call: Call) -> str:
+    """Say what a result is of, for the name of its group."""
+
+    def named(name: str) -> str:
+        source = call.read("Source", name) if call.has(name) else None
+        return source.sourceName() if source else ""
+
+    if tool.command == "assess":
+        parts = [tr("risk of {}", named("PIPELINES"))]
+        if call.has("CATEGORY"):
+            parts.append(tr("category {}", call.read("String", "CATEGORY")))
+        elif call.has("RESISTANCE"):
+            parts.append(tr("{} points", findings.number(call.read("Double", "RESISTANCE"))))
+        return ", ".join(parts)
+    if tool.command == "predict":
+        return tr("prediction for {}", named("PANELS"))
+    if tool.command == "demo":
+        return tr("synthetic demo")
+    return ", ".join(filter(None, [tr(tool.title), named("PIPELINES") or named("PANELS")]))

@@ -1,0 +1,197 @@
+"""The dialogs: what each says of itself. Their inputs come from the engine's declarations."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from .declared import COMMANDS, Option
+
+GROUND, OTHER = "Ground movement", "Reliability and safety"
+_RESULT = {"kind": "result", "help": "Any layer of a loaded result, or its file."}
+_ALWAYS = {"required": True}
+_UNSET = {"default": None}
+
+
+@dataclass(frozen=True)
+class Tool:
+    """An engine command as a dialog."""
+
+    command: str
+    title: str
+    group: str
+    help: str
+    #: JSON keys to offer as outputs, with their labels.
+    numbers: Mapping[str, str] = field(default_factory=dict)
+    #: What differs from an option's declaration.
+    changes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    #: Sets of parameters of which one must be given, each after the words that say so.
+    needs: Mapping[str, str] = field(default_factory=dict)
+
+    def headlines(self, answer: Mapping[str, Any]) -> dict[str, Any]:
+        """Pick the `numbers` from the engine's answer. Those that it lacks are None."""
+        fitted = answer["parameters"] if self.command == "fit" else {}
+        found = {**answer, **{f"fitted_{name}": it["value"] for name, it in fitted.items()}}
+        return {key: found.get(key) for key in self.numbers}
+
+    def options(self) -> dict[str, Option]:
+        """Return the command's options as the dialog has them."""
+        declared = COMMANDS[self.command].items()
+        return {name: replace(item, **self.changes.get(name, {})) for name, item in declared}
+
+
+TOOLS = (
+    Tool(
+        "assess",
+        "Assess pipelines",
+        GROUND,
+        "Scores every segment of the pipelines for every year, and finds hazard zones and "
+        "compensators.\n"
+        "<b>Strain:</b> give a folder of yearly grids, loaded rasters, or mining panels.\n"
+        "<b>Resistance:</b> give a category (1 is the weakest), points (more is weaker), or a "
+        "field with points. The point method's four attributes are under Advanced.\n"
+        "<b>Pipe stress:</b> describe the pipe and its soil under Advanced, to check the wall and "
+        "the compensators too.\n"
+        "Step through the years with the Temporal Controller. Grey means no data, not low risk.",
+        {
+            "risk_max": "Peak risk",
+            "length_over_m": "Metres over the threshold",
+            "length_no_data_m": "Metres without data",
+            "length_beyond_admissible_m": "Metres beyond the admissible strain",
+            "utilisation_max": "Greatest share of the admissible strain",
+            "stress_ratio_max": "Greatest share of the allowed stress",
+            "stress_ratio_after": "That share with the proposed compensators",
+            "length_overstressed_m": "Metres over the allowed stress",
+            "all_clear": "All clear",
+        },
+        {"connections": {"kind": "number", "low": 0}},
+        {
+            "There is no strain to assess. Choose a folder of grids, loaded rasters, or mining "
+            "panels.": "STRAIN RASTERS PANELS MANIFEST",
+            "The pipe's resistance is missing, and there is no default pipe. Choose a resistance "
+            "category, or give points or a field with them.": "CATEGORY CATEGORY_FIELD RESISTANCE "
+            "RESISTANCE_FIELD MATERIAL MATERIAL_FIELD",
+        },
+    ),
+    Tool(
+        "predict",
+        "Predict strain from a mining plan",
+        GROUND,
+        "Computes Knothe grids of strain and subsidence, which “Assess pipelines” takes as they "
+        "are.\n"
+        "Each panel needs its <b>depth</b> and <b>thickness</b> (m), <b>start</b> and <b>end</b> "
+        "(years or dates), <b>a</b> and <b>tan_beta</b>. Pick their fields if they have other "
+        "names. Under Advanced are the optional fields, and values for panels that lack a field.",
+        {"strain_max": "Greatest tension, mm/m", "strain_min": "Greatest compression, mm/m"},
+    ),
+    Tool(
+        "fit",
+        "Fit the model to measurements",
+        GROUND,
+        "Fits Knothe's parameters of the panels to measured subsidence: levelling, GNSS, rasters "
+        "or EGMS files.\n"
+        "Give the fitted panels to “Predict strain from a mining plan” or “Assess pipelines”. "
+        "Read the fit's report first.\n"
+        "“Run the demo” writes an example: synthetic_levelling.csv.",
+        {
+            "fitted_a": "Fitted a",
+            "fitted_tan_beta": "Fitted tan β",
+            "fitted_offset": "Fitted offset, m",
+            "rms_mm": "Misfit (RMS), mm",
+            "strain_peak": "Greatest strain, mm/m",
+        },
+        needs={
+            "There are no measurements. Choose their layers, file or folder.": "MEASUREMENTS "
+            "MEASUREMENTS_LAYERS MEASUREMENTS_FOLDER"
+        },
+    ),
+    Tool(
+        "info",
+        "Check strain files",
+        GROUND,
+        "Lists, in the log, the year, component, unit and range that georisk finds in each strain "
+        "file. Check it before you trust a map.",
+        needs={"Choose a folder of grids, or loaded rasters.": "STRAIN RASTERS MANIFEST"},
+    ),
+    Tool(
+        "report",
+        "Write a report",
+        GROUND,
+        "Writes one HTML page for the pipeline's owner, which works offline. Open it from the "
+        "Results Viewer.",
+        changes={"result": _RESULT},
+    ),
+    Tool(
+        "maps",
+        "Draw yearly maps",
+        GROUND,
+        "Draws one risk map a year on one colour scale, as PNG files and as one PDF.",
+        changes={"result": _RESULT},
+    ),
+    Tool(
+        "compare",
+        "Compare two results",
+        GROUND,
+        "Shows what changes from result A to result B: another pipe, or another mining plan. Both "
+        "must come from the same pipelines and segment length.",
+        {
+            "length_newly_over_m": "Metres newly over",
+            "length_no_longer_over_m": "Metres no longer over",
+            "length_newly_overstressed_m": "Metres newly over the allowed stress",
+            "length_no_longer_overstressed_m": "Metres no longer over the allowed stress",
+            "length_unknown_m": "Metres where missing data leaves it open",
+        },
+        {"a": _RESULT, "b": _RESULT, "output": _ALWAYS},
+    ),
+    Tool(
+        "demo",
+        "Run the demo",
+        GROUND,
+        "Writes a synthetic pipeline, mining plan, strain grids, result and report into a folder, "
+        "with an example file for each of the other tools.",
+        changes={"folder": {"name": "output", **_UNSET, **_ALWAYS}},
+    ),
+    Tool(
+        "reliability",
+        "Stress reliability",
+        OTHER,
+        "Simulates the probability that the wall of a restrained pipe yields under pressure and "
+        "heat.\n“Run the demo” writes an example: reliability_dn1200.toml.",
+        {"pf": "Probability of first yield"},
+        {"output": _ALWAYS},
+    ),
+    Tool(
+        "failures",
+        "Failure statistics",
+        OTHER,
+        "Works out rates, seasons and forecasts from a log with one row for each failure: a table "
+        "or a point layer.\n"
+        "Give the network's length, or a layer or table of it for rates by group. With pipelines, "
+        "each line's expected failures are mapped.\n"
+        "“Run the demo” writes an example: synthetic_failures.csv.",
+        {"failures": "Failures", "rate_per_km_year": "Failures per km and year"},
+        {"output": _ALWAYS, "limit": _UNSET, "steps": _UNSET, "seed": _UNSET},
+        {"Give the length of the network, or choose its layer.": "LENGTH_KM NETWORK PIPELINES"},
+    ),
+    Tool(
+        "fault-tree",
+        "Fault tree",
+        OTHER,
+        "Finds the top probability, the minimal cut sets and the most important events of an "
+        "Open-PSA fault tree. Without a file it takes the built-in tree of a buried gas pipeline, "
+        "which has no probabilities until you give your own.",
+        {"probability": "Top probability", "cut_set_count": "Minimal cut sets"},
+        {"output": _ALWAYS},
+    ),
+    Tool(
+        "safety",
+        "Safety grade",
+        OTHER,
+        "Grades a pipeline from 1 (worst) to 5 by weighted factors. With a layer, each line is "
+        "graded from its fields, and from its risk result.\n"
+        "“Run the demo” writes an example: safety_example.toml.",
+        {"grade": "Grade"},
+        {"output": _ALWAYS, "risk": _RESULT},
+    ),
+)

@@ -1,0 +1,209 @@
+"""What the dialogs take, and what they refuse."""
+
+import json
+import os
+from pathlib import Path
+
+from describing import describe
+from qgis import core
+from qgis.PyQt.QtCore import QUrl
+from qgis.utils import iface
+from support import (
+    PROJECT,
+    REGISTRY,
+    Feedback,
+    assess,
+    at,
+    dialog,
+    error_of,
+    loaded,
+    objection,
+    run,
+    same,
+    says,
+    shown_value,
+    usual,
+)
+
+
+def released_ids_defaults_and_values_still_hold():
+    now = describe(REGISTRY.providerById("georisk"))
+    released = json.loads(Path(__file__).parent.with_name("released.json").read_text())
+    # Each of these takes all that the earlier kind took.
+    widened = {("file", "vector"), ("number", "string")}
+    for key, before in released.items():
+        same(now[key]["group"], before["group"])
+        assert before["outputs"].items() <= now[key]["outputs"].items(), key
+        for name, facts in before["parameters"].items():
+            found = dict(now[key]["parameters"][name])
+            if (facts["type"], found["type"]) in widened:
+                found["type"] = facts["type"]
+            if "values" in facts:
+                found["values"] = found["values"][: len(facts["values"])]
+            same((key, name, found), (key, name, facts))
+        for name, facts in now[key]["parameters"].items():
+            assert name in before["parameters"] or facts["optional"] or "default" in facts, name
+
+
+def every_declared_option_reaches_its_dialog():
+    from georisk_qgis import declared
+
+    for command, options in declared.COMMANDS.items():
+        algorithm = REGISTRY.algorithmById(f"georisk:{command.replace('-', '')}")
+        if command != "batch":
+            names = {parameter.name().lower() for parameter in algorithm.parameterDefinitions()}
+            absent = {name for name in options.keys() - names if not name.endswith("layer")}
+            assert absent <= {"overwrite", "crs", "panel_fields", "also", "folder"}, absent
+
+
+def every_parameter_has_help_and_help_opens_the_manual():
+    for algorithm in REGISTRY.providerById("georisk").algorithms():
+        same([p.name() for p in algorithm.parameterDefinitions() if not p.help()], [])
+        labels = [parameter.description() for parameter in algorithm.parameterDefinitions()]
+        same([label for label in labels if labels.count(label) > 1], [])
+        page = Path(QUrl(algorithm.helpUrl()).toLocalFile())
+        says(page.read_text("utf-8"), "<h1", "Set up engine")
+
+
+def searching_the_toolbox_finds_the_tools():
+    from qgis.gui import QgsProcessingToolboxProxyModel
+
+    model = QgsProcessingToolboxProxyModel()
+
+    def titles(*parent):
+        for row in range(model.rowCount(*parent)):
+            index = model.index(row, 0, *parent)
+            yield from (index.data(), *titles(index))
+
+    for word in ("subsidence", "Knothe", "osiadanie"):
+        model.setFilterString(word)
+        assert {"Assess pipelines", "Predict strain from a mining plan"} <= set(titles()), word
+
+
+def features_count_as_qgis_shows_them():
+    lines = loaded("lines.gpkg")
+    lines.selectByIds([2])
+    selected = core.QgsProcessingFeatureSourceDefinition(lines.id(), True)
+    same(assess(PIPELINES=selected)["LENGTH_OVER_M"], 50)
+    lines.setSubsetString("name = 'long'")
+    same(assess(PIPELINES=lines)["LENGTH_OVER_M"], 200)
+    lines.setSubsetString("")
+    memory = lines.materialize(core.QgsFeatureRequest())
+    for feature in lines.getFeatures():  # each fid twice, as after a merge
+        moved = feature.geometry()
+        moved.translate(0, 20)
+        feature.setGeometry(moved)
+        memory.dataProvider().addFeature(feature)
+    same(assess(PIPELINES=memory, CATEGORY=None, RESISTANCE_FIELD="points")["LENGTH_OVER_M"], 400)
+
+
+def a_rasters_system_is_the_one_set_in_qgis():
+    wrong, right = (
+        loaded(name, core.QgsRasterLayer) for name in ("wrong/s_2020.tif", "strain/s_2019.tif")
+    )
+    wrong.setCrs(right.crs())
+    for rasters in ([wrong], [right, wrong]):
+        same(assess(STRAIN=None, RASTERS=rasters)["LENGTH_OVER_M"], 250)
+    both = usual(STRAIN=None, RASTERS=[wrong], STRAIN_CRS="EPSG:2177")
+    says(objection("assess", **both), "not the one chosen")
+
+
+def a_result_is_not_taken_for_the_pipelines():
+    lines = loaded("lines.gpkg")
+    for table in ("risk_by_year", "segments", "hazard_zones"):
+        result = loaded(f"done.gpkg|layername={table}")
+        copy = result.materialize(core.QgsFeatureRequest())
+        for layer in (result, copy):
+            says(objection("assess", **usual(PIPELINES=layer)), "not your pipelines")
+    iface.setActiveLayer(result)
+    opened = dialog("assess")
+    assert shown_value(opened, "PIPELINES") in (lines.id(), lines.source())
+    opened.close()
+
+
+def endings_may_be_in_capitals():
+    for name in ("A.CSV", "a.Csv", "a.XLSX"):
+        Path(name).touch()
+        same(objection("faulttree", PROBABILITIES=at(name), OUTPUT=at("o.html")), None)
+
+
+def a_dialog_objects_at_once_in_its_own_words():
+    for values, words in (
+        ({"CATEGORY": None}, "resistance is missing"),
+        ({"STRAIN": None}, "no strain to assess"),
+        ({"THRESHOLD": 150}, "“Admissible risk” must be at least 0 and at most 100"),
+        ({"CATEGORY": None, "RESISTANCE": -1}, "“Resistance points” must be"),
+        ({"SEGMENT_LENGTH": 0}, "at least 0.1 m, not 0"),
+        ({"YEARS": "2021-2019"}, "not a range of years"),
+    ):
+        says(objection("assess", **usual(**values)), words)
+    says(objection("predict", PANELS=at("panels.gpkg"), TAN_BETA=0), "above 0")
+    same(objection("assess", **usual()), None)
+
+
+def the_engine_speaks_in_labels_and_reports_progress():
+    error = error_of(assess, RESISTANCE=10)
+    says(error, "“Resistance category”", "“Resistance points”")
+    assert "--" not in error, error
+    feedback = Feedback()
+    assess(feedback, YEARS="2019-2022")
+    says(" ".join(feedback.warnings), "2022")
+    assert 100 in feedback.steps and len(set(feedback.steps)) > 2, feedback.steps
+
+
+def panel_fields_have_pickers():
+    values = {"PANELS": at("named.gpkg"), "YEARS": "2019", "CELL": 20, "LOAD": False}
+    picked = run("predict", DEPTH_FIELD="ile w dół", THICKNESS_FIELD="x2", **values)
+    # Far from the ends of a wide panel the peak would be 1.52 b a g / r = 2.92 mm/m.
+    assert 2.5 < picked["STRAIN_MAX"] < 3, picked
+    found = assess(
+        STRAIN=None, DEPTH_FIELD="ile w dół", THICKNESS_FIELD="x2", PANELS=values["PANELS"]
+    )
+    assert found["RISK_MAX"] > 10, found
+
+
+def the_side_analyses_run_and_load():
+    from support import colours
+
+    data = Path(os.environ["DATA"])
+    log = core.QgsVectorLayer(str(data / "synthetic_failures.csv"), "log")
+    lines = {"PIPELINES": at("lines.gpkg"), "GPKG": "TEMPORARY_OUTPUT"}
+    found = [
+        run("failures", LOG=log, DATE_COLUMN="date", **lines),
+        run("faulttree"),
+        run("safety", CASE=str(data / "safety_example.toml"), **lines),
+        run("reliability", CASE=str(data / "reliability_dn1200.toml"), SAMPLES=1000),
+    ]
+    assert all(Path(result["OUTPUT"]).stat().st_size > 5000 for result in found)
+    same(found[0]["FAILURES"], log.featureCount())
+    same((found[1]["CUT_SET_COUNT"], found[2]["GRADE"]), (125, 3))
+    layers = {layer.name(): layer for layer in PROJECT.mapLayers().values()}
+    same(sorted(layers), ["expected_failures", "safety"])
+    assert all(it.renderer().type() == "RuleRenderer" and colours(it) for it in layers.values())
+    from georisk_qgis.packages import refuse_foreign
+
+    for result in found[0], found[2]:
+        refuse_foreign(Path(result["GPKG"]))
+
+
+def a_pipe_is_described_in_the_dialog_with_compensators_from_a_layer():
+    steel = {"PIPE_WALL_MM": 5, "PIPE_YOUNG_MODULUS_MPA": 200_000, "PIPE_ALLOWED_STRESS_MPA": 300}
+    pipe = {**steel, "PIPE_DIAMETER_MM_FIELD": "średnica", "PIPE_FRICTION_KN_M": 10}
+    lines = {"PIPELINES": at("pipe.gpkg"), "YEARS": "2020"}
+    points = core.QgsVectorLayer("Point?crs=EPSG:2180", "kompensatory", "memory")
+    middle = core.QgsFeature()
+    middle.setGeometry(core.QgsGeometry.fromWkt("POINT (500150 300050)"))
+    points.dataProvider().addFeature(middle)
+    Path("pipe.toml").write_text(
+        "format_version = 1\ndiameter_mm = 205\nwall_mm = 5\nyoung_modulus_mpa = 200000\n"
+        "allowed_stress_mpa = 300\n[soil]\nfriction_kn_m = 10\n"
+    )
+    typed, filed = assess(**pipe, **lines), assess(PIPE=at("pipe.toml"), **lines)
+    same(typed["STRESS_RATIO_MAX"], filed["STRESS_RATIO_MAX"])
+    assert typed["LENGTH_OVERSTRESSED_M"] > 0, typed
+    relieved = assess(COMPENSATORS=points, LOAD=True, **pipe, **lines)
+    assert relieved["STRESS_RATIO_MAX"] < typed["STRESS_RATIO_MAX"], relieved
+    same(objection("assess", **usual(OUTPUT=relieved["OUTPUT"])), None)
+    says(objection("assess", **usual(**steel)), "also give: outer diameter, depth to the axis")
+    says(objection("assess", **usual(PIPE=at("pipe.toml"), **steel)), "Keep only one")
+    says(objection("assess", **usual(PIPE_DIAMETER_MM=200, **pipe, **lines)), "not both")

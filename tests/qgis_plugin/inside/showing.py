@@ -1,0 +1,146 @@
+"""What appears in the project and in the log."""
+
+from pathlib import Path
+
+from qgis import core
+from qgis.PyQt.QtWidgets import QApplication
+from qgis.utils import iface, loadPlugin, startPlugin, unloadPlugin
+from support import (
+    PROJECT,
+    REGISTRY,
+    Feedback,
+    assess,
+    at,
+    colours,
+    controller,
+    dialog,
+    frames,
+    groups,
+    layer_of,
+    loaded,
+    objection,
+    press_run,
+    run,
+    same,
+    says,
+    shown_value,
+    usual,
+)
+
+YELLOW, ORANGE, GREY = "#f6d746", "#f3871e", "#9a9a9a"
+
+
+def a_result_loads_at_its_worst_year_and_a_project_reopens_on_its_year():
+    log = press_run(dialog("assess", **usual(OUTPUT=at("risk.gpkg"))))
+    (finding,) = [row for row in log.splitlines() if row.startswith("FINDING")]
+    says(finding, "250 m of pipeline goes over the admissible risk in 2020", "200 m has no strain")
+    assert "dips" not in log, log
+    says(iface.messageBar().currentItem().text(), "250 m of pipeline")
+    (group,) = groups()
+    same(group.name(), "georisk: risk of lines, category 2, 2019–2021 (risk.gpkg)")
+    same(
+        [node.name() for node in group.children()],
+        ["risk_by_year", "compensators", "hazard_zones", "segments"],
+    )
+    years = frames()
+    same([frame.begin().date().year() for frame in years], [2019, 2020, 2021])
+    same(controller().currentFrameNumber(), 1)
+
+    controller().setCurrentFrameNumber(2)
+    assert PROJECT.write(at("project.qgz"))
+    PROJECT.clear()
+    controller().setCurrentFrameNumber(0)
+    assert PROJECT.read(at("project.qgz"))
+    QApplication.processEvents()
+    same(iface.mapCanvas().temporalRange(), years[2])
+    same(frames(), years)
+
+    PROJECT.clear()
+    unloadPlugin("georisk_qgis")
+    try:
+        assert not REGISTRY.providerById("georisk")
+        layer = iface.addVectorLayer(at("risk.gpkg") + "|layername=risk_by_year", "risk", "ogr")
+        drawn = [{YELLOW, ORANGE, GREY} & set(colours(layer, frame)) for frame in years]
+        same(drawn, [{GREY, YELLOW}, {GREY, ORANGE}, {GREY, ORANGE}])
+    finally:
+        loadPlugin("georisk_qgis")
+        startPlugin("georisk_qgis")
+
+
+def only_the_engine_gives_an_all_clear():
+    feedback = Feedback()
+    found = assess(feedback, YEARS="2019")  # no strain, but one line is off the grids
+    same((found["LENGTH_OVER_M"], found["ALL_CLEAR"]), (0, False))
+    says(feedback.warnings[-1], "FINDING: This is not an all-clear")
+
+
+def report_maps_and_compare_take_a_loaded_result():
+    lines, earlier = loaded("lines.gpkg"), loaded("done.gpkg|layername=segments")
+    assess(CATEGORY="3", LOAD=True)
+    later = layer_of(groups()[0], "risk_by_year")
+    iface.setActiveLayer(lines)
+    opened = dialog("compare")
+    chosen = {name: shown_value(opened, name) for name in "AB"}
+    opened.close()
+    same(run("compare", **chosen)["LENGTH_NO_LONGER_OVER_M"], 250)
+    assert colours(layer_of(groups()[0], "difference"))
+    mine = loaded("named.gpkg").materialize(core.QgsFeatureRequest())
+    under = [mine, loaded("strain/s_2020.tif", core.QgsRasterLayer)]
+    mine.setName("my_shafts")
+    page = Path(run("report", RESULT=later, BACKGROUND_LAYERS=under)["OUTPUT"])
+    says(page.read_text("utf-8"), 'lang="en"', "my_shafts", "s_2020")
+    maps = Path(run("maps", RESULT=earlier.id(), YEARS="2020", PANELS=at("panels.gpkg"))["OUTPUT"])
+    assert {"risk_2020.png", "risk_maps.pdf"} <= {file.name for file in maps.iterdir()}
+    says(objection("report", RESULT=lines, OUTPUT=at("o.html")), "“lines” is not a result")
+    same(objection("report", RESULT=at("v1.gpkg"), OUTPUT=at("o.html")), None)
+
+
+def predict_loads_styled_grids_and_assess_explains_its_grey():
+    values = {"PANELS": at("panels.gpkg"), "YEARS": "2018-2019", "CELL": 25, "SUBSIDENCE": True}
+    folder = run("predict", **values)["OUTPUT"]
+    (group,) = groups()
+    same(group.name(), "georisk: prediction for panels, 2018–2019 (temporary)")
+    (sunk,) = PROJECT.mapLayersByName("subsidence_2019")
+    assert group.findLayer(sunk).isVisible() and sunk.renderer().type() == "singlebandpseudocolor"
+    shown = [sunk.temporalProperties().isVisibleInTemporalRange(frame) for frame in frames()]
+    assert shown == [False, True] and colours(sunk), shown
+    feedback = Feedback()
+    found = assess(feedback, PIPELINES=at("far.gpkg"), STRAIN=folder)
+    assert found["LENGTH_NO_DATA_M"] > 0
+    says(" ".join(feedback.warnings[:-1]), "“Ground beyond the grids” = zero")
+    says(feedback.warnings[-1], "grey on the map")
+
+
+def batch_mode_loads_only_if_asked():
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    for asked in (False, True):
+        batch = BatchAlgorithmDialog(REGISTRY.createAlgorithmById("georisk:assess"))
+        panel = batch.mainWidget()
+        values = usual(OUTPUT=at(f"{asked}.gpkg"), LOAD=True)
+        panel.parametersForRow = lambda *_, values=values, **__: (values, True)
+        panel.checkLoadLayersOnCompletion.setChecked(asked)
+        batch.show()
+        batch.runAlgorithm()
+        while (
+            not batch.btnRunSingle.isEnabled()
+            or core.QgsApplication.taskManager().countActiveTasks()
+        ):
+            QApplication.processEvents()
+        batch.close()
+        same((Path(values["OUTPUT"]).exists(), len(groups())), (True, int(asked)))
+
+
+def the_demo_loads_and_its_levelling_is_fitted():
+    run("demo", OUTPUT=at("demo"))
+    (group,) = groups()
+    says(group.name(), "synthetic demo")
+    assert colours(layer_of(group, "risk_by_year")) and len(frames()) == 48
+    (panels,) = PROJECT.mapLayersByName("synthetic panels")
+    says(objection("fit", PANELS=panels, OUTPUT=at("fit.gpkg")), "no measurements")
+    book = loaded("demo/synthetic_levelling.csv")
+    found = run("fit", PANELS=panels, MEASUREMENTS_LAYERS=[book], OUTPUT=at("fit.gpkg"))
+    fitted = layer_of(groups()[0], "panels")
+    assert abs(next(fitted.getFeatures())["a"] - found["FITTED_A"]) < 1e-3, found
+    assert found["RMS_MM"] > 0 and colours(layer_of(groups()[0], "residuals"))
+    same(objection("fit", PANELS=panels, MEASUREMENTS=book.source(), OUTPUT=at("fit.gpkg")), None)

@@ -108,7 +108,7 @@ def tabulate(limits: Limits, places: Places) -> Tables:
         progress("Placing compensators", low, len(places.position))
         high = min(low + _PLACES_AT_ONCE, len(places.position))
         around = places.position[[low, high - 1]] + np.array([-1, 1]) * LONGEST * places.reach
-        steps = _telling_steps(limits.track, around)
+        steps = _telling_steps(limits.track, around.clip(*places.position[[0, -1]]))
         own = np.flatnonzero((home >= low) & (home < high))
         load[own], start_slip, end_slip = _estimate(limits, places, first[own], last[own], steps)
         slip = np.maximum(np.abs(start_slip), np.abs(end_slip)).max(axis=0)

@@ -9,7 +9,7 @@ from georisk._fit.measurements import Group, Measurements
 from georisk._fit.model import Model
 from georisk._fit.peak import final_subsidence, lattice
 from georisk._fit.solve import SAMPLE, robust_factor, starting_points
-from georisk._result import counted
+from georisk._result import counted, number
 from georisk.errors import InputError
 
 _SPARE = 3  # measurements beyond the parameters, without which noise cannot be judged
@@ -30,8 +30,8 @@ def checked(model: Model) -> Model:
     panels = [*model.ground.fitted(model.ground.usual), *model.ground.others]
     deepest = float(final_subsidence(panels, lattice(panels)).max())
     values = sample.data.median_centred(sample.data.readings.value)
-    for number, group in enumerate(model.data.groups):
-        own = sample.data.group == number
+    for index, group in enumerate(model.data.groups):
+        own = sample.data.group == index
         _check_sign_and_unit(group, values[own], [shape[own] for shape in shapes], deepest)
     return model
 
@@ -67,8 +67,8 @@ def _with_totals(model: Model) -> Model:
     sample = model.take(data.sample(SAMPLE))
     whole = sample(model.ground.usual)
     change, floating = sample.data.from_first(whole), data.series.floating.copy()
-    for number, group in enumerate(data.groups):
-        own = (sample.data.group == number) & sample.data.floating
+    for index, group in enumerate(data.groups):
+        own = (sample.data.group == index) & sample.data.floating
         if group.zero != "unsaid" or not own.any():
             continue
         values = sample.data.readings.value
@@ -77,7 +77,7 @@ def _with_totals(model: Model) -> Model:
             for part in (change, whole, sample.data.from_first(values), values)
         ]
         if sizes[0] < 0.02 * sizes[1] and sizes[2] < 0.3 * sizes[3]:
-            floating[data.series.group == number] = False
+            floating[data.series.group == index] = False
             warn(
                 f"{group.source} begins after the ground has settled, so its values are taken as "
                 "totals since before mining. If they count from a later survey, give its date in "
@@ -163,7 +163,7 @@ def _check_sign_and_unit(
         problems.append(f"The sign looks reversed: the ground {what}.")
     if (alike and abs(factor) < _TOO_SMALL) or unmoved:
         problems.append(
-            f"The unit looks wrong: movement reaches only {greatest:.3g} mm where about "
+            f"The unit looks wrong: movement reaches only {number(greatest)} mm where about "
             f"{np.abs(shape).max():,.0f} mm is expected, as if metres were read as mm."
         )
     elif greatest > 3 * deepest and (alike or np.median(np.abs(values)) > deepest):

@@ -9,6 +9,7 @@ from georisk._feedback import listing, option, warn
 from georisk._fit.checks import has_horizontal
 from georisk._fit.outcome import Outcome
 from georisk._fit.peak import final_subsidence, lattice
+from georisk._result import number
 
 _POOR = 0.08  # RMS where the ground moves, over the greatest movement
 _MANY_BLUNDERS = 0.15
@@ -60,8 +61,8 @@ def warn_of_bounds(outcome: Outcome) -> None:
     low, high = outcome.intervals.strain_interval
     if high > 3 * low:
         warn(
-            f"The measurements hardly fix the peak strain: it may be {low:.2g} to {high:.2g} mm/m. "
-            "Add points across a panel's edge, or fit fewer parameters."
+            f"The measurements hardly fix the peak strain: it may be {number(low, 2)} to "
+            f"{number(high, 2)} mm/m. Add points across a panel's edge, or fit fewer parameters."
         )
 
 
@@ -95,8 +96,8 @@ def poor_fit(outcome: Outcome) -> bool:
     if "offset" not in outcome.values:
         causes += f". An edge offset may be missing: add offset to {option('free')}"
     poor, groups = False, data.group
-    for number, group in enumerate(data.groups):
-        own = groups == number
+    for index, group in enumerate(data.groups):
+        own = groups == index
         greatest = size[own].max()
         moving = own & kept & (size >= 0.1 * greatest)
         rms = np.sqrt(np.mean(residuals[moving] ** 2)) if moving.any() else 0

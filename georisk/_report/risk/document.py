@@ -31,7 +31,7 @@ def write_report(scene: Scene, path: Path) -> None:
         "risk.html",
         lang=words.lang,
         t=words,
-        finding=finding(scene, engine),
+        finding=finding(scene, digest, engine),
         warnings=result.fact("warnings"),
         map=map_data(scene, digest),
         system=scene.frame.name,
@@ -73,5 +73,6 @@ def _pipe(scene: Scene, digest: Digest) -> dict[str, Any]:
     profiles = [Profile(scene, part_with_data(scene, route)) for route in worst]
     return {
         "profiles": [_titled(scene, p, pipe_profile(scene, table, p)) for p in profiles],
+        "from_snapshots": scene.result.fact("summary")["pipe"]["from_snapshots"],
         "friction": tables.friction_table(scene),
     }

@@ -8,14 +8,12 @@ import numpy as np
 from georisk._feedback import listing
 from georisk._fuzzy.inference import Engine
 from georisk._mitigation.remedy import cannot_go_over
+from georisk._report.risk.digest import Digest
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.words import Words
 from georisk._result import span
 
-_PIPE_CAVEATS = (
-    *("pressure", "no_placement", "missing_strain", "ends_in_moving_ground"),
-    *("earlier_overstress", "elastic"),
-)
+_PIPE_CAVEATS = ("pressure", "no_placement", "missing_strain", "ends_in_moving_ground", "elastic")
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,7 @@ class Finding:
     caveats: list[str]
 
 
-def finding(scene: Scene, engine: Engine) -> Finding:
+def finding(scene: Scene, digest: Digest, engine: Engine) -> Finding:
     """Say what was found. Every limit that is passed comes before any that is kept."""
     result, words = scene.result, scene.words
     summary = result.fact("summary")
@@ -51,13 +49,17 @@ def finding(scene: Scene, engine: Engine) -> Finding:
             return Finding("clear", kept, details, caveats)
         return Finding("open", [kept[0], words("not_all_clear")], kept[1:] + details, caveats)
     last = result.year_totals().iloc[-1]
-    for key, length in (
-        ("still_over", last.length_over_m),
-        ("still_beyond", last.length_beyond_admissible_m),
-    ):
-        if length:
-            alarms.append(words(key, length=words.distance(length), year=result.years[-1]))
-            break
+    lasting = {
+        "still_over": last.length_over_m,
+        "still_beyond": 0 if last.length_over_m else last.length_beyond_admissible_m,
+        "stress_still_over": digest.overstressed[result.years[-1]],
+    }
+    if still := [
+        words(key, length=words.distance(length), year=result.years[-1])
+        for key, length in lasting.items()
+        if length
+    ]:
+        alarms.append(" ".join(still))
     return Finding("bad", alarms, [" ".join(kept)] * bool(kept) + details, caveats)
 
 
@@ -167,8 +169,7 @@ def _caveats(scene: Scene, engine: Engine) -> list[str]:
 def _pipe_caveats(summary: dict[str, Any], words: Words) -> list[str]:
     if not (pipe := summary.get("pipe")):
         return []
-    codes = [code for code in _PIPE_CAVEATS if code in pipe["caveats"]]
-    notes = [words(f"pipe_{code}") for code in codes if code != "earlier_overstress"]
+    notes = [words(f"pipe_{code}") for code in _PIPE_CAVEATS if code in pipe["caveats"]]
     others = [pipe[f"stress_ratio_after_{times}_friction"] or 0 for times in ("half", "double")]
     if max(others) > 1 >= (summary["stress_ratio_after"] or 0):
         notes.append(words("friction_matters", ratio=words.ratio(max(others))))

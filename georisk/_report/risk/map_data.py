@@ -21,7 +21,7 @@ from georisk._report.risk.digest import CANVAS, Digest
 from georisk._report.risk.mining import name_spots
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.tables import compensator_order
-from georisk._report.risk.views import FEW_ROUTES
+from georisk._report.risk.views import FEW_ROUTES, View
 from georisk._report.risk.yearly_values import UNKNOWN
 
 _MOST_MARKERS, _MOST_RINGS = 20_000, 24
@@ -52,7 +52,9 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
         "size": CANVAS,
         "origin": scene.frame.origin.tolist(),
         "unit": scene.frame.unit,
-        "views": [asdict(view) for view in digest.views],
+        "views": [
+            asdict(view) | {"year": _telling_year(scene, digest, view)} for view in digest.views
+        ],
         "strokes": _packed(patches.strokes, "<f4"),
         "groups": _packed(patches.group, "<u2"),
         "groupCount": len(patches),
@@ -83,6 +85,14 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
         "words": words.phrases["pointed"]
         | {"square": words("square", cell=words.number(patches.cell)), "no_data": words("no_data")},
     }
+
+
+def _telling_year(scene: Scene, digest: Digest, view: View) -> int | None:
+    """Return a year in which a close-up shows what it is there for."""
+    if view.segment is None:
+        return None
+    row, strained = scene.segments.iloc[view.segment], digest.strained_years[0, view.segment]
+    return int(strained if strained and not row["years_over"] > 0 else row["peak_year"])
 
 
 def _packed(values: Any, kind: str) -> str:

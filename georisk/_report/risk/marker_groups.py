@@ -1,18 +1,18 @@
 """Compensators that would crowd on a map, gathered into groups. risk_marks.js does the same."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from georisk._report.risk.scene import Markers
 
 # In points on the page: neighbours along a route join, and then groups whose labels would clash.
-_NEIGHBOUR, _CLASH = 7.0, 26.0
+_NEIGHBOUR, _CLASH = 7.0, 20.0
 
 
 @dataclass(frozen=True)
 class Group:
-    """`count` compensators, drawn along the (n, 2) `points` of its longest chain."""
+    """`count` compensators, drawn along the (n, 2) `points` of those on one route."""
 
     points: np.ndarray
     directions: np.ndarray
@@ -30,22 +30,24 @@ def marker_groups(markers: Markers, year: int, window: np.ndarray, metres: float
     breaks = (gaps > _NEIGHBOUR) | (np.diff(markers.route[chosen]) != 0)
     # The more chains there are, the further apart their marks stand.
     clash = _CLASH * min(max(breaks.sum() / 100, 1), 2.5)
-    groups: list[Group] = []
-    middles, routes = np.empty((0, 2)), []
+    chains: list[np.ndarray] = []
+    members: list[np.ndarray] = []
+    middles = np.empty((0, 2))
     for chain in sorted(np.split(chosen, np.flatnonzero(breaks) + 1), key=len, reverse=True):
         middle, route = markers.points[chain[len(chain) // 2]], markers.route[chain[0]]
-        existing = not markers.year[chain].any()
-        close = np.flatnonzero(np.hypot(*(middles - middle).T) < clash * metres)
-        # Single ones along one route have no labels to clash.
-        close = [i for i in close if routes[i] != route or groups[i].count > 1]
-        if close:
-            other = groups[close[0]]
-            count = other.count + len(chain)
-            groups[close[0]] = replace(other, count=count, existing=existing and other.existing)
+        for other in np.flatnonzero(np.hypot(*(middles - middle).T) < clash * metres):
+            same_route = markers.route[chains[other][0]] == route
+            if len(members[other]) > 1 or not same_route:  # single ones have no labels to clash
+                members[other] = np.append(members[other], chain)
+                chains[other] = np.union1d(chains[other], chain) if same_route else chains[other]
+                break
         else:
-            groups.append(
-                Group(markers.points[chain], markers.directions[chain], len(chain), existing)
-            )
+            chains.append(chain)
+            members.append(chain)
             middles = np.vstack([middles, middle])
-            routes.append(route)
-    return groups
+    return [
+        Group(
+            markers.points[drawn], markers.directions[drawn], len(own), not markers.year[own].any()
+        )
+        for drawn, own in zip(chains, members, strict=True)
+    ]

@@ -94,6 +94,13 @@ class MapFrame:
         self._marked = bool(view.letter) or len(scene.routes) <= FEW_ROUTES
         self._markers, self._backgrounds = scene.markers(), Backgrounds()
         self._drawn: list[Artist] = []
+        # The counts change from year to year, so other text leaves room for them too.
+        self._counts = Labels(axes, self.window, self._metres)
+        self._counts.avoid(self._strokes, 2 * self._width)
+        for group in self._groups(9999):
+            left = group.directions[:, ::-1] * (-1, 1)
+            spots = group.points + self._aside * left
+            self._labels.avoid(np.stack([spots, spots + 10 * self._metres * left], axis=1), 5)
 
     def _coordinates(self, axes: Axes, width: float, height: float) -> None:
         frame, words = self._scene.frame, self._scene.words
@@ -103,7 +110,9 @@ class MapFrame:
             step = round_step(step * 2.5)
         for way, axis in enumerate((axes.xaxis, axes.yaxis)):
             marks = np.arange(np.ceil(corners[0, way] / step), corners[1, way] / step) * step
-            axis.set_ticks(marks * frame.unit - frame.origin[way])
+            marks = marks * frame.unit - frame.origin[way]
+            inner = self._margin(-10)[:, way]  # clear of the other axis's numbers
+            axis.set_ticks(marks[(marks > inner[0]) & (marks < inner[1])])
             start = frame.origin[way]
             axis.set_major_formatter(
                 FuncFormatter(lambda at, _, start=start: words.number((at + start) / frame.unit))
@@ -153,9 +162,6 @@ class MapFrame:
         self._pictures(0, dated=False)
         if self._view.trace:
             axes.plot(*np.transpose(self._view.trace), lw=6.5 * self._width, zorder=1.5, **TINT)
-        for group in self._groups(9999):
-            spots = group.points + self._aside * group.directions[:, ::-1] * (-1, 1)
-            labels.avoid(np.stack([spots, spots], axis=1), 4)
         for x, y, text, *across in self._view.ticks:
             side, reach = np.array(across) * self._metres, 2.2 * self._width + 5
             if labels.add(
@@ -255,7 +261,7 @@ class MapFrame:
             if group.count > 1:
                 shifts = [left[middle] * (13, 10), (14, 0), (-14, 0), (0, 10), (0, -10)]
                 places, text = spots[middle] + np.array(shifts) * self._metres, f"{group.count}×"
-                found = self._labels.room(text, places, 7)
+                found = self._counts.room(text, places, 7)
                 style |= {"weight": "bold", "zorder": 5 if found else 1.95}
                 self._drawn.append(
                     self._labels.write(text, found[0] if found else places[0], 7, **style)

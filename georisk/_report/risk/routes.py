@@ -8,6 +8,7 @@ import pandas as pd
 from georisk._report.risk.words import Words
 
 _NAME_LENGTH = 30
+_RING_GAP = 0.1  # metres
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,18 @@ class Routes:
         places = np.flatnonzero(chosen[self.order])
         members = self.order[places]
         breaks = (np.diff(places) > 1) | (np.diff(self.route[members]) != 0)
-        return np.split(members, np.flatnonzero(breaks) + 1) if len(members) else []
+        runs = np.split(members, np.flatnonzero(breaks) + 1) if len(members) else []
+        heads = {int(run[0]): place for place, run in enumerate(runs)}
+        for place, run in enumerate(runs):  # on a ring, the last run may carry on into the first
+            route = self.route[run[-1]]
+            head = heads.get(int(self.first[route]), place)
+            if head != place and run[-1] == self.last[route] and self._is_ring(route):
+                runs[place], runs[head] = np.append(run, runs[head]), run[:0]
+        return [run for run in runs if len(run)]
+
+    def _is_ring(self, route: int) -> bool:
+        start, end = self.trace(self.whole(route))[[0, -1]]
+        return bool(np.hypot(*(end - start)) <= _RING_GAP)
 
     def stretch(self, members: np.ndarray) -> Stretch:
         """Return the stretch of a run of segments."""

@@ -74,10 +74,15 @@ def _fewer(strokes: np.ndarray, group: np.ndarray, most: int) -> tuple[np.ndarra
     points = np.insert(strokes[:, 0], ends + 1, strokes[ends, 1], axis=0)
     lines = shapely.linestrings(points, indices=np.insert(line, ends + 1, line[ends]))
     for tolerance in (0.25, 1, 4):
-        points, line = shapely.get_coordinates(shapely.simplify(lines, tolerance), return_index=True)
+        points, line = shapely.get_coordinates(
+            shapely.simplify(lines, tolerance), return_index=True
+        )
         if len(within := np.flatnonzero(np.diff(line) == 0)) <= most:
             break
-    strokes, group = np.stack([points[within], points[within + 1]], axis=1), group[ends][line[within]]
+    strokes, group = (
+        np.stack([points[within], points[within + 1]], axis=1),
+        group[ends][line[within]],
+    )
     step = 4.0
     while len(strokes) > most:
         step *= 2

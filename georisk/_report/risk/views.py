@@ -23,7 +23,7 @@ Tick = tuple[float, float, str, float, float]
 class View:
     """A part of the map, with chainage marks `step` metres apart and names as (x, y, text).
 
-    A close-up has the `letter` that marks it on the overview and the `year` of its peak. Where
+    A close-up has the `letter` that marks it on the overview and its worst `segment`. Where
     other pipes could be taken for its own, it has a `trace` of the stretch that it is about.
     """
 
@@ -33,7 +33,7 @@ class View:
     step: float
     names: list[tuple[float, float, str]]
     letter: str = ""
-    year: int | None = None
+    segment: int | None = None
     trace: list[list[float]] | None = None
 
     def window(self, shape: tuple[float, float]) -> np.ndarray:
@@ -116,9 +116,7 @@ def _around(scene: Scene, title: str, stretch: Stretch, letter: str) -> View:
         ticks += _ticks(scene, Stretch(stretch.route, 0, stretch.end - whole.end), step)
     trace, members = scene.routes.trace(stretch), scene.routes.members(stretch.route)
     along = (scene.routes.from_m[members] - stretch.start + 1e-3) % (whole.end + 1e-9)
-    rows = scene.segments.iloc[members[along < stretch.end - stretch.start]].dropna(
-        subset="risk_max"
-    )
+    members = members[along < stretch.end - stretch.start]
     return View(
         title=f"{title}: {scene.where(stretch, briefly=True)}",
         box=_box(trace, 0, margin),
@@ -126,7 +124,7 @@ def _around(scene: Scene, title: str, stretch: Stretch, letter: str) -> View:
         step=step,
         names=[],
         letter=letter,
-        year=int(rows["peak_year"][rows["risk_max"].idxmax()]) if len(rows) else None,
+        segment=int(members[np.nan_to_num(scene.load[members]).argmax()]),
         trace=trace.round(1).tolist() if len(scene.routes) > 1 else None,
     )
 

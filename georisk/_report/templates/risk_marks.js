@@ -53,15 +53,19 @@ function markerGroups({ place, year }) {
     const [x, y] = place(markers[i], markers[i + 1]), [route, needed] = markers.subarray(i + 4, i + 6);
     if (needed > year || x < 0 || y < 0 || x > WIDTH || y > HEIGHT) continue;
     if (last?.route !== route || Math.hypot(x - last.x, y - last.y) > 10) chains.push([]);
-    chains.at(-1).push(last = { x, y, route, needed, leftX: -markers[i + 3], leftY: -markers[i + 2] });
+    chains.at(-1).push(last = { i, x, y, route, needed, leftX: -markers[i + 3], leftY: -markers[i + 2] });
   }
-  const clash = 36 * Math.min(Math.max(chains.length / 100, 1), 2.5);
+  const clash = 28 * Math.min(Math.max(chains.length / 100, 1), 2.5);
   for (const chain of chains.sort((a, b) => b.length - a.length)) {
     const middle = chain[chain.length >> 1], existing = chain.every(marker => !marker.needed);
     const other = found.find(group => (group.middle.route !== middle.route || group.count > 1)
       && Math.hypot(group.middle.x - middle.x, group.middle.y - middle.y) < clash);
-    if (other) Object.assign(other, { count: other.count + chain.length, existing: existing && other.existing });
-    else found.push({ chain, middle, existing, count: chain.length });
+    if (!other) {
+      found.push({ chain, middle, existing, count: chain.length });
+      continue;
+    }
+    Object.assign(other, { count: other.count + chain.length, existing: existing && other.existing });
+    if (other.middle.route === middle.route) other.chain = [...other.chain, ...chain].sort((a, b) => a.i - b.i);
   }
   return found;
 }

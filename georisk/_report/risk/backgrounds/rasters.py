@@ -62,14 +62,16 @@ class Raster:
         first = next(iter(self._files.values()))[0]
         if first.label == "category":
             low, high = 0, 6
+        elif self.dated:  # movement starts from none
+            low, high = min(low, 0), max(high, 0)
         signed = first.is_tensor or (low < 0 < high and min(-low, high) > 0.05 * max(-low, high))
         if signed:
             low, high = 0, max(-low, high)
         count = 6 if first.label == "category" else _CLASSES - signed
-        steps = MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(
-            low, high if high > low + 1e-6 else low + 1
-        )
-        steps = steps[np.searchsorted(steps, low + 0.02 * (high - low), "right") - 1 :].round(9)
+        high = high if high - low > 1e-5 * max(abs(low), 1) else low + max(abs(low), 1)
+        steps = np.round(MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(low, high), 9)
+        # A little noise below the first round number gets no class of its own.
+        steps = steps[max(int(np.searchsorted(steps, low + 0.02 * (high - low), "right")) - 1, 0) :]
         if signed:
             shades = np.linspace(0.25, 0.75, len(steps) - 1)
             bounds = np.concatenate([[steps[1] / 4], steps[1:]])

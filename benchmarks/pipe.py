@@ -3,17 +3,24 @@
 python -m benchmarks.pipe
 """
 
-from functools import partial
+import time
 from pathlib import Path
 
-import geopandas as gpd
+import numpy as np
+import pandas as pd
 import pyogrio
-from shapely.ops import substring
 
 from benchmarks import workloads
 from benchmarks.__main__ import OUT, WORK, assess, ratio, timed
 from benchmarks.workloads import kept
+from georisk._io.tables import frame_table
+from georisk._pipe_stress.limits import Limits
+from georisk._pipe_stress.pipe_file import read_pipe
+from georisk._pipe_stress.response import respond
+from georisk._pipe_stress.search import propose
+from georisk._pipe_stress.track import History, Track, cell_size
 
+_GROUND_M = 5000
 _PIPE = """format_version = 1
 diameter_mm = 323.9
 wall_mm = 7.1
@@ -34,15 +41,20 @@ def _pipe(allowed: int) -> Path:
     return kept(WORK / f"pipe_{allowed}.toml", lambda path: path.write_text(text))
 
 
-def _parts(route: Path) -> list[Path]:
-    """Cut the route into tenths."""
-    whole = gpd.read_file(route)
-
-    def write(number: int, path: Path) -> None:
-        part = substring(whole.geometry[0], number / 10, (number + 1) / 10, normalized=True)
-        whole.set_geometry([part], crs=whole.crs).to_file(path)
-
-    return [kept(WORK / f"route_tenth_{n}.gpkg", partial(write, n)) for n in range(10)]
+def _solve_and_search(repeats: int) -> float:
+    """Time the solver and the search alone, on a pipe over so many repeats of the same ground."""
+    pipe = read_pipe(_pipe(324), frame_table(pd.DataFrame(index=[0]), "route")).pipe
+    faces = np.linspace(0, _GROUND_M * repeats, round(_GROUND_M / cell_size(pipe)[0]) * repeats + 1)
+    x = 2 * np.pi * faces[1:] / _GROUND_M
+    drift = np.linspace(0, 1.6, 48)[:, None]
+    strain = np.vstack([0 * x, (1 + 2.5 * np.sin(x / 2) ** 4) * np.sin(4 * x + drift)])
+    steps, ends = np.arange(len(strain)), np.array([0, len(x)])
+    history = History.of(strain.astype(np.float32), steps, 2000 + steps)
+    track, none = Track(faces, ends, np.array([1]), faces[ends], pipe, history), np.zeros(0)
+    began = time.process_time()
+    proposal = propose(Limits(track, none, 100, respond(track, none)))
+    assert len(proposal.position) and not len(proposal.unsolved)
+    return time.process_time() - began
 
 
 def _compensators() -> int:
@@ -53,7 +65,9 @@ def main() -> None:
     """Print the three ratios."""
     WORK.mkdir(parents=True, exist_ok=True)
     route, grids = kept(WORK / "route.gpkg", workloads.route), kept(WORK / "grids", workloads.grids)
-    plain, strong = timed(assess(route, grids), assess(route, grids, "--pipe", _pipe(700)))
+    plain, strong = timed(
+        assess(route, grids), assess(route, grids, "--pipe", _pipe(700)), rounds=2
+    )
     assert not _compensators()
     ratio("*route* with a pipe that holds / without", strong.seconds, plain.seconds, "at most 1.5")
 
@@ -61,10 +75,8 @@ def main() -> None:
     what = f"*route* with a pipe that needs {_compensators()} compensators / without"
     ratio(what, weak.seconds, plain.seconds, "at most 10")
 
-    # Strain differs along the route, so the mean of several tenths stands for a tenth.
-    tenths = timed(*(assess(p, grids, "--pipe", _pipe(324)) for p in _parts(route)[::3]), rounds=1)
-    mean = sum(cost.seconds for cost in tenths) / len(tenths)
-    ratio("That / a tenth of its length", weak.seconds, mean, "about 10, or less")
+    short, long = _solve_and_search(1), _solve_and_search(10)
+    ratio("Solve and search on 50 km / on 5 km", long, short, "about 10")
 
 
 if __name__ == "__main__":

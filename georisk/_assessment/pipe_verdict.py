@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 class PipeFindings(TypedDict):
     """More about the pipe. Unless a key says "after", it is about the pipe as it is."""
 
-    #: No ratio is over 1, no compensator passes its stroke, and there is no caveat.
+    #: No ratio is over 1, no compensator passes its stroke, and there is no caveat or warning.
     holds: bool
     peak_year: int | None
     peak_pipeline_id: str | None
@@ -87,6 +87,7 @@ def details(result: "AssessResult", pipe: PipeFindings) -> list[str]:
             f"stroke of {pipe['stroke_mm']:g} mm each way. With them the stress ratio is at most "
             f"{ratio_text(result.stress_ratio_after)}"
             + (f", and {distance(left)} is still overstressed." if left else ".")
+            + f" With twice the friction: {ratio_text(pipe['stress_ratio_after_double_friction'])}."
         )
     elif left or pipe["existing_over_stroke"]:
         lines.append("Compensators: none was found that helps. The warnings say why.")

@@ -271,6 +271,6 @@ def summarise(
             stress_ratio_max=pipe.as_is.peak,
             stress_ratio_after=pipe.after.peak,
             length_overstressed_m=length(pipe.as_is.ratio > 1),
-            pipe=pipe.findings,
+            pipe={**pipe.findings, "holds": pipe.findings["holds"] and not warnings},
         )
     return replace(result, all_clear=is_all_clear(vars(result), warnings))

@@ -7,9 +7,14 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 NO_DATA_COLOUR = "#9a9a9a"
 
+#: How a layer follows the time slider: by a date field; by showing from a first to a last year;
+#: or, if True, by being drawn again for every frame.
+Timing = str | tuple[int, int] | bool | None
+
 # From pale yellow to dark purple, falling steadily in lightness: the order survives every kind
 # of colour blindness and a black-and-white printer.
 _RAMP = ((246, 215, 70), (243, 135, 30), (196, 50, 75), (74, 12, 107))
+_UP = "0.6 * bounds_height($geometry)"
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,7 @@ def style(
     *,
     points: bool = False,
     polygons: bool = False,
-    instant: str = "",
+    timing: Timing = None,
     beside: str = "",
     label: Label | None = None,
     aliases: Mapping[str, str] | None = None,
@@ -76,17 +81,15 @@ def style(
 ) -> str:
     """Build a rule-based style in which later rules are drawn on top.
 
-    The time slider follows the date field `instant`. Points stand to the left of the azimuth that
+    Points stand to the left of the azimuth that
     the expression `beside` gives, and as one numbered mark where they crowd.
     """
     parts = "Symbology|Temporal|Labeling|Fields|MapTips"
     root = Element(
         "qgis", version="3.22.0", styleCategories=parts, labelsEnabled=str(int(bool(label)))
     )
-    if instant:
-        # A bare field lets QGIS ask the file's index; expressions would be run on every row.
-        timing = {"startField": instant, "fixedDuration": "0", "durationUnit": "d"}
-        SubElement(root, "temporal", timing, enabled="1", mode="1", limitMode="0", accumulate="0")
+    if timing:
+        _temporal(root, timing)
     holder = _cluster(root, rules[0].colour, beside) if beside else root
     renderer = SubElement(holder, "renderer-v2", type="RuleRenderer", symbollevels="1")
     legend, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
@@ -106,6 +109,21 @@ def style(
     if tip:
         SubElement(root, "mapTip", enabled="1").text = tip
     return tostring(root, encoding="unicode")
+
+
+def _temporal(root: Element, timing: Timing) -> None:
+    settings = SubElement(root, "temporal", enabled="1", limitMode="0", accumulate="0")
+    if isinstance(timing, str):
+        # A bare field lets QGIS ask the file's index; expressions would be run on every row.
+        settings.attrib |= {"mode": "1", "startField": timing, "fixedDuration": "0"}
+    elif isinstance(timing, tuple):
+        settings.set("mode", "0")
+        ends = SubElement(settings, "fixedRange")
+        SubElement(ends, "start").text = f"{timing[0]}-01-01T00:00:00Z"
+        # QGIS counts frames in mean years, and would add an empty one after an exact end.
+        SubElement(ends, "end").text = f"{timing[1]}-12-30T00:00:00Z"
+    else:
+        settings.set("mode", "5")
 
 
 def _options(parent: Element, values: Mapping[str, Any], **named: str) -> None:
@@ -156,10 +174,15 @@ def _labelling(root: Element, label: Label) -> None:
     text = SubElement(settings, "text-style", font, multilineHeight="1")
     SubElement(text, "text-buffer", halo, bufferColor=_rgba("#ffffff"))
     place = {"placement": "4", "priority": "3", "fitInPolygonOnly": "1"}  # horizontal
+    place |= {  # in the north of it, since the pipe that matters runs through the middle
+        "geometryGenerator": f"intersection($geometry, translate(bounds($geometry), 0, {_UP}))",
+        "geometryGeneratorEnabled": "1",
+        "geometryGeneratorType": "PolygonGeometry",
+    }
     drawing = {"drawLabels": "1", "obstacle": "0"}
     if label.distance is not None:  # along the line, on its right
         place = {"placement": "2", "placementFlags": "4", "priority": "8", "distUnits": "MM"}
-        place["dist"] = str(label.distance)
+        place |= {"dist": str(label.distance), "overrunDistance": "30", "overrunDistanceUnit": "MM"}
         drawing |= {"obstacle": "1", "obstacleFactor": "2"}
     if label.widest_scale:
         drawing |= {"scaleVisibility": "1", "scaleMin": "0", "scaleMax": str(label.widest_scale)}

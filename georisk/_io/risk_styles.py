@@ -58,6 +58,7 @@ class _Styles:
     ranges: Mapping[str, tuple[float, float] | None]
     threshold: float | None
     zone_count: int
+    years: tuple[int, int] | None
 
     def of(self, kind: str, fields: Sequence[str], *, temporal: bool) -> str:
         known = _phrases()["fields"]
@@ -70,7 +71,9 @@ class _Styles:
         ]
         common: dict[str, Any] = {"aliases": aliases, "tip": f"<table>{''.join(rows)}</table>"}
         if kind == "risk_by_year":
-            return style(self._risk(fields), instant="mid_year" if temporal else "", **common)
+            return style(self._risk(fields), timing="mid_year" if temporal else None, **common)
+        # With these years, the slider's full range starts on 1 January and not on the first 1 July.
+        common["timing"] = True if kind == "panels" else self.years
         if kind == "segments":
             return style(self._segments(fields), **common)
         if kind == "hazard_zones":
@@ -188,13 +191,15 @@ def write_result_styles(
         listed = database.execute("SELECT table_name FROM gpkg_geometry_columns").fetchall()
         query = "SELECT name FROM pragma_table_info(?)"
         fields = {row[0]: [name for (name,) in database.execute(query, row)] for row in listed}
-        counting = "SELECT count(*) FROM hazard_zones"
-        zones = database.execute(counting).fetchone()[0] if "hazard_zones" in fields else 0
+        zones, years = 0, None
+        if "hazard_zones" in fields:
+            (zones,) = database.execute("SELECT count(*) FROM hazard_zones").fetchone()
+            years = database.execute("SELECT min(year), max(year) FROM years").fetchone()
     if own_fields := fields.get("segments"):  # the user's attributes follow, and keep their names
         del own_fields[own_fields.index("route_reversed") + 1 :]
     english, polish = (
         {
-            name: _Styles(language, ranges, threshold, zones).of(
+            name: _Styles(language, ranges, threshold, zones, years).of(
                 name if name in _TIPS else "risk_by_year", names, temporal=name == "risk_by_year"
             )
             for name, names in fields.items()

@@ -6,7 +6,7 @@ import sys
 from collections import Counter
 
 from qgis import core
-from qgis.PyQt.QtCore import QDate, QDateTime, QSize, Qt, QTime
+from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtXml import QDomDocument
 
 application = core.QgsApplication([], False)
@@ -30,6 +30,7 @@ def colours(names, frame):
     settings.setOutputSize(QSize(200, 150))
     settings.setExtent(core.QgsRectangle(499_600, 299_700, 500_800, 300_600))
     settings.setFlag(core.QgsMapSettings.Flag.Antialiasing, False)
+    settings.setDestinationCrs(layers[0].crs())
     settings.setIsTemporal(True)
     settings.setTemporalRange(frame)
     context = core.QgsExpressionContext()
@@ -49,7 +50,6 @@ def words(loaded):
         "legend": [item.label() for item in loaded.renderer().legendSymbolItems()],
         "unnamed": [field.name() for field in loaded.fields() if not field.alias()],
         "tip": core.QgsExpression.replaceExpressionText(loaded.mapTipTemplate(), context),
-        "labelled": loaded.labelsEnabled(),
     }
 
 
@@ -61,17 +61,19 @@ def years_in(frame):
 
 
 slider = core.QgsTemporalNavigationObject()
-ends = (
-    QDateTime(day, QTime(0, 0), Qt.TimeSpec.UTC) for day in (QDate(2019, 1, 1), QDate(2021, 12, 30))
-)
-slider.setTemporalExtents(core.QgsDateTimeRange(*ends))
+project = core.QgsProject.instance()
+project.addMapLayers([layer("risk_by_year"), layer("hazard_zones")])
+slider.setTemporalExtents(core.QgsTemporalUtils.calculateTemporalRangeForProject(project))
 slider.setFrameDuration(core.QgsInterval(1, core.QgsUnitTypes.TemporalUnit.TemporalYears))
 frames = [slider.dateTimeRangeForFrameNumber(n) for n in range(slider.totalFrameCount())]
 names = ("risk_by_year", "segments", "hazard_zones", "compensators", "panels")
+panels = layer("panels")
 found = {
     "years": [years_in(frame) for frame in frames],
     "risk": [colours(["risk_by_year"], frame) for frame in frames],
     "panels": [colours(["panels"], frame) for frame in frames],
+    "redrawn": panels.temporalProperties().isActive(),
+    "label": colours(["hazard_zones"], frames[0]),
     "under": colours(["compensators", "risk_by_year"], frames[1]),
     "en": {name: words(layer(name)) for name in names},
     "pl": {name: words(layer(name, polish=True)) for name in names},

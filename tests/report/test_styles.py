@@ -34,6 +34,7 @@ def test_styles_in_qgis(assess, tmp_path):
     for colour in found["risk"][1].keys() - {WHITE}:
         assert found["under"][colour] == found["risk"][1][colour]
     planned, being_mined, mined = (30_000 - drawn[WHITE] for drawn in found["panels"])
+    assert found["redrawn"]
     assert 0 < planned < being_mined < mined
 
     english, polish = found["en"], found["pl"]
@@ -42,7 +43,7 @@ def test_styles_in_qgis(assess, tmp_path):
     assert "umiarkowane (25–62)" in polish["risk_by_year"]["legend"]
     assert "Rurociąg" in polish["hazard_zones"]["tip"]
     assert "&lt;script&gt;" in english["risk_by_year"]["tip"]
-    assert english["hazard_zones"]["labelled"]
+    assert found["label"]["#00506b"] > 20
     for name in english:
         own = ["fid", "name"] if name == "segments" else ["fid"]
         assert english[name]["unnamed"] == polish[name]["unnamed"] == own

@@ -118,6 +118,21 @@ def test_vectors_are_placed_clipped_and_named(tmp_path, name, options):
     assert set(tmp_path.iterdir()) == before
 
 
+def test_unnamed_shapes_of_every_kind_reach_the_page(assess, grids, report, paper, tmp_path):
+    bow_tie = shapely.Polygon(np.array([(0, 0), (90, 90), (90, 0), (0, 90)]) + (WEST, SOUTH))
+    house, well = shapely.Point(WEST + 300, SOUTH + 99).buffer(40), shapely.Point(WEST, SOUTH + 200)
+    frame(bow_tie, shapely.GeometryCollection([house, well]), None).to_parquet(
+        tmp_path / "a.parquet"
+    )
+    (vector,) = opened(tmp_path / "a.parquet")[0].vectors
+    assert shapely.area(vector.shapes).sum() == pytest.approx(house.area)
+    result = assess().output
+    assert report(result, background=tmp_path / "a.parquet").warnings == []
+    page = paper(result, 2019, background=tmp_path / "a.parquet")
+    tint = np.round(255 * 0.84 + 0.16 * np.array([107, 119, 133]))
+    assert (abs(page - tint).max(axis=2) <= 1).sum() > 5000
+
+
 def test_backgrounds_that_cannot_be_drawn_are_named(tmp_path):
     away = save(frame(line((9000, 0), (9100, 0))), tmp_path / "away.gpkg")
     assert "nothing within the map" in opened(away)[1][0]

@@ -23,7 +23,7 @@ GDAL_SETTINGS = {
 }
 
 _ADDRESS = re.compile(
-    r"(?i)[a-z0-9]://|(?:^|[:\"'{=/\\])(?:https?|ftps?|s3|gs|az):[/\\]"
+    r"(?i)[a-z0-9]{2}://|(?:^|[:\"'{=/\\])(?:https?|ftps?|s3|gs|az):[/\\]"
     r"|[/\\]vsi(?:curl|s3|gs|az|adls|oss|swift|hdfs|webhdfs)(?:_streaming)?[/\\?]"
     r"|^\s*(?:wms|wmts|wcs|wfs|oapif|ogcapi|pg|mysql|mssql|oci|odbc|es|eeda|eedai|ags|iip|ngw"
     r"|daas|plmosaic|plscenes|carto|csw|stacit|stacta):"

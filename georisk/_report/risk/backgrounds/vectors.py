@@ -19,6 +19,7 @@ from georisk._feedback import warn
 from georisk._io import gml
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.text import detect_encoding, read_bytes
+from georisk._io.vector_files import Wanted, read_vector_file
 from georisk._report.risk.backgrounds.offline import GDAL_SETTINGS
 from georisk._report.risk.backgrounds.system import background_crs
 from georisk._report.risk.frame import Frame
@@ -75,6 +76,10 @@ def read_vector(
     path: Path, colour: str, frame: Frame, window: np.ndarray, pipelines: CRS
 ) -> Vector | None:
     """Read every layer within a window, or return None if GDAL finds no geometry in the file."""
+    if path.suffix.lower() in (".parquet", ".geoparquet"):  # the GDAL in wheels cannot read these
+        features = read_vector_file(path, Wanted(1), None)[0]
+        crs = background_crs(features.crs, path, pipelines)
+        return Vector(path.stem, colour, *_placed(features, crs, frame, window))
     with _offline():
         try:
             layers = _layers(path)
@@ -137,10 +142,21 @@ def _read_layer(
         features = read(named, encoding)
     except UnicodeError:
         warn(f"The names in the background {path} are in an unknown encoding, and are left out.")
-        features, named = read([]), []
+        features = read([])
     if info["driver"] == "GML":
         features = gml.east_first(features, _head(path).decode("latin-1"), path)
-    names = features[named[0]].fillna("").astype(str) if named else [""] * len(features)
+    return _placed(features, crs, frame, window)
+
+
+def _placed(
+    features: gpd.GeoDataFrame, crs: CRS, frame: Frame, window: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the single geometries within a window, on the map's plane, and the name of each."""
+    if not len(outline := frame.outline(window, crs)):
+        return np.empty(0, object), np.empty(0, object)
+    box = (*outline.min(axis=0), *outline.max(axis=0))
+    named = [field for field in features.columns if field.lower() in _NAME_FIELDS]
+    names = features[named[0]].astype("string").fillna("") if named else [""] * len(features)
     shapes, owner = np.asarray(features.geometry.values), np.arange(len(features))
     for step in range(3):  # a collection may hold multi-parts, and clipping makes new ones
         if step == 2:

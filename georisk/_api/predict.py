@@ -15,7 +15,7 @@ from georisk._io.crs import crs_name
 from georisk._io.folders import atomic_folder
 from georisk._io.text import FeatureSource, PathLike
 from georisk._options.predict import PredictOptions
-from georisk._result import Result, counted, span
+from georisk._result import Result, counted, number, span
 from georisk._strain.grids.model import Frame
 from georisk._strain.grids.raster_files import QUANTITY_TAG, open_raster
 from georisk._strain.knothe.epochs import epochs_for
@@ -74,7 +74,7 @@ class PredictResult(Result):
                 "The grids cover all ground that moves."
                 if self.covers_all_movement
                 else "The ground also moves beyond the grids.",
-                f"It has {'settled' if self.settled else 'not settled'} by the end of "
+                f"The ground has {'settled' if self.settled else 'not settled'} by the end of "
                 f"{self.epochs[-1]}.",
                 "",
                 f"Written: {counted(len(self.files), 'file')} in {self.output}",
@@ -181,7 +181,7 @@ def _frame(plan: Plan, cell: float, bounds: Sequence[float] | None) -> Frame:
     if cell > smallest * _COARSE:
         warn(
             f"{option('cell', cell)} is too coarse for r = {smallest:.0f} m, and flattens the "
-            f"peaks. Use {smallest / 20:.3g} m or less."
+            f"peaks. Use {number(smallest / 20)} m or less."
         )
     reach = np.array([panel.reach for panel in plan.panels])
     box = np.array([reach[:, 0].min(axis=0), reach[:, 1].max(axis=0)])

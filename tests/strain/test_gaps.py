@@ -4,13 +4,29 @@ import shutil
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 import shapely
 from rasterio import Affine
 
 import georisk
-from tests.helpers import SOUTH, STRAINS, WEST, centres, line, panels, table, uniform, write_grid
+from georisk._assessment.scoring import score_years
+from georisk._assessment.study import prepare
+from georisk._feedback import collect_warnings
+from georisk._options.assess import AssessOptions
+from tests.helpers import (
+    SOUTH,
+    STRAINS,
+    WEST,
+    centres,
+    frame,
+    line,
+    panels,
+    table,
+    uniform,
+    write_grid,
+)
 
 EAST = line((50, 100), (150, 100))
 THROUGH = line((-300, 20), (700, 20))
@@ -53,17 +69,24 @@ def damage(folder, random, kind):
         shutil.rmtree(file.parent)
 
 
-def assert_no_silent_change(assess, folder, random, kinds, route, **options):
-    whole = assess(route, segment_length=50, **options)
-    before = table(whole.output).set_index(["year", "from_m"])
+def scored(route, strain, **options):
+    """The rows and warnings of an assessment, without the time that writing it takes."""
+    given = {"pipelines": frame(route), "strain": strain, "output": "unused.gpkg", "category": 2}
+    with collect_warnings(quietly=True) as warnings:
+        study = prepare(AssessOptions.gather(given | options), lambda *_: None)
+        years = {one.year: pd.DataFrame(one.columns) for one in score_years(study.task)}
+    return pd.concat(years, names=["year"]), {w.replace(str(strain), "") for w in warnings}
+
+
+def assert_no_silent_change(folder, random, kinds, route, **options):
+    before, usual = scored(route, folder, segment_length=50, **options)
     assert (before.coverage == 1).all()
     for kind in kinds:
         copy = shutil.copytree(folder, folder.with_name(kind))
         damage(copy, random, kind)
-        result = assess(route, copy, segment_length=50, **options)
-        rows = table(result.output).set_index(["year", "from_m"]).query("coverage == 1")
+        rows, warnings = scored(route, copy, segment_length=50, **options)
+        rows, named = rows[rows.coverage == 1], warnings - usual
         changed = (rows[STRAINS] - before.loc[rows.index, STRAINS]).abs().max(axis=1) > 1e-5
-        named = {w.replace(str(copy), str(folder)) for w in result.warnings} - {*whole.warnings}
         assert named or not changed.any()
         # Short of declaring it unstrained, only the cells along a gap may differ.
         if options["outside"] == "null":
@@ -74,9 +97,7 @@ MIXES = list(product([None, "sum", "worst"], ["null", "zero"], [None, 2019], [Fa
 
 
 @pytest.mark.parametrize(("overlap", "outside", "laid", "incremental"), MIXES)
-def test_nothing_removed_changes_a_row_in_silence(
-    assess, folder, overlap, outside, laid, incremental
-):
+def test_nothing_removed_changes_a_row_in_silence(folder, overlap, outside, laid, incremental):
     random = np.random.default_rng(MIXES.index((overlap, outside, laid, incremental)))
     moves = random.random() < 0.3
     for mine, year in product("ab" if overlap else "a", (2018, 2019, 2020)):
@@ -90,7 +111,7 @@ def test_nothing_removed_changes_a_row_in_silence(
             write_grid(path, bands, transform=shifted(east), **form)
     options = {"overlap": overlap, "outside": outside, "laid": laid, "incremental": incremental}
     route = line((25, 100), (1175, 100))
-    assert_no_silent_change(assess, folder, random, ("file", "tile", "patch"), route, **options)
+    assert_no_silent_change(folder, random, ("file", "tile", "patch"), route, **options)
 
 
 @pytest.fixture(scope="module")
@@ -117,12 +138,12 @@ def mines(tmp_path_factory):
     list(product(["sum", "worst"], ["null", "zero"], [None, "2016-09-15"])),
 )
 def test_nothing_removed_from_predictions_changes_a_row_in_silence(
-    assess, folder, mines, overlap, outside, laid
+    folder, mines, overlap, outside, laid
 ):
     shutil.copytree(mines[0], folder, dirs_exist_ok=True)
     random = np.random.default_rng([len(overlap), ord(outside[0]), bool(laid)])
     options = {"overlap": overlap, "outside": outside, "laid": laid}
-    assert_no_silent_change(assess, folder, random, ("file", "patch"), THROUGH, **options)
+    assert_no_silent_change(folder, random, ("file", "patch"), THROUGH, **options)
 
 
 @pytest.mark.parametrize("laid", [None, "2016-09-15", 2019])
@@ -174,6 +195,7 @@ def test_file_missing_from_a_prediction(assess, folder):
     made.files[3].unlink()
     result = assess(THROUGH)
     assert (result.length_partial_data_m, said(result, made.epochs[3])) == (1000, True)
+    assert assess(THROUGH, laid=made.epochs[3]).length_no_data_m == 1000
 
 
 def test_prediction_that_begins_after_the_laying(assess, folder):

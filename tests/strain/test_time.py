@@ -227,7 +227,7 @@ def test_year_ends_only_is_remembered_where_it_misses_something(assess, folder, 
     result, misses = assess(EAST), azimuth is not None
     assert len(made.warnings) == sum("passing face" in text for text in result.warnings) == misses
     assert result.length_partial_data_m == 100 * misses
-    assert "cannot be honoured" in assess(EAST, laid="2019-06-01").warnings[-1]
+    assert any("cannot be honoured" in text for text in assess(EAST, laid="2019-06-01").warnings)
 
 
 def test_year_with_more_epochs_than_open_files(tmp_path, monkeypatch):

@@ -172,10 +172,12 @@ class Schedule:
             return laid
         if not earlier:
             return None
+        if any(term.has_lost(eve) for term in self._terms):
+            return eve
         recent = [day for day in earlier if day.year >= laid.year - 1]
         for day in reversed(recent):
-            if self._knows(day) or is_year_end(day) or day in self._lost:
-                return day if day in self._lost or self._stands_for(day, eve) else eve
+            if self._knows(day) or is_year_end(day):
+                return day if self._stands_for(day, eve) else eve
         if recent or any(term.record for term in self._terms):
             return eve
         raise InputError(

@@ -12,6 +12,7 @@ import shapely
 from georisk._feedback import listing, option, warn
 from georisk._io.crs import converter, ground_scale
 from georisk._options.strain import GridOptions
+from georisk._result import number
 from georisk._strain.grids.components import DISPLACEMENT, gives_tensor
 from georisk._strain.grids.model import Frame, Grid
 from georisk._strain.grids.mosaic import Mosaic
@@ -130,7 +131,7 @@ def unit_doubt(greatest: float, where: str) -> str | None:
     """Word a warning if the greatest magnitude, in mm/m, looks like another unit."""
     if not (0 < greatest < 0.02 or greatest > 100):
         return None
-    found = f"The greatest strain {where} is {greatest:.3g} mm/m, which is suspiciously"
+    found = f"The greatest strain {where} is {number(greatest)} mm/m, which is suspiciously"
     if greatest < 1:
         return (
             f"{found} small. If the files are in another unit, name it with {option('units')}, "

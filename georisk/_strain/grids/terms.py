@@ -59,6 +59,14 @@ class Term:
         named = {day for each in self.records.values() for day in (each.previous, each.next) if day}
         return named - self.grids.keys()
 
+    def has_lost(self, day: date) -> bool:
+        """Say whether a day is unknown because the file of an epoch next to it is lost."""
+        if not self.lost or self.weights(day) is not None:
+            return False
+        planned = sorted({*self.epochs, *self.lost})
+        index = bisect_left(planned, day)
+        return not self.lost.isdisjoint(planned[max(index - 1, 0) : index + 1])
+
     def weights(self, day: date) -> Baseline | None:
         """Return the epochs that make up a day's strain: none before mining, None if unknown."""
         if day in self.grids:

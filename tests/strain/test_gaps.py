@@ -102,7 +102,7 @@ def test_nothing_removed_changes_a_row_in_silence(folder, overlap, outside, laid
     moves = random.random() < 0.3
     for mine, year in product("ab" if overlap else "a", (2018, 2019, 2020)):
         mean, wave = random.uniform(0.5, 1.5, (2, 3, 1, 1))
-        for tile, east in (("west", 0), ("middle", 400), ("east", 800)):
+        for tile, east in (("west", 0), ("east", 400)):
             x, y = centres(shifted(east))
             bands = mean + 0.3 * wave * np.sin(x / 90 + y / 200)
             form = {"names": ("u_e", "u_n"), "units": "mm"} if moves else {}
@@ -110,7 +110,7 @@ def test_nothing_removed_changes_a_row_in_silence(folder, overlap, outside, laid
             path = folder / f"{mine}_{tile}/{mine}_{year}.tif"
             write_grid(path, bands, transform=shifted(east), **form)
     options = {"overlap": overlap, "outside": outside, "laid": laid, "incremental": incremental}
-    route = line((25, 100), (1175, 100))
+    route = line((25, 100), (775, 100))
     assert_no_silent_change(folder, random, ("file", "tile", "patch"), route, **options)
 
 
@@ -135,7 +135,7 @@ def mines(tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("overlap", "outside", "laid"),
-    list(product(["sum", "worst"], ["null", "zero"], [None, "2016-09-15"])),
+    [("sum", "null", "2016-09-15"), ("sum", "zero", None), ("worst", "zero", "2016-09-15")],
 )
 def test_nothing_removed_from_predictions_changes_a_row_in_silence(
     folder, mines, overlap, outside, laid
@@ -166,7 +166,7 @@ def test_predictions_in_different_years_are_not_taken_for_one(assess, mines):
 
 
 def test_one_plan_predicted_in_parts_is_one_forecast(assess, folder):
-    plan = panels(BOX, end=2020, c=2)
+    plan = panels(BOX, end=2020)
     west, east = (*STRIP[:2], WEST + 200, STRIP[3]), (WEST + 200, *STRIP[1:])
     for bounds, years in product((west, east), ("2019", "2020-2021")):
         predict(

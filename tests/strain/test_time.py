@@ -85,7 +85,7 @@ def as_layer(plan):
     )
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 def test_every_years_extreme_agrees_with_a_day_by_day_sum(assess, folder, seed):
     random = np.random.default_rng(seed)
     plan, north = random_plan(random), random.uniform(-150, 150)

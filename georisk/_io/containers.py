@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
+from georisk._feedback import listing, warn
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.text import existing_file, read_bytes
 from georisk.errors import InputError
 
 _LAYERED = r"(?i).*?\.gdb(?=/)|.*\.(shp|gpkg|gml|tab)$"
 _SINGLE = r"(?i).*\.(dxf|geojson|json|kml|xml|fgb|(geo)?parquet)$"
+_OTHER_DATA = r"(?i).*\.(dxf|dwg|geojson|km[lz]|fgb|(geo)?parquet|zip)$"
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,7 @@ def data_sets(path: Path) -> list[DataSet]:
         ):
             sets = [DataSet(path, name) for name in found]
             if sets := [data for data in sets if data.suffix != ".xml" or data.is_gml]:
+                _warn_of_others(path, sets, members)
                 return _checked(path, sets)
     return [DataSet(path)]  # such as a geodatabase that was zipped without its folder
 
@@ -87,6 +90,14 @@ def _checked(path: Path, sets: list[DataSet]) -> list[DataSet]:
     if len(sets) > 1 and any(data.suffix == ".dxf" for data in sets):
         raise InputError(f"{path} holds a drawing among other data. Unpack it, and give one file.")
     return sets
+
+
+def _warn_of_others(path: Path, sets: list[DataSet], members: list[str]) -> None:
+    """Name the data of other formats, unless it is the same data once more, by its name."""
+    read = {PurePosixPath(data.member).stem.lower() for data in sets}
+    others = [name for name in members if re.match(_OTHER_DATA, name)]
+    if unread := [name for name in others if PurePosixPath(name).stem.lower() not in read]:
+        warn(f"{path} also holds {listing(unread)}, which is not read. Unpack it to use it.")
 
 
 def _members(path: Path) -> list[str]:

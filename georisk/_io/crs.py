@@ -174,7 +174,7 @@ def check_area(points: np.ndarray, crs: CRS, name: object, asker: str) -> None:
     if _km_outside(points, crs) <= _FAR_KM:
         return
     if _area(crs) and not crs.is_geographic and fits_area(points[:, ::-1], crs):
-        fix = "With X and Y swapped it would lie inside. Export it again with east first."
+        fix = "With X and Y swapped it would lie inside. Export it again in the other order."
     elif (crs.is_geographic or _is_used_in_poland(crs)) and (code := _polish_system(points)):
         fix = f"In {code} it would lie in Poland. If that is its system, add {option(asker, code)}."
     else:

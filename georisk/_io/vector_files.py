@@ -5,6 +5,7 @@ import json
 import re
 import warnings
 import zipfile
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -12,13 +13,14 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldError, GeometryError
 
-from georisk._feedback import listing, option
-from georisk._io import gml
+from georisk._feedback import listing, option, warn
+from georisk._io import gml, kml
 from georisk._io.containers import DataSet, data_sets
 from georisk._io.layer_choice import Wanted as Wanted
 from georisk._io.layer_choice import as_one
@@ -30,6 +32,8 @@ _READ_ERRORS = (*_GDAL_ERRORS, zipfile.BadZipFile, shapely.errors.GEOSException)
 _DECLARED = ("Point", "Line|Curve", "Polygon|Surface")
 _PARQUET = (".parquet", ".geoparquet", ".parq", ".pq")
 _GML_HEAD_BYTES = 1 << 20
+# A Shapefile cuts a field's name at 10 bytes, even within a letter: "głębokość" ends in half an ś.
+_HALF_LETTER = re.compile(r"(?s)(?<=^.{9})[\xc3-\xc5]$|(?<=^.{7})[\xc3-\xc5](?=[_\d]\d$)")
 
 
 def read_vector_file(
@@ -123,7 +127,7 @@ def _choose_layers(path: Path, sets: list[DataSet], wanted: Wanted) -> dict[str,
         return bool((shapely.get_dimensions(shapely.get_parts(shapes)) == wanted.dimension).any())
 
     fitting = found if wanted.layers or len(found) == 1 else [one for one in found if fits(*one)]
-    names = (list(dict.fromkeys(name for name, *_ in group)) for group in (found, fitting))
+    names = [list(dict.fromkeys(name for name, *_ in group)) for group in (found, fitting)]
     chosen = {}
     for layer in wanted.pick(path, *names):
         chosen[layer], *others = holders = [data for name, _, data in fitting if name == layer]
@@ -132,6 +136,17 @@ def _choose_layers(path: Path, sets: list[DataSet], wanted: Wanted) -> dict[str,
                 f"{path} holds a layer {layer!r} in several places: "
                 f"{listing(data.member for data in holders)}. Unpack the archive, and give one."
             )
+    if wanted.layers and sets[0].suffix in kml.SUFFIXES:
+        related = kml.left_behind(sets[0], chosen, names[0])
+        if unread := [one[0] for one in found if one[0] in related and fits(*one)]:
+            problem = (
+                f"{path}: the folders {listing(unread, 30)} are not read, though they lie in a "
+                f"chosen folder or share its name. Add {option(wanted.option)} for each that "
+                "belongs."
+            )
+            if not any(fits(*one) for one in found if one[0] in chosen):
+                raise InputError(problem)
+            warn(problem)
     return chosen
 
 
@@ -155,11 +170,34 @@ def _read_layer(data: DataSet, layer: str, encoding: str | None) -> tuple[gpd.Ge
     if data.is_gml:  # XML states its own encoding
         frame = _read(data.source, layer, None, **gml.OPEN_OPTIONS)
         return gml.east_first(frame, data.read(_GML_HEAD_BYTES).decode("latin-1"), data.path), ""
-    if encoding is None and data.suffix == ".shp" and not data.has_sidecar(".cpg"):
+    about = pyogrio.read_info(data.source, layer, encoding="ISO-8859-1")
+    is_shapefile = data.suffix == ".shp"
+    if is_shapefile and (mended := _read_cut_names(data, layer, about["fields"])) is not None:
+        frame = mended
+    elif is_shapefile and encoding is None and not data.has_sidecar(".cpg"):
         frame = _read_undeclared(data.path, data.source, layer)
     else:
         frame = _read(data.source, layer, encoding)
-    return frame, pyogrio.read_info(data.source, layer, encoding="ISO-8859-1")["fid_column"]
+    return frame, about["fid_column"]
+
+
+def _read_cut_names(data: DataSet, layer: str, fields: Iterable[str]) -> gpd.GeoDataFrame | None:
+    """Read a UTF-8 Shapefile with half a letter in a field's name. `fields` are as Latin-1."""
+    whole = {name: _HALF_LETTER.sub("", name) for name in fields}
+    if all(name == kept for name, kept in whole.items()):
+        return None
+
+    def as_utf8(text: Any) -> Any:
+        return text.encode("latin-1").decode() if isinstance(text, str) else text
+
+    frame = _read(data.source, layer, "ISO-8859-1")
+    try:
+        for name in whole:
+            if pd.api.types.is_string_dtype(frame[name].dtype):
+                frame[name] = frame[name].map(as_utf8)
+        return frame.rename(columns={name: as_utf8(kept) for name, kept in whole.items()})
+    except UnicodeError:
+        return None
 
 
 def _read_undeclared(path: Path, source: Any, layer: str) -> gpd.GeoDataFrame:

@@ -184,3 +184,51 @@ def test_zones_used_beyond_their_edge_are_accepted(lon, lat, code):
 def test_only_a_system_that_fits_is_advised(points, hint):
     with pytest.raises(InputError, match=f"has no coordinate system. (In )?{hint}"):
         read(frame(shapely.LineString(points), crs=None))
+
+
+@pytest.mark.filterwarnings("ignore:.*Normalized/laundered")
+@pytest.mark.parametrize("declared", [True, False])
+def test_shapefile_name_cut_within_a_letter(tmp_path, declared):
+    fields = {"głębokość": [1.4], "materiał": ["żeliwo"], "uwagi": [None]}
+    path = save(frame(ROUTE, **fields), tmp_path / "l.shp")
+    assert "głęboko".encode() + b"\xc5\0" in path.with_suffix(".dbf").read_bytes()
+    if not declared:
+        path.with_suffix(".cpg").unlink()
+    found = read(path).table
+    assert (found.numbers("głęboko")[0], found.texts("materiał")[0]) == (1.4, "żeliwo")
+
+
+def test_other_data_in_a_zip_is_named(tmp_path):
+    files = [save(frame(ROUTE), tmp_path / name) for name in ("a.gpkg", "a.geojson", "b.geojson")]
+    with collect_warnings() as warnings:
+        read(zipped(tmp_path / "net.zip", *files))
+    assert len(warnings) == 1 and "also holds b.geojson, which" in warnings[0]
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_kml_folders_within_or_like_the_chosen_one_are_named(tmp_path, packed):
+    def folder(name, *inner):
+        return f"<Folder><name>{name}</name>{''.join(inner)}</Folder>"
+
+    def unread(*layers):
+        with collect_warnings() as warnings:
+            read(path, layer=layers)
+        return [warning.split("the folders ")[1].split(" are not")[0] for warning in warnings]
+
+    pipe = (
+        "<Placemark><LineString><coordinates>19,50 19,50.01</coordinates></LineString></Placemark>"
+    )
+    valve = "<Placemark><Point><coordinates>19,50</coordinates></Point></Placemark>"
+    north = folder("north", pipe, folder("gas", pipe), folder("valves", valve))
+    south = folder("south", folder("water", pipe))
+    body = north + south + folder("old", pipe) + folder("old", pipe)
+    path = tmp_path / "doc.kml"
+    path.write_text(
+        f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{body}</Document></kml>'
+    )
+    if packed:
+        path = zipped(tmp_path / "net.kmz", path)
+    assert (unread("north"), unread("north", "gas")) == (["gas"], [])
+    assert (unread("old"), unread("old (#2)")) == (["old (#2)"], [])
+    with pytest.raises(InputError, match="the folders water"):
+        unread("south")

@@ -17,6 +17,7 @@ from georisk.errors import InputError
 Place = Callable[[int], str]
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_PADDED = re.compile(r"[+-]?[1-9]\d{0,2}\.\d\d0")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _BLANKS = frozenset({"", "nan", "null", "none", "na", "n/a", "#n/a", "-", "--", "brak"})
 _TIME = r"(?i)(?:T|,? +)\d{1,2}:\d\d.*$"
@@ -60,6 +61,9 @@ def parse_numbers(
         commas, points = _decimal_marks(beside, decimal_comma)
         points = points and not commas  # among decimal commas, 1.2 is the number of a section
     commas = commas or (decimal_comma and any("," in text for text in texts))
+    # With semicolons, 12.500 beside 850 shows neither fixed decimals nor the shortest ones.
+    if decimal_comma and not points and any(map(_PADDED.fullmatch, written)):
+        commas = commas or any(re.fullmatch(r"[+-]?[1-9]\d{0,2}", text) for text in written)
     numbers = np.full(len(texts), np.nan)
     for index, text in enumerate(texts):
         if _NUMBER.fullmatch(pointed := text.replace(",", ".")):

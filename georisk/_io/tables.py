@@ -36,6 +36,8 @@ class Table:
     has_header: bool = True
     #: The cells that show the file's decimal mark, where they are not just those of `frame`.
     evidence: pd.DataFrame | None = None
+    #: Columns of a workbook with text like 12.500 among true numbers: Excel saw no decimal there.
+    grouped_text: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -90,6 +92,11 @@ class Table:
         """Return a column as floats, with NaN for an empty cell."""
         cells, place = self.cells(column), self.place(column)
         beside = self.frame if self.evidence is None else self.evidence
+        if column in self.grouped_text:
+            raise InputError(
+                f"{self.name}, {column!r}: text like 12.500 among its numbers could be a decimal "
+                "or thousands. Convert those cells to numbers."
+            )
         return parse_numbers(cells, place, decimal_comma=self.decimal_comma, beside=beside)
 
     def take(self, chosen: np.ndarray) -> Self:
@@ -223,7 +230,16 @@ def _read_workbook(
     typed = [*{cell for row in rows[skipped:] for cell in row if type(cell) is str}]
     in_doubt = any(map(is_grouped, typed))
     table = _finish(path, body.map(as_text).astype("string"), names)
-    return replace(table, evidence=pd.DataFrame({"text": typed} if in_doubt else {}))
+    mixed = [name for at, name in enumerate(names or ()) if in_doubt and _is_mixed(body[at])]
+    evidence = pd.DataFrame({"text": typed} if in_doubt else {})
+    return replace(table, evidence=evidence, grouped_text=frozenset(mixed))
+
+
+def _is_mixed(cells: pd.Series) -> bool:
+    """Say whether a column has true numbers, and text whose every point could group thousands."""
+    pointed = [cell for cell in cells if type(cell) is str and re.search(r"\d\.\d", cell)]
+    numbers = any(type(cell) in (int, float) for cell in cells)
+    return numbers and bool(pointed) and all(map(is_grouped, pointed))
 
 
 def _choose_sheet(

@@ -16,6 +16,7 @@ _LABEL = re.compile(
     rf"\W*(?:grand |overall )?{_WORD}(?: {_WORD}| koncowa| calkowita| czesciowa)?\W*"
 )
 _WITHIN_LABEL = re.compile(rf"(?<!\w){_WORD}(?!\w)")
+_OF_WHICH = re.compile(r"\W*(?:w tym|z tego|of which)\b")
 _ROUNDING, _EXACT = 0.015, 0.001  # how far a total may be from its sum: with a label, and without
 _BEYOND_CHANCE = 4  # 10, 20 and 30 are more likely three rows than two and their total
 
@@ -34,6 +35,9 @@ def without_totals(table: Table, amounts: str | None = None) -> Table:
     if amounts is not None and len(table):
         worded = np.array([bool(_WITHIN_LABEL.search(label)) for label in folded])[codes]
         totals = _by_arithmetic(table, amounts, totals, worded, _is_bare(table, amounts, labels))
+        parts = np.array([bool(_OF_WHICH.match(label)) for label in folded])[codes]
+        if parts.any() and not totals.any():
+            warn(f"{table.name}: {table.rows(parts)}: counted, but may be part of the row above.")
     if not totals.any():
         return table
     warn(f"{table.name}: left out as a total of other rows: {table.rows(totals)}.")
@@ -120,8 +124,29 @@ def _by_arithmetic(
             )
     if (doubtful := worded & ~totals).any():
         warn(f"{table.name}: {table.rows(doubtful)}: called a total, but counted: it is no sum.")
-    _check_ends(table, column, np.nan_to_num(amounts), np.flatnonzero(~totals))
+    amounts, kept = np.nan_to_num(amounts), np.flatnonzero(~totals)
+    _check_ends(table, column, amounts, kept)
+    if (sums_up := np.isin(np.arange(len(table)), kept[_sums_within(amounts[kept])])).any():
+        warn(
+            f"{table.name}: {table.rows(sums_up)}: counted, but close to the sum of other rows. "
+            "Remove any totals and subtotals."
+        )
     return totals
+
+
+def _sums_within(amounts: np.ndarray) -> list[int]:
+    """Find rows, under any name, that add up all others roughly, or the rows above them exactly."""
+    if len(amounts) <= _BEYOND_CHANCE:
+        return []
+    of_all = np.flatnonzero(abs(amounts.sum() - 2 * amounts) < _ROUNDING * amounts).tolist()
+    found, above, count, added = [], 0.0, 0, 0
+    for row, amount in enumerate(amounts.tolist()):
+        if count > 1 and abs(above - amount) < _EXACT * amount:
+            found.append(row)
+            above, count, added = 0.0, 0, added + count
+        else:
+            above, count = above + amount, count + 1
+    return of_all + (found if added >= _BEYOND_CHANCE else [])
 
 
 def _check_ends(table: Table, column: str, amounts: np.ndarray, kept: np.ndarray) -> None:

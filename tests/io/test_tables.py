@@ -241,3 +241,22 @@ def test_damaged_workbook(tmp_path, content):
     (tmp_path / "t.xls").write_bytes(content)
     with pytest.raises(InputError, match="as xlsx"):
         read(tmp_path / "t.xls")
+
+
+def test_points_that_may_group_thousands_beside_whole_numbers(tmp_path):
+    def lengths(*cells, suffix="csv"):
+        path, rows = tmp_path / f"t.{suffix}", [("name", "m"), *(("a", cell) for cell in cells)]
+        if suffix == "csv":
+            path.write_text("".join(f"{name};{cell}\n" for name, cell in rows))
+        else:
+            book = openpyxl.Workbook()
+            for row in rows:
+                book.active.append(row)
+            book.save(path)
+        return read_table(path, with_columns("m")).numbers("m").tolist()
+
+    assert lengths("12.500", "850.000") == lengths("12.5", "850") == [12.5, 850]
+    assert lengths(12.125, 850, suffix="xlsx") == [12.125, 850]
+    for cells, suffix in ((("12.500", "850"), "csv"), (("12.500", 50.5), "xlsx")):
+        with pytest.raises(InputError, match="a decimal or thousands"):
+            lengths(*cells, suffix=suffix)

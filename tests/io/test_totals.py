@@ -63,3 +63,17 @@ def test_ordinary_rows_stay(text):
 
 def test_without_amounts_only_a_leading_label_counts():
     assert kept("2019-01-01,total,1|total loss,x,2|,Razem,3|Total,,4", None)[0] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("steel,61|steel,39|all steel,100|PE,31|PE,12|PE,7|all PE,50", "rows 3, 7"),
+        ("steel,61|steel,39|PE,31|PE,19|All,150|Network,150", "row 5"),
+        ("steel,61|steel,39|PE,31|PE,19|All,150|planned,0", "row 5"),
+        ("steel,33.3|steel,33.3|steel,33.3|PE,24.8|PE,24.8|All pipes,150", "row 6"),
+        ("stal,100|w tym DN100,40|PE,50", "row 2"),
+    ],
+)
+def test_sums_under_other_names_are_warned_of(text, rows):
+    assert f"{rows}: counted, but" in kept(text)[1]

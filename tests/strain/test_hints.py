@@ -123,3 +123,44 @@ def test_a_name_without_a_year_keeps_its_component(assess, folder):
     for name in NATIVE:
         write_grid(folder / f"{name}.tif", uniform(1), names=None)
     assert "like e_ee_2019.tif" in refusal(assess)
+
+
+@pytest.mark.parametrize("files", [("horizontal", "vertical"), ("ux", "w"), ("E", "U")])
+def test_level_and_vertical_movement_under_other_names(assess, folder, files):
+    for name in files:
+        write_grid(folder / f"{name}_2019.tif", uniform(1), names=None)
+    message = refusal(assess)
+    assert "georisk fit" in message and "bands=" not in message
+
+
+@pytest.mark.parametrize(
+    ("name", "early"),
+    [
+        *((name, True) for name in ("strain_06_2019", "s_06.2019", "s_30-06-2019", "s_2019Q2")),
+        *((name, True) for name in ("s_2019_czerwiec", "June 2019", "s_II_kw_2019")),
+        *((name, False) for name in ("s_12.2019", "s_2019_Q4", "s_2019_grudzień", "tile_06_2019")),
+        *((name, False) for name in ("ściana_06-2019", "Marcel_2019", "s_2019_max")),
+    ],
+)
+def test_an_unread_month_is_not_taken_for_the_year_in_silence(assess, folder, name, early):
+    write_grid(folder / f"{name}.tif", uniform(1, 0, 0))
+    assert any("an earlier date" in warning for warning in assess().warnings) == early
+
+
+def test_a_month_without_a_dash_is_not_advised_as_a_year(assess, folder):
+    write_grid(folder / "strain_201906.tif", uniform(1, 0, 0))
+    assert "like strain_2019-06.tif" in refusal(assess)
+
+
+def test_a_folder_of_velocities_is_no_displacement(assess, folder):
+    (folder / "prędkość").mkdir()
+    write_grid(folder / "prędkość" / "d_2019.tif", uniform(1, 0), names=("u_e", "u_n"))
+    assert "holds a rate" in refusal(assess, units="mm")
+
+
+def test_a_shortcut_to_a_grid_is_named(assess, folder):
+    write_grid(folder / "strain_2018.tif", uniform(1, 0, 0))
+    for name in ("strain_2019.tif.lnk", "QGIS.lnk"):
+        (folder / name).write_bytes(b"L")
+    (warning,) = assess().warnings
+    assert "strain_2019.tif.lnk" in warning and "QGIS" not in warning

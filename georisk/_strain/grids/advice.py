@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from georisk._feedback import listing, option
+from georisk._io.text import fold
 from georisk._strain.grids import naming
 from georisk._strain.grids.model import Band, Grid
 from georisk.errors import InputError
@@ -14,13 +15,23 @@ TO_FIT = (
     "and assess the fitted panels."
 )
 
-_PARTS_OF_A_YEAR = (
-    r"\d{1,4}|[qkh][1-4]|kw[1-4]?|i{1,3}|iv|vi{0,3}|ix|xi{0,2}|[md]\d\d"
-    r"|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+_MONTHS_AND_SEASONS = (
+    r"jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
     r"|oct(ober)?|nov(ember)?|dec(ember)?|spring|summer|autumn|winter|wiosna|lato|jesien|zima"
     r"|sty(czen|cznia)?|lut(y|ego)?|mar(zec|ca)|kwi(ecien|etnia)?|maja?|cze(rwiec|rwca)?"
     r"|lip(iec|ca)?|sie(rpien|rpnia)?|wrz(esien|esnia)?|paz(dziernika?)?|lis(topada?)?"
     r"|gru(dzien|dnia)?"
+)
+_PARTS_OF_A_YEAR = (
+    r"\d{1,4}|[qkh][1-4]|kw[1-4]?|i{1,3}|iv|vi{0,3}|ix|xi{0,2}|[md]\d\d|" + _MONTHS_AND_SEASONS
+)
+_EARLY = rf"(?!dec|gru)(?:{_MONTHS_AND_SEASONS}|q[1-3]|kw_?[1-3]|(?:i{{1,3}}|[1-3])_?kw(?:artal)?)"
+_YEAR, _EARLY_MONTH = r"(?:19|20)\d\d(?!\d)", r"(?:0[1-9]|1[01])"
+# A bare 06_2019 may be panel or tile 6, so it counts only after a day or a word for strain.
+_WITHIN_THE_YEAR = re.compile(
+    rf"(?<![a-z\d]){_EARLY}[\W_]?{_YEAR}|(?<!\d){_YEAR}[\W_]?{_EARLY}(?![a-z\d])"
+    rf"|(?<![a-z\d]){_EARLY_MONTH}[.-]{_YEAR}"
+    rf"|(?:strain|odksztalceni[ae]|stan|(?<!\d)[0-3]\d)_{_EARLY_MONTH}_{_YEAR}"
 )
 _NUMBERED_WORKINGS = re.compile(
     r"(mine|panel|seam|face|longwall|kopalnia|sciana|poklad|pole|parcela)[\W_]+(?!\d{4})"
@@ -40,6 +51,11 @@ def kinship(grids: Sequence[Grid]) -> str:
     if all(re.fullmatch(_VERSIONS, word) for word in differing):
         return "versions"
     return "dates" if all(re.fullmatch(_PARTS_OF_A_YEAR, word) for word in differing) else ""
+
+
+def names_part_of_a_year(name: str) -> bool:
+    """Say whether a name has a month or a quarter beside its year, in a form that is not read."""
+    return bool(_WITHIN_THE_YEAR.search(_NUMBERED_WORKINGS.sub(r"\1", fold(name))))
 
 
 def overlap_advice(grids: Sequence[Grid]) -> str:
@@ -100,7 +116,8 @@ def unnamed(bands: Sequence[Band], name: str, *, moves: bool, siblings: bool) ->
     if len(bands) == 1 and siblings:
         return InputError(
             f"{problem} Other files have the same date, so each may be one component. Put the "
-            f"component in each name ({naming.COMPONENT_HELP}), or {in_table}"
+            f"component in each name ({naming.COMPONENT_HELP}), or {in_table} East and up movement "
+            "is none of these: it is for georisk fit."
         )
     if len(bands) == 1:
         choice = (

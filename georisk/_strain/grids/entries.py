@@ -12,13 +12,17 @@ from georisk._feedback import listing, option, warn
 from georisk._io.text import fold
 from georisk._options.strain import GridOptions
 from georisk._strain.grids import advice, naming
+from georisk._strain.grids.components import DISPLACEMENT
 from georisk._strain.grids.discovery import Found
 from georisk._strain.grids.leftovers import Why
 from georisk._strain.grids.manifest import Declaration, listed_crs
 from georisk._strain.grids.model import Band, Entry
 from georisk._strain.grids.raster_files import located
 from georisk._strain.grids.units import rate_in, unit_of
+from georisk._strain.source import is_year_end
 from georisk.errors import InputError
+
+_YEAR_AND_MONTH = r"(?<!\d)(20\d\d)(0[1-9]|1[0-2])(?!\d)"
 
 
 def understand(found: Found, options: GridOptions) -> list[Entry]:
@@ -26,13 +30,21 @@ def understand(found: Found, options: GridOptions) -> list[Entry]:
     names = _months_or_tiles(_telling_names(list(found.bands)), found, options)
     by_name = naming.epochs_in(names)
     entries: list[Entry] = []
-    idle = []
+    idle, early = [], []
     for file, bands in found.bands.items():
         rows = found.declared.get(file.resolve(), [])
         if made := _entries(bands, rows, names[file], by_name[file], options):
             entries += made
+            by_year = all(is_year_end(e.epoch) and not e.band.when for e in made)
+            if by_year and not rows and advice.names_part_of_a_year(names[file]):
+                early.append(file)
         else:
             idle.append(file)
+    if early:
+        warn(
+            f"{listing(early)}: taken as the end of the year, though the name suggests an earlier "
+            "date. If so, later strain is missing: write the date like strain_2019-06-30."
+        )
     behind = {file.resolve() for file in {s for entry in entries for s in entry.band.sources}}
     unclear = []
     for file in idle:
@@ -56,10 +68,13 @@ def understand(found: Found, options: GridOptions) -> list[Entry]:
     if unclear:
         first, *others = unclear
         siblings = any(by_name[other] == by_name[first] != [] for other in others)
-        east = re.search("east|west|wschod", fold(first.stem)) and not naming.says_strain(
-            first.stem
+        level = re.search("east|west|wschod|horizontal|poziom", fold(first.stem))
+        beside_vertical = level and found.subsidence and not naming.says_strain(first.stem)
+        # Beside a file of displacement, another of the same date is likely the vertical one.
+        beside_level = any(
+            entry.component in DISPLACEMENT and entry.epoch in by_name[first] for entry in entries
         )
-        moves = options.units in naming.LENGTH_UNITS or bool(east and found.subsidence)
+        moves = options.units in naming.LENGTH_UNITS or bool(beside_vertical) or beside_level
         raise advice.unnamed(found.bands[first], names[first], moves=moves, siblings=siblings)
     return entries
 
@@ -183,7 +198,9 @@ def _doubt_names(bands: list[Band], name: str, flagged: list[str | None]) -> Non
     if flagged[0] and flagged[0].startswith("u_"):
         doubtful = any(naming.is_vertical(band.label or Path(name).stem) for band in bands)
     else:
-        doubtful = advice.shows_movement(bands, name)
+        compass = re.search(r"(?<![a-z])(east|north)(?![a-z])", fold(Path(name).stem))
+        one_way = compass and flagged == ["axial"] and not naming.says_strain(name)
+        doubtful = bool(one_way) or advice.shows_movement(bands, name)
     if doubtful:
         warn(
             f"{option('bands')} is applied to files whose names or units suggest something else, "
@@ -199,6 +216,8 @@ def _one_epoch(band: Band, days: list[date]) -> date:
         problem = f"several possible years ({listing(d.year for d in days)})"
         like = f"strain_2019{suffix}, with only the date whose state it shows and any component"
         caution = " If it shows the change between two dates, all that came earlier is missing."
+    elif (dashed := re.sub(_YEAR_AND_MONTH, r"\1-\2", stem)) != stem:
+        problem, like, caution = "no year", f"{dashed}{suffix}, if that is its month", ""
     else:
         problem, like, caution = "no year", f"{stem}_2019{suffix}, with its own year", ""
     raise InputError(

@@ -20,9 +20,9 @@ _SIDECARS = (
 _DOCUMENTS = (
     *(".pdf", ".doc", ".docx", ".odt", ".rtf", ".md", ".html", ".png", ".jpg", ".jpeg", ".svg"),
     *(".shp", ".dbf", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".dxf", ".dwg", ".txt"),
-    ".xml",
+    *(".xml", ".lnk"),
 )
-_NEVER_STRAIN = (".qgz", ".qgs", ".toml", ".ini", ".log", ".py", ".bat", ".sh", ".lnk", ".url")
+_NEVER_STRAIN = (".qgz", ".qgs", ".toml", ".ini", ".log", ".py", ".bat", ".sh", ".url")
 
 
 class Why(Enum):

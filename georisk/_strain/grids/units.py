@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from georisk._feedback import listing, option, warn
+from georisk._io.text import fold
 from georisk._options.strain import GridOptions
 from georisk._strain.grids import naming
 from georisk._strain.grids.advice import TO_FIT, both_components
@@ -14,6 +15,7 @@ from georisk._strain.source import is_year_end
 from georisk.errors import InputError
 
 _PER_YEAR = re.compile(r"(?i) ?(?:/|\bper |\bna ) ?(?:years?|yr|y|a|rok|r)\b| (?:year|yr|a)-1")
+_RATE_FOLDER = re.compile(r"^(?:velocit(?:y|ies)|predkos\w\w?)$")
 
 
 def unit_of(band: Band, component: str, declared: str, options: GridOptions) -> tuple[str, float]:
@@ -51,7 +53,8 @@ def rate_in(band: Band, declared: str) -> str:
     """Return the words by which a band is a rate, if it is. A unit outweighs the file's name."""
     if naming.is_rate(declared) or naming.is_rate(band.unit):
         return declared if naming.is_rate(declared) else band.unit
-    names = [] if declared else [band.label] if band.unit else [band.label, band.file.stem]
+    path = [band.file.stem, *_RATE_FOLDER.findall(fold(band.file.parent.name))]
+    names = [] if declared else [band.label] if band.unit else [band.label, *path]
     return next(filter(naming.is_rate, names), "")
 
 

@@ -87,6 +87,7 @@ def demo(
             overwrite=overwrite,
             category=2,
             id_field="name",
+            pipe=home / "synthetic_pipe.toml",
         )
         drawn: dict[str, Any] = {
             "overwrite": overwrite,

@@ -95,7 +95,7 @@ def _check_count(model: Model) -> None:
     count = len(data) - int(repeats.sum() + data.series.floating.sum())
     if count < len(names) + _SPARE:
         raise InputError(
-            f"Too few points: there are {counted(count, 'measurement')} of movement near the "
+            f"Too few points: only {counted(count, 'measurement')} of movement near the "
             f"panels, and fitting {', '.join(names)} needs at least {len(names) + _SPARE}. Give "
             f"more points, or fit fewer parameters with {option('free')}."
         )
@@ -172,5 +172,7 @@ def _check_sign_and_unit(
             f"trough of about {deepest:,.0f} mm."
         )
     if problems:
-        also = "; and check the panels' thickness and dates" * ("unit" in problems[-1])
+        also = ". If it is right, check the panels' place, thickness and dates" * (
+            "unit" in problems[-1]
+        )
         raise InputError(f"{group}: {' '.join(problems)} {group.fix}{also}.")

@@ -42,8 +42,11 @@ class Solution:
 
 def starting_points(model: Model) -> list[np.ndarray]:
     """Return positions that between them cover the troughs met in practice."""
-    free = model.ground.free
-    return [np.array(x) for x in product(*([p.share(v) for v in p.starts] for p in free))]
+    free, usual = model.ground.free, model.ground.usual
+    starts = [np.array(x) for x in product(*([p.share(v) for v in p.starts] for p in free))]
+    # The delay hardly depends on the trough's shape, so it is tried on the usual shape alone.
+    delay = np.array([parameter.name == "c" for parameter in free])
+    return [x for x in starts if (x == usual)[delay].all() or (x == usual)[~delay].all()]
 
 
 def robust_factor(shape: np.ndarray, values: np.ndarray) -> float:

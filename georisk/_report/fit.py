@@ -41,7 +41,7 @@ def write_report(path: Path, outcome: Outcome, result: FitResult) -> None:
         profiles=profiles and _profiles(outcome, profiles[:_MOST_PROFILES]),
         more_profiles=max(len(profiles) - _MOST_PROFILES, 0),
         histories=histories and _histories(outcome, histories),
-        maps=[(quantity, _residual_map(outcome, quantity)) for quantity in quantities],
+        maps=[_residual_map(outcome, quantity) for quantity in quantities],
         blunders=blunder_rows(result)[:_MOST_BLUNDERS],
         sources=[
             (
@@ -94,12 +94,19 @@ def _profiles(outcome: Outcome, profiles: list[views.Profile]) -> str:
             for (label, own), colour in zip(surveys.items(), colours, strict=True):
                 own = own[np.argsort(distance[readings.series[own]])]
                 along = distance[readings.series[own]]
-                axes.plot(along, outcome.modelled[own], color=colour, lw=1.2, label=label)
+                axes.plot(*_broken(along, outcome.modelled[own]), color=colour, lw=1.2, label=label)
                 _dots(axes, outcome, along, own, colour)
             _label(axes, outcome, profile.group, profile.title[:60])
             axes.set_xlabel("Distance, m")
             axes.legend(fontsize=7)
         return embed(drawing)
+
+
+def _broken(along: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Break a line at wide gaps, across which it would pass for the model."""
+    steps = np.diff(along, prepend=along[0])
+    gaps = np.flatnonzero(steps > max(4 * np.median(steps), 0.08 * np.ptp(along)))
+    return np.insert(along, gaps, np.nan), np.insert(values, gaps, np.nan)
 
 
 def _surveys(days: np.ndarray, chosen: np.ndarray, points: int) -> dict[str, np.ndarray]:
@@ -161,6 +168,7 @@ def _residual_map(outcome: Outcome, quantity: str) -> str:
         axes.plot(*xy[~sound].T, "x", color=VERMILION, ms=9 if few else 4, mew=1.6, zorder=3)
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         axes.set(xlabel="East, m", ylabel="North, m", facecolor="#eef1f4")
+        axes.set_title(_LABELS[quantity].removesuffix(", mm"))
         axes.ticklabel_format(style="plain")
         axes.xaxis.set_major_locator(MaxNLocator(5))
         drawing.colorbar(dots, label="Measured less modelled, mm", shrink=0.8, extend="both")

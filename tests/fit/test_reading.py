@@ -194,7 +194,7 @@ def test_published_egms_files_are_understood(shared, refusal):
 
 NOISY = final(errors=5 * noise(LINE, 0, 1, 0)[:, 0])
 MISTAKES = {
-    "Too few points: there are 5 measurements": final(TRUTH.line(5)),
+    "Too few points: only 5 measurements": final(TRUTH.line(5)),
     "is near a panel. The points span east 549550": final(LINE + 50_000),
     'as in Polish surveying, give x_axis="north"': placed(LINE, "y", "x"),
     "The sign looks reversed": NOISY.eval("subsidence_mm = -subsidence_mm"),

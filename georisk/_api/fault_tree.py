@@ -1,78 +1,64 @@
 """`georisk.fault_tree`: top probability, cut sets and importance."""
 
-from typing import Any
+from collections.abc import Sequence
 
-from georisk._feedback import collect_warnings, listing, suggestion, warn
+from georisk._feedback import collect_warnings, option, warn
 from georisk._io.atomic import check_optional
 from georisk._io.text import PathLike
 from georisk._options.analyses import FaultTreeOptions
-from georisk._safety import diagrams
-from georisk._safety.open_psa import Tree, read_tree
-from georisk._safety.tree_summary import FaultTreeResult
-from georisk.errors import InputError
+from georisk._resources import import_extra
+from georisk._safety.trees.chances import apply_table, warn_of_missing
+from georisk._safety.trees.expressions import HOURS_A_YEAR
+from georisk._safety.trees.open_psa import read_tree
+from georisk._safety.trees.summary import FaultTreeResult
 
 __all__ = ["FaultTreeResult", "fault_tree"]
 
 
 def fault_tree(
-    tree: PathLike | None = None,
+    tree: PathLike | Sequence[PathLike] | None = None,
     *,
     output: PathLike | None = None,
     overwrite: bool = False,
     probabilities: PathLike | None = None,
     top: str | None = None,
     cut_sets: int = 10,
+    mission_time: float | None = None,
     encoding: str | None = None,
 ) -> FaultTreeResult:
     """Analyse an Open-PSA fault tree exactly; by default, the buried gas pipeline's.
 
-    `probabilities` is a table with the columns ``event`` and ``probability``, which override the
-    file's. `cut_sets` is how many to list. With `output`, an HTML report is written.
+    `tree` is one file, or the several files of one model. `probabilities` is a table with the
+    columns ``event`` and ``probability``, which override the files'. `mission_time` is in hours,
+    by default a year. `cut_sets` is how many to list. With `output`, an HTML report is written.
     """
     options = FaultTreeOptions.gather(locals())
-    page = check_optional(output, ".html", overwrite, (tree, probabilities))
+    page = check_optional(output, ".html", overwrite, (*options.tree, probabilities))
+    import_extra("oxidd.bdd", "oxidd", "Fault-tree analysis")
+    from georisk._safety.trees.analysis import analyse
+
+    hours = options.mission_time or HOURS_A_YEAR
     with collect_warnings() as warnings:
-        model = read_tree(tree, top)
+        model = read_tree(options.tree, top, hours)
         if probabilities is not None:
-            model.events |= _read_probabilities(probabilities, model, encoding)
-        missing = [name for name, chance in model.events.items() if chance is None]
-        if 0 < len(missing) < len(model.events):
-            warn(
-                f"No probability is given for {listing(missing)}, so only the "
-                "structure is analysed."
-            )
-    names, even = list(model.events), [0.5] * len(model.events)
-    chances = even if missing else [chance or 0.0 for chance in model.events.values()]
-    function, minimal = diagrams.build(model)
-    total, birnbaum = diagrams.probability_and_slopes(function, chances)
-    structural = diagrams.probability_and_slopes(function, even)[1]
-    importance: list[dict[str, Any]] = [
-        {
-            "event": name,
-            "label": model.labels.get(name, ""),
-            "probability": model.events[name],
-            "structural": structural[i],
-            "birnbaum": None if missing else birnbaum[i],
-            "fussell_vesely": None if missing or not total else birnbaum[i] * chances[i] / total,
-        }
-        for i, name in enumerate(names)
-    ]
-    importance.sort(
-        key=lambda row: [-float(f"{row[key] or 0:.9g}") for key in ("fussell_vesely", "structural")]
-    )
-    sizes = diagrams.counts_by_size(minimal)
+            apply_table(model, probabilities, encoding)
+        warn_of_missing(model)
+        if model.timed and mission_time is None:
+            warn(f"The mission time is taken as a year. Set it with {option('mission_time')}.")
+        elif not model.timed and mission_time is not None:
+            warn(f"{option('mission_time')} is not used, since no probability depends on it.")
+        found = analyse(model, options.cut_sets)
     result = FaultTreeResult(
         top=model.top,
-        event_count=len(names),
+        event_count=len(model.events),
         gate_count=len(model.gates),
-        probability=None if missing else total,
-        cut_set_count=sum(sizes.values()),
-        cut_set_count_by_size=sizes,
-        cut_sets=[
-            {"events": [names[i] for i in members], "probability": None if missing else chance}
-            for chance, members in diagrams.likeliest(minimal, chances, options.cut_sets)
-        ],
-        importance=importance,
+        coherent=model.coherent,
+        mission_time_hours=hours if model.timed else None,
+        probability=found.probability,
+        cut_set_count=sum(found.cut_set_count_by_size.values()),
+        cut_set_count_by_size=found.cut_set_count_by_size,
+        cut_sets=found.cut_sets,
+        importance=found.importance,
         output=page,
         warnings=warnings,
     )
@@ -81,23 +67,3 @@ def fault_tree(
 
         write_report(page, result, model)
     return result
-
-
-def _read_probabilities(path: PathLike, tree: Tree, encoding: str | None) -> dict[str, float]:
-    from georisk._io.tables import read_table, with_columns  # it brings in pandas
-
-    table = read_table(path, with_columns("event"), encoding=encoding)
-    names, values = table.texts("event").tolist(), table.numbers("probability").tolist()
-    found: dict[str, float] = {}
-    for row, name, value in zip(table.frame.index, names, values, strict=True):
-        if name not in tree.events:
-            problem = f"{name!r} is not an event under {tree.top}.{suggestion(name, tree.events)}"
-        elif name in found:
-            problem = f"{name} is listed twice. Remove one row."
-        elif not 0 <= value <= 1:
-            problem = f"the probability of {name} must be a number from 0 to 1."
-        else:
-            found[name] = value
-            continue
-        raise InputError(f"{path}, row {row}: {problem}")
-    return found

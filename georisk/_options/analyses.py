@@ -43,8 +43,8 @@ class ReliabilityOptions(Writing):
 
 @dataclass(frozen=True, kw_only=True)
 class FaultTreeOptions(Writing):
-    """Analyse TREE, an Open-PSA XML file. Without it, analyse the built-in tree of a buried gas
-    pipeline, which has no probabilities until you give your own.
+    """Analyse TREE, one or more Open-PSA XML files. Without it, analyse the built-in tree of a
+    buried gas pipeline, which has no probabilities until you give your own.
 
     \b
     georisk fault-tree tree.xml -o tree.html
@@ -52,12 +52,27 @@ class FaultTreeOptions(Writing):
 
     without = ("date_order",)
 
-    tree: PathLike | None = _file("Fault tree", "An Open-PSA XML file.", ".xml", positional=True)
+    tree: tuple[PathLike, ...] = _file(
+        "Fault tree",
+        "The Open-PSA XML files of one model.",
+        ".xml",
+        default=(),
+        many=True,
+        positional=True,
+    )
     probabilities: PathLike | None = _file(
         "Probabilities", "CSV or xlsx with the columns event and probability.", *TABLES
     )
     top: str | None = declare(
         None, "Gate to analyse", "The gate to analyse. Default: the only top gate."
+    )
+    mission_time: float | None = declare(
+        None,
+        "Mission time",
+        "The hours over which failure rates act. Default: 8760, a year.",
+        low=0,
+        above=True,
+        unit="hours",
     )
     cut_sets: int = declare(
         10, "Cut sets to list", "How many cut sets to list.", low=1, high=10_000

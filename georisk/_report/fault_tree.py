@@ -5,8 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from georisk._report.page import bar_chart, write_page
-from georisk._safety.open_psa import Tree, walk
-from georisk._safety.tree_summary import FaultTreeResult, cut_set_rows, finding, importance_rows
+from georisk._result import counted, number
+from georisk._safety.trees.summary import (
+    NEGATION_NOTE,
+    FaultTreeResult,
+    cut_set_rows,
+    finding,
+    importance_rows,
+)
+from georisk._safety.trees.tree import NEGATING, Tree, walk
 
 _MOST_ROWS = 1500
 _DEEPEST = 24
@@ -26,11 +33,16 @@ def write_report(path: Path, result: FaultTreeResult, tree: Tree) -> None:
         result=result,
         name=tree.labels.get(tree.top, tree.top),
         note=tree.note,
+        events=counted(result.event_count, "basic event"),
+        gates=counted(result.gate_count, "gate"),
+        negation_note=None if result.coherent else NEGATION_NOTE,
+        symbols={row["symbol"] for row in rows},
         finding=finding(result),
         cut_sets=cut_set_rows(result),
         sizes=[(size, f"{count:,}") for size, count in result.cut_set_count_by_size.items()],
         importance=importance_rows(result),
-        bars=bar_chart(
+        bars=bars
+        and bar_chart(
             bars, "Fussell-Vesely importance" if result.probability else "Structural importance"
         ),
         rows=rows,
@@ -38,19 +50,32 @@ def write_report(path: Path, result: FaultTreeResult, tree: Tree) -> None:
     )
 
 
+def _drawn_as(tree: Tree, name: str, repeated: bool) -> tuple[str, str]:
+    """Return a node's symbol, and the remark beside its name."""
+    if name in tree.houses:
+        return "house", "(true)" if tree.houses[name] else "(false)"
+    if name in tree.events:
+        chance = tree.events[name]
+        return "event", "" if chance is None else f"p = {number(chance, 4)}"
+    if repeated:
+        return "transfer", ""
+    gate = tree.gates[name]
+    return "negating" if gate.connective in NEGATING else gate.connective, f"({gate.kind})"
+
+
 def _outline(tree: Tree) -> list[dict[str, Any]]:
     """Lay the tree out with one node a row, which stays legible however wide it is."""
     shown = (node for node in walk(tree) if node[1] <= _DEEPEST)
     rows: list[dict[str, Any]] = []
     for name, depth, repeated in islice(shown, _MOST_ROWS):
-        gate = tree.gates.get(name)
+        symbol, remark = _drawn_as(tree, name, repeated)
         rows.append(
             {
                 "name": name,
                 "label": tree.labels.get(name, ""),
                 "depth": depth,
-                "kind": "event" if gate is None else "transfer" if repeated else gate.kind,
-                "probability": tree.events.get(name),
+                "symbol": symbol,
+                "remark": remark,
             }
         )
     # A line passes a row at each depth where a sibling is still to come.

@@ -10,7 +10,7 @@ from georisk._feedback import listing, suggestion, warn
 from georisk._io.text import PathLike
 from georisk._io.toml import Section, read_toml
 from georisk._safety.grading import Hierarchy, ahp_weights, memberships_of
-from georisk._safety.open_psa import read_tree
+from georisk._safety.trees.open_psa import read_tree
 
 _ROUNDING = 0.005
 
@@ -47,7 +47,13 @@ def read_case(path: PathLike) -> SafetyCase:
     labels: dict[str, str] = {}
     top = root.text("top", None)
     if top is None or "tree" in root:
-        tree = read_tree(root.path("tree") if "tree" in root else None, top)
+        tree = read_tree([root.path("tree")] if "tree" in root else [], top)
+        if tree.houses or not tree.coherent:
+            raise root.error(
+                "has house events or negations, which a hierarchy of factors cannot hold. Give "
+                "the children under [factors] instead.",
+                "tree",
+            )
         top, labels = tree.top, tree.labels
         children = {name: list(dict.fromkeys(gate.inputs)) for name, gate in tree.gates.items()}
     for name in factors.data:

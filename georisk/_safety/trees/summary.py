@@ -5,10 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from georisk._feedback import listing
-from georisk._result import Result, aligned, counted, written
+from georisk._result import Result, aligned, counted, number, written
 
 _EVENTS_PRINTED = 10
 _MEASURES = ("probability", "structural", "birnbaum", "fussell_vesely")
+
+NEGATION_NOTE = (
+    "The tree has negations. A cut set is then a smallest group of events that causes the top "
+    "event while no other event occurs, and its probability counts only its own events. The top "
+    "probability is exact. An event with a negative importance makes the top event less likely."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +24,10 @@ class FaultTreeResult(Result):
     top: str
     event_count: int
     gate_count: int
+    #: False with a not, xor, nand or nor gate. A cut set then assumes that no other event occurs.
+    coherent: bool
+    #: None if no probability depends on it.
+    mission_time_hours: float | None
     probability: float | None
     cut_set_count: int
     cut_set_count_by_size: dict[int, int]
@@ -35,6 +45,7 @@ class FaultTreeResult(Result):
                 f"{self.top}: {counted(self.event_count, 'event')}, "
                 f"{counted(self.gate_count, 'gate')}.",
                 finding(self),
+                *([] if self.coherent else [NEGATION_NOTE]),
                 "",
                 *aligned([[f"{kind} cut sets", "probability"], *cut_set_rows(self)]),
                 "",
@@ -45,24 +56,32 @@ class FaultTreeResult(Result):
 
 
 def _brief(value: float | None) -> str:
-    return "-" if value is None else f"{value:.4g}"
+    return "-" if value is None else number(value, 4)
 
 
 def finding(result: FaultTreeResult) -> str:
     """State the top probability and the count of cut sets."""
-    chance = "The events have no probabilities, so only the structure is analysed."
+    chance = "Not every event has a probability, so only the structure is analysed."
     if result.probability is not None:
-        chance = f"The probability of {result.top} is {result.probability:.6g}."
+        hours = result.mission_time_hours
+        within = f" within {number(hours, 8)} hour{'s' * (hours != 1)}" if hours else ""
+        chance = f"The probability of {result.top}{within} is {number(result.probability, 6)}."
+    if not result.cut_set_count:
+        return f"{chance} It has no cut set."
     size, count = next(iter(result.cut_set_count_by_size.items()))
+    smallest = "the smallest takes" if count == 1 else f"the smallest ({count:,} of them) take"
     return (
-        f"{chance} It has {counted(result.cut_set_count, 'minimal cut set')}; the smallest "
-        f"({count:,} of them) take {counted(size, 'event')}."
+        f"{chance} It has {counted(result.cut_set_count, 'minimal cut set')}; {smallest} "
+        f"{counted(size, 'event')}."
     )
 
 
 def cut_set_rows(result: FaultTreeResult) -> list[list[str]]:
     """Format the listed cut sets."""
-    return [[listing(row["events"], 30), _brief(row["probability"])] for row in result.cut_sets]
+    return [
+        [listing(row["events"], 30) or "(no event)", _brief(row["probability"])]
+        for row in result.cut_sets
+    ]
 
 
 def importance_rows(result: FaultTreeResult) -> list[list[str]]:

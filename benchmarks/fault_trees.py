@@ -1,0 +1,84 @@
+"""Hard synthetic fault trees beside SCRAM: ``python -m benchmarks.fault_trees``. Linux only.
+
+Both programs run as whole processes, and find the probability, every event's importance and the
+number of cut sets, which must agree. SCRAM also writes out every cut set, so the stricter
+comparison is with its run for the probability alone. Times are CPU seconds.
+"""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks import hard_trees
+
+TARGET = 5
+TREES = {
+    "plant, two trains": hard_trees.plant(2, 20, 12),
+    "plant, 2 of 3 trains": hard_trees.plant(5, 10, 9, trains=3),
+    "plant with negations": hard_trees.plant(4, 16, 10, negations=5),
+    "random tangle": hard_trees.tangle(1, 56, 128),
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    """A process's cost, and the start of what it printed."""
+
+    seconds: float
+    mib: float
+    printed: str
+
+
+def run(*words: object) -> Run:
+    """Run a command to its end."""
+    with tempfile.TemporaryFile("w+") as output:
+        process = subprocess.Popen(list(map(str, words)), stdout=output, stderr=output)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        output.seek(0)
+        return Run(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output.read(1 << 20))
+
+
+def compare(name: str, path: Path) -> bool:
+    """Print one row, and say whether it meets the target."""
+    ours = run(sys.executable, "-m", "georisk", "fault-tree", path, "--json")
+    scram = ("scram", "--bdd", "--probability", "true", path)
+    whole, alone = run(*scram, "--importance", "true"), run(*scram, "--limit-order", 1)
+    found = json.loads(ours.printed)
+    theirs = dict(re.findall(r'(\w+)="(.*?)"', re.findall("<sum-of-products .*", whole.printed)[0]))
+    agree = found["cut_set_count"] == int(theirs["products"])
+    agree &= abs(found["probability"] / float(theirs["probability"]) - 1) < 1e-5
+    print(
+        f"{name:22}{found['event_count']:7}{found['cut_set_count']:11,}{ours.seconds:8.1f}"
+        f"{ours.mib:6.0f}{whole.seconds:8.1f}{ours.seconds / whole.seconds:7.2f}"
+        f"{alone.seconds:8.1f}{ours.seconds / alone.seconds:7.2f}{'' if agree else '  DIFFERENT'}",
+        flush=True,
+    )
+    return agree and ours.seconds <= TARGET * whole.seconds
+
+
+def main() -> int:
+    """Compare every tree, and time one refusal."""
+    if not shutil.which("scram"):
+        sys.exit("This needs SCRAM: apt-get install scram")
+    print(f"{'':22} events   cut sets georisk   MiB   SCRAM  ratio  P only  ratio")
+    with tempfile.TemporaryDirectory() as folder:
+        path, met = Path(folder, "tree.xml"), True
+        for name, gates in TREES.items():
+            path.write_text(hard_trees.document(gates))
+            met &= compare(name, path)
+        path.write_text(hard_trees.document(hard_trees.grid(30)))
+        refusal = run(sys.executable, "-m", "georisk", "fault-tree", path)
+    met &= "over the limit" in refusal.printed
+    print(f"A tree past the limit ends after {refusal.seconds:.1f} s and {refusal.mib:.0f} MiB.")
+    print(f"Target, at most {TARGET} times SCRAM's time: {'met' if met else 'MISSED'}.")
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Fault trees: reading them, and their exact analysis."""

@@ -1,0 +1,52 @@
+"""Settling the probabilities of a tree's events: a table's, and what is still missing."""
+
+import numpy as np
+
+from georisk._feedback import listing, suggestion, warn
+from georisk._io.text import PathLike
+from georisk._safety.trees.tree import Tree
+from georisk.errors import InputError
+
+
+def apply_table(tree: Tree, path: PathLike, encoding: str | None) -> None:
+    """Let a table override the probabilities of basic events and the values of house events."""
+    from georisk._io.tables import read_table, with_columns  # these bring in pandas
+    from georisk._io.totals import without_totals
+
+    table = read_table(path, with_columns("event"), encoding=encoding)
+    known = {*tree.events, *tree.houses}
+    strange = np.array([name not in known for name in table.texts("event")], dtype=bool)
+    if strange.any():  # an event may be called "total"
+        kept = without_totals(table.take(strange)).frame.index
+        table = table.take(~strange | table.frame.index.isin(kept))
+    names, values = table.texts("event").tolist(), table.numbers("probability").tolist()
+    found: dict[str, float] = {}
+    for row, name, value in zip(table.frame.index, names, values, strict=True):
+        if name not in known:
+            problem = f"{name!r} is not an event under {tree.top}.{suggestion(name, known)}"
+        elif name in found:
+            problem = f"{name} is listed twice. Remove one row."
+        elif name in tree.houses and value not in (0, 1):
+            problem = f"{name} is a house event. Give it 0 for false or 1 for true."
+        elif not 0 <= value <= 1:
+            problem = f"the probability of {name} must be a number from 0 to 1."
+        else:
+            found[name] = value
+            continue
+        raise InputError(f"{path}, row {row}: {problem}")
+    tree.events |= {name: value for name, value in found.items() if name in tree.events}
+    tree.houses |= {name: bool(value) for name, value in found.items() if name in tree.houses}
+    tree.timed -= found.keys()
+
+
+def warn_of_missing(tree: Tree) -> None:
+    """Name the events without a probability, unless the tree is plainly meant to have none."""
+    missing = [name for name, chance in tree.events.items() if chance is None]
+    if strays := [name for name in missing if name in tree.undeclared]:
+        guess = next((f" For {n!r}:{hint}" for n in strays if (hint := tree.undeclared[n])), "")
+        warn(
+            f"Not defined, and so taken as basic events without a probability: {listing(strays)}. "
+            f"If another file defines them, add it.{guess}"
+        )
+    if 0 < len(missing) < len(tree.events):
+        warn(f"No probability is given for {listing(missing)}, so only the structure is analysed.")

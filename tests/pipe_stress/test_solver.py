@@ -83,7 +83,7 @@ def test_heated_pipe_closes_a_compensator_by_the_closed_form():
 def test_random_histories_agree_with_a_plain_fine_solver(seed):
     grounds = troughs(seed, years=3)
     cuts = np.unique(np.random.default_rng(seed).integers(-60, 60, 2 * seed)) * 10 + 0.5
-    x, strains, openings = follow(grounds, 4000, cuts, restrained=0.3 * 125.454 / 210, size=1.0)
+    _, strains, openings = follow(grounds, 4000, cuts, restrained=0.3 * 125.454 / 210, size=1.0)
     response = extremes(grounds, cuts, pressure_mpa=5.5)[2]
     high = response.solution.high[1:].max(axis=1) * 1000 / EA_KN - 0.3 * 125.454 / 210
     low = response.solution.low[1:].min(axis=1) * 1000 / EA_KN - 0.3 * 125.454 / 210

@@ -36,6 +36,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
     "axes.prop_cycle": cycler(color=[BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY]),
+    "hatch.linewidth": 0.5,
     "legend.frameon": False,
     "svg.hashsalt": "georisk",
 }

@@ -187,8 +187,14 @@ def test_whatever_leads_to_the_network_is_refused_unvisited(tmp_path, assess, gr
     assert not (tmp_path / "m").exists()
 
 
-def test_virtual_raster_of_local_files_is_drawn(tmp_path):
+def test_local_virtual_rasters_holes_and_scales(tmp_path):
     write_grid(tmp_path / "a.tif", np.arange(1200).reshape(30, 40), None)
+    bands = uniform(50)
+    bands[0, :, :20] = -9999
+    (holed,) = opened(write_grid(tmp_path / "b.tif", bands, None, nodata=-9999, scales=0.1))[
+        0
+    ].rasters
+    assert (class_at(holed, 2019, 100, 150), class_at(holed, 2019, 300, 150)[0]) == (None, 5)
     (tmp_path / "a.vrt").write_text(virtual("a.tif"))
     (raster,) = opened(tmp_path / "a.vrt")[0].rasters
     low, high = class_at(raster, 2019, 205, 155)  # row 14, column 20

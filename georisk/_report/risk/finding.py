@@ -172,7 +172,12 @@ def _pipe_caveats(summary: dict[str, Any], words: Words) -> list[str]:
     notes = [words(f"pipe_{code}") for code in _PIPE_CAVEATS if code in pipe["caveats"]]
     others = [pipe[f"stress_ratio_after_{times}_friction"] or 0 for times in ("half", "double")]
     if max(others) > 1 >= (summary["stress_ratio_after"] or 0):
-        notes.append(words("friction_matters", ratio=words.ratio(max(others))))
+        notes.append(
+            words(
+                "friction_matters" + "_after" * bool(summary["compensator_count"]),
+                ratio=words.ratio(max(others)),
+            )
+        )
     return notes
 
 

@@ -28,7 +28,14 @@ class Frame:
     def name(self) -> str:
         """The system's name, with its code if it has one."""
         code = crs_name(self.crs)
-        return f"{self.crs.name} ({code})" if code.startswith("EPSG:") else self.crs.name
+        if code.startswith("EPSG:"):
+            return f"{self.crs.name} ({code})"
+        method, unnamed = self.crs.coordinate_operation, self.crs.name == "unknown"
+        return (
+            f"{method.method_name}, {self.crs.axis_info[0].unit_name}"
+            if unnamed and method
+            else self.crs.name
+        )
 
     def place(self, points: np.ndarray, crs: CRS) -> np.ndarray:
         """Bring (n, 2) coordinates of any system onto the plane."""

@@ -103,9 +103,8 @@ def _places(scene: Scene) -> Iterator[tuple[str, Stretch]]:
 
 
 def _around(scene: Scene, title: str, stretch: Stretch, letter: str) -> View:
-    margin = max(
-        (stretch.end - stretch.start) * 0.4, 250 if len(scene.routes) <= FEW_ROUTES else 120
-    )
+    least = 220 if len(scene.routes) <= FEW_ROUTES else 120  # metres around the stretch
+    margin = max((stretch.end - stretch.start) * 0.4, least)
     whole = scene.routes.whole(stretch.route)
     step = round_step((stretch.end - stretch.start + 2 * margin) / 4)
     wider = Stretch(
@@ -119,7 +118,7 @@ def _around(scene: Scene, title: str, stretch: Stretch, letter: str) -> View:
     members = members[along < stretch.end - stretch.start]
     return View(
         title=f"{title}: {scene.where(stretch, briefly=True)}",
-        box=_box(trace, 0, margin),
+        box=_box(trace, 0.12, least),
         ticks=ticks,
         step=step,
         names=[],

@@ -51,7 +51,7 @@ def refuse_address(given: object) -> None:
 def refuse_remote(path: Path, seen: set[Path] | None = None) -> None:
     """Refuse a file that leads to the network, however many files lie between."""
     seen = set() if seen is None else seen
-    if (real := path.resolve()) in seen or not real.is_file():
+    if not path.is_file() or (real := path.resolve()) in seen:
         return
     seen.add(real)
     with path.open("rb") as stream:

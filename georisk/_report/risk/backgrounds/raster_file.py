@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import rasterio
 from pyproj import CRS
+from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 from rasterio.vrt import WarpedVRT
@@ -104,14 +105,12 @@ class RasterFile:
         return Cutout(values, rasterio.Affine(*moved[:2].ravel()), self.crs)
 
     def _numbers(self, dataset: Any, where: dict[str, Any]) -> np.ndarray:
-        values = np.array(
-            [
-                dataset.read(band, masked=True, out_dtype="float32", **where).filled(np.nan)
-                * dataset.scales[band - 1]
-                + dataset.offsets[band - 1]
-                for band in self.bands
-            ]
-        )
+        values = dataset.read(self.bands, out_dtype="float32", **where)
+        for band, grid in zip(self.bands, values, strict=True):
+            if MaskFlags.all_valid not in dataset.mask_flag_enums[band - 1]:
+                grid[dataset.read_masks(band, **where) == 0] = np.nan
+            grid *= dataset.scales[band - 1]
+            grid += dataset.offsets[band - 1]
         values[~(np.abs(values) < 1e30)] = np.nan
         ends = tensor.principal(values) if self.is_tensor else (values[0], values[0])
         return np.array(ends, dtype="float32")

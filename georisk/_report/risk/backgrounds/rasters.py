@@ -1,5 +1,6 @@
 """Raster backgrounds: a picture, or numbers in classes, for all years or for each."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -17,7 +18,7 @@ from georisk._report.risk.frame import Frame
 
 # Backgrounds are pale, and none is yellow, red or purple: those colours mean risk.
 _PICTURE_OPACITY, _CLASS_OPACITY, _CLASSES = 0.55, 0.8, 5
-_SURVEY_PIXELS = 400
+_SURVEY_PIXELS, _KEPT_CELLS = 400, 12_000_000
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,16 @@ class Raster:
         self.dated = None not in files
         self.picture = next(iter(files.values()))[0].picture
         low, high, self.in_sight = np.inf, -np.inf, False
+        # Small grids are read once at full resolution, and serve every view from memory.
+        cells = sum(math.prod(size) for same in files.values() for size in {f.size for f in same})
+        small = not self.picture and cells <= _KEPT_CELLS
+        self._kept: dict[int | None, list[Cutout]] = {}
         for year in files:
-            for part in self._cutouts(window, 16 if self.picture else _SURVEY_PIXELS, year):
+            parts = self._cutouts(
+                window, 10**7 if small else 16 if self.picture else _SURVEY_PIXELS, year
+            )
+            self._kept |= {year: parts} if small else {}
+            for part in parts:
                 self.in_sight = True
                 low = np.fmin.reduce(part.values, axis=None, initial=low, dtype=float)
                 high = np.fmax.reduce(part.values, axis=None, initial=high, dtype=float)
@@ -86,8 +95,10 @@ class Raster:
 
     def _cutouts(self, window: np.ndarray, pixels: int, year: int | None) -> list[Cutout]:
         """Read a year's files. Of several on one grid, each cell keeps its extremes."""
+        if (year := year if self.dated else None) in self._kept:
+            return self._kept[year]
         parts: list[Cutout] = []
-        for file in self._files.get(year if self.dated else None, ()):
+        for file in self._files.get(year, ()):
             if (part := file.cut(self._frame, window, pixels)) is None:
                 continue
             if parts and not self.picture and _same_grid(part, parts[-1]):

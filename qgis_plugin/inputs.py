@@ -103,7 +103,8 @@ class Number(Input):
         )
         if math.isfinite(option.low):
             made.setMinimum(min(option.low, 0))
-        decimals = 8 if option.high < 0.01 else 2 if option.unit in ("m", "mm") else 3
+        is_fine = option.unit in ("", "per year", "km", "MPa")
+        decimals = 8 if option.high < 0.01 else 3 if is_fine else 2
         made.setMetadata({"widget_wrapper": {"decimals": decimals}})
         return made
 

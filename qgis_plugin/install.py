@@ -65,7 +65,7 @@ def install(
             )
 
     try:
-        venv = [base.path, "-I", "-m", "venv", "--clear", "--without-pip", draft]
+        venv = [base.path, "-X", "utf8", "-I", "-m", "venv", "--clear", "--without-pip", draft]
         step(tr("Making the environment"), 2, venv, libraries=base.libraries)
         if base.libraries:
             _borrow_libraries(base.libraries, draft)

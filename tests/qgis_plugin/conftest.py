@@ -25,6 +25,7 @@ class Qgis:
         (self.profile / "QGIS/QGIS3.ini").write_text(
             "[PythonPlugins]\ngeorisk_qgis=true\nprocessing=true\n"
             "[qgis]\ncheckVersion=false\n[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n"
+            "[plugins]\nautomatically-check-for-updates=false\n"
         )
         self.environment = os.environ | {
             "QGIS_CUSTOM_CONFIG_PATH": str(home),

@@ -126,11 +126,14 @@ def osgeo4w(tmp_path, monkeypatch):
     for name in ("venv", "ensurepip"):
         lent = Path(os.environ["LENT_LIBRARY"], name)
         copy_folder(lent, python / "Lib" / name, ignore=shutil.ignore_patterns("__pycache__"))
-    (python / "Lib/os.py").touch()  # Python's landmark; the real module is in its zip
-    launchers = python / "Lib/venv/scripts/nt"
-    launchers.mkdir(exist_ok=True)
-    for name in ("python.exe", "pythonw.exe", "python3.dll", "python312.dll", "python312.zip"):
-        shutil.copyfile(python / name, launchers / name)  # in place of venv's own launcher
+    shutil.unpack_archive(python / "python312.zip", python / "Lib")
+    (python / "python312.zip").unlink()
+    # python.exe stands in for venv's own launcher, and finds its DLL on the PATH.
+    launchers, core = python / "Lib/venv/scripts/nt", tmp_path / "core"
+    for folder, pattern in ((launchers, "python*.exe"), (core, "python3*")):
+        folder.mkdir(exist_ok=True)
+        for file in python.glob(pattern):
+            shutil.copyfile(file, folder / file.name)
     (python / "DLLs").mkdir()
     for module in [*python.glob("*.pyd"), python / "libffi-8.dll"]:
         module.rename(python / "DLLs" / module.name)
@@ -142,7 +145,7 @@ def osgeo4w(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "base_prefix", str(python))
     for name, value in {
         "OSGEO4W_ROOT": root,
-        "PATH": f"{libraries};{os.environ['SYSTEMROOT']}\\system32",
+        "PATH": f"{libraries};{core};{os.environ['SYSTEMROOT']}\\system32",
         "PYTHONHOME": python,
         "GDAL_DATA": root / "share/gdal",
         "PROJ_DATA": root / "share/proj",

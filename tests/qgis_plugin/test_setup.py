@@ -77,6 +77,8 @@ def test_downloads_go_through_the_proxy_that_qgis_uses(light, tmp_path):
 @pytest.mark.parametrize("language", ["en", "pl"])
 def test_the_walk_through_with_the_real_engine(qgis, plugin_zip, tmp_path, language):
     shutil.rmtree(qgis.profile / "python/plugins/georisk_qgis")
+    settings = qgis.profile / "QGIS/QGIS3.ini"
+    settings.write_text(settings.read_text().replace("georisk_qgis=true\n", ""))
     (tmp_path / "study").mkdir()
     folders = {name: os.environ.get(f"GEORISK_{name}") for name in ("PICTURES", "WHEELS")}
     given = {name: str(Path(path).resolve()) if path else "" for name, path in folders.items()}

@@ -50,7 +50,7 @@ def dialogs_legends_aliases_and_the_report_are_polish():
     output = assess(feedback, LOAD=True)["OUTPUT"]
     says(feedback.warnings[-1], "WYNIK", "250 m")
     run("compare", A=at("done.gpkg"), B=output)
-    for group, table in zip(groups(), ("difference", "risk_by_year")):
+    for group, table in zip(groups(), ("difference", "risk_by_year"), strict=True):
         layer = layer_of(group, table)
         says(" ".join(item.label() for item in layer.renderer().legendSymbolItems()), "danych")
         says(" ".join(layer.attributeAliases().values()).lower(), "ryzyk")

@@ -34,10 +34,10 @@ def from_the_zip_to_the_report():
     pyplugin_installer.instance().installFromZipFile(os.environ["ZIP"])
     _run(dialog("setup", WHEELS=os.environ["WHEELS"]))
     _run(dialog("demo", OUTPUT=at("demo")))
-    opened = dialog("assess", STRAIN=at("demo/strain"), CATEGORY="2")
-    opened.resize(1000, 800)
+    opened = dialog("assess", STRAIN="demo/strain", CATEGORY="2")
+    opened.resize(1000, 900)
     _picture(opened, "qgis_dialog")
-    says(_run(opened), "WYNIK: Ryzyko" if POLISH else "FINDING", "2019")
+    says(_run(opened), "WYNIK: Ryzyko" if POLISH else "FINDING", "2018–2021")
 
     result, demo = groups()
     for node in demo.children()[:-1]:

@@ -97,6 +97,7 @@ def _style_fitted(layer: core.QgsVectorLayer, name: str) -> None:
         (tr("within {} mm of the model", limit), f'abs("residual_mm") <= {limit}', "#e6dcae"),
         (tr("measured more"), f'"residual_mm" > {limit}', "#ca0020"),
         (tr("measured less"), f'"residual_mm" < -{limit}', "#0571b0"),
+        (tr("with a blunder, left out"), '"blunders" > 0', "#111111"),
     ):
         symbol = core.QgsMarkerSymbol.createSimple({"color": colour, "size": "2"})
         root.appendChild(core.QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))

@@ -83,6 +83,8 @@ class Outcome:
             grids.add_grids(project, group, [Path(file) for file in self.answer["files"]])
         elif command == "demo":
             loading.add_demo_inputs(project, group, *self.targets[1:3])
+        for is_open in (False, True):  # the legend shows a group that began empty as closed
+            group.setExpanded(is_open)
         if shown:
             years.step_through(shown, found.get("peak_year") or shown[-1])
         temporary = [path for path in self._packages if loading.is_temporary(path)]

@@ -43,11 +43,11 @@ process, pythons, install = (
 )
 
 
-def engine(*arguments, cancel=lambda: False):
+def engine(*arguments, cancel=lambda: False, python=sys.executable, **more):
     """Run a command as the plugin does, and return its exit code, its answer and its talk."""
     lines = []
-    kept = {name: os.environ[name] for name in ("PYTHONPATH", "PYTHONPYCACHEPREFIX")}
-    command = [sys.executable, "-X", "utf8", "-P", "-m", "georisk", *arguments, "--json"]
+    kept = {name: os.environ[name] for name in ("PYTHONPATH", "PYTHONPYCACHEPREFIX")} | more
+    command = [python, "-X", "utf8", "-P", "-m", "georisk", *arguments, "--json"]
     code, answer = process.run(command, lines.append, cancel, engine=True, variables=kept)
     return code, answer, "\n".join(lines)
 
@@ -162,7 +162,7 @@ def run(python, code):
     return process.run([python, "-c", code], lines.append, lambda: False)[0], "\n".join(lines)
 
 
-def test_a_stock_qgis_needs_no_other_python_and_lends_no_gdal(osgeo4w, tmp_path):
+def test_a_stock_qgis_needs_no_other_python_and_lends_no_gdal(osgeo4w, study, tmp_path):
     assert run(osgeo4w, "import venv")[0] == 0
     assert "DLL load failed" in run(osgeo4w, "import sqlite3")[1]
     base = pythons.find()
@@ -187,6 +187,10 @@ def test_a_stock_qgis_needs_no_other_python_and_lends_no_gdal(osgeo4w, tmp_path)
         code, said = run(python, f"import ctypes; ctypes.CDLL('gdal309.dll', winmode={mode})")
         assert code and "Could not find" in said, said
     assert run(python, "import os; print({'GDAL_DATA', 'PROJ_DATA'} & {*os.environ})")[1] == "set()"
+    # The real engine, with the libraries of this Python, in that environment.
+    lent = {"PYTHONPATH": f"{Path(__file__).parents[2]};{HOME / 'Lib/site-packages'}"}
+    code, answer, talk = engine(*study.arguments, python=python, **lent)
+    assert code == 0 and json.loads(answer)["length_over_m"] == 300, talk
 
 
 def test_pythons_are_found_in_the_registry_and_in_the_install_managers_folder(osgeo4w, tmp_path):

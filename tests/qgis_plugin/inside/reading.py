@@ -204,6 +204,7 @@ def a_pipe_is_described_in_the_dialog_with_compensators_from_a_layer():
     relieved = assess(COMPENSATORS=points, LOAD=True, **pipe, **lines)
     assert relieved["STRESS_RATIO_MAX"] < typed["STRESS_RATIO_MAX"], relieved
     same(objection("assess", **usual(OUTPUT=relieved["OUTPUT"])), None)
+    says(objection("assess", **usual(PIPE_DIAMETER_MM=0.3)), "must be at least 10")
     says(objection("assess", **usual(**steel)), "also give: outer diameter, depth to the axis")
     says(objection("assess", **usual(PIPE=at("pipe.toml"), **steel)), "Keep only one")
     says(objection("assess", **usual(PIPE_DIAMETER_MM=200, **pipe, **lines)), "not both")

@@ -9,6 +9,7 @@ from support import (
     PROJECT,
     REGISTRY,
     Feedback,
+    announced,
     assess,
     at,
     colours,
@@ -35,7 +36,7 @@ def a_result_loads_at_its_worst_year_and_a_project_reopens_on_its_year():
     (finding,) = [row for row in log.splitlines() if row.startswith("FINDING")]
     says(finding, "250 m of pipeline goes over the admissible risk in 2020", "200 m has no strain")
     assert "dips" not in log, log
-    says(iface.messageBar().currentItem().text(), "250 m of pipeline")
+    says(announced().text(), "250 m of pipeline")
     (group,) = groups()
     same(group.name(), "georisk: risk of lines, category 2, 2019–2021 (risk.gpkg)")
     same(
@@ -122,10 +123,7 @@ def batch_mode_loads_only_if_asked():
         panel.checkLoadLayersOnCompletion.setChecked(asked)
         batch.show()
         batch.runAlgorithm()
-        while (
-            not batch.btnRunSingle.isEnabled()
-            or core.QgsApplication.taskManager().countActiveTasks()
-        ):
+        while not batch.runButton().isEnabled():
             QApplication.processEvents()
         batch.close()
         same((Path(values["OUTPUT"]).exists(), len(groups())), (True, int(asked)))

@@ -89,6 +89,11 @@ def press_run(made):
     return made.findChild(QTextEdit, "txtLog").toPlainText()
 
 
+def announced():
+    (message,) = [item for item in iface.messageBar().items() if item.title() == "georisk"]
+    return message
+
+
 def groups():
     return PROJECT.layerTreeRoot().findGroups()
 

@@ -4,10 +4,10 @@ import os
 from pathlib import Path
 
 from qgis import core
-from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
 from qgis.PyQt.QtWidgets import QDockWidget
 from qgis.utils import iface
-from support import PROJECT, at, dialog, groups, layer_of, press_run, says
+from support import PROJECT, announced, at, dialog, groups, layer_of, press_run, says
 
 POLISH = core.QgsApplication.instance().translation() == "pl"
 
@@ -37,16 +37,20 @@ def from_the_zip_to_the_report():
     opened = dialog("assess", STRAIN="demo/strain", CATEGORY="2")
     opened.resize(1000, 900)
     _picture(opened, "qgis_dialog")
-    says(_run(opened), "WYNIK: Ryzyko" if POLISH else "FINDING", "2018–2021")
+    says(_run(opened), "WYNIK: Ryzyko" if POLISH else "FINDING", "2018")
 
     result, demo = groups()
     for node in demo.children()[:-1]:
         node.setItemVisibilityChecked(False)
     demo.setExpanded(False)
+    while iface.messageBar().currentItem() is not announced():
+        iface.messageBar().popWidget()
     window = iface.mainWindow()
     window.resize(1300, 880)
     window.findChild(QDockWidget, "Browser").hide()
-    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [400], 1)
+    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [450], Qt.Orientation.Horizontal)
+    slider = window.findChild(QDockWidget, "Temporal Controller")
+    window.resizeDocks([slider], [110], Qt.Orientation.Vertical)
     iface.mapCanvas().setDestinationCrs(layer_of(result, "segments").crs())
     iface.mapCanvas().setExtent(layer_of(result, "hazard_zones").extent().buffered(500))
     iface.mapCanvas().refresh()

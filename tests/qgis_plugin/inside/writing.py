@@ -11,6 +11,7 @@ from qgis import core
 from support import (
     PROJECT,
     Feedback,
+    announced,
     assess,
     at,
     colours,
@@ -118,12 +119,11 @@ def a_rerun_replaces_its_group_and_a_failure_leaves_it():
 
 def a_temporary_result_is_kept_with_one_tool():
     from qgis.PyQt.QtWidgets import QPushButton
-    from qgis.utils import iface
 
     first = assess(LOAD=True)["OUTPUT"]
     (group,) = groups()
     says(group.name(), "(temporary)")
-    says(iface.messageBar().currentItem().findChild(QPushButton).text(), "Keep")
+    says(announced().findChild(QPushButton).text(), "Keep")
     risk = layer_of(group, "risk_by_year")
     drawn = colours(risk)
     says(error_of(run, "keep", RESULT=risk, OUTPUT=at("lines.gpkg")), "did not write")

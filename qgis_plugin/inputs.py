@@ -134,6 +134,10 @@ class Choice(Input):
             self.name, label, words, False, self.option.default, self.optional, True
         )
 
+    def apply(self, call: Call) -> None:
+        if not call.has(f"{self.name}_FILE"):  # a file of one's own takes the choice's place
+            super().apply(call)
+
 
 class Switch(Input):
     """A tick box that adds `flags`: by default, its own."""

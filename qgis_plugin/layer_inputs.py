@@ -194,7 +194,8 @@ class Result(Input):
 
     def path(self, call: Call) -> Path:
         """Return the file. One that is given by its path is not opened in QGIS."""
-        given = call.values.get(self.name)
+        given: Any = call.values.get(self.name)
+        path: Path | None
         if isinstance(given, str) and given.lower().endswith(".gpkg") and Path(given).is_file():
             path, name = Path(given), given
         else:

@@ -22,7 +22,7 @@ class Outcome:
 
     def __init__(self, tool: Tool, call: Call) -> None:
         self._tool, self._load = tool, call.is_ticked("LOAD")
-        self._algorithm, self._subject = call.algorithm.id(), _subject(tool, call)
+        self._subject = _subject(tool, call)
         self._project = call.context.project()
         self.answer: dict[str, Any] = {}
         #: The files and folders that are written.
@@ -56,7 +56,7 @@ class Outcome:
             for key, value in self._tool.headlines(self.answer).items()
             if value is not None
         ]
-        if count := len(self.answer["warnings"]):
+        if said and (count := len(self.answer["warnings"])):
             said.append(tr("Warnings in the log: {}.", count))
         return said
 
@@ -91,13 +91,12 @@ class Outcome:
         findings.announce(self.sentences(), self.is_alarming(), next(iter(temporary), None))
 
     def _batch_allows(self, feedback: Any) -> bool:
-        """Obey the batch dialog's own tick box, which QGIS does not pass on for files."""
+        """Obey the tick box of a batch dialog at work, which QGIS does not pass on for files."""
         if not isinstance(feedback, core.QgsProcessingMultiStepFeedback):
             return True
         for window in QApplication.topLevelWidgets():
             box = window.findChild(QCheckBox, "checkLoadLayersOnCompletion")
-            is_batch = box and window.isVisible() and hasattr(window, "algorithm")
-            if is_batch and window.algorithm().id() == self._algorithm:
+            if box and hasattr(window, "runButton") and not window.runButton().isEnabled():
                 return box.isChecked()
         return "Batch" not in type(feedback).__name__
 

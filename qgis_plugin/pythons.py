@@ -74,7 +74,7 @@ def _probe(path: Path) -> Python | str:
     libraries = _osgeo4w_libraries(path)
     lines: list[str] = []
     try:
-        command = [path, "-I", "-c", _PROBE, *filter(None, [libraries])]
+        command = [str(path), "-I", "-c", _PROBE, *([str(libraries)] if libraries else [])]
         process.run(command, lines.append, lambda: False, libraries=libraries)
         version, platform, usual = json.loads(lines[-1])
     except (OSError, ValueError, IndexError):

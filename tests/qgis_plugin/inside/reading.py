@@ -151,6 +151,16 @@ def the_engine_speaks_in_labels_and_reports_progress():
     assert 100 in feedback.steps and len(set(feedback.steps)) > 2, feedback.steps
 
 
+def the_dialogs_defaults_do_not_spoil_an_all_clear():
+    feedback, model = (
+        Feedback(),
+        str(Path(os.environ["DATA"]).parent / "georisk/_fuzzy/models/monotone.toml"),
+    )
+    values = {"MODEL": "mamdani", "MODEL_FILE": model, "SNAP": 0.1, "NO_JOIN": True}
+    found = assess(feedback, PIPELINES=at("pipe.gpkg"), YEARS="2019", OUTSIDE="null", **values)
+    same((found["ALL_CLEAR"], feedback.warnings), (True, []))
+
+
 def panel_fields_have_pickers():
     values = {"PANELS": at("named.gpkg"), "YEARS": "2019", "CELL": 20, "LOAD": False}
     picked = run("predict", DEPTH_FIELD="ile w dół", THICKNESS_FIELD="x2", **values)

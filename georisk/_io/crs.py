@@ -106,7 +106,15 @@ def same_crs(a: CRS, b: CRS) -> bool:
 @lru_cache(maxsize=64)
 def epsg_of(crs: CRS) -> int | None:
     """Return the EPSG code of a system, also from an old Esri definition."""
-    return None if crs.is_engineering else crs.to_epsg()
+    if crs.is_engineering:
+        return None
+    if (code := crs.to_epsg()) or crs.is_bound or not crs.is_projected:
+        return code
+    # GDAL gives the .prj of a text grid east first, which hides a north-first system's code.
+    try:
+        return CRS(crs.to_wkt("WKT1_ESRI")).to_epsg(min_confidence=100)
+    except CRSError:
+        return None
 
 
 def crs_name(crs: CRS) -> str:

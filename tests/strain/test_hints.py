@@ -1,6 +1,7 @@
 """Whoever follows a hint must not end with a wrong number."""
 
 import pytest
+import rasterio.shutil
 import shapely
 from rasterio import Affine
 
@@ -164,3 +165,11 @@ def test_a_shortcut_to_a_grid_is_named(assess, folder):
         (folder / name).write_bytes(b"L")
     (warning,) = assess().warnings
     assert "strain_2019.tif.lnk" in warning and "QGIS" not in warning
+
+
+def test_the_prj_of_a_text_grid_is_the_system_of_its_code(assess, folder):
+    write_grid(folder / "strain_2019.tif", uniform(1), names=None)
+    for name in NATIVE:
+        rasterio.shutil.copy(folder / "strain_2019.tif", folder / f"{name}_2019.asc", "AAIGrid")
+    (folder / "strain_2019.tif").unlink()
+    assert not assess(strain_crs="EPSG:2180").warnings

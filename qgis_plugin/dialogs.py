@@ -65,7 +65,7 @@ def inputs_for(options: Mapping[str, Option]) -> list[Input]:
             made += _inputs(option, options)
     if systems := [options[name].flag for name in ("crs", "strain_crs") if name in options]:
         made.append(Switch(_LOCAL, [f"{flag}=local" for flag in systems]))
-    return made
+    return sorted(made, key=lambda item: not item.option.positional)
 
 
 def _inputs(option: Option, options: Mapping[str, Option]) -> Iterator[Input]:

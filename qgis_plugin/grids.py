@@ -33,9 +33,9 @@ _RISING = {0.0: "#00ffffff", 0.2: "#b0dfc27d", 1.0: "#e0543005"}
 
 
 def add_grids(project: core.QgsProject, group: Any, files: Sequence[Path]) -> None:
-    """Add a subgroup for each quantity. Grids of days within a year are there, but unticked."""
+    """Add a subgroup for each quantity. Grids of days within a year are too many to load."""
     for quantity, title in TITLES.items():
-        chosen = sorted(file for file in files if file.name.startswith(f"{quantity}_"))
+        chosen = sorted(file for file in files if file.stem[:-4] == f"{quantity}_")
         layers = [core.QgsRasterLayer(str(file), file.stem, "gdal") for file in chosen]
         if not layers:
             continue
@@ -46,10 +46,9 @@ def add_grids(project: core.QgsProject, group: Any, files: Sequence[Path]) -> No
         inner = group.addGroup(tr(title))
         inner.setItemVisibilityChecked(is_first)
         for layer, file in zip(layers, chosen):
-            epoch = file.stem.partition("_")[2]
             _colour(layer, top, stops)
-            _date(layer, int(epoch[:4]))
-            add(project, inner, layer, len(epoch) == 4).setExpanded(layer is layers[0])
+            _date(layer, int(file.stem[-4:]))
+            add(project, inner, layer).setExpanded(layer is layers[0])
         inner.setExpanded(is_first)
 
 

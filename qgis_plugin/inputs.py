@@ -207,7 +207,8 @@ class Output(Input):
     """A file to write, or a folder if the option has no endings."""
 
     def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
-        options = {"optional": self.optional, "createByDefault": not self.optional}
+        by_default = not self.optional or ".html" in self.option.suffixes
+        options = {"optional": self.optional, "createByDefault": by_default}
         if not self.option.suffixes:
             return core.QgsProcessingParameterFolderDestination(self.name, label, **options)
         ending = self.option.suffixes[0]

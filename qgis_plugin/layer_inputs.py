@@ -140,18 +140,19 @@ class Layer(Input):
         made = core.QgsProcessingParameterFeatureSource(
             self.name, label, [LAYER_TYPES[self.option.kind]], optional=self.optional
         )
-        if self.option.kind == "lines" and not self.optional:
-            iface = utils.iface
-
-            def is_pipeline(layer: Any) -> bool:
-                is_line = layer.geometryType() == core.QgsWkbTypes.GeometryType.LineGeometry
-                return is_line and not _is_scored(layer) and not packages.kind_of(file_of(layer))
-
-            on_main = iface and QThread.currentThread() == iface.thread()
-            active = iface.activeLayer() if on_main else None
-            if not (isinstance(active, core.QgsVectorLayer) and is_pipeline(active)):
-                _preselect(made, is_pipeline)
+        iface = utils.iface
+        if iface and QThread.currentThread() == iface.thread() and not self.optional:
+            active = iface.activeLayer()
+            if not (isinstance(active, core.QgsVectorLayer) and self._suits(active)):
+                _preselect(made, self._suits)
         return made
+
+    def _suits(self, layer: core.QgsVectorLayer) -> bool:
+        shapes = core.QgsWkbTypes.GeometryType
+        wanted = {"lines": shapes.LineGeometry, "polygons": shapes.PolygonGeometry}
+        shape = layer.geometryType()
+        is_result = _is_scored(layer) or packages.kind_of(file_of(layer)) not in ("", "fit")
+        return shape == wanted.get(self.option.kind, shape) and not is_result
 
     def apply(self, call: Call) -> None:
         source, layer = call.read("Source", self.name), call.read("VectorLayer", self.name)

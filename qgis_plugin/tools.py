@@ -191,7 +191,7 @@ TOOLS = (
         "Grades a pipeline from 1 (worst) to 5 by weighted factors. With a layer, each line is "
         "graded from its fields, and from its risk result.\n"
         "“Run the demo” writes an example: safety_example.toml.",
-        {"grade": "Grade"},
+        {"grade": "Grade", "score": "Score"},
         {"output": _ALWAYS, "risk": _RESULT},
     ),
 )

@@ -99,3 +99,23 @@ def test_panels_that_repeat_each_other(fields, warned):
 
 def test_neighbours_do_not_repeat():
     assert read(panels(BOX, shapely.box(790, 0, 1600, 300)))[1] == []
+
+
+def test_a_direction_without_a_dip_in_degrees_is_warned_of():
+    for plan, options in (
+        (PLAN.rename(columns={"dip": "nachylenie [%]"}), {}),
+        (panels(BOX), {"dip_direction": 90}),
+    ):
+        found, warnings = read(plan, **options)
+        assert found.panels[0].seam is None and "but no dip" in warnings[0]
+
+
+def test_a_polish_name_that_is_nearly_right_is_suggested():
+    assert "'obrzeże_d'" in read(PLAN.rename(columns={"offset": "obrzeże_d"}))[1][0]
+
+
+@pytest.mark.filterwarnings("ignore:Column names longer", "ignore:.*Normalized/laundered")
+def test_polish_names_as_a_shapefile_cuts_them(tmp_path):
+    plan, _ = read(save(PLAN.rename(columns=POLISH), tmp_path / "plan.shp"))
+    found = [plan.numbers[name][0] for name in ("depth", "thickness", "offset", "dip_direction")]
+    assert found == [800, 3, 20, 45]

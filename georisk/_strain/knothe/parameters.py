@@ -34,7 +34,7 @@ _SPELLINGS = {
     "a": "wspolczynnikeksploatacyjny wspolczynnikeksploatacji wspolczynnikosiadania wspa",
     "tan_beta": "tgbeta tgβ tanβ tgb tanb",
     "b": "wspb",
-    "c": "wspolczynnikczasu wspc",
+    "c": "wspolczynnikczasu wspczasu wspc",
     "offset": "obrzeze obrzezeeksploatacyjne",
     "azimuth": "azymut azymutfrontu kierunekfrontu kierunekeksploatacji",
     "dip": "upad katupadu nachylenie nachyleniepokladu",
@@ -96,7 +96,7 @@ class _Reader:
         if column := self.found.columns.get(name):
             values[needed] = table.take(needed).numbers(column)
         easily_missed = name in ("offset", "azimuth") and not column and self._given[name] is None
-        if easily_missed and (hint := suggestion(name, self._spare)):
+        if easily_missed and (hint := self._like(name)):
             warn(f"{table.name} has no field {name!r}, so none is used.{hint} {_mapping(name)}")
         empty = np.isnan(values)
         bad = ~empty & ~declared.allows(values)
@@ -109,6 +109,13 @@ class _Reader:
         self.found.numbers[name] = np.where(empty, filler, values)
         return self.found.numbers[name]
 
+    def _like(self, name: str) -> str:
+        """Suggest a spare field that may be meant, by its English or its Polish name."""
+        polish = _SPELLINGS[name].split()[0]
+        alike = [c for c in self._spare if fold(c).startswith(polish)]
+        alike = [c for c in alike if not any(_stands_for(c, other) for other in _SPELLINGS)]
+        return f" Did you mean {alike[0]!r}?" if alike else suggestion(name, self._spare)
+
     def inclination(self) -> None:
         """Read the dip. Where it has no direction the seam stays flat, whatever the field holds."""
         table, found = self._table, self.found
@@ -116,6 +123,11 @@ class _Reader:
         if column := found.columns.get("dip"):
             texts = table.texts(column)
             stated = np.where(texts == "", stated, [bool(text.strip("0.,")) for text in texts])
+        elif self._given["dip"] is None and self._has_direction():
+            warn(
+                f"{table.name} has a dip direction but no dip, so the seam is taken as flat. Give "
+                f"{option('dip')}, in degrees. {_mapping('dip')}"
+            )
         directed = ~np.isnan(self.number("dip_direction", stated)) & stated
         found.numbers["dip"] = dip = np.where(directed, self.number("dip", directed), 0.0)
         self.number("dip_k", dip > 0)
@@ -132,6 +144,11 @@ class _Reader:
                 f"{table.name}: {table.rows(steep)}: the dip is over {_STEEP} degrees, beyond "
                 "the range in which this method is used. Check the strain against measurements."
             )
+
+    def _has_direction(self) -> bool:
+        column = self.found.columns.get("dip_direction")
+        filled = column and (self._table.texts(column) != "").any()
+        return bool(filled) or self._given["dip_direction"] is not None
 
     def day(self, name: str, bare_year: str) -> np.ndarray:
         table, column = self._table, self.found.columns.get(name)
@@ -199,4 +216,4 @@ def _stands_for(column: str, name: str) -> bool:
 
 def _key(column: str, unit: str) -> str:
     """Reduce a name to its letters, without the unit that the parameter has anyway."""
-    return re.sub(r"[\W_]", "", re.sub(rf"[ _\[(]+({unit})[\])]?$", "", fold(column)))
+    return re.sub(r"[^\w%‰]|_", "", re.sub(rf"[ _\[(]+({unit})[\])]?$", "", fold(column)))

@@ -9,6 +9,8 @@ from georisk._arrays import spread
 from georisk._pipeline.joints import chains, pair_ends
 from georisk._pipeline.segments import Pieces, Segments
 
+_LAST_STRETCH = 1.0  # metres over which an end's direction is taken, so that a tiny kink is no bend
+
 
 @dataclass(frozen=True)
 class Routes:
@@ -130,5 +132,15 @@ def _ends(pieces: Pieces, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     first, last = bounds[:-1], bounds[1:] - 1
     finish = pieces.start[last] + pieces.direction[last] * pieces.length[last, None]
     points = np.stack([pieces.start[first], finish], axis=1)
+    ends = np.cumsum(pieces.length)
+    low, high = ends[first] - pieces.length[first], ends[last]
+    stretch = np.minimum(_LAST_STRETCH, (high - low) / 2)
+    inward = np.column_stack([low + stretch, high - stretch])  # (lines, 2)
+    at = np.clip(np.searchsorted(ends, inward), first[:, None], last[:, None])
+    along = inward - ends[at] + pieces.length[at]
+    chord = points - pieces.start[at] - pieces.direction[at] * along[..., None]
+    size = np.hypot(chord[..., 0], chord[..., 1])[..., None]
     heading = np.stack([-pieces.direction[first], pieces.direction[last]], axis=1)
+    kinked = (at != np.column_stack([first, last]))[..., None] & (size > 0)
+    np.divide(chord, size, out=heading, where=kinked)
     return points.reshape(-1, 2), heading.reshape(-1, 2)

@@ -139,3 +139,8 @@ def test_street_grid_gives_the_same_routes_however_it_is_stored(seed):
     stored = [halves[i][:: random.choice([1, -1])] for i in random.permutation(len(halves))]
     assert paths(stored) == paths(halves)
     assert made(stored)[1].length.sum() == pytest.approx(sum(LineString(h).length for h in halves))
+
+
+def test_a_tiny_kink_at_a_junction_is_no_bend():
+    kinked = [(-25, 0), (-0.01, 0.02), (0, 0)]
+    assert groups([kinked, spoke(0), spoke(-70)]) == [[0, 1], [2]]

@@ -95,6 +95,7 @@ def pipe_profile(scene: Scene, table: pd.DataFrame, whole: Profile) -> str:
                 _gaps(axes, profile, np.isnan(ends(name)[0]))
                 _band(axes, profile, *ends(name), color=SKY, lw=0.6, label=words("before"))
                 if proposed.any():
+                    _band(axes, profile, *ends(name), fc="none", ec=BLUE, lw=0.4, zorder=1.5)
                     _band(
                         axes,
                         profile,
@@ -123,7 +124,12 @@ def pipe_profile(scene: Scene, table: pd.DataFrame, whole: Profile) -> str:
             axes.set_ylabel(words(key))
         if len(profiles) > 1:
             grid[0, 1].set_title(words("around_stress"), fontsize=9)
-        drawing.legend(*grid[2, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
+        drawing.legend(
+            *grid[2, 0].get_legend_handles_labels(),
+            loc="outside upper right",
+            ncols=5,
+            columnspacing=1,
+        )
         return embed(drawing, raster=True)
 
 

@@ -1,74 +1,53 @@
 """An assessment from its options to its GeoPackage."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, nullcontext
-from functools import partial
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-import pyarrow as pa
 
 from georisk._assessment.decisions import Decisions, Planner, hazard_zones
 from georisk._assessment.layers import Layers
 from georisk._assessment.pipe_layers import write_profile
-from georisk._assessment.prefetch import prefetching
 from georisk._assessment.scoring import Runner, YearScores, score_years
 from georisk._assessment.study import FindGrids, Study, prepare
 from georisk._assessment.summary import AssessResult, summarise
 from georisk._assessment.tally import Tally
-from georisk._child import Child, usable_cores
 from georisk._feedback import collect_warnings, progress, warn
 from georisk._io.atomic import check_output, publish, scratch_beside
-from georisk._io.geopackage import stream_layer, write_record
+from georisk._io.geopackage import write_record
+from georisk._io.repeated_layer import Repeat, write_repeats
 from georisk._io.results import FORMAT, FORMAT_VERSION
 from georisk._io.risk_styles import write_result_styles
-from georisk._io.spatial_index import can_pack, pack_index
 from georisk._options.assess import AssessOptions
 from georisk._strain.grids.source import unit_doubt
-from georisk._strain.source import StrainSource
 
 if TYPE_CHECKING:
     from georisk._assessment.pipe_stress import PipeStress
 
-#: Below this many segment-years, starting a second process costs more than it saves.
-_WORTH_A_PROCESS = 200_000
-
 
 def run(
     options: AssessOptions,
-    runner: Runner | None = None,
+    runner: Runner = score_years,
     stamp: str = "",
     find_grids: FindGrids | None = None,
 ) -> AssessResult:
-    """Assess, scoring with `runner` if there is one.
+    """Assess, scoring with `runner`.
 
     A batch stores its `stamp` in the result, and has built the catalogue that `find_grids` gives.
     """
     named = [options.pipelines, options.ground.panels, *options.ground.strain]
     output = check_output(options.output, overwrite=options.overwrite, inputs=named, suffix=".gpkg")
-    in_child = False
     with collect_warnings() as warnings, ExitStack() as stack:
-
-        def choose_runner(rows: float, source: StrainSource) -> None:
-            nonlocal runner, in_child
-            if runner is None and rows > _WORTH_A_PROCESS and usable_cores() > 1:
-                # A thread would gain nothing: pyogrio holds the interpreter lock while it writes.
-                child = stack.enter_context(
-                    Child(score_years.__module__, source.__module__, "skfuzzy")
-                )
-                runner, in_child = partial(child.stream, score_years), True
-
-        study = prepare(options, choose_runner, find_grids)
+        study = prepare(options, find_grids)
         check_output(output, overwrite=options.overwrite, inputs=study.files)
         scratch = stack.enter_context(scratch_beside(output))
         draft = scratch / "result.gpkg"
-        scored, stress = (runner or score_years)(study.task), None
+        scored, stress = runner(study.task), None
         if study.pipe:
             # Imported here, so that a run without a pipe does not load LAPACK.
             from georisk._assessment.pipe_stress import PipeStress
 
-            ahead = prefetching(scored) if in_child else nullcontext(scored)
-            with collect_warnings() as heard, ahead as scored:
+            with collect_warnings() as heard:
                 stress = PipeStress(study.pipe, study.task)
             study.strain_warnings.extend(heard)
         result = _write_layers(draft, study, options, scored, stress, warnings)
@@ -106,7 +85,7 @@ def _write_layers(
         study.segments, study.routes, options.scoring.stroke, draft.with_name("axial.bin")
     )
 
-    def years() -> Iterator[pa.RecordBatch]:
+    def years() -> Iterator[Repeat]:
         for done, scores in enumerate(scored):
             progress("Assessing", done, len(study.task.years))
             exists = study.pipes.laid <= scores.year
@@ -115,14 +94,13 @@ def _write_layers(
                 scores = stress.add(scores, exists)
             else:
                 planner.add(scores["strain_axial"], exists)
-            yield layers.risk_rows(scores, exists)
+            yield layers.risk_rows(scores), exists
 
-    packing = can_pack(int((study.pipes.laid <= study.task.years[-1]).sum()))
     with collect_warnings() as heard:
-        crs = study.lines.crs
-        stream_layer(draft, "risk_by_year", years(), "LineString", crs, indexed=not packing)
+        shapes, crs = study.segments.shapes, study.lines.crs
+        # With that index, a time slider reads only the rows of its year.
+        write_repeats(draft, "risk_by_year", shapes, crs, years(), indexed="mid_year")
     study.strain_warnings.extend(heard)
-    layers.index_years(draft)
     progress("Assessing", 1, 1)
     if not tally.has_data.any():
         warn("The strain files have no data anywhere on the route, so nothing could be scored.")
@@ -137,9 +115,6 @@ def _write_layers(
     else:
         pipe, decisions = None, planner.decide(tally)
     layers.write_segments(draft, tally, pipe)
-    if packing:
-        repeats = (study.pipes.laid <= year for year in study.task.years)
-        pack_index(draft, "risk_by_year", study.segments.shapes, repeats, like="segments")
     zones = layers.write_zones(draft, tally, decisions)
     layers.write_compensators(draft, decisions.compensators, pipe)
     layers.write_panels(draft)

@@ -1,8 +1,6 @@
 """The layers of a result GeoPackage: their fields, in order."""
 
 import re
-import sqlite3
-from contextlib import closing
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -39,13 +37,13 @@ class Layers:
         self._pipeline_id = self._ids.take(segments.line)
         self._geometry = wkb(segments.shapes)
 
-    def risk_rows(self, scores: YearScores, exists: np.ndarray) -> pa.RecordBatch:
-        """Return one year of ``risk_by_year``."""
-        segments, count = self._study.segments, len(exists)
+    def risk_rows(self, scores: YearScores) -> pa.RecordBatch:
+        """Return one year's fields of ``risk_by_year``, for every segment."""
+        segments, count = self._study.segments, len(self._segment_id)
         values = {name: nullable(column) for name, column in scores.columns.items()}
         places = scores["risk_class"]
         values["risk_class"] = self._classes.take(pa.array(places, mask=places < 0))
-        rows = pa.record_batch(
+        return pa.record_batch(
             {
                 "segment_id": self._segment_id,
                 "pipeline_id": self._pipeline_id,
@@ -56,19 +54,8 @@ class Layers:
                 "valid_from": pa.repeat(date(scores.year, 1, 1), count),
                 "valid_to": pa.repeat(date(scores.year + 1, 1, 1), count),
                 "mid_year": pa.repeat(mid_year(scores.year), count),
-                GEOMETRY: self._geometry,
             }
         )
-        return rows if exists.all() else rows.filter(exists)
-
-    def index_years(self, path: Path) -> None:
-        """Index ``mid_year``, so that a time slider reads only the rows of its year."""
-        with closing(sqlite3.connect(path)) as database:
-            # The file is a draft, which a failure throws away whole.
-            database.executescript(
-                "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;"
-                "CREATE INDEX risk_by_year_mid_year ON risk_by_year (mid_year)"
-            )
 
     def write_segments(self, path: Path, tally: Tally, pipe: "PipeOutcome | None") -> None:
         """Write ``segments``."""

@@ -29,7 +29,6 @@ from georisk._strain.grids.catalogue import Catalogue, build_catalogue
 from georisk._strain.grids.source import GridSource
 from georisk._strain.knothe.plan import Plan, read_plan
 from georisk._strain.knothe.source import PanelSource
-from georisk._strain.source import StrainSource
 from georisk.errors import InputError
 
 if TYPE_CHECKING:
@@ -77,12 +76,8 @@ class Study:
         return listed
 
 
-def prepare(
-    options: AssessOptions,
-    expect_rows: Callable[[float, StrainSource], None],
-    find_grids: FindGrids | None = None,
-) -> Study:
-    """Read and check everything. `expect_rows` learns the size as early as it is known."""
+def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Study:
+    """Read and check everything."""
     lines = read_lines(options.pipelines, options.lines)
     pipes = pipe_properties(lines.table, options.properties)
     scoring, given_pipe = options.scoring, options.stress.pipe
@@ -95,7 +90,7 @@ def prepare(
     years = years_assessed(source, pipes, lines)
     to_metres, from_metres, to_source, metric = _converters(lines, source)
     metres = shapely.length(shapely.transform(lines.shapes, to_metres))
-    expect_rows(_rows_within_limits(metres, scoring.segment_length, len(years)), source)
+    _check_size(metres, scoring.segment_length, len(years))
     check_placement(lines, source)
     model = load(scoring.model)
     with collect_warnings() as laying_warnings:
@@ -147,8 +142,8 @@ def prepare(
     )
 
 
-def _rows_within_limits(metres: np.ndarray, segment_length: float, years: int) -> float:
-    """Return the segment-years of lines with these lengths, before any is cut."""
+def _check_size(metres: np.ndarray, segment_length: float, years: int) -> None:
+    """Refuse too much work for lines with these lengths, before any is cut."""
     count = float(np.ceil(metres / segment_length).sum())
     if (rows := count * years) > MOST_ROWS:
         raise InputError(
@@ -160,7 +155,6 @@ def _rows_within_limits(metres: np.ndarray, segment_length: float, years: int) -
             f"This would be {count:,.0f} segments, and the limit is {MOST_SEGMENTS:,}. Use a "
             f"longer {option('segment_length')}, or split the network."
         )
-    return rows
 
 
 def input_files(options: AssessOptions, strain_files: list[Path]) -> dict[Path, str]:
@@ -171,12 +165,13 @@ def input_files(options: AssessOptions, strain_files: list[Path]) -> dict[Path, 
         for name, declared in options.options().items()
         if declared.kind in (*INPUTS, "model") and name not in ("strain", "manifest")
     ]
-    return {
+    others = {
         file: role
-        for role, path in (*roles, *(("strain", file) for file in strain_files))
+        for role, path in roles
         if isinstance(path, str | os.PathLike) and not (role == "model" and path in BUILT_IN)
         for file in with_companions(Path(path))
     }
+    return others | dict.fromkeys(strain_files, "strain")  # a catalogue lists the sidecars too
 
 
 def _strain_source(

@@ -16,7 +16,7 @@ def run_locally(
 ) -> Generator[tuple[int, Outcome], None, None]:
     """Yield each job's number and outcome as it ends. With one worker, jobs run in this process."""
     if workers == 1:
-        yield from ((number, work.do_job(job, force, None)) for number, job in enumerate(jobs))
+        yield from ((number, work.do_job(job, force)) for number, job in enumerate(jobs))
         return
     own = threading.local()
     with ThreadPoolExecutor(workers) as pool, ExitStack() as children:

@@ -57,7 +57,9 @@ class _TooLargeError(Exception):
     survey: Survey
 
 
-def do_job(job: Job, force: bool, runner: Runner | None, survey: Survey | None = None) -> Outcome:
+def do_job(
+    job: Job, force: bool, runner: Runner = score_years, survey: Survey | None = None
+) -> Outcome:
     """Assess, unless the output is whole and was made from the same inputs and options."""
     began = time.monotonic()
     try:
@@ -84,8 +86,8 @@ def do_job(job: Job, force: bool, runner: Runner | None, survey: Survey | None =
 
 
 def do_in_child(order: tuple[Job, bool]) -> Iterator[Outcome]:
-    """`do_job` for a `Child`. The other cores have jobs of their own, so it scores in place."""
-    yield do_job(*order, score_years)
+    """`do_job` for a `Child`."""
+    yield do_job(*order)
 
 
 def do_if_small(job: Job, force: bool, part_size: int) -> Outcome | Survey:

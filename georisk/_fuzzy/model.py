@@ -19,12 +19,12 @@ class FuzzySet:
     parameters: tuple[float, ...]
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
-        from skfuzzy import membership  # slow to load, so a second process can start first
+        if self.shape in ("triangle", "trapezoid"):
+            # The built-in models have only these, and scikit-fuzzy is slow to load.
+            start, *plateau, end = self.parameters
+            return np.minimum(_ramp(x, start, plateau[0]), _ramp(-x, -end, -plateau[-1]))
+        from skfuzzy import membership
 
-        if self.shape == "triangle":
-            return membership.trimf(x, self.parameters)
-        if self.shape == "trapezoid":
-            return membership.trapmf(x, self.parameters)
         function = {
             "gauss": membership.gaussmf,
             "bell": membership.gbellmf,
@@ -34,6 +34,11 @@ class FuzzySet:
         }[self.shape]
         with np.errstate(all="ignore"):
             return function(x, *self.parameters)
+
+
+def _ramp(x: np.ndarray, foot: float, top: float) -> np.ndarray:
+    """Rise from 0 at `foot` to 1 at `top`, where a vertical side is already 1."""
+    return (x >= top).astype(float) if foot == top else ((x - foot) / (top - foot)).clip(0, 1)
 
 
 @dataclass(frozen=True)

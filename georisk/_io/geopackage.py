@@ -3,7 +3,7 @@
 import json
 import sqlite3
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -37,17 +37,14 @@ def wkb(shapes: np.ndarray) -> pa.Array:
 def write_layer(
     path: Path,
     name: str,
-    data: pa.Table | pa.RecordBatchReader,
+    data: pa.Table,
     geometry_type: str | None = None,
     crs: CRS | None = None,
-    *,
-    indexed: bool = True,
 ) -> None:
     """Add a layer to the file; without `geometry_type` it is a plain table."""
     spatial: dict[str, Any] = {}
     if geometry_type and crs:
         spatial = {"geometry_name": GEOMETRY, "geometry_type": geometry_type, "crs": crs_text(crs)}
-        spatial["layer_options"] = {"SPATIAL_INDEX": "YES" if indexed else "NO"}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         # Version 1.2, because GDAL 3.6 and the QGIS releases built on it warn about later ones.
@@ -59,40 +56,10 @@ def write_layer(
             dataset_options={"VERSION": "1.2"},
             **spatial,
         )
-    if spatial and indexed:
+    if spatial:
         # GDAL builds the index on closing, and does not report it if that write fails.
         with closing(sqlite3.connect(path)) as database:
             database.execute(f'SELECT 1 FROM "rtree_{name}_{GEOMETRY}_node" LIMIT 1').fetchall()
-
-
-def stream_layer(
-    path: Path,
-    name: str,
-    batches: Iterator[pa.RecordBatch],
-    geometry_type: str,
-    crs: CRS,
-    *,
-    indexed: bool,
-) -> None:
-    """Add a layer batch by batch. An error or Ctrl-C in `batches` comes out as itself."""
-    first = next(batches)
-    failures: list[BaseException] = []
-
-    def guarded() -> Iterator[pa.RecordBatch]:
-        try:
-            yield first  # taken below, so that Arrow only ever resumes inside this block
-            yield first
-            yield from batches
-        except GeneratorExit:
-            raise
-        except BaseException as error:  # Arrow's C stream would reduce it to a string
-            failures.append(error)
-
-    stream = guarded()
-    reader = pa.RecordBatchReader.from_batches(next(stream).schema, stream)
-    write_layer(path, name, reader, geometry_type, crs, indexed=indexed)
-    if failures:
-        raise failures[0]
 
 
 def source_columns(frame: pd.DataFrame, reserved: Iterable[str]) -> dict[str, pa.Array]:

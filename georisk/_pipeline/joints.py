@@ -49,9 +49,11 @@ def chains(
     and the count at the end; and which chains are rings. A chain within one feature starts where
     that does, and any other at its western end.
     """
+    ends = np.arange(len(partner))
+    if (partner < 0).all():
+        return ends[::2], np.arange(len(feature) + 1), np.zeros(len(feature), dtype=bool)
     from scipy.sparse import csgraph
 
-    ends = np.arange(len(partner))
     chain = _nodes(np.array([ends, partner])[:, partner > ends] // 2, len(feature))
     leading = np.unique(chain, return_index=True)[1]
     mixed = np.bincount(chain, feature != feature[leading][chain]) > 0
@@ -77,9 +79,12 @@ def chains(
 
 def _near(points: np.ndarray, snap: float) -> np.ndarray:
     """Return (2, k): every two ends that are within `snap` of each other."""
-    from scipy.spatial import KDTree  # slow to load, so a second process can start first
+    reach = snap + 10.0**-_DIGITS
+    if (np.diff(np.sort(points[:, 0])) > 2 * reach).all():
+        return np.zeros((2, 0), dtype=np.intp)
+    from scipy.spatial import KDTree  # slow to load, and lines that lie apart need none
 
-    return KDTree(points).query_pairs(snap + 10.0**-_DIGITS, output_type="ndarray").T
+    return KDTree(points).query_pairs(reach, output_type="ndarray").T
 
 
 def _graph(pairs: np.ndarray, count: int) -> object:

@@ -11,7 +11,6 @@ from pyproj import Geod
 from rasterio import Affine
 
 import georisk
-from georisk._assessment import flow, scoring
 from tests.helpers import (
     ROUTE,
     SOUTH,
@@ -164,17 +163,6 @@ def test_strain_beyond_the_scale_is_kept_and_counted(assess, folder):
     history(folder, {2019: 12})
     result = assess(EAST)
     assert (result.strain_peak, result.risk_max, result.segment_years_beyond_scale) == (12, 90, 10)
-
-
-def test_second_process_gives_the_same_result_and_errors(assess, grids, monkeypatch):
-    alone = table(assess().output)
-    monkeypatch.setattr(flow, "_WORTH_A_PROCESS", 0)
-    monkeypatch.setattr(flow, "usable_cores", lambda: 2)
-    monkeypatch.setattr(scoring, "_readings", None)  # scoring in this process would now fail
-    assert table(assess().output).equals(alone)
-    write_grid(grids / "other_2020.tif", uniform(1, 1, 1))
-    with pytest.raises(georisk.InputError, match=r"overlap=.sum"):
-        assess()
 
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:2177", "EPSG:3857", "feet"])

@@ -9,7 +9,6 @@ import pyogrio
 import pytest
 import shapely
 
-from georisk._assessment import flow
 from tests.helpers import SOUTH, WEST, frame, line, uniform, write_grid
 
 
@@ -44,11 +43,6 @@ def test_index_follows_later_edits(assess, grids):
     with closing(sqlite3.connect(output, isolation_level=None)) as database:
         database.execute("DELETE FROM risk_by_year WHERE fid % 3 > 0")
     assert_sound(output)
-
-
-def test_gdal_builds_the_index_where_sqlite_cannot(assess, grids, monkeypatch):
-    monkeypatch.setattr(flow, "can_pack", lambda rows: False)
-    assert_sound(assess(segment_length=1).output)
 
 
 @pytest.mark.parametrize("segments", [1, 51, 52, 103, 2602])

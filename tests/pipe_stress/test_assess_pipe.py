@@ -10,7 +10,6 @@ from rasterio import Affine
 from scipy.stats import norm
 
 import georisk
-from georisk._assessment import flow
 from georisk._io.results import open_result
 from tests.helpers import SOUTH, WEST, frame, line, panels, record, save, table, write_grid
 from tests.pipe_stress.oracle import follow
@@ -230,14 +229,6 @@ def test_compensators_go_only_where_there_is_pipe_and_data(assess, folder):
     assert found.stress_ratio_max > 1 >= found.stress_ratio_after
     assert places_of(found)[:, 0].max() < WEST + 250
     assert placed.groupby("pipeline_id")["year_needed"].min().to_dict() == {"1": 2019, "2": 2020}
-
-
-def test_second_process_gives_the_same_rows(assess, folder, monkeypatch):
-    write_years(folder, face(300))
-    alone = table(assess(STRAIGHT, pipe=PIPE).output)
-    monkeypatch.setattr(flow, "_WORTH_A_PROCESS", 0)
-    monkeypatch.setattr(flow, "usable_cores", lambda: 2)
-    assert table(assess(STRAIGHT, pipe=PIPE).output).equals(alone)
 
 
 def test_no_data_at_all_is_no_number(assess, folder):

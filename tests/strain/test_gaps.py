@@ -73,7 +73,7 @@ def scored(route, strain, **options):
     """The rows and warnings of an assessment, without the time that writing it takes."""
     given = {"pipelines": frame(route), "strain": strain, "output": "unused.gpkg", "category": 2}
     with collect_warnings(quietly=True) as warnings:
-        study = prepare(AssessOptions.gather(given | options), lambda *_: None)
+        study = prepare(AssessOptions.gather(given | options))
         years = {one.year: pd.DataFrame(one.columns) for one in score_years(study.task)}
     return pd.concat(years, names=["year"]), {w.replace(str(strain), "") for w in warnings}
 

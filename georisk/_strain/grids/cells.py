@@ -18,7 +18,7 @@ from georisk._strain.grids.raster_files import coding_of, open_raster
 from georisk._strain.grids.resolution import Smoothness
 from georisk.errors import InputError
 
-_STRIP_CELLS = 1 << 21  # the most that one read of a striped file spans
+_READ_CELLS = 1 << 21  # the most that one read of several blocks spans
 _BLANKS = (-9999, -99999, -32768)
 _TILE = re.compile(r'<DstRect xOff="(.+?)" yOff="(.+?)" xSize="(.+?)" ySize="(.+?)"')
 
@@ -157,15 +157,17 @@ class CellReader:
         return cells
 
     def _plan(self, block: tuple[int, int]) -> list[_Read]:
-        """Group the cells by block, each with the smallest window that holds its cells."""
+        """Group the cells by run of adjoining blocks, each with the smallest window around them."""
         if block not in self._plans:
             height, width = block
             if width >= self._frame.width:  # strips: many to a read, or each would cost a call
-                height = max(1, min(256, _STRIP_CELLS // width))
-            key = (self._rows // height) * self._frame.width + self._columns // width
+                height = max(1, min(256, _READ_CELLS // width))
+            key = (self._rows // height) * (self._frame.width + 1) + self._columns // width
             order = np.argsort(key, kind="stable")
+            across = self._columns[order] // width // max(1, _READ_CELLS // (height * width))
+            apart = (np.diff(key[order]) > 1) | (np.diff(across) != 0)
             self._plans[block] = plan = []
-            for cells in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
+            for cells in np.split(order, np.flatnonzero(apart) + 1):
                 rows, columns = self._rows[cells], self._columns[cells]
                 top, left = rows.min(), columns.min()
                 window = Window(left, top, columns.max() - left + 1, rows.max() - top + 1)

@@ -36,6 +36,7 @@ QUANTITY_TAG = "GEORISK_QUANTITY"
 
 _SETTINGS = {
     "GDAL_CACHEMAX": 64 << 20,  # each block is read once, so a large cache would only cost memory
+    "GDAL_NUM_THREADS": "4",  # the blocks of one read are decompressed side by side
     "AAIGRID_DATATYPE": "Float64",
     "GTIFF_REPORT_COMPD_CS": "YES",  # or a height system's unit could not be told from a band's
 }

@@ -2,15 +2,18 @@
 
 import numpy as np
 import shapely
-from scipy.special import erf, owens_t
 
 
 def edges_of(shape: shapely.Geometry) -> np.ndarray:
     """Return (n, 2, 2) edges, with outer rings counter-clockwise and holes clockwise."""
-    parts = shapely.get_parts(shape)
-    polygons = shapely.orient_polygons(parts[shapely.get_type_id(parts) == 3])
-    points, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
-    edges = np.stack([points[:-1], points[1:]], axis=1)[np.diff(ring) == 0]
+    if shapely.get_type_id(shape) == 3 and not shapely.get_num_interior_rings(shape):
+        points = shapely.get_coordinates(shapely.orient_polygons(shape))
+        edges = np.stack([points[:-1], points[1:]], axis=1)
+    else:
+        parts = shapely.get_parts(shape)
+        polygons = shapely.orient_polygons(parts[shapely.get_type_id(parts) == 3])
+        points, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
+        edges = np.stack([points[:-1], points[1:]], axis=1)[np.diff(ring) == 0]
     return edges[(edges[:, 0] != edges[:, 1]).any(axis=1)]
 
 
@@ -20,6 +23,8 @@ def influence(edges: np.ndarray, r: float, points: np.ndarray, *, order: int = 2
     The rows are the second derivatives (ee, nn, en); down to `order` 1, also the first (e, n); and
     down to 0, the subsidence itself.
     """
+    from scipy.special import erf  # slow to load, and a run on grids needs none of it
+
     k = np.sqrt(np.pi) / r
     total = np.zeros(((6, 5, 3)[order], len(points)))
     x, y = points.T
@@ -46,5 +51,7 @@ def influence(edges: np.ndarray, r: float, points: np.ndarray, *, order: int = 2
 
 
 def _wedge(d: np.ndarray, s: np.ndarray) -> np.ndarray:
+    from scipy.special import owens_t
+
     slope = np.divide(s, d, out=np.zeros_like(s), where=d != 0)
     return np.arctan(slope) / (2 * np.pi) - owens_t(np.sqrt(2) * np.abs(d), slope)

@@ -22,7 +22,9 @@ ROWS = {
     "subsidence": slice(10, 11),
 }
 
-_STAGE = 0.125  # of r: over this much advance F is taken as a parabola in time
+# Of r: over this much advance F is taken as a parabola in time, which errs by under 0.05% of the
+# peak. Ground that lags by a quarter of r or more evens the error out, and allows twice as much.
+_STAGE = 0.125
 _FADED = 30.0  # c times years, after which a lag is 1e-13 of what it was
 
 
@@ -33,7 +35,8 @@ class _Working:
         self.panel, self._points, self._full = panel, points, full
         self.final = self._field(panel.shape)
         if panel.azimuth is not None and math.isfinite(panel.c):
-            self._stages = list(panel.stages(_STAGE))
+            lag = panel.run / (panel.end - panel.start) / panel.c
+            self._stages = list(panel.stages(_STAGE * (2 if lag > panel.r / 4 else 1)))
             self._moved = np.zeros_like(self.final)
             self._parabola = self._next_parabola(self._moved)
 

@@ -1,8 +1,8 @@
 """Hard synthetic fault trees beside SCRAM: ``python -m benchmarks.fault_trees``. Linux only.
 
-Both programs run as whole processes, and find the probability, every event's importance and the
-number of cut sets, which must agree. SCRAM also writes out every cut set, so the stricter
-comparison is with its run for the probability alone. Times are CPU seconds.
+Both programs run as whole processes, and find the probability and the number of cut sets, which
+must agree. Only georisk also finds importances, and only SCRAM writes out every cut set, so its run
+for the probability alone is shown too. Times are CPU seconds.
 """
 
 import json
@@ -22,7 +22,7 @@ TREES = {
     "plant, two trains": hard_trees.plant(2, 20, 12),
     "plant, 2 of 3 trains": hard_trees.plant(5, 10, 9, trains=3),
     "plant with negations": hard_trees.plant(4, 16, 10, negations=5),
-    "random tangle": hard_trees.tangle(1, 56, 128),
+    "random tangle": hard_trees.tangle(1, 44, 128),
 }
 
 
@@ -47,10 +47,13 @@ def run(*words: object) -> Run:
 def compare(name: str, path: Path) -> bool:
     """Print one row, and say whether it meets the target."""
     ours = run(sys.executable, "-m", "georisk", "fault-tree", path, "--json")
-    scram = ("scram", "--bdd", "--probability", "true", path)
-    whole, alone = run(*scram, "--importance", "true"), run(*scram, "--limit-order", 1)
+    report = path.with_name("report.xml")
+    scram = ("scram", "--bdd", "--probability", "true", path, "--output-path", report)
+    alone, whole = run(*scram, "--limit-order", 1), run(*scram)
+    with report.open() as lines:
+        totals = next(line for line in lines if "<sum-of-products " in line)
     found = json.loads(ours.printed)
-    theirs = dict(re.findall(r'(\w+)="(.*?)"', re.findall("<sum-of-products .*", whole.printed)[0]))
+    theirs = dict(re.findall(r'(\w+)="(.*?)"', totals))
     agree = found["cut_set_count"] == int(theirs["products"])
     agree &= abs(found["probability"] / float(theirs["probability"]) - 1) < 1e-5
     print(

@@ -10,7 +10,6 @@ from scipy import stats
 from georisk._feedback import progress
 from georisk._options.analyses import LIMIT_STATES
 from georisk._reliability.case import Case
-from georisk._reliability.confidence import interval as interval
 from georisk._reliability.hoop import watching_hoop
 from georisk._reliability.stress import equivalent_stress, stresses
 

@@ -139,6 +139,16 @@ def test_strain_beyond_the_admissible_gets_no_good_grade(assess, case, folder, s
     assert all(any(text in heard for heard in result.warnings) for text in risk.warnings)
 
 
+def test_an_overstressed_line_gets_no_good_grade(assess, case, folder):
+    write_grid(folder / "s_2019.tif", uniform(0.1, 0, 0))
+    lines = frame(line((50, 50), (90, 50)))
+    pipe = {"diameter_mm": 1000, "wall_mm": 10, "young_modulus_mpa": 210_000, "pressure_mpa": 4}
+    pipe |= {"allowed_stress_mpa": 150, "soil": {"friction_kn_m": 5}}  # von Mises: about 178 MPa
+    path = case('top = "t"\nfactors.t.children = ["ground"]\ngrades.ground = "risk"')
+    result = georisk.safety(path, pipelines=lines, risk=assess(lines, pipe=pipe).output)
+    assert result.grade == 2 and "beyond its limit" in result.warnings[-1]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

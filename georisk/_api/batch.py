@@ -57,13 +57,14 @@ class BatchResult(Result):
                 job["status"],
                 "-" if job["risk_max"] is None else f"{job['risk_max']:.1f}",
                 *("-" if job[key] is None else distance(job[key]) for key in lengths.values()),
+                {True: "yes", False: "no", None: "-"}[job["all_clear"]],
                 job["output"].name,
             ]
             for job in self.jobs
         ]
         return "\n".join(
             [
-                *aligned([["job", "status", "peak risk", *lengths, "output"], *rows]),
+                *aligned([["job", "status", "peak risk", *lengths, "all clear", "output"], *rows]),
                 "",
                 *(f"{job['name']}: {job['error']}" for job in self.jobs if job["error"]),
                 f"{self.done} done, {self.skipped} skipped as unchanged, {self.failed} failed.",

@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from georisk._feedback import option, warn
+from georisk._assessment.shortfall import strain_files
+from georisk._feedback import listing, option, warn
 from georisk._fuzzy.files import stored_engine
 from georisk._io.crs import converter, ground_scale
 from georisk._io.results import StoredResult
@@ -14,6 +15,7 @@ from georisk._mitigation.remedy import cannot_go_over
 from georisk._result import counted, distance, number, span
 
 _SAME_PLACE = 0.05  # metres
+_READINGS = ("overlap", "incremental", "units", "bands", "x_axis", "angle_units")
 
 
 def matching_rows(a: pd.DataFrame, b: pd.DataFrame) -> np.ndarray:
@@ -41,7 +43,7 @@ def mismatch(a: gpd.GeoDataFrame, b: gpd.GeoDataFrame) -> str | None:
 
 
 def warn_of_other_differences(first: StoredResult, second: StoredResult, b: pd.DataFrame) -> None:
-    """Warn of other years, models, thresholds or routes. `b` is B's segments in A's order."""
+    """Warn of other years, models, thresholds, readings or routes. `b` is B's, in A's order."""
     if first.years != second.years:
         one, other = (f"{span(s.years[0], s.years[-1])} ({len(s.years)})" for s in (first, second))
         warn(f"The years differ, A has {one} and B has {other}. Each peak is over its own years.")
@@ -49,6 +51,13 @@ def warn_of_other_differences(first: StoredResult, second: StoredResult, b: pd.D
         warn("The two results use different fuzzy models, which alone changes risk.")
     if not first.segments["threshold"].equals(b["threshold"]):
         warn("The two results use different thresholds.")
+    ours, theirs = first.fact("options"), second.fact("options")
+    read = [option(key) for key in _READINGS if (ours.get(key) or 0) != (theirs.get(key) or 0)]
+    if read and (files := strain_files(first)) and files == strain_files(second):
+        warn(
+            f"The two results read the same strain files, but differ in {listing(read)}, which "
+            "alone changes risk. Check which of them is right."
+        )
     heads = [s.groupby("route_id")["pipeline_id"].transform("first") for s in (first.segments, b)]
     if (heads[0] != heads[1]).any():
         warn(

@@ -104,7 +104,7 @@ def _write_layers(
     progress("Assessing", 1, 1)
     if not tally.has_data.any():
         warn("The strain files have no data anywhere on the route, so nothing could be scored.")
-    if study.plan is None and (doubt := unit_doubt(tally.greatest_strain, "on the route")):
+    if not study.unit_is_certain and (doubt := unit_doubt(tally.greatest_strain, "on the route")):
         warn(doubt)
     if stress:
         from georisk._assessment.pipe_findings import conclude

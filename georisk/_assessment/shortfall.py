@@ -1,6 +1,8 @@
 """Where one result knows less than another, so that a lower risk in it proves nothing."""
 
 import re
+from collections import Counter
+from pathlib import PureWindowsPath
 
 import numpy as np
 
@@ -24,6 +26,10 @@ def knows_less(
     reasons = []
     if years := _years_left_out(a, b):
         reasons.append((at_stake, f"B does not assess {listing(years)}. Give both the same years."))
+    if years := _years_seen_less_often(a, b):
+        reasons.append((at_stake, f"B knows the strain on fewer days of {listing(years)}."))
+    if files := _files_left_out(a, b):
+        reasons.append((at_stake, f"B has only some of A's strain files, not {listing(files, 3)}."))
     if doubts := _new_in_b(a, b.fact("strain_warnings", [])):
         reasons.append((at_stake, f"B has a warning about its strain that A has not: {doubts[0]}"))
     lacking = at_stake & (_strains_known(a)[1] & ~_strains_known(b)[0][:, match]).any(axis=0)
@@ -49,6 +55,32 @@ def _years_left_out(a: StoredResult, b: StoredResult) -> list[int]:
         return []
     laid = b.fact("first_laid", options.get("laid", 0))
     return [year for year in a.years if year >= laid and year not in b.years]
+
+
+def _years_seen_less_often(a: StoredResult, b: StoredResult) -> list[str]:
+    """Return the years in which B may miss a peak. Panels and predictions have no such count."""
+    ours, theirs = (side.fact("epochs_by_year", {}) for side in (a, b))
+    if ours is None:
+        ours = dict.fromkeys(map(str, a.years), 365)
+    return [year for year, count in (theirs or {}).items() if count < ours.get(year, 0)]
+
+
+def strain_files(result: StoredResult) -> Counter[tuple[str, str]]:
+    """Count the strain files by name and content, wherever and on whichever system they lay."""
+    return Counter(
+        (PureWindowsPath(item["name"]).name, item["fingerprint"])
+        for item in result.fact("inputs")
+        if item["role"] == "strain" and not item["name"].endswith(".aux.xml")
+    )
+
+
+def _files_left_out(a: StoredResult, b: StoredResult) -> list[str]:
+    """Name what is missing, if B's strain is merely a part of A's. A newer pipe may need less."""
+    ours, theirs = strain_files(a), strain_files(b)
+    newer = b.fact("first_laid", 0) > max(a.fact("first_laid", 0), a.years[0])
+    if not theirs or theirs - ours or newer or a.years != b.years:
+        return []
+    return sorted({name for name, _ in ours - theirs})
 
 
 def _new_in_b(a: StoredResult, messages: list[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -56,6 +57,7 @@ class Study:
     files: dict[Path, str]  # each input file and its role
     facts: dict[str, Any]  # for georisk_run
     plan: Plan | None
+    unit_is_certain: bool  # georisk itself computed the strain
     strain_warnings: list[str]  # those raised so far while strain was read
     pipe: "PipeStudy | None"
 
@@ -126,6 +128,8 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         facts["pipe"] = pipe.facts()
     facts |= {"length_crs": metric, "strain_crs": crs_name(source.crs)}
     facts["first_laid"] = int(pipes.laid.min())
+    computed = isinstance(source, PanelSource) or source.is_predicted
+    facts["epochs_by_year"] = None if computed else Counter(day.year for day in source.epochs)
     return Study(
         lines=lines,
         segments=segments,
@@ -137,6 +141,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         files=input_files(options, strain_files),
         facts=facts,
         plan=plan,
+        unit_is_certain=computed and options.ground.grids.units is None,
         pipe=pipe,
         strain_warnings=[] if plan else file_warnings + laying_warnings,
     )

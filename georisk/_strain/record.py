@@ -34,9 +34,14 @@ class Record:
     previous: date | None
     next: date | None
     #: Whether strain went in a straight line from `previous`, or else from 0 on `still_until`.
-    course: Literal["straight", "unknown"]
-    #: How many epochs of this year, at which strain may peak, were not written.
+    #: A first epoch is `level` if strain has not changed since the end of the year before.
+    course: Literal["straight", "level", "unknown"]
+    #: How many epochs of this year were not written.
     left_out: int
+    #: Whether strain keeps its shape and only grows, so that by itself it peaks at a year's end.
+    only_grows: bool = False
+    #: The least radius of influence, in metres; 0 if it is not known.
+    radius: float = 0.0
 
     def tags(self) -> dict[str, str]:
         """Return the record as a file's tags."""
@@ -54,6 +59,7 @@ def read_record(tags: Mapping[str, str], file: object) -> Record | None:
         facts |= {name: facts[name] and date.fromisoformat(facts[name]) for name in _DATES}
         west, south, east, north = map(float, facts["moving"])
         facts |= {"moving": (west, south, east, north), "left_out": int(facts["left_out"])}
+        facts["radius"] = float(facts.get("radius", 0))
         return Record(**facts)
     except InputError:
         raise

@@ -180,6 +180,8 @@ def _inspect_table(found: Found, file: Path, options: GridOptions) -> None:
         found.bands[file] = table_bands(table, file, options, found.keeper)
     elif is_grid_table(table) and not sounds_like_strain(file):
         found.pass_over(file, Why.NAMELESS)
+    elif {"from_m", "to_m"} <= {*columns} and {"risk", "risk_max"} & {*columns}:
+        found.pass_over(file, Why.UNRELATED)  # the rows of an assessment, exported
     elif has_components or any(map(naming.says_strain, columns)) or sounds_like_strain(file):
         found.pass_over(file, Why.NO_GRID)
     else:

@@ -17,6 +17,10 @@ from georisk._strain.grids.terms import Term
 _CALM = 0.1
 #: An edge further than this many metres from the route says nothing about it.
 _NEAR = 1000.0
+#: Metres along the edge, from the cell that faces the route, at which it is read.
+_ASIDE = np.linspace(-100.0, 100.0, 9)
+#: The least metres between the readings that show how strain runs up to the edge.
+_INWARD = 5.0
 _NEVER = date.max.toordinal()
 
 
@@ -92,7 +96,7 @@ class EdgeWatch:
             return
         values = np.nan_to_num(self._reader.at(day).values)
         self._strain = self._strain + values if self._incremental else values
-        if np.abs(self._strain).max() > _CALM:
+        if _goes_on(*self._strain.reshape(3, -1, 3).T):
             self._reader = None
             warn(
                 f"{option('outside', 'zero')} takes the ground beyond {self._term.name} as "
@@ -101,17 +105,39 @@ class EdgeWatch:
             )
 
 
+def _goes_on(edge: np.ndarray, inner: np.ndarray, innermost: np.ndarray) -> bool:
+    """Say whether an edge is strained, or strain only changes sign there, as over a panel's rim.
+
+    Strain that passes through 0 runs straight or steepens on the way. Strain that fades flattens.
+    """
+    last, before = edge - inner, inner - innermost
+    onward = np.sign(last) * (edge + last), np.sign(last) * (edge + 2 * last - before)
+    passes = (np.minimum(*onward) > _CALM) & (before * last > 0.2 * last**2)
+    return bool((passes | (np.abs(edge) > _CALM)).any())
+
+
 def _facing(frames: Sequence[Frame], places: Places) -> np.ndarray:
-    """Return the centres of the cells that are nearest to points off the frames."""
-    nearest = np.full(len(places.points), _NEAR)
-    centres = np.full_like(places.points, np.nan)
-    for frame in frames:
+    """Return cell centres in threes: one on the edge near points off the frames, two behind it."""
+    nearest, owner = np.full(len(places.points), _NEAR), np.full(len(places.points), -1)
+    facing = np.zeros((len(places.points), 4))  # the cell, and the way from it to the point
+    sizes = [np.multiply(f.cell, ground_scale(f.crs, f.corners[:1])[0]) for f in frames]
+    for index, (frame, metres) in enumerate(zip(frames, sizes, strict=True)):
         with np.errstate(invalid="ignore"):
             pixels = frame.pixel(places.in_system(frame.crs))
-            cells = np.clip(np.floor(pixels), 0, (frame.width - 1, frame.height - 1)) + 0.5
-            metres = np.multiply(frame.cell, ground_scale(frame.crs, frame.corners[:1])[0])
-            distance = np.hypot(*(np.maximum(np.abs(pixels - cells) - 0.5, 0) * metres).T)
+            cells = np.clip(np.floor(pixels), 0, (frame.width - 1, frame.height - 1))
+            distance = np.hypot(*(np.maximum(np.abs(pixels - cells - 0.5) - 0.5, 0) * metres).T)
         closer = distance < nearest
-        nearest[closer] = distance[closer]
-        centres[closer] = converter(frame.crs, places.crs)(frame.position(cells[closer]))
-    return np.unique(centres[nearest < _NEAR], axis=0)
+        nearest[closer], owner[closer] = distance[closer], index
+        facing[closer] = np.hstack([cells, np.sign(np.floor(pixels) - cells)])[closer]
+    found = [np.zeros((0, 2))]
+    for index in np.unique(owner[owner >= 0]):
+        frame, metres = frames[index], sizes[index]
+        cells, out = np.hsplit(np.unique(facing[owner == index], axis=0), 2)
+        aside = np.round(_ASIDE[:, None, None] / metres) * (out == 0)
+        inward = np.arange(3)[:, None] * np.ceil(_INWARD / metres) * out[:, None]
+        cells = np.clip(
+            (cells + aside)[:, :, None] - inward, 0, (frame.width - 1, frame.height - 1)
+        )
+        cells = np.unique(cells.reshape(-1, 6), axis=0).reshape(-1, 2)
+        found.append(converter(frame.crs, places.crs)(frame.position(cells + 0.5)))
+    return np.vstack(found)

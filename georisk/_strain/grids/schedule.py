@@ -24,7 +24,7 @@ class Schedule:
     def __init__(
         self, terms: Sequence[Term], options: GridOptions, years: tuple[int, int] | None
     ) -> None:
-        self._terms = terms
+        self._terms, self._summed = terms, options.overlap == "sum" and len(terms) > 1
         self._filed = filed = sorted({day for term in terms for day in term.epochs})
         self._lost = {day for term in terms for day in term.lost}
         self._predicted = all(term.record for term in terms)
@@ -57,8 +57,9 @@ class Schedule:
         return all(term.weights(day) is not None for term in self._terms)
 
     def _left_out(self, year: int) -> int:
-        ends = (term.records.get(date(year, 12, 31)) for term in self._terms)
-        return max((record.left_out for record in ends if record), default=0)
+        """Count the epochs that may hide a peak. Mines that only grow can relieve each other."""
+        ends = filter(None, (term.records.get(date(year, 12, 31)) for term in self._terms))
+        return max((end.left_out for end in ends if self._summed or not end.only_grows), default=0)
 
     def year_share(self, year: int) -> float:
         """Return how much of a year its epochs stand for, from 0 to 1."""

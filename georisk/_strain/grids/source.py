@@ -17,9 +17,12 @@ from georisk._strain.grids.components import DISPLACEMENT, gives_tensor
 from georisk._strain.grids.model import Frame, Grid
 from georisk._strain.grids.mosaic import Mosaic
 from georisk._strain.grids.schedule import Schedule
-from georisk._strain.grids.terms import Overlaps, nameless_series, record_of, terms_of
+from georisk._strain.grids.terms import Overlaps, handovers, nameless_series, record_of, terms_of
 from georisk._strain.source import Baseline, Sampler
 from georisk.errors import InputError
+
+# Of the radius of influence. Between such cells, up to 8% of a peak is lost.
+_COARSE = 1 / 5
 
 
 class GridSource:
@@ -43,8 +46,13 @@ class GridSource:
         self._schedule = Schedule(self._terms, options, years)
         self.epochs, self.history = self._schedule.epochs, self._schedule.history
         self.is_continuous = self._schedule.is_continuous
+        #: Whether georisk wrote all the grids, so that their unit is certain.
+        self.is_predicted = all(term.record for term in self._terms)
         self._check_options(grids)
         self._check_overlap(overlaps)
+        self._check_cells()
+        if not (options.overlap or options.incremental):
+            _warn_of_handover([grid for grid in grids if not record_of(grid)], overlaps)
 
     def outline(self, frame: Frame) -> np.ndarray:
         """Return a frame's corners in the source's system."""
@@ -98,6 +106,16 @@ class GridSource:
                 f"{option('overlap', 'sum')} counts them twice. Give only one of them."
             )
 
+    def _check_cells(self) -> None:
+        for term in self._terms:
+            radius = term.record.radius if term.record and term.moving else 0
+            if radius and (cell := max(max(each.cell) for each in term.frames)) > radius * _COARSE:
+                warn(
+                    f"The cells of {term.name} are {number(cell)} m wide, which flattens the "
+                    f"peaks of a trough with r = {radius:.0f} m. Predict with cells of "
+                    f"{number(radius / 20)} m or less, or assess with {option('panels')}."
+                )
+
     def _require_additive(self, name: str, otherwise: str = "grids that hold the totals") -> None:
         if not self.is_tensor and self.form != ("axial",):
             raise InputError(
@@ -125,6 +143,16 @@ class GridSource:
     def sampler(self, points: np.ndarray) -> Sampler:
         """Prepare to read strain at points."""
         return Mosaic(self._terms, self._blocks, self.history, self.crs, points, self.options)
+
+
+def _warn_of_handover(grids: Sequence[Grid], overlaps: Overlaps) -> None:
+    for last, first in handovers(grids, overlaps)[:1]:
+        warn(
+            f"One series of files ends with {last.file}, and another on the same ground begins "
+            f"with {first.file}. They are read as one forecast, so the later must include the "
+            "strain of the earlier. If it does, give both the same name. If they are different "
+            f"mines, give each a file for every year, and add {option('overlap', 'sum')}."
+        )
 
 
 def unit_doubt(greatest: float, where: str) -> str | None:

@@ -10,10 +10,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from itertools import permutations
 
 from georisk._io.crs import crs_name
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.model import Frame, Grid
+from georisk._strain.grids.naming import series_of
 from georisk._strain.record import Record, read_record
 from georisk._strain.source import Baseline, between
 
@@ -79,6 +81,8 @@ class Term:
             return {last: 1.0} if plan.settled and last >= plan.settled else None
         index = bisect_left(self.epochs, day)
         after = self.records.get(self.epochs[index])
+        if after and after.course == "level" and day >= date(after.epoch.year - 1, 12, 31):
+            return {after.epoch: 1.0}
         if after is None or after.course != "straight":
             return None
         if after.previous is None:
@@ -119,6 +123,22 @@ def terms_of(grids: Sequence[Grid], overlaps: Overlaps, options: GridOptions) ->
     for grid in loose:
         _room_for(grid, others, overlaps).add(grid)
     return [*(term for terms in predictions.values() for term in terms), *others]
+
+
+def handovers(grids: Sequence[Grid], overlaps: Overlaps) -> list[tuple[Grid, Grid]]:
+    """Return the last grid of a series and the first of another name, where that takes over.
+
+    Folders do not count, nor do names that occur in only one epoch, such as those of numbered runs.
+    """
+    by_name = defaultdict(list)
+    for grid in sorted(grids, key=lambda grid: grid.epoch):
+        by_name[series_of(grid.file.stem)].append(grid)
+    ends = [(own[0], own[-1]) for own in by_name.values() if own[0].epoch != own[-1].epoch]
+    return [
+        (last, first)
+        for (_, last), (first, _) in permutations(ends, 2)
+        if last.epoch < first.epoch and overlaps(last.frame, first.frame)
+    ]
 
 
 def record_of(grid: Grid) -> Record | None:

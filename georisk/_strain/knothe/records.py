@@ -40,6 +40,8 @@ def records_of(
         skipped = left_out[day.year]
         begins = still_until.year == day.year and still_until not in written
         straight = not skipped and (not begins if previous else from_rest)
+        # 1 January is an epoch of every year that changes ground which is already strained.
+        level = not previous and not skipped and day != date(day.year, 1, 1)
         records[day] = Record(
             plan=plan,
             still_until=still_until,
@@ -49,8 +51,10 @@ def records_of(
             epoch=day,
             previous=previous,
             next=following,
-            course="straight" if straight else "unknown",
-            left_out=0 if only_grows(panels) else skipped,
+            course="straight" if straight else "level" if level else "unknown",
+            left_out=skipped,
+            only_grows=only_grows(panels),
+            radius=round(min(panel.r for panel in panels), 2),
         )
     return records
 

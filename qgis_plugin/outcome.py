@@ -92,13 +92,13 @@ class Outcome:
 
     def _batch_allows(self, feedback: Any) -> bool:
         """Obey the tick box of a batch dialog at work, which QGIS does not pass on for files."""
-        if not isinstance(feedback, core.QgsProcessingMultiStepFeedback):
+        if not (feedback and feedback.inherits("QgsProcessingMultiStepFeedback")):
             return True
         for window in QApplication.topLevelWidgets():
             box = window.findChild(QCheckBox, "checkLoadLayersOnCompletion")
             if box and hasattr(window, "runButton") and not window.runButton().isEnabled():
                 return box.isChecked()
-        return "Batch" not in type(feedback).__name__
+        return "Batch" not in feedback.metaObject().className()
 
 
 def _subject(tool: Tool, call: Call) -> str:

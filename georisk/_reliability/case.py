@@ -10,6 +10,7 @@ from scipy import stats
 from georisk._io.text import PathLike
 from georisk._io.toml import Section, read_toml
 from georisk._options.analyses import LIMIT_STATES, MOST_SAMPLES
+from georisk._result import number
 
 #: Each input's possible range, wide enough for any pipe and narrow enough to catch a wrong unit.
 INPUTS = {
@@ -98,7 +99,8 @@ def _variable(inputs: Section, name: str) -> Variable:
     if variable.low < least or variable.high > most:
         bad = variable.low if variable.low < least else variable.high
         raise inputs.error(
-            f"{bad:g} is impossible. Keep it from {least:g} to {most:g}, in the unit of its name.",
+            f"{number(bad, 6)} is impossible. Keep it from {number(least)} to {number(most)}, in "
+            "the unit of its name.",
             name,
         )
     return variable
@@ -123,7 +125,10 @@ def _distribution(section: Section) -> Variable:
         )
     low, high = section.number("min"), section.number("max")
     if low >= high:
-        raise section.error(f"min ({low:g}) must be less than max ({high:g}). Correct one of them.")
+        raise section.error(
+            f"min ({number(low, 6)}) must be less than max ({number(high, 6)}). Correct one of "
+            "them."
+        )
     if kind == "uniform":
         return Variable(kind, low, high, stats.uniform(low, high - low).ppf, note)
     if kind == "normal":

@@ -12,6 +12,11 @@ from georisk._version import __version__
 _REQUIRED = {
     **{name: name for name in ("numpy", "scipy", "pandas", "geopandas", "shapely", "pyproj")},
     **{name: name for name in ("rasterio", "pyogrio", "pyarrow", "matplotlib", "openpyxl")},
+    **{name: name for name in ("xarray", "cftime", "h5py", "h5netcdf", "ezdxf", "defusedxml")},
+    **{name: name for name in ("jinja2", "networkx")},
+    "adbc-driver-sqlite": "adbc_driver_sqlite",
+    "pillow": "PIL.Image",
+    "python-calamine": "python_calamine",
     "scikit-fuzzy": "skfuzzy",
 }
 _OPTIONAL = ("distributed", "fiona", "oxidd", "scikit-learn")
@@ -43,7 +48,7 @@ class Diagnosis(Result):
 
 
 def diagnose() -> Diagnosis:
-    """Import each library, and look up a coordinate system in each copy of PROJ."""
+    """Load each library, and look up a coordinate system in each copy of PROJ."""
     versions = {package: _version(package) for package in (*_REQUIRED, *_OPTIONAL)}
     problems = []
     for package, module in _REQUIRED.items():
@@ -51,6 +56,8 @@ def diagnose() -> Diagnosis:
             library = import_module(module)
             if module in ("rasterio", "pyproj"):
                 library.CRS.from_epsg(2180)
+            elif module == "adbc_driver_sqlite":
+                library.connect().close()  # only this loads the driver
         except Exception as error:
             problems.append(
                 f"{package} does not work ({error}). Unset any PROJ or GDAL variables listed "

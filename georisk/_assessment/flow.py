@@ -19,6 +19,7 @@ from georisk._io.repeated_layer import Repeat, write_repeats
 from georisk._io.results import FORMAT, FORMAT_VERSION
 from georisk._io.risk_styles import write_result_styles
 from georisk._options.assess import AssessOptions
+from georisk._strain.grids.memory import reading_once
 from georisk._strain.grids.source import unit_doubt
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ def run(
             # Imported here, so that a run without a pipe does not load LAPACK.
             from georisk._assessment.pipe_stress import PipeStress
 
+            stack.enter_context(reading_once())  # it reads the strain before the scoring does
             with collect_warnings() as heard:
                 stress = PipeStress(study.pipe, study.task)
             study.strain_warnings.extend(heard)

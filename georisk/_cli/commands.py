@@ -1,9 +1,10 @@
 """A command: its help, how its values are gathered, and how its run is shown and ends."""
 
+import gc
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -64,7 +65,7 @@ class Declared(click.Command):
             before = list(early)
             with naming_as(self._naming(saved.keys() - typed.keys())):
                 self._declared.gather(given)  # a mistake is refused before the slow imports
-                result = getattr(georisk, str(self.name).replace("-", "_"))(**given)
+                result = _function(str(self.name).replace("-", "_"))(**given)
         result.warnings[:0] = [text for text in before if text not in result.warnings]
         _show(result, as_json)
         if self.name == "batch":
@@ -102,6 +103,18 @@ class Declared(click.Command):
         labels = json.loads(os.environ.get("GEORISK_LABELS") or "{}")
         names |= {name: f"“{label}”" for name, label in labels.items()}
         return Naming(flags=True, keys=frozenset(keys), labels=names)
+
+
+def _function(name: str) -> Callable[..., Any]:
+    """Import a public function. Libraries make many objects and no garbage: collecting is waste."""
+    if "numpy" in sys.modules:  # someone else's process
+        return getattr(georisk, name)
+    gc.disable()
+    try:
+        return getattr(georisk, name)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @click.command("doctor", params=[_JSON])

@@ -12,6 +12,7 @@ from rasterio.windows import Window
 
 from georisk._feedback import option, warn
 from georisk._options.strain import GridOptions
+from georisk._strain.grids import memory
 from georisk._strain.grids.components import DISPLACEMENT
 from georisk._strain.grids.model import Band, Coding, Entry, Frame, Grid
 from georisk._strain.grids.raster_files import coding_of, open_raster
@@ -97,13 +98,42 @@ class CellReader:
         if first.in_table:
             from georisk._strain.grids.table_grids import table_values  # it brings in pandas
 
-            flat = self._rows * self._frame.width + self._columns
-            raw = np.array([table_values(band, flat, self._options) for band in bands])
+            raw = np.array([table_values(band, self._cells, self._options) for band in bands])
             return _without_blanks(raw), [False] * len(bands)
         if first.kept and (parsed := first.kept.array()) is not None:
             raw = np.array([parsed[self._rows, self._columns]] * len(bands))
             return _unpacked(raw, [band.coding for band in bands])
-        with open_raster(first.file, first.variable) as dataset:
+        return self._through_memory(bands) or self._from_file(bands)
+
+    def _through_memory(self, bands: list[Band]) -> _Values | None:
+        """Take the cells from an earlier pass, or else read them for a later one too."""
+        if (kept := memory.current.get()) is None:
+            return None
+        key = bands[0].file, bands[0].variable, *(band.index for band in bands)
+        if (read := kept.take(key)) is None:
+            if not kept.has_room:
+                return None
+            read = memory.Remembered(self._around._cells, *self._around._from_file(bands))
+            kept.keep(key, read)
+        at = np.searchsorted(read.cells, self._cells).clip(max=len(read.cells) - 1)
+        found = np.array_equal(read.cells[at], self._cells)
+        return (read.values[:, at], read.zero_is_tagged) if found else None
+
+    @cached_property
+    def _cells(self) -> np.ndarray:
+        return self._rows * self._frame.width + self._columns
+
+    @cached_property
+    def _around(self) -> "CellReader":
+        """A reader of these cells and their neighbours: other points on the route need no more."""
+        frame, steps = self._frame, np.array([-1, 0, 1])
+        rows = (self._rows[:, None, None] + steps[:, None]).clip(0, frame.height - 1)
+        columns = (self._columns[:, None, None] + steps).clip(0, frame.width - 1)
+        rows, columns = np.divmod(np.unique(rows * frame.width + columns), frame.width)
+        return CellReader(frame, rows, columns, self._options)
+
+    def _from_file(self, bands: list[Band]) -> _Values:
+        with open_raster(bands[0].file, bands[0].variable) as dataset:
             indexes = [band.index for band in bands]
             codings = [coding_of(dataset, index) for index in indexes]
             return _unpacked(self._from_raster(dataset, indexes), codings)

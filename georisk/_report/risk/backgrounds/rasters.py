@@ -143,16 +143,18 @@ class Raster:
         systems = [crs_text(part.crs), crs_text(self._frame.crs)]
         if same_crs(part.crs, self._frame.crs):
             systems = ["EPSG:3857"] * 2  # any one will do, and GDAL cannot warp a local grid
-        blank = None if self.picture else np.nan
+        # GDAL warps twice as fast without a no-data value.
+        blank = np.nan if not self.picture and np.isnan(part.values).any() else None
         return reproject(
             part.values,
-            np.zeros((len(part.values), *shape), part.values.dtype),
+            np.full((len(part.values), *shape), 0 if self.picture else np.nan, part.values.dtype),
             src_transform=part.transform,
             src_crs=systems[0],
             src_nodata=blank,
             dst_transform=target,
             dst_crs=systems[1],
             dst_nodata=blank,
+            init_dest_nodata=False,
             resampling=Resampling.bilinear,
         )[0]
 

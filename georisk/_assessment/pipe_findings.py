@@ -101,10 +101,10 @@ def _findings(
     segments, (as_is, after) = study.segments, envelopes
     over, known = as_is.ratio > 1, as_is.peak is not None
     peak = int(np.nan_to_num(as_is.ratio, nan=-1).argmax())
-    half, double = (stress.peak_with(np.zeros(0), factor) for factor in (0.5, 2))
+    half, double = (stress.what_if(np.zeros(0), factor) for factor in (0.5, 2))
     half_after, double_after = half, double
     if len(proposal.position):
-        half_after, double_after = (stress.peak_with(proposal.position, f) for f in (0.5, 2))
+        half_after, double_after = (stress.what_if(proposal.position, f) for f in (0.5, 2))
     beyond_stroke = stress.as_is.movement > limits.stroke
     if stress.study.existing and beyond_stroke.any():
         warn(
@@ -121,10 +121,11 @@ def _findings(
         length_overstressed_after_m=study.length_of(after.ratio > 1),
         length_outside_zones_m=study.length_of(over & ~in_zone),
         length_unknown_m=study.length_of(stress.unknown),
-        stress_ratio_half_friction=half,
-        stress_ratio_double_friction=double,
-        stress_ratio_after_half_friction=half_after,
-        stress_ratio_after_double_friction=double_after,
+        stress_ratio_half_friction=half[0],
+        stress_ratio_double_friction=double[0],
+        stress_ratio_after_half_friction=half_after[0],
+        stress_ratio_after_double_friction=double_after[0],
+        movement_other_friction_mm=max(half_after[1], double_after[1]),
         stroke_mm=float(limits.stroke),
         existing_count=len(stress.existing),
         existing_over_stroke=int(beyond_stroke.sum()),

@@ -39,14 +39,25 @@ def read_points(
     segments: Segments,
     routes: Routes,
     to_metres: Converter,
-) -> Points:
+) -> Points | None:
     """Read the compensators. One that is far from every pipe, or not plainly on one, is refused."""
     given = options.stress
     assert given.compensators is not None
     wanted = Wanted(0, given.compensators_layer, "compensators_layer")
     table, geometry = read_attributes(
-        given.compensators, wanted, "the compensators", encoding=options.lines.encoding
+        given.compensators,
+        wanted,
+        "the compensators",
+        encoding=options.lines.encoding,
+        allow_empty=True,
     )
+    if not len(table):
+        if not table.find("year_needed"):  # a result that proposed none is rightly empty
+            warn(
+                f"{table.name} has no features, so the pipe is solved without compensators. Check "
+                "the file, and any filter or selection."
+            )
+        return None
     found = located(table, geometry, None if geometry.crs else options.lines.crs, "crs")
     if (
         other := (shapely.get_dimensions(found.shapes) != 0) | shapely.is_empty(found.shapes)

@@ -86,11 +86,12 @@ class PipeStress:
         forces = self._forces if response is self.as_is else response.forces(*self._extents)
         return self._envelope(np.asarray(forces), self._shown)
 
-    def peak_with(self, proposed: np.ndarray, friction_factor: float) -> float | None:
-        """Return the greatest ratio in soil with more or less friction."""
+    def what_if(self, proposed: np.ndarray, friction_factor: float) -> tuple[float | None, float]:
+        """Return the greatest ratio and movement of a compensator, with more or less friction."""
         track = self.track.with_friction(friction_factor)
         positions = np.append(self.existing, proposed)
-        return self.envelope(respond(track, positions, _WHAT_IF_COARSENESS)).peak
+        response = respond(track, positions, _WHAT_IF_COARSENESS)
+        return self.envelope(response).peak, round(float(response.movement.max(initial=0)), 1)
 
     def ground(self) -> np.ndarray:
         """Return each segment's (2, segments) least and greatest axial strain of the ground."""

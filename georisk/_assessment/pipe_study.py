@@ -110,7 +110,8 @@ def follow_ground(study: PipeStudy, task: Task) -> tuple[Track, np.ndarray, bool
                 f"{option('overlap', 'worst')} gives several. Assess each set of grids on its own, "
                 f"or remove {option('pipe')}."
             )
-        if not felt.laid.any():
+        unmined = not steps and felt.day.year < task.years[0] and not felt.strain.any()
+        if unmined or not felt.laid.any():
             continue
         values = felt.strain[0]
         axial = tensor.axial(values, cells.weights) if source.is_tensor else values[0]

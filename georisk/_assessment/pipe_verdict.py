@@ -27,6 +27,8 @@ class PipeFindings(TypedDict):
     stress_ratio_double_friction: float | None
     stress_ratio_after_half_friction: float | None
     stress_ratio_after_double_friction: float | None
+    #: The most that any compensator moves at half or twice the friction, with all in place.
+    movement_other_friction_mm: float
     stroke_mm: float
     existing_count: int
     existing_over_stroke: int
@@ -65,6 +67,11 @@ def finding(result: "AssessResult", pipe: PipeFindings) -> list[str]:
             f"Past the stroke of {pipe['stroke_mm']:g} mm: {count:,} of "
             f"{counted(pipe['existing_count'], 'existing compensator')}."
         )
+    elif count := pipe["existing_count"]:
+        lines.append(
+            f"That is with {counted(count, 'existing compensator')}, and none passes the stroke "
+            f"of {pipe['stroke_mm']:g} mm."
+        )
     if not result.length_overstressed_m and (pipe["stress_ratio_double_friction"] or 0) > 1:
         lines.append("With twice the soil's friction it would be overstressed.")
     return lines
@@ -84,8 +91,8 @@ def details(result: "AssessResult", pipe: PipeFindings) -> list[str]:
     if result.compensator_count:
         lines.append(
             f"Compensators: {result.compensator_count:,} proposed, checked together within a "
-            f"stroke of {pipe['stroke_mm']:g} mm each way. With them the stress ratio is at most "
-            f"{ratio_text(result.stress_ratio_after)}"
+            f"stroke of {pipe['stroke_mm']:g} mm each way, up to the end of {result.years[-1]}. "
+            f"With them the stress ratio is at most {ratio_text(result.stress_ratio_after)}"
             + (f", and {distance(left)} is still overstressed." if left else ".")
             + f" With twice the friction: {ratio_text(pipe['stress_ratio_after_double_friction'])}."
         )
@@ -93,6 +100,11 @@ def details(result: "AssessResult", pipe: PipeFindings) -> list[str]:
         lines.append("Compensators: none was found that helps. The warnings say why.")
     else:
         lines.append("Compensators: the pipe needs no new ones for the movement that is known.")
+    if (moved := pipe["movement_other_friction_mm"]) > pipe["stroke_mm"]:
+        lines.append(
+            f"With half or twice the friction, a compensator moves by up to {math.ceil(moved):,} "
+            "mm, which is past its stroke."
+        )
     if pipe["from_snapshots"]:
         lines.append(
             "The ground is taken to move steadily up to the first epoch and between epochs. A face "

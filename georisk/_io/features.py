@@ -42,6 +42,7 @@ def read_attributes(
     *,
     encoding: str | None = None,
     id_field: str | None = None,
+    allow_empty: bool = False,
 ) -> tuple[Table, gpd.GeoSeries]:
     """Read every feature as it is. `what` names a source that has no file name."""
     key = ""
@@ -59,7 +60,7 @@ def read_attributes(
             f"{what} must be a path, a GeoDataFrame or a fiona collection, "
             f"not {type(source).__name__}."
         )
-    if frame.empty:
+    if frame.empty and not allow_empty:
         raise InputError(f"{what} has no features. Check the file, and any filter or selection.")
     fields = pd.DataFrame(frame.drop(columns=frame.geometry.name)).rename(columns=str)
     if key and key not in fields and (key.lower() != "fid" or (id_field or "").lower() == "fid"):

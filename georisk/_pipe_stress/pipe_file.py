@@ -45,8 +45,10 @@ _SOIL_KEYS = {
     "coating_factor": _Key(0, 1, above=True),
     "adhesion_kpa": _Key(0, 1000, 0),
 }
-_FRICTION = _Key(0, 1e9, above=True)
+_FRICTION = _Key(0, 1e9, above=True, usual=(0.05, np.inf))
 _SLIP = _Key(0, 1000, 3, above=True, usual=(0.1, 50))
+#: In MPa. Only metals are allowed such a stress, and none used for pipes has so low a modulus.
+_METAL_STRESS, _METAL_MODULUS = 150, 50_000
 
 
 @dataclass(frozen=True)
@@ -78,11 +80,18 @@ def read_pipe(source: PathLike | Mapping[str, Any], features: Table) -> PipeFile
         "must be under half of diameter_mm{}. Check both.",
     )
     require(
-        (values["heating_k"] == 0) | ("expansion_per_k" in root),
+        (values["heating_k"] == 0) | (values["expansion_per_k"] > 0),
         root,
         "expansion_per_k",
-        "is missing, and heating_k needs it{}. Add it: steel has about 1.2e-5.",
+        "is missing or 0, and heating_k needs it{}. Add it: steel has about 1.2e-5.",
     )
+    soft = values["young_modulus_mpa"] < _METAL_MODULUS
+    if (odd := soft & (values["allowed_stress_mpa"] > _METAL_STRESS)).any():
+        problem = (
+            f"is unusually low beside allowed_stress_mpa{_for(features, odd)}. Check the unit of "
+            "both: steel has about 210,000 MPa."
+        )
+        warn(str(root.error(problem, "young_modulus_mpa")))
     if "friction_kn_m" in soil:
         if both := [name for name in _SOIL_KEYS if name in soil]:
             raise soil.error(

@@ -50,11 +50,24 @@ class Response:
         return found[0], found[1]
 
 
-def respond(track: Track, compensators: np.ndarray, coarseness: float = 1.0) -> Response:
-    """Solve with compensators at middle-lap positions, in cells `coarseness` times the track's."""
+def respond(
+    track: Track,
+    compensators: np.ndarray,
+    coarseness: float = 1.0,
+    fitted: np.ndarray | None = None,
+) -> Response:
+    """Solve with compensators at middle-lap positions, in cells `coarseness` times the track's.
+
+    They are there from the start, or each is cut in just before the step at which it is `fitted`.
+    """
     cuts = all_cuts(track, compensators)
     spans = spans_between(track, cuts, coarseness)
-    solution = solve(track, spans)
+    parted = np.zeros(len(spans), dtype=int)
+    if fitted is not None:
+        copies, owner = track.on_every_lap(compensators)
+        cut = np.isin(copies, cuts)
+        parted[span_after(spans, copies[cut])] = fitted[owner[cut]]
+    solution = solve(track, spans, parted=parted)
     after = span_after(spans, compensators)
     return Response(
         spans, solution, solution.start_slip[:, after] - solution.end_slip[:, after - 1]

@@ -14,7 +14,7 @@ from georisk._pipe_stress.candidates import LONGEST, choose_places, tabulate
 from georisk._pipe_stress.limits import Failures, Limits
 from georisk._pipe_stress.paths import Paths
 from georisk._pipe_stress.response import Response, all_cuts
-from georisk._pipe_stress.schedule import schedule
+from georisk._pipe_stress.schedule import bring_forward, schedule
 from georisk._pipe_stress.track import Track
 
 _PATH_ROUNDS, _REPAIR_ROUNDS = 6, 25
@@ -128,7 +128,8 @@ def propose(limits: Limits) -> Proposal:
                 sites[number].add(failures.take(owner == number))
             else:
                 sites[number].give_up()
-    years = schedule(limits, cuts, borders)
+    opening = response.opening[:, len(limits.existing) :]
+    years = bring_forward(limits, cuts, borders, schedule(limits, cuts, borders), opening)
     return Proposal(cuts, years, response, np.array([s.worst for s in sites if s.given_up]))
 
 

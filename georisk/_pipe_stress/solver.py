@@ -27,7 +27,7 @@ _TOLERANCE, _ROUGH_TOLERANCE = 1e-3, 0.05  # of a cell's friction
 _SOFTENED = (1, 2, 3)  # the iterations after which the spread of slip is measured again
 _STRIDE, _MOST_PARTS = 0.3, 10  # mm/m: a greater change of strain is applied in parts
 _ROUGH_STRIDES = 4
-_PIN = 1e9  # times a link's stiffness
+_PIN, _JOINT = 1e9, 1e3  # times a link's stiffness
 _LEAST_TANGENT = 1e-5  # of the secant: a span that slides as a whole must not be singular
 
 
@@ -43,12 +43,20 @@ class Solution:
     end_slip: np.ndarray
 
 
-def solve(track: Track, spans: Spans, rough_steps: np.ndarray | None = None) -> Solution:
+def solve(
+    track: Track,
+    spans: Spans,
+    rough_steps: np.ndarray | None = None,
+    parted: np.ndarray | None = None,
+) -> Solution:
     """Follow spans through the track's history, or raise `GeoriskError` if a step fails.
 
     With `rough_steps`, estimate from those steps alone, in one period and with few iterations.
+    Each span is joined to the one before until the step at which it is `parted`. The gap that
+    springs open then is left out of the slip of its start.
     """
     history = track.history
+    parted = np.zeros(len(spans), dtype=int) if parted is None else parted
     steps = np.arange(len(history.period)) if rough_steps is None else rough_steps
     period = history.period if rough_steps is None else np.zeros_like(steps)
     first_face = np.append(0, np.cumsum(spans.cells + 1))
@@ -56,17 +64,24 @@ def solve(track: Track, spans: Spans, rough_steps: np.ndarray | None = None) -> 
     faces = np.empty(shape[1])
     low, high = np.full((2, *shape), np.nan, np.float32)
     start_slip, end_slip = np.empty((2, len(steps), len(spans)), np.float32)
-    for batch in spans.batches(_NODES_AT_ONCE):
+    for batch in spans.batches(_NODES_AT_ONCE, parted > 0):
         mesh = Mesh(track, spans.take(batch))
         at = slice(first_face[batch.start], first_face[batch.stop])
         faces[at] = mesh.faces
         bar = _Bar(mesh, track.peak_strain[mesh.window].max(), rough=rough_steps is not None)
+        partings, gap = set(parted[batch].tolist()) - {0}, np.zeros(len(mesh.first))
+        bar.join(parted[batch] > 0)
         for row, step in enumerate(steps):
+            if step in partings:
+                bar.join(parted[batch] > step)
+                now = parted[batch] == step
+                gap[now] = bar.slip[mesh.first[now]] - bar.slip[mesh.first[now] - 1]
             held = None if history.held is None else history.held[step, mesh.own_cell]
             bar.load(history.strain[step, mesh.window], held)
             np.fmin(low[period[row], at], bar.low, out=low[period[row], at])
             np.fmax(high[period[row], at], bar.high, out=high[period[row], at])
-            start_slip[row, batch], end_slip[row, batch] = bar.slip[mesh.first], bar.slip[mesh.last]
+            start_slip[row, batch] = bar.slip[mesh.first] - gap
+            end_slip[row, batch] = bar.slip[mesh.last]
     return Solution(faces, first_face, low, high, start_slip, end_slip)
 
 
@@ -83,9 +98,20 @@ class _Bar:
         self._stride = min(_STRIDE, peak / _MOST_PARTS + 1e-3) * (_ROUGH_STRIDES if rough else 1)
         self._held: np.ndarray | None = None
         self._pin = _PIN * mesh.stiffness.max()
-        self._diagonal = np.append(mesh.stiffness, 0) + np.append(0, mesh.stiffness)
-        self._diagonal[mesh.anchored] += self._pin
         self._slides = (mesh.friction > 0).astype(float)
+
+    def join(self, joined: np.ndarray) -> None:
+        """Join the chosen spans to those before them, part the others, and find the balance."""
+        mesh = self._mesh
+        self._stiffness = mesh.stiffness.copy()
+        self._stiffness[mesh.first[joined] - 1] = _JOINT * mesh.stiffness.max()
+        self._diagonal = np.append(self._stiffness, 0) + np.append(0, self._stiffness)
+        self._diagonal[mesh.anchored] += self._pin
+        #: The first node of each run of joined spans, and each node's run.
+        self._first, self._run = mesh.first[~joined], (np.cumsum(~joined) - 1)[mesh.span]
+        if self._loaded:
+            self._loaded = False
+            self.load(self._strain, self._held)
 
     def load(self, strain: np.ndarray, held: np.ndarray | None) -> None:
         """Move the ground steadily to `strain`, while the `held` nodes keep their slip."""
@@ -108,12 +134,12 @@ class _Bar:
         mesh = self._mesh
         stretch = ground + mesh.restrained
         change = ground - self._ground
-        force = mesh.stiffness * (stretch + np.diff(self.slip))
+        force = self._stiffness * (stretch + np.diff(self.slip))
         pull = np.append(force, 0) - np.append(0, force)
         move = self._balance(diagonal, pull, self._guess(change))
         self.slip += move
         self._ground, self._last_change, self._last_move = ground, change, move
-        return mesh.stiffness * (stretch + np.diff(self.slip))
+        return self._stiffness * (stretch + np.diff(self.slip))
 
     def _guess(self, change: np.ndarray) -> np.ndarray:
         """Repeat each span's last move, as far as the ground repeats its own."""
@@ -134,7 +160,7 @@ class _Bar:
         limit = mesh.slip + self._softening(before, move)
         size = np.maximum(np.abs(stored + move), limit)
         dual = share = (stored + move) / size
-        coupling = -mesh.stiffness
+        coupling = -self._stiffness
         tolerance = _ROUGH_TOLERANCE if self._rough else _TOLERANCE
         for count in range(1, _MOST_ITERATIONS + 1):
             tangent = ((1 + _LEAST_TANGENT) - dual * share * (size > limit)) / size
@@ -177,17 +203,17 @@ class _Bar:
         limit: np.ndarray,
         balanced: np.ndarray,
     ) -> np.ndarray:
-        """Return the part of a step that went past each span's least energy, by bisection."""
+        """Return the part of a step that went past each run's least energy, by bisection."""
         mesh = self._mesh
-        coupled = np.append(2 * mesh.stiffness * step[1:] * step[:-1], 0)
-        curvature = np.add.reduceat(diagonal * step * step - coupled, mesh.first)
-        back = np.zeros(len(mesh.first))
+        coupled = np.append(2 * self._stiffness * step[1:] * step[:-1], 0)
+        curvature = np.add.reduceat(diagonal * step * step - coupled, self._first)
+        back = np.zeros(len(self._first))
         for halving in range(1, _HALVINGS):
             tried = back + 0.5**halving
-            share = ((trial - tried[mesh.span] * step) / limit).clip(-1, 1)
-            slope = np.add.reduceat(mesh.friction * step * (share - balanced), mesh.first)
+            share = ((trial - tried[self._run] * step) / limit).clip(-1, 1)
+            slope = np.add.reduceat(mesh.friction * step * (share - balanced), self._first)
             back = np.where(slope > tried * curvature, tried, back)
-        return back[mesh.span] * step
+        return back[self._run] * step
 
     def _extremes(self, force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the least and greatest force around each face."""

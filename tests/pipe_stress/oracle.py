@@ -6,21 +6,25 @@ from scipy.linalg import solveh_banded
 from tests.pipe_stress.tracks import EA_KN
 
 
-def follow(grounds, length, cuts=(), friction=6.564, slip=3.0, restrained=0.0, size=0.5, parts=20):
+def follow(
+    grounds, length, cuts=(), friction=6.564, slip=3.0, restrained=0.0, size=0.5, parts=20, made=0
+):
     """Return x, the (years, links) pipe strain in mm/m, and the (years, cuts) openings in mm.
 
     x runs from -length / 2. A cut is a link without stiffness, so it is put at the nearest link.
+    It is `made` after so many years, and its opening counts from the gap that springs open then.
     """
     count = round(length / size)
     x = (np.arange(count) + 0.5) * size - length / 2
     stiffness = np.full(count, EA_KN / 1000 / size)
-    cut = [np.abs(x - at).argmin() for at in cuts]
-    stiffness[cut] = 0
+    cut = np.array([np.abs(x - at).argmin() for at in cuts], dtype=int)
+    made, gap = np.broadcast_to(made, len(cut)), np.zeros(len(cut))
     spring = friction * size
     moved, kept, before = np.zeros(count + 1), np.zeros(count + 1), np.zeros(count)
     strains, openings = [], []
-    for ground in [np.zeros_like, *grounds]:
-        for share in np.arange(1, parts + 1) / parts:
+    for year, ground in enumerate([np.zeros_like, *grounds], -1):
+        stiffness[cut[made <= max(year, 0)]] = 0
+        for share in np.arange(parts + 1) / parts:
             imposed = (before + (ground(x) - before) * share + restrained) * size
 
             def energy(d, imposed=imposed, kept=kept):
@@ -42,8 +46,10 @@ def follow(grounds, length, cuts=(), friction=6.564, slip=3.0, restrained=0.0, s
             else:
                 raise AssertionError("the oracle did not converge")
             kept = moved - np.clip(moved - kept, -slip, slip)
+            if year > 0 and share == 0:
+                gap = np.where(made == year, (imposed + np.diff(moved))[cut], gap)
         before = ground(x)
         stretch = imposed + np.diff(moved)
         strains.append(np.where(stiffness > 0, stretch / size, 0) - restrained)
-        openings.append(stretch[cut])
+        openings.append(stretch[cut] - gap)
     return x, np.array(strains[1:]), np.array(openings[1:])

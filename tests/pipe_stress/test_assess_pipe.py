@@ -328,3 +328,35 @@ def test_command_line_reads_the_files_and_records_them(command, tmp_path):
     assert found["compensator_count"] == found["length_overstressed_m"] == 0
     roles = {item["role"] for item in json.loads(record(tmp_path / "risk.gpkg")["inputs"])}
     assert {"pipe", "compensators"} <= roles
+
+
+def test_a_result_that_proposed_none_can_be_fed_back(assess):
+    first = assess(STRAIGHT, panels=mine(), pipe=PIPE)
+    kept = first.output.rename(first.output.with_name("first.gpkg"))
+    again = assess(STRAIGHT, panels=mine(), pipe=PIPE, compensators=kept)
+    assert again.pipe["holds"] and again.stress_ratio_max == first.stress_ratio_max
+    filtered = assess(STRAIGHT, panels=mine(), pipe=PIPE, compensators=points((0, 0))[:0])
+    assert "solved without compensators" in filtered.warnings[0] and not filtered.all_clear
+
+
+def test_a_stroke_that_holds_only_at_the_given_friction_is_said(assess):
+    found = assess(STRAIGHT, panels=mine(), pipe=PIPE, compensators=points((-122, 0)), stroke=320)
+    moves = [follow([edge], 4000, [-122], 6.564 * f, size=1, parts=4)[2].max() for f in (0.5, 2)]
+    assert found.pipe["movement_other_friction_mm"] == pytest.approx(max(moves), rel=0.02)
+    assert "That is with 1 existing compensator" in str(found) and "past its stroke" in str(found)
+
+
+def test_heat_alone_is_not_dated_before_the_mining(assess):
+    hot = PIPE | {"heating_k": 150, "expansion_per_k": 1.2e-5}
+    found = assess(line((-3000, 0), (-2500, 0)), panels=mine(), pipe=hot)
+    assert found.pipe["caveats"] == ["elastic"]
+    assert set(table(found.output, "compensators")["year_needed"]) == {found.years[0]}
+
+
+@pytest.mark.parametrize(
+    "slip", [{"young_modulus_mpa": 21_000}, {"soil": {"friction_kn_m": 0.0066}}]
+)
+def test_a_wrong_unit_that_lowers_the_stress_gives_no_all_clear(assess, slip):
+    found = assess(STRAIGHT, panels=mine(), pipe=WEAK | slip)
+    assert found.stress_ratio_max < 1 and not found.pipe["holds"]
+    assert "unit" in found.warnings[0]

@@ -5,7 +5,7 @@ from georisk._pipe_stress.limits import Limits
 from georisk._pipe_stress.response import respond
 from georisk._pipe_stress.search import propose
 from tests.pipe_stress.oracle import follow
-from tests.pipe_stress.tracks import edge, track, troughs
+from tests.pipe_stress.tracks import edge, face, track, troughs
 
 
 def search(grounds, stroke=100.0, existing=(), length=4000.0, **values):
@@ -24,12 +24,35 @@ def test_those_needed_by_each_year_hold_until_then_in_a_plain_solver(seed):
     grounds = troughs(seed, years=3)
     proposal, limits = search(grounds, 150, allowed_stress_mpa=190)
     assert len(limits.failures_as_is) and not len(proposal.unsolved)
-    assert proposal.year_needed.min() == limits.failures_as_is.year.min()
+    assert proposal.year_needed.min() <= limits.failures_as_is.year.min()
     for year in {*proposal.year_needed, 2003}:
         cuts = proposal.position[proposal.year_needed <= year] - 2000
         _, strains, openings = follow(grounds[: year - 2000], 4000, cuts, size=0.8, parts=5)
         assert np.abs(strains).max() * 210 < 190 * 1.01
         assert np.abs(openings).max() < 150 * 1.02
+
+
+def test_a_compensator_cut_into_strained_pipe_agrees_with_a_plain_solver():
+    grounds, at = face(300), np.array([-300.25, 250.25])
+    found = respond(track(grounds), at + 2000, fitted=np.array([2, 3])).opening[1:]
+    expected = follow(grounds, 4000, at, parts=5, made=[1, 2])[2]
+    assert found == pytest.approx(expected, abs=0.01 * np.abs(expected).max())
+
+
+def test_those_cut_in_when_they_are_needed_hold_in_a_plain_solver():
+    # Overstress comes in the last year, when the ground turns back from its first movement.
+    grounds = [lambda x: -0.5 * edge(x), edge]
+    proposal, limits = search(grounds, allowed_stress_mpa=190)
+    assert limits.failures_as_is.year.min() == 2002 and len(proposal.position)
+    cuts, made = proposal.position - 2000, proposal.year_needed - 2001
+    _, strains, openings = follow(grounds, 4000, cuts, size=0.8, parts=5, made=made)
+    assert np.abs(strains).max() * 210 < 190 * 1.01
+    assert np.abs(openings).max() < 100 * 1.02
+
+
+def test_ground_that_moves_one_way_needs_none_before_the_overstress():
+    proposal, _ = search([lambda x: 0.5 * edge(x), edge], 400, allowed_stress_mpa=190)
+    assert set(proposal.year_needed) == {2002}
 
 
 def test_heat_alone_needs_the_spacing_of_the_closed_form():

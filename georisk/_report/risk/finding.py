@@ -1,5 +1,6 @@
 """What the report says first: the verdict, and what it leaves open."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -137,7 +138,7 @@ def _compensators(scene: Scene) -> list[str]:
         if left := pipe["length_overstressed_after_m"]:
             parts.append(words("still_overstressed", length=words.distance(left), ratio=after))
         elif len(years):
-            parts.append(words("holds_after", ratio=after))
+            parts.append(words("holds_after", ratio=after, year=summary["years"][-1]))
         return [" ".join(parts)] if parts else []
     if len(years):
         return [words("compensators_needed", **count)]
@@ -178,6 +179,8 @@ def _pipe_caveats(summary: dict[str, Any], words: Words) -> list[str]:
                 ratio=words.ratio(max(others)),
             )
         )
+    if (moved := pipe["movement_other_friction_mm"]) > pipe["stroke_mm"]:
+        notes.append(words("friction_moves", movement=words.number(math.ceil(moved))))
     return notes
 
 

@@ -2,13 +2,15 @@
 
 python -m benchmarks [NAME ...]
 
-Without names it runs everything, which takes half an hour. Inputs are kept in the folder
+Without names it runs everything, which takes about 20 minutes. Inputs are kept in the folder
 that GEORISK_BENCH names, or else in build/benchmarks; they need about 5 GB.
 """
 
 import os
 import shutil
+import subprocess
 import sys
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -17,13 +19,12 @@ import numpy as np
 
 import georisk
 from benchmarks import script, workloads
-from benchmarks.measure import Command, Cost, best_time, side_by_side
+from benchmarks.harness import GEORISK, HERE, OUT, WORK, assess, ratio, route_and_grids, timed
+from benchmarks.measure import Command, best_time, side_by_side
 from benchmarks.workloads import kept
 
-HERE = Path(__file__).resolve().parent
-WORK = Path(os.environ.get("GEORISK_BENCH", HERE.parent / "build/benchmarks"))
-OUT = WORK / "out.gpkg"
-GEORISK = [sys.executable, "-m", "georisk"]
+#: Modules that print their own rows, and also run alone as ``python -m benchmarks.NAME``.
+TOPICS = ("pipe", "routes", "text_grids", "fit", "slider", "fault_trees")
 BENCHMARKS: dict[str, Callable[[], None]] = {}
 
 
@@ -33,31 +34,9 @@ def benchmark(function: Callable[[], None]) -> Callable[[], None]:
     return function
 
 
-def ratio(what: str, ours: float, theirs: float, target: str, unit: str = "s") -> None:
-    """Print one row."""
-    print(
-        f"| {what} | {ours:.4g} / {theirs:.4g} {unit} | {ours / theirs:.2f} | {target} |",
-        flush=True,
-    )
-
-
-def timed(*commands: Command, rounds: int = 3) -> list[Cost]:
-    """Run commands side by side, each onto a fresh output."""
-    return side_by_side(*commands, rounds=rounds, before=lambda: OUT.unlink(missing_ok=True))
-
-
-def assess(lines: Path, *strain: object) -> Command:
-    """Build georisk's command."""
-    return [*GEORISK, "assess", lines, *strain, "--resistance-field", "points", "-o", OUT]
-
-
 def yardstick(name: str, lines: Path, strain: Path) -> Command:
     """Build the command of the floor or the script."""
     return [sys.executable, HERE / f"{name}.py", lines, strain, OUT]
-
-
-def _route() -> tuple[Path, Path]:
-    return kept(WORK / "route.gpkg", workloads.route), kept(WORK / "grids", workloads.grids)
 
 
 @benchmark
@@ -65,30 +44,33 @@ def route() -> None:
     """114 km over 48 years."""
     case = ["--reliability", HERE.parent / "data/reliability_dn1200.toml"]
     floor, ours, with_pf = timed(
-        yardstick("floor", *_route()), assess(*_route()), assess(*_route(), *case), rounds=7
+        yardstick("floor", *route_and_grids()),
+        assess(*route_and_grids()),
+        assess(*route_and_grids(), *case),
+        rounds=7,
     )
-    ratio("*route* / floor", ours.seconds, floor.seconds, "at most 1.2")
+    ratio("*route* / floor", ours.seconds, floor.seconds, "at most 1")
     ratio("*route* with `--reliability` / without", with_pf.seconds, ours.seconds, "under 1.3")
 
 
 @benchmark
 def users_script() -> None:
     """The same, against scikit-fuzzy."""
-    (theirs,) = timed(yardstick("script", *_route()), rounds=1)
-    (ours,) = timed(assess(*_route()), rounds=7)
+    (theirs,) = timed(yardstick("script", *route_and_grids()), rounds=1)
+    (ours,) = timed(assess(*route_and_grids()), rounds=7)
     ratio("Script / *route*", theirs.seconds, ours.seconds, "about 50")
 
 
 @benchmark
 def network() -> None:
     """1,488 km over 48 years, and its report."""
-    whole, strain = kept(WORK / "network.gpkg", workloads.network), _route()[1]
+    whole, strain = kept(WORK / "network.gpkg", workloads.network), route_and_grids()[1]
     half = kept(WORK / "half.gpkg", partial(workloads.network, share=0.5))
     few = assess(whole, strain, "--years", "2016-2027")
     floor, small, short, ours = timed(
         yardstick("floor", whole, strain), assess(half, strain), few, assess(whole, strain)
     )
-    ratio("*network* / floor", ours.seconds, floor.seconds, "at most 1.2")
+    ratio("*network* / floor", ours.seconds, floor.seconds, "at most 1")
     ratio("*network* / half of its lines", ours.seconds, small.seconds, "about 2")
     ratio("*network* peak memory / 1 GiB", ours.mib, 1024, "under 1", "MiB")
     ratio("*network* memory, 48 years / 12 years", ours.mib, short.mib, "about 1", "MiB")
@@ -109,7 +91,7 @@ def layouts() -> None:
     floor, ours = timed(yardstick("floor", lines, huge), assess(lines, huge))
     ratio("Diagonal of a 50,000 by 50,000 grid / floor", ours.seconds, floor.seconds, "about 1")
     striped = kept(WORK / "striped", partial(workloads.grids, tiled=False))
-    strips, tiles = timed(assess(_route()[0], striped), assess(*_route()))
+    strips, tiles = timed(assess(route_and_grids()[0], striped), assess(*route_and_grids()))
     ratio("*route*, striped / tiled", strips.seconds, tiles.seconds, "about 1")
 
 
@@ -117,7 +99,9 @@ def layouts() -> None:
 def panels() -> None:
     """Strain straight from a mining plan."""
     years = ["--years", "2016-2063"]
-    one = assess(_route()[0], "--panels", kept(WORK / "panels.gpkg", workloads.panels), *years)
+    one = assess(
+        route_and_grids()[0], "--panels", kept(WORK / "panels.gpkg", workloads.panels), *years
+    )
     lines = kept(WORK / "route10.gpkg", partial(workloads.route, copies=10))
     ten = assess(
         lines,
@@ -125,8 +109,8 @@ def panels() -> None:
         kept(WORK / "panels10.gpkg", partial(workloads.panels, copies=10)),
         *years,
     )
-    grids, small, large = timed(assess(*_route()), one, ten)
-    ratio("*route* from 200 panels / from grids", small.seconds, grids.seconds, "at most 3")
+    grids, small, large = timed(assess(*route_and_grids()), one, ten)
+    ratio("*route* from 200 panels / from grids", small.seconds, grids.seconds, "at most 2")
     ratio("Ten times the panels, area and route / once", large.seconds, small.seconds, "about 10")
 
 
@@ -156,11 +140,24 @@ def fuzzy() -> None:
 
 @benchmark
 def start() -> None:
-    """The time to --help."""
+    """The time to --help, and of a small run."""
     ours, bare = timed(
         [*GEORISK, "--help"], [sys.executable, "-c", "import click, rich"], rounds=21
     )
     ratio("`georisk --help` / `import click, rich`", ours.seconds, bare.seconds, "under 3")
+    lines, grids = route_and_grids()
+    year = assess(lines, min(grids.iterdir()))
+    libraries = [sys.executable, "-c", "import geopandas, pyarrow, pyogrio, rasterio"]
+    ours, bare = timed(year, libraries, rounds=7)
+    ratio("One year of *route* / importing the GIS libraries", ours.seconds, bare.seconds, "")
+
+
+@benchmark
+def demo() -> None:
+    """From a mining plan to a report and a map."""
+    whole = [*GEORISK, "demo", WORK / "demo", "--overwrite"]
+    ours, plain = timed(whole, assess(*route_and_grids()))
+    ratio("`georisk demo` / *route*", ours.seconds, plain.seconds, "")
 
 
 @benchmark
@@ -179,7 +176,7 @@ def failures() -> None:
 
 
 @benchmark
-def fault_trees() -> None:
+def aralia() -> None:
     """The Aralia trees beside the checkout, against SCRAM, each without its start-up."""
     trees = sorted((HERE.parent.parent / "shared/real/fault-trees").glob("*.xml"))
     if not trees or not shutil.which("scram"):
@@ -202,10 +199,20 @@ def fault_trees() -> None:
         ratio(f"Fault tree {tree.stem} / SCRAM", ours, whole.seconds - idle.seconds, "at most 5")
 
 
+def _topic(module: str) -> None:
+    """Run a module of its own, in a new process, so that its failure stops no other."""
+    if subprocess.run([sys.executable, "-m", f"benchmarks.{module}"], check=False).returncode:
+        print(f"| benchmarks.{module} | failed | | |", flush=True)
+
+
+BENCHMARKS |= {name: partial(_topic, name) for name in TOPICS}
+
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
         sys.exit(f"Unknown: {', '.join(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
     WORK.mkdir(parents=True, exist_ok=True)
-    print("| Comparison | Measured | Ratio | Target |\n|---|---|---|---|")
+    print("| Comparison | Measured | Ratio | Target |\n|---|---|---|---|", flush=True)
     for name in sys.argv[1:] or BENCHMARKS:
+        began = time.monotonic()
         BENCHMARKS[name]()
+        print(f"{name} took {time.monotonic() - began:.0f} s", file=sys.stderr, flush=True)

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks import hard_trees
+from benchmarks.harness import ratio
 
 TARGET = 5
 TREES = {
@@ -45,7 +46,7 @@ def run(*words: object) -> Run:
 
 
 def compare(name: str, path: Path) -> bool:
-    """Print one row, and say whether it meets the target."""
+    """Print two rows, and say whether the programs agree and the target is met."""
     ours = run(sys.executable, "-m", "georisk", "fault-tree", path, "--json")
     report = path.with_name("report.xml")
     scram = ("scram", "--bdd", "--probability", "true", path, "--output-path", report)
@@ -56,12 +57,9 @@ def compare(name: str, path: Path) -> bool:
     theirs = dict(re.findall(r'(\w+)="(.*?)"', totals))
     agree = found["cut_set_count"] == int(theirs["products"])
     agree &= abs(found["probability"] / float(theirs["probability"]) - 1) < 1e-5
-    print(
-        f"{name:22}{found['event_count']:7}{found['cut_set_count']:11,}{ours.seconds:8.1f}"
-        f"{ours.mib:6.0f}{whole.seconds:8.1f}{ours.seconds / whole.seconds:7.2f}"
-        f"{alone.seconds:8.1f}{ours.seconds / alone.seconds:7.2f}{'' if agree else '  DIFFERENT'}",
-        flush=True,
-    )
+    what = f"Fault tree, {name}{'' if agree else ' (DIFFERENT RESULT)'}"
+    ratio(f"{what} / SCRAM", ours.seconds, whole.seconds, f"at most {TARGET}", "s of CPU")
+    ratio(f"{what} / SCRAM's probability alone", ours.seconds, alone.seconds, "", "s of CPU")
     return agree and ours.seconds <= TARGET * whole.seconds
 
 
@@ -69,7 +67,6 @@ def main() -> int:
     """Compare every tree, and time one refusal."""
     if not shutil.which("scram"):
         sys.exit("This needs SCRAM: apt-get install scram")
-    print(f"{'':22} events   cut sets georisk   MiB   SCRAM  ratio  P only  ratio")
     with tempfile.TemporaryDirectory() as folder:
         path, met = Path(folder, "tree.xml"), True
         for name, gates in TREES.items():
@@ -78,8 +75,8 @@ def main() -> int:
         path.write_text(hard_trees.document(hard_trees.grid(30)))
         refusal = run(sys.executable, "-m", "georisk", "fault-tree", path)
     met &= "over the limit" in refusal.printed
-    print(f"A tree past the limit ends after {refusal.seconds:.1f} s and {refusal.mib:.0f} MiB.")
-    print(f"Target, at most {TARGET} times SCRAM's time: {'met' if met else 'MISSED'}.")
+    what = f"Memory of a tree that is refused, after {refusal.seconds:.0f} s / 1.5 GB"
+    ratio(what, refusal.mib, 1.5e9 / 2**20, "under 1", "MiB")
     return 0 if met else 1
 
 

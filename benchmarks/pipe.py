@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 
-from benchmarks import workloads
-from benchmarks.__main__ import OUT, WORK, assess, ratio, timed
+from benchmarks.harness import OUT, WORK, assess, ratio, route_and_grids, timed
 from benchmarks.workloads import kept
 from georisk._io.tables import frame_table
 from georisk._pipe_stress.limits import Limits
@@ -63,10 +62,9 @@ def _compensators() -> int:
 
 def main() -> None:
     """Print the three ratios."""
-    WORK.mkdir(parents=True, exist_ok=True)
-    route, grids = kept(WORK / "route.gpkg", workloads.route), kept(WORK / "grids", workloads.grids)
+    route, grids = route_and_grids()
     plain, strong = timed(
-        assess(route, grids), assess(route, grids, "--pipe", _pipe(700)), rounds=2
+        assess(route, grids), assess(route, grids, "--pipe", _pipe(700)), rounds=5
     )
     assert not _compensators()
     ratio("*route* with a pipe that holds / without", strong.seconds, plain.seconds, "at most 1.5")

@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 
 from benchmarks import workloads
+from benchmarks.harness import ratio
 from georisk._assessment.flow import run
-from georisk._assessment.scoring import score_years
 from georisk._options.assess import AssessOptions
 from georisk._pipeline.routes import join
 from georisk._pipeline.segments import cut
@@ -72,18 +72,12 @@ def main() -> None:
                     "output": work / f"{name}_risk.gpkg",
                 }
             )
-            whole = _cpu_seconds(partial(run, options, score_years), 1)  # all in this process
-            joining = _joining(lines)
-            print(
-                f"{name}, {len(lines):,} features, {len(YEARS)} years: joining takes "
-                f"{joining:.2f} of {whole:.1f} s of CPU, {joining / whole:.1%}"
-            )
-    for make in (town, main_line):
+            whole = _cpu_seconds(partial(run, options), 1)
+            what = f"Joining the {name}'s {len(lines):,} features / assessing {len(YEARS)} years"
+            ratio(what, _joining(lines), whole, "", "s of CPU")
+    for name, make in (("a town", town), ("a main", main_line)):
         small, large = (_joining(make(count)) for count in (20_000, 200_000))
-        print(
-            f"{make.__name__}: 20,000 features {small:.2f} s, 200,000 {large:.2f} s, "
-            f"{large / small:.1f} times"
-        )
+        ratio(f"Joining 200,000 features of {name} / 20,000", large, small, "about 10", "s of CPU")
 
 
 if __name__ == "__main__":

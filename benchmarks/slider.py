@@ -10,8 +10,7 @@ import tempfile
 from pathlib import Path
 
 import georisk
-from benchmarks import workloads
-from benchmarks.__main__ import WORK, ratio
+from benchmarks.harness import ratio, route_and_grids
 from georisk._resources import example_path
 
 YEARS = (2019, 2020)
@@ -34,9 +33,7 @@ def _measure(name: str, result: Path) -> None:
 
 def main() -> None:
     """Print the ratios for the demo and for *route*."""
-    WORK.mkdir(parents=True, exist_ok=True)
-    route = workloads.kept(WORK / "route.gpkg", workloads.route)
-    grids = workloads.kept(WORK / "grids", workloads.grids)
+    route, grids = route_and_grids()
     with tempfile.TemporaryDirectory() as folder:
         demo = georisk.assess(
             example_path("synthetic_route.geojson"),

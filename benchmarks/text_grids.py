@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from benchmarks.harness import GEORISK, ratio
 from benchmarks.measure import side_by_side
 
 _SIDE = 1000
@@ -27,6 +28,7 @@ def main() -> None:
         gpd.GeoSeries([route], crs=2180).to_file(folder / "route.gpkg")
         values = np.random.default_rng(0).normal(size=(_SIDE, _SIDE))
         np.savetxt(folder / "one.asc", values, "%.4f", header=_HEADER, comments="")
+        memory = {}
         for years in (5, 25):
             (grids := folder / str(years)).mkdir()
             for year in range(2000, 2000 + years):
@@ -34,14 +36,13 @@ def main() -> None:
             assess = ["assess", folder / "route.gpkg", grids, "--strain-crs", "EPSG:2180"]
             assess += ["--category", 2, "-o", folder / "risk.gpkg", "--overwrite"]
             ours, plain = side_by_side(
-                [sys.executable, "-m", "georisk", *assess],
+                [*GEORISK, *assess],
                 [sys.executable, "-c", _PARSE, grids],
                 rounds=1,
             )
-            print(
-                f"{years} grids of a million cells: {ours.seconds:.1f} s and {ours.mib:.0f} MiB, "
-                f"{ours.seconds / plain.seconds:.1f} times GDAL's reading them"
-            )
+            memory[years] = ours.mib
+            ratio(f"{years} text grids / GDAL reading them", ours.seconds, plain.seconds, "")
+        ratio("Memory for 25 text grids / for 5", memory[25], memory[5], "about 1", "MiB")
 
 
 if __name__ == "__main__":

@@ -26,6 +26,7 @@ _TILED = {"tiled": True, "blockxsize": 256, "blockysize": 256}
 def kept(path: Path, make: Callable[[Path], object]) -> Path:
     """Make a file or folder unless it is there already."""
     if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_stem(f"draft_{path.stem}")
         make(draft)
         draft.rename(path)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy.special import ndtr, ndtri
 
 from georisk._io.text import PathLike
 from georisk._io.toml import Section, read_toml
@@ -120,9 +120,8 @@ def _distribution(section: Section) -> Variable:
                 "not all 0.",
                 "weights",
             )
-        return Variable(
-            kind, edges[0], edges[-1], stats.rv_histogram((weights, edges), density=False).ppf, note
-        )
+        shares = np.cumsum([0, *weights]) / weights.sum()
+        return Variable(kind, edges[0], edges[-1], lambda u: np.interp(u, shares, edges), note)
     low, high = section.number("min"), section.number("max")
     if low >= high:
         raise section.error(
@@ -130,7 +129,7 @@ def _distribution(section: Section) -> Variable:
             "them."
         )
     if kind == "uniform":
-        return Variable(kind, low, high, stats.uniform(low, high - low).ppf, note)
+        return Variable(kind, low, high, lambda u: low + u * (high - low), note)
     if kind == "normal":
         centre, spread = (
             section.number("mean", (low + high) / 2),
@@ -143,8 +142,12 @@ def _distribution(section: Section) -> Variable:
         raise section.error(f"must lie from min to max{extra}.", _KEYS[kind][2])
     if spread <= 0:
         raise section.error("must be positive.", _KEYS[kind][3])
-    whole = stats.norm(centre, spread) if kind == "normal" else stats.lognorm(spread, scale=centre)
-    first, last = whole.cdf([low, high])
-    return Variable(
-        kind, low, high, lambda u: whole.ppf(first + u * (last - first)).clip(low, high), note
-    )
+    ends = np.array([low, high])
+    with np.errstate(divide="ignore"):  # a lognormal may start at 0
+        first, last = ndtr((ends - centre if kind == "normal" else np.log(ends / centre)) / spread)
+
+    def quantile(u: np.ndarray) -> np.ndarray:
+        away = spread * ndtri(first + u * (last - first))
+        return (centre + away if kind == "normal" else centre * np.exp(away)).clip(low, high)
+
+    return Variable(kind, low, high, quantile, note)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 
 from georisk._feedback import progress
 from georisk._options.analyses import LIMIT_STATES
@@ -77,6 +76,8 @@ def simulate(case: Case) -> Simulation:
 
 def influences(case: Case, simulation: Simulation) -> dict[str, float]:
     """Return each varying input's rank correlation with the margin, the strongest first."""
+    from scipy import stats  # slow to load, and an assessment needs none of it
+
     margin = simulation.kept["margin_mpa"][:_RANKED]
     found = {
         name: float(stats.spearmanr(simulation.kept[name][:_RANKED], margin).statistic)

@@ -5,14 +5,14 @@ sorted interval ends.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from georisk._reliability.case import Case
+from georisk._reliability.confidence import interval
+from georisk._reliability.simulation import chunks
 from georisk._reliability.stress import spare_stress
-
-if TYPE_CHECKING:
-    from georisk._reliability.case import Case
 
 _MOST_SAMPLES = 10_000_000
 
@@ -33,12 +33,8 @@ class StrainCurve:
         return np.where(np.isnan(strain), np.nan, share)
 
 
-def strain_curve(case: "Case", of_pipe: bool = False) -> StrainCurve:
+def strain_curve(case: Case, of_pipe: bool = False) -> StrainCurve:
     """Simulate at most ten million samples, against the strain of the ground or `of_pipe`."""
-    # Imported here, so that a process that only reads the curve does not load scipy.stats.
-    from georisk._reliability.confidence import interval
-    from georisk._reliability.simulation import chunks
-
     samples = min(case.samples, _MOST_SAMPLES)
     ends = []
     transfer = 1 if of_pipe else case.transfer

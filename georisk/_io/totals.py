@@ -16,6 +16,8 @@ _LABEL = re.compile(
     rf"\W*(?:grand |overall )?{_WORD}(?: {_WORD}| koncowa| calkowita| czesciowa)?\W*"
 )
 _WITHIN_LABEL = re.compile(rf"(?<!\w){_WORD}(?!\w)")
+# Such a word may also be part of a name, so only arithmetic makes its row a total.
+_WHOLE = re.compile(r"\b(?:all|whole|overall|cala|calosc|wszystkie|gesamt|summe|celkem)\b")
 _OF_WHICH = re.compile(r"\W*(?:w tym|z tego|of which)\b")
 _ROUNDING, _EXACT = 0.015, 0.001  # how far a total may be from its sum: with a label, and without
 _BEYOND_CHANCE = 4  # 10, 20 and 30 are more likely three rows than two and their total
@@ -26,7 +28,7 @@ def without_totals(table: Table, amounts: str | None = None) -> Table:
 
     Without a column of `amounts`, a total is a row that begins with such a word as "Total" or
     "Razem". With one, that row must add up. A row that adds up is also a total if its label holds
-    such a word, as "steel total" does, or if it has no label.
+    such a word, as "steel total" does, or if it has no label or one such as "all".
     """
     labels = _labels(table, amounts)
     codes, distinct = pd.factorize(labels)
@@ -34,7 +36,9 @@ def without_totals(table: Table, amounts: str | None = None) -> Table:
     totals = np.array([bool(_LABEL.fullmatch(label)) for label in folded], dtype=bool)[codes]
     if amounts is not None and len(table):
         worded = np.array([bool(_WITHIN_LABEL.search(label)) for label in folded])[codes]
-        totals = _by_arithmetic(table, amounts, totals, worded, _is_bare(table, amounts, labels))
+        vague = np.array([bool(_WHOLE.search(label)) for label in folded])[codes]
+        vague |= _is_bare(table, amounts, labels)
+        totals = _by_arithmetic(table, amounts, totals, worded, vague)
         parts = np.array([bool(_OF_WHICH.match(label)) for label in folded])[codes]
         if parts.any() and not totals.any():
             warn(f"{table.name}: {table.rows(parts)}: counted, but may be part of the row above.")
@@ -70,10 +74,10 @@ def _labels(table: Table, amounts: str | None) -> np.ndarray:
 
 
 def _is_bare(table: Table, amounts: str, labels: np.ndarray) -> np.ndarray:
-    """Find rows without words that leave empty a column which most rows fill."""
+    """Find rows without words that leave empty a column which half of the rows or more fill."""
     gaps = np.zeros(len(table), dtype=bool)
     for texts in _texts(table, amounts):
-        if (empty := texts == "").mean() < 0.5:
+        if (empty := texts == "").mean() <= 0.5:
             gaps |= empty
     return gaps & (labels == "")
 
@@ -103,15 +107,16 @@ class _Sums:
 
 
 def _by_arithmetic(
-    table: Table, column: str, labelled: np.ndarray, worded: np.ndarray, bare: np.ndarray
+    table: Table, column: str, labelled: np.ndarray, worded: np.ndarray, vague: np.ndarray
 ) -> np.ndarray:
     amounts, totals = table.numbers(column), labelled.copy()
     sums = _Sums(amounts, totals)
-    candidates = np.flatnonzero((worded | bare) & (amounts > 0)).tolist()
+    candidates = np.flatnonzero((worded | vague) & (amounts > 0)).tolist()
     # Totals under their rows are found downwards, and those over their rows upwards.
     for below, rows in ((False, candidates), (True, candidates[::-1])):
         for row in rows:
-            least, tolerance = (1, _ROUNDING) if worded[row] else (2, _EXACT)
+            likely = worded[row] or row == len(table) - 1
+            least, tolerance = (1, _ROUNDING) if likely else (2, _EXACT)
             if not totals[row] and sums.give(row, least, tolerance, below=below):
                 totals[row] = True
                 sums = _Sums(amounts, totals)
@@ -154,7 +159,8 @@ def _check_ends(table: Table, column: str, amounts: np.ndarray, kept: np.ndarray
     if len(kept) < 3:
         return
     for row in kept[[0, -1]].tolist():
-        if abs(amounts[kept].sum() - 2 * amounts[row]) < _EXACT * amounts[row]:
+        tolerance = _EXACT if len(kept) > _BEYOND_CHANCE else _ROUNDING  # see `_sums_within`
+        if abs(amounts[kept].sum() - 2 * amounts[row]) < tolerance * amounts[row]:
             found = f"{table.place(column)(row)} equals the sum of all other rows"
             if len(kept) > _BEYOND_CHANCE:
                 raise InputError(

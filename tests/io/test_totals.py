@@ -26,6 +26,8 @@ def kept(text, amounts="km"):
         ",100|steel,60|PE,25|PVC,15",
         "steel,60|PE,25|PVC,15|Total,101",
         "steel,60|PE,25|PVC,15|Total,",
+        *(f"steel,60|PE,25|PVC,15|{label},101" for label in ("", "All", "Cała sieć")),
+        "steel,60|PE,25|PVC,15|all pipes,100|,100",
         "steel,100,60|steel Total,,60|PE,63,25|PE,90,15|PE Total,,40|Grand Total,,100",
         "steel,100,60|,razem,60|PE,63,25|PE,90,15|,razem,40|,,100",
         "stal ogółem,,60|stal,100,60|PE ogółem,,40|PE,63,25|PE,90,15",
@@ -43,7 +45,7 @@ def test_totals_are_left_out_and_named(text):
     [
         ("steel,60|PE,25|Total,100", "it is 100 and the other rows add up to 85"),
         ("steel,60|100,20|150,40|PE,40|63,40|Grand Total,100", "add up to 200"),
-        ("steel,60|PE,25|PVC,11|iron,4|Cała sieć,100", "looks like a total"),
+        ("steel,60|PE,25|PVC,11|iron,4|Gazociągi,100", "looks like a total"),
     ],
 )
 def test_doubtful_totals_are_refused(text, message):
@@ -68,12 +70,18 @@ def test_without_amounts_only_a_leading_label_counts():
 @pytest.mark.parametrize(
     ("text", "rows"),
     [
-        ("steel,61|steel,39|all steel,100|PE,31|PE,12|PE,7|all PE,50", "rows 3, 7"),
-        ("steel,61|steel,39|PE,31|PE,19|All,150|Network,150", "row 5"),
-        ("steel,61|steel,39|PE,31|PE,19|All,150|planned,0", "row 5"),
-        ("steel,33.3|steel,33.3|steel,33.3|PE,24.8|PE,24.8|All pipes,150", "row 6"),
+        ("steel,61|steel,39|St.,100|PE,31|PE,12|PE,7|Poly.,50", "rows 3, 7"),
+        ("steel,61|steel,39|PE,31|PE,19|Mains,150|Network,150", "row 5"),
+        ("steel,61|steel,39|PE,31|PE,19|Mains,150|planned,0", "row 5"),
+        ("steel,33.3|steel,33.3|steel,33.3|PE,24.8|PE,24.8|Pipes,150", "row 6"),
         ("stal,100|w tym DN100,40|PE,50", "row 2"),
     ],
 )
 def test_sums_under_other_names_are_warned_of(text, rows):
     assert f"{rows}: counted, but" in kept(text)[1]
+
+
+def test_rounded_total_under_any_name_is_never_silent_in_a_small_table():
+    assert "if it is a total" in kept("steel,10.4|PE,4.4|Gazociągi,15")[1]
+    assert kept("steel,150|,150")[0] == [150]
+    assert kept("All Saints Road,7|High Street,30|Mill Lane,11") == ([7, 30, 11], "")

@@ -6,6 +6,8 @@ import json
 import re
 import subprocess
 import sys
+from datetime import date
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -101,3 +103,17 @@ def test_mistake_is_refused_before_the_slow_imports():
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.returncode, done.stdout.strip()) == (2, "False")
     assert "resistance is not given" in done.stderr
+
+
+def test_released_forms_of_a_value_still_work():
+    options = declaration_of("predict").options()
+    assert options["start"].checked(np.datetime64("2019-03-01", "ns")) == date(2019, 3, 1)
+    assert options["a"].checked(Decimal("0.8")) == 0.8
+    assert options["layer"].checked(0) == ("0",)
+    with pytest.raises(georisk.InputError, match="not a range of years"):
+        options["years"].checked(2019.5)
+
+
+def test_the_last_list_of_bands_counts(grids, command):
+    found = command("info", grids, "--bands", "e_nn,e_ee,e_en", "--bands", "e_ee,e_nn,e_en")
+    assert found.exit_code == 0 and "The last counts" in found.stderr

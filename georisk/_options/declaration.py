@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
-from numbers import Real
+from numbers import Complex, Number, Real
 from typing import Any, ClassVar, Literal, Self, get_args
 
 from georisk._feedback import listing, option, suggestion
@@ -50,7 +50,7 @@ class Option:
     positional: bool = False
     #: A dialog shows it at once, and not under Advanced.
     common: bool = False
-    #: Turns what was given into the attribute's type.
+    #: Turns what was given into the attribute's type, or into None for the default.
     parse: Callable[[Any], Any] | None = None
 
     def allows(self, value: Any) -> Any:
@@ -70,22 +70,23 @@ class Option:
 
     def checked(self, given: Any) -> Any:
         """Return a value as its attribute holds it. None stands for the default."""
-        value = given.item() if hasattr(given, "dtype") and not given.shape else given
+        value = _builtin(given)
+        if value is not None and self.parse:
+            value = self.parse(value)
         if value is None:
             if self.default is REQUIRED:
                 raise InputError(f"{option(self.name)} is missing. Give it.")
             return self.default
-        value = self.parse(value) if self.parse else value
         return tuple(map(self._one, as_list(value))) if self.many else self._one(value)
 
     def _one(self, value: Any) -> Any:
         if self.choices and value not in self.choices:
+            near = suggestion(str(value), (c for c in self.choices if isinstance(c, str)))
             raise InputError(
-                f"{option(self.name)} must be one of {listing(self.choices)}, not {value!r}."
-                f"{suggestion(str(value), map(str, self.choices))}"
+                f"{option(self.name)} must be one of {listing(self.choices)}, not {value!r}.{near}"
             )
         if self.kind not in ("number", "integer"):
-            return value
+            return str(value) if self.many and type(value) is int else value  # the layer 2019
         number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
         if not (number and self.allows(value)):
             shown = f"{value:.12g}" if number else repr(value)
@@ -93,6 +94,13 @@ class Option:
         if self.kind == "integer" and value != int(value):
             raise InputError(f"{option(self.name)} must be a whole number, not {value:g}.")
         return int(value) if self.kind == "integer" else value
+
+
+def _builtin(given: Any) -> Any:
+    """Turn a NumPy scalar or a decimal into Python's own kind."""
+    if hasattr(given, "dtype") and not given.shape:
+        return (given.astype("datetime64[D]") if given.dtype.kind == "M" else given).item()
+    return float(given) if isinstance(given, Number) and not isinstance(given, Complex) else given
 
 
 def declare(default: Any, label: str, help: str, **facts: Any) -> Any:

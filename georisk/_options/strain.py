@@ -47,7 +47,6 @@ class GridOptions(Reading):
         (),
         "Names of unnamed bands",
         "Names the bands where the file does not: e_ee,e_nn,e_en.",
-        many=True,
         parse=split_names,
     )
     x_axis: str | None = declare(

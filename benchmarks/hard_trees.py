@@ -9,7 +9,8 @@ Gates = dict[str, tuple[str | int, list[str]]]
 
 def document(gates: Gates, chances: Mapping[str, float] | None = None) -> str:
     """Write a tree. Any input that is not a gate is a basic event, by default with 0.01."""
-    lines, events = ['<opsa-mef><define-fault-tree name="synthetic">'], {}
+    lines = ['<opsa-mef><define-fault-tree name="synthetic">']
+    events: dict[str, float] = {}
     for name, (kind, inputs) in gates.items():
         events |= {child: 0.01 for child in inputs if child not in gates}
         body = "".join(f'<{"gate" if c in gates else "basic-event"} name="{c}"/>' for c in inputs)

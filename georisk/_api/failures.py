@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
 from georisk._failures import markov, poisson
 from georisk._failures.log import DAY, Log, Where, dated, read_rows
 from georisk._failures.network import Network, line_rates, measured, read_network, write_expected
-from georisk._failures.rates import group_lengths, group_rates, rate_with_interval
+from georisk._failures.rates import GroupRate, group_lengths, group_rates, rate_with_interval
 from georisk._failures.seasons import Months, seasonal
-from georisk._failures.summary import FailuresResult
+from georisk._failures.summary import FailuresResult, Month
 from georisk._failures.trend import fit_trend
 from georisk._feedback import collect_warnings, listing, option, warn
 from georisk._io.atomic import check_optional
@@ -23,9 +23,20 @@ from georisk.errors import InputError
 
 __all__ = ["FailuresResult", "failures"]
 
-_Groups = dict[str, dict[str, dict[str, Any]]]
+_Groups = dict[str, dict[str, GroupRate]]
 #: For each grouping, its column in the log and in the network.
 _Columns = Mapping[str, tuple[str | None, str | None]]
+
+
+class _Calendar(TypedDict):
+    """The attributes of the same names in `FailuresResult`."""
+
+    seasonal_index: list[float] | None
+    seasonal_level: list[float] | None
+    mean_month: float | None
+    trend_per_year: float | None
+    trend_interval: list[float] | None
+    monthly: list[Month]
 
 
 def failures(
@@ -155,40 +166,47 @@ def _groups(
     return groups
 
 
-def _calendar(months: Months) -> dict[str, Any]:
+def _calendar(months: Months) -> _Calendar:
     means, whole = months.means(), months.observed == 1
     if means is None:
         warn(
             "The period lacks some calendar months: it gives no seasons, and its rate may mislead."
         )
-        unknown = dict.fromkeys(
-            ("seasonal_index", "seasonal_level", "mean_month", "trend_per_year", "trend_interval")
+        return _Calendar(
+            seasonal_index=None,
+            seasonal_level=None,
+            mean_month=None,
+            trend_per_year=None,
+            trend_interval=None,
+            monthly=[],
         )
-        return {**unknown, "monthly": []}
     index, level = seasonal(means)
     counts, season = months.counts[whole], level[months.of_year[whole]]
     trend = np.full(len(counts), means.mean())
     if fitted := fit_trend(counts):
         trend, season = fitted.line, fitted.season
-    columns = {
-        "month": months.months[whole].astype(str),
-        "failures": counts,
-        "trend": trend,
-        "season": season,
-        "residual": counts - trend - season,
-    }
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        if fitted.uneven_years and not fitted.interval[0] <= 0 <= fitted.interval[1]:
+            warn(
+                "Whole years lie further from the trend than their months explain, so its "
+                "interval is too narrow. Check whether a few hard or mild years, or a change in "
+                "the records, make the trend."
+            )
+    columns = months.months[whole].astype(str), counts, trend, season
+    rows = zip(*(column.tolist() for column in columns), strict=True)
     return {
         "seasonal_index": index.tolist(),
         "seasonal_level": level.tolist(),
         "mean_month": float(means.mean()),
-        "trend_per_year": fitted and fitted.per_year,
-        "trend_interval": fitted and fitted.interval,
-        "monthly": [dict(zip(columns, row, strict=True)) for row in rows],
+        "trend_per_year": fitted.per_year if fitted else None,
+        "trend_interval": fitted.interval if fitted else None,
+        "monthly": [
+            Month(month=name, failures=n, trend=t, season=s, residual=n - t - s)
+            for name, n, t, s in rows
+        ],
     }
 
 
-def _chain(log: Log, days: int, options: ForecastOptions) -> dict[str, Any] | None:
+def _chain(log: Log, days: int, options: ForecastOptions) -> markov.Chain | None:
     score = np.ones(len(log.days))
     factors = {"duration": options.duration_column, "consequence": options.consequence_column}
     for factor, name in factors.items():
@@ -207,10 +225,10 @@ def _chain(log: Log, days: int, options: ForecastOptions) -> dict[str, Any] | No
             "duration or consequence, which may understate unacceptable days: "
             f"{log.table.rows(np.isnan(score))}."
         )
-    chain = markov.fit_chain(states, options.steps)
+    chain = markov.fit_chain(states, options.limit, options.steps)
     if chain is None:
         warn(
             "Days never change both to and from unacceptable, so there is no Markov chain. "
             f"Change {option('limit')}."
         )
-    return chain and {"limit": options.limit, **chain}
+    return chain

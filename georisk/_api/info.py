@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Final, TypedDict
 
 import numpy as np
 
@@ -23,17 +23,38 @@ from georisk._strain.source import epoch_name
 _PROBES = 1024  # cells a side
 
 
+class GridRow(TypedDict):
+    """A distinct grid. `range_sampled`: it is so large that ranges come from a sample of cells."""
+
+    crs: str
+    width: int
+    height: int
+    cell: list[float]
+    bounds: Sequence[float]
+    range_sampled: bool
+
+
+class BandRow(TypedDict):
+    """A band that is used. `grid` counts from 1; `min` and `max` are in mm/m, mm or degrees."""
+
+    epoch: str
+    component: str
+    file: Path
+    band: int
+    unit: str
+    grid: int
+    min: float | None
+    max: float | None
+    no_data_share: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class InfoResult(Result):
     """The catalogue that `georisk.assess` would use."""
 
     years: list[int]
-    #: Each distinct grid: ``crs``, ``width``, ``height``, ``cell``, ``bounds``, and
-    #: ``range_sampled`` if it is so large that the ranges come from a sample of its cells.
-    grids: list[dict[str, Any]]
-    #: Each band used: ``epoch``, ``component``, ``file``, ``band``, ``unit``, ``grid`` (from 1),
-    #: ``min`` and ``max`` (converted to mm/m, mm or degrees) and ``no_data_share``.
-    catalogue: list[dict[str, Any]]
+    grids: list[GridRow]
+    catalogue: list[BandRow]
     #: Files that were seen and passed over.
     ignored: list[Path]
 
@@ -48,11 +69,11 @@ class InfoResult(Result):
                 f"{extent_text(np.reshape(grid['bounds'], (2, 2)))}"
                 + ("; ranges are from a sample of its cells." if grid["range_sampled"] else ".")
             )
-        keys = ("epoch", "component", "file", "band", "grid", "unit")
+        keys: Final = ("epoch", "component", "file", "band", "grid", "unit")
         rows = [
             (
                 *(row[key] for key in keys),
-                *("-" if row[key] is None else number(row[key], 4) for key in ("min", "max")),
+                *("-" if v is None else number(v, 4) for v in (row["min"], row["max"])),
                 f"{row['no_data_share']:.0%}",
             )
             for row in self.catalogue
@@ -112,7 +133,7 @@ def _reader(frame: Frame, options: GridOptions) -> CellReader:
     return CellReader(frame, rows, columns, options)
 
 
-def _row(entry: Entry, values: np.ndarray, grid: int) -> dict[str, Any]:
+def _row(entry: Entry, values: np.ndarray, grid: int) -> BandRow:
     known = values[~np.isnan(values)]
     known = np.degrees(known) if entry.component == "azimuth" else known
     return {
@@ -128,7 +149,7 @@ def _row(entry: Entry, values: np.ndarray, grid: int) -> dict[str, Any]:
     }
 
 
-def _describe(frame: Frame) -> dict[str, Any]:
+def _describe(frame: Frame) -> GridRow:
     return {
         "crs": crs_name(frame.crs),
         "width": frame.width,

@@ -12,7 +12,7 @@ from georisk._options.analyses import ReliabilityOptions
 from georisk._reliability.case import Case, read_case
 from georisk._reliability.confidence import interval
 from georisk._reliability.simulation import Simulation, influences, simulate
-from georisk._reliability.summary import ReliabilityResult
+from georisk._reliability.summary import LimitState, Quantity, ReliabilityResult
 
 __all__ = ["ReliabilityResult", "reliability"]
 
@@ -69,7 +69,7 @@ def reliability(
     return result
 
 
-def _judge(failures: int, case: Case) -> dict[str, Any]:
+def _judge(failures: int, case: Case) -> LimitState:
     low, high = interval(failures, case.samples)
     verdict = None
     if (allowed := case.allowed_pf) is not None:
@@ -80,7 +80,7 @@ def _judge(failures: int, case: Case) -> dict[str, Any]:
     return {"failures": failures, "pf": pf, "pf_interval": [low, high], "verdict": verdict}
 
 
-def _describe(run: Simulation, name: str) -> dict[str, Any]:
+def _describe(run: Simulation, name: str) -> Quantity:
     values, low, high = run.kept[name], run.least[name], run.most[name]
     counts, edges = np.array([len(values)]), np.array([low, high])
     if high - low > 1e-9 * abs(high):

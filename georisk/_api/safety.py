@@ -27,7 +27,7 @@ from georisk._safety.grading import (
 )
 from georisk._safety.layer import field_grades, risk_grades, write_grades
 from georisk._safety.refinement import refine
-from georisk._safety.summary import SafetyResult
+from georisk._safety.summary import Graded, SafetyResult
 from georisk.errors import InputError
 
 __all__ = ["SafetyResult", "safety"]
@@ -82,7 +82,7 @@ def safety(
         warn_of_disagreement(overall, at, lines)
         losses = {name: shares[name] * shortfall(values[name]) for name in model.grades}
 
-        def describe(name: str) -> dict[str, Any]:
+        def describe(name: str) -> Graded:
             grade = int(ranked(values[name][at])[0])
             return {
                 "name": name,
@@ -100,12 +100,16 @@ def safety(
             memberships=overall[at].tolist(),
             near_tie=bool(nearly_tied(overall[at])),
             factors=[
-                describe(name)
-                | {"level": level, "weight": weight, "memberships": values[name][at].tolist()}
+                {
+                    **describe(name),
+                    "level": level,
+                    "weight": weight,
+                    "memberships": values[name][at].tolist(),
+                }
                 for name, level, weight in _from_the_top(hierarchy)
             ],
             weakest=[
-                describe(name) | {"loss": float(losses[name][at])}
+                {**describe(name), "loss": float(losses[name][at])}
                 for name in sorted(losses, key=lambda name: -losses[name][at])[:_WEAKEST]
                 if losses[name][at] > 1e-12
             ],

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 import pyarrow as pa
@@ -24,6 +24,27 @@ if TYPE_CHECKING:
 
 _ZONES_LISTED = 10
 _WARNINGS_LISTED = 5
+
+
+class Zone(TypedDict):
+    """A row of ``hazard_zones``."""
+
+    zone_id: int
+    pipeline_id: str
+    from_m: float
+    to_m: float
+    length_m: float
+    risk_max: float
+    peak_year: int
+    first_year_over: int
+    last_year_over: int
+    open_ended: bool
+    compensators: int | None
+    end_pipeline_id: str
+    utilisation_max: float | None
+    route_id: int
+    route_from_m: float
+    route_to_m: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +92,7 @@ class AssessResult(Result):
     segment_years_beyond_scale: int
     zone_count: int
     #: The ten worst rows of ``hazard_zones``.
-    worst_zones: list[dict[str, Any]]
+    worst_zones: list[Zone]
     #: The proposed ones.
     compensator_count: int | None
     #: The count that uniform spacing would need for the same stroke.
@@ -191,7 +212,7 @@ class AssessResult(Result):
         return ["Hazard zones, the worst first:", *lines] if self.zone_count else lines
 
 
-def _zone_line(zone: dict[str, Any]) -> str:
+def _zone_line(zone: Zone) -> str:
     start, end = f"pipeline {zone['pipeline_id']}, {zone['from_m']:,.0f}", f"{zone['to_m']:,.0f} m"
     place = f"{start} to {end}"
     if zone["end_pipeline_id"] != zone["pipeline_id"] or zone["to_m"] <= zone["from_m"]:

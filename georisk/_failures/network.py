@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from georisk._failures.log import group_keys, is_plain_table, read_rows
+from georisk._failures.rates import GroupRate
 from georisk._feedback import option, warn
 from georisk._io.qml import NO_DATA_COLOUR, Rule, ramp
 from georisk._io.tables import Table
@@ -76,13 +77,13 @@ def measured(source: Any, reading: LineOptions) -> Network:
     )
 
 
-def line_rates(
-    pipelines: Network, column: str, rows: Mapping[str, Mapping[str, Any]]
-) -> np.ndarray:
+def line_rates(pipelines: Network, column: str, rows: Mapping[str, GroupRate]) -> np.ndarray:
     """Return each line's rate and its two bounds, from its group; NaN where that has none."""
     codes, keys, _ = group_keys(pipelines.table, column)
     known = {
-        k: [r["rate_per_km_year"], *r["rate_interval"]] for k, r in rows.items() if r["length_km"]
+        k: [r["rate_per_km_year"], *r["rate_interval"]]
+        for k, r in rows.items()
+        if r["rate_interval"]
     }
     rates = np.array([known.get(key, [np.nan] * 3) for key in keys])[codes]
     if (unknown := np.isnan(rates[:, 0])).any():

@@ -1,6 +1,6 @@
 """A Poisson stream of failures for each season: its fit, and a forecast from it."""
 
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 from scipy.special import chdtr, chdtrc, gammaln, xlogy
@@ -15,14 +15,43 @@ _LEVEL = 0.05
 _RUNS = 100_000
 
 
+class Dispersion(TypedDict):
+    """The variance over what Poisson predicts, and the two-sided chi-square p-value."""
+
+    index: float
+    p_value: float
+
+
+class SeasonFit(TypedDict):
+    """`probability` and `observed_share` are those of a day with each count, from 0."""
+
+    days: int
+    failures: int
+    rate_per_day: float
+    probability: list[float]
+    observed_share: list[float]
+    dispersion_by_day: Dispersion | None
+    dispersion_by_month: Dispersion | None
+    fits: bool | None
+
+
+class Forecast(TypedDict):
+    """The mean and three percentiles of a count."""
+
+    mean: float
+    p05: int
+    p50: int
+    p95: int
+
+
 def probabilities(mean: float, most: int) -> np.ndarray:
     """Return the probabilities of 0 to `most` failures."""
     k = np.arange(most + 1)
     return np.exp(xlogy(k, mean) - mean - gammaln(k + 1))
 
 
-def dispersion(counts: np.ndarray, expected: np.ndarray) -> dict[str, float] | None:
-    """Return the variance over what Poisson predicts, and the two-sided chi-square p-value."""
+def dispersion(counts: np.ndarray, expected: np.ndarray) -> Dispersion | None:
+    """Compare the scatter of counts with that of a Poisson stream."""
     freedom = len(counts) - 1
     if freedom < 1 or not counts.any():
         return None
@@ -31,13 +60,13 @@ def dispersion(counts: np.ndarray, expected: np.ndarray) -> dict[str, float] | N
     return {"index": statistic / freedom, "p_value": float(2 * tail)}
 
 
-def fit_seasons(days: np.ndarray, daily: np.ndarray) -> dict[str, dict[str, Any]]:
+def fit_seasons(days: np.ndarray, daily: np.ndarray) -> dict[str, SeasonFit]:
     """Fit each season that the period touches.
 
     Days catch failures that come in bursts, and months catch hard and mild winters.
     """
     months = days.astype("datetime64[M]").astype(int)
-    fits = {}
+    fits: dict[str, SeasonFit] = {}
     for name, (members, _) in SEASONS.items():
         if not (chosen := np.isin(months % 12, members)).any():
             continue
@@ -62,7 +91,7 @@ def fit_seasons(days: np.ndarray, daily: np.ndarray) -> dict[str, dict[str, Any]
     return fits
 
 
-def forecast(fits: dict[str, dict[str, Any]], seed: int) -> dict[str, dict[str, float]] | None:
+def forecast(fits: dict[str, SeasonFit], seed: int) -> dict[str, Forecast] | None:
     """Simulate the failures of a coming year, if both seasons were observed."""
     if len(fits) < len(SEASONS):
         return None
@@ -72,11 +101,9 @@ def forecast(fits: dict[str, dict[str, Any]], seed: int) -> dict[str, dict[str, 
         for name, (_, days) in SEASONS.items()
     }
     runs["year"] = np.sum(list(runs.values()), axis=0)
-    return {
-        name: {"mean": float(counts.mean())}
-        | {
-            f"p{level:02}": int(np.percentile(counts, level, method="inverted_cdf"))
-            for level in (5, 50, 95)
-        }
-        for name, counts in runs.items()
-    }
+    return {name: _spread(counts) for name, counts in runs.items()}
+
+
+def _spread(counts: np.ndarray) -> Forecast:
+    low, middle, high = map(int, np.percentile(counts, (5, 50, 95), method="inverted_cdf"))
+    return {"mean": float(counts.mean()), "p05": low, "p50": middle, "p95": high}

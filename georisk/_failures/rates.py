@@ -1,13 +1,24 @@
 """Failure rates per kilometre and year."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 from scipy.special import gammaincinv
 
 from georisk._failures.log import group_keys
 from georisk._io.tables import Table
+
+
+class GroupRate(TypedDict):
+    """One material, diameter or cause. Without a length it has no rate."""
+
+    name: str
+    failures: int
+    share: float
+    length_km: float | None
+    rate_per_km_year: float | None
+    rate_interval: list[float] | None
 
 
 def rate_with_interval(failures: int, km_years: float) -> tuple[float, list[float]]:
@@ -26,7 +37,7 @@ def group_lengths(network: Table, column: str, km: np.ndarray) -> dict[str, tupl
 
 def group_rates(
     log: Table, column: str, lengths: Mapping[str, tuple[str, float]] | float | None, years: float
-) -> dict[str, dict[str, Any]]:
+) -> dict[str, GroupRate]:
     """Return rows by group key, the most failures first.
 
     `lengths` is each group's length, one length for all (as for causes), or None if unknown.
@@ -36,7 +47,7 @@ def group_rates(
     groups = dict(zip(keys, zip(names, np.bincount(codes).tolist(), strict=True), strict=True))
     if isinstance(lengths, Mapping):
         groups |= {key: (name, 0) for key, (name, _) in lengths.items() if key not in groups}
-    rows = {}
+    rows: dict[str, GroupRate] = {}
     for key, (name, count) in sorted(groups.items(), key=lambda item: -item[1][1]):
         km = lengths.get(key, ("", 0.0))[1] if isinstance(lengths, Mapping) else lengths
         rate, bounds = rate_with_interval(count, km * years) if km else (None, None)

@@ -3,14 +3,27 @@
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
+from georisk._failures.markov import Chain
+from georisk._failures.poisson import Forecast, SeasonFit
+from georisk._failures.rates import GroupRate
 from georisk._failures.trend import FEWEST_MONTHS
 from georisk._result import Result, aligned, counted, number, written
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 _GROUPS_PRINTED = 8
+
+
+class Month(TypedDict):
+    """A whole month, whose failures are the sum of the other three numbers."""
+
+    month: str
+    failures: int
+    trend: float
+    season: float
+    residual: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +39,7 @@ class FailuresResult(Result):
     #: The exact 95% confidence interval.
     rate_interval: list[float]
     #: Rows by ``material``, ``diameter`` and ``cause``, for the columns that were named.
-    groups: dict[str, list[dict[str, Any]]]
+    groups: dict[str, list[GroupRate]]
     #: Twelve each, January first.
     seasonal_index: list[float] | None
     seasonal_level: list[float] | None
@@ -34,11 +47,10 @@ class FailuresResult(Result):
     #: How much the yearly count grows in a year, and the 95% interval of that.
     trend_per_year: float | None
     trend_interval: list[float] | None
-    #: Each whole month's ``month``, ``failures``, ``trend``, ``season`` and ``residual``.
-    monthly: list[dict[str, Any]]
-    poisson: dict[str, dict[str, Any]]
-    forecast: dict[str, dict[str, float]] | None
-    markov: dict[str, Any] | None
+    monthly: list[Month]
+    poisson: dict[str, SeasonFit]
+    forecast: dict[str, Forecast] | None
+    markov: Chain | None
     #: Rows whose date could not be read, and which are not counted.
     unreadable_rows: list[Any]
     output: Path | None
@@ -69,7 +81,7 @@ def headline(result: FailuresResult) -> str:
     )
 
 
-def group_cells(rows: list[dict[str, Any]]) -> list[list[str]]:
+def group_cells(rows: list[GroupRate]) -> list[list[str]]:
     """Format the rows of one grouping."""
     return [
         [
@@ -78,7 +90,7 @@ def group_cells(rows: list[dict[str, Any]]) -> list[list[str]]:
             f"{row['share']:.1%}",
             number(row["length_km"], 4) if row["length_km"] else "-",
             "{} ({} to {})".format(*map(number, [row["rate_per_km_year"], *row["rate_interval"]]))
-            if row["length_km"]
+            if row["rate_per_km_year"] is not None and row["rate_interval"]
             else "length unknown",
         ]
         for row in rows
@@ -112,9 +124,10 @@ def remarks(result: FailuresResult) -> list[str]:
             + (". As Poisson does not fit, do not rely on that range." if doubt else ".")
         )
     if chain := result.markov:
+        run = number(chain["mean_unacceptable_run_days"])
         lines.append(
             f"Unacceptable days: {chain['steady_state'][1]:.1%}, in runs of "
-            f"{chain['mean_unacceptable_run_days']:.2f} days that recur every "
-            f"{chain['cycle_days']:.1f} days on average."
+            f"{run} day{'s' * (run != '1')} that recur every {number(chain['cycle_days'])} days "
+            "on average."
         )
     return lines

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import fdtrc, stdtrit
 
 #: With fewer, some calendar month cannot be compared with itself.
 FEWEST_MONTHS = 24
@@ -11,6 +11,7 @@ FEWEST_MONTHS = 24
 #: From failures a month, each month, to failures a year, each year.
 _YEARLY = 144
 _MOST_CORRELATION = 0.9
+_BY_CHANCE = 0.01
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Trend:
     season: np.ndarray
     per_year: float
     interval: list[float]
+    #: Whole years scatter about the line more than `interval` allows for.
+    uneven_years: bool
 
 
 def fit_trend(counts: np.ndarray) -> Trend | None:
@@ -49,6 +52,17 @@ def fit_trend(counts: np.ndarray) -> Trend | None:
     observed = offset**2 @ residual**2 * size / freedom * (1 + together) / (1 - together)
     error = np.sqrt(max(observed, offset**2 @ mean_count[month])) / spread
     reach = float(stdtrit(freedom, 0.975) * error)
-    return Trend(
-        line, season, _YEARLY * slope, [_YEARLY * (slope - reach), _YEARLY * (slope + reach)]
-    )
+    interval = [_YEARLY * (slope - reach), _YEARLY * (slope + reach)]
+    return Trend(line, season, _YEARLY * slope, interval, _uneven(residual, float(counts.mean())))
+
+
+def _uneven(residual: np.ndarray, mean_count: float) -> bool:
+    """Test the years' mean residuals against the scatter within years, or Poisson's if greater."""
+    year = np.arange(len(residual)) // 12
+    months = np.bincount(year)
+    if len(months) < 3:
+        return False
+    means = np.bincount(year, residual) / months
+    between, within = len(months) - 2, len(residual) - 11 - len(months)
+    scatter = max(((residual - means[year]) ** 2).sum() / within, mean_count, 1e-9)
+    return bool(fdtrc(between, within, months @ means**2 / between / scatter) < _BY_CHANCE)

@@ -2,10 +2,38 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Final, TypedDict
 
 from georisk._feedback import listing
 from georisk._result import Result, aligned, number, written
+
+_STATISTICS: Final = ("min", "median", "mean", "max")
+
+
+class LimitState(TypedDict):
+    """How many samples yield under one limit state, and what follows."""
+
+    failures: int
+    pf: float
+    pf_interval: list[float]
+    verdict: str | None
+
+
+class Histogram(TypedDict):
+    """The share of the samples between each two edges."""
+
+    edges: list[float]
+    shares: list[float]
+
+
+class Quantity(TypedDict):
+    """The statistics of one input or result."""
+
+    min: float
+    median: float
+    mean: float
+    max: float
+    histogram: Histogram
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,12 +52,11 @@ class ReliabilityResult(Result):
     allowed_pf: float | None
     #: ``acceptable``, ``not acceptable`` or ``undecided``; None without an allowed value.
     verdict: str | None
-    #: For each limit state: ``failures``, ``pf``, ``pf_interval`` and ``verdict``.
-    limit_states: dict[str, dict[str, Any]]
+    limit_states: dict[str, LimitState]
     #: The same as ``quantities["axial_stress_mpa"]``.
-    axial_stress_mpa: dict[str, Any]
-    #: For each input and result: ``min``, ``median``, ``mean``, ``max`` and ``histogram``.
-    quantities: dict[str, dict[str, Any]]
+    axial_stress_mpa: Quantity
+    #: For each input and result.
+    quantities: dict[str, Quantity]
     #: Each varying input's rank correlation with the margin, the strongest first.
     influence: dict[str, float]
     output: Path | None
@@ -50,7 +77,7 @@ class ReliabilityResult(Result):
         )
 
 
-def _chance(state: dict[str, Any]) -> str:
+def _chance(state: LimitState) -> str:
     low, high = state["pf_interval"]
     if not state["failures"]:
         return f"at most {number(high, 2)} (no sample yielded)"
@@ -80,6 +107,6 @@ def state_rows(result: ReliabilityResult) -> list[list[str]]:
 def quantity_rows(result: ReliabilityResult) -> list[list[str]]:
     """Format the statistics of every quantity."""
     return [
-        [name, *(number(numbers[key], 5) for key in ("min", "median", "mean", "max"))]
+        [name, *(number(numbers[key], 5) for key in _STATISTICS)]
         for name, numbers in result.quantities.items()
     ]

@@ -1,12 +1,14 @@
 """The report of a failure log."""
 
 from pathlib import Path, PureWindowsPath
-from typing import Any
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from georisk._failures.summary import MONTHS, FailuresResult, group_cells, headline, remarks
+from georisk._failures.markov import Chain
+from georisk._failures.poisson import Dispersion, SeasonFit
+from georisk._failures.rates import GroupRate
+from georisk._failures.summary import MONTHS, FailuresResult, Month, group_cells, headline, remarks
 from georisk._report.page import INK, SKY, VERMILION, embed, figure, write_page
 from georisk._result import number
 
@@ -33,7 +35,8 @@ def write_report(path: Path, result: FailuresResult, name: str) -> None:
             [
                 name,
                 number(fit["rate_per_day"]),
-                *(_test(fit[f"dispersion_by_{unit}"]) for unit in ("day", "month")),
+                _test(fit["dispersion_by_day"]),
+                _test(fit["dispersion_by_month"]),
             ]
             for name, fit in result.poisson.items()
         ],
@@ -46,14 +49,14 @@ def write_report(path: Path, result: FailuresResult, name: str) -> None:
     )
 
 
-def _test(test: dict[str, float] | None) -> str:
+def _test(test: Dispersion | None) -> str:
     if not test:
         return "-"
     p = "p < 0.001" if test["p_value"] < 0.001 else f"p = {test['p_value']:.3f}"
     return f"{test['index']:.2f} ({p})"
 
 
-def _rates(rows: list[dict[str, Any]]) -> str | None:
+def _rates(rows: list[GroupRate]) -> str | None:
     rows = [row for row in rows if row["length_km"] and row["failures"]][:_GROUPS_DRAWN]
     if not rows:
         return None
@@ -76,7 +79,7 @@ def _seasons(index: list[float]) -> str:
         return embed(drawing)
 
 
-def _series(monthly: list[dict[str, Any]]) -> str:
+def _series(monthly: list[Month]) -> str:
     months = np.array([row["month"] for row in monthly], dtype="datetime64[M]").astype(
         "datetime64[D]"
     )
@@ -96,7 +99,7 @@ def _series(monthly: list[dict[str, Any]]) -> str:
         return embed(drawing)
 
 
-def _counts(fits: dict[str, dict[str, Any]]) -> str:
+def _counts(fits: dict[str, SeasonFit]) -> str:
     with figure(8.6, 2.7) as drawing:
         panels = drawing.subplots(1, len(fits), squeeze=False, sharey=True)[0]
         for axes, (name, fit) in zip(panels, fits.items(), strict=True):
@@ -120,13 +123,15 @@ def _counts(fits: dict[str, dict[str, Any]]) -> str:
         return embed(drawing)
 
 
-def _chain(chain: dict[str, Any]) -> str:
+def _chain(chain: Chain) -> str:
     with figure(8.6, 2.7) as drawing:
         runs, ahead = drawing.subplots(1, 2)
         runs.bar(np.arange(len(chain["run_probability"])) + 1, chain["run_probability"])
         runs.set(title="Length of a run of unacceptable days", xlabel="Days", ylabel="Probability")
-        for today in ("acceptable", "unacceptable"):
-            chances = chain[f"forecast_after_{today}"]
+        for today, chances in (
+            ("acceptable", chain["forecast_after_acceptable"]),
+            ("unacceptable", chain["forecast_after_unacceptable"]),
+        ):
             ahead.plot(np.arange(len(chances)) + 1, chances, "o-", ms=3, label=f"today is {today}")
         ahead.set(title="Chance of an unacceptable day", xlabel="Days ahead", ylim=(0, None))
         ahead.legend()

@@ -22,9 +22,11 @@ _BARS = 15
 
 def write_report(path: Path, result: FaultTreeResult, tree: Tree) -> None:
     """Write the page."""
-    measure = "fussell_vesely" if result.probability else "structural"
     bars = {
-        f"{row['event']} {row['label']}".strip(): row[measure] for row in result.importance[:_BARS]
+        f"{row['event']} {row['label']}".strip(): (row["fussell_vesely"] or 0.0)
+        if result.probability
+        else row["structural"]
+        for row in result.importance[:_BARS]
     }
     rows = _outline(tree)
     write_page(

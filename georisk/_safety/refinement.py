@@ -1,7 +1,6 @@
 """Weights refined by a back-propagation network trained on the user's assessed cases."""
 
 import warnings
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from georisk._feedback import progress
 from georisk._io.tables import Table
 from georisk._resources import import_extra
 from georisk._safety.grading import Hierarchy
+from georisk._safety.summary import Refinement
 from georisk.errors import InputError
 
 _FOLDS = 5
@@ -16,7 +16,7 @@ _FEWEST_CASES, _CASES_PER_FACTOR = 20, 5
 _LEAST_GAIN = 0.02
 
 
-def refine(hierarchy: Hierarchy, cases: Table, blend: float) -> tuple[Hierarchy, dict[str, Any]]:
+def refine(hierarchy: Hierarchy, cases: Table, blend: float) -> tuple[Hierarchy, Refinement]:
     """Return the hierarchy to use, and an account of the attempt.
 
     The weights change only if the blend predicts held-out cases clearly better.
@@ -26,8 +26,14 @@ def refine(hierarchy: Hierarchy, cases: Table, blend: float) -> tuple[Hierarchy,
     assessed = _grades(cases, "grade")
     shares = hierarchy.shares()
     prior = np.array([shares[name] for name in names])
-    account: dict[str, Any] = {"cases": len(cases), "applied": False}
-    account |= dict.fromkeys(("error_before", "error_after", "network_weights"))
+    account = Refinement(
+        cases=len(cases),
+        applied=False,
+        error_before=None,
+        error_after=None,
+        network_weights=None,
+        reason="",
+    )
     needed = max(_FEWEST_CASES, _CASES_PER_FACTOR * len(names))
     if len(cases) < needed:
         reason = f"{len(cases)} cases are too few for {len(names)} factors: {needed} are needed"

@@ -2,12 +2,47 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
 from georisk._result import Result, aligned, counted, written
 from georisk._safety.grading import GRADE_NAMES, PURE_SCORES, ranked
+
+
+class Graded(TypedDict):
+    """A factor, whose `share` is its weight in the whole."""
+
+    name: str
+    label: str
+    grade: int
+    score: float
+    share: float
+
+
+class Factor(Graded):
+    """A factor in the hierarchy, whose `weight` is that in its group."""
+
+    level: int
+    weight: float
+    memberships: list[float]
+
+
+class WeakFactor(Graded):
+    """A basic factor, whose `loss` is the score that would be gained with it at 5."""
+
+    loss: float
+
+
+class Refinement(TypedDict):
+    """An attempt to refine the weights. The errors are None if no network was trained."""
+
+    cases: int
+    applied: bool
+    error_before: float | None
+    error_after: float | None
+    network_weights: dict[str, float] | None
+    reason: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,15 +58,12 @@ class SafetyResult(Result):
     score_grade: int
     memberships: list[float]
     near_tie: bool
-    #: From the top down: ``name``, ``label``, ``level``, ``weight``, ``share``, ``grade``,
-    #: ``score`` and ``memberships``.
-    factors: list[dict[str, Any]]
-    #: The basic factors that pull the grade down most: ``name``, ``label``, ``grade``, ``score``,
-    #: ``share`` and ``loss``, the score that would be gained with that factor at 5.
-    weakest: list[dict[str, Any]]
-    #: With assessed cases: ``applied``, ``reason``, ``cases``, ``error_before``, ``error_after``
-    #: and ``network_weights``.
-    refinement: dict[str, Any] | None
+    #: From the top down.
+    factors: list[Factor]
+    #: The basic factors that pull the grade down most.
+    weakest: list[WeakFactor]
+    #: None without assessed cases.
+    refinement: Refinement | None
     pipeline_id: str | None
     #: How many pipelines have each grade, from 1 to 5, and how many have none.
     pipelines_by_grade: list[int] | None

@@ -259,3 +259,23 @@ def test_empty_log(command, tmp_path):
     assert "has no rows" in command.refusal(
         "failures", tmp_path / "log.csv", "--date-column", "date", "--length-km", 1
     )
+
+
+def test_a_trend_made_by_hard_and_mild_years_is_doubted():
+    def doubted(levels):
+        result = monthly(np.concatenate([WINTRY + level for level in levels]))
+        assert "Trend: rising" in str(result)
+        return any("Whole years" in warning for warning in result.warnings)
+
+    assert doubted([0, 12, 5, 25, 24])
+    assert not doubted([0, 5, 11, 15, 20])
+
+
+def test_even_years_are_seldom_called_uneven():
+    counts = np.random.default_rng(3).poisson(np.resize(WINTRY, 60), (300, 60))
+    assert np.mean([fit_trend(row).uneven_years for row in counts]) < 0.03
+
+
+def test_runs_of_days_are_written_as_people_do():
+    text = str(analyse(["2015-01-05", "2017-12-05"]))
+    assert "in runs of 1 day that recur every 548 days" in text  # 1,093 good days in two runs

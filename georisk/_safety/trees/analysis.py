@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from georisk._feedback import option, progress, warn
 from georisk._safety.trees import cut_sets
@@ -11,6 +10,7 @@ from georisk._safety.trees.diagrams import solve
 from georisk._safety.trees.logic import NEVER, Signal, logic_of
 from georisk._safety.trees.modules import split
 from georisk._safety.trees.probability import probability_and_slopes
+from georisk._safety.trees.summary import CutSet, Importance
 from georisk._safety.trees.tree import Tree
 
 #: The most nodes of a diagram, less those of the modules already solved, and the memory it takes.
@@ -24,8 +24,8 @@ class Findings:
 
     probability: float | None
     cut_set_count_by_size: dict[int, int]
-    cut_sets: list[dict[str, Any]]
-    importance: list[dict[str, Any]]
+    cut_sets: list[CutSet]
+    importance: list[Importance]
 
 
 def analyse(tree: Tree, listed: int) -> Findings:
@@ -51,7 +51,7 @@ def analyse(tree: Tree, listed: int) -> Findings:
     else:
         sizes = cut_sets.counts_by_size(families, top.node)
         members = cut_sets.likeliest(families, top.node, chances, listed)
-    importance: list[dict[str, Any]] = [
+    importance: list[Importance] = [
         {
             "event": name,
             "label": tree.labels.get(name, ""),
@@ -63,9 +63,11 @@ def analyse(tree: Tree, listed: int) -> Findings:
         for i, name in enumerate(names)
     ]
     importance.sort(
-        key=lambda row: [-float(f"{row[key] or 0:.9g}") for key in ("fussell_vesely", "structural")]
+        key=lambda row: [
+            -float(f"{v or 0:.9g}") for v in (row["fussell_vesely"], row["structural"])
+        ]
     )
-    sets = [
+    sets: list[CutSet] = [
         {
             "events": [names[i] for i in events],
             "probability": math.prod((chances[i] for i in events), start=1.0) if known else None,

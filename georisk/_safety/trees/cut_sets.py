@@ -78,7 +78,8 @@ def likeliest(
         return _Place(module, node, then, best[module][node] + (then.cost if then else 0))
 
     found: list[list[int]] = []
-    turn, spent, members = count(), 0.0, ()
+    members: tuple[int, ...] = ()
+    turn, spent = count(), 0.0
     heap: list[tuple[float, int, float, tuple[int, ...], _Place]]
     heap = [(0.0, next(turn), spent, members, place(top, families[top].root, None))]
     while heap and len(found) < most:

@@ -2,19 +2,37 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Final, TypedDict
 
 from georisk._feedback import listing
 from georisk._result import Result, aligned, counted, number, written
 
 _EVENTS_PRINTED = 10
-_MEASURES = ("probability", "structural", "birnbaum", "fussell_vesely")
+_MEASURES: Final = ("probability", "structural", "birnbaum", "fussell_vesely")
 
 NEGATION_NOTE = (
     "The tree has negations. A cut set is then a smallest group of events that causes the top "
     "event while no other event occurs, and its probability counts only its own events. The top "
     "probability is exact. An event with a negative importance makes the top event less likely."
 )
+
+
+class CutSet(TypedDict):
+    """A smallest group of events that causes the top event."""
+
+    events: list[str]
+    probability: float | None
+
+
+class Importance(TypedDict):
+    """How much one basic event matters."""
+
+    event: str
+    label: str
+    probability: float | None
+    structural: float
+    birnbaum: float | None
+    fussell_vesely: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,10 +49,10 @@ class FaultTreeResult(Result):
     probability: float | None
     cut_set_count: int
     cut_set_count_by_size: dict[int, int]
-    #: The likeliest, or without probabilities the smallest: ``events`` and ``probability``.
-    cut_sets: list[dict[str, Any]]
-    #: ``event``, ``label``, ``probability``, ``structural``, ``birnbaum`` and ``fussell_vesely``.
-    importance: list[dict[str, Any]]
+    #: The likeliest, or without probabilities the smallest.
+    cut_sets: list[CutSet]
+    #: The most important first.
+    importance: list[Importance]
     output: Path | None
 
     def __str__(self) -> str:

@@ -167,3 +167,15 @@ def test_pipe_and_compensators_are_inputs_and_overstress_is_shown(jobs, tmp_path
     result = one_job(tmp_path, options)
     assert result.jobs[0]["length_overstressed_m"] == 300
     assert "overstressed" in str(result)
+
+
+def test_table_says_which_jobs_are_all_clear(jobs, tmp_path):
+    def verdict():
+        row = str(georisk.batch(jobs, workers=1)).splitlines()[1]
+        assert "a / mild / old" in row
+        return row.split()[-2]
+
+    jobs.write_text(JOBS.replace("[[jobs]]", '[[jobs]]\nscenarios = ["mild"]\nvariants = ["old"]'))
+    assert verdict() == "yes"
+    write_grid(tmp_path / "mild/s_2021.tif", uniform(1, 0, 0))  # and none for 2020
+    assert verdict() == "no"

@@ -26,8 +26,8 @@ def knows_less(
     reasons = []
     if years := _years_left_out(a, b):
         reasons.append((at_stake, f"B does not assess {listing(years)}. Give both the same years."))
-    if years := _years_seen_less_often(a, b):
-        reasons.append((at_stake, f"B knows the strain on fewer days of {listing(years)}."))
+    if thinner := _years_seen_less_often(a, b):
+        reasons.append((at_stake, f"B knows the strain on fewer days of {listing(thinner)}."))
     if files := _files_left_out(a, b):
         reasons.append((at_stake, f"B has only some of A's strain files, not {listing(files, 3)}."))
     if doubts := _new_in_b(a, b.fact("strain_warnings", [])):

@@ -47,12 +47,12 @@ def conclude(stress: PipeStress, study: Study, zones: Runs) -> PipeOutcome:
     route, chainage = stress.study.layout.chainage(np.append(stress.existing, proposal.position))
     order = np.lexsort((chainage, route))
     segment = study.routes.find(route, chainage)[order]
-    moves = np.hstack([stress.as_is.opening, proposal.response.opening[:, count:]])
+    moves = np.dstack([stress.as_is.extremes, proposal.response.extremes[:, :, count:]])
     opening, closing, after_mm = (
         np.where(_ever_known(stress, proposal), values.astype(float), np.nan).round(3)[order] + 0.0
         for values in (
-            moves.max(axis=0, initial=0),
-            -moves.min(axis=0, initial=0),
+            moves.max(axis=(0, 1), initial=0),
+            -moves.min(axis=(0, 1), initial=0),
             proposal.response.movement,
         )
     )

@@ -79,7 +79,8 @@ class Limits:
         """
         positions, before = np.append(self.existing, proposed), (len(self.existing), 0)
         response = respond(self.track, positions, fitted=np.pad(step, before))
-        response = replace(response, opening=response.opening + np.pad(loaded * (step > 0), before))
+        extremes = response.extremes + np.pad(loaded * (step > 0), before)
+        response = replace(response, extremes=extremes)
         return self._failures(response, self._stress_loads(response), positions)
 
     def _stress_loads(self, response: Response) -> np.ndarray:
@@ -97,7 +98,7 @@ class Limits:
             (
                 True,
                 compensators,
-                np.abs(response.opening) / self.stroke,
+                np.abs(response.extremes).max(axis=0) / self.stroke,
                 before,
                 history.year[history.period],
             ),

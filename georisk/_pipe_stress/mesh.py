@@ -31,10 +31,10 @@ class Spans:
         """Return the chosen spans."""
         return Spans(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
-    def batches(self, nodes: int, joined: np.ndarray) -> Iterator[slice]:
-        """Divide the spans into runs of about so many nodes, never before a `joined` one."""
+    def batches(self, nodes: int, tied: np.ndarray) -> Iterator[slice]:
+        """Divide the spans into runs of about so many nodes, never before a `tied` one."""
         batch = (np.cumsum(self.cells + 2) - self.cells - 2) // nodes
-        batch = np.maximum.accumulate(batch * ~joined)
+        batch = np.maximum.accumulate(batch * ~tied)
         starts = [*np.flatnonzero(np.diff(batch, prepend=-1)).tolist(), len(self)]
         return map(slice, starts[:-1], starts[1:])
 

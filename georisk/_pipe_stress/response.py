@@ -22,11 +22,14 @@ class Response:
     spans: Spans
     solution: Solution
     opening: np.ndarray  # (steps, compensators) in mm; closing is negative
+    #: (2, steps, compensators) the least and greatest opening on the way to each step. Even under
+    #: steady mining it can peak in between, when the pipe on one side begins to slide.
+    extremes: np.ndarray
 
     @property
     def movement(self) -> np.ndarray:
         """How far each compensator ever moves from its installed length, either way."""
-        return np.abs(self.opening).max(axis=0)
+        return np.abs(self.extremes).max(axis=(0, 1))
 
     def forces(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the (periods, intervals) least and greatest force within intervals, or NaN."""
@@ -59,6 +62,7 @@ def respond(
     """Solve with compensators at middle-lap positions, in cells `coarseness` times the track's.
 
     They are there from the start, or each is cut in just before the step at which it is `fitted`.
+    Its `extremes` then count from the gap that springs open, and its `opening` includes that gap.
     """
     cuts = all_cuts(track, compensators)
     spans = spans_between(track, cuts, coarseness)
@@ -69,9 +73,8 @@ def respond(
         parted[span_after(spans, copies[cut])] = fitted[owner[cut]]
     solution = solve(track, spans, parted=parted)
     after = span_after(spans, compensators)
-    return Response(
-        spans, solution, solution.start_slip[:, after] - solution.end_slip[:, after - 1]
-    )
+    opening = solution.start_slip[:, after] - solution.end_slip[:, after - 1]
+    return Response(spans, solution, opening, solution.gaps[:, :, after])
 
 
 def all_cuts(track: Track, compensators: np.ndarray) -> np.ndarray:

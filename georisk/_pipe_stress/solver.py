@@ -41,6 +41,9 @@ class Solution:
     high: np.ndarray
     start_slip: np.ndarray  # (steps, spans), positive along the axis
     end_slip: np.ndarray
+    #: (2, steps, spans) the least and greatest gap before each span, on the way to each step.
+    #: It means something only between two free ends, and not in a rough solve.
+    gaps: np.ndarray
 
 
 def solve(
@@ -52,8 +55,8 @@ def solve(
     """Follow spans through the track's history, or raise `GeoriskError` if a step fails.
 
     With `rough_steps`, estimate from those steps alone, in one period and with few iterations.
-    Each span is joined to the one before until the step at which it is `parted`. The gap that
-    springs open then is left out of the slip of its start.
+    Each span is joined to the one before until the step at which it is `parted`. Its `gaps`
+    count from the one that springs open then.
     """
     history = track.history
     parted = np.zeros(len(spans), dtype=int) if parted is None else parted
@@ -64,25 +67,25 @@ def solve(
     faces = np.empty(shape[1])
     low, high = np.full((2, *shape), np.nan, np.float32)
     start_slip, end_slip = np.empty((2, len(steps), len(spans)), np.float32)
-    for batch in spans.batches(_NODES_AT_ONCE, parted > 0):
+    gaps = np.empty((2, *start_slip.shape), np.float32)
+    for batch in spans.batches(_NODES_AT_ONCE, spans.free_start & (rough_steps is None)):
         mesh = Mesh(track, spans.take(batch))
         at = slice(first_face[batch.start], first_face[batch.stop])
         faces[at] = mesh.faces
         bar = _Bar(mesh, track.peak_strain[mesh.window].max(), rough=rough_steps is not None)
-        partings, gap = set(parted[batch].tolist()) - {0}, np.zeros(len(mesh.first))
+        partings, sprung = set(parted[batch].tolist()) - {0}, np.zeros(len(mesh.first))
         bar.join(parted[batch] > 0)
         for row, step in enumerate(steps):
             if step in partings:
                 bar.join(parted[batch] > step)
-                now = parted[batch] == step
-                gap[now] = bar.slip[mesh.first[now]] - bar.slip[mesh.first[now] - 1]
+                sprung = np.where(parted[batch] == step, bar.gap(), sprung)
             held = None if history.held is None else history.held[step, mesh.own_cell]
             bar.load(history.strain[step, mesh.window], held)
             np.fmin(low[period[row], at], bar.low, out=low[period[row], at])
             np.fmax(high[period[row], at], bar.high, out=high[period[row], at])
-            start_slip[row, batch] = bar.slip[mesh.first] - gap
-            end_slip[row, batch] = bar.slip[mesh.last]
-    return Solution(faces, first_face, low, high, start_slip, end_slip)
+            start_slip[row, batch], end_slip[row, batch] = bar.slip[mesh.first], bar.slip[mesh.last]
+            gaps[:, row, batch] = bar.gaps - sprung
+    return Solution(faces, first_face, low, high, start_slip, end_slip, gaps)
 
 
 class _Bar:
@@ -113,8 +116,13 @@ class _Bar:
             self._loaded = False
             self.load(self._strain, self._held)
 
+    def gap(self) -> np.ndarray:
+        """Return how far each span's start has moved from the end of the one before."""
+        return self.slip[self._mesh.first] - self.slip[self._mesh.first - 1]
+
     def load(self, strain: np.ndarray, held: np.ndarray | None) -> None:
         """Move the ground steadily to `strain`, while the `held` nodes keep their slip."""
+        self.gaps = np.array([self.gap()] * 2)
         change = float(np.abs(strain - self._strain).max())
         if not change and self._loaded and (held is None or (held == self._held).all()):
             return
@@ -123,8 +131,11 @@ class _Bar:
         start, end = self._ground, self._mesh.ground_stretch(strain)
         # Friction can turn round on the way, even where the ground moves only one way.
         parts = min(max(math.ceil(change / self._stride), 1), _MOST_PARTS)
+        gaps = []
         for part in range(1, parts + 1):
             force = self._step(start + (end - start) * (part / parts), diagonal)
+            gaps.append(self.gap())
+        self.gaps = np.array([np.min(gaps, axis=0), np.max(gaps, axis=0)])
         if held is not None:
             force[held[1:] & held[:-1]] = np.nan
         self.low, self.high = self._extremes(force)

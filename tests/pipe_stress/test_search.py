@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -34,9 +36,21 @@ def test_those_needed_by_each_year_hold_until_then_in_a_plain_solver(seed):
 
 def test_a_compensator_cut_into_strained_pipe_agrees_with_a_plain_solver():
     grounds, at = face(300), np.array([-300.25, 250.25])
-    found = respond(track(grounds), at + 2000, fitted=np.array([2, 3])).opening[1:]
+    found = respond(track(grounds), at + 2000, fitted=np.array([2, 3]))
     expected = follow(grounds, 4000, at, parts=5, made=[1, 2])[2]
-    assert found == pytest.approx(expected, abs=0.01 * np.abs(expected).max())
+    assert found.movement == pytest.approx(np.abs(expected).max(axis=0), rel=0.01)
+    assert np.abs(found.extremes[:, :2]).max() < 0.1
+
+
+def test_an_opening_that_peaks_between_two_epochs_is_seen():
+    def ground(x, share=1.0):
+        return share * (edge(x, 1.2) - edge(x - 500, 1.2))
+
+    steadily = [partial(ground, share=share) for share in np.arange(1, 21) / 20]
+    expected = np.abs(follow(steadily, 4000, [0.25], parts=1)[2])
+    assert expected.max() > 1.2 * expected[-1, 0]
+    found = respond(track([ground]), np.array([2000.25]))
+    assert found.movement == pytest.approx([expected.max()], rel=0.02)
 
 
 def test_those_cut_in_when_they_are_needed_hold_in_a_plain_solver():

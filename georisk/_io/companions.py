@@ -24,7 +24,8 @@ _SIDECARS = {
     ".gml": (".xsd", ".gfs"),
     ".xml": (".xsd", ".gfs"),
     ".csv": (".csvt",),
-    **dict.fromkeys((".asc", ".grd", ".xyz", ".txt", ".tsv", ".dat", ".nc", ".nc4"), ()),
+    ".dat": (".hdr",),
+    **dict.fromkeys((".asc", ".grd", ".xyz", ".txt", ".tsv", ".nc", ".nc4"), ()),
     **dict.fromkeys((".gpkg", ".sqlite", ".geojson", ".json", ".kml", ".kmz", ".dxf", ".fgb"), ()),
     **dict.fromkeys((".parquet", ".zip", ".gz", ".tar", ".toml", ".fis", *WORKBOOKS), ()),
 }
@@ -63,7 +64,7 @@ def _sidecars(path: Path) -> list[Path]:
 def _sources(path: Path) -> Iterator[Path | None]:
     suffix = path.suffix.lower()
     with suppress(OSError, InputError, ParseError, ValueError):  # its reader will say what is wrong
-        if suffix == ".vrt":
+        if suffix == ".vrt" or (suffix == ".xml" and _is_vrt(path)):
             # GDAL's own list has no vector sources, nor those behind a driver's prefix.
             for element in fromstring(decode(path.read_bytes(), path)).iter():
                 if element.tag.lower() in _SOURCE_TAGS and element.text:
@@ -77,6 +78,11 @@ def _sources(path: Path) -> Iterator[Path | None]:
                 yield _on_disk(table + ending, path.parent)
         if suffix not in _SIDECARS:
             yield from (_on_disk(name, Path()) for name in _listed_by_gdal(path))
+
+
+def _is_vrt(path: Path) -> bool:
+    with path.open("rb") as stream:
+        return bool(re.search(rb"<(VRTDataset|OGRVRTDataSource)", stream.read(1024)))
 
 
 def _listed_by_gdal(path: Path) -> list[str]:

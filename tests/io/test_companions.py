@@ -72,3 +72,9 @@ def test_cycle_and_missing_source(tmp_path):
     vrt(tmp_path / "a.vrt", "b.vrt")
     assert names(tmp_path / "a.vrt") == ["a.vrt"]
     assert names(vrt(tmp_path / "b.vrt", "a.vrt")) == ["a.vrt", "b.vrt"]
+
+
+def test_vrt_named_xml_over_a_raw_grid_with_a_header(tmp_path):
+    write_grid(tmp_path / "g.dat", uniform(1), None, driver="ENVI")
+    vrt(tmp_path / "middle.xml", "g.dat")
+    assert {"g.dat", "g.hdr"} <= {*names(vrt(tmp_path / "top.vrt", "middle.xml"))}

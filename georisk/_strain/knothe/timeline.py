@@ -22,7 +22,7 @@ ROWS = {
     "subsidence": slice(10, 11),
 }
 
-# Of r: over this much advance F is taken as a parabola in time, which errs by under 0.05% of the
+# Of r: over this much advance F is taken as a parabola in time, which errs by under 0.1% of the
 # peak. Ground that lags by a quarter of r or more evens the error out, and allows twice as much.
 _STAGE = 0.125
 _FADED = 30.0  # c times years, after which a lag is 1e-13 of what it was

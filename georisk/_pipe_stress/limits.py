@@ -3,7 +3,7 @@
 A load is what is asked of the pipe or of a compensator, over what it can give.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -72,15 +72,10 @@ class Limits:
         response = respond(self.track if until is None else self.track.until(until), positions)
         return response, self._failures(response, self._stress_loads(response), positions)
 
-    def check_fitted(self, proposed: np.ndarray, step: np.ndarray, loaded: np.ndarray) -> Failures:
-        """Solve with more compensators, each cut into the pipe as it is before a `step`.
-
-        That is done without pressure and heat, whose return then opens it by `loaded` mm.
-        """
+    def check_fitted(self, proposed: np.ndarray, step: np.ndarray) -> Failures:
+        """Solve with more compensators, each cut into the pipe as it is before a `step`."""
         positions, before = np.append(self.existing, proposed), (len(self.existing), 0)
         response = respond(self.track, positions, fitted=np.pad(step, before))
-        extremes = response.extremes + np.pad(loaded * (step > 0), before)
-        response = replace(response, extremes=extremes)
         return self._failures(response, self._stress_loads(response), positions)
 
     def _stress_loads(self, response: Response) -> np.ndarray:

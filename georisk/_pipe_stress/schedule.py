@@ -67,7 +67,7 @@ def bring_forward(
         late = needed > earliest[site]
         if not late.any():
             break
-        failures = limits.check_fitted(cuts, np.searchsorted(years, needed) * late, opening[0])
+        failures = limits.check_fitted(cuts, np.searchsorted(years, needed) * late)
         owner = np.searchsorted(borders, failures.position)
         if not len(failing := np.intersect1d(owner, site[late])):
             break

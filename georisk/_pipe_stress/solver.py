@@ -77,8 +77,7 @@ def solve(
         bar.join(parted[batch] > 0)
         for row, step in enumerate(steps):
             if step in partings:
-                bar.join(parted[batch] > step)
-                sprung = np.where(parted[batch] == step, bar.gap(), sprung)
+                sprung = np.where(parted[batch] == step, bar.part(parted[batch] > step), sprung)
             held = None if history.held is None else history.held[step, mesh.own_cell]
             bar.load(history.strain[step, mesh.window], held)
             np.fmin(low[period[row], at], bar.low, out=low[period[row], at])
@@ -99,12 +98,13 @@ class _Bar:
         self.low = self.high = np.zeros(len(mesh.faces))
         self._strain, self._loaded = np.zeros(1), False
         self._stride = min(_STRIDE, peak / _MOST_PARTS + 1e-3) * (_ROUGH_STRIDES if rough else 1)
+        self._restrained = mesh.restrained
         self._held: np.ndarray | None = None
         self._pin = _PIN * mesh.stiffness.max()
         self._slides = (mesh.friction > 0).astype(float)
 
     def join(self, joined: np.ndarray) -> None:
-        """Join the chosen spans to those before them, part the others, and find the balance."""
+        """Join the chosen spans to those before them, and no others."""
         mesh = self._mesh
         self._stiffness = mesh.stiffness.copy()
         self._stiffness[mesh.first[joined] - 1] = _JOINT * mesh.stiffness.max()
@@ -112,9 +112,22 @@ class _Bar:
         self._diagonal[mesh.anchored] += self._pin
         #: The first node of each run of joined spans, and each node's run.
         self._first, self._run = mesh.first[~joined], (np.cumsum(~joined) - 1)[mesh.span]
-        if self._loaded:
-            self._loaded = False
-            self.load(self._strain, self._held)
+
+    def part(self, joined: np.ndarray) -> np.ndarray:
+        """Shut the pipe down, part all but the `joined` spans, and put it back in service.
+
+        Return the gaps before pressure and heat came back.
+        """
+        self._settle(in_service=False)
+        self.join(joined)
+        self._settle(in_service=False)
+        gap = self.gap()
+        self._settle(in_service=True)
+        return gap
+
+    def _settle(self, in_service: bool) -> None:
+        self._restrained, self._loaded = self._mesh.restrained * in_service, False
+        self.load(self._strain, self._held)
 
     def gap(self) -> np.ndarray:
         """Return how far each span's start has moved from the end of the one before."""
@@ -142,8 +155,7 @@ class _Bar:
 
     def _step(self, ground: np.ndarray, diagonal: np.ndarray) -> np.ndarray:
         """Balance the pipe when the ground has stretched so far. Return the links' forces."""
-        mesh = self._mesh
-        stretch = ground + mesh.restrained
+        stretch = ground + self._restrained
         change = ground - self._ground
         force = self._stiffness * (stretch + np.diff(self.slip))
         pull = np.append(force, 0) - np.append(0, force)

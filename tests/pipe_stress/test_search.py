@@ -7,7 +7,7 @@ from georisk._pipe_stress.limits import Limits
 from georisk._pipe_stress.response import respond
 from georisk._pipe_stress.search import propose
 from tests.pipe_stress.oracle import follow
-from tests.pipe_stress.tracks import edge, face, track, troughs
+from tests.pipe_stress.tracks import EA_KN, edge, face, track, troughs
 
 
 def search(grounds, stroke=100.0, existing=(), length=4000.0, **values):
@@ -47,9 +47,9 @@ def test_an_opening_that_peaks_between_two_epochs_is_seen():
         return share * (edge(x, 1.2) - edge(x - 500, 1.2))
 
     steadily = [partial(ground, share=share) for share in np.arange(1, 21) / 20]
-    expected = np.abs(follow(steadily, 4000, [0.25], parts=1)[2])
+    expected = np.abs(follow(steadily, 4000, [0.25], restrained=0.3 * 125.5 / 210, parts=1)[2])
     assert expected.max() > 1.2 * expected[-1, 0]
-    found = respond(track([ground]), np.array([2000.25]))
+    found = respond(track([ground], pressure_mpa=5.5), np.array([2000.25]))
     assert found.movement == pytest.approx([expected.max()], rel=0.02)
 
 
@@ -92,3 +92,10 @@ def test_nothing_helps_too_much_pressure(pressure):
 def test_a_stroke_that_is_too_short_gives_no_placement():
     proposal, _ = search([edge], 1, length=1500, allowed_stress_mpa=150)
     assert len(proposal.unsolved) == 1 and not len(proposal.position)
+
+
+def test_one_fitted_while_shut_down_opens_as_the_pipe_cools_again():
+    # Each end slides N**2 / (2 E A T_u) beyond half of the elastic slip.
+    force = EA_KN * 1.2e-5 * 40
+    found = respond(track([np.zeros_like], heating_k=-40), np.array([2000.0]), fitted=np.array([1]))
+    assert found.movement == pytest.approx([1000 * force**2 / (EA_KN * 6.564) + 3], rel=0.01)

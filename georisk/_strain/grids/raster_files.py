@@ -1,5 +1,6 @@
 """Rasters: opening them through GDAL, listing their bands, and settling their system."""
 
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -41,6 +42,10 @@ _SETTINGS = {
     "GTIFF_REPORT_COMPD_CS": "YES",  # or a height system's unit could not be told from a band's
 }
 _STRIP_CELLS = 1 << 20
+
+if hasattr(os, "register_at_fork"):
+    # A forked process has lost GDAL's threads, and would wait for them for ever.
+    os.register_at_fork(after_in_child=lambda: _SETTINGS.update(GDAL_NUM_THREADS="1"))
 
 
 @contextmanager

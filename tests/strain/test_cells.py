@@ -1,4 +1,7 @@
-"""A second pass along a route reads from the first one's cells, and gets the same values."""
+"""Reading cells: in runs of blocks, from an earlier pass, and after a fork."""
+
+import multiprocessing
+import sys
 
 import numpy as np
 import pytest
@@ -14,7 +17,14 @@ VALUES = np.random.default_rng(0).normal(size=(3, 70, 90)).astype("float32")
 @pytest.fixture
 def read(tmp_path, monkeypatch):
     """Check some cells of a tiled file, and return how often the file was opened for them."""
-    path = write_grid(tmp_path / "s_2019.tif", VALUES, tiled=True, blockxsize=16, blockysize=16)
+    path = write_grid(
+        tmp_path / "s_2019.tif",
+        VALUES,
+        tiled=True,
+        blockxsize=16,
+        blockysize=16,
+        compress="deflate",
+    )
     options, opened, open_raster = GridOptions.gather({}), [], cells.open_raster
     bands = raster_bands(path, options)
     monkeypatch.setattr(cells, "open_raster", lambda *a: opened.append(a) or open_raster(*a))
@@ -48,3 +58,14 @@ def test_nothing_is_kept_beyond_the_limit(read, monkeypatch):
 def test_scattered_cells_are_right_however_blocks_are_grouped(read, monkeypatch, count, most):
     monkeypatch.setattr(cells, "_READ_CELLS", most)
     assert read(*np.random.default_rng(count).integers(0, (70, 90), (count, 2)).T) == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks by default")
+@pytest.mark.filterwarnings("ignore:This process")
+def test_forked_process_can_read_after_its_parent(read):
+    wanted = np.zeros(90, int), np.arange(90)
+    read(*wanted)
+    child = multiprocessing.get_context("fork").Process(target=read, args=wanted, daemon=True)
+    child.start()
+    child.join(60)
+    assert child.exitcode == 0

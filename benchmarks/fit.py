@@ -2,7 +2,7 @@
 
 python -m benchmarks.fit [growth] [egms] [coverage]
 
-Without names it runs the first two. `coverage` is 1,600 fits, and takes about five minutes.
+Without names it runs the first two. `coverage` is 1,600 fits, and takes about ten minutes.
 """
 
 import logging

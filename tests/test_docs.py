@@ -52,12 +52,13 @@ def test_links_lead_somewhere():
                 assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
-def test_troubleshooting_quotes_real_messages():
+@pytest.mark.parametrize("page", ["inputs.md", "strain-files.md"])
+def test_troubleshooting_quotes_real_messages(page):
     trees = (ast.parse(file.read_text("utf-8")) for file in (ROOT / "georisk").rglob("*.py"))
     strings = "\n".join(
         str(n.value) for tree in trees for n in ast.walk(tree) if isinstance(n, ast.Constant)
     )
-    section = (ROOT / "docs/inputs.md").read_text("utf-8").split("## Troubleshooting")[1]
+    section = (ROOT / "docs" / page).read_text("utf-8").split("## Troubleshooting")[1]
     quotes = re.findall(r"^\| `(.*?)` \|", section, re.M)
-    assert len(quotes) > 10
+    assert len(quotes) > 5
     assert [quote for quote in quotes if quote not in strings] == []

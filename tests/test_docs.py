@@ -49,7 +49,8 @@ def test_links_lead_somewhere():
             assert file.exists(), (page, target)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.M)
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+                words = (re.sub(r"[^\w -]", "", heading.lower()) for heading in headings)
+                assert anchor in [text.replace(" ", "-") for text in words], (page, anchor)
 
 
 @pytest.mark.parametrize("page", ["inputs.md", "strain-files.md"])

@@ -4,7 +4,7 @@ from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Literal, TypedDict, cast
 
 from georisk._batch.cluster import run_on_cluster
 from georisk._batch.jobs import Job, read_jobs
@@ -17,18 +17,41 @@ from georisk._options.batch import BatchOptions
 from georisk._result import Result, aligned, distance
 
 _MOST_WORKERS = 8  # by default: each may take a gigabyte
-_FINDINGS = (
-    *("risk_max", "length_over_m", "length_no_data_m", "zone_count", "all_clear"),
-    *("length_partial_data_m", "length_beyond_admissible_m", "utilisation_max"),
-    *("length_overstressed_m", "stress_ratio_max", "stress_ratio_after"),
-)
-_LENGTHS = {
+_Length = Literal[
+    "length_over_m",
+    "length_beyond_admissible_m",
+    "length_overstressed_m",
+    "length_no_data_m",
+    "length_partial_data_m",
+]
+_LENGTHS: dict[str, _Length] = {
     "over": "length_over_m",
     "beyond admissible": "length_beyond_admissible_m",
     "overstressed": "length_overstressed_m",
     "no data": "length_no_data_m",
     "partial data": "length_partial_data_m",
 }
+
+
+class JobRow(TypedDict):
+    """What became of one job. The findings are those of `AssessResult`, or None."""
+
+    name: str
+    output: Path
+    status: str
+    error: str | None
+    seconds: float
+    risk_max: float | None
+    length_over_m: float | None
+    length_no_data_m: float | None
+    zone_count: int | None
+    all_clear: bool | None
+    length_partial_data_m: float | None
+    length_beyond_admissible_m: float | None
+    utilisation_max: float | None
+    length_overstressed_m: float | None
+    stress_ratio_max: float | None
+    stress_ratio_after: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,11 +62,8 @@ class BatchResult(Result):
     skipped: int
     #: Jobs whose status is ``failed`` (bad input) or ``crashed`` (anything else).
     failed: int
-    #: In the file's order: ``name``, ``output``, ``status``, ``error`` and ``seconds``; and as in
-    #: `AssessResult`, or None: ``all_clear``, ``risk_max``, ``zone_count``, ``utilisation_max``,
-    #: ``stress_ratio_max``, ``stress_ratio_after``, ``length_over_m``, ``length_no_data_m``,
-    #: ``length_partial_data_m``, ``length_beyond_admissible_m`` and ``length_overstressed_m``.
-    jobs: list[dict[str, Any]]
+    #: In the file's order.
+    jobs: list[JobRow]
 
     def __str__(self) -> str:
         lengths = dict(_LENGTHS)
@@ -56,7 +76,7 @@ class BatchResult(Result):
                 job["name"],
                 job["status"],
                 "-" if job["risk_max"] is None else f"{job['risk_max']:.1f}",
-                *("-" if job[key] is None else distance(job[key]) for key in lengths.values()),
+                *("-" if (m := job[key]) is None else distance(m) for key in lengths.values()),
                 {True: "yes", False: "no", None: "-"}[job["all_clear"]],
                 job["output"].name,
             ]
@@ -112,12 +132,13 @@ def batch(
     )
 
 
-def _row(job: Job, outcome: Outcome) -> dict[str, Any]:
-    return {
+def _row(job: Job, outcome: Outcome) -> JobRow:
+    row = {
         "name": job.name,
         "output": job.output,
         "status": outcome.status,
         "error": outcome.error,
         "seconds": round(outcome.seconds, 2),
-        **{key: outcome.summary.get(key) for key in _FINDINGS},
     }
+    findings = {key: outcome.summary.get(key) for key in JobRow.__annotations__}
+    return cast(JobRow, findings | row)

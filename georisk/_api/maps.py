@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from georisk._feedback import collect_warnings, option
+from georisk._feedback import collect_warnings, option, warn
 from georisk._fuzzy.files import stored_engine
 from georisk._io.atomic import check_output
 from georisk._io.folders import atomic_folder
@@ -75,6 +75,8 @@ def maps(
         collect_warnings() as warnings,
         atomic_folder(output, _is_ours, overwrite=overwrite) as drafts,
     ):
+        for message in stored.fact("warnings", []):  # unlike the report, a sheet does not list them
+            warn(f"{stored.path.name} was assessed with a warning: {message}")
         write_maps(Scene(stored, Words(options.lang), options.around), drafts, chosen)
         if year_layers:
             _write_year_layers(stored, drafts / _LAYERS_NAME, chosen)

@@ -64,7 +64,7 @@ def field_of(layer: str, label: str, meaning: str, **facts: Any) -> Any:
 def parse_year_range(years: str | int | Sequence[int]) -> tuple[int, int]:
     """Read ``2016-2063``, one year, a (first, last) pair or a range; both ends count."""
     text = str(years)
-    if not isinstance(years, str | Real) and len(years) > 0:
+    if not isinstance(years, str | int | Real) and len(years) > 0:
         whole = len(years) == 2 or all(b == a + 1 for a, b in pairwise(map(int, years)))
         text = f"{years[0]}-{years[-1]}" if whole else text
     if found := re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", text):

@@ -4,7 +4,8 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
-from numbers import Complex, Number, Real
+from decimal import Decimal
+from numbers import Real
 from typing import Any, ClassVar, Literal, Self, get_args
 
 from georisk._feedback import listing, option, suggestion
@@ -100,7 +101,7 @@ def _builtin(given: Any) -> Any:
     """Turn a NumPy scalar or a decimal into Python's own kind."""
     if hasattr(given, "dtype") and not given.shape:
         return (given.astype("datetime64[D]") if given.dtype.kind == "M" else given).item()
-    return float(given) if isinstance(given, Number) and not isinstance(given, Complex) else given
+    return float(given) if isinstance(given, Decimal) else given
 
 
 def declare(default: Any, label: str, help: str, **facts: Any) -> Any:

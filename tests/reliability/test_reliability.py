@@ -158,6 +158,7 @@ def test_hoop_warning_comes_by_every_way_in(assess, case, folder, tmp_path):
     assert not result.all_clear
     georisk.report(result.output, output=tmp_path / "r.html")
     assert warning in html.unescape((tmp_path / "r.html").read_text(encoding="utf-8"))
+    assert hoop_warnings(georisk.maps(result.output, output=tmp_path / "maps"))
     steel = {key: CONSTANTS[key] for key in list(CONSTANTS)[:-1]}
     steel |= {"allowed_stress_mpa": 300, "soil": {"friction_kn_m": 5}}
     assert hoop_warnings(assess(route, reliability=pipe, pipe=steel)) == [warning]

@@ -1,6 +1,8 @@
 """How a mining plan is read."""
 
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -18,8 +20,18 @@ def _field_pairs(given: Any) -> tuple[str, ...]:
     return split_names(given)
 
 
+def _number(given: Any) -> Any:
+    with suppress(ValueError):
+        return float(given) if isinstance(given, str) else given
+    return given
+
+
+def _rate(given: Any) -> Any:
+    return None if _number(given) == math.inf else _number(given)  # no delay
+
+
 def _positive(label: str, meaning: str, **facts: Any) -> Any:
-    return declare(None, label, meaning, low=0, above=True, **facts)
+    return declare(None, label, meaning, low=0, above=True, **{"parse": _number} | facts)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,10 +63,18 @@ class PanelOptions(Reading):
         "Horizontal factor b", "B/r, for horizontal movement. Default: 0.32.", high=1
     )
     c: float | None = _positive(
-        "Time coefficient c", "Knothe's time coefficient. Default: no delay.", unit="per year"
+        "Time coefficient c",
+        "Knothe's time coefficient. Default: no delay.",
+        unit="per year",
+        parse=_rate,
     )
     offset: float | None = declare(
-        None, "Edge offset", "Shrinks the panel at its edges. Default: 0.", low=0, unit="m"
+        None,
+        "Edge offset",
+        "Shrinks the panel at its edges. Default: 0.",
+        low=0,
+        unit="m",
+        parse=_number,
     )
     azimuth: float | None = declare(
         None,
@@ -63,6 +83,7 @@ class PanelOptions(Reading):
         low=-360,
         high=360,
         unit="degrees",
+        parse=_number,
     )
     dip: float | None = declare(
         None, "Dip of the seam", "Dip of the seam. Default: flat.", low=0, high=45, unit="degrees"

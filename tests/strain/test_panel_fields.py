@@ -119,3 +119,8 @@ def test_polish_names_as_a_shapefile_cuts_them(tmp_path):
     plan, _ = read(save(PLAN.rename(columns=POLISH), tmp_path / "plan.shp"))
     found = [plan.numbers[name][0] for name in ("depth", "thickness", "offset", "dip_direction")]
     assert found == [800, 3, 20, 45]
+
+
+def test_numbers_as_text_and_an_endless_rate():
+    plan, _ = read(panels(BOX).drop(columns="depth"), depth="500", c=float("inf"))
+    assert (plan.panels[0].r, plan.parameters.sources["c"]) == (250, "default (no delay)")

@@ -145,7 +145,7 @@ def _panels(scene: Scene, windows: list[np.ndarray]) -> list[dict[str, Any]]:
     return [
         {
             "name": mining.names[i][:20],
-            "years": mining.years(i),
+            "years": mining.years(int(i)),
             "first": int(mining.first[i]),
             "last": int(mining.last[i]),
             "outline": _outline(shapes[i : i + 1]),

@@ -74,6 +74,7 @@ def stored_mining(panels: gpd.GeoDataFrame | None, frame: Frame) -> Mining:
 
 def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
     """Read outlines and years. A map needs none of the parameters that a prediction does."""
+    assert options.panels is not None
     table, geometry = read_attributes(
         options.panels,
         Wanted(2, options.panels_layer, "panels_layer"),

@@ -59,7 +59,8 @@ class _Picture(Artist):
 
     def draw(self, renderer: RendererBase) -> None:
         pen = renderer.new_gc()
-        renderer.draw_image(pen, *self.get_transform().transform(self._corner), self._image)
+        x, y = self.get_transform().transform(self._corner)
+        renderer.draw_image(pen, x, y, self._image)
         pen.restore()
 
 
@@ -165,7 +166,7 @@ class MapFrame:
         for x, y, text, *across in self._view.ticks:
             side, reach = np.array(across) * self._metres, 2.2 * self._width + 5
             if labels.add(
-                text, [(x, y) + side * (reach + (2.3 * len(text) + 2, 6) * np.abs(across))]
+                text, [(x, y) + side * (reach + np.abs(across) * (2.3 * len(text) + 2, 6))]
             ):
                 axes.plot(*((x, y) + np.outer((0, reach), side)).T, c=INK, lw=0.6, zorder=1.9)
         for x, y, text in self._view.names:
@@ -181,7 +182,7 @@ class MapFrame:
         for index in np.flatnonzero(shapely.area(inside) > (13 * self._metres) ** 2):
             spots, name = name_spots(inside[index]), mining.names[index][:20]
             roomy = shapely.area(inside[index]) > (40 * self._metres) ** 2
-            dated = f"{name}\n{mining.years(index)}".rstrip()
+            dated = f"{name}\n{mining.years(int(index))}".rstrip()
             if roomy and self._labels.add(dated, spots, 7, color=PANEL_COLOUR):
                 continue
             if not self._labels.add(name, spots, 6.5, color=PANEL_COLOUR) and roomy and len(spots):

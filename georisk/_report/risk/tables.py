@@ -1,6 +1,6 @@
 """The report's tables, and the same places as frames for spreadsheets."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,7 +27,7 @@ class Listing:
     words: int = 2
 
 
-def _listing(scene: Scene, count: int, columns: dict[str, Sequence[Any]]) -> Listing:
+def _listing(scene: Scene, count: int, columns: Mapping[str, Sequence[Any]]) -> Listing:
     rows = list(zip(*columns.values(), strict=True))
     return Listing([scene.words(key) for key in columns], rows, count)
 

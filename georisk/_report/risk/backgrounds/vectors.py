@@ -57,7 +57,9 @@ class Vector:
                 ends = shapely.line_interpolate_point(shape, share + _SPAN, normalized=True)
                 behind, middle, ahead = shapely.get_coordinates(ends)
                 angle = np.degrees(np.arctan2(*(ahead - behind)[::-1]))
-                found.append((*middle.tolist(), float((angle + 90) % 180 - 90), name))
+                found.append(
+                    (float(middle[0]), float(middle[1]), float((angle + 90) % 180 - 90), name)
+                )
         return found
 
 

@@ -77,7 +77,7 @@ def main() -> None:
             ratio(what, _joining(lines), whole, "", "s of CPU")
     for name, make in (("a town", town), ("a main", main_line)):
         small, large = (_joining(make(count)) for count in (20_000, 200_000))
-        ratio(f"Joining 200,000 features of {name} / 20,000", large, small, "about 10", "s of CPU")
+        ratio(f"Joining 200,000 features of {name} / 20,000", large, small, "", "s of CPU")
 
 
 if __name__ == "__main__":

@@ -93,7 +93,8 @@ def _is_ours(file: Path) -> bool:
 def _write_year_layers(stored: StoredResult, path: Path, years: list[int]) -> None:
     for year, rows in stored.batches(None, geometry=True):
         if year in years:
-            write_layer(path, f"risk_{year}", rows, "LineString", stored.segments.crs)
+            kept = rows.select([name for name in rows.column_names if name != "slider_time"])
+            write_layer(path, f"risk_{year}", kept, "LineString", stored.segments.crs)
     engine = stored_engine(stored.fact("model"), stored.path)
     write_record(path, "year layers", 1, {"result": str(stored.path)})
     write_result_styles(path, engine.classes, engine.classify, stored.fact("summary")["threshold"])

@@ -101,7 +101,7 @@ def _write_layers(
     with collect_warnings() as heard:
         shapes, crs = study.segments.shapes, study.lines.crs
         # With that index, a time slider reads only the rows of its year.
-        write_repeats(draft, "risk_by_year", shapes, crs, years(), indexed="mid_year")
+        write_repeats(draft, "risk_by_year", shapes, crs, years(), indexed="slider_time")
     study.strain_warnings.extend(heard)
     progress("Assessing", 1, 1)
     if not tally.has_data.any():

@@ -17,7 +17,7 @@ from georisk._assessment.study import Study
 from georisk._assessment.tally import Tally
 from georisk._io.crs import converter
 from georisk._io.geopackage import GEOMETRY, nullable, source_columns, wkb, write_layer
-from georisk._io.result_fields import mid_year
+from georisk._io.result_fields import slider_time
 from georisk._io.text import fold
 from georisk._pipeline.resistance import category_of
 
@@ -41,7 +41,7 @@ class Layers:
         """Return one year's fields of ``risk_by_year``, for every segment."""
         segments, count = self._study.segments, len(self._segment_id)
         values = {name: nullable(column) for name, column in scores.columns.items()}
-        places = scores["risk_class"]
+        places, instant = scores["risk_class"], slider_time(scores.year, self._study.task.years[0])
         values["risk_class"] = self._classes.take(pa.array(places, mask=places < 0))
         return pa.record_batch(
             {
@@ -53,7 +53,7 @@ class Layers:
                 **values,
                 "valid_from": pa.repeat(date(scores.year, 1, 1), count),
                 "valid_to": pa.repeat(date(scores.year + 1, 1, 1), count),
-                "mid_year": pa.repeat(mid_year(scores.year), count),
+                "slider_time": pa.repeat(pa.scalar(instant, pa.timestamp("ms", "UTC")), count),
             }
         )
 
@@ -190,5 +190,5 @@ class Layers:
 _YEARLY_PIPE_FIELDS = ("pipe_strain", "pipe_stress", "stress_ratio")
 _YEARLY_FIELDS = (
     *("year", "strain_axial", "strain_max", "strain_min", "risk_axial", "risk_principal"),
-    *("risk", "risk_class", "utilisation", "pf", "valid_from", "valid_to", "mid_year"),
+    *("risk", "risk_class", "utilisation", "pf", "valid_from", "valid_to", "slider_time"),
 )

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 NO_DATA_COLOUR = "#9a9a9a"
 
-#: How a layer follows the time slider: by a date field; by showing from a first to a last year;
+#: How a layer follows the time slider: by a time field; by showing from a first to a last year;
 #: or, if True, by being drawn again for every frame.
 Timing = str | tuple[int, int] | bool | None
 
@@ -115,7 +115,9 @@ def _temporal(root: Element, timing: Timing) -> None:
     settings = SubElement(root, "temporal", enabled="1", limitMode="0", accumulate="0")
     if isinstance(timing, str):
         # A bare field lets QGIS ask the file's index; expressions would be run on every row.
-        settings.attrib |= {"mode": "1", "startField": timing, "fixedDuration": "0"}
+        settings.attrib |= {"mode": "1", "startField": timing}
+        # Without a duration, the earliest rows fall just before the frame that they begin.
+        settings.attrib |= {"fixedDuration": "1", "durationUnit": "d"}
     elif isinstance(timing, tuple):
         settings.set("mode", "0")
         ends = SubElement(settings, "fixedRange")

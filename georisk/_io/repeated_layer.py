@@ -67,6 +67,15 @@ def _without_triggers(database: Database, table: str) -> Iterator[None]:
         database.run(statement)
 
 
+def _as_stored(column: pa.Array) -> pa.Array:
+    """Write dates and times as the text that a GeoPackage holds."""
+    if pa.types.is_timestamp(column.type):
+        coded = column.dictionary_encode()
+        texts = np.datetime_as_string(coded.dictionary.to_numpy(), "ms", "UTC")
+        return pa.array(texts.tolist(), pa.string()).take(coded.indices)
+    return column.cast(pa.string()) if column.type == pa.date32() else column
+
+
 class _Table:
     """Fills an empty table, and keeps what the file says about it true."""
 
@@ -82,7 +91,7 @@ class _Table:
         self._used, self._count = np.zeros(len(lines), dtype=bool), 0
 
     def add(self, fields: pa.RecordBatch, chosen: np.ndarray) -> None:
-        columns = [c.cast(pa.string()) if c.type == pa.date32() else c for c in fields.columns]
+        columns = map(_as_stored, fields.columns)
         rows = pa.record_batch([*columns, self._blobs], names=[*fields.schema.names, GEOMETRY])
         self._database.insert(self._name, rows if chosen.all() else rows.filter(chosen))
         self._index.add(chosen)

@@ -1,7 +1,7 @@
 """Stored values that follow from others, alike in a new result and in an older one that is read."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -17,9 +17,14 @@ _AGAINST_AN_ALL_CLEAR = (
 )
 
 
-def mid_year(year: int) -> date:
-    """Return the day that stands for a year on a time slider."""
-    return date(year, 7, 1)
+def slider_time(year: int, first_year: int) -> datetime:
+    """Return the instant that stands for a year on a time slider, well inside that year.
+
+    QGIS starts its frames at the earliest instant. Were that 1 July too, every other instant would
+    lie between two frames, and be drawn a year early. A mere date would not do: newer QGIS
+    converts it in every row, and so cannot use the index.
+    """
+    return datetime(year, *((1, 15) if year == first_year else (7, 1)), tzinfo=UTC)
 
 
 def skipped_years(years: Sequence[int]) -> list[int]:

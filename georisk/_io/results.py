@@ -22,7 +22,6 @@ from georisk._arrays import spread
 from georisk._io import results_v1
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.geopackage import RUN_TABLE
-from georisk._io.result_fields import mid_year
 from georisk._io.text import PathLike, existing_file
 from georisk.errors import InputError
 
@@ -147,16 +146,6 @@ class StoredResult:
         self, columns: Sequence[str] | None, *, geometry: bool = False
     ) -> Iterator[tuple[int, pa.Table]]:
         """Yield ``risk_by_year`` one year at a time, as it is stored."""
-        derived = self._older and (columns is None or "mid_year" in columns)
-        for year, table in self._stored_batches(columns, geometry):
-            if derived:
-                yield year, table.append_column("mid_year", pa.repeat(mid_year(year), len(table)))
-            else:
-                yield year, table
-
-    def _stored_batches(
-        self, columns: Sequence[str] | None, geometry: bool
-    ) -> Iterator[tuple[int, pa.Table]]:
         wanted = None if columns is None else ["segment_id", "year", *columns]
         held: list[pa.RecordBatch] = []
         seen: list[int] = []

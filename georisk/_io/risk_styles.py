@@ -71,8 +71,8 @@ class _Styles:
         ]
         common: dict[str, Any] = {"aliases": aliases, "tip": f"<table>{''.join(rows)}</table>"}
         if kind == "risk_by_year":
-            return style(self._risk(fields), timing="mid_year" if temporal else None, **common)
-        # With these years, the slider's full range starts on 1 January and not on the first 1 July.
+            return style(self._risk(fields), timing="slider_time" if temporal else None, **common)
+        # With these years, the slider's full range starts on 1 January.
         common["timing"] = True if kind == "panels" else self.years
         if kind == "segments":
             return style(self._segments(fields), **common)

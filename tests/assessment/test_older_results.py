@@ -13,7 +13,7 @@ from tests.conftest import ROOT
 from tests.helpers import centres, frame, line, write_grid
 
 ADDED = {
-    "risk_by_year": "mid_year",
+    "risk_by_year": "slider_time",
     "segments": "utilisation_max route_id route_from_m route_to_m route_reversed",
     "hazard_zones": "end_pipeline_id utilisation_max route_id route_from_m route_to_m",
     "compensators": "azimuth route_id route_chainage_m route_from_m route_to_m",
@@ -28,7 +28,7 @@ ADDED_KEYS = [
 def as_format_1(path):
     older = shutil.copy(path, path.with_name("older.gpkg"))
     with closing(sqlite3.connect(older)) as database:
-        database.execute("DROP INDEX risk_by_year_mid_year")
+        database.execute("DROP INDEX risk_by_year_slider_time")
         for layer, names in ADDED.items():
             for name in names.split():
                 database.execute(f"ALTER TABLE {layer} DROP COLUMN {name}")
@@ -55,10 +55,6 @@ def test_derived_fields_equal_stored_ones(assess, folder, size):
         )
     for key in ADDED_KEYS:
         assert old.fact("summary")[key] == new.fact("summary")[key], key
-    for columns in (None, ["mid_year"]):
-        assert (
-            next(old.batches(columns))[1]["mid_year"] == next(new.batches(columns))[1]["mid_year"]
-        )
 
 
 def test_released_file(tmp_path):

@@ -19,7 +19,8 @@ from tests.helpers import ROUTE, frame, record, save, table, uniform, write_grid
 
 FIELDS = {
     "risk_by_year": "segment_id pipeline_id year from_m to_m strain_axial strain_max strain_min "
-    "risk_axial risk_principal risk risk_class utilisation coverage valid_from valid_to mid_year",
+    "risk_axial risk_principal risk risk_class utilisation coverage valid_from valid_to "
+    "slider_time",
     "segments": "segment_id pipeline_id from_m to_m resistance category admissible_strain risk_max "
     "peak_year years_over first_year_over last_year_over longest_run threshold coverage "
     "utilisation_max route_id route_from_m route_to_m route_reversed",

@@ -112,9 +112,12 @@ def test_panels_are_stored_as_drawn_and_years_are_indexed(assess):
     assert table(result.output, "panels").to_numpy().tolist() == [
         ["W1", "2019-01-01", "2020-02-03", 90]
     ]
-    assert set(table(result.output).mid_year) == {"2019-07-01", "2020-07-01"}
+    assert set(table(result.output).slider_time) == {
+        "2019-01-15T00:00:00.000Z",
+        "2020-07-01T00:00:00.000Z",
+    }
     with closing(sqlite3.connect(result.output)) as database:
-        query = "EXPLAIN QUERY PLAN SELECT * FROM risk_by_year WHERE mid_year = '2019-07-01'"
+        query = "EXPLAIN QUERY PLAN SELECT * FROM risk_by_year WHERE slider_time = '2019-07-01'"
         assert "USING INDEX" in database.execute(query).fetchone()[-1]
 
 

@@ -7,6 +7,8 @@ import sys
 import zipfile
 
 import georisk
+from georisk._pipe_stress import pipe_file
+from qgis_plugin import pipe_keys
 from tests.conftest import ROOT
 from tests.helpers import table
 from tools import describe_commands
@@ -17,6 +19,20 @@ PLUGIN = ROOT / "qgis_plugin"
 def test_the_description_of_the_commands_is_current():
     stored = (PLUGIN / "commands.json").read_text("utf-8")
     assert stored == describe_commands.description(), "Run: python -m tools.describe_commands"
+
+
+def test_the_dialog_has_the_keys_ranges_and_defaults_of_the_pipe_file():
+    soil = pipe_file._SOIL_KEYS | {"slip_mm": pipe_file._SLIP, "friction_kn_m": pipe_file._FRICTION}
+    engine = {("", name): key for name, key in pipe_file._PIPE_KEYS.items()}
+    engine |= {("soil", name): key for name, key in soil.items()}
+    dialog = {(key.section, key.name): key for key in pipe_keys.KEYS}
+    assert dialog.keys() == engine.keys()
+    for place, key in engine.items():
+        shown = dialog[place]
+        assert (shown.low, shown.high, shown.above) == (key.low, key.high, key.above), place
+        assert shown.required == (key.default is None and key is not pipe_file._FRICTION), place
+        stated = re.search(r"Default: ([\d.]+)\.$", shown.help)
+        assert float(stated[1] if stated else 0) == (key.default or 0), place
 
 
 def test_qt6_builds_may_load_the_plugin():

@@ -68,6 +68,21 @@ def a_result_loads_at_its_worst_year_and_a_project_reopens_on_its_year():
         startPlugin("georisk_qgis")
 
 
+def the_yearly_layer_alone_shows_each_year_in_the_frame_that_starts_in_it():
+    layer = iface.addVectorLayer(at("done.gpkg") + "|layername=risk_by_year", "risk", "ogr")
+    slider = core.QgsTemporalNavigationObject()
+    slider.setTemporalExtents(core.QgsTemporalUtils.calculateTemporalRangeForProject(PROJECT))
+    slider.setFrameDuration(core.QgsInterval(1, core.QgsUnitTypes.TemporalUnit.TemporalYears))
+    context, shown = core.QgsVectorLayerTemporalContext(), []
+    context.setLayer(layer)
+    for frame in map(slider.dateTimeRangeForFrameNumber, range(slider.totalFrameCount())):
+        condition = layer.temporalProperties().createFilterString(context, frame)
+        assert "to_datetime" not in condition  # it would keep the index from being used
+        years = {row["year"] for row in layer.getFeatures(condition)}
+        shown.append((frame.begin().date().year(), *years))
+    same(shown, [(2019, 2019), (2020, 2020), (2021, 2021)])
+
+
 def only_the_engine_gives_an_all_clear():
     feedback = Feedback()
     found = assess(feedback, YEARS="2019")  # no strain, but one line is off the grids

@@ -1,10 +1,11 @@
 """Measurements that cannot be fitted, or that look misread: each is refused with its cause."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
-from georisk._feedback import option, warn
+from georisk._feedback import listing, option, warn
 from georisk._fit.measurements import Group, Measurements
 from georisk._fit.model import Model
 from georisk._fit.peak import final_subsidence, lattice
@@ -27,6 +28,7 @@ def checked(model: Model) -> Model:
     sample = model.take(model.data.sample(SAMPLE))
     shapes = [sample.data.median_centred(sample(start)) for start in starting_points(sample)]
     _check_moving(sample)
+    _check_final(sample)
     panels = [*model.ground.fitted(model.ground.usual), *model.ground.others]
     deepest = float(final_subsidence(panels, lattice(panels)).max())
     values = sample.data.median_centred(sample.data.readings.value)
@@ -56,6 +58,25 @@ def _check_dates(model: Model) -> None:
         warn(
             f"{counted(int(suspect.sum()), 'measurement')} show movement before any mining, which "
             f"starts on {begins}. The model cannot follow that. {fix}"
+        )
+
+
+def _check_final(model: Model) -> None:
+    """A value without a date is the final state, which cannot hold what is yet to be mined."""
+    data, ground = model.data, model.ground
+    points = data.xy[np.isnat(data.readings.day)]
+    ahead = [
+        panel.name
+        for panel in (*ground.fitted(ground.usual), *ground.others)
+        if len(points)
+        and panel.last_day > date.today()
+        and final_subsidence([panel], points).max() > _SEEN_MM
+    ]
+    if ahead:
+        warn(
+            "Measurements without a date are taken as the final state, but mining is not over "
+            f"(panel {listing(ahead)}). The fit may then understate all movement. Add a column "
+            "date, or put the date in a raster's name."
         )
 
 
@@ -132,7 +153,8 @@ def _check_moving(model: Model) -> None:
             "No point is near enough to a fitted panel to have moved. Give points over the panels "
             "and their edges, and check that both are in the right place."
         )
-    days = data.readings.day[~np.isnat(data.readings.day)]
+    days = np.concatenate([data.readings.since, data.readings.day])
+    days = days[~np.isnat(days)]
     between = f", from {days.min()} to {days.max()}" if len(days) else ""
     raise InputError(
         f"The panels move none of the points between the dates measured{between}. They are mined "

@@ -7,8 +7,10 @@ import shapely
 
 from georisk._feedback import listing, option, warn
 from georisk._fit.checks import has_horizontal
+from georisk._fit.model import Model
 from georisk._fit.outcome import Outcome
 from georisk._fit.peak import final_subsidence, lattice
+from georisk._fit.solve import SAMPLE
 from georisk._result import number
 
 _POOR = 0.08  # RMS where the ground moves, over the greatest movement
@@ -16,6 +18,7 @@ _MANY_BLUNDERS = 0.15
 _TROUGH = 0.5  # of its depth, that the deepest point measured must reach
 _LINKED = 0.9  # correlation
 _USUAL_B = (0.2, 0.4)
+_DELAYS = (1.0, 4.0)  # values of c, per year
 
 
 def trade_offs(outcome: Outcome) -> list[list[str]]:
@@ -95,6 +98,8 @@ def poor_fit(outcome: Outcome) -> bool:
         causes += f". The ground may also lag behind the mining: add c to {option('free')}"
     if "offset" not in outcome.values:
         causes += f". An edge offset may be missing: add offset to {option('free')}"
+    if "b" not in outcome.values and has_horizontal(data):
+        causes += f". The assumed b may be wrong: add b to {option('free')}"
     poor, groups = False, data.group
     for index, group in enumerate(data.groups):
         own = groups == index
@@ -115,6 +120,37 @@ def poor_fit(outcome: Outcome) -> bool:
             f"or intervals. Check {causes}."
         )
     return poor
+
+
+def warn_of_delay(outcome: Outcome) -> None:
+    """Where no delay is assumed, say if the ground does lag, or may and would then sink further."""
+    data, solution, ground = outcome.data, outcome.solution, outcome.panels.ground
+    if np.isnat(data.readings.day).all() or any(np.isfinite(p.c) for p in outcome.fitted):
+        return
+    chosen = data.sample(SAMPLE)
+    model, weights = Model(ground, data).take(chosen), (solution.kept / solution.sigma)[chosen]
+
+    def scaled(values: np.ndarray) -> np.ndarray:
+        return model.data.centred(values, weights**2) * weights
+
+    measured = scaled(model.data.readings.value - model.of_others)
+    at_once = scaled(model.movement(outcome.fitted))
+    slow, quick = (scaled(model.movement(ground.vary(outcome.values | {"c": c}))) for c in _DELAYS)
+    misfit = np.linalg.norm(measured - at_once)
+    shapes = np.column_stack([at_once, slow, quick])
+    left = np.linalg.norm(measured - shapes @ np.linalg.lstsq(shapes, measured, None)[0])
+    factor = np.linalg.lstsq(slow[:, None], measured, None)[0][0]
+    if left < 0.8 * misfit and misfit > 0.03 * np.linalg.norm(measured):
+        warn(
+            "The ground seems to lag behind the mining, and no delay is assumed, which distorts "
+            f"the other values. Add c to {option('free')}."
+        )
+    elif factor > 1.1 and np.linalg.norm(measured - factor * slow) < 1.5 * misfit + 1:
+        warn(
+            "No delay is assumed, and these dates cannot show one. If the ground was still "
+            f"sinking, the final movement is greater: {factor:.1f} times with c = {_DELAYS[0]:g} "
+            f"per year. Give the mine's {option('c')}, or add later surveys."
+        )
 
 
 def misses_trough(outcome: Outcome) -> bool:

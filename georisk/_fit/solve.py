@@ -22,6 +22,7 @@ _MEDIAN_SIZE = 0.6745  # of a standard normal number
 _NEIGHBOURS = 6
 _METRES_A_DAY = 20.0  # makes neighbours of one survey nearer than those of the next
 _ROUNDS = 6
+_ABSURD_MM = 9000.0  # a misfit that no wrong trough explains: a height of 0, or -9999
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def solve(model: Model) -> Solution:
     misfit = data.readings.value - model(position)
     residuals = data.median_centred(misfit)
     sigma = _noise_levels(data, residuals, None, count)
-    kept = ~_blunders(data, residuals / sigma, count)
+    kept = ~_blunders(data, residuals, sigma, count)
     for number in range(_ROUNDS):
         progress("Fitting", number + 1, _ROUNDS)
         position = _least_squares(model, position, kept / sigma)
@@ -81,7 +82,7 @@ def solve(model: Model) -> Solution:
         # A floating series that has lost every reading still needs a zero, to show its blunders.
         residuals = data.centred(misfit, (kept + 1e-9) / sigma**2)
         levels = _noise_levels(data, residuals, kept, count)
-        sound = ~_blunders(data, data.median_centred(misfit) / levels, count)
+        sound = ~_blunders(data, data.median_centred(misfit), levels, count)
         settled = np.array_equal(sound, kept) and np.ptp(np.log(levels / sigma)) < 0.1
         if settled or number == _ROUNDS - 1:
             break
@@ -180,14 +181,16 @@ def _noise_levels(
     return sigma
 
 
-def _blunders(data: Measurements, scores: np.ndarray, count: int) -> np.ndarray:
+def _blunders(
+    data: Measurements, residuals: np.ndarray, sigma: np.ndarray, count: int
+) -> np.ndarray:
     """Find the readings that stand out from the noise, and from their neighbours too.
 
     Where the model itself is wrong, neighbours are off together. Such readings stay in, since
     dropping them would hide the misfit just where the ground moves most.
     """
     spare = len(data) - count - data.series.floating.sum()
-    sizes, found = np.abs(scores), np.zeros(len(data), dtype=bool)
+    sizes, found = np.abs(residuals) / sigma, np.zeros(len(data), dtype=bool)
     if spare < 5:
         return found
     limit = -stdtrit(spare, _FALSE_ALARM / 2 / len(data))
@@ -205,4 +208,4 @@ def _blunders(data: Measurements, scores: np.ndarray, count: int) -> np.ndarray:
             around = np.median(sizes[own[near]], axis=1) / _MEDIAN_SIZE
             suspects[suspects] = sizes[own[suspects]] > limit * around
         found[own[suspects]] = True
-    return found
+    return found | ((sizes > limit) & (np.abs(residuals) > _ABSURD_MM))

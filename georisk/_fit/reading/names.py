@@ -30,8 +30,10 @@ _ROLES = {
     "name": r"point|punkt|pkt|reper|benchmark|station|stacja|name|nazwa|pid|nr|id"
     r"|(?:point|station)_(?:id|name|no)|(?:nr|numer|nazwa)_(?:punktu|pkt|reperu)",
     "line": r"line|linia|profile?|line_(?:id|name)|(?:nr|nazwa)_linii",
-    "date": r"date|data|epoch|epoka|survey_date|data_pomiaru|time|datetime|year|rok",
-    "since": r"since|od|(?:base|zero|reference)_date|data_(?:wyjsciowa|zerowa|odniesienia)",
+    "date": r"date|data|epoch|epoka|survey_date|date_of_survey|time|datetime|year|rok"
+    r"|data_(?:pomiaru|obserwacji|niwelacji)|date_to|data_do",
+    "since": r"since|date_from|(?:data_)?od|(?:base|zero|reference)_date"
+    r"|data_(?:wyjsciowa|zerowa|odniesienia|pomiaru_(?:wyjsciowego|zerowego))",
     "subsidence": r"subsidenc?e?|settlement|osiadani[ae]|obnizeni[ae]|w",
     "up": rf"{_MOVE}(?:u|up|z|h|v|vertical)|up|uplift|vertical(?:_displacement)?",
     "height": r"heights?|elevation|level|wysokosc|rzedna|h|z",
@@ -52,6 +54,7 @@ _DATE = re.compile(
     r"|\d\d?[-. ][a-z]{3,}[-. ]\d{4}|(?:19|20)\d\d(?![-/._]?\d)|^\d{5}$)"
     r"(?:[ t]\d\d?:\d\d[\d:.]*(?: ?[ap]m|z|\+[\d:]+)?)?(?: ?r\b\.?)?(?!\d)"
 )
+_LESSER = dict.fromkeys(("nr", "time", "z", "w"), 1) | dict.fromkeys(("id", "year", "rok"), 2)
 _RATE = re.compile(r"veloc|predkosc|(?:/|_per_|_na_)(?:y|yr|year|a|rok|r)\b|mm_?yr")
 
 
@@ -85,7 +88,7 @@ def heading(text: str) -> Heading:
 def rank(column: Heading) -> int:
     """Order rivals for one role: ``point`` is a better name than ``id``."""
     stem = "_".join(word for word in _words(fold(column.text)) if word not in UNITS)
-    return {"nr": 1, "id": 2, "time": 1, "year": 2, "rok": 2, "z": 1, "w": 1}.get(stem, 0)
+    return _LESSER.get(stem, 0)
 
 
 def quantity_in(name: str) -> str:
@@ -107,6 +110,20 @@ def unit_in(name: str) -> str:
 def is_rate(name: str) -> bool:
     """Say whether a name or a unit is that of a velocity."""
     return bool(_RATE.search(fold(name)))
+
+
+def is_line_of_sight(name: str) -> bool:
+    """Say whether a name is that of movement along a radar's line of sight, or of its angles."""
+    words = _words(fold(name))
+    return bool({"los", "dlos", "incidence", "l2a", "l2b"} & {*words}) or "of_sight" in "_".join(
+        words
+    )
+
+
+def date_in(name: str) -> str:
+    """Return the date or the year that a name has, as written, or ""."""
+    found = _DATE.search(fold(name))
+    return found[1] if found else ""
 
 
 def is_header(cells: list[str]) -> bool:

@@ -6,9 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from georisk._feedback import option
+from georisk._feedback import option, warn
 from georisk._fit.measurements import DIRECTIONS, NO_DAY, Group, Measurements, Places, from_cells
-from georisk._fit.reading.names import QUANTITIES, UNITS, is_rate, quantity_in, unit_in
+from georisk._fit.reading.names import (
+    QUANTITIES,
+    UNITS,
+    is_line_of_sight,
+    is_rate,
+    quantity_in,
+    unit_in,
+)
 from georisk._fit.reading.site import NoPointNear, Site
 from georisk._io.crs import converter
 from georisk._options.fit import MeasurementOptions
@@ -69,6 +76,11 @@ def _group(band: Band, options: MeasurementOptions) -> tuple[Group, float]:
             "EGMS, give the CSV file or its zip."
         )
     said = quantity_in(band.label) or quantity_in(path.stem)
+    if not said and is_line_of_sight(names):
+        raise NotMovement(
+            f"{path} holds a line of sight, which is not vertical movement, and a raster does not "
+            "say its direction. Give vertical movement, or an EGMS L2b file."
+        )
     other = band.predicted not in ("", "subsidence", "displacement")
     if other or (not said and (component_in(band.label) or component_in(path.stem))):
         raise NotMovement(f"{path} holds neither subsidence nor displacement. Give one that does.")
@@ -104,6 +116,11 @@ def _dates(band: Band) -> tuple[np.datetime64, np.datetime64]:
             "subsidence_2019-06-30_2021-06-30 for the movement between two."
         )
     since, day = [NO_DAY, NO_DAY, *(np.datetime64(day, "D") for day in days)][-2:]
+    if len(days) == 2 and str(since).endswith("12-31") and "31" not in band.label + band.file.stem:
+        warn(
+            f"{band.file} is taken as the movement from {since} to {day}. If it is not, name both "
+            "days, like subsidence_2019-01-01_2021-06-30."
+        )
     return since, day
 
 

@@ -1,6 +1,7 @@
 """Tables and point layers: a row for each measurement, or a column for each date."""
 
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,16 @@ from pyproj import CRS
 from georisk._feedback import listing, option, warn
 from georisk._fit.measurements import DIRECTIONS, NO_DAY, Group, Measurements, Places, from_cells
 from georisk._fit.reading.columns import Columns
-from georisk._fit.reading.names import QUANTITIES, UNITS, Heading, is_rate
+from georisk._fit.reading.names import (
+    QUANTITIES,
+    UNITS,
+    Heading,
+    date_in,
+    is_line_of_sight,
+    is_rate,
+)
 from georisk._fit.reading.site import DEGREES, Site
-from georisk._io.cells import require_dates
+from georisk._io.cells import parse_dates, require_dates
 from georisk._io.tables import Table
 from georisk._options.fit import MeasurementOptions
 from georisk._result import counted
@@ -90,10 +98,54 @@ def table_parts(
         )
     if not any(map(len, parts)):
         raise InputError(f"{name} has no value at any point near a panel. Fill in the values.")
+    if columns.dated("value") and any(map(is_line_of_sight, columns.unused)):
+        raise InputError(
+            f"{name} holds a line of sight, which is not vertical movement. That is read only from "
+            "EGMS L2b files: give the file as it was downloaded. If the values are vertical, "
+            f"remove the columns {listing(filter(is_line_of_sight, columns.unused))}."
+        )
+    _check_unread_dates(found.table, columns, parts)
     if found.far:
         warn(f"{name}: left out {counted(found.far, 'row')}, too far from the fitted panels.")
     notes = [f"{name}: the columns {listing(columns.unused)}."] if columns.unused else []
     return [replace(part, notes=tuple(notes)) for part in parts if len(part)]
+
+
+def _check_unread_dates(table: Table, columns: Columns, parts: list[Measurements]) -> None:
+    """Do not pass over a date: movement between two days, taken as the whole, understates it."""
+    undated = all(np.isnat(part.readings.day).all() for part in parts)
+    unread = [name for name in columns.unused if _holds_dates(table, name)]
+    if undated and unread:
+        raise InputError(
+            f"{table.name} has dates in {listing(unread)}, and no column date. Name the day of the "
+            "survey date, and the day of its zero since. If the values are final, remove the dates."
+        )
+    if undated and (day := date_in(PurePath(table.name).stem)):
+        warn(
+            f"{table.name} has no column date, so its values are taken as final, whatever the "
+            f"{day} in its name. If the ground was still moving then, add that column."
+        )
+    from_the_start = all(
+        part.groups[0].zero == "unsaid" and np.isnat(part.readings.since).all() for part in parts
+    )
+    if unread and from_the_start and _once_each(parts):
+        warn(
+            f"{table.name}: the dates in {listing(unread)} are not used, and the values count from "
+            "before mining. If they count from those dates, name that column since."
+        )
+
+
+def _once_each(parts: list[Measurements]) -> bool:
+    return all(len(np.unique(part.xy, axis=0)) == len(part) for part in parts)
+
+
+def _holds_dates(table: Table, name: str) -> bool:
+    """Say whether a column is mostly dates. Plain numbers, which Excel's days also are, are not."""
+    texts = pd.Series(table.texts(name)[:200])
+    texts = texts[texts != ""]
+    written = ~texts.str.fullmatch(r"\d{5}([.,]\d*)?")
+    days = parse_dates(texts, table.place(name), order="dmy")
+    return bool((written & ~np.isnat(days)).sum() > len(texts) / 2)
 
 
 @dataclass(frozen=True)

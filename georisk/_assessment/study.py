@@ -15,7 +15,7 @@ from georisk._assessment.history import baselines_of, years_assessed
 from georisk._assessment.placement import check_placement
 from georisk._assessment.samples import sample
 from georisk._assessment.scoring import Task
-from georisk._feedback import collect_warnings, option
+from georisk._feedback import collect_warnings, option, warn
 from georisk._fuzzy.files import BUILT_IN, LoadedModel, load
 from georisk._io.crs import converter, crs_name, metric_crs, unit_length
 from georisk._io.features import Features, read_lines
@@ -78,6 +78,15 @@ class Study:
         return listed
 
 
+def _warn_of_fit(fit: dict[str, Any]) -> None:
+    if fit.get("poor_fit") or fit.get("misses_trough"):
+        fault = "was poor" if fit.get("poor_fit") else "missed the trough"
+        warn(
+            f"The panels' parameters come from a fit that {fault}, so the strain may be far off. "
+            "Follow the warnings of georisk fit, and fit again."
+        )
+
+
 def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Study:
     """Read and check everything."""
     lines = read_lines(options.pipelines, options.lines)
@@ -87,8 +96,9 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     with collect_warnings() as file_warnings:
         source, strain_files, plan = _strain_source(options.ground, scoring.years, find_grids)
     facts: dict[str, Any] = {"knothe": plan.values_used()} if plan else {}
-    if plan and plan.fit:
-        facts["fit"] = plan.fit
+    if fit := (plan.fit if plan else source.fit if isinstance(source, GridSource) else None):
+        facts["fit"] = fit
+        _warn_of_fit(fit)
     years = years_assessed(source, pipes, lines)
     to_metres, from_metres, to_source, metric = _converters(lines, source)
     metres = shapely.length(shapely.transform(lines.shapes, to_metres))

@@ -199,7 +199,8 @@ def summarise(
     poor, missed = doubts.poor_fit(outcome), doubts.misses_trough(outcome)
     trade_offs = doubts.trade_offs(outcome)
     doubts.warn_of_bounds(outcome)
-    doubts.warn_of_delay(outcome)
+    if not poor:
+        doubts.warn_of_delay(outcome)
     blunders = [_blunder(outcome, int(number)) for number in outcome.blunders[:_MOST_LISTED]]
     if blunders:
         names = dict.fromkeys(b["point"] or f"at {b['x']:.0f} {b['y']:.0f}" for b in blunders)

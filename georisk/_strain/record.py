@@ -2,9 +2,9 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
 from georisk.errors import InputError
 
@@ -42,6 +42,8 @@ class Record:
     only_grows: bool = False
     #: The least radius of influence, in metres; 0 if it is not known.
     radius: float = 0.0
+    #: What `georisk.fit` recorded, if it wrote the panels.
+    fit: dict[str, Any] | None = field(default=None, hash=False)
 
     def tags(self) -> dict[str, str]:
         """Return the record as a file's tags."""

@@ -31,7 +31,7 @@ _ROLES = {
     r"|(?:point|station)_(?:id|name|no)|(?:nr|numer|nazwa)_(?:punktu|pkt|reperu)",
     "line": r"line|linia|profile?|line_(?:id|name)|(?:nr|nazwa)_linii",
     "date": r"date|data|epoch|epoka|survey_date|date_of_survey|time|datetime|year|rok"
-    r"|data_(?:pomiaru|obserwacji|niwelacji)|date_to|data_do",
+    r"|data_(?:pomiaru|obserwacji|niwelacji)|date_to|(?:data_)?do",
     "since": r"since|date_from|(?:data_)?od|(?:base|zero|reference)_date"
     r"|data_(?:wyjsciowa|zerowa|odniesienia|pomiaru_(?:wyjsciowego|zerowego))",
     "subsidence": r"subsidenc?e?|settlement|osiadani[ae]|obnizeni[ae]|w",

@@ -117,8 +117,9 @@ def _check_unread_dates(table: Table, columns: Columns, parts: list[Measurements
     unread = [name for name in columns.unused if _holds_dates(table, name)]
     if undated and unread:
         raise InputError(
-            f"{table.name} has dates in {listing(unread)}, and no column date. Name the day of the "
-            "survey date, and the day of its zero since. If the values are final, remove the dates."
+            f"{table.name} has dates in {listing(unread)}, and no column date. Rename the one that "
+            "dates the survey to date, and any that dates its zero to since. If the values are "
+            "the final state, remove the dates."
         )
     if undated and (day := date_in(PurePath(table.name).stem)):
         warn(

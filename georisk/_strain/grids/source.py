@@ -48,6 +48,9 @@ class GridSource:
         self.is_continuous = self._schedule.is_continuous
         #: Whether georisk wrote all the grids, so that their unit is certain.
         self.is_predicted = all(term.record for term in self._terms)
+        fits = [term.record and term.record.fit for term in self._terms]
+        #: The record of a fit, if all the grids were predicted from its panels.
+        self.fit = fits[0] if all(fit == fits[0] for fit in fits) else None
         self._check_options(grids)
         self._check_overlap(overlaps)
         self._check_cells()

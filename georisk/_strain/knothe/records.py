@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from datetime import date, timedelta
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
@@ -25,7 +26,11 @@ def moving_ground(panels: Sequence[Panel]) -> tuple[float, ...]:
 
 
 def records_of(
-    panels: Sequence[Panel], crs: str, epochs: Sequence[date], written: Sequence[date]
+    panels: Sequence[Panel],
+    crs: str,
+    epochs: Sequence[date],
+    written: Sequence[date],
+    fit: dict[str, Any] | None = None,
 ) -> dict[date, Record]:
     """Describe the epochs that are written, out of all the `epochs` that the plan needs."""
     still_until = min(panel.first_day for panel in panels) - timedelta(days=1)
@@ -55,6 +60,7 @@ def records_of(
             left_out=skipped,
             only_grows=only_grows(panels),
             radius=round(min(panel.r for panel in panels), 2),
+            fit=fit,
         )
     return records
 

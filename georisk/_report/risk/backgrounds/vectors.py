@@ -48,10 +48,10 @@ class Vector:
         size = np.where(shapely.get_dimensions(inside) == 0, np.inf, shapely.length(inside))
         order = pd.Series(self.names[named], dtype=object).iloc[np.argsort(-size, kind="stable")]
         chosen = order[~shapely.is_empty(inside)[order.index]].drop_duplicates()[:most]
-        found = []
+        found: list[tuple[float, float, float, str]] = []
         for shape, name in zip(inside[chosen.index], chosen.str[:30], strict=True):
             if shapely.get_dimensions(shape) != 1:
-                found.append((*shape.centroid.coords[0], 0.0, name))
+                found.append((shape.centroid.x, shape.centroid.y, 0.0, name))
                 continue
             for share in (0.5, 0.35, 0.65, 0.2, 0.8):
                 ends = shapely.line_interpolate_point(shape, share + _SPAN, normalized=True)

@@ -98,11 +98,12 @@ def table_parts(
         )
     if not any(map(len, parts)):
         raise InputError(f"{name} has no value at any point near a panel. Fill in the values.")
-    if columns.dated("value") and any(map(is_line_of_sight, columns.unused)):
+    sighted = [column for column in columns.unused if is_line_of_sight(column)]
+    if sighted and columns.dated("value"):
         raise InputError(
             f"{name} holds a line of sight, which is not vertical movement. That is read only from "
             "EGMS L2b files: give the file as it was downloaded. If the values are vertical, "
-            f"remove the columns {listing(filter(is_line_of_sight, columns.unused))}."
+            f"remove the columns {listing(sighted)}."
         )
     _check_unread_dates(found.table, columns, parts)
     if found.far:

@@ -26,7 +26,7 @@ class EngineAlgorithm(Documented):
         self._tool = tool
         self._inputs = inputs_for(tool.options())
         endings = [list(item.option.suffixes) for item in self._inputs if isinstance(item, Output)]
-        if [] in endings:
+        if [] in endings and tool.command != "report":  # its tables have no years
             self._inputs.append(Switch(DELETE_OTHERS, []))
         if [".gpkg"] in endings or tool.command in ("predict", "demo"):
             self._inputs.append(Switch(LOAD, []))

@@ -35,10 +35,22 @@ def of_assessment(found: Mapping[str, Any]) -> list[str]:
         said.append(tr("On {} m the ground strain is more than the pipe admits.", number(metres)))
     if metres := found.get("length_overstressed_m"):
         said.append(tr("On {} m the pipe is over its allowed stress.", number(metres)))
+    pipe = found.get("pipe") or {}
+    if count := pipe.get("existing_over_stroke"):
+        said.append(tr("Existing compensators that pass their stroke: {}.", count))
     if found.get("all_clear"):
         said.append(tr("Nothing goes over the admissible risk in {}.", span(found["years"])))
     elif not said:
         said.append(tr("This is not an all-clear: read the summary and the warnings in the log."))
+    if pipe.get("holds"):
+        ratio = number(round(found["stress_ratio_max"], 2))
+        said.append(
+            tr("With the friction as given, the stress is at most {} of the allowed.", ratio)
+        )
+    elif pipe and (count := found["compensator_count"]):
+        ratio = number(round(found["stress_ratio_after"], 2))
+        said.append(tr("Compensators proposed: {}.", count))
+        said.append(tr("With them all, the stress reaches {} of the allowed.", ratio))
     if found["risk_max"] is not None:
         peak = number(round(found["risk_max"], 1))
         said.append(tr("The peak risk is {}, in {}.", peak, found["peak_year"]))

@@ -29,6 +29,12 @@ _MARKS = ({"pipeline_id"}, {"segment_id", "zone_id"}, {"risk", "risk_max", "risk
 
 
 def _whole_file(raster: Any) -> str:
+    if file_of(raster) is None:
+        raise refusal(
+            "{} is not a file, and georisk fetches nothing. Export the area as a GeoTIFF "
+            "(Export > Save As), and choose that.",
+            raster.name(),
+        )
     if not Path(raster.source()).is_file():
         raise refusal(
             "The raster {} is not a whole file on disk. Choose its folder instead.", raster.name()
@@ -129,6 +135,16 @@ def _is_scored(source: Any) -> bool:
     return all(marks & set(source.fields().names()) for marks in _MARKS)
 
 
+def _refuse_without_system(call: Call, source: Any) -> None:
+    if not (source.sourceCrs().isValid() or call.is_ticked("LOCAL")):
+        raise refusal(
+            "“{}” has no coordinate system. Set it in the layer's properties, or for a mine grid "
+            "tick “{}” under Advanced.",
+            source.sourceName(),
+            call.algorithm.parameterDefinition("LOCAL").description(),
+        )
+
+
 class Layer(Input):
     """Features. The engine gets the layer's own file, or a copy of what QGIS shows of it."""
 
@@ -167,6 +183,9 @@ class Layer(Input):
                 source.sourceName(),
                 self.label,
             )
+        may_be_local = self.option.required and call.algorithm.parameterDefinition("LOCAL")
+        if may_be_local and self.option.kind in ("lines", "polygons"):
+            _refuse_without_system(call, source)
         own = plain_file(layer, source, call.values[self.name])
         if own and (self.layer_flag or not own[1]):
             call.add(self.option.flag, own[0])

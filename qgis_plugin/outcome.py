@@ -38,6 +38,8 @@ class Outcome:
         """Stop a run that would destroy something of the user's."""
         for path in self._packages:
             packages.refuse_foreign(path)
+        for folder in filter(Path.is_dir, self.targets):
+            packages.refuse_namesakes(folder, self._tool.command)
         holding.refuse_edited(holding.layers_of(self._project, self.targets))
         if self._tool.command == "demo" and self.targets and not self.targets[1].exists():
             folder = self.targets[0].parent

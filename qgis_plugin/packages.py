@@ -1,4 +1,4 @@
-"""Telling the engine's GeoPackages from the user's own."""
+"""Telling the engine's files from the user's own."""
 
 from __future__ import annotations
 
@@ -16,6 +16,13 @@ _OURS = re.compile(
     r"|pipe_profile|panels|residuals|difference|expected_failures|safety|risk_\d{4}"
 )
 _INTERNAL = re.compile(r"(gpkg|gpkgext|rtree|sqlite)_.*")
+_EDITED = """SELECT table_name FROM gpkg_contents WHERE table_name != 'layer_styles'
+    AND last_change > (SELECT last_change FROM gpkg_contents WHERE table_name = 'georisk_run')"""
+#: The files that a command writes into a folder, and what they hold if it did.
+_MARKS = {
+    "maps": {"risk_[0-9][0-9][0-9][0-9].png": b"Matplotlib", "risk_maps.pdf": b"Matplotlib"},
+    "report": {"hazard_zones.csv": b"start_longitude", "compensators.csv": b"route_chainage_m"},
+}
 
 
 def query(path: Path, statement: str, *values: str) -> list[Any]:
@@ -66,3 +73,20 @@ def refuse_foreign(path: Path) -> None:
             path,
             ", ".join(foreign[:8]) or path.name,
         )
+    if edited := query(path, _EDITED):
+        raise refusal(
+            "The layer {} in {} has been edited since georisk wrote it, and the edits would be "
+            "lost. Choose another name for the output.",
+            edited[0],
+            path,
+        )
+
+
+def refuse_namesakes(folder: Path, command: str) -> None:
+    """Stop a run that would replace or delete a file of the user's that is named like ours."""
+    for pattern, mark in _MARKS.get(command, {}).items():
+        for file in folder.glob(pattern):
+            if file.is_file() and mark not in file.read_bytes():
+                raise refusal(
+                    "{} was not written by georisk, and would be lost. Choose another folder.", file
+                )

@@ -5,6 +5,7 @@ import json
 import sqlite3
 from contextlib import closing
 
+import geopandas as gpd
 import pytest
 import shapely
 from pyproj import Transformer
@@ -120,6 +121,21 @@ def test_overstress_with_its_frictions_and_limits(assess, text_of, paper):
     assert f"Twice the friction {found.pipe['stress_ratio_double_friction']:.2f}" in rest
     assert "Not modelled: yield, buckling" in rest
     assert (paper(found.output, 2019) == (238, 17, 0)).all(axis=2).sum() > 1000
+
+
+@pytest.mark.parametrize("edit", ["move", "remove", "annotate"])
+def test_checked_compensators_are_not_vouched_for_once_changed(assess, text_of, edit):
+    plan = panels(shapely.box(0, -900, 900, 900), thickness=1.5)
+    result = assess(line((-1500, 0), (2400, 0)), panels=plan, pipe=PIPE, segment_length=50).output
+    points = gpd.read_file(result, layer="compensators").assign(note="by the road")
+    if edit == "move":
+        points.loc[0, "geometry"] = points.translate(1, 0)[0]
+    points[int(edit == "remove") :].to_file(result, layer="compensators")
+    if edit == "annotate":
+        assert f"Compensators proposed: {len(points)}" in text_of(result)
+    else:
+        with pytest.raises(georisk.InputError, match="moved, added or removed"):
+            text_of(result)
 
 
 def test_fitted_parameters_and_their_doubts(assess, text_of):

@@ -19,6 +19,9 @@ from georisk._report.risk.frame import Frame
 from georisk._report.risk.mining import read_mining, stored_mining
 from georisk._report.risk.routes import Routes, Stretch
 from georisk._report.risk.words import Words
+from georisk.errors import InputError
+
+_MOVED_M = 0.25
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,12 @@ class Scene:
         utilisation, risk = (self.zones[n].to_numpy(float) for n in ("utilisation_max", "risk_max"))
         self.worst_first = np.lexsort((-utilisation, later, -risk))
         self.compensators = result.layer("compensators")
+        if result.fact("summary").get("pipe") and not self._compensators_are_as_checked():
+            raise InputError(
+                f"The compensators in {result.path} were moved, added or removed after the "
+                "assessment, so its stresses no longer hold for them. Assess again with them as "
+                "the existing compensators, under another name, and use that result."
+            )
         #: Each segment's greater share of its admissible strain and of its allowed stress.
         self.load = segments["utilisation_max"].to_numpy(float)
         if "stress_ratio_max" in segments:
@@ -75,6 +84,17 @@ class Scene:
             reach = shapely.box(-3000, -3000, *self.routes.strokes.max(axis=(0, 1)) + 3000)
             if not shapely.intersects(self.mining.shapes, reach).any():
                 warn("No panel lies near the pipelines. Check the panels' coordinate system.")
+
+    def _compensators_are_as_checked(self) -> bool:
+        summary, rows = self.result.fact("summary"), self.compensators
+        count = (summary["compensator_count"] or 0) + summary["pipe"].get("existing_count", 0)
+        points, chainage = self.compensator_points(), rows["route_chainage_m"].to_numpy(float)
+        if not count == len(rows) == len(points) or rows["route_id"].isna().any():
+            return False
+        route = rows["route_id"].to_numpy(int) - 1
+        # Where features are joined over a gap, a chainage lies on either side of it.
+        sides = [self.routes.at(route, chainage + step)[0] for step in (-1e-4, 1e-4)]
+        return bool((np.linalg.norm(sides - points, axis=2).min(axis=0) < _MOVED_M).all())
 
     def backgrounds(self, windows: Sequence[np.ndarray], years: Sequence[int]) -> Backgrounds:
         """Open the backgrounds for all that shows in some windows."""

@@ -12,6 +12,7 @@ from support import (
     PROJECT,
     REGISTRY,
     Feedback,
+    announced,
     assess,
     at,
     dialog,
@@ -138,6 +139,13 @@ def a_dialog_objects_at_once_in_its_own_words():
     ):
         says(objection("assess", **usual(**values)), words)
     says(objection("predict", PANELS=at("panels.gpkg"), TAN_BETA=0), "above 0")
+    nowhere = loaded("lines.gpkg")
+    nowhere.setCrs(core.QgsCoordinateReferenceSystem())
+    says(objection("assess", **usual(PIPELINES=nowhere)), "tick “Coordinates are a local")
+    same(objection("assess", **usual(PIPELINES=nowhere, LOCAL=True)), None)
+    PROJECT.clear()
+    tiles = core.QgsRasterLayer(f"type=xyz&url=file://{at('.')}/{{z}}/{{x}}/{{y}}", "OSM", "wms")
+    says(objection("report", RESULT=at("done.gpkg"), BACKGROUND_LAYERS=[tiles]), "as a GeoTIFF")
     same(objection("assess", **usual()), None)
 
 
@@ -212,6 +220,7 @@ def a_pipe_is_described_in_the_dialog_with_compensators_from_a_layer():
     same(typed["STRESS_RATIO_MAX"], filed["STRESS_RATIO_MAX"])
     assert typed["LENGTH_OVERSTRESSED_M"] > 0, typed
     relieved = assess(COMPENSATORS=points, LOAD=True, **pipe, **lines)
+    says(announced().text(), "pass their stroke: 1.", "Compensators proposed")
     assert relieved["STRESS_RATIO_MAX"] < typed["STRESS_RATIO_MAX"], relieved
     same(objection("assess", **usual(OUTPUT=relieved["OUTPUT"])), None)
     says(objection("assess", **usual(PIPE_DIAMETER_MM=0.3)), "must be at least 10")

@@ -67,6 +67,26 @@ def a_file_with_the_users_layers_is_not_replaced():
     says(objection("demo", OUTPUT=at(".")), "the demo would replace")
 
 
+def saved_edits_and_files_named_like_ours_are_not_replaced():
+    points = loaded("done.gpkg|layername=compensators")
+    points.saveStyleToDatabase("mine", "", False, "")
+    same(objection("assess", **usual(OUTPUT=at("done.gpkg"))), None)
+    with core.edit(points):
+        points.translateFeature(1, 3, 0)
+    says(objection("assess", **usual(OUTPUT=at("done.gpkg"))), "compensators", "has been edited")
+
+    maps = {"RESULT": at("done.gpkg"), "YEARS": "2020", "OUTPUT": at("out")}
+    report = {"RESULT": at("done.gpkg"), "TABLES": at("out"), "OUTPUT": at("report.html")}
+    for tool, values, name in (
+        ("maps", maps, "risk_1999.png"),
+        ("report", report, "compensators.csv"),
+    ):
+        run(tool, **values)
+        same(objection(tool, **values), None)
+        Path("out", name).write_text("mine")
+        says(objection(tool, **values), name, "not written by georisk")
+
+
 def other_years_are_deleted_only_when_told():
     def years():
         return sorted({file.name[7:11] for file in Path("grids").glob("*.tif")})

@@ -29,6 +29,9 @@ class Rule:
     opacity: float = 1.0
     #: Of a polygon or a point: ``solid``, ``no``, or for a polygon ``b_diagonal``.
     fill: str = "solid"
+    #: Whether it lies under all rules that are not sunk, except where `unless` holds.
+    sunk: bool = False
+    unless: str = ""
 
 
 @dataclass(frozen=True)
@@ -99,7 +102,10 @@ def style(
         SubElement(legend, "rule", key=name, symbol=name, label=rule.label, filter=rule.condition)
         symbol = SubElement(symbols, "symbol", name=name, type=kind, alpha=str(rule.opacity))
         moved = {"offset": _aside(beside, 4.5)} if beside else {}
-        _layer(symbol, f"Simple{kind.title()}", _properties(rule, kind), moved, name)
+        look, above = (f"Simple{kind.title()}", _properties(rule, kind)), str(len(rules) + number)
+        _layer(symbol, *look, moved, name if rule.sunk else above)
+        if rule.unless:
+            _layer(symbol, *look, {"enabled": f"coalesce({rule.unless}, false)"}, above)
     if label:
         _labelling(root, label)
     if aliases:

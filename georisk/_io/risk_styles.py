@@ -100,7 +100,7 @@ class _Styles:
             (utilisation, Rule(self._word("beyond"), f'"{utilisation}" > 1', BEYOND_COLOUR, 5.0)),
             (stress, Rule(self._word("overstressed"), f'"{stress}" > 1', STRESS_COLOUR, 3.8)),
         ]
-        no_data = Rule(self._word("no_data"), f'"{risk}" IS NULL', NO_DATA_COLOUR, 0.6)
+        no_data = Rule(self._word("no_data"), f'"{risk}" IS NULL', NO_DATA_COLOUR, 0.6, sunk=True)
         return [no_data, *(rule for field, rule in rules if field in fields)]
 
     def _risk(self, fields: Sequence[str]) -> list[Rule]:
@@ -109,6 +109,8 @@ class _Styles:
         if self.threshold is not None:  # it may fall in the middle of a class
             over = self._word("over").format(threshold=self._number(self.threshold))
             rules.append(Rule(over, f'"risk" > {self.threshold!r}', OVER_COLOUR, 2.8))
+        # In a dense network, the lines that are safe would otherwise cover these marks.
+        marked = " OR ".join(rule.condition for rule in rules[1:])
         for place, (name, colour) in enumerate(
             zip(self.ranges, ramp(len(self.ranges)), strict=True)
         ):
@@ -116,7 +118,8 @@ class _Styles:
             text = _phrases()["classes"].get(name, [name, name])[self.polish]
             if ends := self.ranges[name]:
                 text += f" ({'–'.join(map(self._number, ends))})"
-            rules.append(Rule(text, f'"risk_class" = {literal(name)}', colour, width))
+            condition = f'"risk_class" = {literal(name)}'
+            rules.append(Rule(text, condition, colour, width, sunk=True, unless=marked))
         partial = '"coverage" > 0 AND "coverage" < 1'
         return [*rules, Rule(self._word("partial"), partial, NO_DATA_COLOUR, 0.6, dashed=True)]
 

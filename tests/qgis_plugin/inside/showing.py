@@ -83,6 +83,19 @@ def the_yearly_layer_alone_shows_each_year_in_the_frame_that_starts_in_it():
     same(shown, [(2019, 2019), (2020, 2020), (2021, 2021)])
 
 
+def safe_neighbours_do_not_cover_a_line_that_is_over():
+    town = core.QgsVectorLayer("LineString?crs=EPSG:2180&field=points:double", "town", "memory")
+    for north in range(-60, 61):
+        row = core.QgsFeature(town.fields())
+        y = 300_150 + north
+        row.setGeometry(core.QgsGeometry.fromWkt(f"LINESTRING (500050 {y}, 500200 {y})"))
+        row["points"] = 12 if north else 64.5
+        town.dataProvider().addFeature(row)
+    assess(PIPELINES=town, CATEGORY=None, RESISTANCE_FIELD="points", YEARS="2020", LOAD=True)
+    drawn = colours(layer_of(groups()[0], "risk_by_year"))
+    assert {YELLOW, ORANGE, "#111111"} <= set(drawn), drawn
+
+
 def only_the_engine_gives_an_all_clear():
     feedback = Feedback()
     found = assess(feedback, YEARS="2019")  # no strain, but one line is off the grids

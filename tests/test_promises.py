@@ -1,4 +1,4 @@
-"""What was released keeps working. The files in fixtures/v1 are never edited."""
+"""What was released keeps working. The files in fixtures/v1 and v2 are never edited."""
 
 import dataclasses
 import inspect
@@ -10,7 +10,7 @@ import pytest
 import georisk
 from georisk._cli import cli
 from tests.conftest import ROOT
-from tests.helpers import table
+from tests.helpers import record, table
 
 FIXTURES = ROOT / "tests/fixtures"
 SIGNATURES = json.loads((FIXTURES / "signatures.json").read_text())
@@ -78,3 +78,39 @@ def test_version_1_model_job_and_case_files(v1):
     ] * 2
     assert georisk.reliability(v1 / "reliability.toml").pf == pytest.approx(0.2, abs=0.02)
     assert georisk.safety(v1 / "safety.toml").memberships[1] == pytest.approx(1 / 2.375)
+
+
+@pytest.fixture
+def v2(tmp_path):
+    return shutil.copytree(FIXTURES / "v2", tmp_path / "v2")
+
+
+#: Over the middle of the reference panel, in mm/m.
+PEAK = 5.7458
+
+
+def test_version_2_result_opens_and_its_study_reruns(v2, command):
+    found = command.json("assess", "--options", v2 / "study.toml")
+    assert found["strain_peak"] == pytest.approx(PEAK, abs=0.02)
+    change = georisk.compare(v2 / "result.gpkg", v2 / "again.gpkg")
+    assert (change.risk_change_min, change.risk_change_max) == pytest.approx((0, 0), abs=0.01)
+    assert change.stress_ratio_max[0] == pytest.approx(change.stress_ratio_max[1], rel=0.01)
+    for layer in table(v2 / "result.gpkg", "gpkg_contents")["table_name"]:
+        assert {*table(v2 / "result.gpkg", layer)} <= {*table(v2 / "again.gpkg", layer)}
+    page = georisk.report(v2 / "result.gpkg", output=v2 / "r.html").output.read_text("utf-8")
+    assert "overstressed" in page
+    assert "fitted" in page
+
+
+def test_version_2_grids_keep_what_they_record(v2):
+    route, output = v2 / "synthetic_route.geojson", v2 / "from_grids.gpkg"
+    found = georisk.assess(route, v2 / "strain", category=2, output=output)
+    assert (found.strain_peak, found.warnings) == (pytest.approx(PEAK, abs=0.03), [])
+    assert json.loads(record(output)["fit"])["parameters"]["a"]["value"] == pytest.approx(0.8, 1e-3)
+
+
+def test_fitted_panels_keep_their_layers(v2):
+    measured = v2 / "synthetic_panel.geojson", v2 / "synthetic_levelling.csv"
+    again = georisk.fit(*measured, output=v2 / "refitted.gpkg", free="a,tan_beta").output
+    for layer in ("panels", "residuals"):
+        assert {*table(v2 / "fitted.gpkg", layer)} <= {*table(again, layer)}

@@ -38,11 +38,11 @@ def usable_cores() -> int:
 
 
 class Child:
-    """A process that imports `modules` at once, and then runs one function after another."""
+    """A process that imports `module` at once, and then runs one function after another."""
 
-    def __init__(self, *modules: str) -> None:
+    def __init__(self, module: str) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, ",".join(modules), *sys.path],
+            [sys.executable, "-P", "-c", _START, module, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
@@ -91,13 +91,12 @@ def _send(message: object, pipe: IO[bytes]) -> None:
     pipe.flush()
 
 
-def serve(modules: str) -> None:
+def serve(module: str) -> None:
     """Be the child, until the parent stops it or is gone."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not land among the pickles
-    for module in modules.split(","):
-        import_module(module)
+    import_module(module)
     with suppress(EOFError, OSError, pickle.UnpicklingError, KeyboardInterrupt):
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         while True:

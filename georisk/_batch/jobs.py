@@ -1,9 +1,7 @@
 """The job file: pipelines crossed with mining scenarios and pipe variants."""
 
 import glob
-import sqlite3
 from collections.abc import Mapping
-from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
@@ -11,7 +9,7 @@ from typing import Any
 
 from georisk._batch.merging import merged
 from georisk._feedback import Naming, listing, naming, option, suggestion
-from georisk._io.geopackage import RUN_TABLE
+from georisk._io.geopackage import read_record
 from georisk._io.keywords import keywords_from
 from georisk._io.text import PathLike
 from georisk._io.toml import Section, read_toml
@@ -119,11 +117,7 @@ def _pipelines(entry: Section) -> dict[Path, bool]:
 
 def _is_result(path: Path) -> bool:
     """Keep a pattern from picking up the outputs of an earlier run."""
-    try:
-        with closing(sqlite3.connect(path)) as database:
-            return bool(database.execute(f"SELECT 1 FROM {RUN_TABLE}").fetchone())
-    except sqlite3.Error:
-        return False
+    return bool(read_record(path))
 
 
 def _chosen(entry: Section, key: str, known: Mapping[str, Any]) -> list[str]:

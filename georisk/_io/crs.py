@@ -160,7 +160,7 @@ def ground_scale(crs: CRS, points: np.ndarray) -> np.ndarray:
     """Return the metres on the ground per unit east and per unit north, at each point."""
     if crs.is_engineering:
         return np.ones_like(points, dtype=float)
-    to_degrees = _to_degrees(crs)
+    to_degrees = degrees_of(crs)
     step = 1e-5 if crs.is_geographic else 1.0
     here = to_degrees(*points.T)
     geod: Any = crs.get_geod()
@@ -168,7 +168,9 @@ def ground_scale(crs: CRS, points: np.ndarray) -> np.ndarray:
     return np.column_stack(lengths) / step
 
 
-def _to_degrees(crs: CRS) -> Callable[..., Any]:
+@lru_cache(maxsize=16)
+def degrees_of(crs: CRS) -> Callable[..., Any]:
+    """Return a function from a system's x and y to its own longitude and latitude."""
     return Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform
 
 
@@ -244,7 +246,7 @@ def metric_crs(points: np.ndarray, crs: CRS, name: str, also: CRS | None = None)
         return crs
     probes = points[:: max(len(points) // 200, 1)]
     probes = np.vstack([probes, points[points.argmin(axis=0)], points[points.argmax(axis=0)]])
-    degrees = np.column_stack(_to_degrees(crs)(*probes.T))
+    degrees = np.column_stack(degrees_of(crs)(*probes.T))
     if np.isfinite(degrees).all():
         lon, lat = (degrees.min(axis=0) + degrees.max(axis=0)) / 2
         zone = (32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60

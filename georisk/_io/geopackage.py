@@ -18,6 +18,7 @@ from pyproj import CRS
 from georisk._feedback import listing, warn
 from georisk._io.crs import crs_text
 from georisk._io.gdal_paths import gdal_path
+from georisk._io.text import PathLike
 from georisk._version import __version__
 
 GEOMETRY = "geom"
@@ -102,6 +103,15 @@ def _storable(values: pd.Series) -> pa.Array:
         [None if gone else str(value) for value, gone in zip(values, missing, strict=True)],
         pa.string(),
     )
+
+
+def read_record(path: PathLike) -> dict[str, str]:
+    """Return ``georisk_run`` as it is stored. A file that has none gives nothing."""
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            return dict(database.execute(f"SELECT key, value FROM {RUN_TABLE}"))
+    except sqlite3.Error:
+        return {}
 
 
 def write_record(path: Path, kind: str, version: int, entries: Mapping[str, Any]) -> None:

@@ -4,11 +4,12 @@ Degrees, and projections that are not conformal, stretch one axis more than the 
 them. On the ground, east is along the system's first axis, and north is square to that.
 """
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from pyproj import CRS, Transformer
+from pyproj import CRS
+
+from georisk._io.crs import degrees_of
 
 _CONFORMAL = 1e-5
 _PROBES = 50
@@ -18,7 +19,7 @@ def ground_axes(crs: CRS, points: np.ndarray) -> np.ndarray:
     """Return (3, n): metres east per unit x, east per unit y, and north per unit y."""
     if crs.is_engineering:
         return np.repeat([[1.0], [0.0], [1.0]], len(points), axis=1)
-    to_degrees, step = _to_degrees(crs).transform, 1e-5 if crs.is_geographic else 1.0
+    to_degrees, step = degrees_of(crs), 1e-5 if crs.is_geographic else 1.0
     geod: Any = crs.get_geod()
     here = to_degrees(*points.T)
     (x_azimuth, _, x), (y_azimuth, _, y) = (
@@ -26,11 +27,6 @@ def ground_axes(crs: CRS, points: np.ndarray) -> np.ndarray:
     )
     angle = np.radians(x_azimuth - y_azimuth)
     return np.array([x, y * np.cos(angle), y * np.abs(np.sin(angle))]) / step
-
-
-@lru_cache(maxsize=16)
-def _to_degrees(crs: CRS) -> Transformer:
-    return Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
 
 
 def to_ground(crs: CRS, points: np.ndarray, steps: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from georisk._io.text import fold
+from georisk._strain.grids.naming import MOVE
 
 #: Millimetres in each unit.
 UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
@@ -17,7 +18,6 @@ QUANTITIES = {
     "north": ("north", 1),
 }
 
-_MOVE = r"(?:u|d|disp|displacement|przemieszczeni[ae])_?"
 _SIGMA = r"(?:sigma|σ|sd|std|stdev|precision|accuracy|uncertainty|error|err|blad|dokladnosc)"
 # Of several columns with one role, the one with the earliest spelling here is used.
 _ROLES = {
@@ -35,12 +35,12 @@ _ROLES = {
     "since": r"since|date_from|(?:data_)?od|(?:base|zero|reference)_date"
     r"|data_(?:wyjsciowa|zerowa|odniesienia|pomiaru_(?:wyjsciowego|zerowego))",
     "subsidence": r"subsidenc?e?|settlement|osiadani[ae]|obnizeni[ae]|w",
-    "up": rf"{_MOVE}(?:u|up|z|h|v|vertical)|up|uplift|vertical(?:_displacement)?",
+    "up": rf"{MOVE}(?:u|up|z|h|v|vertical)|up|uplift|vertical(?:_displacement)?",
     "height": r"heights?|elevation|level|wysokosc|rzedna|h|z",
-    "east": rf"{_MOVE}(?:e|east)|east(?:_disp(?:lacement)?)?|e",
-    "north": rf"{_MOVE}(?:n|north)|north(?:_disp(?:lacement)?)?|n",
-    "along_x": rf"{_MOVE}x",
-    "along_y": rf"{_MOVE}y",
+    "east": rf"{MOVE}(?:e|east)|east(?:_disp(?:lacement)?)?|e",
+    "north": rf"{MOVE}(?:n|north)|north(?:_disp(?:lacement)?)?|n",
+    "along_x": rf"{MOVE}x",
+    "along_y": rf"{MOVE}y",
     "sigma": rf"{_SIGMA}|blad_sredni|rmse(?:_ts)?",
     "sigma_subsidence": rf"{_SIGMA}_?(?:subsidence|w|h|z|u|up|u_up|v)|subsidence_{_SIGMA}|m_?h",
     "sigma_east": rf"{_SIGMA}_?(?:u_)?(?:e|east)",

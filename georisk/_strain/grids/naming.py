@@ -30,7 +30,8 @@ _EPOCH = re.compile(
 
 _E = r"(?:e|eps|epsilon|ε)_?"
 _ANY = r"(?:e|eps|epsilon|ε|strain|odksztalceni[ae])_?"
-_U = r"(?:u|d|disp|displacement|przemieszczeni[ae])_?"
+#: How the name of a displacement starts.
+MOVE = r"(?:u|d|disp|displacement|przemieszczeni[ae])_?"
 _PATTERNS = {
     "gamma_en": r"(?:g|gamma|γ)_?(?:xy|yx|en|ne)|gamma|γ",
     "e_en": rf"{_ANY}(?:xy|yx|en|ne)|{_E}12|xy",
@@ -44,10 +45,10 @@ _PATTERNS = {
     "extreme": r"extreme|extr|ekstremaln[ea]|ekstr",
     "e1": rf"{_E}g?1|{_ANY}max",
     "e2": rf"{_E}g?2|{_ANY}min",
-    "u_e": rf"{_U}(?:e|east)|east_(?:disp|displacement)",
-    "u_n": rf"{_U}(?:n|north)|north_(?:disp|displacement)",
-    "u_x": rf"{_U}x",
-    "u_y": rf"{_U}y",
+    "u_e": rf"{MOVE}(?:e|east)|east_(?:disp|displacement)",
+    "u_n": rf"{MOVE}(?:n|north)|north_(?:disp|displacement)",
+    "u_x": rf"{MOVE}x",
+    "u_y": rf"{MOVE}y",
 }
 _COMPONENTS = {
     name: re.compile(rf"(?<![^_])(?:{pattern})(?![^_])") for name, pattern in _PATTERNS.items()
@@ -56,7 +57,7 @@ _SUBSIDENCE = r"subsidence|osiadan|obnizen"
 _OTHER_QUANTITY = re.compile(rf"{_SUBSIDENCE}|tilt|curvature|category|nachylen|krzywizn|kategori")
 _VERTICAL = re.compile(
     rf"{_SUBSIDENCE}|settlement|niwelac|levell?ing|vertical|pionow"
-    rf"|(?<![^_])(?:egms|los|ud|up|{_U}(?:z|u|up))(?![^_])"
+    rf"|(?<![^_])(?:egms|los|ud|up|{MOVE}(?:z|u|up))(?![^_])"
 )
 _MOVEMENT = re.compile(r"insar|displ|przemieszcz|(?<![^_])(?:ew|ns|disp|gnss|sbas|unw)(?![^_])")
 _PERIOD = r"(?:years?|yr|rok|days?|dob[ae]|dzien|months?|miesiac)"

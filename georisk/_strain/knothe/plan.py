@@ -3,8 +3,6 @@
 import json
 import math
 import os
-import sqlite3
-from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +14,7 @@ from pyproj import CRS
 from georisk._feedback import listing, warn
 from georisk._io.crs import converter, metric_crs, unit_length
 from georisk._io.features import Features, located, read_attributes
-from georisk._io.geopackage import RUN_TABLE
+from georisk._io.geopackage import read_record
 from georisk._io.tables import Table
 from georisk._io.text import FeatureSource
 from georisk._io.vector_files import Wanted
@@ -171,14 +169,9 @@ def _warn_of_repeats(plan: Plan) -> None:
 def _fit_record(source: FeatureSource, plan: Plan) -> dict[str, Any] | None:
     if not isinstance(source, str | os.PathLike) or Path(source).suffix.lower() != ".gpkg":
         return None
-    try:
-        with closing(sqlite3.connect(source)) as database:
-            row = database.execute(f"SELECT value FROM {RUN_TABLE} WHERE key = 'fit'").fetchone()
-    except sqlite3.Error:
+    if (stored := read_record(source).get("fit")) is None:
         return None
-    if row is None:
-        return None
-    record = json.loads(row[0])
+    record = json.loads(stored)
     fitted = plan.table.frame.index.isin(record["fitted_panels"])
     edited = [
         name

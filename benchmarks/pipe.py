@@ -12,12 +12,12 @@ import pyogrio
 
 from benchmarks.harness import OUT, WORK, assess, ratio, route_and_grids, timed
 from benchmarks.workloads import kept
-from georisk._io.tables import frame_table
-from georisk._pipe_stress.limits import Limits
-from georisk._pipe_stress.pipe_file import read_pipe
-from georisk._pipe_stress.response import respond
-from georisk._pipe_stress.search import propose
-from georisk._pipe_stress.track import History, Track, cell_size
+from georisk._io.tables.table import frame_table
+from georisk._pipe.pipe_file import read_pipe
+from georisk._pipe.remedies.compensators.limits import Limits
+from georisk._pipe.remedies.compensators.search import propose
+from georisk._pipe.solvers.bar.response import respond
+from georisk._pipe.solvers.bar.track import History, Track, cell_size
 
 _GROUND_M = 5000
 _PIPE = """format_version = 1

@@ -6,8 +6,8 @@ from typing import Any
 
 from georisk._assessment.flow import run
 from georisk._assessment.summary import AssessResult
-from georisk._io.text import FeatureSource, PathLike
 from georisk._options.assess import AssessOptions
+from georisk._types import FeatureSource, PathLike
 
 __all__ = ["AssessResult", "assess"]
 

@@ -12,9 +12,9 @@ from georisk._batch.local import run_locally
 from georisk._batch.work import Outcome
 from georisk._child import usable_cores
 from georisk._feedback import collect_warnings, progress, warn
-from georisk._io.text import PathLike
 from georisk._options.batch import BatchOptions
 from georisk._result import Result, aligned, distance
+from georisk._types import PathLike
 
 _MOST_WORKERS = 8  # by default: each may take a gigabyte
 _Length = Literal[

@@ -18,15 +18,15 @@ from georisk._assessment.comparability import (
 from georisk._assessment.pipe_verdict import ratio_text
 from georisk._assessment.shortfall import knows_less
 from georisk._feedback import collect_warnings, option
-from georisk._io.atomic import atomic_file, check_optional
 from georisk._io.fingerprints import fingerprint
-from georisk._io.geopackage import GEOMETRY, wkb, write_layer, write_record, write_styles
-from georisk._io.qml import NO_DATA_COLOUR, Rule, literal, style
-from georisk._io.results import StoredResult, open_result
-from georisk._io.text import PathLike
+from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, literal, style
+from georisk._io.geopackage.writing import GEOMETRY, wkb, write_layer, write_record, write_styles
+from georisk._io.outputs.atomic import atomic_file, check_optional
 from georisk._mitigation.difference import NEVER, NEWLY, NO_LONGER, STILL, UNKNOWN, difference
 from georisk._pipeline.resistance import utilisation_text
 from georisk._result import Result, aligned, counted, distance, written
+from georisk._results.stored import StoredResult, open_result
+from georisk._types import PathLike
 from georisk.errors import InputError
 
 _NOTABLE = 1.0  # risk points

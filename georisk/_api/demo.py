@@ -12,12 +12,12 @@ from georisk._api.maps import maps
 from georisk._api.predict import predict
 from georisk._api.report import report
 from georisk._feedback import collect_warnings
-from georisk._io.atomic import atomic_file, check_output
 from georisk._io.gdal_paths import gdal_path
-from georisk._io.text import PathLike
+from georisk._io.outputs.atomic import atomic_file, check_output
 from georisk._options.results import DemoOptions
 from georisk._resources import example_path
 from georisk._result import Result
+from georisk._types import PathLike
 
 _YEARS = "2016-2063"
 _CELL = 25.0

@@ -15,10 +15,10 @@ from georisk._failures.seasons import Months, seasonal
 from georisk._failures.summary import FailuresResult, Month
 from georisk._failures.trend import fit_trend
 from georisk._feedback import collect_warnings, listing, option, warn
-from georisk._io.atomic import check_optional
-from georisk._io.text import FeatureSource, PathLike
+from georisk._io.outputs.atomic import check_optional
 from georisk._options.failures import FailuresOptions, ForecastOptions
 from georisk._result import counted
+from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
 __all__ = ["FailuresResult", "failures"]

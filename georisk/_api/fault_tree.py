@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from georisk._feedback import collect_warnings, option, warn
-from georisk._io.atomic import check_optional
-from georisk._io.text import PathLike
+from georisk._io.outputs.atomic import check_optional
 from georisk._options.analyses import FaultTreeOptions
 from georisk._resources import import_extra
 from georisk._safety.trees.chances import apply_table, warn_of_missing
 from georisk._safety.trees.expressions import HOURS_A_YEAR
 from georisk._safety.trees.open_psa import read_tree
 from georisk._safety.trees.summary import FaultTreeResult
+from georisk._types import PathLike
 
 __all__ = ["FaultTreeResult", "fault_tree"]
 

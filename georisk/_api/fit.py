@@ -11,10 +11,10 @@ from georisk._fit.panels import read_panels
 from georisk._fit.reading.site import Site
 from georisk._fit.reading.sources import expand, read_measurements
 from georisk._fit.summary import FitResult, summarise
-from georisk._io.atomic import atomic_file, check_optional, check_output
 from georisk._io.crs import parse_crs
-from georisk._io.text import FeatureSource, PathLike
+from georisk._io.outputs.atomic import atomic_file, check_optional, check_output
 from georisk._options.fit import FitOptions
+from georisk._types import FeatureSource, PathLike
 
 __all__ = ["FitResult", "fit"]
 

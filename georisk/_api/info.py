@@ -10,15 +10,15 @@ import numpy as np
 
 from georisk._feedback import collect_warnings, listing, progress, warn
 from georisk._io.crs import crs_name, extent_text
-from georisk._io.text import PathLike
 from georisk._options.strain import GridOptions, InfoOptions
 from georisk._result import Result, aligned, counted, number, span
-from georisk._strain.grids.catalogue import build_catalogue
-from georisk._strain.grids.cells import CellReader
-from georisk._strain.grids.components import DISPLACEMENT
+from georisk._strain.grids.catalogue.building import build_catalogue
+from georisk._strain.grids.meaning.components import DISPLACEMENT
 from georisk._strain.grids.model import Entry, Frame
+from georisk._strain.grids.sampling.cells import CellReader
 from georisk._strain.grids.source import GridSource, unit_doubt
 from georisk._strain.source import epoch_name
+from georisk._types import PathLike
 
 _PROBES = 1024  # cells a side
 

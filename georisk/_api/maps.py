@@ -7,17 +7,17 @@ from pathlib import Path
 
 from georisk._feedback import collect_warnings, option, warn
 from georisk._fuzzy.files import stored_engine
-from georisk._io.atomic import check_output
-from georisk._io.folders import atomic_folder
-from georisk._io.geopackage import write_layer, write_record
-from georisk._io.results import StoredResult, open_result
-from georisk._io.risk_styles import write_result_styles
-from georisk._io.text import FeatureSource, PathLike
+from georisk._io.geopackage.writing import write_layer, write_record
+from georisk._io.outputs.atomic import check_output
+from georisk._io.outputs.folders import atomic_folder
 from georisk._options.results import MapsOptions
 from georisk._report.risk.paper_maps import PDF_NAME, write_maps
 from georisk._report.risk.scene import Scene, input_files
 from georisk._report.risk.words import Words
 from georisk._result import Result, counted, span
+from georisk._results.stored import StoredResult, open_result
+from georisk._results.styles import write_result_styles
+from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
 _LAYERS_NAME = "risk_years.gpkg"

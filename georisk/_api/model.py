@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from georisk._feedback import collect_warnings
 from georisk._fuzzy.files import LoadedModel, load
-from georisk._io.text import PathLike
+from georisk._types import PathLike
 
 
 class FuzzyModel:

@@ -12,17 +12,17 @@ import numpy as np
 
 from georisk._feedback import collect_warnings, listing, option, warn
 from georisk._io.crs import crs_name
-from georisk._io.folders import atomic_folder
-from georisk._io.text import FeatureSource, PathLike
+from georisk._io.outputs.folders import atomic_folder
 from georisk._options.predict import PredictOptions
 from georisk._result import Result, counted, number, span
+from georisk._strain.grids.formats.raster_files import QUANTITY_TAG, open_raster
 from georisk._strain.grids.model import Frame
-from georisk._strain.grids.raster_files import QUANTITY_TAG, open_raster
 from georisk._strain.knothe.epochs import epochs_for
 from georisk._strain.knothe.plan import Plan, read_plan
 from georisk._strain.knothe.rasters import QUANTITIES, write_prediction
 from georisk._strain.knothe.records import records_of
 from georisk._strain.source import epoch_name, is_year_end
+from georisk._types import FeatureSource, PathLike
 from georisk._version import __version__
 from georisk.errors import InputError, OutputError
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from georisk._feedback import collect_warnings
-from georisk._io.atomic import check_optional
-from georisk._io.text import PathLike
+from georisk._io.outputs.atomic import check_optional
 from georisk._options.analyses import ReliabilityOptions
 from georisk._reliability.case import Case, read_case
 from georisk._reliability.confidence import interval
 from georisk._reliability.simulation import Simulation, influences, simulate
 from georisk._reliability.summary import LimitState, Quantity, ReliabilityResult
+from georisk._types import PathLike
 
 __all__ = ["ReliabilityResult", "reliability"]
 

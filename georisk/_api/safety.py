@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from georisk._feedback import collect_warnings, listing, option
-from georisk._io.atomic import check_optional
-from georisk._io.features import Features, read_lines
-from georisk._io.results import StoredResult, open_result
-from georisk._io.tables import read_table, with_columns
-from georisk._io.text import FeatureSource, PathLike
-from georisk._io.totals import without_totals
+from georisk._io.outputs.atomic import check_optional
+from georisk._io.tables.table import read_table, with_columns
+from georisk._io.tables.totals import without_totals
+from georisk._io.vectors.features import Features, read_lines
 from georisk._options.analyses import SafetyOptions
+from georisk._results.stored import StoredResult, open_result
 from georisk._safety.case import FromField, FromRisk, SafetyCase, read_case
 from georisk._safety.disagreement import warn_of_disagreement
 from georisk._safety.grading import (
@@ -28,6 +27,7 @@ from georisk._safety.grading import (
 from georisk._safety.layer import field_grades, risk_grades, write_grades
 from georisk._safety.refinement import refine
 from georisk._safety.summary import Graded, SafetyResult
+from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
 __all__ = ["SafetyResult", "safety"]

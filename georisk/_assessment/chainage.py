@@ -7,8 +7,8 @@ import shapely
 
 from georisk._assessment.decisions import Compensators
 from georisk._assessment.study import Study
-from georisk._io.result_fields import azimuths
 from georisk._mitigation.zones import Runs
+from georisk._results.fields import azimuths
 
 
 @dataclass(frozen=True)

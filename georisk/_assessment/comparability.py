@@ -9,10 +9,10 @@ from georisk._assessment.shortfall import strain_files
 from georisk._feedback import listing, option, warn
 from georisk._fuzzy.files import stored_engine
 from georisk._io.crs import converter, ground_scale
-from georisk._io.results import StoredResult
 from georisk._mitigation.difference import NO_LONGER
 from georisk._mitigation.remedy import cannot_go_over
 from georisk._result import counted, distance, number, span
+from georisk._results.stored import StoredResult
 
 _SAME_PLACE = 0.05  # metres
 _READINGS = ("overlap", "incremental", "units", "bands", "x_axis", "angle_units")

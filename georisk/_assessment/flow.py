@@ -13,13 +13,13 @@ from georisk._assessment.study import FindGrids, Study, prepare
 from georisk._assessment.summary import AssessResult, summarise
 from georisk._assessment.tally import Tally
 from georisk._feedback import collect_warnings, progress, warn
-from georisk._io.atomic import check_output, publish, scratch_beside
-from georisk._io.geopackage import write_record
-from georisk._io.repeated_layer import Repeat, write_repeats
-from georisk._io.results import FORMAT, FORMAT_VERSION
-from georisk._io.risk_styles import write_result_styles
+from georisk._io.geopackage.repeated_layer import Repeat, write_repeats
+from georisk._io.geopackage.writing import write_record
+from georisk._io.outputs.atomic import check_output, publish, scratch_beside
 from georisk._options.assess import AssessOptions
-from georisk._strain.grids.memory import reading_once
+from georisk._results.stored import FORMAT, FORMAT_VERSION
+from georisk._results.styles import write_result_styles
+from georisk._strain.grids.sampling.memory import reading_once
 from georisk._strain.grids.source import unit_doubt
 
 if TYPE_CHECKING:

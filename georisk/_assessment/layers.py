@@ -16,10 +16,10 @@ from georisk._assessment.scoring import YearScores
 from georisk._assessment.study import Study
 from georisk._assessment.tally import Tally
 from georisk._io.crs import converter
-from georisk._io.geopackage import GEOMETRY, nullable, source_columns, wkb, write_layer
-from georisk._io.result_fields import slider_time
+from georisk._io.geopackage.writing import GEOMETRY, nullable, source_columns, wkb, write_layer
 from georisk._io.text import fold
 from georisk._pipeline.resistance import category_of
+from georisk._results.fields import slider_time
 
 if TYPE_CHECKING:
     from georisk._assessment.pipe_findings import PipeOutcome

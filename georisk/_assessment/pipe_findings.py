@@ -10,8 +10,8 @@ from georisk._assessment.pipe_verdict import PipeFindings
 from georisk._assessment.study import Study
 from georisk._feedback import listing, option, warn
 from georisk._mitigation.zones import Runs
-from georisk._pipe_stress.limits import Limits
-from georisk._pipe_stress.search import Proposal
+from georisk._pipe.remedies.compensators.limits import Limits
+from georisk._pipe.remedies.compensators.search import Proposal
 
 _MOVING = 0.05  # mm/m, or 10 MPa in steel
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from georisk._io.geopackage import nullable, write_layer
+from georisk._io.geopackage.writing import nullable, write_layer
 
 if TYPE_CHECKING:
     from georisk._assessment.pipe_findings import PipeOutcome

@@ -7,9 +7,9 @@ import numpy as np
 from georisk._assessment.pipe_study import PipeStudy, follow_ground
 from georisk._assessment.scoring import Task, YearScores
 from georisk._feedback import collect_warnings, progress
-from georisk._pipe_stress.limits import Limits
-from georisk._pipe_stress.response import Response, respond
-from georisk._pipe_stress.search import Proposal, propose
+from georisk._pipe.remedies.compensators.limits import Limits
+from georisk._pipe.remedies.compensators.search import Proposal, propose
+from georisk._pipe.solvers.bar.response import Response, respond
 
 # Rounding makes "overstressed" mean the same here as in a filter on the stored numbers.
 _STRAIN_DIGITS, _STRESS_DIGITS, _RATIO_DIGITS = 5, 3, 5

@@ -5,19 +5,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from georisk._assessment.history import felt_strain
-from georisk._assessment.pipe_layout import Cells, Layout
-from georisk._assessment.pipe_points import Points, read_points
 from georisk._assessment.scoring import Task
 from georisk._feedback import option, progress
-from georisk._io.features import Features
+from georisk._io.vectors.features import Features
 from georisk._options.assess import AssessOptions
-from georisk._pipe_stress.pipe import Pipe
-from georisk._pipe_stress.pipe_file import PipeFile
-from georisk._pipe_stress.track import History, Track
+from georisk._pipe.existing import Points, read_points
+from georisk._pipe.pipe import Pipe
+from georisk._pipe.pipe_file import PipeFile
+from georisk._pipe.solvers.bar.layout import Cells, Layout
+from georisk._pipe.solvers.bar.track import History, Track
 from georisk._pipeline.routes import Routes
 from georisk._pipeline.segments import Converter, Segments
 from georisk._strain import tensor
+from georisk._strain.felt import felt_strain
 from georisk.errors import InputError
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from pyproj import CRS
 
 from georisk._feedback import option, warn
 from georisk._io.crs import converter, crs_name, epsg_of, extent_text, fits_area
-from georisk._io.features import Features
+from georisk._io.vectors.features import Features
 from georisk._strain.grids.source import GridSource
 from georisk._strain.knothe.source import PanelSource
 from georisk.errors import InputError

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from georisk._assessment.history import Felt, felt_strain
 from georisk._fuzzy.inference import Engine
 from georisk._strain import tensor
+from georisk._strain.felt import Felt, felt_strain
 from georisk._strain.source import Baseline, StrainSource
 
 if TYPE_CHECKING:

@@ -11,22 +11,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from georisk._assessment.history import baselines_of, years_assessed
 from georisk._assessment.placement import check_placement
 from georisk._assessment.samples import sample
 from georisk._assessment.scoring import Task
 from georisk._feedback import collect_warnings, option, warn
 from georisk._fuzzy.files import BUILT_IN, LoadedModel, load
 from georisk._io.crs import converter, crs_name, metric_crs, unit_length
-from georisk._io.features import Features, read_lines
 from georisk._io.fingerprints import fingerprint, with_companions
+from georisk._io.vectors.features import Features, read_lines
 from georisk._options.assess import AssessOptions, GroundOptions
 from georisk._options.declaration import INPUTS
-from georisk._pipe_stress.pipe_file import PipeFile, read_pipe
+from georisk._pipe.pipe_file import PipeFile, read_pipe
 from georisk._pipeline.properties import Pipes, pipe_properties
 from georisk._pipeline.routes import Routes, join
 from georisk._pipeline.segments import Converter, Segments, cut
-from georisk._strain.grids.catalogue import Catalogue, build_catalogue
+from georisk._strain.felt import baselines_of, years_assessed
+from georisk._strain.grids.catalogue.building import Catalogue, build_catalogue
 from georisk._strain.grids.source import GridSource
 from georisk._strain.knothe.plan import Plan, read_plan
 from georisk._strain.knothe.source import PanelSource

@@ -14,10 +14,10 @@ from georisk._assessment.pipe_verdict import PipeFindings
 from georisk._assessment.study import Study
 from georisk._assessment.tally import Tally
 from georisk._feedback import listing
-from georisk._io.result_fields import is_all_clear, skipped_years
 from georisk._mitigation.remedy import cannot_go_over
 from georisk._pipeline.resistance import utilisation_text
 from georisk._result import Result, counted, distance, span
+from georisk._results.fields import is_all_clear, skipped_years
 
 if TYPE_CHECKING:
     from georisk._assessment.pipe_findings import PipeOutcome

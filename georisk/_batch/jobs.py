@@ -9,12 +9,12 @@ from typing import Any
 
 from georisk._batch.merging import merged
 from georisk._feedback import Naming, listing, naming, option, suggestion
-from georisk._io.geopackage import read_record
+from georisk._io.geopackage.writing import read_record
 from georisk._io.keywords import keywords_from
-from georisk._io.text import PathLike
 from georisk._io.toml import Section, read_toml
 from georisk._options.assess import AssessOptions
 from georisk._options.declaration import INPUTS, as_list
+from georisk._types import PathLike
 
 _JOB_KEYS = ("pipelines", "output", "scenarios", "variants")
 

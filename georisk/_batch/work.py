@@ -17,9 +17,9 @@ from georisk._assessment.study import input_files
 from georisk._batch.jobs import Job
 from georisk._feedback import collect_warnings, naming_as, option, progress_to, warn
 from georisk._io.fingerprints import fingerprint
-from georisk._io.results import FORMAT_VERSION, open_result
 from georisk._options.assess import AssessOptions
-from georisk._strain.grids.catalogue import Catalogue, build_catalogue
+from georisk._results.stored import FORMAT_VERSION, open_result
+from georisk._strain.grids.catalogue.building import Catalogue, build_catalogue
 from georisk._version import __version__
 from georisk.errors import GeoriskError, InputError, OutputError
 

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from georisk._feedback import listing, option, warn
-from georisk._io.cells import as_text, parse_dates, require_dates
-from georisk._io.tables import TABLE_SUFFIXES, Table, frame_table, read_table, with_columns
+from georisk._io.tables.cells import as_text, parse_dates, require_dates
+from georisk._io.tables.table import TABLE_SUFFIXES, Table, frame_table, read_table, with_columns
+from georisk._io.tables.totals import without_totals
 from georisk._io.text import fold
-from georisk._io.totals import without_totals
 from georisk._options.failures import LogOptions
 from georisk.errors import InputError
 
@@ -49,8 +49,8 @@ def read_rows(
         return frame_table(source, what)
     if is_plain_table(source):
         return read_table(source, with_columns(column), encoding=encoding, sheet=layer)
-    from georisk._io.features import read_attributes  # it loads GDAL
-    from georisk._io.vector_files import Wanted
+    from georisk._io.vectors.features import read_attributes  # it loads GDAL
+    from georisk._io.vectors.files import Wanted
 
     return read_attributes(source, Wanted(0, layer), what, encoding=encoding)[0]
 

@@ -11,16 +11,16 @@ import numpy as np
 from georisk._failures.log import group_keys, is_plain_table, read_rows
 from georisk._failures.rates import GroupRate
 from georisk._feedback import option, warn
-from georisk._io.qml import NO_DATA_COLOUR, Rule, ramp
-from georisk._io.tables import Table
+from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, ramp
+from georisk._io.tables.table import Table
+from georisk._io.tables.totals import without_totals
 from georisk._io.text import fold
-from georisk._io.totals import without_totals
 from georisk._options.lines import LineOptions
 from georisk._result import number
 from georisk.errors import InputError
 
 if TYPE_CHECKING:
-    from georisk._io.features import Features
+    from georisk._io.vectors.features import Features
 
 _LAYER = "expected_failures"
 
@@ -69,7 +69,7 @@ def read_network(
 def measured(source: Any, reading: LineOptions) -> Network:
     """Read lines and measure them."""
     from georisk._io.crs import plan_lengths  # these load GDAL, which a plain table never needs
-    from georisk._io.features import read_lines
+    from georisk._io.vectors.features import read_lines
 
     lines = read_lines(source, reading, "network_layer")
     return Network(
@@ -95,8 +95,8 @@ def write_expected(
     path: Path, pipelines: Network, rates: np.ndarray, record: Mapping[str, Any]
 ) -> None:
     """Write each line's expected failures a year, coloured by rate."""
-    from georisk._io.geopackage import nullable
-    from georisk._io.line_package import write_line_package
+    from georisk._io.geopackage.line_package import write_line_package
+    from georisk._io.geopackage.writing import nullable
 
     lines = pipelines.lines
     assert lines is not None

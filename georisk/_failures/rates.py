@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from georisk._failures.log import group_keys
-from georisk._io.tables import Table
+from georisk._io.tables.table import Table
 
 
 class GroupRate(TypedDict):

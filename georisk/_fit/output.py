@@ -8,7 +8,7 @@ import shapely
 
 from georisk._fit.outcome import Outcome
 from georisk._fit.summary import FORMAT_VERSION, FitResult, record
-from georisk._io.geopackage import (
+from georisk._io.geopackage.writing import (
     GEOMETRY,
     nullable,
     source_columns,

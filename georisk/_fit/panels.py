@@ -12,7 +12,7 @@ import shapely
 
 from georisk._feedback import collect_warnings, listing, option, warn
 from georisk._fit.model import Ground, parameters
-from georisk._io.cells import as_text
+from georisk._io.tables.cells import as_text
 from georisk._options.fit import USUALLY_FREE, FitOptions
 from georisk._strain.knothe.plan import Plan, read_plan
 from georisk.errors import InputError

@@ -11,8 +11,8 @@ from georisk._feedback import listing, option, suggestion, warn
 from georisk._fuzzy.fis import read_fis
 from georisk._fuzzy.inference import Engine, greatest_dip
 from georisk._fuzzy.model import INPUTS, SHAPES, FuzzySet, Model, Rule, Variable
-from georisk._io.text import PathLike
 from georisk._io.toml import Section, read_toml
+from georisk._types import PathLike
 from georisk.errors import InputError
 
 BUILT_IN = ("mamdani", "monotone")

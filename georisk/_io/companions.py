@@ -10,8 +10,8 @@ from xml.etree.ElementTree import ParseError
 
 from defusedxml.ElementTree import fromstring
 
+from georisk._io.tables.workbooks import SUFFIXES as WORKBOOKS
 from georisk._io.text import decode
-from georisk._io.workbooks import SUFFIXES as WORKBOOKS
 from georisk.errors import InputError
 
 _ANY_SIDECARS = (".prj", ".tfw", ".wld", ".aux.xml", ".msk", "-wal")

@@ -8,7 +8,7 @@ from typing import Self
 import pyogrio.raw
 import pyogrio.util
 
-from georisk._io.text import PathLike
+from georisk._types import PathLike
 
 _parse = pyogrio.util.vsi_path
 

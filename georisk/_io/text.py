@@ -1,18 +1,12 @@
 """The one place where bytes that a user saved become text."""
 
 import codecs
-import os
 import unicodedata
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from georisk._feedback import option
+from georisk._types import PathLike
 from georisk.errors import InputError
-
-PathLike = str | os.PathLike[str]
-#: A path, a (Geo)DataFrame, or an open fiona collection.
-FeatureSource = PathLike | Iterable[Any]
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

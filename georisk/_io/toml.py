@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from georisk._feedback import listing, suggestion
-from georisk._io.text import PathLike, read_text
+from georisk._io.text import read_text
+from georisk._types import PathLike
 from georisk.errors import InputError
 
 _REQUIRED: Any = object()

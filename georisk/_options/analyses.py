@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from georisk._io.text import FeatureSource, PathLike
 from georisk._options.common import TABLES, Reading, Writing, optional_report, output
 from georisk._options.declaration import REQUIRED, declare
 from georisk._options.lines import LineOptions
+from georisk._types import FeatureSource, PathLike
 
 LIMIT_STATES = ("axial", "von-mises", "tresca")
 MOST_SAMPLES = 1_000_000_000

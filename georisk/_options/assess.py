@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from georisk._feedback import listing, option
-from georisk._io.text import FeatureSource, PathLike
 from georisk._options.common import Reading, Writing, output, year_range
 from georisk._options.declaration import REQUIRED, Group, declare
 from georisk._options.lines import LineOptions
@@ -12,6 +11,7 @@ from georisk._options.panels import PanelOptions
 from georisk._options.pipes import PipeOptions
 from georisk._options.strain import GridOptions, strain_files
 from georisk._options.stress import StressOptions
+from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
 

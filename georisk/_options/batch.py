@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from georisk._feedback import option
-from georisk._io.text import PathLike
 from georisk._options.declaration import REQUIRED, Command, declare
+from georisk._types import PathLike
 from georisk.errors import InputError
 
 

@@ -6,10 +6,10 @@ from datetime import date
 from typing import Any
 
 from georisk._feedback import option
-from georisk._io.text import FeatureSource, PathLike
 from georisk._options.common import Writing, field_of, optional_report, output, year_range
 from georisk._options.declaration import REQUIRED, Group, as_list, declare
 from georisk._options.lines import LineOptions
+from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
 

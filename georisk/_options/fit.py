@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from georisk._feedback import option
-from georisk._io.text import FeatureSource, PathLike
 from georisk._options.common import Reading, Writing, optional_report, output
 from georisk._options.declaration import REQUIRED, declare, split_names
 from georisk._options.panels import PanelFile, PanelOptions
+from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
 USUALLY_FREE = ("a", "tan_beta", "offset")

@@ -8,9 +8,9 @@ from datetime import date
 from typing import Any
 
 from georisk._feedback import listing, option, suggestion
-from georisk._io.text import FeatureSource
 from georisk._options.common import Reading
 from georisk._options.declaration import REQUIRED, Group, declare, split_names
+from georisk._types import FeatureSource
 from georisk.errors import InputError
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from georisk._feedback import option
-from georisk._io.text import PathLike
 from georisk._options.common import Writing, output, year_range
 from georisk._options.declaration import declare, split_names
 from georisk._options.panels import PanelFile, PanelOptions
+from georisk._types import PathLike
 from georisk.errors import InputError
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from georisk._feedback import option
-from georisk._io.text import FeatureSource, PathLike
 from georisk._options.common import Writing, output, year_range
 from georisk._options.declaration import REQUIRED, Group, declare
 from georisk._options.panels import PanelOptions
+from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from georisk._io.text import PathLike
 from georisk._options.common import TABLES, Reading
 from georisk._options.declaration import Command, declare, split_names
+from georisk._types import PathLike
 
 
 def strain_files() -> Any:

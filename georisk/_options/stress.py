@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from georisk._feedback import option
-from georisk._io.text import FeatureSource, PathLike
 from georisk._options.declaration import Group, declare
+from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from georisk._feedback import listing, option, warn
-from georisk._io.cells import as_text, require_dates, years_of
-from georisk._io.tables import Table
+from georisk._io.tables.cells import as_text, require_dates, years_of
+from georisk._io.tables.table import Table
 from georisk._options.pipes import PipeOptions
 from georisk._pipeline import resistance
 from georisk._pipeline.resistance import ATTRIBUTES, CATEGORY_POINTS, MOST_POINTS, STEELS

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from georisk._io.text import PathLike
 from georisk._io.toml import Section, read_toml
 from georisk._options.analyses import LIMIT_STATES, MOST_SAMPLES
 from georisk._result import number
+from georisk._types import PathLike
 
 #: Each input's possible range, wide enough for any pipe and narrow enough to catch a wrong unit.
 INPUTS = {

@@ -12,7 +12,7 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib.figure import Figure
 
-from georisk._io.atomic import atomic_file
+from georisk._io.outputs.atomic import atomic_file
 from georisk._result import number
 from georisk._version import __version__
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from georisk._io.qml import ramp
+from georisk._io.geopackage.qml import ramp
 from georisk._report.page import bar_chart, embed, figure, write_page
 from georisk._safety.grading import GRADE_NAMES
 from georisk._safety.summary import SafetyResult, findings, weakest_cells

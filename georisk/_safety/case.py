@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from georisk._feedback import listing, suggestion, warn
-from georisk._io.text import PathLike
 from georisk._io.toml import Section, read_toml
 from georisk._safety.grading import Hierarchy, ahp_weights, memberships_of
 from georisk._safety.trees.open_psa import read_tree
+from georisk._types import PathLike
 
 _ROUNDING = 0.005
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from georisk._feedback import warn
-from georisk._io.features import Features
+from georisk._io.vectors.features import Features
 from georisk._safety.grading import mean_grade, ranked, score_grade
 
 _WHY = (

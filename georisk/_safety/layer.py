@@ -10,11 +10,11 @@ import pyarrow as pa
 
 from georisk._feedback import option, warn
 from georisk._io.crs import plan_lengths
-from georisk._io.features import Features
-from georisk._io.geopackage import nullable
-from georisk._io.line_package import write_line_package
-from georisk._io.qml import NO_DATA_COLOUR, Rule, ramp
-from georisk._io.results import StoredResult
+from georisk._io.geopackage.line_package import write_line_package
+from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, ramp
+from georisk._io.geopackage.writing import nullable
+from georisk._io.vectors.features import Features
+from georisk._results.stored import StoredResult
 from georisk._safety.grading import (
     GRADE_NAMES,
     GRADES,

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from georisk._feedback import progress
-from georisk._io.tables import Table
+from georisk._io.tables.table import Table
 from georisk._resources import import_extra
 from georisk._safety.grading import Hierarchy
 from georisk._safety.summary import Refinement

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import georisk
-from georisk._io.results import open_result
+from georisk._results.stored import open_result
 from tests.conftest import ROOT
 from tests.helpers import centres, frame, line, write_grid
 

@@ -9,8 +9,8 @@ import shapely
 from shapely.ops import substring
 
 import georisk
-from georisk._io.results import open_result
 from georisk._mitigation.zones import Runs
+from georisk._results.stored import open_result
 from tests.helpers import SOUTH, WEST, centres, frame, line, table, uniform, write_grid
 
 SQUARE = [(100, 100), (200, 100), (200, 200), (100, 200), (100, 100)]

@@ -6,7 +6,7 @@ import pytest
 
 import georisk
 from georisk._assessment import flow
-from georisk._strain.grids import catalogue
+from georisk._strain.grids.catalogue import building as catalogue
 from tests.helpers import ROUTE, frame, line, panels, save, table, uniform, write_grid
 
 JOBS = """

@@ -11,7 +11,7 @@ from pyproj import CRS
 from georisk import InputError
 from georisk._feedback import collect_warnings
 from georisk._io.crs import check_area
-from georisk._io.features import read_lines
+from georisk._io.vectors.features import read_lines
 from georisk._options.lines import LineOptions
 from tests.helpers import ROUTE, frame, line, save, table
 

@@ -11,7 +11,7 @@ import shapely
 
 from georisk import InputError
 from georisk._feedback import collect_warnings
-from georisk._io.vector_files import Wanted, read_vector_file
+from georisk._io.vectors.files import Wanted, read_vector_file
 
 X, Y = 6_550_000, 5_570_000
 
@@ -194,5 +194,5 @@ def test_damaged_drawing(tmp_path, content):
 
 
 def test_ezdxf_is_loaded_only_for_a_drawing():
-    code = "import sys, georisk._io.features; sys.exit('ezdxf' in sys.modules)"
+    code = "import sys, georisk._io.vectors.features; sys.exit('ezdxf' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

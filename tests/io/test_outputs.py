@@ -11,9 +11,9 @@ from threading import Barrier
 import pytest
 
 from georisk import InputError, OutputError
-from georisk._io import stand_in
-from georisk._io.atomic import atomic_file, check_output
-from georisk._io.folders import atomic_folder, mend_folders
+from georisk._io.outputs import stand_in
+from georisk._io.outputs.atomic import atomic_file, check_output
+from georisk._io.outputs.folders import atomic_folder, mend_folders
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and POSIX permissions")
 OLD = {"1.out": "old", "2.out": "old", "3.out": "old"}

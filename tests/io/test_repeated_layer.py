@@ -11,9 +11,9 @@ import pytest
 import shapely
 from pyproj import CRS
 
-from georisk._io.database import Database
-from georisk._io.geopackage import GEOMETRY, wkb, write_layer
-from georisk._io.repeated_layer import write_repeats
+from georisk._io.geopackage.database import Database
+from georisk._io.geopackage.repeated_layer import write_repeats
+from georisk._io.geopackage.writing import GEOMETRY, wkb, write_layer
 
 CS92 = CRS("EPSG:2180")
 LINES = shapely.linestrings(np.random.default_rng(0).uniform(3e5, 4e5, (70, 3, 2)))

@@ -3,8 +3,8 @@ import pytest
 
 from georisk import InputError
 from georisk._feedback import collect_warnings
-from georisk._io.tables import frame_table
-from georisk._io.totals import without_totals
+from georisk._io.tables.table import frame_table
+from georisk._io.tables.totals import without_totals
 
 
 def kept(text, amounts="km"):

@@ -105,7 +105,7 @@ def test_the_second_process_streams_back():
 
 def test_a_live_runs_scratch_is_locked_and_a_dead_ones_is_removed(study):
     script = (
-        "import sys, pathlib; from georisk._io.atomic import scratch_beside\n"
+        "import sys, pathlib; from georisk._io.outputs.atomic import scratch_beside\n"
         "with scratch_beside(pathlib.Path(sys.argv[1])): print(flush=True); input()"
     )
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)

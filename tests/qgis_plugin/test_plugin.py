@@ -7,7 +7,7 @@ import sys
 import zipfile
 
 import georisk
-from georisk._pipe_stress import pipe_file
+from georisk._pipe import pipe_file
 from qgis_plugin import pipe_keys
 from tests.conftest import ROOT
 from tests.helpers import table

@@ -11,9 +11,11 @@ import rasterio.shutil
 import georisk
 from georisk import InputError
 from georisk._options.strain import GridOptions
-from georisk._strain.grids import ascii_grids, discovery, kept, table_grids
-from georisk._strain.grids.catalogue import build_catalogue
-from georisk._strain.grids.cells import CellReader
+from georisk._strain.grids import kept
+from georisk._strain.grids.catalogue import discovery
+from georisk._strain.grids.catalogue.building import build_catalogue
+from georisk._strain.grids.formats import ascii_grids, table_grids
+from georisk._strain.grids.sampling.cells import CellReader
 from tests.helpers import NATIVE, table, uniform, write_grid
 from tests.strain.forms import FORMS, field
 

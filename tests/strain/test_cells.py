@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from georisk._options.strain import GridOptions
-from georisk._strain.grids import cells, memory
-from georisk._strain.grids.raster_files import raster_bands
+from georisk._strain.grids.formats.raster_files import raster_bands
+from georisk._strain.grids.sampling import cells, memory
 from tests.helpers import write_grid
 
 VALUES = np.random.default_rng(0).normal(size=(3, 70, 90)).astype("float32")

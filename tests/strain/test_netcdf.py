@@ -13,7 +13,7 @@ from rasterio import Affine
 
 import georisk
 from georisk import InputError
-from georisk._strain.grids.netcdf_axes import days_of
+from georisk._strain.grids.formats.netcdf_axes import days_of
 from tests.helpers import (
     NATIVE,
     ROUTE,

@@ -9,10 +9,10 @@ import shapely
 from scipy.special import erf
 
 import georisk
-from georisk._assessment.history import felt_strain
 from georisk._io.crs import LOCAL
 from georisk._options.panels import PanelOptions
 from georisk._strain import source as strain_source
+from georisk._strain.felt import felt_strain
 from georisk._strain.knothe import rasters
 from georisk._strain.knothe.epochs import epochs_for
 from georisk._strain.knothe.panel import Panel, moment

@@ -7,7 +7,7 @@ import pandas as pd
 
 from georisk._feedback import listing
 from georisk._fit.reading.names import Heading, heading, rank
-from georisk._io.cells import require_dates
+from georisk._io.tables.cells import require_dates
 from georisk.errors import InputError
 
 

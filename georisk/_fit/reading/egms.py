@@ -30,7 +30,7 @@ from georisk._fit.reading.columns import Columns
 from georisk._fit.reading.names import Heading, quantity_in
 from georisk._fit.reading.site import DEGREES, Site
 from georisk._fit.reading.tables import Located, locate
-from georisk._io.tables import Table
+from georisk._io.tables.table import Table
 from georisk._options.fit import MeasurementOptions
 from georisk._result import counted
 from georisk.errors import InputError

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from georisk._io.text import fold
-from georisk._strain.grids.naming import MOVE
+from georisk._strain.grids.meaning.naming import MOVE
 
 #: Millimetres in each unit.
 UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0}

@@ -20,10 +20,10 @@ from georisk._fit.reading.site import NoPointNear, Site
 from georisk._io.crs import converter
 from georisk._options.fit import MeasurementOptions
 from georisk._options.strain import GridOptions
-from georisk._strain.grids.cells import CellReader
+from georisk._strain.grids.formats.raster_files import raster_bands
+from georisk._strain.grids.meaning.naming import component_in, epochs_in, unit_named
 from georisk._strain.grids.model import Band, Frame
-from georisk._strain.grids.naming import component_in, epochs_in, unit_named
-from georisk._strain.grids.raster_files import raster_bands
+from georisk._strain.grids.sampling.cells import CellReader
 from georisk.errors import InputError
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".grd", ".asc", ".nc", ".nc4", ".img")

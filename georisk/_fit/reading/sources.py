@@ -27,11 +27,11 @@ from georisk._fit.reading.series import as_series
 from georisk._fit.reading.site import NoPointNear, Site
 from georisk._fit.reading.tables import coordinates, locate, table_parts
 from georisk._io.crs import declared_crs
-from georisk._io.features import read_attributes
-from georisk._io.tables import TABLE_SUFFIXES, Table, frame_table, read_table
+from georisk._io.tables.table import TABLE_SUFFIXES, Table, frame_table, read_table
+from georisk._io.tables.totals import without_totals
 from georisk._io.text import existing_file
-from georisk._io.totals import without_totals
-from georisk._io.vector_files import Wanted
+from georisk._io.vectors.features import read_attributes
+from georisk._io.vectors.files import Wanted
 from georisk._options.fit import MeasurementOptions
 from georisk.errors import InputError
 

@@ -4,9 +4,9 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from georisk._feedback import flag, listing
-from georisk._io.results import StoredResult
 from georisk._report.risk.words import Words
 from georisk._result import span
+from georisk._results.stored import StoredResult
 
 _FILES_LISTED = 20
 _PATH_OPTIONS = (

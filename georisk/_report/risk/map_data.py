@@ -11,8 +11,7 @@ import shapely
 from PIL import Image
 
 from georisk._feedback import progress
-from georisk._io.qml import NO_DATA_COLOUR
-from georisk._io.risk_styles import COMPENSATOR_COLOUR, PANEL_COLOUR, ZONE_COLOUR
+from georisk._io.geopackage.qml import NO_DATA_COLOUR
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
 from georisk._report.risk.backgrounds.rasters import Raster
@@ -23,6 +22,7 @@ from georisk._report.risk.scene import Scene
 from georisk._report.risk.tables import compensator_order
 from georisk._report.risk.views import FEW_ROUTES, View
 from georisk._report.risk.yearly_values import UNKNOWN
+from georisk._results.styles import COMPENSATOR_COLOUR, PANEL_COLOUR, ZONE_COLOUR
 
 _MOST_MARKERS, _MOST_RINGS = 20_000, 24
 # The room for backgrounds, shared among them, and for the panels' outlines.

@@ -10,11 +10,11 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import option, warn
-from georisk._io.cells import require_dates, years_of
 from georisk._io.crs import crs_name, declared_crs
-from georisk._io.features import read_attributes
-from georisk._io.tables import Table
-from georisk._io.vector_files import Wanted
+from georisk._io.tables.cells import require_dates, years_of
+from georisk._io.tables.table import Table
+from georisk._io.vectors.features import read_attributes
+from georisk._io.vectors.files import Wanted
 from georisk._options.panels import PanelOptions
 from georisk._options.results import Surroundings
 from georisk._report.risk.frame import Frame

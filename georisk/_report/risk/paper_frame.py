@@ -13,8 +13,7 @@ from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter
 
-from georisk._io.qml import NO_DATA_COLOUR
-from georisk._io.risk_styles import COMPENSATOR_COLOUR, PANEL_COLOUR, ZONE_COLOUR
+from georisk._io.geopackage.qml import NO_DATA_COLOUR
 from georisk._report.page import INK
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
@@ -26,6 +25,7 @@ from georisk._report.risk.mining import STAGES, name_spots
 from georisk._report.risk.paper_labels import Labels
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.views import FEW_ROUTES, View
+from georisk._results.styles import COMPENSATOR_COLOUR, PANEL_COLOUR, ZONE_COLOUR
 
 DPI = 150
 MARKER: dict[str, Any] = {"marker": "D", "ms": 4, "color": COMPENSATOR_COLOUR, "mew": 0.8, "ls": ""}

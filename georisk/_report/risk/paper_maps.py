@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from georisk._feedback import progress
-from georisk._io.qml import NO_DATA_COLOUR
+from georisk._io.geopackage.qml import NO_DATA_COLOUR
 from georisk._report.page import figure
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds

@@ -9,14 +9,14 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from georisk._io.qml import NO_DATA_COLOUR
-from georisk._io.risk_styles import COMPENSATOR_COLOUR
+from georisk._io.geopackage.qml import NO_DATA_COLOUR
 from georisk._report.page import BLUE, GREEN, SKY, VERMILION, embed, figure
 from georisk._report.risk import states as codes
 from georisk._report.risk.digest import Digest
 from georisk._report.risk.plots import RISK_SCALE, localise
 from georisk._report.risk.profiles import Profile
 from georisk._report.risk.scene import Scene
+from georisk._results.styles import COMPENSATOR_COLOUR
 
 _BANDS = 6  # pixel rows of the heat map for one year
 #: The row of a year's band in which each flag is drawn.

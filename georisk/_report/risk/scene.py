@@ -10,7 +10,6 @@ import shapely
 
 from georisk._feedback import warn
 from georisk._io.crs import metric_crs
-from georisk._io.results import StoredResult
 from georisk._mitigation.zones import Runs
 from georisk._options.results import Surroundings
 from georisk._report.risk.backgrounds.choice import Backgrounds, background_files, open_backgrounds
@@ -19,6 +18,7 @@ from georisk._report.risk.frame import Frame
 from georisk._report.risk.mining import read_mining, stored_mining
 from georisk._report.risk.routes import Routes, Stretch
 from georisk._report.risk.words import Words
+from georisk._results.stored import StoredResult
 from georisk.errors import InputError
 
 _MOVED_M = 0.25

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 
-from georisk._io.qml import NO_DATA_COLOUR, ramp
-from georisk._io.results import StoredResult
-from georisk._io.risk_styles import BEYOND_COLOUR, OVER_COLOUR, STRESS_COLOUR
+from georisk._io.geopackage.qml import NO_DATA_COLOUR, ramp
+from georisk._results.stored import StoredResult
+from georisk._results.styles import BEYOND_COLOUR, OVER_COLOUR, STRESS_COLOUR
 
 RISK_COLOURS = LinearSegmentedColormap.from_list("risk", ramp(4))
 

@@ -3,15 +3,15 @@
 import numpy as np
 
 from georisk._feedback import listing, suggestion, warn
-from georisk._io.text import PathLike
 from georisk._safety.trees.tree import Tree
+from georisk._types import PathLike
 from georisk.errors import InputError
 
 
 def apply_table(tree: Tree, path: PathLike, encoding: str | None) -> None:
     """Let a table override the probabilities of basic events and the values of house events."""
-    from georisk._io.tables import read_table, with_columns  # these bring in pandas
-    from georisk._io.totals import without_totals
+    from georisk._io.tables.table import read_table, with_columns  # these bring in pandas
+    from georisk._io.tables.totals import without_totals
 
     table = read_table(path, with_columns("event"), encoding=encoding)
     known = {*tree.events, *tree.houses}

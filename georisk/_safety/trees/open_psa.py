@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from xml.etree.ElementTree import Element
 
 from georisk._feedback import listing, option, suggestion, warn
-from georisk._io.text import PathLike, existing_file
+from georisk._io.text import existing_file
 from georisk._resources import example_path
 from georisk._safety.trees.definitions import (
     Definition,
@@ -17,6 +17,7 @@ from georisk._safety.trees.definitions import (
 )
 from georisk._safety.trees.expressions import HOURS_A_YEAR, probability
 from georisk._safety.trees.tree import NEGATING, Gate, Tree, walk
+from georisk._types import PathLike
 
 MOST_NODES = 10_000
 

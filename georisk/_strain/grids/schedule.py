@@ -9,7 +9,7 @@ from itertools import pairwise
 from georisk._feedback import listing, option, warn
 from georisk._options.strain import GridOptions
 from georisk._result import span
-from georisk._strain.grids.terms import Term
+from georisk._strain.grids.forecasts import Forecast
 from georisk._strain.source import Baseline, epoch_name, exact_or_between, is_year_end
 from georisk.errors import InputError
 
@@ -19,15 +19,15 @@ _YEAR_END_SLACK = timedelta(days=3)
 
 
 class Schedule:
-    """The epochs of a set of terms within a range of years. Making one warns of the gaps."""
+    """The epochs of a set of forecasts within a range of years. Making one warns of the gaps."""
 
     def __init__(
-        self, terms: Sequence[Term], options: GridOptions, years: tuple[int, int] | None
+        self, forecasts: Sequence[Forecast], options: GridOptions, years: tuple[int, int] | None
     ) -> None:
-        self._terms, self._summed = terms, options.overlap == "sum" and len(terms) > 1
-        self._filed = filed = sorted({day for term in terms for day in term.epochs})
-        self._lost = {day for term in terms for day in term.lost}
-        self._predicted = all(term.record for term in terms)
+        self._forecasts, self._summed = forecasts, options.overlap == "sum" and len(forecasts) > 1
+        self._filed = filed = sorted({day for forecast in forecasts for day in forecast.epochs})
+        self._lost = {day for forecast in forecasts for day in forecast.lost}
+        self._predicted = all(forecast.record for forecast in forecasts)
         present = {day.year for day in filed}
         # An epoch whose file is lost stays, as unknown, and so lowers its year's coverage.
         days = {*filed, *(day for day in self._lost if day.year in present)}
@@ -45,8 +45,8 @@ class Schedule:
             )
         self.is_continuous = self._predicted and all(
             record.course == "straight" or record.previous is None
-            for term in terms
-            for record in term.records.values()
+            for forecast in forecasts
+            for record in forecast.records.values()
         )
         self._check_years(first, last, options.incremental)
         self._check_year_ends()
@@ -54,11 +54,13 @@ class Schedule:
         self._check_rhythm(date.min if options.incremental else date(first, 1, 1))
 
     def _knows(self, day: date) -> bool:
-        return all(term.weights(day) is not None for term in self._terms)
+        return all(forecast.weights(day) is not None for forecast in self._forecasts)
 
     def _left_out(self, year: int) -> int:
         """Count the epochs that may hide a peak. Mines that only grow can relieve each other."""
-        ends = filter(None, (term.records.get(date(year, 12, 31)) for term in self._terms))
+        ends = filter(
+            None, (forecast.records.get(date(year, 12, 31)) for forecast in self._forecasts)
+        )
         return max((end.left_out for end in ends if self._summed or not end.only_grows), default=0)
 
     def year_share(self, year: int) -> float:
@@ -97,17 +99,19 @@ class Schedule:
 
     def _check_predictions(self, years: tuple[int, int] | None) -> None:
         first, last = years or (date.min.year, date.max.year)
-        for term in self._terms:
-            if lost := sorted(day for day in term.lost if first <= day.year <= last):
+        for forecast in self._forecasts:
+            if lost := sorted(day for day in forecast.lost if first <= day.year <= last):
                 warn(
-                    f"Files of a prediction are missing from {term.name}, at least for "
+                    f"Files of a prediction are missing from {forecast.name}, at least for "
                     f"{listing(map(epoch_name, lost))}. Strain is unknown there. Add them, or run "
                     "the prediction again."
                 )
-            bands = (grid.entries[0].band for day in term.epochs for grid in term.grids[day])
+            bands = (
+                grid.entries[0].band for day in forecast.epochs for grid in forecast.grids[day]
+            )
             if any(dict(band.record).get("GEORISK_FORMAT") == "1" for band in bands):
                 warn(
-                    f"An earlier georisk predicted {term.name}. It left out days on which strain "
+                    f"An earlier georisk predicted {forecast.name}. It left out days on which strain "
                     "may peak, and did not record whether the ground had settled. Run the "
                     "prediction again."
                 )
@@ -120,10 +124,10 @@ class Schedule:
 
     def _check_rhythm(self, since: date) -> None:
         """Warn where monthly or quarterly files skip a turn."""
-        for term in self._terms:
-            if term.grids[term.epochs[0]][0].entries[0].band.predicted:
+        for forecast in self._forecasts:
+            if forecast.grids[forecast.epochs[0]][0].entries[0].band.predicted:
                 continue
-            pairs = list(pairwise(term.epochs))
+            pairs = list(pairwise(forecast.epochs))
             months = [round((after - before).days / 30.44) for before, after in pairs]
             usual, count = Counter(months).most_common(1)[0] if months else (0, 0)
             if not 0 < usual < 12 or count < 2 or count <= len(months) / 2:
@@ -135,13 +139,13 @@ class Schedule:
             ]
             if skips:
                 warn(
-                    f"In {term.name} there is a file every {usual} month(s), but none between "
+                    f"In {forecast.name} there is a file every {usual} month(s), but none between "
                     f"{listing(skips, 4)}. Check that no file is missing: strain may be too low."
                 )
 
     def baselines(self, laid: Sequence[date]) -> dict[date, Baseline]:
         """Return the strain before each day of laying, and warn where files cannot give it."""
-        still = {term.record.still_until for term in self._terms if term.record}
+        still = {forecast.record.still_until for forecast in self._forecasts if forecast.record}
         nodes = sorted({*self._days, *self._lost, *still})
         unmined = min(still) if self._predicted else date.min
         eves = {day: day - _DAY for day in laid if day - _DAY > unmined}
@@ -173,13 +177,13 @@ class Schedule:
             return laid
         if not earlier:
             return None
-        if any(term.has_lost(eve) for term in self._terms):
+        if any(forecast.has_lost(eve) for forecast in self._forecasts):
             return eve
         recent = [day for day in earlier if day.year >= laid.year - 1]
         for day in reversed(recent):
             if self._knows(day) or is_year_end(day):
                 return day if self._stands_for(day, eve) else eve
-        if recent or any(term.record for term in self._terms):
+        if recent or any(forecast.record for forecast in self._forecasts):
             return eve
         raise InputError(
             f"A pipe laid in {laid.year} needs the strain at the end of {laid.year - 1}, and there "

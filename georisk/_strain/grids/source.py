@@ -13,11 +13,17 @@ from georisk._feedback import listing, option, warn
 from georisk._io.crs import converter, ground_scale
 from georisk._options.strain import GridOptions
 from georisk._result import number
-from georisk._strain.grids.components import DISPLACEMENT, gives_tensor
+from georisk._strain.grids.forecasts import (
+    Overlaps,
+    forecasts_of,
+    handovers,
+    nameless_series,
+    record_of,
+)
+from georisk._strain.grids.meaning.components import DISPLACEMENT, gives_tensor
 from georisk._strain.grids.model import Frame, Grid
-from georisk._strain.grids.mosaic import Mosaic
+from georisk._strain.grids.sampling.mosaic import Mosaic
 from georisk._strain.grids.schedule import Schedule
-from georisk._strain.grids.terms import Overlaps, handovers, nameless_series, record_of, terms_of
 from georisk._strain.source import Baseline, Sampler
 from georisk.errors import InputError
 
@@ -40,15 +46,15 @@ class GridSource:
         outlines = shapely.polygons([self.outline(frame) for frame in self.frames])
         areas = dict(zip(self.frames, shapely.buffer(outlines, -self.spacing / 100), strict=True))
         overlaps = cache(lambda a, b: bool(areas[a].intersects(areas[b])))
-        self._terms = terms_of(grids, overlaps, options)
+        self._forecasts = forecasts_of(grids, overlaps, options)
         self._blocks = self._adjoining(outlines)
         self._nameless = bool(nameless_series(grids))
-        self._schedule = Schedule(self._terms, options, years)
+        self._schedule = Schedule(self._forecasts, options, years)
         self.epochs, self.history = self._schedule.epochs, self._schedule.history
         self.is_continuous = self._schedule.is_continuous
         #: Whether georisk wrote all the grids, so that their unit is certain.
-        self.is_predicted = all(term.record for term in self._terms)
-        fits = [term.record and term.record.fit for term in self._terms]
+        self.is_predicted = all(forecast.record for forecast in self._forecasts)
+        fits = [forecast.record and forecast.record.fit for forecast in self._forecasts]
         #: The record of a fit, if all the grids were predicted from its panels.
         self.fit = fits[0] if all(fit == fits[0] for fit in fits) else None
         self._check_options(grids)
@@ -95,14 +101,18 @@ class GridSource:
     def _check_overlap(self, overlaps: Overlaps) -> None:
         if (overlap := self.options.overlap) is None:
             return
-        pairs = (product(a.frames, b.frames) for a, b in combinations(self._terms, 2))
+        pairs = (product(a.frames, b.frames) for a, b in combinations(self._forecasts, 2))
         if not any(overlaps(*frames) for pair in pairs for frames in pair):
             warn(
                 f"{option('overlap', overlap)} is given, but no strain files overlap. Check that "
                 "none is missing, or remove it."
             )
-        plans = Counter(term.record.plan for term in self._terms if term.record)
-        twice = [term.name for term in self._terms if term.record and plans[term.record.plan] > 1]
+        plans = Counter(forecast.record.plan for forecast in self._forecasts if forecast.record)
+        twice = [
+            forecast.name
+            for forecast in self._forecasts
+            if forecast.record and plans[forecast.record.plan] > 1
+        ]
         if twice and overlap == "sum":
             warn(
                 f"The same panels were predicted for {listing(twice)}, and where those overlap "
@@ -110,11 +120,14 @@ class GridSource:
             )
 
     def _check_cells(self) -> None:
-        for term in self._terms:
-            radius = term.record.radius if term.record and term.moving else 0
-            if radius and (cell := max(max(each.cell) for each in term.frames)) > radius * _COARSE:
+        for forecast in self._forecasts:
+            radius = forecast.record.radius if forecast.record and forecast.moving else 0
+            if (
+                radius
+                and (cell := max(max(each.cell) for each in forecast.frames)) > radius * _COARSE
+            ):
                 warn(
-                    f"The cells of {term.name} are {number(cell)} m wide, which flattens the "
+                    f"The cells of {forecast.name} are {number(cell)} m wide, which flattens the "
                     f"peaks of a trough with r = {radius:.0f} m. Predict with cells of "
                     f"{number(radius / 20)} m or less, or assess with {option('panels')}."
                 )
@@ -125,7 +138,7 @@ class GridSource:
                 f"{name} adds or subtracts strains, which cannot be done with only "
                 f"{listing(self.form)}. Give the whole tensor, or {otherwise}."
             )
-        followed = not self._nameless or len(self._terms) == 1 or len(self.history) == 1
+        followed = not self._nameless or len(self._forecasts) == 1 or len(self.history) == 1
         if self.options.overlap == "worst" and not followed:
             raise InputError(
                 f"{name} with {option('overlap', 'worst')} needs the same series of files in "
@@ -145,7 +158,7 @@ class GridSource:
 
     def sampler(self, points: np.ndarray) -> Sampler:
         """Prepare to read strain at points."""
-        return Mosaic(self._terms, self._blocks, self.history, self.crs, points, self.options)
+        return Mosaic(self._forecasts, self._blocks, self.history, self.crs, points, self.options)
 
 
 def _warn_of_handover(grids: Sequence[Grid], overlaps: Overlaps) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from georisk._feedback import listing, option, suggestion, warn
-from georisk._io.cells import as_text, require_dates
-from georisk._io.tables import Table
+from georisk._io.tables.cells import as_text, require_dates
+from georisk._io.tables.table import Table
 from georisk._io.text import fold
 from georisk._options.panels import PanelOptions
 from georisk._strain.knothe.panel import DEFAULT_B

@@ -13,15 +13,15 @@ from pyproj import CRS
 
 from georisk._feedback import listing, warn
 from georisk._io.crs import converter, metric_crs, unit_length
-from georisk._io.features import Features, located, read_attributes
-from georisk._io.geopackage import read_record
-from georisk._io.tables import Table
-from georisk._io.text import FeatureSource
-from georisk._io.vector_files import Wanted
+from georisk._io.geopackage.writing import read_record
+from georisk._io.tables.table import Table
+from georisk._io.vectors.features import Features, located, read_attributes
+from georisk._io.vectors.files import Wanted
 from georisk._options.panels import PanelOptions
 from georisk._strain.knothe.panel import Panel
 from georisk._strain.knothe.parameters import Parameters, read_parameters, refuse
 from georisk._strain.knothe.seam import Seam
+from georisk._types import FeatureSource
 from georisk.errors import InputError
 
 _LEAST_COVER = 5.0  # metres above an inclined panel's upper edge

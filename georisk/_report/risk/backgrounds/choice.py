@@ -11,14 +11,15 @@ import numpy as np
 from pyproj import CRS
 
 from georisk._feedback import listing, warn
-from georisk._io.text import PathLike, fold
+from georisk._io.text import fold
 from georisk._report.risk.backgrounds.offline import refuse_address, refuse_remote
 from georisk._report.risk.backgrounds.raster_file import RasterFile, raster_file
 from georisk._report.risk.backgrounds.rasters import Raster
 from georisk._report.risk.backgrounds.vectors import Vector, read_vector
 from georisk._report.risk.frame import Frame
 from georisk._report.risk.words import Words
-from georisk._strain.grids.naming import epochs_in, is_other_quantity, series_of
+from georisk._strain.grids.meaning.naming import epochs_in, is_other_quantity, series_of
+from georisk._types import PathLike
 from georisk.errors import InputError
 
 _RASTER_ENDINGS = {".tif", ".tiff", ".vrt", ".jp2", ".jpg", ".jpeg", ".png", ".asc", ".img"}

@@ -20,7 +20,7 @@ from georisk._report.risk.backgrounds.offline import GDAL_SETTINGS
 from georisk._report.risk.backgrounds.system import background_crs
 from georisk._report.risk.frame import Frame
 from georisk._strain import tensor
-from georisk._strain.grids.naming import component_in
+from georisk._strain.grids.meaning.naming import component_in
 from georisk.errors import InputError
 
 # Drivers that read from the network, or from lists of files that may lie there.

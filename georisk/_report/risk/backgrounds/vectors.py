@@ -16,10 +16,10 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
 from georisk._feedback import warn
-from georisk._io import gml
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.text import detect_encoding, read_bytes
-from georisk._io.vector_files import Wanted, read_vector_file
+from georisk._io.vectors import gml
+from georisk._io.vectors.files import Wanted, read_vector_file
 from georisk._report.risk.backgrounds.offline import GDAL_SETTINGS
 from georisk._report.risk.backgrounds.system import background_crs
 from georisk._report.risk.frame import Frame

@@ -1,0 +1,1 @@
+"""Writing GeoPackages and their QGIS styles."""

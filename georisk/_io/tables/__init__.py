@@ -1,0 +1,1 @@
+"""Tables that users save: CSV and workbooks, and what is typed into their cells."""

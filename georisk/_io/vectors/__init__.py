@@ -1,0 +1,1 @@
+"""Lines, polygons and points with their attributes, from any vector format."""

@@ -1,0 +1,148 @@
+"""A CAD drawing as features: pipes, panels or points, without what only decorates them."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from ezdxf.lldxf.const import DXFError
+
+from georisk._feedback import listing, warn
+from georisk._io.vectors.drawn_shapes import Drawn, drawn_shapes
+from georisk._io.vectors.dxf import load_drawing, subclass_of
+from georisk._io.vectors.layer_choice import Wanted
+from georisk.errors import InputError
+
+#: A block, fill or closed figure that is less than this across is a symbol, such as a valve's.
+_SYMBOL_METRES = 10.0
+#: Two areas are one where they differ by less than this share.
+_SAME = 0.02
+_SLACK_METRES = 0.5
+_KINDS = (("point",), ("line",), ("line", "fill"))
+
+
+def read_drawing(
+    data: bytes, name: object, wanted: Wanted, encoding: str | None
+) -> gpd.GeoDataFrame:
+    """Read the wanted layers of a DXF, with the fields that GDAL and QGIS show for it."""
+    try:
+        shapes = drawn_shapes(load_drawing(data, name, encoding))
+    except (DXFError, ValueError, LookupError, TypeError, ArithmeticError, StopIteration) as error:
+        raise InputError(
+            f"{name} cannot be read as a drawing: it is damaged or of another kind "
+            f"({str(error).strip()}). Save it again as DXF, or export it as a GeoPackage."
+        ) from error
+    spellings: dict[str, str] = {}  # CAD ignores case in the names of layers
+    shapes = [replace(s, layer=spellings.setdefault(s.layer.casefold(), s.layer)) for s in shapes]
+    fitting = [shape for shape in shapes if shape.kind in _KINDS[wanted.dimension]]
+    real, symbols = _without_symbols(fitting, wanted)
+    layers = wanted.pick(name, list(spellings.values()), list(dict.fromkeys(s.layer for s in real)))
+    real = [shape for shape in real if shape.layer in layers]
+    if bare := [layer for layer in layers if layer not in {shape.layer for shape in real}]:
+        raise InputError(
+            f"{name} has no {wanted.word}s in model space on the layer {listing(bare)}. "
+            "Choose another layer."
+        )
+    if unused := {id(shape.entity): shape.layer for shape in symbols if shape.layer in layers}:
+        warn(
+            f"{name}: blocks and closed figures under {_SYMBOL_METRES:g} m across are taken as "
+            f"symbols, and not used: {len(unused):,} on {listing(sorted({*unused.values()}))}."
+        )
+    unread = Counter(
+        f"{shape.what} on {shape.layer}"
+        for shape in shapes
+        if shape.kind == "unread" and (shape.layer in layers or not wanted.layers)
+    )
+    if unread:
+        warn(
+            f"{name}: not read: {listing(f'{what} ({n:,})' for what, n in unread.items())}. "
+            f"If {wanted.word}s are among them, bind or explode them in CAD."
+        )
+    return _frame((list, _lines, _panels)[wanted.dimension](real))
+
+
+def _without_symbols(shapes: list[Drawn], wanted: Wanted) -> tuple[list[Drawn], list[Drawn]]:
+    if not shapes or wanted.dimension == 0:
+        return shapes, []
+    boxes = pd.DataFrame(shapely.bounds([shape.shape for shape in shapes]))
+    entities = boxes.groupby([id(shape.entity) for shape in shapes])
+    low, high = entities.transform("min").to_numpy(), entities.transform("max").to_numpy()
+    across = (high[:, 2:] - low[:, :2]).max(axis=1)
+    whole = (high[:, 2:].max(axis=0) - low[:, :2].min(axis=0)).max()
+    small = across < min(_SYMBOL_METRES, whole / 10)  # the drawing may be in degrees
+    real: list[Drawn] = []
+    symbols: list[Drawn] = []
+    for shape, is_small in zip(shapes, small, strict=True):
+        is_symbol = is_small and (
+            shape.kind == "fill" or shape.entity.dxftype() == "INSERT" or shape.shape.is_closed
+        )
+        (symbols if is_symbol else real).append(shape)
+    return real, symbols
+
+
+def _lines(shapes: list[Drawn]) -> list[Drawn]:
+    """Make one feature of the lines that a block has on one layer."""
+    together = defaultdict(list)
+    for shape in shapes:
+        together[id(shape.entity), shape.layer].append(shape)
+    return [
+        replace(first, shape=shapely.MultiLineString([s.shape for s in (first, *more)]))
+        if more
+        else first
+        for first, *more in together.values()
+    ]
+
+
+def _panels(shapes: list[Drawn]) -> list[Drawn]:
+    """Make polygons of closed lines, and count an outline with its hatch once.
+
+    An open line stays a line, for the caller to refuse, unless a hatch shows what it outlines.
+    """
+    areas = np.array([_area(shape) for shape in shapes])
+    is_fill = np.array([shape.kind == "fill" for shape in shapes])
+    is_open = shapely.get_dimensions(areas) == 1
+    counted = ~is_fill & ~is_open & shapely.is_valid(areas)
+    dropped = np.zeros(len(shapes), dtype=bool)
+    tree = shapely.STRtree(areas.copy())
+    for index in sorted(np.flatnonzero(is_fill), key=lambda i: -areas[i].area):
+        fill, near = areas[index], tree.query(areas[index].envelope.buffer(_SLACK_METRES))
+        others = near[counted[near]]
+        outlines = others[_same(areas[others], shapely.Polygon(fill.exterior))]
+        for island in map(shapely.Polygon, fill.interiors):
+            # An outlined island is a pillar, or another panel if it has a hatch of its own.
+            if (inner := others[~is_fill[others] & _same(areas[others], island)]).size:
+                areas[outlines] = shapely.difference(areas[outlines], areas[inner[0]])
+                if not _same(areas[near[is_fill[near]]], island).any():
+                    dropped[inner], counted[inner] = True, False
+        rest = fill.difference(shapely.union_all(areas[others]))
+        dropped[index] = rest.area < _SAME * fill.area
+        counted[index] = not dropped[index]
+        lines = near[is_open[near]]
+        dropped[lines] |= shapely.covers(fill.buffer(_SLACK_METRES), areas[lines])
+    return [replace(shapes[i], shape=areas[i]) for i in np.flatnonzero(~dropped)]
+
+
+def _area(drawn: Drawn) -> shapely.Geometry:
+    shape = drawn.shape
+    is_ring = drawn.kind == "line" and shape.is_closed and len(shape.coords) > 3
+    return shapely.Polygon(shape.coords) if is_ring else shape
+
+
+def _same(areas: np.ndarray, area: shapely.Geometry) -> np.ndarray:
+    common = shapely.area(shapely.intersection(areas, area))
+    return common > (1 - _SAME) * np.maximum(shapely.area(areas), area.area)
+
+
+def _frame(shapes: list[Drawn]) -> gpd.GeoDataFrame:
+    entities = [shape.entity for shape in shapes]
+    fields = {
+        "Layer": [shape.layer for shape in shapes],
+        "PaperSpace": np.nan,
+        "SubClasses": [f"AcDbEntity:{subclass_of(entity.dxftype())}" for entity in entities],
+        "Linetype": [entity.dxf.get("linetype") for entity in entities],
+        "EntityHandle": [entity.dxf.handle for entity in entities],
+        "Text": None,
+    }
+    return gpd.GeoDataFrame(pd.DataFrame(fields), geometry=[shape.shape for shape in shapes])

@@ -1,0 +1,136 @@
+"""Lines, polygons or points with their attributes, from a file, a frame or a fiona collection."""
+
+import os
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from georisk._feedback import listing, option, warn
+from georisk._io.crs import check_area, crs_name, declared_crs, extent_text, settle_crs
+from georisk._io.tables.table import Table
+from georisk._io.vectors.files import Wanted, read_vector_file
+from georisk._options.lines import LineOptions
+from georisk._types import FeatureSource
+from georisk.errors import InputError
+
+
+@dataclass(frozen=True)
+class Features:
+    """Flat geometries and their attributes. The table's index holds the features' unique ids."""
+
+    shapes: np.ndarray
+    table: Table
+    crs: CRS
+
+    @property
+    def ids(self) -> np.ndarray:
+        """The id of each feature, as text."""
+        return self.table.frame.index.to_numpy(dtype=object)
+
+
+def read_attributes(
+    source: FeatureSource,
+    wanted: Wanted,
+    what: str,
+    *,
+    encoding: str | None = None,
+    id_field: str | None = None,
+    allow_empty: bool = False,
+) -> tuple[Table, gpd.GeoSeries]:
+    """Read every feature as it is. `what` names a source that has no file name."""
+    key = ""
+    if isinstance(source, str | os.PathLike):
+        frame, key = read_vector_file(Path(source), wanted, encoding)
+        what = str(source)
+    elif isinstance(source, gpd.GeoSeries):
+        frame = gpd.GeoDataFrame(geometry=source)
+    elif isinstance(source, gpd.GeoDataFrame) and source.active_geometry_name:
+        frame, key = source, source.index.name or ""
+    elif hasattr(source, "crs_wkt"):
+        frame = gpd.GeoDataFrame.from_features(list(source), crs=source.crs_wkt or None)
+    else:
+        raise InputError(
+            f"{what} must be a path, a GeoDataFrame or a fiona collection, "
+            f"not {type(source).__name__}."
+        )
+    if frame.empty and not allow_empty:
+        raise InputError(f"{what} has no features. Check the file, and any filter or selection.")
+    fields = pd.DataFrame(frame.drop(columns=frame.geometry.name)).rename(columns=str)
+    if key and key not in fields and (key.lower() != "fid" or (id_field or "").lower() == "fid"):
+        fields.insert(0, key, frame.index)
+    numbers = frame.index if key else range(1, len(frame) + 1)
+    table = Table(fields.set_axis([str(number) for number in numbers]), what, "feature")
+    ids = table.texts(table.column(id_field, "id_field")) if id_field else table.frame.index
+    return Table(fields.set_axis(_unique_ids(list(ids), table)), what, "feature"), frame.geometry
+
+
+def _unique_ids(ids: list[str], table: Table) -> list[str]:
+    taken = set(ids)
+    if len(taken) == len(ids) and "" not in taken:
+        return ids
+    seen: Counter[str] = Counter()
+    renamed = []
+    for position, written in enumerate(ids):
+        base = written or f"#{table.frame.index[position]}"
+        seen[base] += 1
+        if seen[base] > 1 or not written:
+            while (name := base if seen[base] == 1 else f"{base} ({seen[base]})") in taken:
+                seen[base] += 1
+            taken.add(name)
+            ids[position] = name
+            renamed.append(name)
+    warn(f"{table.name} has repeated or empty ids. They stay separate, as: {listing(renamed)}.")
+    return ids
+
+
+def located(table: Table, shapes: gpd.GeoSeries, crs: Any, asker: str) -> Features:
+    """Flatten the geometries and settle their coordinate system."""
+    flat = shapely.force_2d(np.asarray(shapes.values))
+    points, owner = shapely.get_coordinates(flat, return_index=True)
+    if (broken := ~np.isfinite(points).all(axis=1)).any():
+        raise InputError(
+            f"{table.name}: {table.rows(np.unique(owner[broken]))}: a coordinate is not a number. "
+            "Repair the geometry."
+        )
+    system = settle_crs(declared_crs(shapes.crs), crs, table.name, asker, points)
+    if system.is_geographic and (np.abs(points) > (360, 90)).any():
+        raise InputError(
+            f"{table.name} is said to be in degrees ({crs_name(system)}), but spans "
+            f"{extent_text(points)}. Name its real system with {option(asker)}."
+        )
+    check_area(points, system, table.name, asker)
+    return Features(flat, table, system)
+
+
+def read_lines(
+    source: FeatureSource, options: LineOptions, layer_option: str = "layer"
+) -> Features:
+    """Read pipelines. Features that are not lines with a length are skipped with a warning."""
+    table, geometry = read_attributes(
+        source,
+        Wanted(1, options.layer, layer_option),
+        "the pipelines",
+        encoding=options.encoding,
+        id_field=options.id_field,
+    )
+    found = located(table, geometry, options.crs, "crs")
+    shapes = found.shapes.copy()
+    for index in np.flatnonzero(shapely.get_type_id(shapes) == 7):
+        parts = shapely.get_parts(shapely.get_parts(shapes[index]))
+        shapes[index] = shapely.MultiLineString(list(parts[shapely.get_dimensions(parts) == 1]))
+    usable = (shapely.get_dimensions(shapes) == 1) & (shapely.length(shapes) > 0)
+    if not usable.any():
+        raise InputError(f"{table.name} has no lines. Give the layer that holds the pipelines.")
+    if not usable.all():
+        warn(
+            f"{table.name}: skipped {(~usable).sum():,} of {len(usable):,} features, which are "
+            f"empty or not lines: {table.rows(~usable)}."
+        )
+    return Features(shapes[usable], table.take(usable), found.crs)

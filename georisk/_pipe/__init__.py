@@ -1,0 +1,1 @@
+"""The pipe itself: a solver gives its forces, checks judge them, and remedies answer them."""

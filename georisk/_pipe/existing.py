@@ -1,0 +1,125 @@
+"""Existing or planned compensators, read as points and snapped to the routes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from georisk._feedback import warn
+from georisk._io.crs import converter
+from georisk._io.tables.table import Table
+from georisk._io.vectors.features import Features, located, read_attributes
+from georisk._io.vectors.files import Wanted
+from georisk._options.assess import AssessOptions
+from georisk._pipe.solvers.bar.response import LEAST_SPAN_M
+from georisk._pipeline.routes import Routes
+from georisk._pipeline.segments import Converter, Segments
+from georisk.errors import InputError
+
+_NEAR_M, _FARTHEST_M = 5.0, 25.0
+_EQUAL_M = 0.001
+
+
+@dataclass(frozen=True)
+class Points:
+    """Compensators on their routes, with a row of `table` for each."""
+
+    route: np.ndarray
+    chainage_m: np.ndarray
+    table: Table
+
+    def named(self, chosen: np.ndarray) -> str:
+        """Name some of them, for a message."""
+        return f"{self.table.name}: {self.table.rows(chosen)}"
+
+
+def read_points(
+    options: AssessOptions,
+    lines: Features,
+    segments: Segments,
+    routes: Routes,
+    to_metres: Converter,
+) -> Points | None:
+    """Read the compensators. One that is far from every pipe, or not plainly on one, is refused."""
+    given = options.stress
+    assert given.compensators is not None
+    wanted = Wanted(0, given.compensators_layer, "compensators_layer")
+    table, geometry = read_attributes(
+        given.compensators,
+        wanted,
+        "the compensators",
+        encoding=options.lines.encoding,
+        allow_empty=True,
+    )
+    if not len(table):
+        if not table.find("year_needed"):  # a result that proposed none is rightly empty
+            warn(
+                f"{table.name} has no features, so the pipe is solved without compensators. Check "
+                "the file, and any filter or selection."
+            )
+        return None
+    found = located(table, geometry, None if geometry.crs else options.lines.crs, "crs")
+    if (
+        other := (shapely.get_dimensions(found.shapes) != 0) | shapely.is_empty(found.shapes)
+    ).any():
+        raise InputError(
+            f"{table.name}: {table.rows(other)}: a compensator must be a point. Draw it as one, or "
+            "remove it."
+        )
+    drawn, feature = shapely.get_coordinates(found.shapes, return_index=True)
+    table = Table(table.frame.iloc[feature], table.name, table.row_word)
+    xy = to_metres(converter(found.crs, lines.crs)(drawn))
+    points = shapely.points(np.nan_to_num(xy, nan=1e12, posinf=1e12, neginf=1e12))
+
+    pieces = routes.pieces(segments)
+    finish = pieces.start + pieces.direction * pieces.length[:, None]
+    tree = shapely.STRtree(shapely.linestrings(np.stack([pieces.start, finish], axis=1)))
+    _, distance = tree.query_nearest(points, return_distance=True, all_matches=False)
+    if (far := distance > _FARTHEST_M).any():
+        raise InputError(
+            f"{table.name}: {table.rows(far)}: the compensator is more than {_FARTHEST_M:g} m from "
+            "every pipeline. Move it onto its pipe, remove it, or check its coordinate system."
+        )
+    if (off := distance > _NEAR_M).any():
+        warn(
+            f"{table.name}: {table.rows(off)}: the compensator was moved by up to "
+            f"{distance.max():.0f} m to the nearest pipeline. Check that it belongs there."
+        )
+
+    point, piece = tree.query(points, "dwithin", distance + _EQUAL_M)
+    fits = np.zeros(len(point), dtype=bool)
+    if column := table.find("pipeline_id"):
+        fits = table.texts(column)[point] == lines.ids[segments.line[pieces.segment[piece]]]
+    kept = fits | (np.bincount(point, fits, len(points))[point] == 0)
+    point, piece = point[kept], piece[kept]
+    order = np.lexsort((shapely.distance(points[point], tree.geometries[piece]), point))
+    nearest = piece[order[np.searchsorted(point[order], np.arange(len(points)))]]
+    route_of = routes.route[pieces.segment]
+    route = route_of[nearest]
+    if (shared := np.bincount(point, route_of[piece] != route[point]) > 0).any():
+        raise InputError(
+            f"{table.name}: {table.rows(shared)}: the compensator is as near to one route as to "
+            "another. Move it along its own pipe, or name that in a field called pipeline_id."
+        )
+
+    before = np.cumsum(pieces.length) - pieces.length
+    inside = ((xy - pieces.start[nearest]) * pieces.direction[nearest]).sum(axis=1)
+    chainage = before[nearest] - before[np.searchsorted(route_of, route)]
+    chainage += inside.clip(0, pieces.length[nearest])
+    length, closed = routes.length[route], routes.closed[route]
+    margin = np.minimum(LEAST_SPAN_M, length / 2) * ~closed
+    placed = Points(route, chainage.clip(margin, length - margin), table)
+    _refuse_twins(placed, np.where(closed, length, np.inf))
+    return placed
+
+
+def _refuse_twins(points: Points, around: np.ndarray) -> None:
+    chainage = np.where(points.chainage_m > around - LEAST_SPAN_M, 0, points.chainage_m)
+    order = np.lexsort((chainage, points.route))
+    close = (np.diff(points.route[order]) == 0) & (np.diff(chainage[order]) < LEAST_SPAN_M)
+    if close.any():
+        twins = np.union1d(order[1:][close], order[:-1][close])
+        raise InputError(
+            f"{points.named(twins)}: two compensators are at one place. Remove the copy, or draw "
+            "each where it is."
+        )

@@ -1,0 +1,1 @@
+"""Compensators: where they are needed, and by when."""

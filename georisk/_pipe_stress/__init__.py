@@ -1,1 +1,0 @@
-"""A continuous pipe on slipping soil springs, and the compensators that make it hold."""

@@ -1,0 +1,213 @@
+"""The QGIS styles of a result's layers, in English and in Polish."""
+
+import html
+import sqlite3
+import tomllib
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from georisk._io.geopackage.qml import NO_DATA_COLOUR, Label, Rule, literal, ramp, shown, style
+from georisk._io.geopackage.writing import write_styles
+
+OVER_COLOUR = "#111111"
+BEYOND_COLOUR = "#f9a8dc"
+STRESS_COLOUR = "#ee1100"
+ZONE_COLOUR = "#00a6d6"
+COMPENSATOR_COLOUR = "#004c8c"
+PANEL_COLOUR = "#6d5f4d"
+
+_FEW_ZONES = 20  # more would cover an overview with their labels
+_PLACE = ("pipeline_id", "from_m", "to_m")
+_OVER = ("first_year_over", "last_year_over")
+#: What a map tip shows, of the fields that the layer has.
+_TIPS = {
+    "risk_by_year": (
+        *("year", *_PLACE, "risk", "strain_axial", "strain_max", "strain_min", "utilisation"),
+        *("pipe_stress", "stress_ratio", "coverage"),
+    ),
+    "segments": (
+        *(*_PLACE, "risk_max", "peak_year", *_OVER, "utilisation_max", "stress_ratio_max"),
+        *("stress_ratio_after", "coverage"),
+    ),
+    "hazard_zones": (
+        *("zone_id", "pipeline_id", "length_m", "risk_max", "peak_year", *_OVER),
+        *("utilisation_max", "compensators"),
+    ),
+    "compensators": ("compensator_id", "pipeline_id", "chainage_m", "movement_mm", "year_needed"),
+    "panels": ("name", "first_day", "last_day"),
+}
+_TEXTS = {"pipeline_id", "name", "first_day", "last_day"}
+
+
+@cache
+def _phrases() -> dict[str, dict[str, list[str]]]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+
+
+@dataclass(frozen=True)
+class _Styles:
+    """Builds one language's styles. `ranges` has each class's risks, from the safest class."""
+
+    polish: bool
+    ranges: Mapping[str, tuple[float, float] | None]
+    threshold: float | None
+    zone_count: int
+    years: tuple[int, int] | None
+
+    def of(self, kind: str, fields: Sequence[str], *, temporal: bool) -> str:
+        known = _phrases()["fields"]
+        pairs = {name: known.get(f"{kind}.{name}") or known.get(name) for name in fields}
+        aliases = {name: pair[self.polish] for name, pair in pairs.items() if pair}
+        rows = [
+            f"<tr><td>{html.escape(aliases[name])}</td><td><b>{_value(name)}</b></td></tr>"
+            for name in _TIPS[kind]
+            if name in fields
+        ]
+        common: dict[str, Any] = {"aliases": aliases, "tip": f"<table>{''.join(rows)}</table>"}
+        if kind == "risk_by_year":
+            return style(self._risk(fields), timing="slider_time" if temporal else None, **common)
+        # With these years, the slider's full range starts on 1 January.
+        common["timing"] = True if kind == "panels" else self.years
+        if kind == "segments":
+            return style(self._segments(fields), **common)
+        if kind == "hazard_zones":
+            years = _years('"first_year_over"', '"last_year_over"')
+            text = f"concat('{self._word('zone_label')} ', \"zone_id\", ': ', {years})"
+            label = Label(text, "#00506b", 8, 4, 5000 if self.zone_count > _FEW_ZONES else None)
+            return style(self._zones(), label=label, **common)
+        if kind == "compensators":
+            beside = 'coalesce("azimuth", 90)' if "azimuth" in fields else "90"
+            return style(self._compensators(fields), points=True, beside=beside, **common)
+        years = _years('year("first_day")', 'year("last_day")')
+        label = Label(f"concat(\"name\", '\\n', {years})", PANEL_COLOUR, 7.5)
+        return style(self._panels(), polygons=True, label=label, **common)
+
+    def _word(self, key: str) -> str:
+        return _phrases()["legend"][key][self.polish]
+
+    def _number(self, value: float) -> str:
+        return f"{value:g}".replace(".", "," if self.polish else ".")
+
+    def _marks(self, fields: Sequence[str], ending: str = "") -> list[Rule]:
+        risk, utilisation, stress = (n + ending for n in ("risk", "utilisation", "stress_ratio"))
+        rules = [
+            (utilisation, Rule(self._word("beyond"), f'"{utilisation}" > 1', BEYOND_COLOUR, 5.0)),
+            (stress, Rule(self._word("overstressed"), f'"{stress}" > 1', STRESS_COLOUR, 3.8)),
+        ]
+        no_data = Rule(self._word("no_data"), f'"{risk}" IS NULL', NO_DATA_COLOUR, 0.6, sunk=True)
+        return [no_data, *(rule for field, rule in rules if field in fields)]
+
+    def _risk(self, fields: Sequence[str]) -> list[Rule]:
+        """A worse class is darker, wider and on top."""
+        rules = self._marks(fields)
+        if self.threshold is not None:  # it may fall in the middle of a class
+            over = self._word("over").format(threshold=self._number(self.threshold))
+            rules.append(Rule(over, f'"risk" > {self.threshold!r}', OVER_COLOUR, 2.8))
+        # In a dense network, the lines that are safe would otherwise cover these marks.
+        marked = " OR ".join(rule.condition for rule in rules[1:])
+        for place, (name, colour) in enumerate(
+            zip(self.ranges, ramp(len(self.ranges)), strict=True)
+        ):
+            width = round(0.9 + 1.0 * place / (len(self.ranges) - 1), 2)
+            text = _phrases()["classes"].get(name, [name, name])[self.polish]
+            if ends := self.ranges[name]:
+                text += f" ({'–'.join(map(self._number, ends))})"
+            condition = f'"risk_class" = {literal(name)}'
+            rules.append(Rule(text, condition, colour, width, sunk=True, unless=marked))
+        partial = '"coverage" > 0 AND "coverage" < 1'
+        return [*rules, Rule(self._word("partial"), partial, NO_DATA_COLOUR, 0.6, dashed=True)]
+
+    def _segments(self, fields: Sequence[str]) -> list[Rule]:
+        mild, _, severe, _ = ramp(4)
+        never = '"years_over" = 0 AND "coverage"'
+        return [
+            *self._marks(fields, "_max"),
+            Rule(self._word("incomplete"), f"{never} < 1", NO_DATA_COLOUR, 1.2, dashed=True),
+            Rule(self._word("never_over"), f"{never} = 1", mild, 0.9),
+            Rule(self._word("ever_over"), '"years_over" > 0', severe, 1.8),
+        ]
+
+    def _zones(self) -> list[Rule]:
+        return [
+            Rule(self._word("zone"), 'NOT "open_ended"', ZONE_COLOUR, 7, opacity=0.35),
+            Rule(self._word("open_zone"), '"open_ended"', "#7b5cd6", 7, opacity=0.35),
+        ]
+
+    def _compensators(self, fields: Sequence[str]) -> list[Rule]:
+        proposed = Rule(self._word("compensator"), "", COMPENSATOR_COLOUR, 3.0)
+        if "existing" not in fields:
+            return [proposed]
+        existing = Rule(self._word("existing"), '"existing"', COMPENSATOR_COLOUR, 3.0, fill="no")
+        return [replace(proposed, condition='NOT "existing"'), existing]
+
+    def _panels(self) -> list[Rule]:
+        # A frame of the slider may start a day early, so its year is that of its middle.
+        now = "year(@map_start_time + to_interval('183 days'))"
+        first, last = 'year("first_day")', 'year("last_day")'
+        return [
+            Rule(self._word("planned"), f"{first} > {now}", PANEL_COLOUR, 0.25, True, fill="no"),
+            Rule(self._word("mined"), f"{last} < {now}", PANEL_COLOUR, 0.2),
+            Rule(
+                self._word("active"),
+                f"{first} <= {now} AND {last} >= {now}",
+                PANEL_COLOUR,
+                0.5,
+                fill="b_diagonal",
+            ),
+            Rule(self._word("panel"), "@map_start_time IS NULL", PANEL_COLOUR, 0.3, fill="no"),
+        ]
+
+
+def _value(field: str) -> str:
+    if field in _TEXTS:
+        return shown(f'"{field}"')
+    return shown(f'round("{field}", {1 if field.endswith(("_m", "_mm", "stress")) else 2})')
+
+
+def _years(first: str, last: str) -> str:
+    return f"{first}, if({last} > {first}, concat('–', {last}), '')"
+
+
+def write_result_styles(
+    path: Path,
+    classes: Sequence[str],
+    classify: Callable[[np.ndarray], np.ndarray],
+    threshold: float | None,
+) -> None:
+    """Style the layers that the file has. `classify` gives each risk's place in `classes`.
+
+    A layer named like ``risk_2020`` is one year of ``risk_by_year``.
+    """
+    risks = np.linspace(0, 100, 10_001)
+    places = classify(risks)
+    ranges: dict[str, tuple[float, float] | None] = {}
+    for place, name in enumerate(classes):
+        own = risks[places == place].round(1)
+        ranges[name] = (float(own[0]), float(own[-1])) if own.size else None
+    with closing(sqlite3.connect(path)) as database:
+        listed = database.execute("SELECT table_name FROM gpkg_geometry_columns").fetchall()
+        query = "SELECT name FROM pragma_table_info(?)"
+        fields = {row[0]: [name for (name,) in database.execute(query, row)] for row in listed}
+        zones, years = 0, None
+        if "hazard_zones" in fields:
+            (zones,) = database.execute("SELECT count(*) FROM hazard_zones").fetchone()
+            years = database.execute("SELECT min(year), max(year) FROM years").fetchone()
+    if own_fields := fields.get("segments"):  # the user's attributes follow, and keep their names
+        del own_fields[own_fields.index("route_reversed") + 1 :]
+    english, polish = (
+        {
+            name: _Styles(language, ranges, threshold, zones, years).of(
+                name if name in _TIPS else "risk_by_year", names, temporal=name == "risk_by_year"
+            )
+            for name, names in fields.items()
+            if name in _TIPS or name.removeprefix("risk_").isdigit()
+        }
+        for language in (False, True)
+    )
+    write_styles(path, english, polish)

@@ -1,0 +1,88 @@
+"""The years that a pipe lives through, and the strain that it feels from its laying on."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from georisk._feedback import option, warn
+from georisk._strain.source import Baseline, StrainSource
+from georisk.errors import InputError
+
+if TYPE_CHECKING:  # they bring in pandas, which a process that only scores can do without
+    from georisk._io.vectors.features import Features
+    from georisk._pipeline.properties import Pipes
+
+
+def years_assessed(source: StrainSource, pipes: "Pipes", lines: "Features") -> list[int]:
+    """Return the years that have strain and some pipe."""
+    last = source.epochs[-1].year
+    if (late := pipes.laid > last).all():
+        raise InputError(
+            f"The pipe is laid after {last}, the last year of strain, so there is nothing to "
+            f"assess. Check {option('laid')} and {option('years')}."
+        )
+    if late.any():
+        warn(f"Laid after {last}, the last year, and so not assessed: {lines.table.rows(late)}.")
+    return sorted({day.year for day in source.epochs if day.year >= pipes.laid.min()})
+
+
+def baselines_of(source: StrainSource, pipes: "Pipes", years: list[int]) -> dict[date, Baseline]:
+    """Map each day of laying to the strain that had arisen before it."""
+    days = np.unique(pipes.laid_day[(pipes.laid > 0) & (pipes.laid <= years[-1])])
+    return source.baselines(days.tolist())
+
+
+@dataclass(frozen=True)
+class Felt:
+    """The strain that has arisen at n points since the pipe was laid there."""
+
+    day: date
+    #: (alternatives, 3, n) in mm/m; NaN if unknown, and 0 before the laying. Not to be written to.
+    strain: np.ndarray
+    #: Where the pipe is in the ground on this day.
+    laid: np.ndarray
+
+
+def felt_strain(
+    source: StrainSource,
+    points: np.ndarray,
+    laid_day: np.ndarray,
+    baselines: Mapping[date, Baseline],
+    days: Sequence[date],
+) -> Iterator[Felt]:
+    """Yield what the pipe has felt by each of `days`. `laid_day` is NaT where all strain counts."""
+    read, wanted = source.sampler(points), set(days)
+    begins = np.where(np.isnat(laid_day), np.datetime64(date.min), laid_day)
+    shares = _shares(begins, baselines)
+    everywhere, all_laid = np.ones(len(points), dtype=bool), begins.max().item()
+    zero = None
+    for day in sorted(wanted | shares.keys()):
+        strain = read(day)
+        for at, weight in shares.get(day, ()):
+            zero = np.zeros_like(strain) if zero is None else zero
+            zero[:, :, at] += weight * strain[:, :, at]
+        if day in wanted:
+            strain = strain if zero is None else strain - zero
+            if day >= all_laid:
+                yield Felt(day, strain, everywhere)
+            else:
+                laid = begins <= np.datetime64(day)
+                yield Felt(day, np.where(laid, strain, 0.0), laid)
+
+
+def _shares(
+    begins: np.ndarray, baselines: Mapping[date, Baseline]
+) -> dict[date, list[tuple[np.ndarray, float]]]:
+    """For each day to read, list the points whose baseline it is part of, with its weight."""
+    shares = defaultdict(list)
+    if any(baselines.values()):
+        order = np.argsort(begins, kind="stable")
+        distinct, starts = np.unique(begins[order], return_index=True)
+        for laid, at in zip(distinct.tolist(), np.split(order, starts[1:]), strict=True):
+            for day, weight in baselines.get(laid, {}).items():
+                shares[day].append((at, weight))
+    return shares

@@ -1,0 +1,177 @@
+"""The catalogue: every strain grid of every epoch, checked to be complete and consistent."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import combinations
+from pathlib import Path
+
+from georisk._feedback import listing, option, warn
+from georisk._io.companions import with_companions
+from georisk._options.strain import GridOptions
+from georisk._strain.grids.catalogue.discovery import discover
+from georisk._strain.grids.catalogue.entries import understand
+from georisk._strain.grids.catalogue.leftovers import Why, warn_of
+from georisk._strain.grids.meaning import advice
+from georisk._strain.grids.meaning.components import DISPLACEMENT, FORMS, TENSOR_FORMS, gives_tensor
+from georisk._strain.grids.meaning.units import check_units
+from georisk._strain.grids.model import Band, Entry, Frame, Grid
+from georisk._strain.source import epoch_name
+from georisk._types import PathLike
+from georisk.errors import InputError
+
+_ONLY_IN_TENSORS = {"e_ee", "e_nn", "e_en", "gamma_en", "e45", "azimuth"}
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """Grids in order of epoch, every file that they are made of, and the files passed over."""
+
+    grids: list[Grid]
+    files: list[Path]
+    ignored: list[Path]
+
+
+def build_catalogue(inputs: Sequence[PathLike], options: GridOptions) -> Catalogue:
+    """Find out what the given files, folders and globs hold."""
+    if not inputs and not options.manifest:
+        raise InputError(
+            f"No strain is given. Name the files, their folder, or a {option('manifest')}."
+        )
+    found = discover(inputs, options)
+    try:
+        entries = _without_spare_displacement(understand(found, options))
+    except InputError:  # an unreadable manifest may be the cause
+        warn_of({file: why for file, why in found.ignored.items() if why is Why.FORMAT})
+        raise
+    grids = sorted(map(_grid, _groups(entries)), key=lambda g: (g.epoch, str(g.file)))
+    if not grids:
+        warn_of({file: why for file, why in found.ignored.items() if file not in found.subsidence})
+        if found.subsidence:
+            raise advice.not_strain(found.subsidence)
+        raise InputError(
+            f"No strain grids were found in {listing(inputs or found.manifests)}. Give the files, "
+            "such as strain_2019.tif, or the folder that holds them."
+        )
+    _check_alike(grids)
+    for entry in (entry for grid in grids for entry in grid.entries):
+        check_units(entry, options)
+    files = _parts([entry.band for grid in grids for entry in grid.entries])
+    spare = {entry.band.file: Why.SPARE for entry in entries}
+    accounted = {file.resolve() for file in (*files, *found.manifests)}
+    unused = dict.fromkeys(found.bands, Why.UNRELATED) | spare | found.ignored
+    unused = {file: why for file, why in unused.items() if file.resolve() not in accounted}
+    warn_of(unused)
+    return Catalogue(_without_repeats(grids, options), [*found.manifests, *files], sorted(unused))
+
+
+def _parts(bands: list[Band]) -> list[Path]:
+    """List every file that the bands' data sets are made of, all the way down."""
+    sources = {band.file: band.sources for band in bands}
+    parts = (part for file, own in sources.items() for part in (*with_companions(file), *own))
+    return [part for part in dict.fromkeys(parts) if part.is_file()]
+
+
+def _without_spare_displacement(entries: list[Entry]) -> list[Entry]:
+    """Drop displacement whose epoch and cells have strain too: it is the same forecast, coarser."""
+    with_strain = {(e.epoch, e.band.frame) for e in entries if e.component not in DISPLACEMENT}
+    spare = {
+        e for e in entries if e.component in DISPLACEMENT and (e.epoch, e.band.frame) in with_strain
+    }
+    if files := sorted({e.band.file for e in spare if not e.band.predicted}):
+        warn(
+            f"The displacement in {listing(files)} is not used, because strain is given for the "
+            "same epoch and cells. If it is another forecast, assess it on its own."
+        )
+    return [entry for entry in entries if entry not in spare]
+
+
+def _groups(entries: list[Entry]) -> list[list[Entry]]:
+    """Gather components by epoch and frame, and by name where that leaves two of a kind."""
+    together: dict[tuple[date, Frame], list[Entry]] = defaultdict(list)
+    for entry in entries:
+        together[entry.epoch, entry.band.frame].append(entry)
+    groups = list(together.values())
+    for tell_apart in (lambda e: e.series, lambda e: e.band.file):
+        split: dict[object, list[Entry]] = defaultdict(list)
+        for number, group in enumerate(groups):
+            doubled = len({entry.component for entry in group}) < len(group)
+            for entry in group:
+                split[number, doubled and tell_apart(entry)].append(entry)
+        groups = list(split.values())
+    return groups
+
+
+def _grid(group: list[Entry]) -> Grid:
+    have = {entry.component: entry for entry in group}
+    # Part of a tensor is a file gone missing, not a smaller set of components.
+    candidates = TENSOR_FORMS if _ONLY_IN_TENSORS & have.keys() else FORMS
+    for form in candidates:
+        if have.keys() >= set(form):
+            return Grid(tuple(have[component] for component in form))
+    nearest = max(candidates, key=lambda form: len(have.keys() & set(form)))
+    fix = (
+        "Add it, on the same cells; or say which file holds what in a table, with "
+        f"{option('manifest')}."
+    )
+    raise InputError(
+        f"For {epoch_name(group[0].epoch)} there is {listing(have)} "
+        f"({listing(dict.fromkeys(e.band.file for e in group))}), but "
+        f"{listing(c for c in nearest if c not in have)} is missing. "
+        + (advice.both_components() if nearest == DISPLACEMENT else fix)
+    )
+
+
+def _check_alike(grids: list[Grid]) -> None:
+    fullest = max(grids, key=lambda grid: (gives_tensor(grid.form), len(grid.form)))
+    if all(gives_tensor(grid.form) for grid in grids):
+        return
+    for grid in grids:
+        if grid.form != fullest.form and not gives_tensor(grid.form):
+            raise InputError(
+                f"{epoch_name(grid.epoch)} has only {listing(grid.form)} ({grid.file}), while "
+                f"{epoch_name(fullest.epoch)} has {listing(fullest.form)}. Add what is missing: "
+                "every year needs the same components."
+            )
+    unknown = "principal strain" if fullest.form == ("axial",) else "axial strain"
+    if fullest.form in (("e1",), ("e2",)):
+        unknown += " and the other principal strain"
+    if "axial" not in fullest.form or len(fullest.form) == 1:
+        warn(
+            f"The strain files give only {listing(fullest.form)}. The result leaves {unknown} "
+            "NULL, and takes risk from what is known."
+        )
+
+
+def _without_repeats(grids: list[Grid], options: GridOptions) -> list[Grid]:
+    """Drop the tiles of a VRT that lie beside it, and warn before likely twins are added up."""
+    epochs: dict[date, list[Grid]] = defaultdict(list)
+    for grid in grids:
+        epochs[grid.epoch].append(grid)
+    kept = []
+    for together in epochs.values():
+        mosaics = [(g, _files_of(g)) for g in together if g.file.suffix.lower() == ".vrt"]
+        distinct = [g for g in together if not any(_is_tile_of(g, *mosaic) for mosaic in mosaics)]
+        kept += distinct
+        for pair in combinations(distinct if options.overlap == "sum" else (), 2):
+            if pair[0].frame == pair[1].frame and (kind := advice.kinship(pair)):
+                warn(
+                    f"{option('overlap', 'sum')} adds up files whose names could be {kind} of one "
+                    "forecast. If they are, strain is counted twice: keep one, or date them like "
+                    "strain_2019-06-30."
+                )
+    return kept
+
+
+def _files_of(grid: Grid) -> set[Path]:
+    return {part.resolve() for part in _parts([entry.band for entry in grid.entries])}
+
+
+def _is_tile_of(grid: Grid, mosaic: Grid, behind: set[Path]) -> bool:
+    return (
+        all(entry.band.file.resolve() in behind for entry in grid.entries)
+        and grid.file != mosaic.file
+        and grid.frame.crs_wkt == mosaic.frame.crs_wkt
+        and bool(mosaic.frame.holds(grid.frame.corners).all())
+    )

@@ -1,0 +1,190 @@
+"""Grids sorted into forecasts, which may overlap each other but never themselves.
+
+A forecast, such as one mine's, is what a sum adds, or one alternative of the worst. It has at most
+one value for a place and a day. A prediction's record lets it answer for days that have no file;
+other grids cannot.
+"""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from itertools import permutations
+
+from georisk._io.crs import crs_name
+from georisk._options.strain import GridOptions
+from georisk._strain.grids.meaning.naming import series_of
+from georisk._strain.grids.model import Frame, Grid
+from georisk._strain.record import Record, read_record
+from georisk._strain.source import Baseline, between
+
+Overlaps = Callable[[Frame, Frame], bool]
+
+
+@dataclass(eq=False)
+class Forecast:
+    """One forecast's grids by epoch, with their records if it is a prediction."""
+
+    grids: dict[date, list[Grid]] = field(default_factory=dict)
+    records: dict[date, Record] = field(default_factory=dict)
+
+    @cached_property
+    def epochs(self) -> list[date]:
+        """The days that have files, in order."""
+        return sorted(self.grids)
+
+    @cached_property
+    def frames(self) -> list[Frame]:
+        """The frames of all epochs."""
+        return list(dict.fromkeys(grid.frame for day in self.epochs for grid in self.grids[day]))
+
+    @property
+    def record(self) -> Record | None:
+        """Any one record, for what holds for the whole prediction."""
+        return next(iter(self.records.values()), None)
+
+    @property
+    def name(self) -> str:
+        """Names the forecast in messages."""
+        return f"the series of {self.grids[self.epochs[0]][0].file}"
+
+    @cached_property
+    def moving(self) -> tuple[float, ...] | None:
+        """The box of all ground that moves, in the system of the frames, if that is recorded."""
+        systems = {crs_name(frame.crs) for frame in self.frames}
+        return self.record.moving if self.record and systems == {self.record.crs} else None
+
+    @cached_property
+    def lost(self) -> set[date]:
+        """Epochs that were written, according to their neighbours, and have no file here."""
+        named = {day for each in self.records.values() for day in (each.previous, each.next) if day}
+        return named - self.grids.keys()
+
+    def has_lost(self, day: date) -> bool:
+        """Say whether a day is unknown because the file of an epoch next to it is lost."""
+        if not self.lost or self.weights(day) is not None:
+            return False
+        planned = sorted({*self.epochs, *self.lost})
+        index = bisect_left(planned, day)
+        return not self.lost.isdisjoint(planned[max(index - 1, 0) : index + 1])
+
+    def weights(self, day: date) -> Baseline | None:
+        """Return the epochs that make up a day's strain: none before mining, None if unknown."""
+        if day in self.grids:
+            return {day: 1.0}
+        if (plan := self.record) is None:
+            return None
+        if day <= plan.still_until:
+            return {}
+        if day > (last := self.epochs[-1]):
+            return {last: 1.0} if plan.settled and last >= plan.settled else None
+        index = bisect_left(self.epochs, day)
+        after = self.records.get(self.epochs[index])
+        if after and after.course == "level" and day >= date(after.epoch.year - 1, 12, 31):
+            return {after.epoch: 1.0}
+        if after is None or after.course != "straight":
+            return None
+        if after.previous is None:
+            return {after.epoch: between([plan.still_until, after.epoch], day)[after.epoch]}
+        whole = index > 0 and self.epochs[index - 1] == after.previous
+        return between(self.epochs, day) if whole else None
+
+    def add(self, grid: Grid, record: Record | None = None) -> None:
+        """Take in a grid. Only for `forecasts_of`: the properties are not worked out again."""
+        self.grids.setdefault(grid.epoch, []).append(grid)
+        if record:
+            self.records.setdefault(grid.epoch, record)
+
+
+def forecasts_of(grids: Sequence[Grid], overlaps: Overlaps, options: GridOptions) -> list[Forecast]:
+    """Sort grids into forecasts: each prediction, and as few others as their overlaps allow.
+
+    With an overlap option, a series of files keeps to one forecast through all epochs, and two series
+    on the same ground are two forecasts even if their years differ. Without one, other grids than
+    predictions are all one forecast, in which overlaps must agree.
+    """
+    ordered = sorted(grids, key=lambda grid: (_series(grid), grid.epoch))
+    records = [None if options.incremental else record_of(grid) for grid in ordered]
+    # A file that has lost its tags in editing still belongs with the others of its name.
+    plans = {_series(g): r.plan for g, r in zip(ordered, records, strict=True) if r}
+    nameless = nameless_series(grids)
+    predictions: dict[str, list[Forecast]] = defaultdict(list)
+    named: dict[str, list[Forecast]] = defaultdict(list)
+    loose = []
+    for grid, record in zip(ordered, records, strict=True):
+        if plan := record.plan if record else plans.get(_series(grid)):
+            _room_for(grid, predictions[plan], overlaps).add(grid, record)
+        elif options.overlap and _series(grid) not in nameless:
+            _room_for(grid, named[_series(grid)], overlaps).add(grid)
+        else:
+            loose.append(grid)
+    others = _side_by_side(
+        (forecast for forecasts in named.values() for forecast in forecasts), overlaps
+    )
+    for grid in loose:
+        _room_for(grid, others, overlaps).add(grid)
+    return [*(forecast for forecasts in predictions.values() for forecast in forecasts), *others]
+
+
+def handovers(grids: Sequence[Grid], overlaps: Overlaps) -> list[tuple[Grid, Grid]]:
+    """Return the last grid of a series and the first of another name, where that takes over.
+
+    Folders do not count, nor do names that occur in only one epoch, such as those of numbered runs.
+    """
+    by_name = defaultdict(list)
+    for grid in sorted(grids, key=lambda grid: grid.epoch):
+        by_name[series_of(grid.file.stem)].append(grid)
+    ends = [(own[0], own[-1]) for own in by_name.values() if own[0].epoch != own[-1].epoch]
+    return [
+        (last, first)
+        for (_, last), (first, _) in permutations(ends, 2)
+        if last.epoch < first.epoch and overlaps(last.frame, first.frame)
+    ]
+
+
+def record_of(grid: Grid) -> Record | None:
+    """Return what `predict` recorded in a grid, unless the grid has been given another date."""
+    record = read_record(dict(grid.entries[0].band.record), grid.file)
+    return record if record and record.epoch == grid.epoch else None
+
+
+def nameless_series(grids: Sequence[Grid]) -> set[str]:
+    """Return the series that are one file with no date in its name, as a manifest may list."""
+    epochs = defaultdict(set)
+    for grid in grids:
+        epochs[_series(grid)].add(grid.epoch)
+    return {series for series, days in epochs.items() if "@" not in series and len(days) == 1}
+
+
+def _series(grid: Grid) -> str:
+    return grid.entries[0].series
+
+
+def _room_for(grid: Grid, forecasts: list[Forecast], overlaps: Overlaps) -> Forecast:
+    """Return the first forecast that has nothing in the grid's place and epoch, or add a new one."""
+    for forecast in forecasts:
+        if not any(
+            overlaps(grid.frame, other.frame) for other in forecast.grids.get(grid.epoch, ())
+        ):
+            return forecast
+    forecasts.append(Forecast())
+    return forecasts[-1]
+
+
+def _side_by_side(series: Iterable[Forecast], overlaps: Overlaps) -> list[Forecast]:
+    """Join series that never overlap, as the tiles of one forecast do not."""
+    groups: list[list[Forecast]] = []
+    for one in series:
+        for group in groups:
+            if not any(overlaps(a, b) for other in group for a in other.frames for b in one.frames):
+                group.append(one)
+                break
+        else:
+            groups.append([one])
+    joined = [Forecast() for _ in groups]
+    for forecast, group in zip(joined, groups, strict=True):
+        for grid in (grid for one in group for tiles in one.grids.values() for grid in tiles):
+            forecast.add(grid)
+    return joined

@@ -1,0 +1,281 @@
+"""netCDF files through xarray. Importing this is slow, so it is done only when one is met."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from georisk._feedback import listing, option, warn
+from georisk._io.crs import declared_crs, unit_length
+from georisk._options.strain import GridOptions
+from georisk._strain.grids.formats import netcdf_axes as axes
+from georisk._strain.grids.formats.ascii_grids import first_bytes
+from georisk._strain.grids.formats.raster_files import QUANTITY_TAG, crs_wkt, not_placed
+from georisk._strain.grids.meaning.naming import is_epoch
+from georisk._strain.grids.model import Band, Frame, Slice
+from georisk.errors import InputError
+
+# Values are decoded later, cell by cell, and time by `netcdf_axes`.
+_AS_STORED: dict[str, Any] = {
+    "mask_and_scale": False,
+    "decode_times": False,
+    "decode_timedelta": False,
+    "decode_coords": False,
+    "cache": False,
+}
+_WRITTEN_CRS = ("crs_wkt", "spatial_ref", "esri_pe_string", "epsg_code", "crs", "proj4")
+_NAMELESS = re.compile(r"Band\d+|band_data|__xarray_dataarray_variable__|z|data")
+_DEFAULT_FILL = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295}
+
+
+@contextmanager
+def _opened(path: Path, group: str | None = None) -> Iterator[dict[str, xr.Dataset]]:
+    """Open one group or all, by their paths. Any failure to read becomes an `InputError`."""
+    kind = first_bytes(path, 4)
+    if kind == b"CDF\x05":
+        raise InputError(f"{path} is netCDF in the CDF-5 format. Save it as netCDF-4 or classic.")
+    try:
+        with ExitStack() as stack:
+            stack.enter_context(warnings.catch_warnings(action="ignore"))
+            # Python opens the file either way, so that any letters in its path work on Windows.
+            if kind.startswith(b"CDF"):
+                groups = {"/": xr.open_dataset(path.absolute(), engine="scipy", **_AS_STORED)}
+            else:
+                stream = stack.enter_context(path.open("rb"))
+                how: dict[str, Any] = _AS_STORED | {"engine": "h5netcdf", "phony_dims": "sort"}
+                if group is None:
+                    groups = xr.open_groups(stream, **how)
+                else:
+                    groups = {group: xr.open_dataset(stream, group=group, **how)}
+            for dataset in groups.values():
+                stack.callback(dataset.close)
+            yield groups
+    except (OSError, ValueError, TypeError, LookupError, RuntimeError) as error:
+        raise InputError(
+            f"{path} cannot be read as netCDF: it may be damaged or cut short "
+            f"({str(error).strip().partition(chr(10))[0]}). Copy or export it again."
+        ) from error
+
+
+def netcdf_bands(path: Path, options: GridOptions) -> list[Band]:
+    """List every map in the file: each variable, at each step of its other dimensions."""
+    bands: list[Band] = []
+    unplaced = []
+    with _opened(path) as groups:
+        for group, dataset in groups.items():
+            # A group sees the coordinates of the groups above it.
+            above = [d for name, d in groups.items() if group.startswith(name.rstrip("/") + "/")]
+            visible = {str(n): v for d in (*above, dataset) for n, v in d.variables.items()}
+            bounds = {str(v.attrs.get("bounds")) for v in visible.values()}
+            for name in map(str, dataset.variables):
+                variable = visible[name]
+                is_map = variable.ndim >= 2 and variable.dtype.kind in "iuf" and variable.size
+                if is_map and name not in bounds and not axes.is_coordinate(name, variable):
+                    place = _Variable(path, group, name, visible, groups["/"].attrs)
+                    found = list(_bands_of(place, len(bands), options))
+                    bands += found
+                    unplaced += [] if found else [name]
+    if not bands:
+        raise not_placed(path, "It needs the coordinates x and y, or longitude and latitude.")
+    if unplaced:
+        warn(f"{path}: not used, having no east and north coordinates: {listing(unplaced)}.")
+    return bands
+
+
+@dataclass(frozen=True)
+class _Variable:
+    path: Path
+    group: str
+    name: str
+    visible: dict[str, Any]  # it and the variables around it
+    common: dict[Any, Any]  # the file's attributes
+
+
+def _bands_of(at: _Variable, before: int, options: GridOptions) -> Iterator[Band]:
+    variable = at.visible[at.name]
+    mapping = _mapping(variable, at.visible)
+    stated = str(mapping.get("GeoTransform", ""))
+    layout = axes.layout_of(variable, at.visible, stated, at.path, options)
+    if layout is None:
+        return
+    frame = _frame(layout, _declared_crs(mapping) or _declared_crs(at.common), at)
+    rest = [d for d in variable.dims if d not in (layout.row_dimension, layout.column_dimension)]
+    clock, days = _time_axis(at, rest)
+    names = {d: axes.texts_of(at.visible[d]) for d in rest if d in at.visible and d != clock}
+    described = variable.attrs.get("long_name", "") if _NAMELESS.fullmatch(at.name) else ""
+    for index, steps in enumerate(np.ndindex(*(variable.sizes[d] for d in rest))):
+        chosen = dict(zip(rest, steps, strict=True))
+        words = [at.name, *(texts[chosen[d]] for d, texts in names.items() if texts)]
+        words += [part for part in at.group.split("/") if is_epoch(part)]
+        if not isinstance(described, str):  # rioxarray lists the descriptions of a raster's bands
+            words += map(str, described[index : index + 1])
+        elif not described.startswith("GDAL Band Number"):
+            words.append(described)
+        yield Band(
+            file=at.path,
+            number=before + index + 1,
+            frame=frame,
+            label=" ".join(words).strip(),
+            unit=str(variable.attrs.get("units", variable.attrs.get("unit", ""))).strip(),
+            when=days[chosen.get(clock, 0)] if days else None,
+            variable=at.name,
+            index=index + 1,
+            predicted=str(at.common.get(QUANTITY_TAG, "")),
+            slice=Slice(
+                at.group,
+                chosen,
+                (layout.row_dimension, layout.column_dimension),
+                (layout.rows, layout.columns),
+            ),
+        )
+
+
+def _frame(layout: axes.Layout, crs: CRS | None, at: _Variable) -> Frame:
+    numbers = layout.geotransform
+    along = at.visible.get(layout.column_dimension)
+    units = str(along.attrs.get("units", "")) if along is not None else ""
+    if crs and crs.is_projected and re.fullmatch(r"k?m|(kilo)?met(er|re)s?", units):
+        numbers = tuple(number / unit_length(crs) for number in numbers)
+    return Frame(numbers, len(layout.columns), len(layout.rows), crs_wkt(crs))
+
+
+def _time_axis(at: _Variable, dimensions: list[str]) -> tuple[str, list[date]]:
+    """Return the dimension that is time ("" for a single moment), and its days."""
+    clocks = [
+        (name, other)
+        for name, other in at.visible.items()
+        if other.ndim <= 1 and {*other.dims} <= {*dimensions} and axes.is_time(name, other)
+    ]
+    clocks.sort(key=lambda clock: (-clock[1].size, clock[0] not in dimensions))
+    for _, clock in clocks:
+        if days := axes.days_of(clock):
+            return (clock.dims or ("",))[0], days
+    if clocks and clocks[0][1].size > 1:
+        name, clock = clocks[0]
+        facts = ", ".join(
+            f"{key} {clock.attrs.get(key, 'not stated')!r}" for key in ("units", "calendar")
+        )
+        warn(
+            f"{at.path}: the time axis {name!r} ({facts}) gives no dates. Give it units like "
+            f"'days since 2019-01-01', or date each band in a table, with {option('manifest')}."
+        )
+    return "", []
+
+
+def _mapping(variable: Any, visible: dict[str, Any]) -> dict[str, Any]:
+    """Return the attributes that describe a variable's coordinate system."""
+    named = str(variable.attrs.get("grid_mapping", "")).partition(":")[0].strip()
+    if named in visible:
+        return visible[named].attrs
+    # Arithmetic in xarray drops the link, and keeps the variable.
+    keys = {"grid_mapping_name", *_WRITTEN_CRS}
+    loose = [v.attrs for v in visible.values() if v.ndim == 0 and keys & v.attrs.keys()]
+    return loose[0] if len(loose) == 1 else variable.attrs
+
+
+def _declared_crs(attributes: dict[str, Any]) -> CRS | None:
+    for key in _WRITTEN_CRS:
+        try:
+            if crs := declared_crs(str(attributes.get(key, ""))):
+                return crs
+        except CRSError:
+            continue
+    if "grid_mapping_name" not in attributes:
+        return None
+    listed = {key: np.asarray(value).tolist() for key, value in attributes.items()}
+    return _from_cf(tuple((k, tuple(v) if isinstance(v, list) else v) for k, v in listed.items()))
+
+
+@lru_cache(maxsize=8)
+def _from_cf(attributes: tuple[tuple[str, Any], ...]) -> CRS | None:
+    names = {"projected_crs_name": "unnamed", "geographic_crs_name": "unnamed"}
+    try:
+        return declared_crs(CRS.from_cf(names | dict(attributes)))
+    except (CRSError, KeyError):
+        return None
+
+
+class OpenNetcdf:
+    """Reads the bands of one group of an open file."""
+
+    def __init__(self, dataset: xr.Dataset) -> None:
+        self._variables = dataset.variables
+
+    def block(self, band: Band) -> tuple[int, int]:
+        """Return the rows and columns that are best read at once."""
+        assert band.slice
+        variable = self._variables[band.variable]
+        sizes = dict(zip(variable.dims, variable.encoding.get("chunksizes") or (), strict=False))
+        height, width = (sizes.get(dimension, 0) for dimension in band.slice.dimensions)
+        return min(max(height, 512), 2048), min(max(width, 512), 2048)
+
+    def stored(self, band: Band, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Return cells of the frame that lie near each other, as they are stored."""
+        assert band.slice
+        indexes = [o[i] for o, i in zip(band.slice.orders, (rows, columns), strict=True)]
+        window = {
+            dimension: slice(index.min(), index.max() + 1)
+            for dimension, index in zip(band.slice.dimensions, indexes, strict=True)
+        }
+        block = self._variables[band.variable].isel(band.slice.steps | window).load()
+        down, across = (index - index.min() for index in indexes)
+        return block.transpose(*band.slice.dimensions).values[down, across]
+
+    def decoded(self, band: Band, stored: np.ndarray) -> tuple[np.ndarray, bool]:
+        """Mask and unpack values. A no-data mark of 0 is only reported, as for other rasters."""
+        given = self._variables[band.variable].attrs
+        packing = {k: _numbers(given[k])[0] for k in ("scale_factor", "add_offset") if k in given}
+        marks = [m for key in ("_FillValue", "missing_value") for m in _numbers(given.get(key, ()))]
+        if "_FillValue" not in given and stored.dtype.str[1:] in _DEFAULT_FILL:
+            marks.append(_DEFAULT_FILL[stored.dtype.str[1:]])
+        limits = _numbers(given.get("valid_range", ())) or [
+            _numbers(given.get(key, unlimited))[0]
+            for key, unlimited in (("valid_min", -np.inf), ("valid_max", np.inf))
+        ]
+        if stored.dtype.kind == "i" and str(given.get("_Unsigned")).lower() == "true":
+            span = 256.0**stored.itemsize
+            stored, marks = stored.astype(float) % span, [mark % span for mark in marks]
+            limits = [limit % span if np.isfinite(limit) else limit for limit in limits]
+        zero_is_tagged = 0 in marks and not packing.get("add_offset")
+        # A mark may be written in another precision than the values.
+        marks = [mark for mark in marks if abs(mark) < 1e30 and (mark or not zero_is_tagged)]
+        if stored.dtype.kind == "f":
+            marks += np.array(marks, np.float32).tolist()
+        attributes: dict[str, Any] = packing | ({"missing_value": marks} if marks else {})
+        cells = xr.Dataset({"values": ("cell", stored.astype(float), attributes)})
+        values = np.array(xr.decode_cf(cells)["values"].values)
+        # Limits are meant for stored values, but those that are not integers show otherwise.
+        written = [given[key] for key in ("valid_range", "valid_min", "valid_max") if key in given]
+        unpacked = stored.dtype.kind != "f" and any(
+            np.asarray(w).dtype.kind == "f" for w in written
+        )
+        judged = values if unpacked else stored
+        values[(judged < limits[0]) | (judged > limits[-1])] = np.nan
+        return values, zero_is_tagged
+
+
+def _numbers(attribute: Any) -> list[float]:
+    """Read an attribute that holds one number or several, perhaps as text."""
+    if isinstance(attribute, bytes):
+        attribute = attribute.decode()
+    if isinstance(attribute, str):
+        return [float(word.rstrip("f")) for word in attribute.replace(",", " ").split()]
+    return np.asarray(attribute, float).ravel().tolist()
+
+
+@contextmanager
+def open_netcdf(band: Band) -> Iterator[OpenNetcdf]:
+    """Open the group that a band belongs to."""
+    assert band.slice
+    with _opened(band.file, band.slice.group) as groups:
+        yield OpenNetcdf(groups[band.slice.group])

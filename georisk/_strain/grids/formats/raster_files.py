@@ -1,0 +1,222 @@
+"""Rasters: opening them through GDAL, listing their bands, and settling their system."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import rasterio
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.windows import Window
+
+from georisk._feedback import warn
+from georisk._io.crs import (
+    check_area,
+    crs_name,
+    crs_text,
+    declared_crs,
+    same_crs,
+    settle_crs,
+)
+from georisk._io.text import read_text
+from georisk._options.strain import GridOptions
+from georisk._strain.grids.formats.ascii_grids import checked_copy, first_bytes, is_ascii_grid
+from georisk._strain.grids.kept import Keeper
+from georisk._strain.grids.model import Band, Coding, Frame
+from georisk.errors import InputError
+
+#: The tag by which georisk knows its own predictions.
+QUANTITY_TAG = "GEORISK_QUANTITY"
+
+_SETTINGS = {
+    "GDAL_CACHEMAX": 64 << 20,  # each block is read once, so a large cache would only cost memory
+    "GDAL_NUM_THREADS": "4",  # the blocks of one read are decompressed side by side
+    "AAIGRID_DATATYPE": "Float64",
+    "GTIFF_REPORT_COMPD_CS": "YES",  # or a height system's unit could not be told from a band's
+}
+_STRIP_CELLS = 1 << 20
+
+if hasattr(os, "register_at_fork"):
+    # A forked process has lost GDAL's threads, and would wait for them for ever.
+    os.register_at_fork(after_in_child=lambda: _SETTINGS.update(GDAL_NUM_THREADS="1"))
+
+
+@contextmanager
+def open_raster(path: Path, variable: str = "") -> Iterator[Any]:
+    """Open a raster, or one table of a GeoPackage. Any failure to read becomes an `InputError`."""
+    try:
+        with ExitStack() as stack:
+            stack.enter_context(rasterio.Env(**_SETTINGS))
+            name = stack.enter_context(checked_copy(path)) if is_ascii_grid(path) else path
+            options = {"TABLE": variable} if variable else {}
+            with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+                dataset = stack.enter_context(rasterio.open(name.absolute(), **options))
+            yield dataset
+    except (RasterioError, OSError) as error:
+        raise InputError(
+            f"{path} cannot be read as a raster: it is damaged or of another kind "
+            f"({error.__cause__ or error}). Copy or export it again. Move it out of the folder "
+            "only if it is not strain."
+        ) from error
+
+
+def is_netcdf(path: Path) -> bool:
+    """Recognise netCDF by its first bytes, since GMT calls it ``.grd``."""
+    start = first_bytes(path, 4)
+    if start == b"\x89HDF":
+        return path.suffix.lower() not in (".kea", ".bag")
+    return start in (b"CDF\x01", b"CDF\x02", b"CDF\x05")
+
+
+def raster_bands(path: Path, options: GridOptions) -> list[Band]:
+    """List the bands of a raster or a netCDF file, with their system settled."""
+    return located(declared_bands(path, options, Keeper()), options)
+
+
+def declared_bands(path: Path, options: GridOptions, keeper: Keeper) -> list[Band]:
+    """List the bands of a file, through all of its variables, in the system that it declares."""
+    if is_netcdf(path):
+        from georisk._strain.grids.formats.netcdf_files import netcdf_bands  # it brings in xarray
+
+        return netcdf_bands(path, options)
+    with open_raster(path) as dataset:
+        bands = _bands(dataset, path, "", 0) if dataset.count else []
+        if bands and is_ascii_grid(path):
+            kept = keeper.keep(dataset.shape, _strips(dataset))
+            return [replace(bands[0], kept=kept, coding=coding_of(dataset, 1))]
+        tables = dataset.subdatasets if dataset.driver == "GPKG" and not bands else []
+    for table in (name.rsplit(":", 1)[1] for name in tables):
+        with open_raster(path, table) as dataset:
+            bands += _bands(dataset, path, table, len(bands))
+    if not bands:
+        raise not_placed(path)
+    return bands
+
+
+def _strips(dataset: Any) -> Iterator[Any]:
+    step = max(1, _STRIP_CELLS // dataset.width)
+    for top in range(0, dataset.height, step):
+        yield dataset.read(1, window=Window(0, top, dataset.width, min(step, dataset.height - top)))
+
+
+def coding_of(dataset: Any, index: int) -> Coding:
+    """Return how a band's values are stored."""
+    return dataset.nodatavals[index - 1], dataset.scales[index - 1], dataset.offsets[index - 1]
+
+
+def not_placed(path: Path, fix: str = "Export it with its georeferencing.") -> InputError:
+    """Word the refusal of a file without positions."""
+    return InputError(f"{path} does not say where it lies. {fix}")
+
+
+def _bands(dataset: Any, path: Path, variable: str, before: int) -> list[Band]:
+    if dataset.transform.is_identity or dataset.transform.is_degenerate:
+        raise not_placed(path)
+    written = dataset.crs.to_wkt() if dataset.crs else ""
+    system = crs_wkt(declared_crs(written))
+    frame = Frame(tuple(dataset.transform)[:6], dataset.width, dataset.height, system)
+    common = dataset.tags()
+    sources = () if is_ascii_grid(path) else tuple(map(Path, dataset.files[1:]))
+    bands = []
+    for index, description, unit, kind in zip(
+        dataset.indexes, dataset.descriptions, dataset.units, dataset.colorinterp, strict=True
+    ):
+        if kind.name == "alpha":
+            continue
+        own = dataset.tags(index)
+        tags = {key.lower(): value for key, value in (common | own).items()}
+        name = own.get("NETCDF_VARNAME") or variable or common.get("IDENTIFIER", "")
+        stated = "" if unit == _height_unit(written) else unit
+        bands.append(
+            Band(
+                file=path,
+                number=before + index,
+                frame=frame,
+                label=" ".join(dict.fromkeys(filter(None, (name, description)))),
+                unit=stated or tags.get("units") or tags.get("unit", ""),
+                when=_inherited_time(own, common),
+                variable=variable,
+                index=index,
+                sources=sources,
+                predicted=common.get(QUANTITY_TAG, ""),
+                record=tuple(tag for tag in common.items() if tag[0].startswith("GEORISK_")),
+            )
+        )
+    return bands
+
+
+@lru_cache(maxsize=64)
+def _height_unit(written: str) -> str:
+    """Return the unit of a system's heights, which GDAL hands to every band that has none."""
+    axes = CRS.from_wkt(written).axis_info if written else []
+    return axes[2].unit_name if len(axes) > 2 else ""
+
+
+def _inherited_time(own: dict[str, str], common: dict[str, str]) -> date | None:
+    """Decode the time that a band keeps in its tags when GDAL has converted it from netCDF."""
+    axes = [key.removeprefix("NETCDF_DIM_") for key in own if key.startswith("NETCDF_DIM_")]
+    if not axes:
+        return None
+    from xarray import Variable
+
+    from georisk._strain.grids.formats.netcdf_axes import days_of, is_time
+
+    for axis in axes:
+        facts = {k.partition("#")[2]: v for k, v in common.items() if k.startswith(f"{axis}#")}
+        with suppress(ValueError):
+            steps = Variable(axis, [float(own[f"NETCDF_DIM_{axis}"])], facts)
+            if is_time(axis, steps) and (days := days_of(steps)):
+                return days[0]
+    return None
+
+
+@lru_cache(maxsize=64)
+def crs_wkt(crs: CRS | None) -> str:
+    """Write a system so that one system has one wording. No system is ""."""
+    return CRS.from_user_input(crs_text(crs)).to_wkt() if crs else ""
+
+
+def located(bands: list[Band], options: GridOptions, listed: CRS | None = None) -> list[Band]:
+    """Settle the system of one file's bands. `listed` is a manifest's, which wins."""
+    frames = {}
+    for frame in {band.frame for band in bands}:
+        path, declared = bands[0].file, frame.crs if frame.crs_wkt else None
+        if listed and declared and not same_crs(listed, declared):
+            warn(f"{path} declares {crs_name(declared)}, and is taken as {crs_name(listed)}.")
+        system = crs_wkt(listed) or grid_crs(path, declared, options)
+        frames[frame] = settled = replace(frame, crs_wkt=system)
+        _check_site(settled, path, listed is not None)
+    return [replace(band, frame=frames[band.frame]) for band in bands]
+
+
+def _check_site(frame: Frame, path: Path, listed: bool) -> None:
+    with suppress(InputError):  # the middle decides, since a large grid's corners may stick out
+        check_area(frame.corners.mean(axis=0, keepdims=True), frame.crs, path, "strain_crs")
+        return
+    try:
+        check_area(frame.corners, frame.crs, path, "strain_crs")
+    except InputError as error:
+        if listed:
+            raise InputError(
+                f"{error} Its system is set in the manifest or in the QGIS layer, which wins "
+                "over that option: correct it there."
+            ) from None
+        raise
+
+
+def grid_crs(path: Path, declared: CRS | None, options: GridOptions) -> str:
+    """Settle a grid's system, from the file, a ``.prj`` beside it or the option, as WKT."""
+    beside = [file for end in (".prj", ".PRJ") if (file := path.with_suffix(end)).exists()]
+    if declared is None and beside:
+        try:
+            declared = declared_crs(read_text(beside[0]))
+        except CRSError:
+            declared = None
+    return crs_wkt(settle_crs(declared, options.strain_crs, path, "strain_crs"))

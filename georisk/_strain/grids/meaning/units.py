@@ -1,0 +1,98 @@
+"""Settling the unit of each band, and refusing what cannot be strain or displacement."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from georisk._feedback import listing, option, warn
+from georisk._io.text import fold
+from georisk._options.strain import GridOptions
+from georisk._strain.grids.meaning import naming
+from georisk._strain.grids.meaning.advice import TO_FIT, both_components
+from georisk._strain.grids.meaning.components import DISPLACEMENT
+from georisk._strain.grids.model import Band, Entry
+from georisk._strain.source import is_year_end
+from georisk.errors import InputError
+
+_PER_YEAR = re.compile(r"(?i) ?(?:/|\bper |\bna ) ?(?:years?|yr|y|a|rok|r)\b| (?:year|yr|a)-1")
+_RATE_FOLDER = re.compile(r"^(?:velocit(?:y|ies)|predkos\w\w?)$")
+
+
+def unit_of(band: Band, component: str, declared: str, options: GridOptions) -> tuple[str, float]:
+    """Take the manifest's unit, else the option's, else the file's. NaN means it is still open."""
+    known, asker = naming.units_of(component)
+    given = options.angle_units if component == "azimuth" else options.units
+    tag = next(_tags(band, known), "")
+    if given in known and tag and given != _named(tag) and not declared:
+        warn(f"{option(asker, given)} overrides the unit {tag!r} that strain files declare.")
+    written = declared or given or tag
+    if not written and (odd := re.search(r"\[([^\]]*(?:[/^%*]|\de-?\d)[^\]]*)\]", band.label)):
+        warn(f"{odd[1]!r} in the names of bands is not a known unit. Check {option(asker)}.")
+    if not written and component == "azimuth":
+        return "", known["degrees"]
+    unit = _named(written or "mm/m") or ""
+    return (unit, known[unit]) if unit in known else (written, math.nan)
+
+
+def _named(written: str) -> str | None:
+    """Name a unit, leaving aside that it may be per year: `check_units` judges that."""
+    return naming.unit_named(_PER_YEAR.sub("", written))
+
+
+def _tags(band: Band, known: dict[str, float]) -> Iterator[str]:
+    # A file-wide strain unit says nothing about the azimuth band beside the strains.
+    misplaced = "degrees" in known and naming.unit_named(band.unit) in naming.STRAIN_UNITS
+    if band.unit and not misplaced:
+        yield band.unit
+    for unit in (naming.unit_in(band.label), naming.unit_in(band.file.stem, of_file=True)):
+        if naming.unit_named(unit) in known:
+            yield unit
+
+
+def rate_in(band: Band, declared: str) -> str:
+    """Return the words by which a band is a rate, if it is. A unit outweighs the file's name."""
+    if naming.is_rate(declared) or naming.is_rate(band.unit):
+        return declared if naming.is_rate(declared) else band.unit
+    path = [band.file.stem, *_RATE_FOLDER.findall(fold(band.file.parent.name))]
+    names = [] if declared else [band.label] if band.unit else [band.label, *path]
+    return next(filter(naming.is_rate, names), "")
+
+
+def check_units(entry: Entry, options: GridOptions) -> None:
+    """Refuse a band that is used and has no unit that fits."""
+    if entry.rate and entry.component != "azimuth":
+        _check_rate(entry, options)
+    if math.isnan(entry.factor):
+        known, asker = naming.units_of(entry.component)
+        problem = f"cannot be in {entry.unit!r}" if entry.unit else "has no unit"
+        fix = f"Name its unit with {option(asker)}: {listing(known)}."
+        if entry.component not in DISPLACEMENT and _named(entry.unit) in naming.LENGTH_UNITS:
+            fix = (
+                f"That is a length, so it may be movement. {both_components()} Only if it is "
+                f"strain, name its unit with {option(asker)}: {listing(known)}."
+            )
+        raise InputError(f"{entry.band.file}: {entry.component} {problem}. {fix}")
+    if not entry.unit:
+        warn(
+            "The azimuth has no unit, and is taken as degrees clockwise from north. For gons "
+            f"add {option('angle_units', 'gons')}; {option('angle_units', 'degrees')} confirms it."
+        )
+
+
+def _check_rate(entry: Entry, options: GridOptions) -> None:
+    """Let a rate pass only as one year's increase, which is the same number."""
+    yearly = not re.search(r"(?i)day|dob|mo?nth|m-c|mies|/ ?[ds]\b", entry.rate)
+    if options.incremental and yearly and is_year_end(entry.epoch):
+        warn(
+            "The files hold rates, and each is taken as the increase in its one year. A mean "
+            "velocity over several years, taken so, gives far too little strain."
+        )
+        return
+    what = "displacement" if entry.component in DISPLACEMENT else "strain"
+    misnamed = (
+        " If only its name is wrong, rename it." if entry.rate == entry.band.file.stem else ""
+    )
+    raise InputError(
+        f"{entry.band.file} holds a rate ({entry.rate!r}), not the {what} so far, and no unit "
+        f"turns a velocity into one. Export the total {what} at each date.{misnamed} {TO_FIT}"
+    )

@@ -1,0 +1,1 @@
+"""Reading the catalogue's grids at points along a route."""

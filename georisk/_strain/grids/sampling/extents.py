@@ -1,0 +1,147 @@
+"""Where on the route each forecast has grids, and whether it may strain the ground beyond them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from georisk._feedback import listing, option, warn
+from georisk._io.crs import converter, ground_scale
+from georisk._options.strain import GridOptions
+from georisk._strain.grids.forecasts import Forecast
+from georisk._strain.grids.model import Frame
+from georisk._strain.grids.sampling.reader import ForecastReader, Places
+
+#: Ground beyond an edge with more mm/m than this cannot be called unstrained.
+_CALM = 0.1
+#: An edge further than this many metres from the route says nothing about it.
+_NEAR = 1000.0
+#: Metres along the edge, from the cell that faces the route, at which it is read.
+_ASIDE = np.linspace(-100.0, 100.0, 9)
+#: The least metres between the readings that show how strain runs up to the edge.
+_INWARD = 5.0
+_NEVER = date.max.toordinal()
+
+
+@dataclass(frozen=True)
+class Extent:
+    """A forecast's reach over n points."""
+
+    forecast: Forecast
+    since: np.ndarray  # the ordinal of the first day with a grid at each point
+    covered: np.ndarray  # by a grid of any epoch
+    #: Off its grids, where it may move the ground. A prediction records how far that is. Other
+    #: grids may reach over all the grids that they adjoin.
+    beyond: np.ndarray
+
+
+def extent_of(forecast: Forecast, blocks: Sequence[set[Frame]], places: Places) -> Extent:
+    """Place a forecast on the route. `blocks` are the groups of frames that adjoin."""
+    since = np.full(len(places.points), _NEVER, dtype=np.int32)
+    firsts = {grid.frame: day for day in reversed(forecast.epochs) for grid in forecast.grids[day]}
+    for frame, day in firsts.items():
+        np.minimum(since, day.toordinal(), out=since, where=places.on(frame))
+    covered, reach = since < _NEVER, np.zeros(len(since), bool)
+    if forecast.moving:
+        points = places.in_system(forecast.frames[0].crs)
+        reach |= ((points > forecast.moving[:2]) & (points < forecast.moving[2:])).all(axis=1)
+    else:
+        for block in (block for block in blocks if not block.isdisjoint(firsts)):
+            for frame in block - firsts.keys():
+                reach |= places.on(frame)
+    return Extent(forecast, since, covered, reach & ~covered)
+
+
+def warn_of_extents(extents: Sequence[Extent], outside: np.ndarray, options: GridOptions) -> None:
+    """Say what the records and the frames show about ground that some grids do not cover."""
+    zero = option("outside", "zero")
+    # Without an overlap option, another prediction is no substitute for the part that was cut off.
+    cut = [e.forecast.name for e in extents if e.forecast.moving and e.beyond.any()]
+    if cut:
+        meaning = f"{zero} takes that strain as 0" if options.outside == "zero" else "It is unknown"
+        warn(
+            f"The route crosses ground that moves beyond the edge of {listing(cut, 3)}: the "
+            f"prediction's extent was cut. {meaning}. Predict with wider {option('bounds')} or "
+            f"none, or assess with {option('panels')}."
+        )
+    if options.outside == "zero":
+        return
+    if not cut and outside.any() and all(extent.forecast.moving for extent in extents):
+        warn(
+            "Part of the route lies outside the grids, and has no data. The prediction records "
+            f"that its panels do not move that ground. Unless other mining does, add {zero}."
+        )
+    short = [e.forecast.name for e in extents if not e.forecast.moving and e.beyond.any()]
+    if short and options.overlap:
+        lost = "the sum is unknown" if options.overlap == "sum" else "the worst may be worse"
+        warn(
+            f"Part of the route has other grids, but lies outside {listing(short, 3)}, so {lost} "
+            f"there. Add any missing tile. Only if that forecast has no strain there, add {zero}."
+        )
+
+
+class EdgeWatch:
+    """Reads a forecast along its edge, where that faces points that are taken as unstrained."""
+
+    def __init__(
+        self, forecast: Forecast, places: Places, exposed: np.ndarray, options: GridOptions
+    ):
+        self._forecast, self._incremental = forecast, options.incremental
+        edge = _facing(forecast.frames, Places(places.crs, places.points[exposed]))
+        self._reader = (
+            ForecastReader(forecast, Places(places.crs, edge), options) if len(edge) else None
+        )
+        self._strain = np.zeros((3, len(edge)))
+
+    def look(self, day: date) -> None:
+        """Warn, once, if the edge is strained on this day."""
+        if self._reader is None or day not in self._forecast.grids:
+            return
+        values = np.nan_to_num(self._reader.at(day).values)
+        self._strain = self._strain + values if self._incremental else values
+        if _goes_on(*self._strain.reshape(3, -1, 3).T):
+            self._reader = None
+            warn(
+                f"{option('outside', 'zero')} takes the ground beyond {self._forecast.name} as "
+                f"unstrained, but its edge beside the route has over {_CALM:g} mm/m. The strain "
+                "goes on beyond it: add the missing tiles or a wider grid, or remove that option."
+            )
+
+
+def _goes_on(edge: np.ndarray, inner: np.ndarray, innermost: np.ndarray) -> bool:
+    """Say whether an edge is strained, or strain only changes sign there, as over a panel's rim.
+
+    Strain that passes through 0 runs straight or steepens on the way. Strain that fades flattens.
+    """
+    last, before = edge - inner, inner - innermost
+    onward = np.sign(last) * (edge + last), np.sign(last) * (edge + 2 * last - before)
+    passes = (np.minimum(*onward) > _CALM) & (before * last > 0.2 * last**2)
+    return bool((passes | (np.abs(edge) > _CALM)).any())
+
+
+def _facing(frames: Sequence[Frame], places: Places) -> np.ndarray:
+    """Return cell centres in threes: one on the edge near points off the frames, two behind it."""
+    nearest, owner = np.full(len(places.points), _NEAR), np.full(len(places.points), -1)
+    facing = np.zeros((len(places.points), 4))  # the cell, and the way from it to the point
+    sizes = [np.multiply(f.cell, ground_scale(f.crs, f.corners[:1])[0]) for f in frames]
+    for index, (frame, metres) in enumerate(zip(frames, sizes, strict=True)):
+        with np.errstate(invalid="ignore"):
+            pixels = frame.pixel(places.in_system(frame.crs))
+            cells = np.clip(np.floor(pixels), 0, (frame.width - 1, frame.height - 1))
+            distance = np.hypot(*(np.maximum(np.abs(pixels - cells - 0.5) - 0.5, 0) * metres).T)
+        closer = distance < nearest
+        nearest[closer], owner[closer] = distance[closer], index
+        facing[closer] = np.hstack([cells, np.sign(np.floor(pixels) - cells)])[closer]
+    found = [np.zeros((0, 2))]
+    for index in np.unique(owner[owner >= 0]):
+        frame, metres = frames[index], sizes[index]
+        cells, out = np.hsplit(np.unique(facing[owner == index], axis=0), 2)
+        aside = np.round(_ASIDE[:, None, None] / metres) * (out == 0)
+        inward = np.arange(3)[:, None] * np.ceil(_INWARD / metres) * out[:, None]
+        cells = np.clip(
+            (cells + aside)[:, :, None] - inward, 0, (frame.width - 1, frame.height - 1)
+        )
+        cells = np.unique(cells.reshape(-1, 6), axis=0).reshape(-1, 2)
+        found.append(converter(frame.crs, places.crs)(frame.position(cells + 0.5)))
+    return np.vstack(found)

@@ -17,7 +17,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO, Any, Self, TypeVar
 
-from georisk._feedback import collect_warnings, naming, naming_as, warn
+from georisk._feedback import collect_warnings, naming, naming_as, repeat
 from georisk.errors import GeoriskError
 
 T = TypeVar("T")
@@ -75,8 +75,7 @@ class Child:
             _send((function, argument, naming()), self._process.stdin)
             while (message := pickle.load(self._process.stdout)) is not None:
                 item, warnings = message
-                for text in warnings:
-                    warn(text)
+                repeat(warnings)
                 if isinstance(item, Exception):
                     raise item
                 yield item

@@ -6,7 +6,8 @@ import sys
 from dataclasses import dataclass
 from importlib import import_module, metadata
 
-from georisk._result import Result, aligned
+from georisk._result import Result
+from georisk._text import aligned
 from georisk._version import __version__
 
 _REQUIRED = {

@@ -1,7 +1,8 @@
 """Warnings and progress, passed from any depth to whoever started the run, in their own words.
 
-A warning goes to the ``georisk`` logger and into every open `collect_warnings` list. Both
-channels follow the context, so a thread must be started in a copy of it to be heard.
+A warning is a finding that is told at once: to the ``georisk`` logger, and to every open
+`collect_warnings` list. Both channels follow the context, so a thread must be started in a copy of
+it to be heard.
 """
 
 import logging
@@ -10,6 +11,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from typing import Any
+
+from georisk._findings import Finding
+from georisk._language import Message, spoken
 
 LOGGER = logging.getLogger("georisk")
 
@@ -28,32 +33,47 @@ class Naming:
 
 
 _naming: ContextVar[Naming | None] = ContextVar("naming", default=None)
-_collectors: ContextVar[tuple[list[str], ...]] = ContextVar("warnings", default=())
+_collectors: ContextVar[tuple[list[Finding], ...]] = ContextVar("warnings", default=())
 _quiet: ContextVar[bool] = ContextVar("quiet", default=False)
 _sink: ContextVar[ProgressSink | None] = ContextVar("progress", default=None)
 
 
-def warn(message: str) -> None:
-    """Tell the user something that may make a result wrong. A repeat within a run is dropped."""
+def warn(level: Any, code: str = "", *sentences: Message) -> None:
+    """Raise a finding, and tell the user at once. See `georisk._findings` for the levels."""
+    if not code:  # TRANSITIONAL
+        level, code, sentences = "open", "warning", (Message("{text}", text=level),)
+    repeat([Finding(level, code, sentences, is_warning=True)])
+
+
+def repeat(warnings: Iterable[Finding]) -> None:
+    """Raise warnings that arose elsewhere, as in another process. One already heard is dropped."""
     collectors = _collectors.get()
-    if not _quiet.get() and not any(message in seen for seen in collectors):
-        LOGGER.warning("%s", message)
-    for seen in collectors:
-        if message not in seen:
-            seen.append(message)
+    for warning in warnings:
+        text = str(warning)
+        unaware = [heard for heard in collectors if text not in map(str, heard)]
+        if not _quiet.get() and len(unaware) == len(collectors):
+            LOGGER.warning("%s", warning.text(spoken()))
+        for heard in unaware:
+            heard.append(warning)
 
 
 @contextmanager
-def collect_warnings(*, quietly: bool = False) -> Iterator[list[str]]:
+def collect_warnings(*, quietly: bool = False) -> Iterator[list[Finding]]:
     """Gather the block's warnings into the yielded list; `quietly`, into that list alone."""
-    seen: list[str] = []
-    collecting = _collectors.set((seen,) if quietly else (*_collectors.get(), seen))
+    heard: list[Finding] = []
+    collecting = _collectors.set((heard,) if quietly else (*_collectors.get(), heard))
     quiet = _quiet.set(quietly or _quiet.get())
     try:
-        yield seen
+        yield heard
     finally:
         _collectors.reset(collecting)
         _quiet.reset(quiet)
+
+
+def raised() -> list[Finding]:
+    """Return the run's warnings so far, with those that its front end raised before it began."""
+    collectors = _collectors.get()
+    return list(collectors[0]) if collectors else []
 
 
 def progress(label: str, done: float, total: float) -> None:

@@ -1,7 +1,7 @@
 """Small inputs with known answers, and a reader of outputs that shares no code with georisk."""
 
 import sqlite3
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 import geopandas as gpd
 import numpy as np
@@ -9,6 +9,8 @@ import pandas as pd
 import rasterio
 import shapely
 from rasterio import Affine
+
+from georisk._feedback import collect_warnings
 
 WEST, SOUTH = 500_000.0, 300_000.0
 NATIVE = ("e_ee", "e_nn", "e_en")
@@ -98,3 +100,12 @@ STRAINS = ["strain_axial", "strain_max", "strain_min"]
 ROUTE = line((60, 50), (300, 230))
 #: A name that must stay text wherever it goes.
 NASTY = "=1+1</script><script>alert(1)</script>$\\bad{$"
+
+
+@contextmanager
+def warned():
+    """Yield a list that holds the texts of the block's warnings once the block has ended."""
+    texts = []
+    with collect_warnings() as warnings:
+        yield texts
+    texts.extend(map(str, warnings))

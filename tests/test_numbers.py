@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from georisk._result import number
+from georisk._text import number
 
 
 @pytest.mark.parametrize(

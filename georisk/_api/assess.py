@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
+from georisk._api.command import command
 from georisk._assessment.flow import run
 from georisk._assessment.summary import AssessResult
 from georisk._options.assess import AssessOptions
@@ -12,6 +13,7 @@ from georisk._types import FeatureSource, PathLike
 __all__ = ["AssessResult", "assess"]
 
 
+@command(AssessOptions)
 def assess(
     pipelines: FeatureSource,
     strain: PathLike | Sequence[PathLike] | None = None,
@@ -84,13 +86,14 @@ def assess(
     dip: float | None = None,
     dip_direction: float | None = None,
     dip_k: float | None = None,
+    lang: str = "en",
 ) -> AssessResult:
     """Score every segment of the pipelines for every year, and write a styled GeoPackage.
 
     `pipelines` and `panels` are paths, GeoDataFrames or fiona collections. `strain` is one or
     more files, folders or globs; give `panels` instead to compute it from a mining plan. The pipe's
     resistance is required: a `category`, `resistance` points, a field with either, or the point
-    method's four attributes. Each keyword is the flag of ``georisk assess`` with the same name.
+    method's four attributes.
 
     `pipe` is a pipe file, or a mapping with its keys. It adds the pipe's stress, with any existing
     `compensators`, and makes the proposed compensators ones that pass a full solve.

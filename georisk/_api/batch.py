@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypedDict, cast
 
+from georisk._api.command import command
 from georisk._batch.cluster import run_on_cluster
 from georisk._batch.jobs import Job, read_jobs
 from georisk._batch.local import run_locally
 from georisk._batch.work import Outcome
 from georisk._child import usable_cores
-from georisk._feedback import collect_warnings, progress, warn
+from georisk._feedback import progress, warn
 from georisk._options.batch import BatchOptions
-from georisk._result import Result, aligned, distance
+from georisk._result import Result
+from georisk._text import aligned, distance
 from georisk._types import PathLike
 
 _MOST_WORKERS = 8  # by default: each may take a gigabyte
@@ -92,12 +94,14 @@ class BatchResult(Result):
         )
 
 
+@command(BatchOptions)
 def batch(
     jobs: PathLike,
     *,
     overwrite: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
+    lang: str = "en",
 ) -> BatchResult:
     """Run the assessments of a job file, on local processes or through a Dask `scheduler`.
 
@@ -114,7 +118,7 @@ def batch(
         count = min(workers or min(usable_cores(), _MOST_WORKERS), len(listed.jobs))
         ending = run_locally(listed.jobs, overwrite, count)
     rows = {}
-    with collect_warnings() as warnings, closing(ending):
+    with closing(ending):
         progress("Running the jobs", 0, 1)
         for number, outcome in ending:
             job = listed.jobs[number]
@@ -128,7 +132,6 @@ def batch(
         skipped=statuses["skipped"],
         failed=statuses["failed"] + statuses["crashed"],
         jobs=[rows[number] for number in sorted(rows)],
-        warnings=warnings,
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from georisk._api.command import command
 from georisk._assessment.comparability import (
     matching_rows,
     mismatch,
@@ -17,15 +18,17 @@ from georisk._assessment.comparability import (
 )
 from georisk._assessment.pipe_verdict import ratio_text
 from georisk._assessment.shortfall import knows_less
-from georisk._feedback import collect_warnings, option
+from georisk._feedback import option, raised
 from georisk._io.fingerprints import fingerprint
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, literal, style
 from georisk._io.geopackage.writing import GEOMETRY, wkb, write_layer, write_record, write_styles
 from georisk._io.outputs.atomic import atomic_file, check_optional
 from georisk._mitigation.difference import NEVER, NEWLY, NO_LONGER, STILL, UNKNOWN, difference
+from georisk._options.results import CompareOptions
 from georisk._pipeline.resistance import utilisation_text
-from georisk._result import Result, aligned, counted, distance, written
+from georisk._result import Result
 from georisk._results.stored import StoredResult, open_result
+from georisk._text import aligned, counted, distance, written
 from georisk._types import PathLike
 from georisk.errors import InputError
 
@@ -113,8 +116,14 @@ class CompareResult(Result):
         return "\n".join(lines + written(self.output))
 
 
+@command(CompareOptions)
 def compare(
-    a: PathLike, b: PathLike, *, output: PathLike | None = None, overwrite: bool = False
+    a: PathLike,
+    b: PathLike,
+    *,
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    lang: str = "en",
 ) -> CompareResult:
     """Compare two assessments of the same segments, each over all of its years.
 
@@ -125,21 +134,20 @@ def compare(
     path = check_optional(output, ".gpkg", overwrite, (a, b))
     match = matching_rows(first.segments, second.segments)
     here, there = first.segments, second.segments.iloc[match].reset_index(drop=True)
-    with collect_warnings() as warnings:
-        if reason := mismatch(here, there):
-            raise InputError(
-                f"{a} and {b} do not share their segments: {reason}. Assess both from the same "
-                f"pipelines, with the same {option('id_field')} and {option('segment_length')}."
-            )
-        warn_of_other_differences(first, second, there)
-        at_stake = (here["years_over"] > 0) & (there["years_over"] == 0)
-        if "stress_ratio_max" in here and "stress_ratio_max" in there:
-            at_stake |= (here["stress_ratio_max"] > 1) & (there["stress_ratio_max"] <= 1)
-        rows = difference(here, there, knows_less(first, second, match, at_stake.to_numpy()))
-        warn_of_doubtful_stress(first, second)
-        warn_of_doubtful_cure(rows, second, there)
+    if reason := mismatch(here, there):
+        raise InputError(
+            f"{a} and {b} do not share their segments: {reason}. Assess both from the same "
+            f"pipelines, with the same {option('id_field')} and {option('segment_length')}."
+        )
+    warn_of_other_differences(first, second, there)
+    at_stake = (here["years_over"] > 0) & (there["years_over"] == 0)
+    if "stress_ratio_max" in here and "stress_ratio_max" in there:
+        at_stake |= (here["stress_ratio_max"] > 1) & (there["stress_ratio_max"] <= 1)
+    rows = difference(here, there, knows_less(first, second, match, at_stake.to_numpy()))
+    warn_of_doubtful_stress(first, second)
+    warn_of_doubtful_cure(rows, second, there)
     if path:
-        _write(path, rows, first, second, warnings)
+        _write(path, rows, first, second)
     length = (rows["to_m"] - rows["from_m"]).groupby(rows["status"]).sum().round(3)
     change = rows["risk_change"].dropna()
     pairs: dict[str, Any] = {
@@ -158,14 +166,11 @@ def compare(
         length_unknown_m=float(length.get(UNKNOWN, 0)),
         risk_change_min=float(change.min()) if len(change) else None,
         risk_change_max=float(change.max()) if len(change) else None,
-        warnings=warnings,
         **pairs,
     )
 
 
-def _write(
-    path: Path, rows: pd.DataFrame, first: StoredResult, second: StoredResult, warnings: list[str]
-) -> None:
+def _write(path: Path, rows: pd.DataFrame, first: StoredResult, second: StoredResult) -> None:
     def status(name: str) -> str:
         return f'"status" = {literal(name)}'
 
@@ -191,5 +196,5 @@ def _write(
     ]
     with atomic_file(path) as draft:
         write_layer(draft, "difference", table, "LineString", first.segments.crs)
-        write_record(draft, "comparison", 1, {"inputs": inputs, "warnings": warnings})
+        write_record(draft, "comparison", 1, {"inputs": inputs, "warnings": [*map(str, raised())]})
         write_styles(draft, {"difference": style(rules)})

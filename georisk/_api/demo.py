@@ -8,10 +8,10 @@ from typing import Any
 import pyogrio
 
 from georisk._api.assess import AssessResult, assess
+from georisk._api.command import command
 from georisk._api.maps import maps
 from georisk._api.predict import predict
 from georisk._api.report import report
-from georisk._feedback import collect_warnings
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.outputs.atomic import atomic_file, check_output
 from georisk._options.results import DemoOptions
@@ -55,6 +55,7 @@ class DemoResult(Result):
         )
 
 
+@command(DemoOptions)
 def demo(
     folder: PathLike = "georisk-demo", *, overwrite: bool = False, lang: str = "en"
 ) -> DemoResult:
@@ -71,32 +72,29 @@ def demo(
     route, panels = (home / name for name in _INPUTS)
     extent = pyogrio.read_dataframe(gdal_path(route)).total_bounds
     box = extent + (-_MARGIN, -_MARGIN, _MARGIN, _MARGIN)
-    with collect_warnings() as warnings:
-        grids = predict(
-            panels,
-            output=home / "strain",
-            overwrite=overwrite,
-            years=_YEARS,
-            cell=_CELL,
-            bounds=(box / _CELL).round() * _CELL,
-        )
-        found = assess(
-            route,
-            grids.output,
-            output=home / "risk.gpkg",
-            overwrite=overwrite,
-            category=2,
-            id_field="name",
-            pipe=home / "synthetic_pipe.toml",
-        )
-        drawn: dict[str, Any] = {
-            "overwrite": overwrite,
-            "lang": lang,
-            "panels": panels,
-            "background": grids.output,
-        }
-        page = report(found.output, output=home / "report.html", **drawn)
-        paper = maps(found.output, output=home / "maps", years=found.peak_year, **drawn)
-    return DemoResult(
-        folder=home, report=page.output, maps=paper.output, assessment=found, warnings=warnings
+    grids = predict(
+        panels,
+        output=home / "strain",
+        overwrite=overwrite,
+        years=_YEARS,
+        cell=_CELL,
+        bounds=(box / _CELL).round() * _CELL,
     )
+    found = assess(
+        route,
+        grids.output,
+        output=home / "risk.gpkg",
+        overwrite=overwrite,
+        category=2,
+        id_field="name",
+        pipe=home / "synthetic_pipe.toml",
+    )
+    drawn: dict[str, Any] = {
+        "overwrite": overwrite,
+        "lang": lang,
+        "panels": panels,
+        "background": grids.output,
+    }
+    page = report(found.output, output=home / "report.html", **drawn)
+    paper = maps(found.output, output=home / "maps", years=found.peak_year, **drawn)
+    return DemoResult(folder=home, report=page.output, maps=paper.output, assessment=found)

@@ -7,6 +7,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from georisk._api.command import command
 from georisk._failures import markov, poisson
 from georisk._failures.log import DAY, Log, Where, dated, read_rows
 from georisk._failures.network import Network, line_rates, measured, read_network, write_expected
@@ -14,10 +15,10 @@ from georisk._failures.rates import GroupRate, group_lengths, group_rates, rate_
 from georisk._failures.seasons import Months, seasonal
 from georisk._failures.summary import FailuresResult, Month
 from georisk._failures.trend import fit_trend
-from georisk._feedback import collect_warnings, listing, option, warn
+from georisk._feedback import listing, option, raised, warn
 from georisk._io.outputs.atomic import check_optional
 from georisk._options.failures import FailuresOptions, ForecastOptions
-from georisk._result import counted
+from georisk._text import counted
 from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
@@ -39,6 +40,7 @@ class _Calendar(TypedDict):
     monthly: list[Month]
 
 
+@command(FailuresOptions)
 def failures(
     log: FeatureSource,
     *,
@@ -71,63 +73,64 @@ def failures(
     crs: Any = None,
     encoding: str | None = None,
     date_order: str | None = None,
+    lang: str = "en",
 ) -> FailuresResult:
     """Work out rates, seasons, Poisson forecasts and the Markov chain of a failure log.
 
     `log` is a CSV, xlsx or point layer, or a frame, with one row for each failure. The network's
     length is `length_km`, or comes from `network` (a table or lines) or from `pipelines`. With
     `output` an HTML report is written, and with `pipelines` and `gpkg` a layer of expected
-    failures. Each keyword is the flag of ``georisk failures`` with the same name.
+    failures.
     """
     options = FailuresOptions.gather(locals())
     page = check_optional(output, ".html", overwrite, (log, network, pipelines))
     package = check_optional(gpkg, ".gpkg", overwrite, (log, network, pipelines))
-    with collect_warnings() as warnings:
-        table = read_rows(log, date_column, "the log", layer=layer, encoding=encoding)
-        found = dated(table, options.rows, options.lines.date_order)
-        reading = replace(options.lines, layer=options.mains.network_layer)
-        lines = None if pipelines is None else measured(pipelines, reading)
-        mains = lines if length_km is None else None
-        if network is not None:
-            mains = read_network(
-                network, length_column, length_unit, replace(reading, id_field=None)
-            )
-        km = float(mains.km.sum() if mains else length_km or 0)
-        days = np.arange(found.first, found.last + DAY)
-        daily = np.bincount((found.days - found.first).astype(int), minlength=len(days))
-        months = Months.of(days, daily)
-        rate, bounds = rate_with_interval(len(found.days), km * months.years)
-        columns = {
-            "material": (material_column, network_material_column),
-            "diameter": (diameter_column, network_diameter_column),
-            "cause": (cause_column, None),
+    table = read_rows(log, date_column, "the log", layer=layer, encoding=encoding)
+    found = dated(table, options.rows, options.lines.date_order)
+    reading = replace(options.lines, layer=options.mains.network_layer)
+    lines = None if pipelines is None else measured(pipelines, reading)
+    mains = lines if length_km is None else None
+    if network is not None:
+        mains = read_network(network, length_column, length_unit, replace(reading, id_field=None))
+    km = float(mains.km.sum() if mains else length_km or 0)
+    days = np.arange(found.first, found.last + DAY)
+    daily = np.bincount((found.days - found.first).astype(int), minlength=len(days))
+    months = Months.of(days, daily)
+    rate, bounds = rate_with_interval(len(found.days), km * months.years)
+    columns = {
+        "material": (material_column, network_material_column),
+        "diameter": (diameter_column, network_diameter_column),
+        "cause": (cause_column, None),
+    }
+    groups = _groups(found, mains, km, months.years, columns)
+    fits = poisson.fit_seasons(days, daily)
+    result = FailuresResult(
+        failures=len(found.days),
+        start=date.fromisoformat(str(found.first)),
+        end=date.fromisoformat(str(found.last)),
+        period_years=months.years,
+        length_km=km,
+        rate_per_km_year=rate,
+        rate_interval=bounds,
+        groups={name: list(rows.values()) for name, rows in groups.items()},
+        **_calendar(months),
+        poisson=fits,
+        forecast=poisson.forecast(fits, options.forecasts.seed),
+        markov=_chain(found, len(days), options.forecasts),
+        unreadable_rows=found.unreadable,
+        output=page,
+        gpkg=package,
+    )
+    if lines and package:
+        rates, basis = np.tile([rate, *bounds], (len(lines.km), 1)), "network"
+        if mains and (basis := next((g for g in groups if g != "cause"), basis)) in groups:
+            rates = line_rates(lines, _network_column(lines, basis, columns), groups[basis])
+        record = {
+            "rates_by": basis,
+            "period": [result.start, result.end],
+            "warnings": [*map(str, raised())],
         }
-        groups = _groups(found, mains, km, months.years, columns)
-        fits = poisson.fit_seasons(days, daily)
-        result = FailuresResult(
-            failures=len(found.days),
-            start=date.fromisoformat(str(found.first)),
-            end=date.fromisoformat(str(found.last)),
-            period_years=months.years,
-            length_km=km,
-            rate_per_km_year=rate,
-            rate_interval=bounds,
-            groups={name: list(rows.values()) for name, rows in groups.items()},
-            **_calendar(months),
-            poisson=fits,
-            forecast=poisson.forecast(fits, options.forecasts.seed),
-            markov=_chain(found, len(days), options.forecasts),
-            unreadable_rows=found.unreadable,
-            output=page,
-            gpkg=package,
-            warnings=warnings,
-        )
-        if lines and package:
-            rates, basis = np.tile([rate, *bounds], (len(lines.km), 1)), "network"
-            if mains and (basis := next((g for g in groups if g != "cause"), basis)) in groups:
-                rates = line_rates(lines, _network_column(lines, basis, columns), groups[basis])
-            record = {"rates_by": basis, "period": [result.start, result.end], "warnings": warnings}
-            write_expected(package, lines, rates, record)
+        write_expected(package, lines, rates, record)
     if page:
         from georisk._report.failures import write_report
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from georisk._feedback import collect_warnings, option, warn
+from georisk._api.command import command
+from georisk._feedback import option, warn
 from georisk._io.outputs.atomic import check_optional
 from georisk._options.analyses import FaultTreeOptions
 from georisk._resources import import_extra
@@ -15,6 +16,7 @@ from georisk._types import PathLike
 __all__ = ["FaultTreeResult", "fault_tree"]
 
 
+@command(FaultTreeOptions)
 def fault_tree(
     tree: PathLike | Sequence[PathLike] | None = None,
     *,
@@ -25,6 +27,7 @@ def fault_tree(
     cut_sets: int = 10,
     mission_time: float | None = None,
     encoding: str | None = None,
+    lang: str = "en",
 ) -> FaultTreeResult:
     """Analyse an Open-PSA fault tree exactly; by default, the buried gas pipeline's.
 
@@ -38,16 +41,15 @@ def fault_tree(
     from georisk._safety.trees.analysis import analyse
 
     hours = options.mission_time or HOURS_A_YEAR
-    with collect_warnings() as warnings:
-        model = read_tree(options.tree, top, hours)
-        if probabilities is not None:
-            apply_table(model, probabilities, encoding)
-        warn_of_missing(model)
-        if model.timed and mission_time is None:
-            warn(f"The mission time is taken as a year. Set it with {option('mission_time')}.")
-        elif not model.timed and mission_time is not None:
-            warn(f"{option('mission_time')} is not used, since no probability depends on it.")
-        found = analyse(model, options.cut_sets)
+    model = read_tree(options.tree, top, hours)
+    if probabilities is not None:
+        apply_table(model, probabilities, encoding)
+    warn_of_missing(model)
+    if model.timed and mission_time is None:
+        warn(f"The mission time is taken as a year. Set it with {option('mission_time')}.")
+    elif not model.timed and mission_time is not None:
+        warn(f"{option('mission_time')} is not used, since no probability depends on it.")
+    found = analyse(model, options.cut_sets)
     result = FaultTreeResult(
         top=model.top,
         event_count=len(model.events),
@@ -60,7 +62,6 @@ def fault_tree(
         cut_sets=found.cut_sets,
         importance=found.importance,
         output=page,
-        warnings=warnings,
     )
     if page:
         from georisk._report.fault_tree import write_report

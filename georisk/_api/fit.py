@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from georisk._feedback import collect_warnings
+from georisk._api.command import command
 from georisk._fit.outcome import run
 from georisk._fit.output import write_fitted
 from georisk._fit.panels import read_panels
@@ -19,6 +19,7 @@ from georisk._types import FeatureSource, PathLike
 __all__ = ["FitResult", "fit"]
 
 
+@command(FitOptions)
 def fit(
     panels: FeatureSource,
     measurements: FeatureSource | Sequence[FeatureSource],
@@ -51,30 +52,30 @@ def fit(
     encoding: str | None = None,
     date_order: str | None = None,
     crs: Any = None,
+    lang: str = "en",
 ) -> FitResult:
     """Fit the `free` parameters of mining panels to measurements, and write the fitted panels.
 
     `measurements` is one or several paths or (Geo)DataFrames. By default a, tan_beta and offset
     are fitted, with one value of each for all panels that meet `where`; they need no starting
-    values. Each keyword is the flag of ``georisk fit`` with the same name.
+    values.
     """
     options = FitOptions.gather(locals())
     sources = expand(options.measurements)
     inputs = [panels, *(source for source, _ in sources)]
     target = check_output(output, overwrite=overwrite, inputs=inputs, suffix=".gpkg")
     page = check_optional(report, ".html", overwrite, inputs)
-    with collect_warnings() as warnings:
-        found = read_panels(options)
-        usual = found.plan.drawn_crs
-        if measurements_crs is not None:
-            usual = parse_crs(measurements_crs, "measurements_crs")
-        data = read_measurements(sources, Site(found.area, found.plan.crs, usual), options.reading)
-        outcome = run(found, data)
-        result = summarise(outcome, target, page, warnings)
-        with atomic_file(target) as draft:
-            write_fitted(draft, outcome, result)
-            if page:
-                from georisk._report.fit import write_report
+    found = read_panels(options)
+    usual = found.plan.drawn_crs
+    if measurements_crs is not None:
+        usual = parse_crs(measurements_crs, "measurements_crs")
+    data = read_measurements(sources, Site(found.area, found.plan.crs, usual), options.reading)
+    outcome = run(found, data)
+    result = summarise(outcome, target, page)
+    with atomic_file(target) as draft:
+        write_fitted(draft, outcome, result)
+        if page:
+            from georisk._report.fit import write_report
 
-                write_report(page, outcome, result)
+            write_report(page, outcome, result)
     return result

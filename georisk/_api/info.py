@@ -8,16 +8,19 @@ from typing import Any, Final, TypedDict
 
 import numpy as np
 
-from georisk._feedback import collect_warnings, listing, progress, warn
+from georisk._api.command import command
+from georisk._feedback import listing, progress
 from georisk._io.crs import crs_name, extent_text
 from georisk._options.strain import GridOptions, InfoOptions
-from georisk._result import Result, aligned, counted, number, span
+from georisk._result import Result
 from georisk._strain.grids.catalogue.building import build_catalogue
 from georisk._strain.grids.meaning.components import DISPLACEMENT
 from georisk._strain.grids.model import Entry, Frame
 from georisk._strain.grids.sampling.cells import CellReader
-from georisk._strain.grids.source import GridSource, unit_doubt
+from georisk._strain.grids.source import GridSource
+from georisk._strain.magnitude import warn_of_odd_magnitude
 from georisk._strain.source import epoch_name
+from georisk._text import aligned, counted, number, span
 from georisk._types import PathLike
 
 _PROBES = 1024  # cells a side
@@ -85,6 +88,7 @@ class InfoResult(Result):
         return "\n".join(lines)
 
 
+@command(InfoOptions)
 def info(
     strain: PathLike | Sequence[PathLike] | None = None,
     *,
@@ -99,31 +103,29 @@ def info(
     strain_crs: Any = None,
     encoding: str | None = None,
     date_order: str | None = None,
+    lang: str = "en",
 ) -> InfoResult:
     """List the epoch, component, file, band, unit and range of every strain band found.
 
     The keywords are those of `georisk.assess`, and ambiguous files raise the same `InputError`.
     """
     options = InfoOptions.gather(locals())
-    with collect_warnings() as warnings:
-        catalogue = build_catalogue(options.strain, options.grids)
-        source = GridSource(catalogue.grids, options.grids, None)
-        reader = lru_cache(4)(lambda frame: _reader(frame, options.grids))
-        rows, greatest = [], 0.0
-        for done, grid in enumerate(catalogue.grids):
-            progress("Reading the values", done, len(catalogue.grids))
-            for entry, values in zip(grid.entries, reader(grid.frame).read(grid), strict=True):
-                rows.append(_row(entry, values, source.frames.index(grid.frame) + 1))
-                if entry.component not in ("azimuth", *DISPLACEMENT):
-                    greatest = np.fmax.reduce(np.abs(values), initial=greatest)
-        if doubt := unit_doubt(greatest, "in the files"):
-            warn(doubt)
+    catalogue = build_catalogue(options.strain, options.grids)
+    source = GridSource(catalogue, options.grids, None)
+    reader = lru_cache(4)(lambda frame: _reader(frame, options.grids))
+    rows, greatest = [], 0.0
+    for done, grid in enumerate(catalogue.grids):
+        progress("Reading the values", done, len(catalogue.grids))
+        for entry, values in zip(grid.entries, reader(grid.frame).read(grid), strict=True):
+            rows.append(_row(entry, values, source.frames.index(grid.frame) + 1))
+            if entry.component not in ("azimuth", *DISPLACEMENT):
+                greatest = np.fmax.reduce(np.abs(values), initial=greatest)
+    warn_of_odd_magnitude(greatest)
     return InfoResult(
         years=sorted({day.year for day in source.epochs}),
         grids=[_describe(frame) for frame in source.frames],
         catalogue=rows,
         ignored=catalogue.ignored,
-        warnings=warnings,
     )
 
 

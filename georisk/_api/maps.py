@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from georisk._feedback import collect_warnings, option, warn
+from georisk._api.command import command
+from georisk._feedback import option, warn
 from georisk._fuzzy.files import stored_engine
 from georisk._io.geopackage.writing import write_layer, write_record
 from georisk._io.outputs.atomic import check_output
@@ -14,9 +15,10 @@ from georisk._options.results import MapsOptions
 from georisk._report.risk.paper_maps import PDF_NAME, write_maps
 from georisk._report.risk.scene import Scene, input_files
 from georisk._report.risk.words import Words
-from georisk._result import Result, counted, span
+from georisk._result import Result
 from georisk._results.stored import StoredResult, open_result
 from georisk._results.styles import write_result_styles
+from georisk._text import counted, span
 from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
@@ -39,6 +41,7 @@ class MapsResult(Result):
         )
 
 
+@command(MapsOptions)
 def maps(
     result: PathLike,
     *,
@@ -72,7 +75,6 @@ def maps(
     for name in (_LAYERS_NAME, *(f"risk_{year}.png" for year in stored.years)):
         check_output(Path(output) / name, overwrite=True, inputs=inputs)
     with (
-        collect_warnings() as warnings,
         atomic_folder(output, _is_ours, overwrite=overwrite) as drafts,
     ):
         for message in stored.fact("warnings", []):  # unlike the report, a sheet does not list them
@@ -81,7 +83,7 @@ def maps(
         if year_layers:
             _write_year_layers(stored, drafts / _LAYERS_NAME, chosen)
         files = [Path(output) / draft.name for draft in sorted(drafts.iterdir())]
-    return MapsResult(output=Path(output), years=chosen, files=files, warnings=warnings)
+    return MapsResult(output=Path(output), years=chosen, files=files)
 
 
 def _is_ours(file: Path) -> bool:

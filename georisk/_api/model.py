@@ -51,4 +51,4 @@ def load_model(model: PathLike = "mamdani") -> FuzzyModel:
     Raises `InputError` for a model in which some input fires no rule.
     """
     with collect_warnings() as warnings:
-        return FuzzyModel(load(model), warnings)
+        return FuzzyModel(load(model), [*map(str, warnings)])

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from georisk._feedback import collect_warnings, listing, option, warn
+from georisk._api.command import command
+from georisk._feedback import listing, option, warn
 from georisk._io.crs import crs_name
 from georisk._io.outputs.folders import atomic_folder
 from georisk._options.predict import PredictOptions
-from georisk._result import Result, counted, number, span
+from georisk._result import Result
 from georisk._strain.grids.formats.raster_files import QUANTITY_TAG, open_raster
 from georisk._strain.grids.model import Frame
 from georisk._strain.knothe.epochs import epochs_for
@@ -22,6 +23,7 @@ from georisk._strain.knothe.plan import Plan, read_plan
 from georisk._strain.knothe.rasters import QUANTITIES, write_prediction
 from georisk._strain.knothe.records import records_of
 from georisk._strain.source import epoch_name, is_year_end
+from georisk._text import counted, number, span
 from georisk._types import FeatureSource, PathLike
 from georisk._version import __version__
 from georisk.errors import InputError, OutputError
@@ -82,6 +84,7 @@ class PredictResult(Result):
         )
 
 
+@command(PredictOptions)
 def predict(
     panels: FeatureSource,
     *,
@@ -110,32 +113,32 @@ def predict(
     encoding: str | None = None,
     date_order: str | None = None,
     crs: Any = None,
+    lang: str = "en",
 ) -> PredictResult:
     """Write Knothe strain grids for mining panels into the folder `output`.
 
     Each of `depth` to `dip_k` supplies a field that a panel lacks. Without `years` the
     prediction runs from the first mining until the ground has settled; without `bounds` it covers
-    all ground that moves. Each keyword is the flag of ``georisk predict`` with the same name.
+    all ground that moves.
     """
     options = PredictOptions.gather(locals())
-    with collect_warnings() as warnings:
-        plan = read_plan(panels, options.parameters, layer=options.plan.layer, crs=options.plan.crs)
-        frame = _frame(plan, options.cell, options.bounds)
-        epochs = _epochs(plan, options.years)
-        written = [day for day in epochs if not options.year_ends_only or is_year_end(day)]
-        _check_size(frame, len(epochs if "category" in options.also else written))
-        records = records_of(plan.panels, crs_name(plan.crs), epochs, written, plan.fit)
-        if any(record.left_out and not record.only_grows for record in records.values()):
-            warn(
-                f"With {option('year_ends_only', True)}, strain that peaks within a year, as at a "
-                "passing face, is missed."
-            )
-        used = plan.values_used()["b"]
-        common = {"GEORISK_VERSION": __version__, "KNOTHE_B": listing(used, 99)}
-        tags = {day: common | record.tags() for day, record in records.items()}
-        with atomic_folder(output, _is_earlier_prediction, overwrite=overwrite) as drafts:
-            peaks = write_prediction(drafts, plan.panels, frame, epochs, options.also, tags)
-            files = [Path(output) / draft.name for draft in sorted(drafts.iterdir())]
+    plan = read_plan(panels, options.parameters, layer=options.plan.layer, crs=options.plan.crs)
+    frame = _frame(plan, options.cell, options.bounds)
+    epochs = _epochs(plan, options.years)
+    written = [day for day in epochs if not options.year_ends_only or is_year_end(day)]
+    _check_size(frame, len(epochs if "category" in options.also else written))
+    records = records_of(plan.panels, crs_name(plan.crs), epochs, written, plan.fit)
+    if any(record.left_out and not record.only_grows for record in records.values()):
+        warn(
+            f"With {option('year_ends_only', True)}, strain that peaks within a year, as at a "
+            "passing face, is missed."
+        )
+    used = plan.values_used()["b"]
+    common = {"GEORISK_VERSION": __version__, "KNOTHE_B": listing(used, 99)}
+    tags = {day: common | record.tags() for day, record in records.items()}
+    with atomic_folder(output, _is_earlier_prediction, overwrite=overwrite) as drafts:
+        peaks = write_prediction(drafts, plan.panels, frame, epochs, options.also, tags)
+        files = [Path(output) / draft.name for draft in sorted(drafts.iterdir())]
     last = records[written[-1]]
     return PredictResult(
         output=Path(output),
@@ -153,7 +156,6 @@ def predict(
         strain_min=round(peaks.compression, 4),
         covers_all_movement=bool(frame.holds(np.reshape(last.moving, (2, 2))).all()),
         settled=last.settled is not None and last.settled <= last.epoch,
-        warnings=warnings,
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from georisk._feedback import collect_warnings
+from georisk._api.command import command
 from georisk._io.outputs.atomic import check_optional
 from georisk._options.analyses import ReliabilityOptions
 from georisk._reliability.case import Case, read_case
@@ -19,6 +19,7 @@ __all__ = ["ReliabilityResult", "reliability"]
 _BINS = 40
 
 
+@command(ReliabilityOptions)
 def reliability(
     case: PathLike,
     *,
@@ -27,6 +28,7 @@ def reliability(
     limit_state: str | None = None,
     samples: int | None = None,
     seed: int | None = None,
+    lang: str = "en",
 ) -> ReliabilityResult:
     """Simulate the stress in a restrained pipe described by a case file.
 
@@ -39,9 +41,8 @@ def reliability(
         "samples": options.samples,
         "seed": options.seed,
     }
-    with collect_warnings() as warnings:
-        pipe = replace(read_case(case), **{k: v for k, v in changes.items() if v is not None})
-        run = simulate(pipe)
+    pipe = replace(read_case(case), **{k: v for k, v in changes.items() if v is not None})
+    run = simulate(pipe)
     states = {name: _judge(count, pipe) for name, count in run.failures.items()}
     chosen = states[pipe.limit_state]
     quantities = {name: _describe(run, name) for name in run.kept}
@@ -60,7 +61,6 @@ def reliability(
         quantities=quantities,
         influence=influences(pipe, run),
         output=page,
-        warnings=warnings,
     )
     if page:
         from georisk._report.reliability import write_report

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from georisk._feedback import collect_warnings
+from georisk._api.command import command
 from georisk._io.outputs.atomic import check_output
 from georisk._io.outputs.folders import atomic_folder
 from georisk._io.outputs.sheets import write_csv, write_workbook
@@ -34,6 +34,7 @@ class ReportResult(Result):
         return "\n".join(f"Written: {path}" for path in (self.output, *self.tables))
 
 
+@command(ReportOptions)
 def report(
     result: PathLike,
     *,
@@ -57,14 +58,14 @@ def report(
     stored = open_result(result)
     inputs = [result, *input_files(options.around)]
     path = check_output(output, overwrite=overwrite, inputs=inputs, suffix=".html")
-    with collect_warnings() as warnings, ExitStack() as stack:
+    with ExitStack() as stack:
         scene = Scene(stored, Words(options.lang), options.around)
         if tables is not None:
             folder = atomic_folder(tables, lambda file: file.name in _TABLES, overwrite=overwrite)
             _write_tables(scene, stack.enter_context(folder))
         write_report(scene, path)
     written = [Path(tables) / name for name in _TABLES] if tables else []
-    return ReportResult(output=path, tables=written, warnings=warnings)
+    return ReportResult(output=path, tables=written)
 
 
 def _write_tables(scene: Scene, folder: Path) -> None:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from georisk._feedback import collect_warnings, listing, option
+from georisk._api.command import command
+from georisk._feedback import listing, option, raised
 from georisk._io.outputs.atomic import check_optional
 from georisk._io.tables.table import read_table, with_columns
 from georisk._io.tables.totals import without_totals
@@ -35,6 +36,7 @@ __all__ = ["SafetyResult", "safety"]
 _WEAKEST = 8
 
 
+@command(SafetyOptions)
 def safety(
     case: PathLike,
     *,
@@ -48,6 +50,7 @@ def safety(
     id_field: str | None = None,
     crs: Any = None,
     encoding: str | None = None,
+    lang: str = "en",
 ) -> SafetyResult:
     """Grade a pipeline from 1 (worst) to 5 by the weighted factors of a case file.
 
@@ -58,76 +61,76 @@ def safety(
     options = SafetyOptions.gather(locals())
     page = check_optional(output, ".html", overwrite, (case, cases))
     package = check_optional(gpkg, ".gpkg", overwrite, (pipelines, risk))
-    with collect_warnings() as warnings:
-        model = read_case(case)
-        _check_sources(model, pipelines, risk, gpkg)
-        hierarchy, refinement = model.hierarchy, None
-        if table := cases or model.cases:
-            assessed = read_table(table, with_columns("grade"), encoding=encoding)
-            hierarchy, refinement = refine(hierarchy, without_totals(assessed), model.blend)
-        stored = None if risk is None else open_result(risk)
-        id_field = id_field or (stored.fact("options").get("id_field") if stored else None)
-        lines = None
-        if pipelines is not None:
-            lines = read_lines(pipelines, replace(options.lines, id_field=id_field))
-        values, shares = hierarchy.evaluate(_leaves(model, lines, stored)), hierarchy.shares()
-        overall = values[hierarchy.top]
-        graded = np.flatnonzero(~np.isnan(overall[:, 0]))
-        if not graded.size:
-            raise InputError(
-                "No pipeline can be graded: each lacks a factor. Fill in what is missing."
-            )
-        grades = ranked(overall[graded])[:, 0]
-        at = graded[np.lexsort((mean_grade(overall[graded]), grades))[0]]
-        warn_of_disagreement(overall, at, lines)
-        losses = {name: shares[name] * shortfall(values[name]) for name in model.grades}
+    model = read_case(case)
+    _check_sources(model, pipelines, risk, gpkg)
+    hierarchy, refinement = model.hierarchy, None
+    if table := cases or model.cases:
+        assessed = read_table(table, with_columns("grade"), encoding=encoding)
+        hierarchy, refinement = refine(hierarchy, without_totals(assessed), model.blend)
+    stored = None if risk is None else open_result(risk)
+    id_field = id_field or (stored.fact("options").get("id_field") if stored else None)
+    lines = None
+    if pipelines is not None:
+        lines = read_lines(pipelines, replace(options.lines, id_field=id_field))
+    values, shares = hierarchy.evaluate(_leaves(model, lines, stored)), hierarchy.shares()
+    overall = values[hierarchy.top]
+    graded = np.flatnonzero(~np.isnan(overall[:, 0]))
+    if not graded.size:
+        raise InputError("No pipeline can be graded: each lacks a factor. Fill in what is missing.")
+    grades = ranked(overall[graded])[:, 0]
+    at = graded[np.lexsort((mean_grade(overall[graded]), grades))[0]]
+    warn_of_disagreement(overall, at, lines)
+    losses = {name: shares[name] * shortfall(values[name]) for name in model.grades}
 
-        def describe(name: str) -> Graded:
-            grade = int(ranked(values[name][at])[0])
-            return {
-                "name": name,
-                "label": model.labels.get(name, ""),
-                "grade": grade,
-                "score": float(mean_grade(values[name][at])),
-                "share": shares[name],
+    def describe(name: str) -> Graded:
+        grade = int(ranked(values[name][at])[0])
+        return {
+            "name": name,
+            "label": model.labels.get(name, ""),
+            "grade": grade,
+            "score": float(mean_grade(values[name][at])),
+            "share": shares[name],
+        }
+
+    result = SafetyResult(
+        name=model.name,
+        grade=int(grades.min()),
+        score=float(mean_grade(overall[at])),
+        score_grade=int(score_grade(overall[at])),
+        memberships=overall[at].tolist(),
+        near_tie=bool(nearly_tied(overall[at])),
+        factors=[
+            {
+                **describe(name),
+                "level": level,
+                "weight": weight,
+                "memberships": values[name][at].tolist(),
             }
-
-        result = SafetyResult(
-            name=model.name,
-            grade=int(grades.min()),
-            score=float(mean_grade(overall[at])),
-            score_grade=int(score_grade(overall[at])),
-            memberships=overall[at].tolist(),
-            near_tie=bool(nearly_tied(overall[at])),
-            factors=[
-                {
-                    **describe(name),
-                    "level": level,
-                    "weight": weight,
-                    "memberships": values[name][at].tolist(),
-                }
-                for name, level, weight in _from_the_top(hierarchy)
-            ],
-            weakest=[
-                {**describe(name), "loss": float(losses[name][at])}
-                for name in sorted(losses, key=lambda name: -losses[name][at])[:_WEAKEST]
-                if losses[name][at] > 1e-12
-            ],
-            refinement=refinement,
-            pipeline_id=lines.ids[at] if lines else None,
-            pipelines_by_grade=np.bincount(grades - 1, minlength=5).tolist() if lines else None,
-            pipelines_ungraded=len(overall) - len(graded) if lines else None,
-            output=page,
-            gpkg=package,
-            warnings=warnings,
+            for name, level, weight in _from_the_top(hierarchy)
+        ],
+        weakest=[
+            {**describe(name), "loss": float(losses[name][at])}
+            for name in sorted(losses, key=lambda name: -losses[name][at])[:_WEAKEST]
+            if losses[name][at] > 1e-12
+        ],
+        refinement=refinement,
+        pipeline_id=lines.ids[at] if lines else None,
+        pipelines_by_grade=np.bincount(grades - 1, minlength=5).tolist() if lines else None,
+        pipelines_ungraded=len(overall) - len(graded) if lines else None,
+        output=page,
+        gpkg=package,
+    )
+    if lines and package:
+        loss = np.array(list(losses.values()))
+        weakest = np.where(
+            loss.max(axis=0) > 1e-12, np.array(list(losses), object)[loss.argmax(axis=0)], ""
         )
-        if lines and package:
-            loss = np.array(list(losses.values()))
-            weakest = np.where(
-                loss.max(axis=0) > 1e-12, np.array(list(losses), object)[loss.argmax(axis=0)], ""
-            )
-            record = {"case": str(case), "weights": hierarchy.weights, "warnings": warnings}
-            write_grades(package, lines, overall, weakest, record)
+        record = {
+            "case": str(case),
+            "weights": hierarchy.weights,
+            "warnings": [*map(str, raised())],
+        }
+        write_grades(package, lines, overall, weakest, record)
     if page:
         from georisk._report.safety import write_report
 

@@ -11,8 +11,8 @@ from georisk._fuzzy.files import stored_engine
 from georisk._io.crs import converter, ground_scale
 from georisk._mitigation.difference import NO_LONGER
 from georisk._mitigation.remedy import cannot_go_over
-from georisk._result import counted, distance, number, span
 from georisk._results.stored import StoredResult
+from georisk._text import counted, distance, number, span
 
 _SAME_PLACE = 0.05  # metres
 _READINGS = ("overlap", "incremental", "units", "bands", "x_axis", "angle_units")

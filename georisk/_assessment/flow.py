@@ -9,10 +9,10 @@ from georisk._assessment.decisions import Decisions, Planner, hazard_zones
 from georisk._assessment.layers import Layers
 from georisk._assessment.pipe_layers import write_profile
 from georisk._assessment.scoring import Runner, YearScores, score_years
-from georisk._assessment.study import FindGrids, Study, prepare
+from georisk._assessment.study import Study, prepare
 from georisk._assessment.summary import AssessResult, summarise
 from georisk._assessment.tally import Tally
-from georisk._feedback import collect_warnings, progress, warn
+from georisk._feedback import collect_warnings, progress, raised, warn
 from georisk._io.geopackage.repeated_layer import Repeat, write_repeats
 from georisk._io.geopackage.writing import write_record
 from georisk._io.outputs.atomic import check_output, publish, scratch_beside
@@ -20,7 +20,8 @@ from georisk._options.assess import AssessOptions
 from georisk._results.stored import FORMAT, FORMAT_VERSION
 from georisk._results.styles import write_result_styles
 from georisk._strain.grids.sampling.memory import reading_once
-from georisk._strain.grids.source import unit_doubt
+from georisk._strain.magnitude import warn_of_odd_magnitude
+from georisk._strain.opening import FindGrids
 
 if TYPE_CHECKING:
     from georisk._assessment.pipe_stress import PipeStress
@@ -38,7 +39,7 @@ def run(
     """
     named = [options.pipelines, options.ground.panels, *options.ground.strain]
     output = check_output(options.output, overwrite=options.overwrite, inputs=named, suffix=".gpkg")
-    with collect_warnings() as warnings, ExitStack() as stack:
+    with ExitStack() as stack:
         study = prepare(options, find_grids)
         check_output(output, overwrite=options.overwrite, inputs=study.files)
         scratch = stack.enter_context(scratch_beside(output))
@@ -51,8 +52,8 @@ def run(
             stack.enter_context(reading_once())  # it reads the strain before the scoring does
             with collect_warnings() as heard:
                 stress = PipeStress(study.pipe, study.task)
-            study.strain_warnings.extend(heard)
-        result = _write_layers(draft, study, options, scored, stress, warnings)
+            study.strain_warnings.extend(map(str, heard))
+        result = _write_layers(draft, study, options, scored, stress)
         engine = study.model.engine
         record = {
             "options": options.record(),
@@ -60,9 +61,11 @@ def run(
             "inputs": study.fingerprints(),
             **study.facts,
             "summary": {
-                k: v for k, v in result.to_dict().items() if k not in ("output", "warnings")
+                k: v
+                for k, v in result.to_dict().items()
+                if k not in ("output", "findings", "warnings")
             },
-            "warnings": warnings,
+            "warnings": result.warnings,
             "strain_warnings": study.strain_warnings,
         }
         write_record(draft, FORMAT, FORMAT_VERSION, record | ({"batch": stamp} if stamp else {}))
@@ -77,7 +80,6 @@ def _write_layers(
     options: AssessOptions,
     scored: Iterator[YearScores],
     stress: "PipeStress | None",
-    warnings: list[str],
 ) -> AssessResult:
     engine, layers = study.model.engine, Layers(study)
     tally = Tally(
@@ -102,12 +104,12 @@ def _write_layers(
         shapes, crs = study.segments.shapes, study.lines.crs
         # With that index, a time slider reads only the rows of its year.
         write_repeats(draft, "risk_by_year", shapes, crs, years(), indexed="slider_time")
-    study.strain_warnings.extend(heard)
+    study.strain_warnings.extend(map(str, heard))
     progress("Assessing", 1, 1)
     if not tally.has_data.any():
         warn("The strain files have no data anywhere on the route, so nothing could be scored.")
-    if not study.unit_is_certain and (doubt := unit_doubt(tally.greatest_strain, "on the route")):
-        warn(doubt)
+    if not study.task.source.origin.unit_is_certain:
+        warn_of_odd_magnitude(tally.greatest_strain)
     if stress:
         from georisk._assessment.pipe_findings import conclude
 
@@ -123,4 +125,6 @@ def _write_layers(
     layers.write_years(draft, tally)
     if pipe:
         write_profile(draft, pipe)
-    return summarise(Path(options.output), study, tally, zones, decisions, pipe, warnings)
+    return summarise(
+        Path(options.output), study, tally, zones, decisions, pipe, [*map(str, raised())]
+    )

@@ -167,15 +167,18 @@ class Layers:
 
     def write_panels(self, path: Path) -> None:
         """Write ``panels``, if the strain came from a mining plan."""
-        if (plan := self._study.plan) is None:
+        source = self._study.task.source
+        if not (panels := source.origin.panels):
             return
         columns = {
-            "name": pa.array([panel.name for panel in plan.panels], pa.string()),
-            "first_day": pa.array([panel.first_day for panel in plan.panels], pa.date32()),
-            "last_day": pa.array([panel.last_day for panel in plan.panels], pa.date32()),
-            "azimuth": pa.array([panel.azimuth for panel in plan.panels], pa.float64()),
+            "name": pa.array([panel.name for panel in panels], pa.string()),
+            "first_day": pa.array([panel.first_day for panel in panels], pa.date32()),
+            "last_day": pa.array([panel.last_day for panel in panels], pa.date32()),
+            "azimuth": pa.array([panel.azimuth for panel in panels], pa.float64()),
         }
-        outlines = shapely.transform(plan.outlines, converter(plan.crs, self._study.lines.crs))
+        outlines = shapely.transform(
+            [panel.outline for panel in panels], converter(source.crs, self._study.lines.crs)
+        )
         parts, panel = shapely.get_parts(outlines, return_index=True)
         shapes = shapely.multipolygons(parts, indices=panel)
         self._write(path, "panels", columns, wkb(shapes), "MultiPolygon")

@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, TypedDict
 
-from georisk._result import counted, distance
+from georisk._text import counted, distance
 
 if TYPE_CHECKING:
     from georisk._assessment.summary import AssessResult

@@ -7,10 +7,11 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import option, warn
+from georisk._findings import OPEN
 from georisk._io.crs import converter, crs_name, epsg_of, extent_text, fits_area
 from georisk._io.vectors.features import Features
-from georisk._strain.grids.source import GridSource
-from georisk._strain.knothe.source import PanelSource
+from georisk._language import Message
+from georisk._strain.source import SWAP_IN_QGIS, Footprint, StrainSource
 from georisk.errors import InputError
 
 # Systems that are mistaken for each other: Poland's 1965, 2000 and 1992, and the UTM zones.
@@ -18,12 +19,9 @@ _FAMILIES = ((2172, 2173, 2174, 2175, 3120), (2176, 2177, 2178, 2179, 2180))
 _UTM = (*range(32601, 32661), *range(32701, 32761), *range(25828, 25839))
 
 
-def check_placement(lines: Features, source: GridSource | PanelSource) -> None:
-    """Refuse grids that the route never touches, and warn of panels that it never nears."""
-    if isinstance(source, GridSource):
-        areas = shapely.polygons([source.outline(frame) for frame in source.frames])
-    else:
-        areas = np.array([shapely.box(*panel.reach.ravel()) for panel in source.panels])
+def check_placement(lines: Features, source: StrainSource) -> None:
+    """Refuse pipelines that miss all data, and warn of those that miss all moving ground."""
+    areas = source.footprint.areas
     if _meets(lines.shapes, lines.crs, areas, source.crs):
         return
     corners = shapely.get_coordinates(areas)
@@ -35,10 +33,14 @@ def check_placement(lines: Features, source: GridSource | PanelSource) -> None:
         f"The pipelines span {extent_text(points)} in {where}, and the strain spans "
         f"{extent_text(corners)} in {crs_name(source.crs)}. "
     )
-    fix = _advice(list(_explanations(lines, areas, source)))
-    if isinstance(source, GridSource):
-        raise InputError(f"The pipelines and the strain grids do not overlap. {extents}{fix}")
-    warn(f"No panel is near enough to affect the pipelines, so all strain is 0. {extents}{fix}")
+    evidence = extents + _advice(list(_explanations(lines, source.footprint, source.crs)))
+    if not source.footprint.is_still_beyond:
+        raise InputError(f"The pipelines and the strain grids do not overlap. {evidence}")
+    missed = Message(
+        "No panel is near enough to affect the pipelines, so all strain is 0. {evidence}",
+        evidence=evidence,
+    )
+    warn(OPEN, "no_panel_near", missed)
 
 
 def _advice(explanations: list[str]) -> str:
@@ -62,41 +64,24 @@ def _meets(lines: np.ndarray, lines_crs: CRS, areas: np.ndarray, areas_crs: CRS)
     return False
 
 
-def _explanations(
-    lines: Features, areas: np.ndarray, source: GridSource | PanelSource
-) -> Iterator[str]:
+def _explanations(lines: Features, footprint: Footprint, crs: CRS) -> Iterator[str]:
     """Yield each single change that brings the two together, where their systems are used."""
-    crs, grids = source.crs, isinstance(source, GridSource)
-    in_qgis = "Polish surveyors call north X; QGIS has Swap X and Y coordinates"
+    areas = footprint.areas
     turned = shapely.transform(lines.shapes, np.fliplr)
     if _belongs(turned, lines.crs) and _meets(turned, lines.crs, areas, crs):
-        yield f"with X and Y swapped in the pipelines ({in_qgis})"
+        yield f"with X and Y swapped in the pipelines ({SWAP_IN_QGIS})"
     turned = shapely.transform(areas, np.fliplr)
     if _belongs(turned, crs) and _meets(lines.shapes, lines.crs, turned, crs):
-        yield "with X and Y swapped in the " + (
-            f"strain ({_swap_for(source)})"
-            if isinstance(source, GridSource)
-            else f"panels ({in_qgis})"
-        )
+        yield f"with X and Y swapped in the {footprint.name} ({footprint.swap_hint})"
     for other in _neighbours(lines.crs):
         if _belongs(lines.shapes, other) and _meets(lines.shapes, other, areas, crs):
             yield f"with the pipelines in another zone: {option('crs', crs_name(other))}"
-    # The option sets one system for all grids.
-    if isinstance(source, GridSource) and len({frame.crs_wkt for frame in source.frames}) > 1:
+    if not footprint.has_one_system:
         return
     for other in _neighbours(crs):
         if _belongs(areas, other) and _meets(lines.shapes, lines.crs, areas, other):
-            what = "strain" if grids else "panels"
-            yield f"with the {what} in another zone: {option('strain_crs', crs_name(other))}"
-
-
-def _swap_for(source: GridSource) -> str:
-    if source.options.x_axis == "north":
-        return f"for a table, try without {option('x_axis', 'north')}, which also swaps exx and eyy"
-    return (
-        f"for a table add {option('x_axis', 'north')}, which also swaps exx and eyy; export a "
-        "raster again with east first"
-    )
+            fix = option("strain_crs", crs_name(other))
+            yield f"with the {footprint.name} in another zone: {fix}"
 
 
 def _belongs(shapes: np.ndarray, crs: CRS) -> bool:

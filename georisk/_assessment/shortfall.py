@@ -7,8 +7,8 @@ from pathlib import PureWindowsPath
 import numpy as np
 
 from georisk._feedback import listing, option, warn
-from georisk._result import distance
 from georisk._results.stored import StoredResult
+from georisk._text import distance
 
 _STRAINS = ("risk_axial", "risk_principal")
 

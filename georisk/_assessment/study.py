@@ -2,8 +2,6 @@
 
 import hashlib
 import os
-from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,17 +17,15 @@ from georisk._fuzzy.files import BUILT_IN, LoadedModel, load
 from georisk._io.crs import converter, crs_name, metric_crs, unit_length
 from georisk._io.fingerprints import fingerprint, with_companions
 from georisk._io.vectors.features import Features, read_lines
-from georisk._options.assess import AssessOptions, GroundOptions
+from georisk._options.assess import AssessOptions
 from georisk._options.declaration import INPUTS
 from georisk._pipe.pipe_file import PipeFile, read_pipe
 from georisk._pipeline.properties import Pipes, pipe_properties
 from georisk._pipeline.routes import Routes, join
 from georisk._pipeline.segments import Converter, Segments, cut
 from georisk._strain.felt import baselines_of, years_assessed
-from georisk._strain.grids.catalogue.building import Catalogue, build_catalogue
-from georisk._strain.grids.source import GridSource
-from georisk._strain.knothe.plan import Plan, read_plan
-from georisk._strain.knothe.source import PanelSource
+from georisk._strain.opening import FindGrids, open_source
+from georisk._strain.source import StrainSource
 from georisk.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,9 +34,6 @@ if TYPE_CHECKING:
 
 MOST_ROWS = 500_000_000
 MOST_SEGMENTS = 10_000_000
-
-#: Gives a catalogue that is already built, and repeats its warnings.
-FindGrids = Callable[[], Catalogue]
 
 
 @dataclass(frozen=True)
@@ -56,8 +49,6 @@ class Study:
     from_metres: Converter
     files: dict[Path, str]  # each input file and its role
     facts: dict[str, Any]  # for georisk_run
-    plan: Plan | None
-    unit_is_certain: bool  # georisk itself computed the strain
     strain_warnings: list[str]  # those raised so far while strain was read
     pipe: "PipeStudy | None"
 
@@ -94,9 +85,9 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     scoring, given_pipe = options.scoring, options.stress.pipe
     pipe_file = None if given_pipe is None else read_pipe(given_pipe, lines.table)
     with collect_warnings() as file_warnings:
-        source, strain_files, plan = _strain_source(options.ground, scoring.years, find_grids)
-    facts: dict[str, Any] = {"knothe": plan.values_used()} if plan else {}
-    if fit := (plan.fit if plan else source.fit if isinstance(source, GridSource) else None):
+        source = open_source(options.ground, scoring.years, find_grids)
+    facts = dict(source.origin.facts)
+    if fit := source.origin.fit:
         facts["fit"] = fit
         _warn_of_fit(fit)
     years = years_assessed(source, pipes, lines)
@@ -138,8 +129,6 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         facts["pipe"] = pipe.facts()
     facts |= {"length_crs": metric, "strain_crs": crs_name(source.crs)}
     facts["first_laid"] = int(pipes.laid.min())
-    computed = isinstance(source, PanelSource) or source.is_predicted
-    facts["epochs_by_year"] = None if computed else Counter(day.year for day in source.epochs)
     return Study(
         lines=lines,
         segments=segments,
@@ -148,12 +137,12 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         model=model,
         task=task,
         from_metres=from_metres,
-        files=input_files(options, strain_files),
+        files=input_files(options, source.origin.files),
         facts=facts,
-        plan=plan,
-        unit_is_certain=computed and options.ground.grids.units is None,
         pipe=pipe,
-        strain_warnings=[] if plan else file_warnings + laying_warnings,
+        strain_warnings=[]
+        if not source.origin.files
+        else [*map(str, file_warnings + laying_warnings)],
     )
 
 
@@ -189,25 +178,8 @@ def input_files(options: AssessOptions, strain_files: list[Path]) -> dict[Path, 
     return others | dict.fromkeys(strain_files, "strain")  # a catalogue lists the sidecars too
 
 
-def _strain_source(
-    ground: GroundOptions, years: tuple[int, int] | None, find_grids: FindGrids | None
-) -> tuple[GridSource | PanelSource, list[Path], Plan | None]:
-    if ground.panels is None:
-        catalogue = find_grids() if find_grids else build_catalogue(ground.strain, ground.grids)
-        return GridSource(catalogue.grids, ground.grids, years), catalogue.files, None
-    plan = read_plan(
-        ground.panels,
-        ground.parameters,
-        layer=ground.panels_layer,
-        crs=ground.grids.strain_crs,
-        layer_option="panels_layer",
-        crs_option="strain_crs",
-    )
-    return PanelSource(plan.panels, plan.crs, years or plan.years()), [], plan
-
-
 def _converters(
-    lines: Features, source: GridSource | PanelSource
+    lines: Features, source: StrainSource
 ) -> tuple[Converter, Converter, Converter, str]:
     """Return the ways to metres, back, and on to the strain; and the name of the metric system."""
     converter(lines.crs, source.crs)  # a local grid beside a real system fails here, in clear words
@@ -224,15 +196,15 @@ def _converters(
     )
 
 
-def _require_axial(source: GridSource | PanelSource, asker: str) -> None:
-    if isinstance(source, GridSource) and not (source.is_tensor or "axial" in source.form):
+def _require_axial(source: StrainSource, asker: str) -> None:
+    if not source.has_axial:
         raise InputError(
             f"{option(asker)} needs axial strain, which these strain files do not give."
         )
 
 
 def _reliability(
-    path: Any, source: GridSource | PanelSource, pipe: PipeFile | None, facts: dict[str, Any]
+    path: Any, source: StrainSource, pipe: PipeFile | None, facts: dict[str, Any]
 ) -> "StrainCurve | None":
     if path is None:
         return None

@@ -16,8 +16,9 @@ from georisk._assessment.tally import Tally
 from georisk._feedback import listing
 from georisk._mitigation.remedy import cannot_go_over
 from georisk._pipeline.resistance import utilisation_text
-from georisk._result import Result, counted, distance, span
+from georisk._result import Result
 from georisk._results.fields import is_all_clear, skipped_years
+from georisk._text import counted, distance, span
 
 if TYPE_CHECKING:
     from georisk._assessment.pipe_findings import PipeOutcome
@@ -281,7 +282,7 @@ def summarise(
         worst_zones=zones.take(worst).to_pylist(),
         compensator_count=len(decisions.compensators.zone) if placed else None,
         uniform_compensator_count=decisions.uniform_count,
-        panel_parameters=study.plan.parameters.sources if study.plan else None,
+        panel_parameters=study.task.source.origin.panel_parameters,
         warnings=warnings,
     )
     if pipe:

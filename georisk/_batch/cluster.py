@@ -20,7 +20,8 @@ from georisk._assessment.scoring import Task, YearScores, score_years
 from georisk._batch import work
 from georisk._batch.jobs import Job
 from georisk._batch.work import Outcome
-from georisk._feedback import Naming, collect_warnings, naming, naming_as, option, warn
+from georisk._feedback import Naming, collect_warnings, naming, naming_as, option, repeat
+from georisk._findings import Finding
 from georisk._resources import import_extra
 from georisk._version import __version__
 from georisk.errors import InputError
@@ -102,7 +103,7 @@ def _check_workers(client: Any, address: str, job_file: Path) -> None:
             )
 
 
-def _score_part(pickled: bytes, names: Naming) -> tuple[bytes, list[str]]:
+def _score_part(pickled: bytes, names: Naming) -> tuple[bytes, list[Finding]]:
     """Score a part, as one pickle for each year so that they can be read back one by one."""
     with collect_warnings(quietly=True) as warnings, naming_as(names):
         return b"".join(map(pickle.dumps, score_years(pickle.loads(pickled)))), warnings
@@ -122,8 +123,7 @@ def _score_in_parts(client: Any, part_size: int, task: Task) -> Iterator[YearSco
                 part = pickle.dumps(task.of_segments(waiting.pop()))
                 running.append(client.submit(_score_part, part, naming(), pure=False))
             data, warnings = running.pop(0).result()
-            for message in warnings:
-                warn(message)
+            repeat(warnings)
             positions.append(spool.tell())
             spool.write(data)
         for year in task.years:

@@ -15,7 +15,8 @@ from georisk._assessment import flow
 from georisk._assessment.scoring import Runner, Task, YearScores, score_years
 from georisk._assessment.study import input_files
 from georisk._batch.jobs import Job
-from georisk._feedback import collect_warnings, naming_as, option, progress_to, warn
+from georisk._feedback import collect_warnings, naming_as, option, progress_to, repeat
+from georisk._findings import Finding
 from georisk._io.fingerprints import fingerprint
 from georisk._options.assess import AssessOptions
 from georisk._results.stored import FORMAT_VERSION, open_result
@@ -41,13 +42,12 @@ class Survey:
 
     stamp: str
     catalogue: Catalogue | None
-    warnings: list[str]
+    warnings: list[Finding]
 
     def find_grids(self) -> Catalogue:
         """Stand in for building the catalogue, with the warnings that building it gave."""
         assert self.catalogue
-        for message in self.warnings:
-            warn(message)
+        repeat(self.warnings)
         return self.catalogue
 
 
@@ -115,7 +115,7 @@ def _survey(options: AssessOptions) -> Survey:
             # A digest of only pieces could miss a change, so the file's time counts too.
             files.append((str(file), digest, "sampled" in digest and file.stat().st_mtime_ns))
     # The warnings name the files that were passed over.
-    facts = [__version__, FORMAT_VERSION, options.record(), files, warnings]
+    facts = [__version__, FORMAT_VERSION, options.record(), files, [*map(str, warnings)]]
     described = json.dumps(facts, sort_keys=True, default=str)
     return Survey(hashlib.sha256(described.encode()).hexdigest(), catalogue, warnings)
 

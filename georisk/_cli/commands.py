@@ -54,7 +54,7 @@ class Declared(click.Command):
                 formatter.write_dl(records)
 
     def _run(self, as_json: bool, option_files: tuple[Path, ...] = (), **parsed: Any) -> None:
-        with _running(), collect_warnings() as early:
+        with _running(), collect_warnings():  # the function takes these as its own
             typed = self._typed(parsed)
             saved = self._saved(option_files)
             given = saved | typed
@@ -62,11 +62,9 @@ class Declared(click.Command):
                 declared = self._options.get(item.name or "")
                 if declared and declared.default is REQUIRED and item.name not in given:
                     raise click.MissingParameter(ctx=click.get_current_context(), param=item)
-            before = list(early)
             with naming_as(self._naming(saved.keys() - typed.keys())):
                 self._declared.gather(given)  # a mistake is refused before the slow imports
                 result = _function(str(self.name).replace("-", "_"))(**given)
-        result.warnings[:0] = [text for text in before if text not in result.warnings]
         _show(result, as_json)
         if self.name == "batch":
             statuses = {job["status"] for job in result.jobs}

@@ -16,7 +16,7 @@ from georisk._io.tables.table import Table
 from georisk._io.tables.totals import without_totals
 from georisk._io.text import fold
 from georisk._options.lines import LineOptions
-from georisk._result import number
+from georisk._text import number
 from georisk.errors import InputError
 
 if TYPE_CHECKING:

@@ -9,7 +9,8 @@ from georisk._failures.markov import Chain
 from georisk._failures.poisson import Forecast, SeasonFit
 from georisk._failures.rates import GroupRate
 from georisk._failures.trend import FEWEST_MONTHS
-from georisk._result import Result, aligned, counted, number, written
+from georisk._result import Result
+from georisk._text import aligned, counted, number, written
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 

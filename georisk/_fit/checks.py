@@ -10,7 +10,7 @@ from georisk._fit.measurements import Group, Measurements
 from georisk._fit.model import Model
 from georisk._fit.peak import final_subsidence, lattice
 from georisk._fit.solve import SAMPLE, robust_factor, starting_points
-from georisk._result import counted, number
+from georisk._text import counted, number
 from georisk.errors import InputError
 
 _SPARE = 3  # measurements beyond the parameters, without which noise cannot be judged

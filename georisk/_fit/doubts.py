@@ -11,7 +11,7 @@ from georisk._fit.model import Model
 from georisk._fit.outcome import Outcome
 from georisk._fit.peak import final_subsidence, lattice
 from georisk._fit.solve import SAMPLE
-from georisk._result import number
+from georisk._text import number
 
 _POOR = 0.08  # RMS where the ground moves, over the greatest movement
 _MANY_BLUNDERS = 0.15

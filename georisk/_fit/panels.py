@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from georisk._feedback import collect_warnings, listing, option, warn
+from georisk._feedback import collect_warnings, listing, option, repeat, warn
 from georisk._fit.model import Ground, parameters
 from georisk._io.tables.cells import as_text
 from georisk._options.fit import USUALLY_FREE, FitOptions
@@ -52,8 +52,8 @@ def read_panels(options: FitOptions) -> Panels:
             crs=options.plan.crs,
         )
     for message in said:
-        if not message.startswith(tuple(f"{option(name)} is not used" for name in free)):
-            warn(message)
+        if not str(message).startswith(tuple(f"{option(name)} is not used" for name in free)):
+            repeat([message])
     chosen = _chosen(plan, options.where)
     _check_others(plan, chosen, list(lacking))
     for name in free:

@@ -7,11 +7,12 @@ from typing import TypedDict, cast
 
 import numpy as np
 
-from georisk._feedback import listing, warn
+from georisk._feedback import listing, raised, warn
 from georisk._fit import doubts
 from georisk._fit.outcome import Outcome
 from georisk._io.crs import crs_name
-from georisk._result import Result, aligned, counted, plain, written
+from georisk._result import Result
+from georisk._text import aligned, counted, plain, written
 
 FORMAT_VERSION = 1
 
@@ -188,13 +189,12 @@ def record(result: FitResult) -> FitRecord:
     """Return what the fitted panels store."""
     facts = plain(result) | {"format_version": FORMAT_VERSION}
     facts["sources"] = list(dict.fromkeys(PurePath(item["name"]).name for item in result.sources))
+    facts["warnings"] = [*map(str, raised())]
     return cast(FitRecord, {key: facts[key] for key in FitRecord.__annotations__})
 
 
-def summarise(
-    outcome: Outcome, output: Path, report: Path | None, warnings: list[str]
-) -> FitResult:
-    """Judge a fit. What is in doubt is added to `warnings`, which must be collecting."""
+def summarise(outcome: Outcome, output: Path, report: Path | None) -> FitResult:
+    """Judge a fit, and warn of what is in doubt."""
     data, kept, plan = outcome.data, outcome.solution.kept, outcome.panels.plan
     poor, missed = doubts.poor_fit(outcome), doubts.misses_trough(outcome)
     trade_offs = doubts.trade_offs(outcome)
@@ -237,7 +237,6 @@ def summarise(
         unmeasured_panels=doubts.unmeasured_panels(outcome),
         sources=[_source(outcome, number) for number in range(len(data.groups))],
         not_used=list(data.notes),
-        warnings=warnings,
     )
 
 

@@ -137,6 +137,7 @@ class AssessOptions(Writing):
 
     def record(self) -> dict[str, Any]:
         """Return the options as ``georisk_run`` stores them."""
+        unrecorded = ("output", "overwrite", "lang")  # they change nothing in a result
         described = {name: _describe(value) for name, value in self.values().items()}
         for name in ("layer", "panels_layer"):  # a single name is stored as text
             if described[name] and len(described[name]) == 1:
@@ -144,7 +145,7 @@ class AssessOptions(Writing):
         return {
             name: value
             for name, value in described.items()
-            if value is not None and value is not False and name not in ("output", "overwrite")
+            if value is not None and value is not False and name not in unrecorded
             if value != () or name == "strain"
         }
 

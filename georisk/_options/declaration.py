@@ -9,6 +9,7 @@ from numbers import Real
 from typing import Any, ClassVar, Literal, Self, get_args
 
 from georisk._feedback import listing, option, suggestion
+from georisk._language import LANGUAGES
 from georisk.errors import InputError
 
 REQUIRED: Any = MISSING
@@ -169,6 +170,8 @@ class Command(Group):
 
     #: Whether its options may come from a TOML file.
     takes_file: ClassVar[bool] = False
+
+    lang: str = declare("en", "Language", "English or Polish.", choices=LANGUAGES, common=True)
 
 
 def _members(group: type[Group]) -> dict[str, Option | type[Group]]:

@@ -19,13 +19,6 @@ def _result(label: str) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Worded(Writing):
-    """A command whose output can be in Polish."""
-
-    lang: str = declare("en", "Language", "English or Polish.", choices=("en", "pl"), common=True)
-
-
-@dataclass(frozen=True, kw_only=True)
 class Surroundings(Group):
     """What a map shows around the pipelines."""
 
@@ -70,7 +63,7 @@ class Surroundings(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReportOptions(Worded):
+class ReportOptions(Writing):
     """Write one self-contained page for the owner of the pipeline from RESULT, a GeoPackage made by
     georisk assess.
 
@@ -89,7 +82,7 @@ class ReportOptions(Worded):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MapsOptions(Worded):
+class MapsOptions(Writing):
     """Draw every year of RESULT, a GeoPackage made by georisk assess, on one colour scale.
 
     \b
@@ -124,7 +117,7 @@ class CompareOptions(Writing):
 
 
 @dataclass(frozen=True, kw_only=True)
-class DemoOptions(Worded):
+class DemoOptions(Writing):
     """Write a synthetic case into FOLDER (default: georisk-demo), and assess it.
 
     You get the inputs, the strain grids, the GeoPackage, the report, and an example file for

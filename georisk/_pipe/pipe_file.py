@@ -11,7 +11,7 @@ from georisk._feedback import listing, option, warn
 from georisk._io.tables.table import Table
 from georisk._io.toml import Section, read_toml
 from georisk._pipe.pipe import Pipe, soil_friction
-from georisk._result import number
+from georisk._text import number
 from georisk._types import PathLike
 
 _VERSION = 1

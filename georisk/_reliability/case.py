@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from georisk._io.toml import Section, read_toml
 from georisk._options.analyses import LIMIT_STATES, MOST_SAMPLES
-from georisk._result import number
+from georisk._text import number
 from georisk._types import PathLike
 
 #: Each input's possible range, wide enough for any pipe and narrow enough to catch a wrong unit.

@@ -8,7 +8,7 @@ from georisk._feedback import warn
 from georisk._reliability.case import Case
 from georisk._reliability.confidence import interval
 from georisk._reliability.stress import equivalent_stress, spare_stress
-from georisk._result import number
+from georisk._text import number
 
 Chunk = dict[str, np.ndarray]
 

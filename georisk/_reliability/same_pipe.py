@@ -6,7 +6,7 @@ import numpy as np
 
 from georisk._feedback import warn
 from georisk._reliability.case import INPUTS, Case
-from georisk._result import number
+from georisk._text import number
 from georisk.errors import InputError
 
 _TOLERANCE = 0.01

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Final, TypedDict
 
 from georisk._feedback import listing
-from georisk._result import Result, aligned, number, written
+from georisk._result import Result
+from georisk._text import aligned, number, written
 
 _STATISTICS: Final = ("min", "median", "mean", "max")
 

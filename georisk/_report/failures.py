@@ -10,7 +10,7 @@ from georisk._failures.poisson import Dispersion, SeasonFit
 from georisk._failures.rates import GroupRate
 from georisk._failures.summary import MONTHS, FailuresResult, Month, group_cells, headline, remarks
 from georisk._report.page import INK, SKY, VERMILION, embed, figure, write_page
-from georisk._result import number
+from georisk._text import number
 
 _GROUPS_DRAWN, _GROUPS_LISTED = 12, 200
 

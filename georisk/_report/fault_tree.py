@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from georisk._report.page import bar_chart, write_page
-from georisk._result import counted, number
 from georisk._safety.trees.summary import (
     NEGATION_NOTE,
     FaultTreeResult,
@@ -14,6 +13,7 @@ from georisk._safety.trees.summary import (
     importance_rows,
 )
 from georisk._safety.trees.tree import NEGATING, Tree, walk
+from georisk._text import counted, number
 
 _MOST_ROWS = 1500
 _DEEPEST = 24

@@ -12,8 +12,9 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib.figure import Figure
 
+from georisk._feedback import raised
 from georisk._io.outputs.atomic import atomic_file
-from georisk._result import number
+from georisk._text import number
 from georisk._version import __version__
 
 #: Okabe and Ito's colours, which stay distinct with every common kind of colour blindness.
@@ -83,7 +84,7 @@ def bar_chart(values: Mapping[str, float], label: str) -> str:
 def write_page(path: Path, template: str, **context: Any) -> None:
     """Fill a template that extends ``base.html`` and write it whole. All values are escaped."""
     html = _TEMPLATES.get_template(template).render(
-        {"version": __version__, "lang": "en", **context}
+        {"version": __version__, "lang": "en", "warnings": [*map(str, raised())], **context}
     )
     with atomic_file(path) as draft:
         draft.write_text(html, encoding="utf-8")

@@ -9,7 +9,7 @@ from georisk._reliability.case import Case
 from georisk._reliability.simulation import Simulation
 from georisk._reliability.summary import ReliabilityResult, finding, quantity_rows, state_rows
 from georisk._report.page import BLUE, VERMILION, bar_chart, embed, figure, write_page
-from georisk._result import number
+from georisk._text import number
 
 
 def write_report(path: Path, result: ReliabilityResult, case: Case, run: Simulation) -> None:

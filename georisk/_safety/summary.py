@@ -6,8 +6,9 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from georisk._result import Result, aligned, counted, written
+from georisk._result import Result
 from georisk._safety.grading import GRADE_NAMES, PURE_SCORES, ranked
+from georisk._text import aligned, counted, written
 
 
 class Graded(TypedDict):

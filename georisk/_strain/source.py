@@ -2,10 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from datetime import date
-from typing import Protocol
+from pathlib import Path
+from typing import Any, Protocol
 
 import numpy as np
+import shapely
 from pyproj import CRS
 
 from georisk._strain.axes import to_ground
@@ -22,12 +25,67 @@ Baseline = dict[date, float]
 _MOST_EXACT_DAYS = 200
 
 
+#: How to mend a vector layer whose coordinates come north first.
+SWAP_IN_QGIS = "Polish surveyors call north X; QGIS has Swap X and Y coordinates"
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """The ground that a source speaks of, and what to suggest if the pipelines miss it."""
+
+    areas: np.ndarray  # polygons, in the source's system
+    #: Whether the ground beyond them is known to be still. Otherwise it has no data.
+    is_still_beyond: bool
+    #: What messages call the source.
+    name: str
+    #: How to swap the source's X and Y.
+    swap_hint: str
+    #: Whether all of it is in one system, which the option ``strain_crs`` could then correct.
+    has_one_system: bool = True
+
+
+@dataclass(frozen=True)
+class DrawnPanel:
+    """A mined panel as a result shows it: before its offset, in the source's system."""
+
+    name: str
+    first_day: date
+    last_day: date
+    azimuth: float | None
+    outline: shapely.Geometry
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a source was made from, for the result's record."""
+
+    #: Whether georisk itself computed the strain, and the user did not rescale it.
+    unit_is_certain: bool
+    #: The files that hold strain, with their sidecars.
+    files: list[Path] = field(default_factory=list)
+    #: What `georisk.fit` recorded, if all the strain comes from its panels.
+    fit: dict[str, Any] | None = None
+    panels: list[DrawnPanel] = field(default_factory=list)
+    #: Where each of Knothe's parameters came from.
+    panel_parameters: dict[str, str] | None = None
+    #: Further entries for ``georisk_run``.
+    facts: dict[str, Any] = field(default_factory=dict)
+
+
 class StrainSource(Protocol):
     """Where strain comes from. A source can be pickled, and holds no open file."""
 
     @property
     def crs(self) -> CRS:
         """The system of the points, whose axes are those of the tensor."""
+
+    @property
+    def footprint(self) -> Footprint:
+        """The ground that it speaks of."""
+
+    @property
+    def origin(self) -> Origin:
+        """What it was made from."""
 
     @property
     def spacing(self) -> float:
@@ -44,6 +102,10 @@ class StrainSource(Protocol):
     @property
     def is_tensor(self) -> bool:
         """Whether the three values are the tensor; otherwise they are (axial, e1, e2)."""
+
+    @property
+    def has_axial(self) -> bool:
+        """Whether it gives the strain along a pipe."""
 
     @property
     def is_continuous(self) -> bool:

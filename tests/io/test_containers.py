@@ -9,11 +9,10 @@ import shapely
 from pyproj import CRS
 
 from georisk import InputError
-from georisk._feedback import collect_warnings
 from georisk._io.crs import check_area
 from georisk._io.vectors.features import read_lines
 from georisk._options.lines import LineOptions
-from tests.helpers import ROUTE, frame, line, save, table
+from tests.helpers import ROUTE, frame, line, save, table, warned
 
 SHORT = line((50, 50), (90, 50))
 
@@ -126,7 +125,7 @@ def test_gml_in_the_only_order_that_is_possible(tmp_path, name, system, written)
     path = gml(tmp_path / name.replace("zip", "gml"), system, written)
     path = zipped(tmp_path / name, path) if name == "l.zip" else path
     before = sorted(tmp_path.iterdir())
-    with collect_warnings() as warnings:
+    with warned() as warnings:
         assert (shapely.get_coordinates(read(path).shapes) == ZONE_6).all()
     assert (warnings, sorted(tmp_path.iterdir())) == ([], before)
 
@@ -136,7 +135,7 @@ def test_gml_in_the_only_order_that_is_possible(tmp_path, name, system, written)
     [("GES_PrzewodGazowy", NATIONAL[:, ::-1], "north"), ("pipe", NATIONAL, "east")],
 )
 def test_gml_where_both_orders_are_possible(tmp_path, element, written, first):
-    with collect_warnings() as warnings:
+    with warned() as warnings:
         lines = read(gml(tmp_path / "l.gml", "EPSG:2180", written, element))
     assert (shapely.get_coordinates(lines.shapes) == NATIONAL).all()
     assert f"read with {first} first" in warnings[0]
@@ -146,7 +145,7 @@ def test_gml_where_both_orders_are_possible(tmp_path, element, written, first):
 @pytest.mark.parametrize("name", ["SHORT", "OGC_URN"])
 def test_gml_written_by_gdal(tmp_path, form, name):
     path = save(frame(ROUTE), tmp_path / "l.gml", FORMAT=form, SRSNAME_FORMAT=name)
-    with collect_warnings() as warnings:
+    with warned() as warnings:
         assert (shapely.get_coordinates(read(path).shapes) == NATIONAL).all()
     assert warnings == []
 
@@ -200,7 +199,7 @@ def test_shapefile_name_cut_within_a_letter(tmp_path, declared):
 
 def test_other_data_in_a_zip_is_named(tmp_path):
     files = [save(frame(ROUTE), tmp_path / name) for name in ("a.gpkg", "a.geojson", "b.geojson")]
-    with collect_warnings() as warnings:
+    with warned() as warnings:
         read(zipped(tmp_path / "net.zip", *files))
     assert len(warnings) == 1 and "also holds b.geojson, which" in warnings[0]
 
@@ -211,7 +210,7 @@ def test_kml_folders_within_or_like_the_chosen_one_are_named(tmp_path, packed):
         return f"<Folder><name>{name}</name>{''.join(inner)}</Folder>"
 
     def unread(*layers):
-        with collect_warnings() as warnings:
+        with warned() as warnings:
             read(path, layer=layers)
         return [warning.split("the folders ")[1].split(" are not")[0] for warning in warnings]
 

@@ -10,8 +10,8 @@ import pytest
 import shapely
 
 from georisk import InputError
-from georisk._feedback import collect_warnings
 from georisk._io.vectors.files import Wanted, read_vector_file
+from tests.helpers import warned
 
 X, Y = 6_550_000, 5_570_000
 
@@ -37,7 +37,7 @@ class Sheet:
 
     def read(self, dimension, layer=None, fmt="asc"):
         self.drawing.saveas(self.path, fmt=fmt)
-        with collect_warnings() as self.warnings:
+        with warned() as self.warnings:
             return read_vector_file(self.path, Wanted(dimension, layer), None)[0]
 
 

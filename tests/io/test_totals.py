@@ -2,16 +2,16 @@ import pandas as pd
 import pytest
 
 from georisk import InputError
-from georisk._feedback import collect_warnings
 from georisk._io.tables.table import frame_table
 from georisk._io.tables.totals import without_totals
+from tests.helpers import warned
 
 
 def kept(text, amounts="km"):
     rows = [row.split(",") for row in text.split("|")]
     names = ["material", "dn"][: len(rows[0]) - 1]
     table = frame_table(pd.DataFrame(rows, columns=[*names, "km"]), "n.csv")
-    with collect_warnings() as warnings:
+    with warned() as warnings:
         return without_totals(table, amounts).numbers("km").tolist(), " ".join(warnings)
 
 

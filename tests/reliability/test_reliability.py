@@ -7,12 +7,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import georisk
-from georisk._feedback import collect_warnings
 from georisk._reliability import simulation
 from georisk._reliability.case import read_case
 from georisk._reliability.stress import equivalent_stress, spare_stress
 from tests.conftest import ROOT
-from tests.helpers import frame, line, save, table, uniform, write_grid
+from tests.helpers import frame, line, save, table, uniform, warned, write_grid
 
 EXAMPLE = ROOT / "data/reliability_dn1200.toml"
 # Hoop stress 200, thermal stress -100, published axial stress -140, wall's axial stress -40 MPa.
@@ -172,7 +171,7 @@ def test_hoop_warning_comes_by_every_way_in(assess, case, folder, tmp_path):
 
 def test_hoop_stress_that_matters_only_under_strain(case):
     def heard(path):
-        with collect_warnings() as warnings:
+        with warned() as warnings:
             list(simulation.chunks(read_case(path), 1000, transfer=1))
         return " ".join(warnings)
 

@@ -12,7 +12,6 @@ from pyproj import CRS
 from rasterio import Affine
 
 import georisk
-from georisk._feedback import collect_warnings
 from georisk._options.results import Surroundings
 from georisk._report.risk.backgrounds.choice import open_backgrounds
 from georisk._report.risk.frame import Frame
@@ -20,14 +19,14 @@ from georisk._report.risk.marker_groups import marker_groups
 from georisk._report.risk.mining import STAGES, read_mining
 from georisk._report.risk.scene import Markers
 from georisk._report.risk.words import Words
-from tests.helpers import SOUTH, WEST, frame, line, panels, save, uniform, write_grid
+from tests.helpers import SOUTH, WEST, frame, line, panels, save, uniform, warned, write_grid
 
 SYSTEM = CRS.from_epsg(2180)
 FRAME, WINDOW = Frame(SYSTEM, np.array([WEST, SOUTH])), np.array([(0.0, 0.0), (400, 300)])
 
 
 def opened(*names, years=(2019, 2020)):
-    with collect_warnings() as warnings:
+    with warned() as warnings:
         return open_backgrounds(names, FRAME, WINDOW, SYSTEM, years, Words("en")), warnings
 
 
@@ -205,7 +204,7 @@ def test_panels_need_only_outlines_and_years():
     boxes = [shapely.box(WEST + x, SOUTH, WEST + x + 50, SOUTH + 50) for x in (0, 50, 100, 150)]
     starts, ends = ["2016", "31.12.2019", "1/2/2020", None], ["2018-12-31", "2021", "2022", None]
     plan = frame(*boxes, początek=starts, until=ends).to_crs(4326)
-    with collect_warnings() as warnings:
+    with warned() as warnings:
         mining = read_mining(Surroundings(panels=plan, panel_fields="end=until"), FRAME, SYSTEM)
     stages = [STAGES[place] for place in mining.stages(2019)]
     assert stages == ["mined", "being_mined", "planned", "undated"]

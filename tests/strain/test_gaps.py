@@ -13,7 +13,6 @@ from rasterio import Affine
 import georisk
 from georisk._assessment.scoring import score_years
 from georisk._assessment.study import prepare
-from georisk._feedback import collect_warnings
 from georisk._options.assess import AssessOptions
 from tests.helpers import (
     SOUTH,
@@ -25,6 +24,7 @@ from tests.helpers import (
     panels,
     table,
     uniform,
+    warned,
     write_grid,
 )
 
@@ -72,7 +72,7 @@ def damage(folder, random, kind):
 def scored(route, strain, **options):
     """The rows and warnings of an assessment, without the time that writing it takes."""
     given = {"pipelines": frame(route), "strain": strain, "output": "unused.gpkg", "category": 2}
-    with collect_warnings(quietly=True) as warnings:
+    with warned() as warnings:
         study = prepare(AssessOptions.gather(given | options))
         years = {one.year: pd.DataFrame(one.columns) for one in score_years(study.task)}
     return pd.concat(years, names=["year"]), {w.replace(str(strain), "") for w in warnings}

@@ -7,11 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import georisk
-from georisk._feedback import collect_warnings
 from georisk._options.panels import PanelOptions
 from georisk._strain.knothe.plan import read_plan
 from georisk._strain.knothe.timeline import Timeline
-from tests.helpers import SOUTH, WEST, line, panels, table
+from tests.helpers import SOUTH, WEST, line, panels, table, warned
 
 BOX = shapely.box(-400, -150, 400, 150)
 SEAM = {"depth": 600, "thickness": 2.5, "dip": 15, "dip_direction": 180}
@@ -91,14 +90,14 @@ def test_assess_follows_the_dip(assess):
 
 @pytest.mark.parametrize("dip", [15, 60, "10-15"])
 def test_dip_without_a_direction_warns_and_stays_flat(dip):
-    with collect_warnings() as warnings:
+    with warned() as warnings:
         values = movement(panels(BOX, dip=dip))
     assert np.array_equal(values, movement(panels(BOX)))
     assert "has no direction" in warnings[0]
 
 
 def test_steep_seams():
-    with collect_warnings() as warnings:
+    with warned() as warnings:
         movement(panels(BOX, **SEAM | {"dip": 31}))
     assert "over 30 degrees" in warnings[0]
     with pytest.raises(georisk.InputError, match="dip must be from 0 to 45 degrees, not 46"):

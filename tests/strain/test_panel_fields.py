@@ -4,10 +4,9 @@ import pytest
 import shapely
 
 import georisk
-from georisk._feedback import collect_warnings
 from georisk._options.panels import PanelOptions
 from georisk._strain.knothe.plan import read_plan
-from tests.helpers import panels, save
+from tests.helpers import panels, save, warned
 
 BOX = shapely.box(0, 0, 800, 300)
 PLAN = panels(BOX, offset=20, azimuth=90, dip=10, dip_direction=45)
@@ -25,7 +24,7 @@ POLISH = {
 
 
 def read(source, **options):
-    with collect_warnings() as warnings:
+    with warned() as warnings:
         return read_plan(source, PanelOptions(**options), layer=None, crs=None), warnings
 
 

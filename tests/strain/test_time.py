@@ -9,13 +9,12 @@ import shapely
 from scipy.special import erf
 
 import georisk
-from georisk._io.crs import LOCAL
 from georisk._options.panels import PanelOptions
 from georisk._strain import source as strain_source
 from georisk._strain.felt import felt_strain
 from georisk._strain.knothe import rasters
 from georisk._strain.knothe.epochs import epochs_for
-from georisk._strain.knothe.panel import Panel, moment
+from georisk._strain.knothe.panel import moment
 from georisk._strain.knothe.plan import read_plan
 from georisk._strain.knothe.source import PanelSource
 from georisk._strain.knothe.timeline import Timeline
@@ -143,10 +142,9 @@ def test_first_of_january_counts_when_a_neighbour_takes_the_strain_away(assess, 
 
 
 def test_history_begins_with_the_mining_and_is_felt_from_the_laying():
-    first, last = date(2019, 1, 1), date(2019, 12, 31)
-    source = PanelSource(
-        [Panel("p", BOX, R, 2400, 0.32, np.inf, first, last, 90)], LOCAL, (2021,) * 2
-    )
+    first = date(2019, 1, 1)
+    drawn = panels(BOX, azimuth=90).set_geometry([BOX]).set_crs(None, allow_override=True)
+    source = PanelSource(read_plan(drawn, PanelOptions(), layer=None, crs="local"), (2021,) * 2)
     assert source.epochs == [date(2021, 1, 1), date(2021, 12, 31)]
     assert source.history[0] == first - timedelta(days=1) and len(source.history) > 20
     points, laid = np.array([(100.0, 0), (100, 0)]), np.array(["NaT", DAYS[73]], "datetime64[D]")

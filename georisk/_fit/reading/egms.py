@@ -32,7 +32,7 @@ from georisk._fit.reading.site import DEGREES, Site
 from georisk._fit.reading.tables import Located, locate
 from georisk._io.tables.table import Table
 from georisk._options.fit import MeasurementOptions
-from georisk._result import counted
+from georisk._text import counted
 from georisk.errors import InputError
 
 EGMS_CRS = CRS.from_epsg(3035)

@@ -10,7 +10,7 @@ import pandas as pd
 from georisk._arrays import spread
 from georisk._feedback import listing, warn
 from georisk._fit.measurements import Measurements, joined, spaced
-from georisk._result import counted
+from georisk._text import counted
 from georisk.errors import InputError
 
 _SAME_POINT_M = 20.0  # one name further apart than this is two points

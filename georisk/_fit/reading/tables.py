@@ -22,7 +22,7 @@ from georisk._fit.reading.site import DEGREES, Site
 from georisk._io.tables.cells import parse_dates, require_dates
 from georisk._io.tables.table import Table
 from georisk._options.fit import MeasurementOptions
-from georisk._result import counted
+from georisk._text import counted
 from georisk.errors import InputError
 
 _WORDS = {

@@ -5,8 +5,8 @@ from typing import Any
 
 from georisk._feedback import flag, listing
 from georisk._report.risk.words import Words
-from georisk._result import span
 from georisk._results.stored import StoredResult
+from georisk._text import span
 
 _FILES_LISTED = 20
 _PATH_OPTIONS = (

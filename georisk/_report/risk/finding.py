@@ -12,7 +12,7 @@ from georisk._mitigation.remedy import cannot_go_over
 from georisk._report.risk.digest import Digest
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.words import Words
-from georisk._result import span
+from georisk._text import span
 
 _PIPE_CAVEATS = ("pressure", "no_placement", "missing_strain", "ends_in_moving_ground", "elastic")
 

@@ -18,8 +18,8 @@ from georisk._io.vectors.files import Wanted
 from georisk._options.panels import PanelOptions
 from georisk._options.results import Surroundings
 from georisk._report.risk.frame import Frame
-from georisk._result import span
 from georisk._strain.knothe.parameters import field_for
+from georisk._text import span
 from georisk.errors import InputError
 
 STAGES = ("planned", "mined", "being_mined", "undated")

@@ -11,7 +11,7 @@ from georisk._io.crs import crs_name
 from georisk._report.risk.digest import Digest
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.states import has_stress
-from georisk._result import span
+from georisk._text import span
 
 # These keep the page under 15 MB whatever the network.
 _MOST_ZONES, _MOST_COMPENSATORS, _MOST_ROUTES, _MOST_STRETCHES = 2000, 5000, 200, 200

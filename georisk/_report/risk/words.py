@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from georisk._result import distance
+from georisk._text import distance
 
 
 class Words:

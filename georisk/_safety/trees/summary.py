@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Final, TypedDict
 
 from georisk._feedback import listing
-from georisk._result import Result, aligned, counted, number, written
+from georisk._result import Result
+from georisk._text import aligned, counted, number, written
 
 _EVENTS_PRINTED = 10
 _MEASURES: Final = ("probability", "structural", "birnbaum", "fussell_vesely")

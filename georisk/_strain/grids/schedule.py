@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from georisk._feedback import listing, option, warn
 from georisk._options.strain import GridOptions
-from georisk._result import span
 from georisk._strain.grids.forecasts import Forecast
 from georisk._strain.source import Baseline, epoch_name, exact_or_between, is_year_end
+from georisk._text import span
 from georisk.errors import InputError
 
 _DAY = timedelta(days=1)

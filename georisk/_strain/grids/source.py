@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from datetime import date
 from functools import cache
 from itertools import combinations, product
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -12,7 +14,6 @@ import shapely
 from georisk._feedback import listing, option, warn
 from georisk._io.crs import converter, ground_scale
 from georisk._options.strain import GridOptions
-from georisk._result import number
 from georisk._strain.grids.forecasts import (
     Overlaps,
     forecasts_of,
@@ -24,8 +25,12 @@ from georisk._strain.grids.meaning.components import DISPLACEMENT, gives_tensor
 from georisk._strain.grids.model import Frame, Grid
 from georisk._strain.grids.sampling.mosaic import Mosaic
 from georisk._strain.grids.schedule import Schedule
-from georisk._strain.source import Baseline, Sampler
+from georisk._strain.source import Baseline, Footprint, Origin, Sampler
+from georisk._text import number
 from georisk.errors import InputError
+
+if TYPE_CHECKING:
+    from georisk._strain.grids.catalogue.building import Catalogue
 
 # Of the radius of influence. Between such cells, up to 8% of a peak is lost.
 _COARSE = 1 / 5
@@ -35,15 +40,16 @@ class GridSource:
     """A `StrainSource` over a catalogue's grids, limited to a range of years."""
 
     def __init__(
-        self, grids: Sequence[Grid], options: GridOptions, years: tuple[int, int] | None
+        self, catalogue: "Catalogue", options: GridOptions, years: tuple[int, int] | None
     ) -> None:
-        self.options = options
+        self.options, grids = options, catalogue.grids
         self.frames = list(dict.fromkeys(grid.frame for grid in grids))
         self.crs = self.frames[0].crs
         self.form = grids[0].form
         self.is_tensor = gives_tensor(self.form)
+        self.has_axial = self.is_tensor or "axial" in self.form
         self.spacing = min(map(self._cell, self.frames)) / 2
-        outlines = shapely.polygons([self.outline(frame) for frame in self.frames])
+        outlines = shapely.polygons([self._outline(frame) for frame in self.frames])
         areas = dict(zip(self.frames, shapely.buffer(outlines, -self.spacing / 100), strict=True))
         overlaps = cache(lambda a, b: bool(areas[a].intersects(areas[b])))
         self._forecasts = forecasts_of(grids, overlaps, options)
@@ -52,18 +58,34 @@ class GridSource:
         self._schedule = Schedule(self._forecasts, options, years)
         self.epochs, self.history = self._schedule.epochs, self._schedule.history
         self.is_continuous = self._schedule.is_continuous
-        #: Whether georisk wrote all the grids, so that their unit is certain.
-        self.is_predicted = all(forecast.record for forecast in self._forecasts)
-        fits = [forecast.record and forecast.record.fit for forecast in self._forecasts]
-        #: The record of a fit, if all the grids were predicted from its panels.
-        self.fit = fits[0] if all(fit == fits[0] for fit in fits) else None
+        self.footprint = Footprint(
+            outlines,
+            is_still_beyond=False,
+            name="strain",
+            swap_hint=_swap_hint(options),
+            has_one_system=len({frame.crs_wkt for frame in self.frames}) == 1,
+        )
+        self.origin = self._origin(catalogue.files)
         self._check_options(grids)
         self._check_overlap(overlaps)
         self._check_cells()
         if not (options.overlap or options.incremental):
             _warn_of_handover([grid for grid in grids if not record_of(grid)], overlaps)
 
-    def outline(self, frame: Frame) -> np.ndarray:
+    def _origin(self, files: list[Path]) -> Origin:
+        records = [forecast.record for forecast in self._forecasts]
+        fits = [record.fit if record else None for record in records]
+        is_predicted = all(records)
+        # A prediction has every epoch that matters, so the count of its files says nothing.
+        epochs_by_year = None if is_predicted else Counter(day.year for day in self.epochs)
+        return Origin(
+            unit_is_certain=is_predicted and self.options.units is None,
+            files=files,
+            fit=fits[0] if all(fit == fits[0] for fit in fits) else None,
+            facts={"epochs_by_year": epochs_by_year},
+        )
+
+    def _outline(self, frame: Frame) -> np.ndarray:
         """Return a frame's corners in the source's system."""
         return converter(frame.crs, self.crs)(frame.corners)
 
@@ -71,7 +93,7 @@ class GridSource:
         if frame.crs_wkt == self.frames[0].crs_wkt:
             return min(frame.cell)
         metres = min(frame.cell) * ground_scale(frame.crs, frame.corners).min()
-        return float(metres / ground_scale(self.crs, self.outline(frame)).max())
+        return float(metres / ground_scale(self.crs, self._outline(frame)).max())
 
     def _adjoining(self, outlines: np.ndarray) -> list[set[Frame]]:
         """Group the frames that touch or overlap, directly or through others."""
@@ -171,18 +193,11 @@ def _warn_of_handover(grids: Sequence[Grid], overlaps: Overlaps) -> None:
         )
 
 
-def unit_doubt(greatest: float, where: str) -> str | None:
-    """Word a warning if the greatest magnitude, in mm/m, looks like another unit."""
-    if not (0 < greatest < 0.02 or greatest > 100):
-        return None
-    found = f"The greatest strain {where} is {number(greatest)} mm/m, which is suspiciously"
-    if greatest < 1:
-        return (
-            f"{found} small. If the files are in another unit, name it with {option('units')}, "
-            f"such as {option('units', 'strain')} for a plain ratio."
-        )
+def _swap_hint(options: GridOptions) -> str:
+    north = option("x_axis", "north")
+    if options.x_axis == "north":
+        return f"for a table, try without {north}, which also swaps exx and eyy"
     return (
-        f"{found} large. Check that the files hold strain, not displacement or subsidence in mm, "
-        "and no untagged no-data value. Only if their author confirms another unit, name it with "
-        f"{option('units')}."
+        f"for a table add {north}, which also swaps exx and eyy; export a raster again with east "
+        "first"
     )

@@ -3,14 +3,26 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-from pyproj import CRS
+import shapely
 
 from georisk._strain.knothe.epochs import epochs_for
-from georisk._strain.knothe.panel import Panel, moment
+from georisk._strain.knothe.panel import moment
 from georisk._strain.knothe.timeline import Timeline
-from georisk._strain.source import Baseline, Sampler, exact_or_between
+from georisk._strain.source import (
+    SWAP_IN_QGIS,
+    Baseline,
+    DrawnPanel,
+    Footprint,
+    Origin,
+    Sampler,
+    exact_or_between,
+)
+
+if TYPE_CHECKING:  # it brings in pandas, which a process that only scores can do without
+    from georisk._strain.knothe.plan import Plan
 
 # Points come in order along the route, so a run of them meets only a few panels.
 _RUN = 32_768
@@ -20,10 +32,25 @@ _DAY = timedelta(days=1)
 class PanelSource:
     """A `StrainSource` that is known everywhere: far from every panel strain is truly zero."""
 
-    is_tensor = is_continuous = True
+    is_tensor = has_axial = is_continuous = True
 
-    def __init__(self, panels: Sequence[Panel], crs: CRS, years: tuple[int, int]) -> None:
-        self.panels, self.crs = panels, crs
+    def __init__(self, plan: "Plan", years: tuple[int, int]) -> None:
+        self.panels = panels = plan.panels
+        self.crs = plan.crs
+        reaches = np.array([shapely.box(*panel.reach.ravel()) for panel in panels])
+        self.footprint = Footprint(
+            reaches, is_still_beyond=True, name="panels", swap_hint=SWAP_IN_QGIS
+        )
+        self.origin = Origin(
+            unit_is_certain=True,
+            fit=plan.fit,
+            panels=[
+                DrawnPanel(panel.name, panel.first_day, panel.last_day, panel.azimuth, outline)
+                for panel, outline in zip(panels, plan.outlines, strict=True)
+            ],
+            panel_parameters=plan.parameters.sources,
+            facts={"knothe": plan.values_used(), "epochs_by_year": None},
+        )
         new_years = {date(year, 1, 1) for year in range(years[0], years[1] + 1)}
         self.epochs = sorted(new_years.union(epochs_for(panels, *years)))
         # Samples r/50 apart miss at most 0.1% of a peak between them.

@@ -4,8 +4,8 @@ import numpy as np
 
 from georisk._feedback import warn
 from georisk._io.crs import ground_scale
-from georisk._result import number
 from georisk._strain.grids.model import Frame
+from georisk._text import number
 
 _MOST_LOST = 0.05  # of the peak
 _NEGLIGIBLE = 0.05  # mm/m

@@ -1,0 +1,141 @@
+"""Sentences and numbers in the reader's language, through gettext catalogues.
+
+A template is a whole English sentence, and is its own key in the catalogue. Its braces take named
+values, with Python's formats (``{risk:.1f}``) or one of these:
+
+``{length:distance}``  metres, as ``490 m`` or ``12.30 km``
+``{ratio:ratio}``      a share of a limit, so that one just past it never reads as 1.00
+``{cell:number}``      three significant digits, without an exponent
+``{years:span}``       a first and a last year, as ``2019-2021``
+
+`tools/translations.py` finds the templates by the names `Message`, `Plural` and `words`, so write
+each as a literal in that call.
+"""
+
+import gettext
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+from string import Formatter
+from typing import Any
+
+from georisk._text import distance, number, plain, span
+
+LANGUAGES = ("en", "pl")
+
+#: What stands for the English comma between thousands, and for the decimal point.
+_NUMBER_MARKS = {"pl": {",": "\xa0", ".": ","}}
+
+
+class Message:
+    """A sentence that is in no language yet. It can be pickled, and stored as JSON."""
+
+    #: The English for any count but 1, if the sentence counts something.
+    plural: str | None = None
+
+    def __init__(self, template: str, /, **values: Any) -> None:
+        self.template, self.values = template, plain(values)
+
+    def __str__(self) -> str:
+        return words_in("en").say(self)
+
+    def stored(self) -> dict[str, Any]:
+        """Return it as JSON. With its template, it still reads after a release rewords it."""
+        return {"template": self.template, "plural": self.plural, "values": self.values}
+
+    @staticmethod
+    def restored(stored: Mapping[str, Any]) -> "Message":
+        """The inverse of `stored`."""
+        message = Message(stored["template"], **stored["values"])
+        message.plural = stored["plural"]
+        return message
+
+
+class Plural(Message):
+    """A sentence whose form depends on `count`. English has two forms, and Polish three."""
+
+    def __init__(self, one: str, many: str, /, count: int, **values: Any) -> None:
+        super().__init__(one, count=count, **values)
+        self.plural = many
+
+
+class Words(Formatter):
+    """One language. ``words("Zone {id}", id=3)`` is a template, translated and filled in."""
+
+    def __init__(self, lang: str) -> None:
+        self.lang = lang
+        folder = Path(__file__).with_name("locale")
+        self._catalogue = gettext.translation("georisk", folder, [lang], fallback=True)
+        self._marks = str.maketrans(_NUMBER_MARKS.get(lang, {}))
+
+    def __call__(self, template: str, /, **values: Any) -> str:
+        return self.say(Message(template, **values))
+
+    def say(self, message: Message) -> str:
+        """Word a message. One that has no translation comes out in English."""
+        if message.plural is None:
+            template = self._catalogue.gettext(message.template)
+        else:
+            count = message.values["count"]
+            template = self._catalogue.ngettext(message.template, message.plural, count)
+        return self.vformat(template, (), message.values)
+
+    def number(self, value: Any, digits: int | None = 0) -> str:
+        """Write a number; with `digits` None, as briefly as possible. Unknown is a dash."""
+        return self.format_field(value, ",.10g" if digits is None else f",.{digits}f")
+
+    def distance(self, metres: float) -> str:
+        """Write a length with its unit."""
+        return self.format_field(metres, "distance")
+
+    def ratio(self, value: Any) -> str:
+        """Write a share of a limit."""
+        return self.format_field(value, "ratio")
+
+    def get_field(self, field_name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
+        # Templates are also read from results, so ``{value.attribute}`` must lead nowhere.
+        return kwargs[field_name], field_name
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec == "span":
+            return span(*value)
+        if isinstance(value, str):
+            return value
+        if value is None or math.isnan(value):
+            return "–"
+        if format_spec == "distance":
+            text = distance(value)
+        elif format_spec == "number":
+            text = number(value)
+        elif format_spec == "ratio":
+            text = f"{1.01 if 1 < value < 1.01 else value:,.2f}"
+        else:
+            text = format(value + 0, format_spec)  # adding 0 turns -0.0 into 0.0
+        return text.translate(self._marks)
+
+
+@cache
+def words_in(lang: str) -> Words:
+    """Return one of the `LANGUAGES`."""
+    return Words(lang)
+
+
+_spoken: ContextVar[str] = ContextVar("language", default="en")
+
+
+def spoken() -> Words:
+    """Return the language of whoever started the run."""
+    return words_in(_spoken.get())
+
+
+@contextmanager
+def speaking(lang: str) -> Iterator[None]:
+    """Make `lang` the language inside the block."""
+    token = _spoken.set(lang)
+    try:
+        yield
+    finally:
+        _spoken.reset(token)

@@ -1,0 +1,31 @@
+"""Choosing the strain source that the options ask for."""
+
+from collections.abc import Callable
+
+from georisk._options.assess import GroundOptions
+from georisk._strain.grids.catalogue.building import Catalogue, build_catalogue
+from georisk._strain.grids.source import GridSource
+from georisk._strain.knothe.plan import read_plan
+from georisk._strain.knothe.source import PanelSource
+from georisk._strain.source import StrainSource
+
+#: Gives a catalogue that is already built, and repeats its warnings.
+FindGrids = Callable[[], Catalogue]
+
+
+def open_source(
+    ground: GroundOptions, years: tuple[int, int] | None, find_grids: FindGrids | None = None
+) -> StrainSource:
+    """Read the grids or the mining plan. Without `years`, the source has all of its own."""
+    if ground.panels is not None:
+        plan = read_plan(
+            ground.panels,
+            ground.parameters,
+            layer=ground.panels_layer,
+            crs=ground.grids.strain_crs,
+            layer_option="panels_layer",
+            crs_option="strain_crs",
+        )
+        return PanelSource(plan, years or plan.years())
+    catalogue = find_grids() if find_grids else build_catalogue(ground.strain, ground.grids)
+    return GridSource(catalogue, ground.grids, years)

@@ -1,5 +1,6 @@
 """Small inputs with known answers, and a reader of outputs that shares no code with georisk."""
 
+import logging
 import sqlite3
 from contextlib import closing, contextmanager
 
@@ -10,7 +11,7 @@ import rasterio
 import shapely
 from rasterio import Affine
 
-from georisk._feedback import collect_warnings
+from georisk._feedback import LOGGER, collect_warnings
 
 WEST, SOUTH = 500_000.0, 300_000.0
 NATIVE = ("e_ee", "e_nn", "e_en")
@@ -104,8 +105,12 @@ NASTY = "=1+1</script><script>alert(1)</script>$\\bad{$"
 
 @contextmanager
 def warned():
-    """Yield a list that holds the texts of the block's warnings once the block has ended."""
-    texts = []
-    with collect_warnings() as warnings:
-        yield texts
-    texts.extend(map(str, warnings))
+    """Yield a list that receives the text of each warning in the block."""
+    texts, handler = [], logging.Handler()
+    handler.emit = lambda record: texts.append(record.getMessage())
+    LOGGER.addHandler(handler)
+    try:
+        with collect_warnings():
+            yield texts
+    finally:
+        LOGGER.removeHandler(handler)

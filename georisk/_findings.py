@@ -77,6 +77,11 @@ def finding(level: Level, code: str, *sentences: Message) -> Finding:
     return Finding(level, code, sentences)
 
 
+def distinct(findings: Iterable[Finding]) -> list[Finding]:
+    """Drop those that repeat an earlier one."""
+    return list({str(item): item for item in findings}.values())
+
+
 @dataclass(frozen=True)
 class Verdict:
     """A run's findings, the gravest first. Every front end shows this, and judges nothing."""
@@ -86,8 +91,8 @@ class Verdict:
     @classmethod
     def of(cls, findings: Iterable[Finding]) -> "Verdict":
         """Put findings in order. Within a level they keep theirs, and a repeat is dropped."""
-        distinct = {str(item): item for item in findings}.values()
-        return cls(tuple(sorted(distinct, key=lambda item: list(LABELS).index(item.level))))
+        levels = list(LABELS)
+        return cls(tuple(sorted(distinct(findings), key=lambda item: levels.index(item.level))))
 
     @property
     def level(self) -> Level:

@@ -12,13 +12,18 @@ from georisk._batch.jobs import Job, read_jobs
 from georisk._batch.local import run_locally
 from georisk._batch.work import Outcome
 from georisk._child import usable_cores
-from georisk._feedback import progress, warn
+from georisk._feedback import progress, raised, repeat
+from georisk._findings import OPEN, FindingRow, Verdict, finding
+from georisk._language import Message, spoken
 from georisk._options.batch import BatchOptions
 from georisk._result import Result
 from georisk._text import aligned, distance
 from georisk._types import PathLike
 
 _MOST_WORKERS = 8  # by default: each may take a gigabyte
+_FAILED = finding(
+    OPEN, "job_failed", Message("It was not assessed. Mend its error, and run again.")
+)
 _Length = Literal[
     "length_over_m",
     "length_beyond_admissible_m",
@@ -36,7 +41,7 @@ _LENGTHS: dict[str, _Length] = {
 
 
 class JobRow(TypedDict):
-    """What became of one job. The findings are those of `AssessResult`, or None."""
+    """What became of one job. The figures and findings are those of `AssessResult`, or None."""
 
     name: str
     output: Path
@@ -54,6 +59,7 @@ class JobRow(TypedDict):
     length_overstressed_m: float | None
     stress_ratio_max: float | None
     stress_ratio_after: float | None
+    findings: list[FindingRow]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +92,8 @@ class BatchResult(Result):
         ]
         return "\n".join(
             [
+                *self._finding_lines(),
+                "",
                 *aligned([["job", "status", "peak risk", *lengths, "all clear", "output"], *rows]),
                 "",
                 *(f"{job['name']}: {job['error']}" for job in self.jobs if job["error"]),
@@ -117,21 +125,24 @@ def batch(
     else:
         count = min(workers or min(usable_cores(), _MOST_WORKERS), len(listed.jobs))
         ending = run_locally(listed.jobs, overwrite, count)
-    rows = {}
+    rows, found = {}, {}
     with closing(ending):
         progress("Running the jobs", 0, 1)
         for number, outcome in ending:
             job = listed.jobs[number]
             rows[number] = _row(job, outcome)
-            for message in outcome.warnings:
-                warn(f"{job.name}: {message}")
+            own = [item.about(job.name) for item in outcome.findings or [_FAILED]]
+            repeat(item for item in own if item.is_warning)
+            found[number] = own
             progress("Running the jobs", len(rows), len(listed.jobs))
+    of_jobs = [item for number in sorted(found) for item in found[number]]
     statuses = Counter(row["status"] for row in rows.values())
     return BatchResult(
         done=statuses["done"],
         skipped=statuses["skipped"],
         failed=statuses["failed"] + statuses["crashed"],
         jobs=[rows[number] for number in sorted(rows)],
+        findings=Verdict.of(of_jobs + raised()).rows(spoken()),
     )
 
 
@@ -142,6 +153,7 @@ def _row(job: Job, outcome: Outcome) -> JobRow:
         "status": outcome.status,
         "error": outcome.error,
         "seconds": round(outcome.seconds, 2),
+        "findings": Verdict.of(outcome.findings or [_FAILED]).rows(spoken()),
     }
-    findings = {key: outcome.summary.get(key) for key in JobRow.__annotations__}
-    return cast(JobRow, findings | row)
+    figures = {key: outcome.summary.get(key) for key in JobRow.__annotations__}
+    return cast(JobRow, figures | row)

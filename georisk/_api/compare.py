@@ -9,23 +9,24 @@ import pandas as pd
 import pyarrow as pa
 
 from georisk._api.command import command
-from georisk._assessment.comparability import (
+from georisk._assessment.stored_verdict import verdict_of
+from georisk._comparison.comparability import (
     matching_rows,
     mismatch,
     warn_of_doubtful_cure,
     warn_of_doubtful_stress,
     warn_of_other_differences,
 )
-from georisk._assessment.pipe_verdict import ratio_text
-from georisk._assessment.shortfall import knows_less
+from georisk._comparison.shortfall import knows_less
 from georisk._feedback import option, raised
+from georisk._findings import NOTE, Verdict
 from georisk._io.fingerprints import fingerprint
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, literal, style
 from georisk._io.geopackage.writing import GEOMETRY, wkb, write_layer, write_record, write_styles
 from georisk._io.outputs.atomic import atomic_file, check_optional
+from georisk._language import spoken, words_in
 from georisk._mitigation.difference import NEVER, NEWLY, NO_LONGER, STILL, UNKNOWN, difference
 from georisk._options.results import CompareOptions
-from georisk._pipeline.resistance import utilisation_text
 from georisk._result import Result
 from georisk._results.stored import StoredResult, open_result
 from georisk._text import aligned, counted, distance, written
@@ -75,7 +76,7 @@ class CompareResult(Result):
             ["Beyond admissible strain", *map(distance, self.length_beyond_admissible_m)],
             [
                 "Peak utilisation",
-                *("unknown" if v is None else utilisation_text(v) for v in self.utilisation_max),
+                *map(_ratio, self.utilisation_max),
             ],
             ["Hazard zones", *self.zone_count],
             ["Compensators", *("unknown" if v is None else v for v in self.compensator_count)],
@@ -89,8 +90,8 @@ class CompareResult(Result):
             a, b = ("unknown" if v is None else distance(v) for v in self.length_overstressed_m)
             rows[-1:-1] = [
                 ["Overstressed", a, b],
-                ["Peak stress ratio", *map(ratio_text, self.stress_ratio_max)],
-                ["With proposed compensators", *map(ratio_text, self.stress_ratio_after)],
+                ["Peak stress ratio", *map(_ratio, self.stress_ratio_max)],
+                ["With proposed compensators", *map(_ratio, self.stress_ratio_after)],
             ]
             lines.append(f"Overstressed pipe: {b} in B, and {a} in A.")
         if self.length_newly_overstressed_m or self.length_no_longer_overstressed_m:
@@ -114,6 +115,10 @@ class CompareResult(Result):
                 f"{self.risk_change_max:+.1f} points."
             )
         return "\n".join(lines + written(self.output))
+
+
+def _ratio(value: float | None) -> str:
+    return "unknown" if value is None else words_in("en").ratio(value)
 
 
 @command(CompareOptions)
@@ -158,6 +163,7 @@ def compare(
         stressed = (rows["to_m"] - rows["from_m"]).groupby(rows["stress_status"]).sum().round(3)
         pairs["length_newly_overstressed_m"] = float(stressed.get(NEWLY, 0))
         pairs["length_no_longer_overstressed_m"] = float(stressed.get(NO_LONGER, 0))
+    left_in_b = [item.about("B") for item in verdict_of(second).findings if item.level != NOTE]
     return CompareResult(
         results=[first.path, second.path],
         output=path,
@@ -166,6 +172,7 @@ def compare(
         length_unknown_m=float(length.get(UNKNOWN, 0)),
         risk_change_min=float(change.min()) if len(change) else None,
         risk_change_max=float(change.max()) if len(change) else None,
+        findings=Verdict.of(raised() + left_in_b).rows(spoken()),
         **pairs,
     )
 

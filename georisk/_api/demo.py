@@ -78,6 +78,7 @@ def demo(
         overwrite=overwrite,
         years=_YEARS,
         cell=_CELL,
+        lang=lang,
         bounds=(box / _CELL).round() * _CELL,
     )
     found = assess(
@@ -88,6 +89,7 @@ def demo(
         category=2,
         id_field="name",
         pipe=home / "synthetic_pipe.toml",
+        lang=lang,
     )
     drawn: dict[str, Any] = {
         "overwrite": overwrite,
@@ -97,4 +99,10 @@ def demo(
     }
     page = report(found.output, output=home / "report.html", **drawn)
     paper = maps(found.output, output=home / "maps", years=found.peak_year, **drawn)
-    return DemoResult(folder=home, report=page.output, maps=paper.output, assessment=found)
+    return DemoResult(
+        folder=home,
+        report=page.output,
+        maps=paper.output,
+        assessment=found,
+        findings=found.findings,
+    )

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from georisk._assessment.decisions import Compensators
-from georisk._assessment.study import Study
+from georisk._mitigation.placed import Compensators
 from georisk._mitigation.zones import Runs
+from georisk._pipeline.network import Network
 from georisk._results.fields import azimuths
 
 
@@ -35,9 +35,9 @@ class CompensatorPlaces:
     shapes: np.ndarray
 
 
-def zone_places(study: Study, zones: Runs) -> ZonePlaces:
+def zone_places(network: Network, zones: Runs) -> ZonePlaces:
     """Place zones. One that lies on a single feature runs with it, and any other with its route."""
-    segments, backward = study.segments, study.routes.backward
+    segments, backward = network.segments, network.routes.backward
     first, last = zones.ends()
     alone = zones.reduce(np.minimum, segments.line) == zones.reduce(np.maximum, segments.line)
     turned = alone & zones.reduce(np.logical_and, backward)
@@ -53,9 +53,9 @@ def zone_places(study: Study, zones: Runs) -> ZonePlaces:
     )
 
 
-def compensator_places(study: Study, placed: Compensators) -> CompensatorPlaces:
+def compensator_places(network: Network, placed: Compensators) -> CompensatorPlaces:
     """Place compensators. The azimuth is that of the route, in the pipelines' own system."""
-    segments, routes, at = study.segments, study.routes, placed.segment
+    segments, routes, at = network.segments, network.routes, placed.segment
     chainage = routes.on_feature(segments, at, placed.chainage_m)
     behind, ahead = placed.chainage_m - placed.from_m, placed.to_m - placed.chainage_m
     backward = routes.backward[at]
@@ -67,7 +67,7 @@ def compensator_places(study: Study, placed: Compensators) -> CompensatorPlaces:
 
     def point(shift: np.ndarray | float) -> np.ndarray:
         along = np.clip(chainage + shift, segments.from_m[at], segments.to_m[at])
-        return study.from_metres(segments.locate(at, along))
+        return network.from_metres(segments.locate(at, along))
 
     step, around = np.where(backward, -0.1, 0.1), routes.length[routes.route[at]]
     return CompensatorPlaces(
@@ -76,6 +76,6 @@ def compensator_places(study: Study, placed: Compensators) -> CompensatorPlaces:
         to_m=np.minimum(chainage + np.where(backward, behind, ahead), high).round(6),
         route_from_m=(placed.from_m + around * (placed.from_m < 0)).round(6),
         route_to_m=(placed.to_m - around * (placed.to_m > around)).round(6),
-        azimuth=azimuths(point(-step), point(step), study.lines.crs),
+        azimuth=azimuths(point(-step), point(step), network.lines.crs),
         shapes=shapely.points(point(0.0)),
     )

@@ -1,48 +1,48 @@
-"""The layers of a result GeoPackage: their fields, in order."""
+"""The layers of a result, as tables: their fields, in order."""
 
 import re
+from collections.abc import Mapping
 from datetime import date
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 import shapely
 
 from georisk._assessment.chainage import compensator_places, zone_places
-from georisk._assessment.decisions import Compensators, Decisions
-from georisk._assessment.pipe_layers import compensator_columns, segment_columns
 from georisk._assessment.scoring import YearScores
 from georisk._assessment.study import Study
 from georisk._assessment.tally import Tally
 from georisk._io.crs import converter
-from georisk._io.geopackage.writing import GEOMETRY, nullable, source_columns, wkb, write_layer
+from georisk._io.geopackage.writing import GEOMETRY, nullable, source_columns, wkb
 from georisk._io.text import fold
+from georisk._mitigation.placed import Compensators
+from georisk._mitigation.zones import Runs
 from georisk._pipeline.resistance import category_of
 from georisk._results.fields import slider_time
 
-if TYPE_CHECKING:
-    from georisk._assessment.pipe_findings import PipeOutcome
+#: Columns by the name of their layer, with NaN for NULL.
+Added = Mapping[str, Mapping[str, np.ndarray]]
+
+#: Fields of ``risk_by_year`` that a user's field may not be called, whether or not a run has them.
+_YEARLY_FIELDS = ("year", "pf", "valid_from", "valid_to", "slider_time")
 
 
 class Layers:
-    """Builds and writes the layers of one study."""
+    """Builds the layers of one study."""
 
     def __init__(self, study: Study) -> None:
-        self._study = study
-        segments = study.segments
-        self._ids = pa.array(study.lines.ids, pa.string())
+        self._study, self._network = study, study.network
+        segments = self._network.segments
         self._classes = pa.array(study.model.engine.classes, pa.string())
         self._segment_id = pa.array(np.arange(1, len(segments) + 1))
-        self._pipeline_id = self._ids.take(segments.line)
-        self._geometry = wkb(segments.shapes)
+        self._pipeline_id = pa.array(self._network.lines.ids, pa.string()).take(segments.line)
 
     def risk_rows(self, scores: YearScores) -> pa.RecordBatch:
         """Return one year's fields of ``risk_by_year``, for every segment."""
-        segments, count = self._study.segments, len(self._segment_id)
-        values = {name: nullable(column) for name, column in scores.columns.items()}
-        places, instant = scores["risk_class"], slider_time(scores.year, self._study.task.years[0])
-        values["risk_class"] = self._classes.take(pa.array(places, mask=places < 0))
+        segments, count = self._network.segments, len(self._segment_id)
+        values = _nullable(scores.columns)
+        classes, instant = scores["risk_class"], slider_time(scores.year, self._study.task.years[0])
+        values["risk_class"] = self._classes.take(pa.array(classes, mask=classes < 0))
         return pa.record_batch(
             {
                 "segment_id": self._segment_id,
@@ -57,11 +57,27 @@ class Layers:
             }
         )
 
-    def write_segments(self, path: Path, tally: Tally, pipe: "PipeOutcome | None") -> None:
-        """Write ``segments``."""
-        study = self._study
-        segments, pipes, unknown = study.segments, study.pipes, ~tally.has_data
-        never = tally.years_over == 0
+    def others(
+        self, tally: Tally, zones: Runs, placed: Compensators, added: Added
+    ) -> dict[str, pa.Table]:
+        """Return every layer but ``risk_by_year``, with the columns and tables that are `added`."""
+        more = {name: _nullable(columns) for name, columns in added.items()}
+        layers = {
+            "segments": self._segments(tally, more.pop("segments", {})),
+            "hazard_zones": self._zones(tally, zones, placed),
+            "compensators": self._compensators(placed),
+        }
+        if self._study.task.source.origin.panels:
+            layers["panels"] = self._panels()
+        layers["years"] = self._years(tally)
+        for name, columns in more.items():
+            layers[name] = layers.get(name, {}) | columns
+        return {name: pa.table(columns) for name, columns in layers.items()}
+
+    def _segments(self, tally: Tally, added: Mapping[str, pa.Array]) -> dict[str, pa.Array]:
+        network = self._network
+        segments, routes, pipes = network.segments, network.routes, network.pipes
+        unknown, never = ~tally.has_data, tally.years_over == 0
         columns = {
             "segment_id": self._segment_id,
             "pipeline_id": self._pipeline_id,
@@ -79,33 +95,31 @@ class Layers:
             "threshold": pipes.threshold,
             "coverage": tally.coverage,
             "utilisation_max": nullable(tally.utilisation_max),
-            **(segment_columns(pipe) if pipe else {}),
-            "route_id": study.routes.route + 1,
-            "route_from_m": study.routes.from_m,
-            "route_to_m": study.routes.to_m,
-            "route_reversed": study.routes.backward,  # readers take this for the last of ours
+            **added,
+            "route_id": routes.route + 1,
+            "route_from_m": routes.from_m,
+            "route_to_m": routes.to_m,
+            "route_reversed": routes.backward,  # readers take this for the last of ours
         }
         # Names in risk_by_year are avoided too, so that the two layers can be joined.
-        taken = [*columns, *_YEARLY_FIELDS, *(_YEARLY_PIPE_FIELDS if pipe else ())]
-        own = source_columns(study.lines.table.frame, taken)
+        taken = [*columns, *tally.fields, *_YEARLY_FIELDS]
+        own = source_columns(network.lines.table.frame, taken)
         columns |= {name: column.take(segments.line) for name, column in own.items()}
-        self._write(path, "segments", columns, self._geometry, "LineString")
+        return columns | {GEOMETRY: wkb(segments.shapes)}
 
-    def write_zones(self, path: Path, tally: Tally, decisions: Decisions) -> pa.Table:
-        """Write ``hazard_zones``, and return its fields."""
-        routes, zones = self._study.routes, decisions.zones
+    def _zones(self, tally: Tally, zones: Runs, placed: Compensators) -> dict[str, pa.Array]:
+        routes = self._network.routes
         peak, (first, last) = zones.peaks(tally.risk_max), zones.ends()
-        places = zone_places(self._study, zones)
-        placed = decisions.compensators
+        places = zone_places(self._network, zones)
         proposed = placed.zone[(placed.zone >= 0) & (placed.year_needed > 0)]
         counts = np.bincount(proposed, minlength=len(zones)).astype(np.int32)
         has_ends = routes.after[last] != first  # a zone may go all the way round a ring
-        columns = {
+        return {
             "zone_id": np.arange(1, len(zones) + 1),
             "pipeline_id": self._pipeline_id.take(places.start),
             "from_m": places.from_m,
             "to_m": places.to_m,
-            "length_m": zones.reduce(np.add, self._study.segments.length).round(6),
+            "length_m": zones.reduce(np.add, self._network.segments.length).round(6),
             "risk_max": tally.risk_max[peak],
             "peak_year": tally.peak_year[peak],
             "first_year_over": zones.reduce(np.minimum, tally.first_over),
@@ -117,16 +131,12 @@ class Layers:
             "route_id": routes.route[first] + 1,
             "route_from_m": routes.from_m[first],
             "route_to_m": routes.to_m[last],
+            GEOMETRY: wkb(places.shapes),
         }
-        self._write(path, "hazard_zones", columns, wkb(places.shapes), "LineString")
-        return pa.table(columns)
 
-    def write_compensators(
-        self, path: Path, placed: Compensators, pipe: "PipeOutcome | None"
-    ) -> None:
-        """Write ``compensators``."""
-        places = compensator_places(self._study, placed)
-        columns = {
+    def _compensators(self, placed: Compensators) -> dict[str, pa.Array]:
+        places = compensator_places(self._network, placed)
+        return {
             "compensator_id": np.arange(1, len(placed.zone) + 1),
             "zone_id": pa.array(placed.zone + 1, mask=placed.zone < 0),
             "pipeline_id": self._pipeline_id.take(placed.segment),
@@ -137,16 +147,14 @@ class Layers:
             "movement_mm": nullable(placed.movement_mm),
             "year_needed": pa.array(placed.year_needed, pa.int32(), mask=placed.year_needed == 0),
             "azimuth": places.azimuth,
-            "route_id": self._study.routes.route[placed.segment] + 1,
+            "route_id": self._network.routes.route[placed.segment] + 1,
             "route_chainage_m": placed.chainage_m,
             "route_from_m": nullable(places.route_from_m),
             "route_to_m": nullable(places.route_to_m),
-            **(compensator_columns(pipe) if pipe else {}),
+            GEOMETRY: wkb(places.shapes),
         }
-        self._write(path, "compensators", columns, wkb(places.shapes), "Point")
 
-    def write_years(self, path: Path, tally: Tally) -> None:
-        """Write ``years``."""
+    def _years(self, tally: Tally) -> dict[str, pa.Array]:
         years = tally.years
         ends = {
             "length_no_data_m": [totals.length_no_data_m for totals in years],
@@ -163,35 +171,21 @@ class Layers:
             if field in columns or field in ends:
                 field = f"length_class{number}_m"
             columns[field] = [totals.length_by_class_m[name] for totals in years]
-        write_layer(path, "years", pa.table(columns | ends))
+        return columns | ends
 
-    def write_panels(self, path: Path) -> None:
-        """Write ``panels``, if the strain came from a mining plan."""
+    def _panels(self) -> dict[str, pa.Array]:
         source = self._study.task.source
-        if not (panels := source.origin.panels):
-            return
-        columns = {
+        panels, to_lines = source.origin.panels, converter(source.crs, self._network.lines.crs)
+        outlines = shapely.transform([panel.outline for panel in panels], to_lines)
+        parts, owner = shapely.get_parts(outlines, return_index=True)
+        return {
             "name": pa.array([panel.name for panel in panels], pa.string()),
             "first_day": pa.array([panel.first_day for panel in panels], pa.date32()),
             "last_day": pa.array([panel.last_day for panel in panels], pa.date32()),
             "azimuth": pa.array([panel.azimuth for panel in panels], pa.float64()),
+            GEOMETRY: wkb(shapely.multipolygons(parts, indices=owner)),
         }
-        outlines = shapely.transform(
-            [panel.outline for panel in panels], converter(source.crs, self._study.lines.crs)
-        )
-        parts, panel = shapely.get_parts(outlines, return_index=True)
-        shapes = shapely.multipolygons(parts, indices=panel)
-        self._write(path, "panels", columns, wkb(shapes), "MultiPolygon")
-
-    def _write(
-        self, path: Path, name: str, columns: dict[str, pa.Array], geometry: pa.Array, kind: str
-    ) -> None:
-        table = pa.table({**columns, GEOMETRY: geometry})
-        write_layer(path, name, table, kind, self._study.lines.crs)
 
 
-_YEARLY_PIPE_FIELDS = ("pipe_strain", "pipe_stress", "stress_ratio")
-_YEARLY_FIELDS = (
-    *("year", "strain_axial", "strain_max", "strain_min", "risk_axial", "risk_principal"),
-    *("risk", "risk_class", "utilisation", "pf", "valid_from", "valid_to", "slider_time"),
-)
+def _nullable(columns: Mapping[str, np.ndarray]) -> dict[str, pa.Array]:
+    return {name: nullable(values) for name, values in columns.items()}

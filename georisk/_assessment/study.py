@@ -2,7 +2,8 @@
 
 import hashlib
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,24 +13,27 @@ import shapely
 from georisk._assessment.placement import check_placement
 from georisk._assessment.samples import sample
 from georisk._assessment.scoring import Task
-from georisk._feedback import collect_warnings, option, warn
+from georisk._feedback import collect_warnings, option, raised, warn
+from georisk._findings import OPEN, Finding
 from georisk._fuzzy.files import BUILT_IN, LoadedModel, load
 from georisk._io.crs import converter, crs_name, metric_crs, unit_length
 from georisk._io.fingerprints import fingerprint, with_companions
 from georisk._io.vectors.features import Features, read_lines
+from georisk._language import Message
 from georisk._options.assess import AssessOptions
 from georisk._options.declaration import INPUTS
+from georisk._pipe.existing import read_points
 from georisk._pipe.pipe_file import PipeFile, read_pipe
+from georisk._pipe.study import PipeStudy
+from georisk._pipeline.network import Network
 from georisk._pipeline.properties import Pipes, pipe_properties
-from georisk._pipeline.routes import Routes, join
-from georisk._pipeline.segments import Converter, Segments, cut
-from georisk._strain.felt import baselines_of, years_assessed
+from georisk._pipeline.routes import join
+from georisk._pipeline.segments import Converter, cut
 from georisk._strain.opening import FindGrids, open_source
-from georisk._strain.source import StrainSource
+from georisk._strain.source import Baseline, StrainSource
 from georisk.errors import InputError
 
 if TYPE_CHECKING:
-    from georisk._assessment.pipe_study import PipeStudy
     from georisk._reliability.strain_curve import StrainCurve
 
 MOST_ROWS = 500_000_000
@@ -38,24 +42,30 @@ MOST_SEGMENTS = 10_000_000
 
 @dataclass(frozen=True)
 class Study:
-    """An assessment ready to be scored. `pipes` has one item for each segment."""
+    """An assessment ready to be evaluated."""
 
-    lines: Features
-    segments: Segments
-    routes: Routes
-    pipes: Pipes
+    network: Network
     model: LoadedModel
     task: Task
-    from_metres: Converter
+    #: From the network's metres to the strain's system.
+    to_source: Converter
+    stroke_mm: float
+    pipe: PipeStudy | None
     files: dict[Path, str]  # each input file and its role
     facts: dict[str, Any]  # for georisk_run
-    strain_warnings: list[str]  # those raised so far while strain was read
-    pipe: "PipeStudy | None"
+    #: The run's warnings until it was read, and those among them that are about strain files.
+    warnings: list[Finding]
+    strain_warnings: list[Finding]
 
-    def length_of(self, chosen: np.ndarray | slice) -> float:
-        """Return the metres of some segments, rounded but never to nothing."""
-        metres = float(self.segments.length[chosen].sum())
-        return max(round(metres, 3), 0.001) if metres else 0.0
+    def with_source(self, source: StrainSource) -> "Study":
+        """Return the study on other ground, which has the same system and the same years."""
+        task = replace(
+            self.task,
+            source=source,
+            samples=sample(self.network.segments.pieces, self.to_source, source),
+            baselines=_baselines(source, self.network.pipes, self.task.years),
+        )
+        return replace(self, task=task)
 
     def fingerprints(self) -> list[dict[str, str]]:
         """Name and digest every input."""
@@ -64,20 +74,12 @@ class Study:
             for file, role in self.files.items()
         ]
         if "pipelines" not in self.files.values():
-            digest = hashlib.sha256(b"".join(shapely.to_wkb(self.lines.shapes))).hexdigest()
+            digest = hashlib.sha256(b"".join(shapely.to_wkb(self.network.lines.shapes))).hexdigest()
             listed.insert(0, {"role": "pipelines", "name": "", "fingerprint": f"sha256:{digest}"})
         return listed
 
 
-def _warn_of_fit(fit: dict[str, Any]) -> None:
-    if fit.get("poor_fit") or fit.get("misses_trough"):
-        fault = "was poor" if fit.get("poor_fit") else "missed the trough"
-        warn(
-            f"The panels' parameters come from a fit that {fault}, so the strain may be far off. "
-            "Follow the warnings of georisk fit, and fit again."
-        )
-
-
+@collect_warnings()  # so that none is lost, whoever calls
 def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Study:
     """Read and check everything."""
     lines = read_lines(options.pipelines, options.lines)
@@ -90,14 +92,14 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     if fit := source.origin.fit:
         facts["fit"] = fit
         _warn_of_fit(fit)
-    years = years_assessed(source, pipes, lines)
+    years = _years(source, pipes, lines)
     to_metres, from_metres, to_source, metric = _converters(lines, source)
     metres = shapely.length(shapely.transform(lines.shapes, to_metres))
     _check_size(metres, scoring.segment_length, len(years))
     check_placement(lines, source)
     model = load(scoring.model)
     with collect_warnings() as laying_warnings:
-        baselines = baselines_of(source, pipes, years)
+        baselines = _baselines(source, pipes, years)
     if pipe_file:
         _require_axial(source, "pipe")
     yield_probability = _reliability(scoring.reliability, source, pipe_file, facts)
@@ -118,32 +120,72 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         yield_probability=None if pipe_file else yield_probability,
     )
     routes = join(segments, None if options.joining.no_join else options.joining.snap)
+    network = Network(lines, segments, routes, pipes, to_metres, from_metres)
     pipe = None
     if pipe_file:
-        from georisk._assessment.pipe_study import prepare_pipe
-
-        converters = to_metres, to_source
-        pipe = prepare_pipe(
-            options, pipe_file, lines, segments, routes, task, converters, yield_probability
+        pipe = PipeStudy(
+            network=network,
+            pipe=pipe_file.pipe.take(segments.line),
+            written=pipe_file.written,
+            existing=read_points(options, network),
+            stroke_mm=scoring.stroke,
+            yield_probability=yield_probability,
         )
-        facts["pipe"] = pipe.facts()
     facts |= {"length_crs": metric, "strain_crs": crs_name(source.crs)}
     facts["first_laid"] = int(pipes.laid.min())
     return Study(
-        lines=lines,
-        segments=segments,
-        routes=routes,
-        pipes=pipes,
+        network=network,
         model=model,
         task=task,
-        from_metres=from_metres,
+        to_source=to_source,
+        stroke_mm=scoring.stroke,
+        pipe=pipe,
         files=input_files(options, source.origin.files),
         facts=facts,
-        pipe=pipe,
-        strain_warnings=[]
-        if not source.origin.files
-        else [*map(str, file_warnings + laying_warnings)],
+        warnings=raised(),
+        strain_warnings=file_warnings + laying_warnings if source.origin.files else [],
     )
+
+
+def _warn_of_fit(fit: dict[str, Any]) -> None:
+    again = Message("Follow the warnings of georisk fit, and fit again.")
+    if fit.get("poor_fit"):
+        poor = Message(
+            "The panels' parameters come from a fit that was poor, so the strain may be far off."
+        )
+        warn(OPEN, "poor_fit", poor, again)
+    elif fit.get("misses_trough"):
+        missed = Message(
+            "The panels' parameters come from a fit that missed the trough, so the strain may be "
+            "far off."
+        )
+        warn(OPEN, "misses_trough", missed, again)
+
+
+def _years(source: StrainSource, pipes: Pipes, lines: Features) -> list[int]:
+    """Return the years that have strain and some pipe."""
+    last = source.epochs[-1].year
+    late = pipes.laid > last
+    if late.all():
+        raise InputError(
+            f"The pipe is laid after {last}, the last year of strain, so there is nothing to "
+            f"assess. Check {option('laid')} and {option('years')}."
+        )
+    if late.any():
+        not_assessed = Message(
+            "Laid after {year}, the last year, and so not assessed: {features}. Assess later years "
+            "too, or leave that pipe out.",
+            year=last,
+            features=lines.table.rows(late),
+        )
+        warn(OPEN, "laid_after_last_year", not_assessed)
+    return sorted({day.year for day in source.epochs if day.year >= pipes.laid.min()})
+
+
+def _baselines(source: StrainSource, pipes: Pipes, years: list[int]) -> dict[date, Baseline]:
+    """Map each day of laying to the strain that had arisen before it."""
+    days = np.unique(pipes.laid_day[(pipes.laid > 0) & (pipes.laid <= years[-1])])
+    return source.baselines(days.tolist())
 
 
 def _check_size(metres: np.ndarray, segment_length: float, years: int) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from georisk._assessment.scoring import YearScores
-from georisk._pipeline.properties import Pipes
-from georisk._pipeline.routes import Routes
-from georisk._pipeline.segments import Segments
+from georisk._fuzzy.inference import Engine
+from georisk._mitigation.zones import Runs, runs_along
+from georisk._pipeline.network import Network
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,16 @@ class YearTotals:
 class Tally:
     """Each segment's history in a few numbers, and each year's totals."""
 
-    def __init__(
-        self, segments: Segments, routes: Routes, pipes: Pipes, classes: list[str], top: float
-    ) -> None:
-        count = len(segments)
-        self._length, self._routes = segments.length, routes
-        self._pipes, self._classes, self._top = pipes, classes, top
+    def __init__(self, network: Network, engine: Engine) -> None:
+        count = len(network.segments)
+        self._length, self._routes, self._pipes = (
+            network.segments.length,
+            network.routes,
+            network.pipes,
+        )
+        self._classes, self._top = engine.classes, engine.model.strain.top
+        #: The names of the columns that the years have.
+        self.fields: list[str] = []
         self.risk_max = np.full(count, -np.inf)
         self.utilisation_max = np.full(count, np.nan)
         #: Whether, in some year, risk came from axial strain with no principal strain.
@@ -59,9 +63,14 @@ class Tally:
         """Each segment's mean coverage over its years."""
         return (self._coverage / np.maximum(self._years, 1)).round(6)
 
+    def hazard_zones(self) -> Runs:
+        """Find the runs of segments that are over their threshold in some year."""
+        routes = self._routes
+        return runs_along(self.years_over > 0, routes.order, routes.starts, routes.closed)
+
     def add(self, scores: YearScores, exists: np.ndarray) -> None:
         """Count a year. `exists` says which segments had been laid by then."""
-        year, coverage = scores.year, scores["coverage"]
+        year, coverage, self.fields = scores.year, scores["coverage"], list(scores.columns)
         risk = np.where(exists, scores["risk"], np.nan)
         higher = risk > self.risk_max
         np.copyto(self.risk_max, risk, where=higher)

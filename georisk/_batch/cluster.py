@@ -117,21 +117,21 @@ def _score_in_parts(client: Any, part_size: int, task: Task) -> Iterator[YearSco
     running: list[Any] = []
     # Parts arrive with all their years, and are written year by year, so they wait on disk.
     with tempfile.TemporaryFile() as spool:
-        positions = []
+        offsets = []
         while waiting or running:
             while waiting and len(running) < 2 * max(sum(client.nthreads().values()), 1):
                 part = pickle.dumps(task.of_segments(waiting.pop()))
                 running.append(client.submit(_score_part, part, naming(), pure=False))
             data, warnings = running.pop(0).result()
             repeat(warnings)
-            positions.append(spool.tell())
+            offsets.append(spool.tell())
             spool.write(data)
         for year in task.years:
             pieces = []
-            for number, position in enumerate(positions):
-                spool.seek(position)
+            for number, offset in enumerate(offsets):
+                spool.seek(offset)
                 pieces.append(pickle.load(spool).columns)
-                positions[number] = spool.tell()
+                offsets[number] = spool.tell()
             yield YearScores(
                 year, {name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]}
             )

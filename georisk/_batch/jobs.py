@@ -9,6 +9,7 @@ from typing import Any
 
 from georisk._batch.merging import merged
 from georisk._feedback import Naming, listing, naming, option, suggestion
+from georisk._findings import Finding
 from georisk._io.geopackage.writing import read_record
 from georisk._io.keywords import keywords_from
 from georisk._io.toml import Section, read_toml
@@ -17,6 +18,7 @@ from georisk._options.declaration import INPUTS, as_list
 from georisk._types import PathLike
 
 _JOB_KEYS = ("pipelines", "output", "scenarios", "variants")
+_OF_THE_BATCH = ("overwrite", "lang")
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,8 @@ class Job:
     name: str
     keywords: dict[str, Any]
     naming: Naming
-    warnings: tuple[str, ...] = ()
+    #: Doubts about how its tables were laid over each other.
+    warnings: tuple[Finding, ...] = ()
 
     @property
     def output(self) -> Path:
@@ -51,17 +54,17 @@ def read_jobs(path: PathLike) -> JobFile:
 
     def options(section: Section, own: tuple[str, ...] = ()) -> dict[str, Any]:
         if misplaced := [
-            key for key in (*_JOB_KEYS[:2], "overwrite") if key in section and key not in own
+            key for key in (*_JOB_KEYS[:2], *_OF_THE_BATCH) if key in section and key not in own
         ]:
             raise section.error(
                 "is not allowed here. Each job has its pipelines and output; "
-                f"{option('overwrite', True)} belongs to the batch.",
+                f"{option('overwrite', True)} and {option('lang')} belong to the batch.",
                 misplaced[0],
             )
         rest = {key: value for key, value in section.data.items() if key not in own}
         return keywords_from(Section(rest, section.file, section.place), AssessOptions, own)
 
-    names = replace(naming(), keys=frozenset(AssessOptions.options()) - {"overwrite"})
+    names = replace(naming(), keys=frozenset(AssessOptions.options()) - set(_OF_THE_BATCH))
     defaults = options(root.section("defaults", {}))
     scenarios, variants = (
         {name: options(group.section(name)) for name in group.data}

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from georisk._feedback import listing
+from georisk._findings import OPEN, Finding
+from georisk._language import Message
 from georisk._options.common import Reading
 from georisk._options.panels import PanelOptions
 from georisk._options.pipes import ATTRIBUTES
@@ -23,7 +25,7 @@ _ONLY_FOR_PANELS = {"panels_layer", *PanelOptions.options()} - _FOR_BOTH
 _MEANING = {"units", "bands", "x_axis", "angle_units", "incremental", "compression_positive"}
 
 
-def merged(tables: Iterable[Mapping[str, Any]]) -> tuple[dict[str, Any], tuple[str, ...]]:
+def merged(tables: Iterable[Mapping[str, Any]]) -> tuple[dict[str, Any], tuple[Finding, ...]]:
     """Lay each table over the earlier ones. Returns the keywords, and any warnings about them."""
     keywords: dict[str, Any] = {}
     beside_source: set[str] = set()  # what was written in one table with the source in force
@@ -54,7 +56,9 @@ def merged(tables: Iterable[Mapping[str, Any]]) -> tuple[dict[str, Any], tuple[s
         keywords = {key: value for key, value in keywords.items() if key not in gone} | dict(table)
     if not inherited:
         return keywords, ()
-    return keywords, (
-        f"Its strain is read with {listing(sorted(inherited))}, written beside the strain that it "
-        "replaces. Repeat or correct that beside the new strain.",
+    carried_over = Message(
+        "Its strain is read with {options}, written beside the strain that it replaces. Repeat or "
+        "correct that beside the new strain.",
+        options=listing(sorted(inherited)),
     )
+    return keywords, (Finding(OPEN, "reading_inherited", (carried_over,), is_warning=True),)

@@ -15,7 +15,7 @@ from georisk._assessment import flow
 from georisk._assessment.scoring import Runner, Task, YearScores, score_years
 from georisk._assessment.study import input_files
 from georisk._batch.jobs import Job
-from georisk._feedback import collect_warnings, naming_as, option, progress_to, repeat
+from georisk._feedback import collect_warnings, naming_as, option, progress_to, raised, repeat
 from georisk._findings import Finding
 from georisk._io.fingerprints import fingerprint
 from georisk._options.assess import AssessOptions
@@ -31,7 +31,7 @@ class Outcome:
 
     status: str
     summary: dict[str, Any] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     error: str | None = None
     seconds: float = 0.0
 
@@ -64,6 +64,7 @@ def do_job(
     began = time.monotonic()
     try:
         with collect_warnings(quietly=True), progress_to(None), naming_as(job.naming):
+            repeat(job.warnings)
             # A new output is not taken from another run that makes it at the same time.
             may_replace = force or job.output.exists()
             options = AssessOptions.gather(job.keywords | {"overwrite": may_replace})
@@ -73,8 +74,8 @@ def do_job(
                 flow.run(options, runner, survey.stamp, survey.find_grids)
                 status = "done"
         stored = open_result(job.output)
-        warnings = [*job.warnings, *stored.fact("warnings")]
-        return Outcome(status, stored.fact("summary"), warnings, None, time.monotonic() - began)
+        seconds = time.monotonic() - began
+        return Outcome(status, stored.fact("summary"), stored.findings or [], None, seconds)
     except _TooLargeError as error:
         assert survey
         error.survey = survey
@@ -114,8 +115,9 @@ def _survey(options: AssessOptions) -> Survey:
             digest = fingerprint(file)
             # A digest of only pieces could miss a change, so the file's time counts too.
             files.append((str(file), digest, "sampled" in digest and file.stat().st_mtime_ns))
-    # The warnings name the files that were passed over.
-    facts = [__version__, FORMAT_VERSION, options.record(), files, [*map(str, warnings)]]
+    # The warnings name the files that were passed over, and the job's own are part of its verdict.
+    doubts = [*map(str, raised() + warnings)]
+    facts = [__version__, FORMAT_VERSION, options.record(), files, doubts]
     described = json.dumps(facts, sort_keys=True, default=str)
     return Survey(hashlib.sha256(described.encode()).hexdigest(), catalogue, warnings)
 
@@ -142,6 +144,6 @@ def _is_current(output: Path, stamp: str) -> bool:
         )
     try:
         stored = open_result(output)
+        return stored.record["batch"] == stamp and stored.has_all_rows() and bool(stored.findings)
     except InputError:
         return False
-    return stored.record["batch"] == stamp and stored.has_all_rows()

@@ -14,8 +14,10 @@ import click
 import georisk
 from georisk._cli.flags import PATH, parameter
 from georisk._feedback import Naming, collect_warnings, flag, listing, naming_as, warn
+from georisk._findings import NOTE, OPEN
+from georisk._language import Message
 from georisk._options import declaration_of
-from georisk._options.declaration import INPUTS, REQUIRED
+from georisk._options.declaration import INPUTS, REQUIRED, Command, Option
 from georisk.errors import GeoriskError, InputError
 
 if TYPE_CHECKING:
@@ -40,7 +42,8 @@ class Declared(click.Command):
         self._declared = declared = declaration_of(name)
         self._options = declared.options()
         parameters = [*map(parameter, self._options.values()), _JSON]
-        parameters += [_FILE] * declared.takes_file
+        if declared.takes_file:
+            parameters.append(_FILE)
         super().__init__(name, callback=self._run, params=parameters, help=declared.__doc__)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -77,10 +80,7 @@ class Declared(click.Command):
             if isinstance(values, tuple) and not self._options[name].many:
                 typed[name] = values[-1]
                 if dropped := [value for value in values if value != values[-1]]:
-                    repeat = f"{flag(name)} takes one value, and is given {listing(values)}."
-                    if self._options[name].kind in INPUTS:
-                        raise InputError(f"{repeat} Merge the files, or keep only one.")
-                    warn(f"{repeat} The last counts, and {listing(dropped)} is not used.")
+                    _refuse_or_warn(self._options[name], values, dropped)
         return typed
 
     def _saved(self, files: tuple[Path, ...]) -> dict[str, Any]:
@@ -90,7 +90,12 @@ class Declared(click.Command):
         from georisk._io.toml import read_toml
 
         if unused := [file for file in files if file != files[-1]]:
-            warn(f"{_FILE.opts[0]} takes one file, so {listing(unused)} is not used.")
+            not_used = Message(
+                "{flag} takes one file, so {unused} is not used. Merge them, or give only one.",
+                flag=_FILE.opts[0],
+                unused=listing(unused),
+            )
+            warn(OPEN, "option_file_not_used", not_used)
         # info takes what concerns it from a study written for assess.
         others = declaration_of("assess").options() if self.name == "info" else ()
         return keywords_from(read_toml(files[-1]), self._declared, others)
@@ -101,6 +106,24 @@ class Declared(click.Command):
         labels = json.loads(os.environ.get("GEORISK_LABELS") or "{}")
         names |= {name: f"“{label}”" for name, label in labels.items()}
         return Naming(flags=True, keys=frozenset(keys), labels=names)
+
+
+def _refuse_or_warn(item: Option, values: tuple[Any, ...], dropped: list[Any]) -> None:
+    """Deal with a flag that takes one value and is given several."""
+    if item.kind in INPUTS:
+        raise InputError(
+            f"{flag(item.name)} takes one value, and is given {listing(values)}. Merge the files, "
+            "or keep only one."
+        )
+    repeated = Message(
+        "{flag} takes one value, and is given {values}. The last counts, and {dropped} is not "
+        "used. Keep only one.",
+        flag=flag(item.name),
+        values=listing(values),
+        dropped=listing(dropped),
+    )
+    changes_no_figure = item.kind == "output" or item.name in ("lang", "workers", "scheduler")
+    warn(NOTE if changes_no_figure else OPEN, "flag_repeated", repeated)
 
 
 def _function(name: str) -> Callable[..., Any]:
@@ -115,9 +138,12 @@ def _function(name: str) -> Callable[..., Any]:
         gc.enable()
 
 
-@click.command("doctor", params=[_JSON])
-def doctor(as_json: bool) -> None:
-    """Print the versions and settings that georisk runs with, and check that they work."""
+@click.command("doctor", params=[parameter(Command.options()["lang"]), _JSON])
+def doctor(as_json: bool, lang: tuple[str, ...]) -> None:
+    """Print the versions and settings that georisk runs with, and check that they work.
+
+    A bug report is always in English.
+    """
     from georisk._doctor import diagnose
 
     with _running():

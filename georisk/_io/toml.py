@@ -28,10 +28,14 @@ class Section:
     def __contains__(self, key: str) -> bool:
         return key in self.data
 
-    def error(self, problem: str, key: str = "") -> InputError:
-        """Build an error that starts with the file and the dotted place of `key`."""
+    def where(self, key: str = "") -> str:
+        """Name the file and the dotted place of `key`."""
         place = self._at(key)
-        return InputError(f"{self.file}: {place + ': ' if place else ''}{problem}")
+        return f"{self.file}: {place}" if place else str(self.file)
+
+    def error(self, problem: str, key: str = "") -> InputError:
+        """Build an error that starts with where `key` is."""
+        return InputError(f"{self.where(key)}: {problem}")
 
     def allow(self, keys: Iterable[str]) -> None:
         """Refuse any key that is not among `keys`, and suggest the one that was meant."""

@@ -32,6 +32,13 @@ class Runs:
         run, place = spread(self.last - self.first + 1)
         return self._at(self.first[run] + place), run
 
+    def labels(self, count: int) -> np.ndarray:
+        """Return the run of each of `count` segments, or -1 for one that is in none."""
+        labels = np.full(count, -1)
+        segments, run = self.members()
+        labels[segments] = run
+        return labels
+
     def reduce(self, pick: np.ufunc, values: np.ndarray) -> np.ndarray:
         """Reduce a value of the segments over each run."""
         segments, run = self.members()

@@ -6,14 +6,15 @@ import numpy as np
 import shapely
 
 from georisk._feedback import warn
+from georisk._findings import OPEN
 from georisk._io.crs import converter
 from georisk._io.tables.table import Table
-from georisk._io.vectors.features import Features, located, read_attributes
+from georisk._io.vectors.features import located, read_attributes
 from georisk._io.vectors.files import Wanted
+from georisk._language import Message
 from georisk._options.assess import AssessOptions
-from georisk._pipe.solvers.bar.response import LEAST_SPAN_M
-from georisk._pipeline.routes import Routes
-from georisk._pipeline.segments import Converter, Segments
+from georisk._pipe.pipe import LEAST_SPAN_M
+from georisk._pipeline.network import Network
 from georisk.errors import InputError
 
 _NEAR_M, _FARTHEST_M = 5.0, 25.0
@@ -33,16 +34,11 @@ class Points:
         return f"{self.table.name}: {self.table.rows(chosen)}"
 
 
-def read_points(
-    options: AssessOptions,
-    lines: Features,
-    segments: Segments,
-    routes: Routes,
-    to_metres: Converter,
-) -> Points | None:
-    """Read the compensators. One that is far from every pipe, or not plainly on one, is refused."""
-    given = options.stress
-    assert given.compensators is not None
+def read_points(options: AssessOptions, network: Network) -> Points | None:
+    """Read any compensators. One that is far from every pipe, or not plainly on one, is refused."""
+    given, lines, segments, routes = options.stress, network.lines, network.segments, network.routes
+    if given.compensators is None:
+        return None
     wanted = Wanted(0, given.compensators_layer, "compensators_layer")
     table, geometry = read_attributes(
         given.compensators,
@@ -53,22 +49,23 @@ def read_points(
     )
     if not len(table):
         if not table.find("year_needed"):  # a result that proposed none is rightly empty
-            warn(
-                f"{table.name} has no features, so the pipe is solved without compensators. Check "
-                "the file, and any filter or selection."
+            empty = Message(
+                "{file} has no features, so the pipe is solved without compensators. Check the "
+                "file, and any filter or selection.",
+                file=table.name,
             )
+            warn(OPEN, "no_existing_compensators", empty)
         return None
     found = located(table, geometry, None if geometry.crs else options.lines.crs, "crs")
-    if (
-        other := (shapely.get_dimensions(found.shapes) != 0) | shapely.is_empty(found.shapes)
-    ).any():
+    other = (shapely.get_dimensions(found.shapes) != 0) | shapely.is_empty(found.shapes)
+    if other.any():
         raise InputError(
             f"{table.name}: {table.rows(other)}: a compensator must be a point. Draw it as one, or "
             "remove it."
         )
     drawn, feature = shapely.get_coordinates(found.shapes, return_index=True)
     table = Table(table.frame.iloc[feature], table.name, table.row_word)
-    xy = to_metres(converter(found.crs, lines.crs)(drawn))
+    xy = network.to_metres(converter(found.crs, lines.crs)(drawn))
     points = shapely.points(np.nan_to_num(xy, nan=1e12, posinf=1e12, neginf=1e12))
 
     pieces = routes.pieces(segments)
@@ -81,10 +78,14 @@ def read_points(
             "every pipeline. Move it onto its pipe, remove it, or check its coordinate system."
         )
     if (off := distance > _NEAR_M).any():
-        warn(
-            f"{table.name}: {table.rows(off)}: the compensator was moved by up to "
-            f"{distance.max():.0f} m to the nearest pipeline. Check that it belongs there."
+        moved = Message(
+            "{file}: {features}: the compensator was moved by up to {metres:.0f} m to the nearest "
+            "pipeline. Check that it belongs there, and draw it on its pipe.",
+            file=table.name,
+            features=table.rows(off),
+            metres=distance.max(),
         )
+        warn(OPEN, "compensator_moved", moved)
 
     point, piece = tree.query(points, "dwithin", distance + _EQUAL_M)
     fits = np.zeros(len(point), dtype=bool)
@@ -107,7 +108,7 @@ def read_points(
     chainage = before[nearest] - before[np.searchsorted(route_of, route)]
     chainage += inside.clip(0, pieces.length[nearest])
     length, closed = routes.length[route], routes.closed[route]
-    margin = np.minimum(LEAST_SPAN_M, length / 2) * ~closed
+    margin = np.where(closed, 0, np.minimum(LEAST_SPAN_M, length / 2))
     placed = Points(route, chainage.clip(margin, length - margin), table)
     _refuse_twins(placed, np.where(closed, length, np.inf))
     return placed

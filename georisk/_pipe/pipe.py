@@ -4,6 +4,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+#: A compensator keeps this far from a route's end, so that there is a span on both sides of it.
+LEAST_SPAN_M = 0.05
+
 
 @dataclass(frozen=True)
 class Pipe:
@@ -40,7 +43,7 @@ class Pipe:
 
     @property
     def hoop_mpa(self) -> np.ndarray:
-        """The stress around the wall."""
+        """The stress around a thin wall, p D / 2t."""
         return self.pressure_mpa * self.diameter_mm / (2 * self.wall_mm)
 
     @property
@@ -57,6 +60,7 @@ class Pipe:
     @property
     def slip_reach_m(self) -> np.ndarray:
         """The length in which friction builds up the greatest force that could be allowed."""
+        # Beside a hoop stress, von Mises allows an axial one of up to 2 / √3 times the allowed.
         return 1.15 * self.allowed_stress_mpa * self.kn_per_mpa / self.friction_kn_m
 
     def stress_ratio(self, axial_mpa: np.ndarray) -> np.ndarray:
@@ -79,7 +83,11 @@ def soil_friction(
     coating_factor: np.ndarray,
     adhesion_kpa: np.ndarray,
 ) -> np.ndarray:
-    """Return the greatest force along a pipe that soil can pass to it, in kN/m."""
+    """Return the greatest force along a pipe that soil can pass to it, in kN/m.
+
+    T_u = π D (adhesion + H γ (1 + K0) / 2 · tan(f φ)), with K0 = 1 - sin φ and H the depth of the
+    axis (American Lifelines Alliance, 2001).
+    """
     angle = np.radians(friction_angle)
     pressure = depth_m * unit_weight_kn_m3 * (2 - np.sin(angle)) / 2
     return np.pi * diameter_mm / 1000 * (adhesion_kpa + pressure * np.tan(coating_factor * angle))

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.tables.table import Table
 from georisk._io.toml import Section, read_toml
+from georisk._language import Message
 from georisk._pipe.pipe import Pipe, soil_friction
 from georisk._text import number
 from georisk._types import PathLike
@@ -87,11 +89,13 @@ def read_pipe(source: PathLike | Mapping[str, Any], features: Table) -> PipeFile
     )
     soft = values["young_modulus_mpa"] < _METAL_MODULUS
     if (odd := soft & (values["allowed_stress_mpa"] > _METAL_STRESS)).any():
-        problem = (
-            f"is unusually low beside allowed_stress_mpa{_for(features, odd)}. Check the unit of "
-            "both: steel has about 210,000 MPa."
+        too_soft = Message(
+            "{key}: is unusually low beside allowed_stress_mpa in {features}. Check the unit of "
+            "both: steel has about 210,000 MPa.",
+            key=root.where("young_modulus_mpa"),
+            features=features.rows(odd),
         )
-        warn(str(root.error(problem, "young_modulus_mpa")))
+        warn(OPEN, "modulus_unusually_low", too_soft)
     if "friction_kn_m" in soil:
         if both := [name for name in _SOIL_KEYS if name in soil]:
             raise soil.error(
@@ -156,7 +160,10 @@ def _numbers(section: Section, name: str, key: _Key, features: Table) -> np.ndar
             name,
         )
     if (odd := (values != 0) & ((values < key.usual[0]) | (values > key.usual[1]))).any():
-        warn(str(section.error(f"{shown(odd)} is unusual. Check its unit.", name)))
+        unusual = Message(
+            "{key}: {value} is unusual. Check its unit.", key=section.where(name), value=shown(odd)
+        )
+        warn(OPEN, "unusual_pipe_value", unusual)
     return values
 
 

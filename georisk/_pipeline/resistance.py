@@ -99,11 +99,6 @@ def weakest_category(strain: float) -> int | None:
     return next((c for c in (1, 2, 3, 4) if strain <= _ADMISSIBLE[c]), None)
 
 
-def utilisation_text(utilisation: float) -> str:
-    """Write a utilisation to two decimals. One that is above 1 never reads as 1.00."""
-    return f"{max(utilisation, 1.01) if utilisation > 1 else utilisation:.2f}"
-
-
 def steel_limit(grade: str) -> float:
     """Return Rm/E in mm/m; infinity for no grade, and NaN for an unknown one."""
     name = re.sub(r"[\s-]", "", grade).upper()

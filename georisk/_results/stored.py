@@ -19,20 +19,22 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
 from georisk._arrays import spread
+from georisk._findings import OPEN, Finding, Verdict
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.geopackage.writing import RUN_TABLE
 from georisk._io.text import existing_file
+from georisk._language import Message
 from georisk._results import version1
 from georisk._types import PathLike
 from georisk.errors import InputError
 
 FORMAT = "assessment"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _LAYERS = ("risk_by_year", "segments", "hazard_zones", "compensators", "years")
 _READ_ERRORS = (
     *(DataLayerError, DataSourceError, pa.ArrowException, pd.errors.DatabaseError),
-    *(OSError, KeyError),
+    *(OSError, KeyError, sqlite3.Error),
 )
 
 
@@ -58,7 +60,35 @@ class StoredResult:
     def _summary(self) -> dict[str, Any]:
         summary = self._stored("summary")
         with _reading(self.path):
-            return self._older.summary(summary, self.fact("warnings")) if self._older else summary
+            return self._older.summary(summary) if self._older else summary
+
+    @cached_property
+    def findings(self) -> list[Finding] | None:
+        """What was found, the gravest first. Formats 1 and 2 do not say."""
+        if self.record["format_version"] in ("1", "2"):
+            return None
+        try:
+            found = [Finding.restored(stored) for stored in self._stored("findings")]
+            Verdict.of(found)  # which words each one, and knows every level
+        except (KeyError, TypeError, ValueError) as error:
+            raise _damaged(self.path, "its findings cannot be read") from error
+        return found
+
+    @property
+    def warnings(self) -> list[Finding]:
+        """The warnings of the run. In formats 1 and 2 each one withheld the all-clear."""
+        if self.findings is not None:
+            return [item for item in self.findings if item.is_warning]
+        return [
+            Finding(OPEN, "stored_warning", (Message("{text}", text=text),), is_warning=True)
+            for text in self._stored("warnings", [])
+        ]
+
+    def length_overstressed(self, year: int) -> float:
+        """Return the metres whose stress ratio is over 1 in a year."""
+        query = "SELECT total(to_m - from_m) FROM risk_by_year WHERE year = ? AND stress_ratio > 1"
+        with _reading(self.path), closing(sqlite3.connect(self.path)) as database:
+            return database.execute(query, [year]).fetchone()[0]
 
     def layer(self, name: str, columns: Sequence[str] | None = None) -> gpd.GeoDataFrame:
         """Read a whole layer."""
@@ -96,9 +126,9 @@ class StoredResult:
         )
 
     def zone_runs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return each zone's first and last place in a list of segments, and that list.
+        """Return each zone's first and last index in a list of segments, and that list.
 
-        It holds the positions of the zones' segments, zone by zone and along the route.
+        It holds the indices of the zones' segments, zone by zone and along the route.
         """
         zones, segments = self.layer("hazard_zones"), self.segments
         route = segments["route_id"].to_numpy()

@@ -17,7 +17,7 @@ import pyogrio
 import shapely
 
 from georisk._io.gdal_paths import gdal_path
-from georisk._results.fields import azimuths, is_all_clear
+from georisk._results.fields import azimuths
 
 #: The layers that gained fields, other than ``risk_by_year``.
 LAYERS = ("segments", "hazard_zones", "compensators", "years")
@@ -40,7 +40,7 @@ class Version1:
         clashes = {field: f"src_{field}" for field in frame if field.lower() in added}
         return frame.rename(columns=clashes).assign(**added)
 
-    def summary(self, stored: Mapping[str, Any], warnings: list[str]) -> dict[str, Any]:
+    def summary(self, stored: Mapping[str, Any]) -> dict[str, Any]:
         """Complete the summary. What cannot be worked out from the layers is None."""
         segments, used = self._segments, self._by_segment["utilisation_max"]
 
@@ -48,7 +48,7 @@ class Version1:
             return round(float((segments["to_m"] - segments["from_m"])[chosen].sum()), 3)
 
         zones = self._zone_fields(self._read("hazard_zones"))
-        summary = {
+        return {
             **stored,
             "route_count": len(self._features),
             "length_beyond_admissible_m": length(used > 1),
@@ -63,7 +63,6 @@ class Version1:
                 for zone in stored["worst_zones"]
             ],
         }
-        return summary | {"all_clear": is_all_clear(summary, warnings)}
 
     def _read(self, layer: str, columns: list[str] | None = None) -> pd.DataFrame:
         return pyogrio.read_dataframe(

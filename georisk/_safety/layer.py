@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from georisk._feedback import option, warn
+from georisk._feedback import option, repeat, warn
 from georisk._io.crs import plan_lengths
 from georisk._io.geopackage.line_package import write_line_package
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, ramp
@@ -48,8 +48,7 @@ def risk_grades(lines: Features, result: StoredResult) -> np.ndarray:
 
     Strain beyond the admissible, or stress beyond the allowed, counts as risk that far over.
     """
-    for message in result.fact("warnings", []):
-        warn(f"{result.path.name} was assessed with a warning: {message}")
+    repeat(warning.about(result.path.name) for warning in result.warnings)
     segments = result.segments
     loads = segments.filter(["utilisation_max", "stress_ratio_max"]).astype(float)
     facts = pd.DataFrame(

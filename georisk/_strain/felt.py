@@ -1,39 +1,13 @@
-"""The years that a pipe lives through, and the strain that it feels from its laying on."""
+"""The strain that a pipe feels: what has arisen since its laying."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from georisk._feedback import option, warn
 from georisk._strain.source import Baseline, StrainSource
-from georisk.errors import InputError
-
-if TYPE_CHECKING:  # they bring in pandas, which a process that only scores can do without
-    from georisk._io.vectors.features import Features
-    from georisk._pipeline.properties import Pipes
-
-
-def years_assessed(source: StrainSource, pipes: "Pipes", lines: "Features") -> list[int]:
-    """Return the years that have strain and some pipe."""
-    last = source.epochs[-1].year
-    if (late := pipes.laid > last).all():
-        raise InputError(
-            f"The pipe is laid after {last}, the last year of strain, so there is nothing to "
-            f"assess. Check {option('laid')} and {option('years')}."
-        )
-    if late.any():
-        warn(f"Laid after {last}, the last year, and so not assessed: {lines.table.rows(late)}.")
-    return sorted({day.year for day in source.epochs if day.year >= pipes.laid.min()})
-
-
-def baselines_of(source: StrainSource, pipes: "Pipes", years: list[int]) -> dict[date, Baseline]:
-    """Map each day of laying to the strain that had arisen before it."""
-    days = np.unique(pipes.laid_day[(pipes.laid > 0) & (pipes.laid <= years[-1])])
-    return source.baselines(days.tolist())
 
 
 @dataclass(frozen=True)

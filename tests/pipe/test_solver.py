@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from georisk._pipe.pipe import soil_friction
-from georisk._pipe.solvers.bar import springs as solver
+from georisk._pipe.solvers.bar import equilibrium
 from georisk._pipe.solvers.bar.response import respond
 from georisk.errors import GeoriskError
 from tests.pipe.oracle import follow
@@ -109,6 +109,6 @@ def test_still_ground_far_away_is_not_meshed_and_changes_nothing():
 
 
 def test_a_step_that_does_not_converge_is_an_error(monkeypatch):
-    monkeypatch.setattr(solver, "_MOST_ITERATIONS", 2)
+    monkeypatch.setattr(equilibrium, "_MOST_ITERATIONS", 2)
     with pytest.raises(GeoriskError, match="could not be solved"):
         extremes([edge])

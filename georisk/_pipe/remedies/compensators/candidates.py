@@ -11,9 +11,9 @@ import numpy as np
 from georisk._arrays import spread
 from georisk._feedback import progress
 from georisk._pipe.remedies.compensators.limits import Limits
+from georisk._pipe.solvers.bar.equilibrium import solve
 from georisk._pipe.solvers.bar.mesh import Spans
 from georisk._pipe.solvers.bar.response import all_cuts
-from georisk._pipe.solvers.bar.springs import solve
 from georisk._pipe.solvers.bar.track import Track
 
 #: Stands for the far end of a span so long that its two ends do not feel each other.
@@ -44,7 +44,7 @@ class Places:
     @property
     def fixed_before(self) -> np.ndarray:
         """For each place, the nearest fixed one before it; 0 for the first."""
-        marks = np.maximum.accumulate(np.arange(len(self.fixed)) * self.fixed)
+        marks = np.maximum.accumulate(np.where(self.fixed, np.arange(len(self.fixed)), 0))
         return np.append(0, marks[:-1])
 
     @property
@@ -126,7 +126,7 @@ def tabulate(limits: Limits, places: Places) -> Tables:
             opening = start_slip[:, None, out] - end_slip[:, into, None]
             tables.arriving.append(ending[into])
             tables.leaving.append(own[out])
-            scale = float(places.free[place] / limits.stroke)
+            scale = 1 / limits.stroke if places.free[place] else 0.0  # an anchor has no stroke
             tables.stroke_load.append(np.abs(opening).max(axis=0) * scale)
         later = last[ending] >= high
         waiting, waiting_slip, waiting_steps = ending[later], end_slip[:, later], steps
@@ -216,9 +216,9 @@ def _telling_steps(track: Track, between: np.ndarray) -> np.ndarray:
 
 def _at_steps(values: np.ndarray, known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """Interpolate rows that are known at some steps to others."""
-    place = np.interp(wanted, known, np.arange(len(known)))
-    row = place.astype(np.intp)
-    share = (place - row).astype(np.float32)[:, None]
+    exact_row = np.interp(wanted, known, np.arange(len(known)))
+    row = exact_row.astype(np.intp)
+    share = (exact_row - row).astype(np.float32)[:, None]
     return values[row] * (1 - share) + values[np.minimum(row + 1, len(known) - 1)] * share
 
 

@@ -1,7 +1,4 @@
-"""Where and when a pipe fails: by its stress, or by a compensator's stroke.
-
-A load is what is asked of the pipe or of a compensator, over what it can give.
-"""
+"""Where and when a pipe fails: by its stress, or by a compensator's stroke."""
 
 from dataclasses import dataclass
 
@@ -74,8 +71,9 @@ class Limits:
 
     def check_fitted(self, proposed: np.ndarray, step: np.ndarray) -> Failures:
         """Solve with more compensators, each cut into the pipe as it is before a `step`."""
-        positions, before = np.append(self.existing, proposed), (len(self.existing), 0)
-        response = respond(self.track, positions, fitted=np.pad(step, before))
+        positions = np.append(self.existing, proposed)
+        fitted = np.append(np.zeros(len(self.existing), dtype=int), step)
+        response = respond(self.track, positions, fitted=fitted)
         return self._failures(response, self._stress_loads(response), positions)
 
     def _stress_loads(self, response: Response) -> np.ndarray:
@@ -84,25 +82,25 @@ class Limits:
     def _failures(
         self, response: Response, stress_loads: np.ndarray, compensators: np.ndarray
     ) -> Failures:
+        """Find the overstress, from (periods, pieces) loads, and the compensators past stroke."""
         history = self.track.history
-        before = np.zeros(len(compensators))
-        before[: len(self.existing)] = self.as_is.movement / self.stroke
-        parts = []
-        for is_stroke, position, loads, as_is, years in (
-            (False, self._middle, stress_loads, self._loads_as_is, history.year),
-            (
-                True,
-                compensators,
-                np.abs(response.extremes).max(axis=0) / self.stroke,
-                before,
-                history.year[history.period],
-            ),
-        ):
-            over = loads > np.clip(as_is + 1e-3, _PROPOSED_LOAD, 1)
-            at = np.flatnonzero(over.any(axis=0))
-            first = years[over[:, at].argmax(axis=0)]
-            parts.append(
-                (position[at], loads[:, at].max(axis=0), first, np.full(len(at), is_stroke))
-            )
-        found = Failures(*map(np.concatenate, zip(*parts, strict=True)))
-        return found.take(np.argsort(found.position, kind="stable"))
+        stroke_loads = np.abs(response.extremes).max(axis=0) / self.stroke  # (steps, compensators)
+        strokes_as_is = np.zeros(len(compensators))
+        strokes_as_is[: len(self.existing)] = self.as_is.movement / self.stroke
+        of_stress = _over(self._middle, stress_loads, self._loads_as_is, history.year)
+        of_stroke = _over(compensators, stroke_loads, strokes_as_is, history.year[history.period])
+        position, load, year = map(np.append, of_stress, of_stroke)
+        is_stroke = np.arange(len(position)) >= len(of_stress[0])
+        return Failures(position, load, year, is_stroke).take(np.argsort(position, kind="stable"))
+
+
+def _over(
+    position: np.ndarray, loads: np.ndarray, as_is: np.ndarray, years: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the positions whose (times, positions) loads fail, their peaks, and their first years.
+
+    A load just under 1 in the pipe `as_is` may stay there. Any other keeps a proposal's margin.
+    """
+    over = loads > np.clip(as_is + 1e-3, _PROPOSED_LOAD, 1)
+    at = np.flatnonzero(over.any(axis=0))
+    return position[at], loads[:, at].max(axis=0), years[over[:, at].argmax(axis=0)]

@@ -23,7 +23,7 @@ class Paths:
         # A long span must leave no overstress between the reaches of its two ends.
         position, fixed, before = places.position, places.fixed, places.fixed_before
         bad = np.append(-np.inf, overstressed)
-        last_bad = bad[np.searchsorted(bad, position - places.reach * ~fixed) - 1]
+        last_bad = bad[np.searchsorted(bad, position - np.where(fixed, 0, places.reach)) - 1]
         self._earliest = np.maximum(np.searchsorted(position, last_bad - places.reach), before + 1)
         self._latest = np.searchsorted(position, position - SHORTEST_OPEN * places.reach, "right")
         apart = fixed | (self._latest > before)
@@ -46,7 +46,8 @@ class Paths:
         ):
             if not len(arriving) or not len(leaving):
                 continue
-            if tables.first[span := arriving[-1]] == OPEN:
+            span = arriving[-1]
+            if tables.first[span] == OPEN:
                 source = self._best_source(place, open_cost)
                 cost[span] = open_cost[source] + toll[span] if place else 0
                 previous[span] = open_span[source] if place else -1
@@ -71,11 +72,10 @@ class Paths:
 
     def _best_source(self, place: int, open_cost: np.ndarray) -> int:
         source, low, high = self._from_fixed[place], self._earliest[place], self._latest[place]
-        if (
-            low < high
-            and open_cost[other := low + open_cost[low:high].argmin()] < open_cost[source]
-        ):
-            return int(other)
+        if low < high:
+            other = low + open_cost[low:high].argmin()
+            if open_cost[other] < open_cost[source]:
+                return int(other)
         return int(source)
 
     def learn(self, failures: Failures) -> None:
@@ -96,7 +96,7 @@ class Paths:
                 limit = self._stroke_limit[max(place - _NEAR, 0) : place + _NEAR + 1]
                 np.minimum(limit, expected / load * _STRICTER, out=limit)
             else:
-                span = int(path[stop + (at > position[place])])
+                span = int(path[stop + 1] if at > position[place] else path[stop])
                 blamed[span] = max(blamed.get(span, 0), load)
         for span, load in blamed.items():
             like = np.ones(len(tables.load), dtype=bool)

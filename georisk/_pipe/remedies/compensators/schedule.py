@@ -67,9 +67,10 @@ def bring_forward(
         late = needed > earliest[site]
         if not late.any():
             break
-        failures = limits.check_fitted(cuts, np.searchsorted(years, needed) * late)
+        failures = limits.check_fitted(cuts, np.where(late, np.searchsorted(years, needed), 0))
         owner = np.searchsorted(borders, failures.position)
-        if not len(failing := np.intersect1d(owner, site[late])):
+        failing = np.intersect1d(owner, site[late])
+        if not len(failing):
             break
         for number in failing:
             own, members = failures.take(owner == number), np.flatnonzero(site == number)
@@ -80,8 +81,9 @@ def bring_forward(
             blamed = max(
                 near[near <= own.year[:, None]].max(initial=0), stages[late[members]].min()
             )
-            year = max(blamed - (earlier or 0), earliest[number])
             if earlier is None:
                 blamed, year = stages.max(), earliest[number]
+            else:
+                year = max(blamed - earlier, earliest[number])
             needed[members] = np.where(stages <= blamed, np.minimum(stages, year), stages)
     return needed

@@ -190,5 +190,6 @@ def _one_lap(track: Track, route: int, cuts: np.ndarray) -> np.ndarray:
     edges = np.union1d([start, start + length], cuts[(cuts > start) & (cuts < start + length)])
     widest = np.diff(edges).argmax()
     seam = edges[widest : widest + 2].mean()
-    seam -= length * (seam > start + length / 2)
+    if seam > start + length / 2:
+        seam -= length
     return np.sort(_wrap(track, route, cuts[(cuts >= seam) & (cuts < seam + length)]))

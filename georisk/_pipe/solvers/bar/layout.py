@@ -55,12 +55,14 @@ class Layout:
         area = np.add.reduceat((x * north - y * east) * pieces.length, firsts[:-1])
         self._sign = np.where(np.where(routes.closed, area < 0, turned), -1, 1)
         self._origin = np.where(
-            routes.closed, self._along[corner] - self._along[firsts[:-1]], turned * length
+            routes.closed,
+            self._along[corner] - self._along[firsts[:-1]],
+            np.where(turned, length, 0),
         )
 
         around = _RING_REACHES * pipe.slip_reach_m + _RING_GRIPS * pipe.grip_m
         around = self._by_route(np.maximum, around).clip(max=_MOST_UNROLLED_M)
-        self._laps = 1 + 2 * routes.closed * np.ceil(around / length).astype(np.intp)
+        self._laps = np.where(routes.closed, 1 + 2 * np.ceil(around / length).astype(np.intp), 1)
         centre = np.add.reduceat((pieces.start + finish) * pieces.length[:, None], firsts[:-1])
         #: The routes in their order on the axis, their laps, and where they start and end.
         self.order = np.lexsort((length.round(3), *(centre / length[:, None]).round(2).T[::-1]))

@@ -34,7 +34,7 @@ class Spans:
     def batches(self, nodes: int, tied: np.ndarray) -> Iterator[slice]:
         """Divide the spans into runs of about so many nodes, never before a `tied` one."""
         batch = (np.cumsum(self.cells + 2) - self.cells - 2) // nodes
-        batch = np.maximum.accumulate(batch * ~tied)
+        batch = np.maximum.accumulate(np.where(tied, 0, batch))
         starts = [*np.flatnonzero(np.diff(batch, prepend=-1)).tolist(), len(self)]
         return map(slice, starts[:-1], starts[1:])
 

@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from georisk._pipe.pipe import LEAST_SPAN_M
+from georisk._pipe.solvers.bar.equilibrium import Solution, solve
 from georisk._pipe.solvers.bar.mesh import Spans
-from georisk._pipe.solvers.bar.springs import Solution, solve
 from georisk._pipe.solvers.bar.track import Track
 
 _STILL = 1e-3  # mm/m, or 0.2 MPa in steel
 _GRIPS = 7  # in which a force fades to a thousandth
 _HAIR = 1e-6  # metres
-#: A compensator keeps this far from a route's end, so that there is a span on both sides of it.
-LEAST_SPAN_M = 0.05
 
 
 @dataclass(frozen=True)
@@ -107,13 +106,14 @@ def spans_between(track: Track, cuts: np.ndarray, coarseness: float = 1.0) -> Sp
 def _disturbed(track: Track, cuts: np.ndarray) -> np.ndarray:
     """Mark the cells that can slip: near moving ground, a cut or a change of the pipe."""
     pipe, faces = track.pipe, track.faces
-    stirred = track.peak_strain > _STILL
+    # Slip starts in these cells, and spreads from them.
+    origins = track.peak_strain > _STILL
     restrained = pipe.stiffness * pipe.restrained_strain
     changes = track.joints[1:-1][np.diff(restrained) != 0]
-    stirred[track.cell_at(np.append(cuts, changes[~np.isin(changes, track.ends)]))] = True
-    cells = np.flatnonzero(stirred)
+    origins[track.cell_at(np.append(cuts, changes[~np.isin(changes, track.ends)]))] = True
+    cells = np.flatnonzero(origins)
     if not len(cells):
-        return stirred
+        return origins
     route = track.route_at(track.centres[cells])
     runs = np.flatnonzero((np.diff(cells, prepend=-2) > 1) | (np.diff(route, prepend=-1) > 0))
     first, last, route = cells[runs], np.maximum.reduceat(cells, runs), route[runs]

@@ -1,8 +1,4 @@
-"""All routes laid end to end on one axis, with the pipe and the ground's history along it.
-
-A position is metres on that axis. A ring is unrolled into several laps, of which the middle one
-stands for it and the others carry its forces across the seam.
-"""
+"""All routes laid end to end on one axis, with the pipe and the ground's history along it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,5 +1,9 @@
 """An elastic bar on elastic, perfectly plastic soil springs, step after step of ground movement.
 
+With the pipe's slip d against the ground, the ground's strain g and the restrained strain e0, the
+force is N = E A (g + d' + e0). Friction changes it by N' = clip(T_u (d - d_kept) / slip, ±T_u),
+where d_kept is the slip that has become permanent (American Lifelines Alliance, 2001).
+
 Each step is convex, and is solved by Newton's method in both the slip and the soil's force (the
 primal-dual form used for Huber's function). That needs no line search, so a hard place does not
 hold back the others, and an iteration is one tridiagonal LAPACK solve for all spans. It can
@@ -126,7 +130,9 @@ class _Bar:
         return gap
 
     def _settle(self, in_service: bool) -> None:
-        self._restrained, self._loaded = self._mesh.restrained * in_service, False
+        self._restrained, self._loaded = self._mesh.restrained, False
+        if not in_service:
+            self._restrained = np.zeros_like(self._restrained)
         self.load(self._strain, self._held)
 
     def gap(self) -> np.ndarray:
@@ -177,7 +183,11 @@ class _Bar:
         return np.minimum(np.abs(added) * half, np.maximum(whole, 0))
 
     def _balance(self, diagonal: np.ndarray, pull: np.ndarray, move: np.ndarray) -> np.ndarray:
-        """Find the added slip at which friction balances the pipe's `pull` on every node."""
+        """Find the added slip at which friction balances the pipe's `pull` on every node.
+
+        All arrays are (nodes,), and `move` is the first guess. It stops when no node is out of
+        balance by more than `_TOLERANCE` of its friction, and fails after `_MOST_ITERATIONS`.
+        """
         mesh = self._mesh
         stored, before = self._share * mesh.slip, _across(self.slip)
         limit = mesh.slip + self._softening(before, move)

@@ -5,17 +5,20 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from georisk._assessment.shortfall import strain_files
+from georisk._comparison.shortfall import strain_files
 from georisk._feedback import listing, option, warn
+from georisk._findings import DANGER, NOTE, OPEN
 from georisk._fuzzy.files import stored_engine
 from georisk._io.crs import converter, ground_scale
+from georisk._language import Message, Plural
 from georisk._mitigation.difference import NO_LONGER
 from georisk._mitigation.remedy import cannot_go_over
 from georisk._results.stored import StoredResult
-from georisk._text import counted, distance, number, span
+from georisk._text import number, span
 
 _SAME_PLACE = 0.05  # metres
 _READINGS = ("overlap", "incremental", "units", "bands", "x_axis", "angle_units")
+_ASSESS_ALIKE = Message("Unless that is what you compare, assess both alike.")
 
 
 def matching_rows(a: pd.DataFrame, b: pd.DataFrame) -> np.ndarray:
@@ -46,24 +49,34 @@ def warn_of_other_differences(first: StoredResult, second: StoredResult, b: pd.D
     """Warn of other years, models, thresholds, readings or routes. `b` is B's, in A's order."""
     if first.years != second.years:
         one, other = (f"{span(s.years[0], s.years[-1])} ({len(s.years)})" for s in (first, second))
-        warn(f"The years differ, A has {one} and B has {other}. Each peak is over its own years.")
+        years = Message(
+            "The years differ, A has {a} and B has {b}. Each peak is over its own years.",
+            a=one,
+            b=other,
+        )
+        warn(OPEN, "years_differ", years, _ASSESS_ALIKE)
     if first.fact("model") | {"name": ""} != second.fact("model") | {"name": ""}:
-        warn("The two results use different fuzzy models, which alone changes risk.")
+        models = Message("The two results use different fuzzy models, which alone changes risk.")
+        warn(OPEN, "models_differ", models, _ASSESS_ALIKE)
     if not first.segments["threshold"].equals(b["threshold"]):
-        warn("The two results use different thresholds.")
+        thresholds = Message("The two results use different thresholds.")
+        warn(OPEN, "thresholds_differ", thresholds, _ASSESS_ALIKE)
     ours, theirs = first.fact("options"), second.fact("options")
     read = [option(key) for key in _READINGS if (ours.get(key) or 0) != (theirs.get(key) or 0)]
     if read and (files := strain_files(first)) and files == strain_files(second):
-        warn(
-            f"The two results read the same strain files, but differ in {listing(read)}, which "
-            "alone changes risk. Check which of them is right."
+        readings = Message(
+            "The two results read the same strain files, but differ in {options}, which alone "
+            "changes risk. Check which of them is right.",
+            options=listing(read),
         )
+        warn(OPEN, "readings_differ", readings)
     heads = [s.groupby("route_id")["pipeline_id"].transform("first") for s in (first.segments, b)]
     if (heads[0] != heads[1]).any():
-        warn(
+        routes = Message(
             "The two results join their pipelines into different routes, which alone changes the "
             "number of zones and compensators. Lengths can still be compared."
         )
+        warn(NOTE, "routes_differ", routes)
 
 
 def warn_of_doubtful_cure(rows: pd.DataFrame, second: StoredResult, b: pd.DataFrame) -> None:
@@ -73,26 +86,44 @@ def warn_of_doubtful_cure(rows: pd.DataFrame, second: StoredResult, b: pd.DataFr
         return
     length = rows["to_m"] - rows["from_m"]
     if beyond := length[cured & (b["utilisation_max"] > 1)].sum():
-        warn(f"{distance(beyond)} that is no longer over is beyond its admissible strain in B.")
+        not_cured = Message(
+            "{length:distance} that is no longer over is beyond its admissible strain in B.",
+            length=beyond,
+        )
+        warn(DANGER, "cured_but_beyond_admissible", not_cured)
     engine = stored_engine(second.fact("model"), second.path)
     pipes = (b[name][cured].to_numpy() for name in ("resistance", "threshold"))
     if never := length[cured][cannot_go_over(engine, *pipes)].sum():
-        warn(
-            f"In B, {distance(never)} that is no longer over cannot go over its threshold at any "
-            "strain. Judge it by its admissible strain."
+        too_strong = Message(
+            "In B, {length:distance} that is no longer over cannot go over its threshold at any "
+            "strain. Judge it by its admissible strain.",
+            length=never,
         )
+        warn(NOTE, "cured_but_cannot_go_over", too_strong)
 
 
 def warn_of_doubtful_stress(first: StoredResult, second: StoredResult) -> None:
     """Warn where the pipe was solved for one side only, or B's stress may mislead."""
     a, b = (side.fact("summary").get("pipe") for side in (first, second))
     if bool(a) != bool(b):
-        warn(
-            f"Only {'A' if a else 'B'} was assessed with {option('pipe')}. The other's stress is "
-            "unknown and its compensators are unchecked, so their numbers cannot be compared."
+        one_sided = Message(
+            "Only {side} was assessed with {pipe}. The other's stress is unknown and its "
+            "compensators are unchecked, so their numbers cannot be compared.",
+            side="A" if a else "B",
+            pipe=option("pipe"),
         )
+        warn(OPEN, "one_has_no_pipe", one_sided, _ASSESS_ALIKE)
     if b and b["existing_over_stroke"]:
-        count = counted(b["existing_over_stroke"], "existing compensator")
-        warn(f"In B, {count} would pass the stroke of {b['stroke_mm']:g} mm.")
+        past = Plural(
+            "In B, {count:,} existing compensator would pass the stroke of {stroke:g} mm.",
+            "In B, {count:,} existing compensators would pass the stroke of {stroke:g} mm.",
+            count=b["existing_over_stroke"],
+            stroke=b["stroke_mm"],
+        )
+        warn(DANGER, "past_stroke_in_b", past)
     if b and {"ends_in_moving_ground", "missing_strain"} & set(b["caveats"]):
-        warn("In B, the pipe's stress is uncertain: the route or its strain data is incomplete.")
+        uncertain = Message(
+            "In B, the pipe's stress is uncertain: the route or its strain data is incomplete. "
+            "Extend them to still ground."
+        )
+        warn(OPEN, "stress_uncertain_in_b", uncertain)

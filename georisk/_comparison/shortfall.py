@@ -2,13 +2,15 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import PureWindowsPath
 
 import numpy as np
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
+from georisk._language import Message
 from georisk._results.stored import StoredResult
-from georisk._text import distance
 
 _STRAINS = ("risk_axial", "risk_principal")
 
@@ -18,34 +20,58 @@ def knows_less(
 ) -> np.ndarray:
     """Say for each of A's segments that is `at_stake` whether B knows less there, and warn why.
 
-    `match` gives each of A's segments its position in B.
+    `match` gives each of A's segments its row in B.
     """
     if not at_stake.any():
         return at_stake
     length = (a.segments["to_m"] - a.segments["from_m"]).to_numpy()
-    reasons = []
-    if years := _years_left_out(a, b):
-        reasons.append((at_stake, f"B does not assess {listing(years)}. Give both the same years."))
-    if thinner := _years_seen_less_often(a, b):
-        reasons.append((at_stake, f"B knows the strain on fewer days of {listing(thinner)}."))
-    if files := _files_left_out(a, b):
-        reasons.append((at_stake, f"B has only some of A's strain files, not {listing(files, 3)}."))
-    if doubts := _new_in_b(a, b.fact("strain_warnings", [])):
-        reasons.append((at_stake, f"B has a warning about its strain that A has not: {doubts[0]}"))
-    lacking = at_stake & (_strains_known(a)[1] & ~_strains_known(b)[0][:, match]).any(axis=0)
-    if lacking.any():
-        reasons.append((lacking, "B lacks axial or principal strain that A has."))
-    if b.fact("options").get("outside") == "zero" != a.fact("options").get("outside"):
-        still = at_stake & (b.segments["utilisation_max"].to_numpy()[match] == 0)
-        if still.any():
-            reasons.append((still, f"B has no strain there, under {option('outside', 'zero')}."))
-    if not reasons and (others := _new_in_b(a, b.fact("warnings"))):
-        warn(f"B was assessed with a warning that A was not: {others[0]}")
     unsure = np.zeros_like(at_stake)
-    for where, reason in reasons:
-        warn(f"{distance(length[where].sum())} is over in A and not known to be cured. {reason}")
-        unsure |= where
+    for affected, reason in _reasons(a, b, match):
+        where = at_stake & affected
+        if where.any():
+            not_known = Message(
+                "{length:distance} is over in A and not known to be cured.",
+                length=length[where].sum(),
+            )
+            warn(OPEN, "not_known_to_be_cured", not_known, reason)
+            unsure |= where
+    if not unsure.any() and (others := _new_in_b(a, b.fact("warnings"))):
+        doubt = Message("B was assessed with a warning that A was not: {text}", text=others[0])
+        warn(OPEN, "new_warning_in_b", doubt)
     return unsure
+
+
+def _reasons(
+    a: StoredResult, b: StoredResult, match: np.ndarray
+) -> Iterator[tuple[np.ndarray, Message]]:
+    """Yield each way in which B knows less, with the segments of A that it affects."""
+    everywhere = np.ones(len(match), dtype=bool)
+    if years := _years_left_out(a, b):
+        reason = Message(
+            "B does not assess {years}. Give both the same years.", years=listing(years)
+        )
+        yield everywhere, reason
+    if thinner := _years_seen_less_often(a, b):
+        reason = Message(
+            "B knows the strain on fewer days of {years}. Give it as many.", years=listing(thinner)
+        )
+        yield everywhere, reason
+    if files := _files_left_out(a, b):
+        reason = Message(
+            "B has only some of A's strain files, not {files}. Add them.", files=listing(files, 3)
+        )
+        yield everywhere, reason
+    if doubts := _new_in_b(a, b.fact("strain_warnings", [])):
+        reason = Message("B has a warning about its strain that A has not: {text}", text=doubts[0])
+        yield everywhere, reason
+    lacking = (_strains_known(a)[1] & ~_strains_known(b)[0][:, match]).any(axis=0)
+    yield lacking, Message("B lacks axial or principal strain that A has. Add it.")
+    if b.fact("options").get("outside") == "zero" != a.fact("options").get("outside"):
+        reason = Message(
+            "B has no strain there, under {zero}. Add grids for that ground.",
+            zero=option("outside", "zero"),
+        )
+        yield b.segments["utilisation_max"].to_numpy()[match] == 0, reason
 
 
 def _years_left_out(a: StoredResult, b: StoredResult) -> list[int]:

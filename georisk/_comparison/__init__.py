@@ -1,0 +1,1 @@
+"""What sets two results apart, besides their pipe and their ground."""

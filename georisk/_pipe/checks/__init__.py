@@ -1,0 +1,1 @@
+"""Each check judges one thing about the pipe as it is."""

@@ -1,0 +1,54 @@
+"""The wall's axial stress, with the hoop stress, against the allowed stress."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from georisk._findings import NOTE, Finding, finding
+from georisk._language import Message
+from georisk._pipe.part import Columns, Entries, Part, extremes_as_columns
+from georisk._results.figures import Figures
+
+
+class WallStress(Part):
+    """Gives ``stress_ratio``, and the strain and stress behind it."""
+
+    def add_year(self, year: int, exists: np.ndarray, columns: Mapping[str, np.ndarray]) -> Columns:
+        envelope = self.solved.bar.envelope({year: self.solved.known[year]})
+        added = {}
+        if probability := self.study.yield_probability:
+            added["pf"] = np.fmax(*map(probability, envelope.strain))
+        return added | {
+            "pipe_strain": _greatest(envelope.strain),
+            "pipe_stress": _greatest(envelope.stress),
+            "stress_ratio": envelope.ratio,
+        }
+
+    def conclude(self, zone_of: np.ndarray) -> Entries:
+        bar, known = self.solved.bar, self.solved.known
+        envelope = bar.envelope(known)
+        allowed = self.study.pipe.allowed_axial_mpa().round(3)
+        profile = {
+            "segment_id": np.arange(1, len(zone_of) + 1),
+            **extremes_as_columns("ground_strain_{}", bar.ground_strain(known)),
+            **extremes_as_columns("pipe_strain_{}", envelope.strain),
+            **extremes_as_columns("pipe_stress_{}", envelope.stress),
+            **extremes_as_columns("allowed_stress_{}", allowed),
+        }
+        return Entries(layers={"pipe_profile": profile})
+
+    @staticmethod
+    def findings(figures: Figures) -> list[Finding]:
+        if not figures.summary["length_overstressed_m"]:
+            return []
+        elastic = Message(
+            "Beyond yield the stress is an elastic figure: it shows how far the pipe is "
+            "overloaded, not its real stress."
+        )
+        return [finding(NOTE, "elastic", elastic)]
+
+
+def _greatest(extremes: np.ndarray) -> np.ndarray:
+    """Return whichever of (2, segments) least and greatest values is larger in magnitude."""
+    low, high = extremes[0], extremes[1]
+    return np.where(high >= -low, high, low)

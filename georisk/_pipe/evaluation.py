@@ -1,0 +1,91 @@
+"""Running the pipe's checks and remedies, and putting their entries together."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from georisk._feedback import collect_warnings
+from georisk._findings import Finding, Verdict
+from georisk._pipe.checks.ends import Ends
+from georisk._pipe.checks.friction import Friction
+from georisk._pipe.checks.gaps import Gaps
+from georisk._pipe.checks.overstress import Overstress
+from georisk._pipe.checks.stress import WallStress
+from georisk._pipe.checks.stroke import Stroke
+from georisk._pipe.part import Columns, Entries, Part
+from georisk._pipe.remedies.compensators.remedy import ProposedCompensators
+from georisk._pipe.solvers.solutions import Solutions
+from georisk._pipe.study import Ground, PipeStudy
+from georisk._pipe.summary import CAVEATS, PipeSummary
+from georisk._results.figures import Figures
+
+#: In the order in which they run. Those that give ``stress_ratio`` come before `Overstress`.
+PARTS: list[type[Part]] = [
+    WallStress,
+    Overstress,
+    Stroke,
+    ProposedCompensators,
+    Friction,
+    Ends,
+    Gaps,
+]
+
+
+class PipeEvaluation:
+    """Takes the years as they stream past, and then concludes."""
+
+    def __init__(self, study: PipeStudy, ground: Ground) -> None:
+        self._solved = Solutions(study, ground)
+        self._parts = [part(self._solved) for part in PARTS]
+
+    def add_year(self, year: int, exists: np.ndarray, scores: Mapping[str, np.ndarray]) -> Columns:
+        """Return a year's `scores` with the pipe's columns. Without ground strain they are NaN."""
+        self._solved.known[year] = exists & ~np.isnan(scores["strain_axial"])
+        columns = dict(scores)
+        for part in self._parts:
+            columns |= part.add_year(year, exists, columns)
+        return columns
+
+    def conclude(self, zone_of: np.ndarray, warnings: Sequence[Finding]) -> Entries:
+        """Return the entries of all parts as one. `warnings` are those of the run so far."""
+        summary: dict[str, Any] = {}
+        pipe: dict[str, Any] = {}
+        layers: dict[str, Columns] = defaultdict(dict)
+        compensators = None
+        with collect_warnings() as own:
+            for part in self._parts:
+                entries = part.conclude(zone_of)
+                summary |= entries.summary
+                pipe |= entries.pipe
+                for name, columns in entries.layers.items():
+                    layers[name] |= columns
+                compensators = entries.compensators or compensators
+
+        codes = {warning.code for warning in own}
+        if summary["length_overstressed_m"]:
+            codes.add("elastic")
+        is_within = summary["stress_ratio_max"] is not None and summary["stress_ratio_max"] <= 1
+        pipe["holds"] = is_within and Verdict.of([*warnings, *own]).all_clear
+        pipe["caveats"] = [code for code in CAVEATS if code in codes]
+        # Keys and fields keep their released order, whichever part gives them.
+        pipe = {key: pipe[key] for key in PipeSummary.__annotations__}
+        for name in ("allowed_stress_min", "allowed_stress_max"):
+            layers["pipe_profile"][name] = layers["pipe_profile"].pop(name)
+        return Entries(summary, pipe, dict(layers), compensators)
+
+    def facts(self) -> dict[str, object]:
+        """Return what ``georisk_run`` stores as ``pipe``."""
+        study = self._solved.study
+        friction = study.pipe.friction_kn_m
+        return {
+            "values": study.written,
+            "friction_kn_m": [float(f"{value:.6g}") for value in (friction.min(), friction.max())],
+            "mesh_m": round(float(np.diff(self._solved.bar.track.faces).max()), 3),
+        }
+
+
+def pipe_findings(figures: Figures) -> list[Finding]:
+    """Return what every part makes of a result's figures."""
+    return [item for part in PARTS for item in part.findings(figures)]

@@ -1,0 +1,140 @@
+"""Compensators as a remedy: the proposal, the pipe after it, and what it cannot cure."""
+
+import numpy as np
+
+from georisk._feedback import option, warn
+from georisk._findings import DANGER, NOTE, OPEN, Finding, finding
+from georisk._language import Message, Plural
+from georisk._mitigation.placed import Compensators
+from georisk._pipe.part import Columns, Entries, Part, extremes_as_columns
+from georisk._pipe.remedies.compensators.limits import Limits
+from georisk._pipe.remedies.compensators.search import Proposal, propose
+from georisk._results.figures import Figures
+
+
+class ProposedCompensators(Part):
+    """Searches for compensators with which the pipe holds through the whole history."""
+
+    def conclude(self, zone_of: np.ndarray) -> Entries:
+        bar, known = self.solved.bar, self.solved.known
+        limits = Limits(bar.track, bar.existing, self.study.stroke_mm, bar.as_is)
+        proposal = propose(limits)
+        self._warn(limits, proposal)
+        after = bar.envelope(known, proposal.response)
+        half, double = (bar.with_friction(known, factor, proposal.position) for factor in (0.5, 2))
+        placed, columns = self._place(proposal, zone_of)
+        return Entries(
+            summary={
+                "compensator_count": None if after.peak is None else len(proposal.position),
+                "stress_ratio_after": after.peak,
+            },
+            pipe={
+                "length_overstressed_after_m": self.study.network.length_of(after.ratio > 1),
+                "stress_ratio_after_half_friction": half.ratio,
+                "stress_ratio_after_double_friction": double.ratio,
+                "movement_other_friction_mm": max(half.movement_mm, double.movement_mm),
+            },
+            layers={
+                "segments": {"stress_ratio_after": after.ratio},
+                "compensators": columns,
+                "pipe_profile": {
+                    **extremes_as_columns("pipe_strain_{}_after", after.strain),
+                    **extremes_as_columns("pipe_stress_{}_after", after.stress),
+                },
+            },
+            compensators=placed,
+        )
+
+    def _place(self, proposal: Proposal, zone_of: np.ndarray) -> tuple[Compensators, Columns]:
+        """List the existing and the proposed compensators together, in order along the routes."""
+        bar, network = self.solved.bar, self.study.network
+        count = len(bar.existing)
+        positions = np.append(bar.existing, proposal.position)
+        route, chainage = bar.layout.chainage(positions)
+        order = np.lexsort((chainage, route))
+        segment, is_existing = network.routes.find(route, chainage)[order], order < count
+
+        # An existing one's movement is unknown if the ground at it never is known.
+        is_known = np.ones(len(positions), dtype=bool)
+        if (held := bar.track.history.held) is not None:
+            is_known[:count] = ~held[:, bar.track.cell_at(bar.existing)].all(axis=0)
+
+        def millimetres(values: np.ndarray) -> np.ndarray:
+            return np.where(is_known, values.astype(float), np.nan).round(3)[order] + 0.0
+
+        # (2, steps, compensators). An existing one moves as it does in the pipe as it is.
+        moves = np.dstack([bar.as_is.extremes, proposal.response.extremes[:, :, count:]])
+        opening = millimetres(moves.max(axis=(0, 1), initial=0))
+        closing = millimetres(-moves.min(axis=(0, 1), initial=0))
+        needed = np.append(np.zeros(count, dtype=int), proposal.year_needed)[order]
+        no_reach = np.full(len(order), np.nan)
+        placed = Compensators(
+            zone=zone_of[segment],
+            segment=segment,
+            chainage_m=chainage[order].round(6),
+            from_m=no_reach,
+            to_m=no_reach,
+            movement_mm=np.maximum(opening, closing),
+            year_needed=np.where(is_existing, 0, np.maximum(needed, network.pipes.laid[segment])),
+        )
+        return placed, {
+            "opening_mm": opening,
+            "closing_mm": closing,
+            "existing": is_existing,
+            "movement_after_mm": millimetres(proposal.response.movement),
+        }
+
+    def _warn(self, limits: Limits, proposal: Proposal) -> None:
+        bar, network = self.solved.bar, self.study.network
+        if limits.hopeless.any():
+            start, end = bar.layout.segment_extents()
+            lines = network.segments.line[limits.hopeless[bar.track.length_at((start + end) / 2)]]
+            pressure = Message(
+                "No compensator can help {features}: the pressure alone takes the wall to its "
+                "allowed stress. Lower the pressure, or use a stronger pipe.",
+                features=network.lines.table.rows(np.unique(lines)),
+            )
+            warn(DANGER, "pressure", pressure)
+        if len(proposal.unsolved):
+            unsolved = Message(
+                "No placement of compensators was found that makes the pipe hold near {places}. "
+                "None is proposed there. Try a longer {stroke}.",
+                places=bar.places(proposal.unsolved),
+                stroke=option("stroke"),
+            )
+            warn(OPEN, "no_placement", unsolved)
+        failing_years = limits.failures_as_is.year
+        if (failing_years < self.solved.ground.years[0]).any():
+            earlier = Message(
+                "The pipe is overstressed, or a compensator passes its stroke, as early as {year}, "
+                "before the years assessed. The proposed compensators allow for those years too.",
+                year=failing_years.min(),
+            )
+            warn(DANGER, "earlier_overstress", earlier)
+
+    @staticmethod
+    def findings(figures: Figures) -> list[Finding]:
+        summary = figures.summary
+        if not summary["compensator_count"]:
+            return []
+        proposed = Plural(
+            "{count:,} compensator is proposed, needed by {year}.",
+            "{count:,} compensators are proposed, the first needed by {year}.",
+            count=summary["compensator_count"],
+            year=figures.first_year_needed(),
+        )
+        if left := summary["pipe"]["length_overstressed_after_m"]:
+            effect = Message(
+                "Compensators do not cure {length:distance}, where the stress still reaches "
+                "{ratio:ratio} times the allowed.",
+                length=left,
+                ratio=summary["stress_ratio_after"],
+            )
+        else:
+            effect = Message(
+                "With all of them in place, the known stress stays within the allowed up to the "
+                "end of {year}: it reaches {ratio:ratio} of it.",
+                year=summary["years"][-1],
+                ratio=summary["stress_ratio_after"],
+            )
+        return [finding(NOTE, "compensators_proposed", proposed, effect)]

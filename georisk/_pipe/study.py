@@ -1,0 +1,38 @@
+"""What is known of the pipe before anything is solved."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from georisk._pipe.existing import Points
+from georisk._pipe.pipe import Pipe
+from georisk._pipeline.network import Network
+from georisk._pipeline.segments import Converter
+from georisk._strain.source import Baseline, StrainSource
+
+
+@dataclass(frozen=True)
+class PipeStudy:
+    """A pipe ready to be solved. `pipe` has one length for each segment of the network."""
+
+    network: Network
+    pipe: Pipe
+    #: The pipe file's keys, as they were written.
+    written: dict[str, object]
+    existing: Points | None
+    stroke_mm: float
+    #: Gives the probability of first yield at each strain of the pipe.
+    yield_probability: Callable[[np.ndarray], np.ndarray] | None
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The ground that the pipe lies in, and the years of it that are assessed."""
+
+    source: StrainSource
+    #: From the network's metres to the source's system.
+    to_source: Converter
+    baselines: Mapping[date, Baseline]  # by day of laying
+    years: list[int]

@@ -1,0 +1,33 @@
+"""The pipelines as an assessment sees them: cut into segments, and joined into routes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from georisk._io.vectors.features import Features
+from georisk._pipeline.properties import Pipes
+from georisk._pipeline.routes import Routes
+from georisk._pipeline.segments import Converter, Segments
+
+
+@dataclass(frozen=True)
+class Network:
+    """`pipes` has one item for each segment. Converters start or end in the lines' system."""
+
+    lines: Features
+    segments: Segments
+    routes: Routes
+    pipes: Pipes
+    to_metres: Converter
+    from_metres: Converter
+
+    def length_of(self, chosen: np.ndarray | slice) -> float:
+        """Return the metres of some segments, rounded but never to nothing."""
+        metres = float(self.segments.length[chosen].sum())
+        return max(round(metres, 3), 0.001) if metres else 0.0
+
+    def middle_of(self, segment: int) -> tuple[str, float]:
+        """Return a segment's pipeline, and the chainage of its middle on that."""
+        segments = self.segments
+        chainage = float(segments.from_m[segment] + segments.to_m[segment]) / 2
+        return self.lines.ids[segments.line[segment]], chainage

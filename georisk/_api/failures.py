@@ -16,9 +16,10 @@ from georisk._failures.seasons import Months, seasonal
 from georisk._failures.summary import FailuresResult, Month
 from georisk._failures.trend import fit_trend
 from georisk._feedback import listing, option, raised, warn
+from georisk._findings import NOTE, OPEN
 from georisk._io.outputs.atomic import check_optional
+from georisk._language import Message, Plural
 from georisk._options.failures import FailuresOptions, ForecastOptions
-from georisk._text import counted
 from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
@@ -160,21 +161,27 @@ def _groups(
         )
         strays = [row for row in rows.values() if row["failures"] and not row["length_km"]]
         if network and strays:
-            warn(
-                f"The network lacks the {group} of "
-                f"{counted(sum(row['failures'] for row in strays), 'failure')} "
-                f"({listing(row['name'] for row in strays)}), so the rates by {group} are too low "
-                "by that much."
+            lacking = Plural(
+                "The network lacks the {group} of {count:,} failure ({names}), so the rates by "
+                "{group} are too low by that much. Add it to the network, or correct the log.",
+                "The network lacks the {group} of {count:,} failures ({names}), so the rates by "
+                "{group} are too low by that much. Add them to the network, or correct the log.",
+                count=sum(row["failures"] for row in strays),
+                group=group,
+                names=listing(row["name"] for row in strays),
             )
+            warn(OPEN, "group_not_in_network", lacking)
     return groups
 
 
 def _calendar(months: Months) -> _Calendar:
     means, whole = months.means(), months.observed == 1
     if means is None:
-        warn(
-            "The period lacks some calendar months: it gives no seasons, and its rate may mislead."
+        short = Message(
+            "The period lacks some calendar months: it gives no seasons, and its rate may mislead. "
+            "Give a log of a year or more."
         )
+        warn(OPEN, "period_lacks_months", short)
         return _Calendar(
             seasonal_index=None,
             seasonal_level=None,
@@ -189,11 +196,12 @@ def _calendar(months: Months) -> _Calendar:
     if fitted := fit_trend(counts):
         trend, season = fitted.line, fitted.season
         if fitted.uneven_years and not fitted.interval[0] <= 0 <= fitted.interval[1]:
-            warn(
+            uneven = Message(
                 "Whole years lie further from the trend than their months explain, so its "
                 "interval is too narrow. Check whether a few hard or mild years, or a change in "
                 "the records, make the trend."
             )
+            warn(OPEN, "trend_years_uneven", uneven)
     columns = months.months[whole].astype(str), counts, trend, season
     rows = zip(*(column.tolist() for column in columns), strict=True)
     return {
@@ -223,15 +231,21 @@ def _chain(log: Log, days: int, options: ForecastOptions) -> markov.Chain | None
             score *= values
     states = markov.day_states((log.days - log.first).astype(int), score, days, options.limit)
     if unknown := int((states == markov.UNKNOWN).sum()):
-        warn(
-            f"The Markov chain leaves out {counted(unknown, 'day')} on which a failure has no "
-            "duration or consequence, which may understate unacceptable days: "
-            f"{log.table.rows(np.isnan(score))}."
+        left_out = Plural(
+            "The Markov chain leaves out {count:,} day on which a failure has no duration or "
+            "consequence, which may understate unacceptable days: {rows}. Fill them in.",
+            "The Markov chain leaves out {count:,} days on which a failure has no duration or "
+            "consequence, which may understate unacceptable days: {rows}. Fill them in.",
+            count=unknown,
+            rows=log.table.rows(np.isnan(score)),
         )
+        warn(OPEN, "markov_days_left_out", left_out)
     chain = markov.fit_chain(states, options.limit, options.steps)
     if chain is None:
-        warn(
+        no_chain = Message(
             "Days never change both to and from unacceptable, so there is no Markov chain. "
-            f"Change {option('limit')}."
+            "Change {limit}.",
+            limit=option("limit"),
         )
+        warn(NOTE, "no_markov_chain", no_chain)
     return chain

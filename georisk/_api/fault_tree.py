@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 from georisk._api.command import command
 from georisk._feedback import option, warn
+from georisk._findings import NOTE, OPEN
 from georisk._io.outputs.atomic import check_optional
+from georisk._language import Message
 from georisk._options.analyses import FaultTreeOptions
 from georisk._resources import import_extra
 from georisk._safety.trees.chances import apply_table, warn_of_missing
@@ -46,9 +48,17 @@ def fault_tree(
         apply_table(model, probabilities, encoding)
     warn_of_missing(model)
     if model.timed and mission_time is None:
-        warn(f"The mission time is taken as a year. Set it with {option('mission_time')}.")
+        assumed = Message(
+            "The mission time is taken as a year. Set it with {option}.",
+            option=option("mission_time"),
+        )
+        warn(OPEN, "mission_time_assumed", assumed)
     elif not model.timed and mission_time is not None:
-        warn(f"{option('mission_time')} is not used, since no probability depends on it.")
+        unused = Message(
+            "{option} is not used, since no probability depends on it.",
+            option=option("mission_time"),
+        )
+        warn(NOTE, "mission_time_not_used", unused)
     found = analyse(model, options.cut_sets)
     result = FaultTreeResult(
         top=model.top,

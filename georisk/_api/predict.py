@@ -12,8 +12,10 @@ import numpy as np
 
 from georisk._api.command import command
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.crs import crs_name
 from georisk._io.outputs.folders import atomic_folder
+from georisk._language import Message
 from georisk._options.predict import PredictOptions
 from georisk._result import Result
 from georisk._strain.grids.formats.raster_files import QUANTITY_TAG, open_raster
@@ -23,7 +25,7 @@ from georisk._strain.knothe.plan import Plan, read_plan
 from georisk._strain.knothe.rasters import QUANTITIES, write_prediction
 from georisk._strain.knothe.records import records_of
 from georisk._strain.source import epoch_name, is_year_end
-from georisk._text import counted, number, span
+from georisk._text import counted, span
 from georisk._types import FeatureSource, PathLike
 from georisk._version import __version__
 from georisk.errors import InputError, OutputError
@@ -129,10 +131,12 @@ def predict(
     _check_size(frame, len(epochs if "category" in options.also else written))
     records = records_of(plan.panels, crs_name(plan.crs), epochs, written, plan.fit)
     if any(record.left_out and not record.only_grows for record in records.values()):
-        warn(
-            f"With {option('year_ends_only', True)}, strain that peaks within a year, as at a "
-            "passing face, is missed."
+        missed = Message(
+            "With {option}, strain that peaks within a year, as at a passing face, is missed. "
+            "Leave it out to write those days too.",
+            option=option("year_ends_only", True),
         )
+        warn(OPEN, "peaks_within_years_not_written", missed)
     used = plan.values_used()["b"]
     common = {"GEORISK_VERSION": __version__, "KNOTHE_B": listing(used, 99)}
     tags = {day: common | record.tags() for day, record in records.items()}
@@ -181,10 +185,14 @@ def _check_size(frame: Frame, epochs: int) -> None:
 def _frame(plan: Plan, cell: float, bounds: Sequence[float] | None) -> Frame:
     smallest = min(panel.r for panel in plan.panels)
     if cell > smallest * _COARSE:
-        warn(
-            f"{option('cell', cell)} is too coarse for r = {smallest:.0f} m, and flattens the "
-            f"peaks. Use {number(smallest / 20)} m or less."
+        coarse = Message(
+            "{option} is too coarse for r = {r:.0f} m, and flattens the peaks. Use {cell:number} m "
+            "or less.",
+            option=option("cell", cell),
+            r=smallest,
+            cell=smallest / 20,
         )
+        warn(OPEN, "prediction_cell_too_coarse", coarse)
     reach = np.array([panel.reach for panel in plan.panels])
     box = np.array([reach[:, 0].min(axis=0), reach[:, 1].max(axis=0)])
     if bounds is not None:

@@ -11,10 +11,12 @@ import numpy as np
 import pandas as pd
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.tables.cells import as_text, parse_dates, require_dates
 from georisk._io.tables.table import TABLE_SUFFIXES, Table, frame_table, read_table, with_columns
 from georisk._io.tables.totals import without_totals
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.failures import LogOptions
 from georisk.errors import InputError
 
@@ -117,10 +119,16 @@ def dated(table: Table, options: LogOptions, order: str | None) -> Log:
         days = days[table.frame.index.get_indexer(kept.frame.index)]
     if (unreadable := np.isnat(days)).any():
         examples = listing(dict.fromkeys(map(repr, kept.take(unreadable).texts(column))), 3)
-        warn(
-            f"{table.name}: {unreadable.sum():,} of {len(days):,} dates are empty or unreadable "
-            f"({examples}), so those failures are not counted: {kept.rows(unreadable)}."
+        undatable = Message(
+            "{file}: {count:,} of {total:,} dates are empty or unreadable ({examples}), so those "
+            "failures are not counted: {rows}. Write their dates like 2019-12-31.",
+            file=table.name,
+            count=unreadable.sum(),
+            total=len(days),
+            examples=examples,
+            rows=kept.rows(unreadable),
         )
+        warn(OPEN, "failure_dates_unreadable", undatable)
     within = (days >= first) & (days <= last)
     if not within.any():
         raise InputError(
@@ -164,8 +172,13 @@ def _warn_of_silence(days: np.ndarray, first: np.datetime64, last: np.datetime64
     gaps = np.diff(marks).astype(int)
     at = int(gaps.argmax())
     if len(days) > 10 and gaps[at] > max(90, 15 * (gaps.sum() - gaps[at]) / len(days)):
-        warn(
-            f"There is no failure between {marks[at]} and {marks[at + 1]}. If no log was kept "
-            f"then, the rates are too low: choose the period with {option('years')}, or "
-            f"{option('start')} and {option('end')}."
+        silence = Message(
+            "There is no failure between {first} and {last}. If no log was kept then, the rates "
+            "are too low: choose the period with {years}, or {start} and {end}.",
+            first=marks[at],
+            last=marks[at + 1],
+            years=option("years"),
+            start=option("start"),
+            end=option("end"),
         )
+        warn(OPEN, "gap_in_failure_log", silence)

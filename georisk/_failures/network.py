@@ -11,10 +11,12 @@ import numpy as np
 from georisk._failures.log import group_keys, is_plain_table, read_rows
 from georisk._failures.rates import GroupRate
 from georisk._feedback import option, warn
+from georisk._findings import OPEN
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, ramp
 from georisk._io.tables.table import Table
 from georisk._io.tables.totals import without_totals
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.lines import LineOptions
 from georisk._text import number
 from georisk.errors import InputError
@@ -87,7 +89,13 @@ def line_rates(pipelines: Network, column: str, rows: Mapping[str, GroupRate]) -
     }
     rates = np.array([known.get(key, [np.nan] * 3) for key in keys])[codes]
     if (unknown := np.isnan(rates[:, 0])).any():
-        warn(f"No rate is known for the {column!r} of {pipelines.table.rows(unknown)}: it is NULL.")
+        no_rate = Message(
+            "No rate is known for the {column!r} of {rows}: it is NULL. Give those lines a value "
+            "that the network has.",
+            column=column,
+            rows=pipelines.table.rows(unknown),
+        )
+        warn(OPEN, "failure_rate_unknown", no_rate)
     return rates
 
 

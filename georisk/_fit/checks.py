@@ -6,10 +6,12 @@ from datetime import date
 import numpy as np
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._fit.measurements import Group, Measurements
 from georisk._fit.model import Model
 from georisk._fit.peak import final_subsidence, lattice
 from georisk._fit.solve import SAMPLE, robust_factor, starting_points
+from georisk._language import Message
 from georisk._text import counted, number
 from georisk.errors import InputError
 
@@ -43,22 +45,25 @@ def _check_dates(model: Model) -> None:
     fitted = ground.fitted(ground.usual)
     begins = np.datetime64(min(panel.first_day for panel in fitted))
     early = data.readings.day < begins
-    fix = "Check the dates and the panels' start, or add the panels that were mined before."
     if early.all():
         raise InputError(
             f"Every measurement is dated before any mining: the last on {data.readings.day.max()}, "
-            f"and the first fitted panel starts on {begins}. {fix}"
+            f"and the first fitted panel starts on {begins}. Check the dates and the panels' "
+            "start, or add the panels that were mined before."
         )
     begins = np.datetime64(min(panel.first_day for panel in (*fitted, *ground.others)))
     early = data.readings.day < begins
     moved = np.abs(data.from_first(data.readings.value))
-    if (suspect := early & (moved > max(_SEEN_MM, 0.1 * np.quantile(moved, 0.95)))).sum() > max(
-        2, 0.05 * early.sum()
-    ):
-        warn(
-            f"{counted(int(suspect.sum()), 'measurement')} show movement before any mining, which "
-            f"starts on {begins}. The model cannot follow that. {fix}"
+    suspects = (early & (moved > max(_SEEN_MM, 0.1 * np.quantile(moved, 0.95)))).sum()
+    if suspects > max(2, 0.05 * early.sum()):
+        too_early = Message(
+            "{count:,} measurements show movement before any mining, which starts on {day}. The "
+            "model cannot follow that. Check the dates and the panels' start, or add the panels "
+            "that were mined before.",
+            count=suspects,
+            day=begins,
         )
+        warn(OPEN, "movement_before_mining", too_early)
 
 
 def _check_final(model: Model) -> None:
@@ -73,11 +78,13 @@ def _check_final(model: Model) -> None:
         and final_subsidence([panel], points).max() > _SEEN_MM
     ]
     if ahead:
-        warn(
+        not_final = Message(
             "Measurements without a date are taken as the final state, but mining is not over "
-            f"(panel {listing(ahead)}). The fit may then understate all movement. Add a column "
-            "date, or put the date in a raster's name."
+            "(panel {panels}). The fit may then understate all movement. Add a column date, or put "
+            "the date in a raster's name.",
+            panels=listing(ahead),
         )
+        warn(OPEN, "undated_measurements_not_final", not_final)
 
 
 def _with_totals(model: Model) -> Model:
@@ -99,11 +106,13 @@ def _with_totals(model: Model) -> Model:
         ]
         if sizes[0] < 0.02 * sizes[1] and sizes[2] < 0.3 * sizes[3]:
             floating[data.series.group == index] = False
-            warn(
-                f"{group.source} begins after the ground has settled, so its values are taken as "
-                "totals since before mining. If they count from a later survey, give its date in "
-                "a column since."
+            late = Message(
+                "{file} begins after the ground has settled, so its values are taken as totals "
+                "since before mining. If they count from a later survey, give its date in a column "
+                "since.",
+                file=group.source,
             )
+            warn(OPEN, "measurements_taken_as_totals", late)
     if np.array_equal(floating, data.series.floating):
         return model
     return replace(model, data=replace(data, series=replace(data.series, floating=floating)))

@@ -1,17 +1,19 @@
 """What the measurements could not tell. Each finding is also a warning."""
 
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
 import shapely
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._fit.checks import has_horizontal
 from georisk._fit.model import Model
 from georisk._fit.outcome import Outcome
 from georisk._fit.peak import final_subsidence, lattice
 from georisk._fit.solve import SAMPLE
-from georisk._text import number
+from georisk._language import Message
 
 _POOR = 0.08  # RMS where the ground moves, over the greatest movement
 _MANY_BLUNDERS = 0.15
@@ -38,12 +40,28 @@ def trade_offs(outcome: Outcome) -> list[list[str]]:
         first, second = ordered[0]
         others = listing(" with ".join(pair) for pair in ordered[1:])
         rest = ",".join(name for name in ground.names if name != first)
-        warn(
-            f"{first} and {second} trade off{f' (also {others})' if others else ''}: other "
-            "combinations fit about as well, so do not carry one value to other panels. Go by the "
-            f"peak strain's interval, or hold {first} at a value known for the mine, with "
-            f"{option('free', rest)}."
+        if others:
+            linked = Message(
+                "{first} and {second} trade off (also {others}): other combinations fit about as "
+                "well, so do not carry one value to other panels.",
+                first=first,
+                second=second,
+                others=others,
+            )
+        else:
+            linked = Message(
+                "{first} and {second} trade off: other combinations fit about as well, so do not "
+                "carry one value to other panels.",
+                first=first,
+                second=second,
+            )
+        advice = Message(
+            "Go by the peak strain's interval, or hold {name} at a value known for the mine, with "
+            "{free}.",
+            name=first,
+            free=option("free", rest),
         )
+        warn(OPEN, "parameters_trade_off", linked, advice)
     return ordered
 
 
@@ -52,21 +70,32 @@ def warn_of_bounds(outcome: Outcome) -> None:
     ground = outcome.panels.ground
     for parameter, bound in zip(ground.free, outcome.solution.at_bound, strict=True):
         if bound:
-            warn(
-                f"{parameter.name} sits on a bound of its range, {parameter.low:g} to "
-                f"{parameter.high:g}, so the bound set its value and the measurements did not."
+            bounded = Message(
+                "{name} sits on a bound of its range, {low:g} to {high:g}, so the bound set its "
+                "value and the measurements did not. Hold it at a value known for the mine, by "
+                "leaving it out of {free}.",
+                name=parameter.name,
+                low=parameter.low,
+                high=parameter.high,
+                free=option("free"),
             )
+            warn(OPEN, "parameter_on_bound", bounded)
     if (a := outcome.values.get("a", 1)) < 0.1:
-        warn(
-            f"a = {a:.2g} is less than even backfill gives. Check the unit of the measurements "
-            "(cm read as mm would do this), and the panels' thickness and dates."
+        small = Message(
+            "a = {a:.2g} is less than even backfill gives. Check the unit of the measurements "
+            "(cm read as mm would do this), and the panels' thickness and dates.",
+            a=a,
         )
+        warn(OPEN, "fitted_a_too_small", small)
     low, high = outcome.intervals.strain_interval
     if high > 3 * low:
-        warn(
-            f"The measurements hardly fix the peak strain: it may be {number(low, 2)} to "
-            f"{number(high, 2)} mm/m. Add points across a panel's edge, or fit fewer parameters."
+        wide = Message(
+            "The measurements hardly fix the peak strain: it may be {low:number} to {high:number} "
+            "mm/m. Add points across a panel's edge, or fit fewer parameters.",
+            low=low,
+            high=high,
         )
+        warn(OPEN, "peak_strain_uncertain", wide)
 
 
 def b_assumed(outcome: Outcome) -> bool:
@@ -75,16 +104,20 @@ def b_assumed(outcome: Outcome) -> bool:
         return False
     used = sorted({panel.b for panel in outcome.fitted})
     low, high = np.multiply(outcome.intervals.strain_interval, _USUAL_B) / (used[-1], used[0])
-    fix = (
-        f"Horizontal movement was measured: add b to {option('free')}."
-        if has_horizontal(outcome.data)
-        else "Only horizontal movement can measure it."
+    assumed = Message(
+        "b = {b} is assumed, and strain is proportional to it: with the usual {least} to {most}, "
+        "the peak may be {low:.1f} to {high:.1f} mm/m.",
+        b=listing(f"{b:g}" for b in used),
+        least=_USUAL_B[0],
+        most=_USUAL_B[1],
+        low=low,
+        high=high,
     )
-    warn(
-        f"b = {listing(f'{b:g}' for b in used)} is assumed, and strain is proportional to it: with "
-        f"the usual {_USUAL_B[0]} to {_USUAL_B[1]}, the peak may be {low:.1f} to {high:.1f} mm/m. "
-        f"{fix}"
-    )
+    if has_horizontal(outcome.data):
+        advice = Message("Horizontal movement was measured: add b to {free}.", free=option("free"))
+    else:
+        advice = Message("Only horizontal movement can measure it. Add some, and fit b.")
+    warn(OPEN, "b_not_fitted", assumed, advice)
     return True
 
 
@@ -92,34 +125,48 @@ def poor_fit(outcome: Outcome) -> bool:
     """Say whether the model fails to follow some source, judged where the ground moves."""
     data, kept, residuals = outcome.data, outcome.solution.kept, outcome.solution.residuals
     size = np.maximum(np.abs(outcome.measured), np.abs(outcome.modelled)) * kept
-    undelayed = any(np.isinf(panel.c) for panel in outcome.fitted)
-    causes = "the panels' outlines, depths and dates, other mining nearby, and the sign and unit"
-    if undelayed and not np.isnat(data.readings.day).all():
-        causes += f". The ground may also lag behind the mining: add c to {option('free')}"
-    if "offset" not in outcome.values:
-        causes += f". An edge offset may be missing: add offset to {option('free')}"
-    if "b" not in outcome.values and has_horizontal(data):
-        causes += f". The assumed b may be wrong: add b to {option('free')}"
     poor, groups = False, data.group
     for index, group in enumerate(data.groups):
         own = groups == index
         greatest = size[own].max()
         moving = own & kept & (size >= 0.1 * greatest)
         rms = np.sqrt(np.mean(residuals[moving] ** 2)) if moving.any() else 0
+        left_out = 1 - kept[own].mean()
         if rms > _POOR * max(greatest, size.max() / 4):
-            problem = (
-                f"is off by {rms:,.0f} mm (RMS) where the ground moves by up to {greatest:,.0f} mm"
+            problem = Message(
+                "The fit is poor: for {file} the model is off by {rms:,.0f} mm (RMS) where the "
+                "ground moves by up to {greatest:,.0f} mm.",
+                file=group.source,
+                rms=rms,
+                greatest=greatest,
             )
-        elif (share := 1 - kept[own].mean()) > _MANY_BLUNDERS and (own & ~kept).sum() > 3:
-            problem = f"had to leave out {share:.0%} of the measurements"
+        elif left_out > _MANY_BLUNDERS and (own & ~kept).sum() > 3:
+            problem = Message(
+                "The fit is poor: for {file} the model had to leave out {share:.0%} of the "
+                "measurements.",
+                file=group.source,
+                share=left_out,
+            )
         else:
             continue
         poor = True
-        warn(
-            f"The fit is poor: for {group.source} the model {problem}. Do not rely on its values "
-            f"or intervals. Check {causes}."
-        )
+        warn(OPEN, "poor_fit", problem, *_advice_on_poor_fit(outcome))
     return poor
+
+
+def _advice_on_poor_fit(outcome: Outcome) -> Iterator[Message]:
+    data, free = outcome.data, option("free")
+    yield Message(
+        "Do not rely on its values or intervals. Check the panels' outlines, depths and dates, "
+        "other mining nearby, and the sign and unit."
+    )
+    undelayed = any(np.isinf(panel.c) for panel in outcome.fitted)
+    if undelayed and not np.isnat(data.readings.day).all():
+        yield Message("The ground may also lag behind the mining: add c to {free}.", free=free)
+    if "offset" not in outcome.values:
+        yield Message("An edge offset may be missing: add offset to {free}.", free=free)
+    if "b" not in outcome.values and has_horizontal(data):
+        yield Message("The assumed b may be wrong: add b to {free}.", free=free)
 
 
 def warn_of_delay(outcome: Outcome) -> None:
@@ -141,16 +188,22 @@ def warn_of_delay(outcome: Outcome) -> None:
     left = np.linalg.norm(measured - shapes @ np.linalg.lstsq(shapes, measured, None)[0])
     factor = np.linalg.lstsq(slow[:, None], measured, None)[0][0]
     if left < 0.8 * misfit and misfit > 0.03 * np.linalg.norm(measured):
-        warn(
+        lagging = Message(
             "The ground seems to lag behind the mining, and no delay is assumed, which distorts "
-            f"the other values. Add c to {option('free')}."
+            "the other values. Add c to {free}.",
+            free=option("free"),
         )
+        warn(OPEN, "ground_lags", lagging)
     elif factor > 1.1 and np.linalg.norm(measured - factor * slow) < 1.5 * misfit + 1:
-        warn(
+        unseen = Message(
             "No delay is assumed, and these dates cannot show one. If the ground was still "
-            f"sinking, the final movement is greater: {factor:.1f} times with c = {_DELAYS[0]:g} "
-            f"per year. Give the mine's {option('c')}, or add later surveys."
+            "sinking, the final movement is greater: {factor:.1f} times with c = {c:g} per year. "
+            "Give the mine's {option}, or add later surveys.",
+            factor=factor,
+            c=_DELAYS[0],
+            option=option("c"),
         )
+        warn(OPEN, "delay_not_measurable", unseen)
 
 
 def misses_trough(outcome: Outcome) -> bool:
@@ -159,18 +212,25 @@ def misses_trough(outcome: Outcome) -> bool:
     data = outcome.data
     points = data.series.xy[np.unique(data.readings.series[outcome.solution.kept])]
     if (reached := final_subsidence(outcome.fitted, points).max() / deepest) < _TROUGH:
-        warn(
-            f"The points miss the trough: the deepest lies where the ground sinks by {reached:.0%} "
-            f"of the modelled {deepest:,.0f} mm, so its depth and the peak strain are "
-            "extrapolated. Add points over the panels. InSAR loses them where ground moves most."
+        in_space = Message(
+            "The points miss the trough: the deepest lies where the ground sinks by {share:.0%} of "
+            "the modelled {depth:,.0f} mm, so its depth and the peak strain are extrapolated. Add "
+            "points over the panels. InSAR loses them where ground moves most.",
+            share=reached,
+            depth=deepest,
         )
+        warn(OPEN, "points_miss_trough", in_space)
         return True
     sinking = (np.abs(data.series.direction[:, 2]) > 0.5)[data.readings.series]
-    if sinking.any() and (seen := np.abs(outcome.modelled[sinking]).max()) < deepest / 5:
-        warn(
-            f"The dates miss the trough: they span {seen:,.0f} mm of the modelled {deepest:,.0f} "
-            "mm, so the rest is extrapolated. Add earlier or later surveys."
+    seen = np.abs(outcome.modelled[sinking]).max(initial=0)
+    if sinking.any() and seen < deepest / 5:
+        in_time = Message(
+            "The dates miss the trough: they span {seen:,.0f} mm of the modelled {depth:,.0f} mm, "
+            "so the rest is extrapolated. Add earlier or later surveys.",
+            seen=seen,
+            depth=deepest,
         )
+        warn(OPEN, "dates_miss_trough", in_time)
         return True
     return False
 

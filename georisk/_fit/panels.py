@@ -11,9 +11,12 @@ import pandas as pd
 import shapely
 
 from georisk._feedback import collect_warnings, listing, option, repeat, warn
+from georisk._findings import NOTE, Finding
 from georisk._fit.model import Ground, parameters
 from georisk._io.tables.cells import as_text
+from georisk._language import Message
 from georisk._options.fit import USUALLY_FREE, FitOptions
+from georisk._strain.knothe.parameters import OPTION_NOT_USED
 from georisk._strain.knothe.plan import Plan, read_plan
 from georisk.errors import InputError
 
@@ -51,17 +54,19 @@ def read_panels(options: FitOptions) -> Panels:
             layer=options.plan.layer,
             crs=options.plan.crs,
         )
-    for message in said:
-        if not str(message).startswith(tuple(f"{option(name)} is not used" for name in free)):
-            repeat([message])
+    repeat(warning for warning in said if not _is_about_unused(warning, free))
     chosen = _chosen(plan, options.where)
     _check_others(plan, chosen, list(lacking))
     for name in free:
         if given[name] is not None and chosen.all():
-            warn(
-                f"{option(name)} is not used, because {name} is fitted and needs no starting "
-                f"value. To hold it, leave it out of {option('free')}."
+            unused = Message(
+                "{option} is not used, because {name} is fitted and needs no starting value. To "
+                "hold it, leave it out of {free}.",
+                option=option(name),
+                name=name,
+                free=option("free"),
             )
+            warn(NOTE, "starting_value_not_used", unused)
     if "dip_k" in free and not plan.numbers["dip"][chosen].any():
         raise InputError(
             "dip_k cannot be fitted, because the seam is flat. Give the panels dip and "
@@ -73,6 +78,13 @@ def read_panels(options: FitOptions) -> Panels:
         plan.varied(~chosen),
     )
     return Panels(plan, chosen, ground)
+
+
+def _is_about_unused(warning: Finding, names: Sequence[str]) -> bool:
+    """Say whether it tells that the panels' fields leave the option of one of `names` unused."""
+    if warning.code != OPTION_NOT_USED:
+        return False
+    return warning.sentences[0].values["option"] in map(option, names)
 
 
 def _widest_offset(plan: Plan, chosen: np.ndarray) -> float:

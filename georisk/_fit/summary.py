@@ -8,9 +8,11 @@ from typing import TypedDict, cast
 import numpy as np
 
 from georisk._feedback import listing, raised, warn
+from georisk._findings import OPEN
 from georisk._fit import doubts
 from georisk._fit.outcome import Outcome
 from georisk._io.crs import crs_name
+from georisk._language import Message, Plural
 from georisk._result import Result
 from georisk._text import aligned, counted, plain, written
 
@@ -204,10 +206,17 @@ def summarise(outcome: Outcome, output: Path, report: Path | None) -> FitResult:
     blunders = [_blunder(outcome, int(number)) for number in outcome.blunders[:_MOST_LISTED]]
     if blunders:
         names = dict.fromkeys(b["point"] or f"at {b['x']:.0f} {b['y']:.0f}" for b in blunders)
-        warn(
-            f"Left out {counted(len(outcome.blunders), 'blunder')}: {listing(names)}. Check them "
-            "in the field book: a true step in the ground looks the same, and can break a pipe."
+        left_out = Plural(
+            "Left out {count:,} blunder: {points}.",
+            "Left out {count:,} blunders: {points}.",
+            count=len(outcome.blunders),
+            points=listing(names),
         )
+        advice = Message(
+            "Check them in the field book: a true step in the ground looks the same, and can break "
+            "a pipe."
+        )
+        warn(OPEN, "blunders_left_out", left_out, advice)
     days = data.readings.day[~np.isnat(data.readings.day)]
     unfitted = {k: v for k, v in plan.parameters.sources.items() if k not in outcome.values}
     return FitResult(

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from georisk._feedback import listing, option, suggestion, warn
+from georisk._findings import OPEN
 from georisk._fuzzy.fis import read_fis
 from georisk._fuzzy.inference import Engine, greatest_dip
 from georisk._fuzzy.model import INPUTS, SHAPES, FuzzySet, Model, Rule, Variable
 from georisk._io.toml import Section, read_toml
+from georisk._language import Message
 from georisk._types import PathLike
 from georisk.errors import InputError
 
@@ -44,10 +46,13 @@ def load(name_or_path: PathLike) -> LoadedModel:
     if str(name_or_path) not in BUILT_IN:
         loaded = _told_apart(loaded, path)
     if loaded.dip > _NOTABLE_DIP:
-        warn(
-            f"In the model {path}, risk falls by up to {loaded.dip:.1f} points as strain or points "
-            "rise. Check its rules: more points must mean a weaker pipe."
+        dips = Message(
+            "In the model {file}, risk falls by up to {dip:.1f} points as strain or points rise. "
+            "Check its rules: more points must mean a weaker pipe.",
+            file=path,
+            dip=loaded.dip,
         )
+        warn(OPEN, "model_risk_dips", dips)
     return loaded
 
 

@@ -10,6 +10,8 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
 from georisk._feedback import option, warn
+from georisk._findings import OPEN
+from georisk._language import Message
 from georisk.errors import InputError
 
 #: A mine's own grid, in metres, tied to nothing else.
@@ -89,10 +91,13 @@ def settle_crs(
         return declared
     crs = parse_crs(given, asker)
     if declared is not None and not same_crs(declared, crs):
-        warn(
-            f"{option(asker, crs_name(crs))} overrides the {crs_name(declared)} that the input "
-            "declares."
+        overridden = Message(
+            "{option} overrides the {declared} that the input declares. Correct the system in the "
+            "input, or leave the option out.",
+            option=option(asker, crs_name(crs)),
+            declared=crs_name(declared),
         )
+        warn(OPEN, "crs_overridden", overridden)
     return crs
 
 
@@ -144,10 +149,13 @@ def converter(source: CRS, target: CRS) -> Callable[[np.ndarray], np.ndarray]:
     except ProjError:
         transformer = Transformer.from_crs(source, target, always_xy=True)
         if abs(source.get_geod().a - target.get_geod().a) > 1:  # type: ignore[union-attr]
-            warn(
-                f"No datum shift is known between {crs_name(source)} and {crs_name(target)}, so "
-                "positions may be 100 m or more off. Name the systems by their EPSG codes."
+            no_shift = Message(
+                "No datum shift is known between {source} and {target}, so positions may be 100 m "
+                "or more off. Name the systems by their EPSG codes.",
+                source=crs_name(source),
+                target=crs_name(target),
             )
+            warn(OPEN, "datum_shift_unknown", no_shift)
     return lambda points: np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
 
 

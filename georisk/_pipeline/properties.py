@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.tables.cells import as_text, require_dates, years_of
 from georisk._io.tables.table import Table
+from georisk._language import Message
 from georisk._options.pipes import PipeOptions
 from georisk._pipeline import resistance
 from georisk._pipeline.resistance import ATTRIBUTES, CATEGORY_POINTS, MOST_POINTS, STEELS
@@ -55,10 +57,13 @@ def _points(table: Table, options: PipeOptions) -> np.ndarray:
     else:
         return np.sum([_attribute(table, options, name) for name in ATTRIBUTES], axis=0)
     if np.isin(points, list(CATEGORY_POINTS)).all():
-        warn(
+        like_categories = Message(
             "Every resistance is 1, 2, 3 or 4 points, which means an extremely strong pipe. If "
-            f"these are categories, use {option('category')} or {option('category_field')}."
+            "these are categories, use {category} or {field}.",
+            category=option("category"),
+            field=option("category_field"),
         )
+        warn(OPEN, "resistance_like_categories", like_categories)
     return points
 
 
@@ -100,9 +105,13 @@ def _thresholds(table: Table, options: PipeOptions) -> np.ndarray:
     values = table.numbers(column)
     _refuse(table, column, (values < 0) | (values > 100), "risk points from 0 to 100")
     if (empty := np.isnan(values)).any():
-        warn(
-            f"{column!r} is empty for {table.rows(empty)}: the threshold is {options.threshold:g}."
+        assumed = Message(
+            "{column!r} is empty for {rows}: the threshold is {threshold:g}. Fill in that field.",
+            column=column,
+            rows=table.rows(empty),
+            threshold=options.threshold,
         )
+        warn(OPEN, "threshold_field_empty", assumed)
     return np.where(empty, options.threshold, values)
 
 
@@ -124,5 +133,10 @@ def _laid(table: Table, options: PipeOptions) -> np.ndarray:
         )
         laid[filled] = days
         if not filled.all():
-            warn(f"{column!r} is empty for {table.rows(~filled)}: all strain counts there.")
+            undated = Message(
+                "{column!r} is empty for {rows}: all strain counts there. Fill in that field.",
+                column=column,
+                rows=table.rows(~filled),
+            )
+            warn(OPEN, "laid_field_empty", undated)
     return laid

@@ -5,16 +5,17 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from georisk._feedback import warn
+from georisk._findings import OPEN
+from georisk._language import Message
 from georisk._reliability.case import Case
 from georisk._reliability.confidence import interval
 from georisk._reliability.stress import equivalent_stress, spare_stress
-from georisk._text import number
 
 Chunk = dict[str, np.ndarray]
 
 #: Yield at less than this share of the strain that the axial state allows is worth a warning.
 _NOTABLY_SOONER = 0.9
-_ADVICE = 'Set limit_state = "von-mises" in the case file to count it.'
+_ADVICE = Message('Set limit_state = "von-mises" in the case file to count it.')
 
 
 def watching_hoop(
@@ -42,15 +43,20 @@ def watching_hoop(
     shown, allowed = axial / samples or high, case.allowed_pf
     effect = under_strain
     if low > 2 * shown or (allowed is not None and shown <= allowed < low):
-        effect = f"P_f is {number(von_mises / samples)}{' with no strain' if transfer else ''}"
+        pf = von_mises / samples
+        if transfer:
+            effect = Message("With it, by von Mises, P_f is {pf:number} with no strain.", pf=pf)
+        else:
+            effect = Message("With it, by von Mises, P_f is {pf:number}.", pf=pf)
     if effect:
-        warn(
-            f"The axial limit state ignores hoop stress, which averages {hoop / samples:.0f} MPa "
-            f"here. With it, by von Mises, {effect}. {_ADVICE}"
+        ignored = Message(
+            "The axial limit state ignores hoop stress, which averages {hoop:.0f} MPa here.",
+            hoop=hoop / samples,
         )
+        warn(OPEN, "hoop_stress_ignored", ignored, effect, _ADVICE)
 
 
-def _sooner_under_strain(values: Chunk, transfer: float) -> str | None:
+def _sooner_under_strain(values: Chunk, transfer: float) -> Message | None:
     """Compare the strains at which half of the samples yield, and word a notable difference."""
     per_strain = values["young_modulus_mpa"] * transfer / 1000
     outwards = np.array([[-1], [1]])
@@ -58,7 +64,19 @@ def _sooner_under_strain(values: Chunk, transfer: float) -> str | None:
         np.median(np.nan_to_num(outwards * spare_stress(state, values) / per_strain).clip(0), 1)
         for state in ("axial", "von-mises")
     )
-    for kind, allowed, real in zip(("compression", "tension"), axial, von_mises, strict=True):
-        if real < _NOTABLY_SOONER * allowed:
-            return f"the pipe yields at {number(real)} mm/m of {kind}, not {number(allowed)}"
+    in_compression, in_tension = von_mises < _NOTABLY_SOONER * axial
+    if in_compression:
+        return Message(
+            "With it, by von Mises, the pipe yields at {strain:number} mm/m of compression, not "
+            "{axial:number}.",
+            strain=von_mises[0],
+            axial=axial[0],
+        )
+    if in_tension:
+        return Message(
+            "With it, by von Mises, the pipe yields at {strain:number} mm/m of tension, not "
+            "{axial:number}.",
+            strain=von_mises[1],
+            axial=axial[1],
+        )
     return None

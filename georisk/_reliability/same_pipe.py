@@ -5,6 +5,8 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from georisk._feedback import warn
+from georisk._findings import NOTE, OPEN
+from georisk._language import Message
 from georisk._reliability.case import INPUTS, Case
 from georisk._text import number
 from georisk.errors import InputError
@@ -32,14 +34,26 @@ def check_same_pipe(
         if not outside.any():
             continue
         theirs = " to ".join(dict.fromkeys(number(end, 6) for end in (variable.low, variable.high)))
-        clash = (
-            f"{key} is {number(value[outside][0], 6)} in {pipe_name} and {theirs} in {case_name}"
-        )
+        ours = number(value[outside][0], 6)
         if key in written:
             raise InputError(
-                f"The two files describe different pipes: {clash}. Correct one of them, or "
-                "assess each kind of pipe on its own."
+                f"The two files describe different pipes: {key} is {ours} in {pipe_name} and "
+                f"{theirs} in {case_name}. Correct one of them, or assess each kind of pipe on its "
+                "own."
             )
-        warn(f"By default {clash}. The stress ratio uses the first, and pf the second.")
+        differs = Message(
+            "By default {key} is {ours} in {pipe} and {theirs} in {case}. The stress ratio uses "
+            "the first, and pf the second. Give {key} in {pipe}.",
+            key=key,
+            ours=ours,
+            pipe=pipe_name,
+            theirs=theirs,
+            case=case_name,
+        )
+        warn(OPEN, "pipe_default_differs_from_case", differs)
     if case.transfer != 1:
-        warn(f"{case_name}: transfer is not used, since pf comes from the pipe's own strain.")
+        unused = Message(
+            "{case}: transfer is not used, since pf comes from the pipe's own strain.",
+            case=case_name,
+        )
+        warn(NOTE, "transfer_not_used", unused)

@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from georisk._feedback import listing, suggestion, warn
+from georisk._findings import OPEN
 from georisk._io.toml import Section, read_toml
+from georisk._language import Message
 from georisk._safety.grading import Hierarchy, ahp_weights, memberships_of
 from georisk._safety.trees.open_psa import read_tree
 from georisk._types import PathLike
@@ -80,10 +82,12 @@ def read_case(path: PathLike) -> SafetyCase:
         if len(children[n]) > 1 and not {"weights", "matrix"} & factors.data.get(n, {}).keys()
     ]
     if unweighted:
-        warn(
-            f"No weights or matrix are given for {listing(unweighted)}: their "
-            "factors count equally."
+        equal = Message(
+            "No weights or matrix are given for {factors}: their factors count equally. Give them "
+            "under [factors].",
+            factors=listing(unweighted),
         )
+        warn(OPEN, "weights_assumed_equal", equal)
     blend = root.number("blend", 0.5)
     if not 0 < blend <= 1:
         raise root.error("must be above 0 and at most 1.", "blend")
@@ -183,9 +187,13 @@ def _grade(grades: Section, name: str) -> np.ndarray | FromField | FromRisk:
         if len(memberships) != 5 or memberships.min() < 0 or abs(memberships.sum() - 1) > 0.1:
             raise grades.error("must be five memberships of 0 or more that sum to about 1.", name)
         if abs(memberships.sum() - 1) > 2 * _ROUNDING:
-            warn(
-                f"The memberships of {name} sum to {memberships.sum():.3f}. They are used as given."
+            off = Message(
+                "The memberships of {factor} sum to {total:.3f}. They are used as given. Make them "
+                "sum to 1.",
+                factor=name,
+                total=memberships.sum(),
             )
+            warn(OPEN, "memberships_not_normalised", off)
         return memberships
     if isinstance(value, bool) or value not in (1, 2, 3, 4, 5):
         raise grades.error(

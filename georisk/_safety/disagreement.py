@@ -3,10 +3,12 @@
 import numpy as np
 
 from georisk._feedback import warn
+from georisk._findings import OPEN
 from georisk._io.vectors.features import Features
+from georisk._language import Message
 from georisk._safety.grading import mean_grade, ranked, score_grade
 
-_WHY = (
+_WHY = Message(
     "The grade follows only the greatest membership, and can fall when a factor improves. Compare "
     "by the score, and act on the worse of the two."
 )
@@ -20,14 +22,23 @@ def warn_of_disagreement(memberships: np.ndarray, shown: int, lines: Features | 
     if not differs.any():
         return
     if lines is None:
-        warn(
-            f"The grade is {grades[shown]}, but the score of {scores[shown]:.2f} points to grade "
-            f"{by_score[shown]}. {_WHY}"
+        apart = Message(
+            "The grade is {grade}, but the score of {score:.2f} points to grade {by_score}.",
+            grade=grades[shown],
+            score=scores[shown],
+            by_score=by_score[shown],
         )
+        warn(OPEN, "grade_and_score_disagree", apart, _WHY)
         return
-    warn(f"The grade and the score disagree for {lines.table.rows(differs)}. {_WHY}")
-    if scores[lowest := np.nanargmin(scores)] < scores[shown] - 1e-9:
-        warn(
-            f"The pipeline with the lowest score is not {lines.ids[shown]} but "
-            f"{lines.ids[lowest]}, with {scores[lowest]:.2f}."
+    apart = Message("The grade and the score disagree for {rows}.", rows=lines.table.rows(differs))
+    warn(OPEN, "grade_and_score_disagree", apart, _WHY)
+    lowest = np.nanargmin(scores)
+    if scores[lowest] < scores[shown] - 1e-9:
+        other = Message(
+            "The pipeline with the lowest score is not {shown} but {lowest}, with {score:.2f}. "
+            "Look at both.",
+            shown=lines.ids[shown],
+            lowest=lines.ids[lowest],
+            score=scores[lowest],
         )
+        warn(OPEN, "lowest_score_elsewhere", other)

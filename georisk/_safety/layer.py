@@ -9,11 +9,13 @@ import pandas as pd
 import pyarrow as pa
 
 from georisk._feedback import option, warn
+from georisk._findings import DANGER, OPEN
 from georisk._io.crs import plan_lengths
 from georisk._io.geopackage.line_package import write_line_package
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, ramp
 from georisk._io.geopackage.writing import nullable
 from georisk._io.vectors.features import Features
+from georisk._language import Message
 from georisk._results.stored import StoredResult
 from georisk._safety.grading import (
     GRADE_NAMES,
@@ -39,7 +41,12 @@ def field_grades(lines: Features, name: str) -> np.ndarray:
             f"{table.name}: {table.rows(bad)}: {name!r} must be a whole grade from 1 to 5."
         )
     if (empty := np.isnan(grades)).any():
-        warn(f"{name!r} is empty for {table.rows(empty)}, which get no grade.")
+        ungraded = Message(
+            "{column!r} is empty for {rows}, which get no grade. Fill in that field.",
+            column=name,
+            rows=table.rows(empty),
+        )
+        warn(OPEN, "grade_field_empty", ungraded)
     return grades
 
 
@@ -70,12 +77,19 @@ def risk_grades(lines: Features, result: StoredResult) -> np.ndarray:
     risk, load = found["ratio"].to_numpy(), found["load"].to_numpy()
     worst = np.where(load > 1, np.fmax(risk, load), risk)
     if (lowered := (load > 1) & ~(risk > 1)).any():
-        warn(
-            f"Risk is within the threshold on {lines.table.rows(lowered)}, but strain or stress is "
-            "beyond its limit, so ground movement is graded 2 or 1."
+        beyond = Message(
+            "Risk is within the threshold on {rows}, but strain or stress is beyond its limit, so "
+            "ground movement is graded 2 or 1.",
+            rows=lines.table.rows(lowered),
         )
+        warn(DANGER, "graded_beyond_limit", beyond)
     if (unknown := found["gaps"].to_numpy(dtype=bool) & ~(worst > 1)).any():
-        warn(f"Strain data is missing on {lines.table.rows(unknown)}, which get no grade.")
+        ungraded = Message(
+            "Strain data is missing on {rows}, which get no grade. Assess them with data for every "
+            "metre.",
+            rows=lines.table.rows(unknown),
+        )
+        warn(OPEN, "no_grade_without_strain", ungraded)
     return np.where(unknown, np.nan, 5 - np.searchsorted(_RISK_STEPS, worst))
 
 

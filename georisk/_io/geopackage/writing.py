@@ -16,8 +16,10 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import listing, warn
+from georisk._findings import NOTE
 from georisk._io.crs import crs_text
 from georisk._io.gdal_paths import gdal_path
+from georisk._language import Message
 from georisk._types import PathLike
 from georisk._version import __version__
 
@@ -78,7 +80,11 @@ def source_columns(frame: pd.DataFrame, reserved: Iterable[str]) -> dict[str, pa
         taken.add(name.lower())
         columns[name] = _storable(frame.iloc[:, position])
     if renamed:
-        warn(f"Some fields are kept under new names, to avoid a clash: {listing(renamed, 20)}.")
+        kept = Message(
+            "Some fields are kept under new names, to avoid a clash: {fields}.",
+            fields=listing(renamed, 20),
+        )
+        warn(NOTE, "fields_renamed", kept)
     return columns
 
 

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from georisk._feedback import warn
+from georisk._findings import OPEN
 from georisk._io.tables.cells import as_text
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk.errors import InputError
 
 _WORD = r"(?:(?:sub-?)?totals?|sum|suma|razem|ogolem|lacznie|podsumowanie|w sumie|σ|∑)"
@@ -41,10 +43,21 @@ def without_totals(table: Table, amounts: str | None = None) -> Table:
         totals = _by_arithmetic(table, amounts, totals, worded, vague)
         parts = np.array([bool(_OF_WHICH.match(label)) for label in folded])[codes]
         if parts.any() and not totals.any():
-            warn(f"{table.name}: {table.rows(parts)}: counted, but may be part of the row above.")
+            counted = Message(
+                "{file}: {rows}: counted, but may be part of the row above. If so, remove it.",
+                file=table.name,
+                rows=table.rows(parts),
+            )
+            warn(OPEN, "row_may_be_part", counted)
     if not totals.any():
         return table
-    warn(f"{table.name}: left out as a total of other rows: {table.rows(totals)}.")
+    left_out = Message(
+        "{file}: left out as a total of other rows: {rows}. Remove the totals, and rename any row "
+        "that is not one.",
+        file=table.name,
+        rows=table.rows(totals),
+    )
+    warn(OPEN, "totals_left_out", left_out)
     return table.take(~totals)
 
 
@@ -128,14 +141,23 @@ def _by_arithmetic(
                 "totals and subtotals, and check that no row is missing."
             )
     if (doubtful := worded & ~totals).any():
-        warn(f"{table.name}: {table.rows(doubtful)}: called a total, but counted: it is no sum.")
+        no_sum = Message(
+            "{file}: {rows}: called a total, but counted: it is no sum. Remove it if it is a "
+            "total, or else rename it.",
+            file=table.name,
+            rows=table.rows(doubtful),
+        )
+        warn(OPEN, "total_is_no_sum", no_sum)
     amounts, kept = np.nan_to_num(amounts), np.flatnonzero(~totals)
     _check_ends(table, column, amounts, kept)
     if (sums_up := np.isin(np.arange(len(table)), kept[_sums_within(amounts[kept])])).any():
-        warn(
-            f"{table.name}: {table.rows(sums_up)}: counted, but close to the sum of other rows. "
-            "Remove any totals and subtotals."
+        close = Message(
+            "{file}: {rows}: counted, but close to the sum of other rows. Remove any totals and "
+            "subtotals.",
+            file=table.name,
+            rows=table.rows(sums_up),
         )
+        warn(OPEN, "row_may_be_total", close)
     return totals
 
 
@@ -161,10 +183,15 @@ def _check_ends(table: Table, column: str, amounts: np.ndarray, kept: np.ndarray
     for row in kept[[0, -1]].tolist():
         tolerance = _EXACT if len(kept) > _BEYOND_CHANCE else _ROUNDING  # see `_sums_within`
         if abs(amounts[kept].sum() - 2 * amounts[row]) < tolerance * amounts[row]:
-            found = f"{table.place(column)(row)} equals the sum of all other rows"
+            cell = table.place(column)(row)
             if len(kept) > _BEYOND_CHANCE:
                 raise InputError(
-                    f"{found}, and so looks like a total. Remove it; or if it is a row like the "
-                    "others, move it among them."
+                    f"{cell} equals the sum of all other rows, and so looks like a total. Remove "
+                    "it; or if it is a row like the others, move it among them."
                 )
-            warn(f"{found}. It is counted: if it is a total, remove it.")
+            equal = Message(
+                "{cell} equals the sum of all other rows. It is counted: if it is a total, remove "
+                "it.",
+                cell=cell,
+            )
+            warn(OPEN, "row_may_be_total", equal)

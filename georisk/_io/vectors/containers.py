@@ -8,8 +8,10 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from georisk._feedback import listing, warn
+from georisk._findings import OPEN
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.text import existing_file, read_bytes
+from georisk._language import Message
 from georisk.errors import InputError
 
 _LAYERED = r"(?i).*?\.gdb(?=/)|.*\.(shp|gpkg|gml|tab)$"
@@ -97,7 +99,12 @@ def _warn_of_others(path: Path, sets: list[DataSet], members: list[str]) -> None
     read = {PurePosixPath(data.member).stem.lower() for data in sets}
     others = [name for name in members if re.match(_OTHER_DATA, name)]
     if unread := [name for name in others if PurePosixPath(name).stem.lower() not in read]:
-        warn(f"{path} also holds {listing(unread)}, which is not read. Unpack it to use it.")
+        others_held = Message(
+            "{file} also holds {members}, which is not read. Unpack it to use it.",
+            file=path,
+            members=listing(unread),
+        )
+        warn(OPEN, "archive_members_not_read", others_held)
 
 
 def _members(path: Path) -> list[str]:

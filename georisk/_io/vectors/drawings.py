@@ -10,9 +10,11 @@ import shapely
 from ezdxf.lldxf.const import DXFError
 
 from georisk._feedback import listing, warn
+from georisk._findings import OPEN
 from georisk._io.vectors.drawn_shapes import Drawn, drawn_shapes
 from georisk._io.vectors.dxf import load_drawing, subclass_of
 from georisk._io.vectors.layer_choice import Wanted
+from georisk._language import Message
 from georisk.errors import InputError
 
 #: A block, fill or closed figure that is less than this across is a symbol, such as a valve's.
@@ -21,6 +23,11 @@ _SYMBOL_METRES = 10.0
 _SAME = 0.02
 _SLACK_METRES = 0.5
 _KINDS = (("point",), ("line",), ("line", "fill"))
+_IF_UNREAD = {
+    "point": Message("If points are among them, bind or explode them in CAD."),
+    "line": Message("If lines are among them, bind or explode them in CAD."),
+    "polygon": Message("If polygons are among them, bind or explode them in CAD."),
+}
 
 
 def read_drawing(
@@ -46,20 +53,25 @@ def read_drawing(
             "Choose another layer."
         )
     if unused := {id(shape.entity): shape.layer for shape in symbols if shape.layer in layers}:
-        warn(
-            f"{name}: blocks and closed figures under {_SYMBOL_METRES:g} m across are taken as "
-            f"symbols, and not used: {len(unused):,} on {listing(sorted({*unused.values()}))}."
+        left_out = Message(
+            "{file}: blocks and closed figures under {size:g} m across are taken as symbols, and "
+            "not used: {count:,} on {layers}. Check in CAD that they are symbols, and move them to "
+            "another layer.",
+            file=name,
+            size=_SYMBOL_METRES,
+            count=len(unused),
+            layers=listing(sorted({*unused.values()})),
         )
+        warn(OPEN, "drawing_symbols_not_used", left_out)
     unread = Counter(
         f"{shape.what} on {shape.layer}"
         for shape in shapes
         if shape.kind == "unread" and (shape.layer in layers or not wanted.layers)
     )
     if unread:
-        warn(
-            f"{name}: not read: {listing(f'{what} ({n:,})' for what, n in unread.items())}. "
-            f"If {wanted.word}s are among them, bind or explode them in CAD."
-        )
+        entities = listing(f"{what} ({count:,})" for what, count in unread.items())
+        not_read = Message("{file}: not read: {entities}.", file=name, entities=entities)
+        warn(OPEN, "drawing_entities_not_read", not_read, _IF_UNREAD[wanted.word])
     return _frame((list, _lines, _panels)[wanted.dimension](real))
 
 

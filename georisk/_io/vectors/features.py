@@ -13,9 +13,11 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import NOTE, OPEN
 from georisk._io.crs import check_area, crs_name, declared_crs, extent_text, settle_crs
 from georisk._io.tables.table import Table
 from georisk._io.vectors.files import Wanted, read_vector_file
+from georisk._language import Message
 from georisk._options.lines import LineOptions
 from georisk._types import FeatureSource
 from georisk.errors import InputError
@@ -86,7 +88,12 @@ def _unique_ids(ids: list[str], table: Table) -> list[str]:
             taken.add(name)
             ids[position] = name
             renamed.append(name)
-    warn(f"{table.name} has repeated or empty ids. They stay separate, as: {listing(renamed)}.")
+    repeated = Message(
+        "{file} has repeated or empty ids. They stay separate, as: {ids}.",
+        file=table.name,
+        ids=listing(renamed),
+    )
+    warn(NOTE, "ids_renamed", repeated)
     return ids
 
 
@@ -129,8 +136,13 @@ def read_lines(
     if not usable.any():
         raise InputError(f"{table.name} has no lines. Give the layer that holds the pipelines.")
     if not usable.all():
-        warn(
-            f"{table.name}: skipped {(~usable).sum():,} of {len(usable):,} features, which are "
-            f"empty or not lines: {table.rows(~usable)}."
+        skipped = Message(
+            "{file}: skipped {count:,} of {total:,} features, which are empty or not lines: "
+            "{rows}. Redraw or remove them.",
+            file=table.name,
+            count=(~usable).sum(),
+            total=len(usable),
+            rows=table.rows(~usable),
         )
+        warn(OPEN, "features_not_lines", skipped)
     return Features(shapes[usable], table.take(usable), found.crs)

@@ -20,11 +20,13 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldError, GeometryError
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.text import check_encoding, decode, detect_encoding
 from georisk._io.vectors import gml, kml
 from georisk._io.vectors.containers import DataSet, data_sets
 from georisk._io.vectors.layer_choice import Wanted as Wanted
 from georisk._io.vectors.layer_choice import as_one
+from georisk._language import Message
 from georisk.errors import InputError
 
 _GDAL_ERRORS = (DataSourceError, DataLayerError, FeatureError, FieldError, GeometryError)
@@ -139,14 +141,16 @@ def _choose_layers(path: Path, sets: list[DataSet], wanted: Wanted) -> dict[str,
     if wanted.layers and sets[0].suffix in kml.SUFFIXES:
         related = kml.left_behind(sets[0], chosen, names[0])
         if unread := [one[0] for one in found if one[0] in related and fits(*one)]:
-            problem = (
-                f"{path}: the folders {listing(unread, 30)} are not read, though they lie in a "
-                f"chosen folder or share its name. Add {option(wanted.option)} for each that "
-                "belongs."
+            problem = Message(
+                "{file}: the folders {folders} are not read, though they lie in a chosen folder or "
+                "share its name. Add {option} for each that belongs.",
+                file=path,
+                folders=listing(unread, 30),
+                option=option(wanted.option),
             )
             if not any(fits(*one) for one in found if one[0] in chosen):
-                raise InputError(problem)
-            warn(problem)
+                raise InputError(str(problem))
+            warn(OPEN, "kml_folders_not_read", problem)
     return chosen
 
 

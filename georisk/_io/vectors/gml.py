@@ -7,7 +7,9 @@ import numpy as np
 import shapely
 
 from georisk._feedback import warn
+from georisk._findings import OPEN
 from georisk._io.crs import crs_name, declared_crs, fits_area
+from georisk._language import Message
 
 #: GDAL must neither write beside a user's file nor fetch the schemas that it names.
 OPEN_OPTIONS = {"WRITE_GFS": "NO", "DOWNLOAD_SCHEMA": "NO"}
@@ -15,6 +17,12 @@ OPEN_OPTIONS = {"WRITE_GFS": "NO", "DOWNLOAD_SCHEMA": "NO"}
 _SHORT_NAME = re.compile(r"""(?i)srsName\s*=\s*["']\s*EPSG:\d+""")
 # GESUT and the land register, which put north first as the Polish systems prescribe.
 _POLISH_REGISTER = re.compile(r"<(\w+:)?(GES|EGB)_|(?i:gesut|SieciUzbrojeniaTerenu)")
+_NORTH_FIRST = Message(
+    "It is read with north first: check on a map that the result lies in the right place."
+)
+_EAST_FIRST = Message(
+    "It is read with east first: check on a map that the result lies in the right place."
+)
 
 
 def east_first(frame: gpd.GeoDataFrame, head: str, name: object) -> gpd.GeoDataFrame:
@@ -35,11 +43,13 @@ def east_first(frame: gpd.GeoDataFrame, head: str, name: object) -> gpd.GeoDataF
     if swap and fits_area(middle, crs):
         swap = bool(_POLISH_REGISTER.search(head))
         if "posList" in head and "ogr.maptools.org" not in head:
-            warn(
-                f"{name} does not say which coordinate comes first, and both orders are possible "
-                f"in {crs_name(crs)}. It is read with {'north' if swap else 'east'} first: check "
-                "on a map that the result lies in the right place."
+            unsaid = Message(
+                "{file} does not say which coordinate comes first, and both orders are possible in "
+                "{crs}.",
+                file=name,
+                crs=crs_name(crs),
             )
+            warn(OPEN, "gml_axis_order_assumed", unsaid, _NORTH_FIRST if swap else _EAST_FIRST)
     if swap:
         frame[frame.geometry.name] = gpd.array.from_shapely(
             shapely.transform(shapes, np.fliplr), frame.crs

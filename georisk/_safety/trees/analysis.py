@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 
 from georisk._feedback import option, progress, warn
+from georisk._findings import OPEN
+from georisk._language import Message
 from georisk._safety.trees import cut_sets
 from georisk._safety.trees.diagram import Diagram, TooLarge
 from georisk._safety.trees.diagrams import solve
@@ -41,13 +43,18 @@ def analyse(tree: Tree, listed: int) -> Findings:
     sizes: dict[int, int] = {}
     members: list[list[int]] = []
     if top.flipped:
-        warn(
-            f"{tree.top} occurs even when no basic event does, so its only minimal cut set is "
-            "empty. Check its house events and negations."
+        always = Message(
+            "{top} occurs even when no basic event does, so its only minimal cut set is empty. "
+            "Check its house events and negations.",
+            top=tree.top,
         )
+        warn(OPEN, "top_event_without_cause", always)
         sizes, members = {0: 1}, [[]]
     elif top.node == NEVER or (top.node in functions and not functions[top.node].root):
-        warn(f"{tree.top} can never occur. Check its house events and negations.")
+        never = Message(
+            "{top} can never occur. Check its house events and negations.", top=tree.top
+        )
+        warn(OPEN, "top_event_impossible", never)
     else:
         sizes = cut_sets.counts_by_size(families, top.node)
         members = cut_sets.likeliest(families, top.node, chances, listed)

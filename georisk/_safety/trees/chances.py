@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from georisk._feedback import listing, suggestion, warn
+from georisk._feedback import listing, option, suggestion, warn
+from georisk._findings import OPEN
+from georisk._language import Message
 from georisk._safety.trees.tree import Tree
 from georisk._types import PathLike
 from georisk.errors import InputError
@@ -43,10 +45,22 @@ def warn_of_missing(tree: Tree) -> None:
     """Name the events without a probability, unless the tree is plainly meant to have none."""
     missing = [name for name, chance in tree.events.items() if chance is None]
     if strays := [name for name in missing if name in tree.undeclared]:
-        guess = next((f" For {n!r}:{hint}" for n in strays if (hint := tree.undeclared[n])), "")
-        warn(
-            f"Not defined, and so taken as basic events without a probability: {listing(strays)}. "
-            f"If another file defines them, add it.{guess}"
+        undefined = Message(
+            "Not defined, and so taken as basic events without a probability: {events}. If another "
+            "file defines them, add it.",
+            events=listing(strays),
         )
+        guesses = [
+            Message("For {event!r}:{suggestion}", event=name, suggestion=tree.undeclared[name])
+            for name in strays
+            if tree.undeclared[name]
+        ]
+        warn(OPEN, "events_not_defined", undefined, *guesses[:1])
     if 0 < len(missing) < len(tree.events):
-        warn(f"No probability is given for {listing(missing)}, so only the structure is analysed.")
+        lacking = Message(
+            "No probability is given for {events}, so only the structure is analysed. Give them in "
+            "the tree, or with {option}.",
+            events=listing(missing),
+            option=option("probabilities"),
+        )
+        warn(OPEN, "probabilities_missing", lacking)

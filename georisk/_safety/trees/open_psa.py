@@ -5,7 +5,9 @@ from graphlib import CycleError, TopologicalSorter
 from xml.etree.ElementTree import Element
 
 from georisk._feedback import listing, option, suggestion, warn
+from georisk._findings import OPEN
 from georisk._io.text import existing_file
+from georisk._language import Message
 from georisk._resources import example_path
 from georisk._safety.trees.definitions import (
     Definition,
@@ -56,11 +58,20 @@ def read_tree(
             guessing = len(tree.undeclared) < _MOST_GUESSES
             tree.undeclared[name] = suggestion(name, defined) if guessing else ""
     if unset := [n for n in tree.houses if n in defined and defined[n].body() is None]:
-        warn(f"A house event without a value is false: {listing(unset)}.")
+        assumed = Message(
+            "A house event without a value is false: {events}. Give each its value.",
+            events=listing(unset),
+        )
+        warn(OPEN, "house_events_assumed_false", assumed)
     used = {defined[n].file for n in (*tree.gates, *tree.events, *tree.houses) if n in defined}
     used.update(definition.file for definition in model.parameters.by_name.values())
     if unused := [file for file in tree.paths if file not in used]:
-        warn(f"Nothing under {tree.top} is defined in {listing(unused)}.")
+        apart = Message(
+            "Nothing under {top} is defined in {files}. Check the names there, or leave it out.",
+            top=tree.top,
+            files=listing(unused),
+        )
+        warn(OPEN, "tree_files_not_used", apart)
     return tree
 
 

@@ -8,13 +8,18 @@ import numpy as np
 import pandas as pd
 
 from georisk._feedback import listing, option, suggestion, warn
+from georisk._findings import OPEN
 from georisk._io.tables.cells import as_text, require_dates
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.panels import PanelOptions
 from georisk._strain.knothe.panel import DEFAULT_B
 from georisk._strain.knothe.seam import DEFAULT_DIP_K
 from georisk.errors import InputError
+
+#: The code of the warning that an option gives what every panel has in a field.
+OPTION_NOT_USED = "panel_option_not_used"
 
 _STEEP = 30  # degrees
 # The value of a number that is left out, and that in words.
@@ -97,7 +102,13 @@ class _Reader:
             values[needed] = table.take(needed).numbers(column)
         easily_missed = name in ("offset", "azimuth") and not column and self._given[name] is None
         if easily_missed and (hint := self._like(name)):
-            warn(f"{table.name} has no field {name!r}, so none is used.{hint} {_mapping(name)}")
+            absent = Message(
+                "{file} has no field {name!r}, so none is used.{suggestion}",
+                file=table.name,
+                name=name,
+                suggestion=hint,
+            )
+            warn(OPEN, "panel_field_not_found", absent, _mapping(name))
         empty = np.isnan(values)
         bad = ~empty & ~declared.allows(values)
         shown = listing(f"{value:g}" for value in values[bad])
@@ -124,10 +135,13 @@ class _Reader:
             texts = table.texts(column)
             stated = np.where(texts == "", stated, [bool(text.strip("0.,")) for text in texts])
         elif self._given["dip"] is None and self._has_direction():
-            warn(
-                f"{table.name} has a dip direction but no dip, so the seam is taken as flat. Give "
-                f"{option('dip')}, in degrees. {_mapping('dip')}"
+            no_dip = Message(
+                "{file} has a dip direction but no dip, so the seam is taken as flat. Give "
+                "{option}, in degrees.",
+                file=table.name,
+                option=option("dip"),
             )
+            warn(OPEN, "dip_missing", no_dip, _mapping("dip"))
         directed = ~np.isnan(self.number("dip_direction", stated)) & stated
         found.numbers["dip"] = dip = np.where(directed, self.number("dip", directed), 0.0)
         self.number("dip_k", dip > 0)
@@ -135,15 +149,23 @@ class _Reader:
             found.sources["dip"] = "flat"
             del found.sources["dip_direction"], found.sources["dip_k"]
         if (flat := stated & ~directed).any():
-            warn(
-                f"{table.name}: {table.rows(flat)}: the dip has no direction, so the seam is taken "
-                f"as flat. Fill in the field dip_direction, or give {option('dip_direction')}."
+            no_direction = Message(
+                "{file}: {rows}: the dip has no direction, so the seam is taken as flat. Fill in "
+                "the field dip_direction, or give {option}.",
+                file=table.name,
+                rows=table.rows(flat),
+                option=option("dip_direction"),
             )
+            warn(OPEN, "dip_direction_missing", no_direction)
         if (steep := dip > _STEEP).any():
-            warn(
-                f"{table.name}: {table.rows(steep)}: the dip is over {_STEEP} degrees, beyond "
-                "the range in which this method is used. Check the strain against measurements."
+            too_steep = Message(
+                "{file}: {rows}: the dip is over {dip} degrees, beyond the range in which this "
+                "method is used. Check the strain against measurements.",
+                file=table.name,
+                rows=table.rows(steep),
+                dip=_STEEP,
             )
+            warn(OPEN, "dip_too_steep", too_steep)
 
     def _has_direction(self) -> bool:
         column = self.found.columns.get("dip_direction")
@@ -178,7 +200,13 @@ class _Reader:
             other = "" if column else f" {_mapping(name)}"
             refuse(table, lacking, f"{name} is missing.{hint} {fix}{other}")
         if given is not None and needed.any() and not lacking.any():
-            warn(f"{option(name)} is not used, because every panel has a value in {column!r}.")
+            unused = Message(
+                "{option} is not used, because every panel has a value in {column!r}. Leave it "
+                "out, or empty that field where it should count.",
+                option=option(name),
+                column=column,
+            )
+            warn(OPEN, OPTION_NOT_USED, unused)
         parts = [f"field {column}"] * (not empty.all())
         if lacking.any() or not parts:
             parts.append(
@@ -187,8 +215,10 @@ class _Reader:
         self.found.sources[name] = ", else ".join(parts)
 
 
-def _mapping(name: str) -> str:
-    return f"Name a field of your own with {option('panel_fields', f'{name}=FIELD')}."
+def _mapping(name: str) -> Message:
+    return Message(
+        "Name a field of your own with {option}.", option=option("panel_fields", f"{name}=FIELD")
+    )
 
 
 def field_for(table: Table, name: str) -> str | None:
@@ -196,11 +226,19 @@ def field_for(table: Table, name: str) -> str | None:
     english = table.find(name)
     others = [c for c in table.frame.columns if c != english and _stands_for(c, name)]
     chosen = english or next(iter(others), None)
-    if chosen and (rivals := [c for c in others if (table.texts(c) != table.texts(chosen)).any()]):
-        both = f"{table.name} has {name} in {chosen!r} and, differently, in {listing(rivals)}."
+    if chosen is None:
+        return None
+    if rivals := [c for c in others if (table.texts(c) != table.texts(chosen)).any()]:
+        both = Message(
+            "{file} has {name} in {column!r} and, differently, in {rivals}.",
+            file=table.name,
+            name=name,
+            column=chosen,
+            rivals=listing(rivals),
+        )
         if not english:
             raise InputError(f"{both} Choose with {option('panel_fields', f'{name}={chosen}')}.")
-        warn(f"{both} The first is used. {_mapping(name)}")
+        warn(OPEN, "panel_fields_disagree", both, Message("The first is used."), _mapping(name))
     return chosen
 
 

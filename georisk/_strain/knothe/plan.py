@@ -12,11 +12,13 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import listing, warn
+from georisk._findings import OPEN
 from georisk._io.crs import converter, metric_crs, unit_length
 from georisk._io.geopackage.writing import read_record
 from georisk._io.tables.table import Table
 from georisk._io.vectors.features import Features, located, read_attributes
 from georisk._io.vectors.files import Wanted
+from georisk._language import Message
 from georisk._options.panels import PanelOptions
 from georisk._strain.knothe.panel import Panel
 from georisk._strain.knothe.parameters import Parameters, read_parameters, refuse
@@ -159,11 +161,14 @@ def _warn_of_repeats(plan: Plan) -> None:
     if repeated.any():
         names = plan.table.frame.index
         pairs = zip(names[one[repeated]], names[other[repeated]], strict=True)
-        warn(
-            f"{plan.table.name}: some panels repeat each other, on the same ground, depth and "
-            f"dates: {listing(f'{a} with {b}' for a, b in pairs)}. Their movement is counted "
-            "twice. Remove one of each pair, unless both are really mined."
+        twice = Message(
+            "{file}: some panels repeat each other, on the same ground, depth and dates: {pairs}. "
+            "Their movement is counted twice. Remove one of each pair, unless both are really "
+            "mined.",
+            file=plan.table.name,
+            pairs=listing(f"{a} with {b}" for a, b in pairs),
         )
+        warn(OPEN, "panels_repeated", twice)
 
 
 def _fit_record(source: FeatureSource, plan: Plan) -> dict[str, Any] | None:
@@ -180,7 +185,11 @@ def _fit_record(source: FeatureSource, plan: Plan) -> dict[str, Any] | None:
         or (plan.table.frame.index.is_unique and np.ptp(plan.numbers[name][fitted]) > 0)
     ]
     if edited:
-        warn(
-            f"{source}: {listing(edited)} changed after the fit, so it no longer counts as fitted."
+        changed = Message(
+            "{file}: {names} changed after the fit, so it no longer counts as fitted. Fit again, "
+            "or export the panels to a new file to use them as they are.",
+            file=str(source),
+            names=listing(edited),
         )
+        warn(OPEN, "panels_changed_after_fit", changed)
     return None if edited else record

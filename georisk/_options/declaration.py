@@ -72,7 +72,7 @@ class Option:
 
     def checked(self, given: Any) -> Any:
         """Return a value as its attribute holds it. None stands for the default."""
-        value = _builtin(given)
+        value = as_builtin(given)
         if value is not None and self.parse:
             value = self.parse(value)
         if value is None:
@@ -98,7 +98,7 @@ class Option:
         return int(value) if self.kind == "integer" else value
 
 
-def _builtin(given: Any) -> Any:
+def as_builtin(given: Any) -> Any:
     """Turn a NumPy scalar or a decimal into Python's own kind."""
     if hasattr(given, "dtype") and not given.shape:
         return (given.astype("datetime64[D]") if given.dtype.kind == "M" else given).item()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from georisk._feedback import option
-from georisk._options.declaration import Group, declare
+from georisk._options.declaration import Group, as_builtin, declare
 from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
@@ -15,7 +15,7 @@ def _plain(value: Any) -> Any:
     """Copy a mapping as TOML would give it: dicts, and Python's own numbers."""
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
-    return value.item() if hasattr(value, "dtype") and not value.shape else value
+    return as_builtin(value)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,10 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
-from defusedxml.ElementTree import fromstring
-
 from georisk._io.tables.workbooks import SUFFIXES as WORKBOOKS
 from georisk._io.text import decode
+from georisk._io.vrt import references
 from georisk.errors import InputError
 
 _ANY_SIDECARS = (".prj", ".tfw", ".wld", ".aux.xml", ".msk", "-wal")
@@ -29,7 +28,6 @@ _SIDECARS = {
     **dict.fromkeys((".gpkg", ".sqlite", ".geojson", ".json", ".kml", ".kmz", ".dxf", ".fgb"), ()),
     **dict.fromkeys((".parquet", ".zip", ".gz", ".tar", ".toml", ".fis", *WORKBOOKS), ()),
 }
-_SOURCE_TAGS = ("sourcefilename", "sourcedataset", "srcdatasource")
 
 
 def with_companions(path: Path) -> list[Path]:
@@ -65,12 +63,8 @@ def _sources(path: Path) -> Iterator[Path | None]:
     suffix = path.suffix.lower()
     with suppress(OSError, InputError, ParseError, ValueError):  # its reader will say what is wrong
         if suffix == ".vrt" or (suffix == ".xml" and _is_vrt(path)):
-            # GDAL's own list has no vector sources, nor those behind a driver's prefix.
-            for element in fromstring(decode(path.read_bytes(), path)).iter():
-                if element.tag.lower() in _SOURCE_TAGS and element.text:
-                    flags = {key.lower(): value.lower() for key, value in element.items()}
-                    relative = flags.get("relativetovrt", "0") not in ("0", "false", "no", "off")
-                    yield _on_disk(element.text.strip(), path.parent if relative else Path())
+            for source, relative in references(decode(path.read_bytes(), path)).sources:
+                yield _on_disk(source, path.parent if relative else Path())
         if suffix == ".tab":  # a view of other tables
             for name in re.findall(rb'(?im)^\s*Open Table "([^"]+)"', path.read_bytes()):
                 table = os.fsdecode(name)

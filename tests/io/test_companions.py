@@ -74,6 +74,18 @@ def test_cycle_and_missing_source(tmp_path):
     assert names(vrt(tmp_path / "b.vrt", "a.vrt")) == ["a.vrt", "b.vrt"]
 
 
+def test_a_file_that_gdal_needs_is_a_part_and_one_that_is_only_mentioned_is_not(tmp_path):
+    for name in ("g.asc", "x.asc", "other.asc"):
+        (tmp_path / name).write_text("0")
+    top = vrt(tmp_path / "top.vrt", "g.asc")
+    items = (
+        f'<Metadata><MDI key="X_DATASET">{tmp_path / "x.asc"}</MDI>'
+        f'<MDI key="OLD_FILENAME">{tmp_path / "other.asc"}</MDI></Metadata>'
+    )
+    top.write_text(top.read_text().replace("</VRTDataset>", f"{items}</VRTDataset>"), "utf-8")
+    assert names(top) == ["g.asc", "top.vrt", "x.asc"]
+
+
 def test_vrt_named_xml_over_a_raw_grid_with_a_header(tmp_path):
     write_grid(tmp_path / "g.dat", uniform(1), None, driver="ENVI")
     vrt(tmp_path / "middle.xml", "g.dat")

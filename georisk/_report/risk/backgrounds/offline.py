@@ -9,8 +9,7 @@ import zipfile
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
-from defusedxml import DefusedXmlException, ElementTree
-
+from georisk._io.vrt import references
 from georisk.errors import InputError
 
 #: A second line of defence: with these, GDAL's own network readers decline every address.
@@ -36,24 +35,22 @@ _SERVICE = re.compile(
     rb"|\"crs\"\s*:\s*\{[^}]*\"(?:link|url|href)\""
 )
 _VIRTUAL = re.compile(rb"<(?:VRTDataset|OGRVRTDataSource|PAMDataset)")
-_SOURCES = {"sourcefilename", "sourcedataset", "srcdatasource", "dempath"}
-_SOURCE_KEYS = {"overview_file", "x_dataset", "y_dataset", "rpc_dem"}
 _SIDECARS = (".ovr", ".msk", ".aux.xml", ".OVR", ".MSK")
 _HEAD = 1 << 16
 
 
 def refuse_address(given: object) -> None:
     """Refuse a name that is an address and not a file."""
-    if _ADDRESS.search(text := str(given)):
-        raise _refusal(f"{text} is an address on the network")
+    if _ADDRESS.search(str(given)):
+        raise _refusal(f"{given} is an address on the network")
 
 
 def refuse_remote(path: Path, seen: set[Path] | None = None) -> None:
     """Refuse a file that leads to the network, however many files lie between."""
     seen = set() if seen is None else seen
-    if not path.is_file() or (real := path.resolve()) in seen:
+    if not path.is_file() or path.resolve() in seen:
         return
-    seen.add(real)
+    seen.add(path.resolve())
     with path.open("rb") as stream:
         head = stream.read(_HEAD)
     if _SERVICE.search(head) or ".gti." in path.name.lower():
@@ -79,28 +76,23 @@ def _refuse_in_archive(path: Path) -> None:
 def _sources(path: Path) -> list[Path]:
     """Return the files that a virtual data set is made of."""
     try:
-        root = ElementTree.parse(path).getroot()
-    except (ParseError, DefusedXmlException, ValueError) as error:
+        named = references(path.read_bytes())
+    except (ParseError, ValueError) as error:
         raise InputError(f"{path} is not valid XML ({error}). Make it again.") from error
+    for text in named.settings:
+        if _ADDRESS.search(text) and "opengis.net/def/crs" not in text:  # GDAL knows those by heart
+            raise _refusal(f"{path} points to {text}")
     files = []
-    for element in root.iter():
-        tag, text = element.tag.rpartition("}")[2].lower(), (element.text or "").strip()
-        named = [value for key, value in element.attrib.items() if key.lower() in _SOURCES]
-        role = (element.get("key") or element.get("name") or "").lower()
-        if tag in _SOURCES or role in _SOURCE_KEYS or "filename" in role:
-            named.append(text.removeprefix(":::BASE:::"))
-        elif tag in ("srcsql", "ooi", "srs", "layersrs") and _ADDRESS.search(text):
-            named += [text] * ("opengis.net/def/crs" not in text)  # GDAL knows those by heart
-        for name in named:
-            if _ADDRESS.search(name):
-                raise _refusal(f"{path} points to {name}")
-            found = [file for file in (path.parent / name, Path(name)) if os.path.exists(file)]  # noqa: PTH110
-            if not found:
-                raise InputError(
-                    f"{path} is made from {name}, which is not a file on this computer. "
-                    "Restore it, or export the background as GeoTIFF or GeoPackage."
-                )
-            files += found
+    for name in [source for source, _ in named.sources] + named.mentions:
+        if _ADDRESS.search(name):
+            raise _refusal(f"{path} points to {name}")
+        found = [file for file in (path.parent / name, Path(name)) if os.path.exists(file)]  # noqa: PTH110
+        if not found:
+            raise InputError(
+                f"{path} is made from {name}, which is not a file on this computer. "
+                "Restore it, or export the background as GeoTIFF or GeoPackage."
+            )
+        files += found
     return files
 
 

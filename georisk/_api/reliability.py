@@ -1,12 +1,16 @@
 """`georisk.reliability`: the probability that a pipe's wall yields."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from georisk._api.command import command
+from georisk._feedback import option, raised
+from georisk._findings import DANGER, OPEN, Finding, Verdict, finding
 from georisk._io.outputs.atomic import check_optional
+from georisk._language import Message, spoken
 from georisk._options.analyses import ReliabilityOptions
 from georisk._reliability.case import Case, read_case
 from georisk._reliability.confidence import interval
@@ -61,6 +65,7 @@ def reliability(
         quantities=quantities,
         influence=influences(pipe, run),
         output=page,
+        findings=Verdict.of([*_against_allowed(chosen, pipe), *raised()]).rows(spoken()),
     )
     if page:
         from georisk._report.reliability import write_report
@@ -71,13 +76,41 @@ def reliability(
 
 def _judge(failures: int, case: Case) -> LimitState:
     low, high = interval(failures, case.samples)
-    verdict = None
-    if (allowed := case.allowed_pf) is not None:
-        verdict = (
-            "acceptable" if high <= allowed else "not acceptable" if low > allowed else "undecided"
-        )
+    if case.allowed_pf is None:
+        verdict = None
+    elif high <= case.allowed_pf:
+        verdict = "acceptable"
+    elif low > case.allowed_pf:
+        verdict = "not acceptable"
+    else:
+        verdict = "undecided"
     pf = failures / case.samples or high
     return {"failures": failures, "pf": pf, "pf_interval": [low, high], "verdict": verdict}
+
+
+def _against_allowed(state: LimitState, case: Case) -> Iterator[Finding]:
+    """Yield the verdict as a finding, unless it is acceptable or there is none."""
+    if state["verdict"] == "not acceptable":
+        over = Message(
+            "P_f is {pf:number} under the {state} limit state. Against the allowed "
+            "{allowed:number} that is not acceptable.",
+            pf=state["pf"],
+            state=case.limit_state,
+            allowed=case.allowed_pf,
+        )
+        yield finding(DANGER, "pf_not_acceptable", over)
+    elif state["verdict"] == "undecided":
+        low, high = state["pf_interval"]
+        spanned = Message(
+            "P_f may be {low:number} to {high:number} under the {state} limit state. Against the "
+            "allowed {allowed:number} that is undecided. Run more samples, with {samples}.",
+            low=low,
+            high=high,
+            state=case.limit_state,
+            allowed=case.allowed_pf,
+            samples=option("samples"),
+        )
+        yield finding(OPEN, "pf_undecided", spanned)
 
 
 def _describe(run: Simulation, name: str) -> Quantity:

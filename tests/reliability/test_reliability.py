@@ -91,6 +91,29 @@ def test_no_failure_gives_an_upper_bound(case, allowed, verdict, tmp_path):
     assert "at most 0.0037" in str(result)
 
 
+@pytest.mark.parametrize(
+    ("allowed", "strength", "expected"),
+    [
+        (0.01, 300, []),
+        (0.001, 300, [("open", "pf_undecided")]),  # no sample yields, so P_f is at most 0.0037
+        (0.01, 100, [("danger", "pf_not_acceptable")]),  # under the axial stress of 140 MPa
+    ],
+)
+def test_a_bad_verdict_is_a_finding_and_no_warning(case, allowed, strength, expected):
+    result = georisk.reliability(
+        case(f"samples = 1000\nallowed_pf = {allowed}", yield_mpa=strength)
+    )
+    assert [(row["level"], row["code"]) for row in result.findings] == expected
+    assert result.warnings == []
+
+
+def test_warnings_follow_the_verdict_among_the_findings(case):
+    # P_f is 0.2 by axial stress, and 0.61 by von Mises.
+    result = georisk.reliability(case("samples = 10_000\nallowed_pf = 0.01", yield_mpa=UNIFORM))
+    assert [row["code"] for row in result.findings] == ["pf_not_acceptable", "hoop_stress_ignored"]
+    assert result.warnings == [result.findings[1]["text"]]
+
+
 def test_result_depends_on_the_seed_and_not_on_the_chunks(monkeypatch):
     first, other = (georisk.reliability(EXAMPLE, samples=5000, seed=seed) for seed in (1, 2))
     monkeypatch.setattr(simulation, "_CHUNK", 777)

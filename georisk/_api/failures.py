@@ -124,7 +124,9 @@ def failures(
     )
     if lines and package:
         rates, basis = np.tile([rate, *bounds], (len(lines.km), 1)), "network"
-        if mains and (basis := next((g for g in groups if g != "cause"), basis)) in groups:
+        by_pipe = [group for group in groups if group != "cause"]
+        if mains and by_pipe:
+            basis = by_pipe[0]
             rates = line_rates(lines, _network_column(lines, basis, columns), groups[basis])
         record = {
             "rates_by": basis,

@@ -34,15 +34,23 @@ def parameter(item: Option) -> click.Parameter:
     """Make the parameter. A flag keeps every value that it is given, so that none is lost."""
     required = item.default is REQUIRED
     if item.positional:
-        shown = (item.name.upper() if required else f"[{item.name.upper()}]") + "..." * item.many
+        shown = item.name.upper() if required else f"[{item.name.upper()}]"
+        if item.many:
+            shown += "..."
         return click.Argument(
             [item.name], type=PATH, required=False, nargs=-1 if item.many else 1, metavar=shown
         )
-    names = [*["-o"] * (item.name == "output"), flag(item.name), item.name]
+    names = [flag(item.name), item.name]
+    if item.name == "output":
+        names.insert(0, "-o")
     if item.kind == "switch":
         return click.Option(names, is_flag=True, help=item.help)
-    notes = [item.help, "Can be repeated." * item.many, "Required." * required]
-    if not required and item.default not in (None, ()):
+    notes = [item.help]
+    if item.many:
+        notes.append("Can be repeated.")
+    if required:
+        notes.append("Required.")
+    elif item.default not in (None, ()):
         notes.append(f"Default: {str(item.default).removesuffix('.0')}.")
     return click.Option(
         names,
@@ -65,6 +73,6 @@ def _placeholder(item: Option) -> str:
     if item.choices:
         return f"[{'|'.join(map(str, item.choices))}]"
     if item.kind in INPUTS or (item.kind == "output" and item.suffixes):
-        return "FILE" + "".join(item.suffixes) * (len(item.suffixes) == 1)
+        return f"FILE{item.suffixes[0]}" if len(item.suffixes) == 1 else "FILE"
     unit = {"m": "METRES"}.get(item.unit, item.unit.upper().replace(" ", "_"))
     return unit or _PLACEHOLDERS.get(item.kind, item.kind.upper())

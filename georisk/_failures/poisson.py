@@ -75,6 +75,7 @@ def fit_seasons(days: np.ndarray, daily: np.ndarray) -> dict[str, SeasonFit]:
         by_day = dispersion(counts, np.full(len(counts), rate))
         by_month = dispersion(np.bincount(month, counts), np.bincount(month) * rate)
         tests = [test for test in (by_day, by_month) if test]
+        passed = all(test["p_value"] >= _LEVEL / len(tests) for test in tests)
         most = max(int(counts.max()), 3)
         fits[name] = {
             "days": len(counts),
@@ -84,9 +85,7 @@ def fit_seasons(days: np.ndarray, daily: np.ndarray) -> dict[str, SeasonFit]:
             "observed_share": (np.bincount(counts, minlength=most + 1) / len(counts)).tolist(),
             "dispersion_by_day": by_day,
             "dispersion_by_month": by_month,
-            "fits": all(test["p_value"] >= _LEVEL / len(tests) for test in tests)
-            if tests
-            else None,
+            "fits": passed if tests else None,
         }
     return fits
 

@@ -115,7 +115,8 @@ def remarks(result: FailuresResult) -> list[str]:
     for name, season in result.poisson.items():
         verdict = {True: "fits", False: "does not fit", None: "cannot be tested"}[season["fits"]]
         rate = number(season["rate_per_day"])
-        lines.append(f"{name}: {rate} failure{'s' * (rate != '1')} a day; Poisson {verdict}.")
+        failures = "failure" if rate == "1" else "failures"
+        lines.append(f"{name}: {rate} {failures} a day; Poisson {verdict}.")
     if result.forecast:
         year = result.forecast["year"]
         doubt = any(season["fits"] is False for season in result.poisson.values())
@@ -126,9 +127,10 @@ def remarks(result: FailuresResult) -> list[str]:
         )
     if chain := result.markov:
         run = number(chain["mean_unacceptable_run_days"])
+        days = "day" if run == "1" else "days"
         lines.append(
             f"Unacceptable days: {chain['steady_state'][1]:.1%}, in runs of "
-            f"{run} day{'s' * (run != '1')} that recur every {number(chain['cycle_days'])} days "
+            f"{run} {days} that recur every {number(chain['cycle_days'])} days "
             "on average."
         )
     return lines

@@ -203,7 +203,7 @@ def _check_sign_and_unit(
             f"trough of about {deepest:,.0f} mm."
         )
     if problems:
-        also = ". If it is right, check the panels' place, thickness and dates" * (
-            "unit" in problems[-1]
-        )
-        raise InputError(f"{group}: {' '.join(problems)} {group.fix}{also}.")
+        fix = group.fix
+        if "unit" in problems[-1]:
+            fix += ". If it is right, check the panels' place, thickness and dates"
+        raise InputError(f"{group}: {' '.join(problems)} {fix}.")

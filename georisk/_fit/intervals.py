@@ -61,7 +61,9 @@ class _Region:
         axes = error_axes(scores, mapping)
         self._along, self._across = np.linalg.inv(axes), 1 / np.linalg.norm(axes, axis=0).max()
         # Where a bound stopped the fit, the data lie beyond it, and the region leans that way.
-        self._beyond = self._along @ (scores.residuals @ gradient @ mapping) * (not moved.all())
+        self._beyond = self._along @ (scores.residuals @ gradient @ mapping)
+        if moved.all():
+            self._beyond[:] = 0
         steepness = self._along @ self._basis.T @ gradient[chosen]
         self.covariance = np.linalg.inv(steepness.T @ steepness + 1e-4 * np.eye(len(self.centre)))
         self.found = [self.centre]

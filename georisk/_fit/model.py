@@ -114,8 +114,10 @@ class Model:
     def movement(self, panels: Sequence[Panel]) -> np.ndarray:
         """Return the (n,) movement that these panels cause."""
         total = np.zeros(len(self.data))
+        if not panels:
+            return total
         series = self.data.series
-        for first, visits in self._schedule if panels else []:
+        for first, visits in self._schedule:
             run = slice(first, first + _RUN)
             timeline = Timeline(panels, series.xy[run], full=True)
             for time, sign, readings, owners in visits:

@@ -75,7 +75,7 @@ def error_axes(scores: Scores, mapping: np.ndarray) -> np.ndarray:
 
     days = data.readings.day
     time = binned(np.where(np.isnat(days), 0, days.astype(int))) / root
-    time[np.isnat(days[member])] = time.max() + 365 * (~np.isnat(days[member])).any()
+    time[np.isnat(days[member])] = time.max() + (0 if np.isnat(days[member]).all() else 365)
     places = np.column_stack([binned(axis) / root for axis in data.xy.T])
     quantities = np.array([group.quantity for group in data.groups])[data.group[member]]
 
@@ -116,9 +116,10 @@ def _kernels(
     """Yield (bins, bins) covariances of the correlated part, each with a mean variance of 1."""
     apart, lag = cdist(places, places), np.abs(time[:, None] - time)
     alike = quantities[:, None] == quantities
+    durations = _DURATIONS if lag.any() else _DURATIONS[:1]
     for length, power in _FADING:
         in_space = alike * np.exp(-((apart / max(length * apart.max(), 1e-3)) ** power))
-        for duration in _DURATIONS if lag.any() else _DURATIONS[:1]:
+        for duration in durations:
             both = in_space * np.exp(-lag / max(duration * lag.max(), 1e-3))
             for size in sizes:
                 yield both * np.outer(size, size) / max(np.mean(size**2), 1e-300)

@@ -135,7 +135,8 @@ class FitResult(Result):
         if self.blunders:
             heading = ("Blunder", "Date", "Quantity", "Measured, mm", "Modelled, mm")
             lines += ["", *aligned([heading, *blunder_rows(self)[:20]])]
-            lines += [f"and {self.blunder_count - 20:,} more"] * (self.blunder_count > 20)
+            if self.blunder_count > 20:
+                lines.append(f"and {self.blunder_count - 20:,} more")
         return "\n".join([*lines, *written(self.output, self.report)])
 
 
@@ -145,8 +146,11 @@ def findings(result: FitResult) -> list[str]:
     fitted, whole = len(result.fitted_panels), counted(result.panel_count, "panel")
     blunders = f", without {counted(result.blunder_count, 'blunder')}"
     blunders += f" ({result.rms_all_mm:,.1f} mm with all)"
-    open_points = ["The fit is poor."] * result.poor_fit
-    open_points += ["The measurements miss the trough."] * result.misses_trough
+    open_points = []
+    if result.poor_fit:
+        open_points.append("The fit is poor.")
+    if result.misses_trough:
+        open_points.append("The measurements miss the trough.")
     return [
         *open_points,
         f"Peak strain: {result.strain_peak:.2f} mm/m (95% interval {low:.2f} to {high:.2f})"
@@ -167,8 +171,9 @@ def parameter_rows(result: FitResult) -> list[tuple[str, str, str, str]]:
         rivals = [
             other for pair in result.trade_offs if name in pair for other in pair if other != name
         ]
-        remarks = ["on a bound"] * estimate["at_bound"]
-        remarks += [f"trades off with {listing(rivals)}"] * bool(rivals)
+        remarks = ["on a bound"] if estimate["at_bound"] else []
+        if rivals:
+            remarks.append(f"trades off with {listing(rivals)}")
         interval = f"{estimate['low']:.{digits}f} to {estimate['high']:.{digits}f}"
         rows.append((name, f"{estimate['value']:.{digits}f}{unit}", interval, "; ".join(remarks)))
     return rows
@@ -179,9 +184,10 @@ def blunder_rows(result: FitResult) -> list[tuple[str, str, str, str, str]]:
     several = len({source["name"] for source in result.sources}) > 1
     rows = []
     for item in result.blunders:
-        place = [PurePath(item["source"]).name] * several
-        place += [item["point"] or f"at {item['x']:.1f} {item['y']:.1f}"]
-        place += [f"row {item['row']}"] * bool(item["row"])
+        place = [PurePath(item["source"]).name] if several else []
+        place.append(item["point"] or f"at {item['x']:.1f} {item['y']:.1f}")
+        if item["row"]:
+            place.append(f"row {item['row']}")
         values = f"{item['measured_mm']:,.0f}", f"{item['modelled_mm']:,.0f}"
         rows.append((", ".join(place), item["date"] or "final", item["quantity"], *values))
     return rows
@@ -295,9 +301,11 @@ def _source(outcome: Outcome, number: int) -> Source:
     own, group = data.group == number, data.groups[number]
     floating, dated = data.floating[own], ~np.isnat(data.readings.since[own])
     days = np.unique(data.readings.since[own][dated])
-    zeros = ["each point's first date"] * bool(floating.any())
-    zeros += [str(days[0]) if len(days) == 1 else "the dates in since"] if len(days) else []
-    zeros += ["before mining"] * bool((~floating & ~dated).any())
+    zeros = ["each point's first date"] if floating.any() else []
+    if len(days):
+        zeros.append(str(days[0]) if len(days) == 1 else "the dates in since")
+    if (~floating & ~dated).any():
+        zeros.append("before mining")
     return Source(
         name=group.source,
         read_as=group.read_as,

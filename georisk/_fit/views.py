@@ -1,5 +1,6 @@
 """Which profiles and time series show a fit best."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -82,7 +83,7 @@ def histories(outcome: Outcome, most: int) -> list[int]:
     dated = np.bincount(data.readings.series, ~np.isnat(data.readings.day)) > 1
     groups = np.unique(data.series.group[dated])
     picked = []
-    for share in np.linspace(1, 0.1, -(-most // max(len(groups), 1))):
+    for share in np.linspace(1, 0.1, math.ceil(most / max(len(groups), 1))):
         for group in groups:
             own = np.flatnonzero(dated & (data.series.group == group))
             picked.append(int(own[np.abs(movement[own] - share * movement[own].max()).argmin()]))

@@ -119,8 +119,12 @@ class Engine:
             return self._scaled_union(levels)
         for group, curve in self._curves.items():
             least = reduce(np.minimum, (levels[member] for member in group))
-            if least.any():
-                (np.add if len(group) % 2 else np.subtract)(totals, curve(least), out=totals)
+            if not least.any():
+                continue
+            if len(group) % 2:
+                totals += curve(least)
+            else:
+                totals -= curve(least)
         return totals
 
     def _scaled_union(self, levels: np.ndarray) -> np.ndarray:

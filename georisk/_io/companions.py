@@ -97,6 +97,8 @@ def _on_disk(name: str, folder: Path) -> Path | None:
         with suppress(OSError):
             if path.is_file() or (candidate == name and path.is_dir()):
                 return path
-            if bare != candidate and (archive := next(filter(Path.is_file, path.parents), None)):
-                return archive
+            if bare != candidate:  # a member of an archive
+                for parent in path.parents:
+                    if parent.is_file():
+                        return parent
     return None

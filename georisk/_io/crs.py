@@ -105,7 +105,8 @@ def same_crs(a: CRS, b: CRS) -> bool:
     """Say whether two definitions are one system, whatever their wording and axis order."""
     if a is b or a.equals(b, ignore_axis_order=True):
         return True
-    return (code := epsg_of(a)) is not None and code == epsg_of(b)
+    code = epsg_of(a)
+    return code is not None and code == epsg_of(b)
 
 
 @lru_cache(maxsize=64)
@@ -124,13 +125,16 @@ def epsg_of(crs: CRS) -> int | None:
 
 def crs_name(crs: CRS) -> str:
     """Name a system briefly."""
+    if crs.is_engineering:
+        return "local"
     code = epsg_of(crs)
-    return "local" if crs.is_engineering else f"EPSG:{code}" if code else crs.name
+    return f"EPSG:{code}" if code else crs.name
 
 
 def crs_text(crs: CRS) -> str:
     """Define a system for GDAL: by its code where it has one."""
-    return f"EPSG:{code}" if (code := epsg_of(crs)) else crs.to_wkt()
+    code = epsg_of(crs)
+    return f"EPSG:{code}" if code else crs.to_wkt()
 
 
 def converter(source: CRS, target: CRS) -> Callable[[np.ndarray], np.ndarray]:
@@ -191,9 +195,11 @@ def check_area(points: np.ndarray, crs: CRS, name: object, asker: str) -> None:
     """Refuse (n, 2) east and north that lie far outside the area of their system."""
     if _km_outside(points, crs) <= _FAR_KM:
         return
+    maybe_polish = crs.is_geographic or _is_used_in_poland(crs)
+    code = _polish_system(points) if maybe_polish else None
     if _area(crs) and not crs.is_geographic and fits_area(points[:, ::-1], crs):
         fix = "With X and Y swapped it would lie inside. Export it again in the other order."
-    elif (crs.is_geographic or _is_used_in_poland(crs)) and (code := _polish_system(points)):
+    elif code:
         fix = f"In {code} it would lie in Poland. If that is its system, add {option(asker, code)}."
     else:
         fix = (
@@ -207,8 +213,10 @@ def check_area(points: np.ndarray, crs: CRS, name: object, asker: str) -> None:
 
 
 def _polish_system(points: np.ndarray) -> str | None:
-    fitting = (code for code in _POLISH_SYSTEMS if fits_area(points, CRS.from_epsg(code)))
-    return f"EPSG:{code}" if len(points) and (code := next(fitting, None)) else None
+    for code in _POLISH_SYSTEMS:
+        if len(points) and fits_area(points, CRS.from_epsg(code)):
+            return f"EPSG:{code}"
+    return None
 
 
 @lru_cache(maxsize=64)

@@ -93,8 +93,10 @@ class UniformSpacing:
         able = np.maximum.reduceat(strain, starts) > self._stroke / self._widest[self._line[starts]]
         able &= np.add.reduceat(strain * self._length, starts) > self._stroke
         chosen = np.flatnonzero(able[self._stretch])
+        if not len(chosen):
+            return
         # The shortest reach that holds a whole stroke starts or ends on a segment's edge.
-        for at in (chosen, chosen[::-1]) if len(chosen) else ():
+        for at in (chosen, chosen[::-1]):
             movement = _Movement(strain[None, at], self._length[at])
             stretch = self._stretch[at]
             lasts = np.flatnonzero(np.diff(stretch, append=-1))

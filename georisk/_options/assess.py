@@ -97,7 +97,9 @@ class GroundOptions(Group):
                 raise InputError(
                     f"There is no strain to assess. Give strain files, or {option('panels')}."
                 )
-            stray = self.parameters.changed() + ["panels_layer"] * bool(self.panels_layer)
+            stray = self.parameters.changed()
+            if self.panels_layer:
+                stray.append("panels_layer")
             owner = option("panels")
         elif self.strain:
             raise InputError(

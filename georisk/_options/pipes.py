@@ -126,7 +126,8 @@ class PipeOptions(Reading):
             raise InputError(
                 f"{listing(map(option, ways))} each give the resistance. Keep only one."
             )
-        if attributes and (missing := [name for name in ATTRIBUTES if name not in attributes]):
+        missing = [name for name in ATTRIBUTES if name not in attributes]
+        if attributes and missing:
             raise InputError(
                 f"The point method needs all four attributes. Add {listing(map(option, missing))}, "
                 "as a value or as a field."

@@ -79,7 +79,8 @@ def _scored(
 ) -> np.ndarray:
     value, field = options.pair(name)
     if field is None:
-        if np.isnan(number := score(as_text(value))):
+        number = score(as_text(value))
+        if np.isnan(number):
             raise InputError(f"{option(name, value)} is not known. Accepted: {accepted}.")
         return np.full(len(table), number)
     column = table.column(field, f"{name}_field")

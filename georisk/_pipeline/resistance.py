@@ -67,14 +67,22 @@ def attribute_points(attribute: str, value: str, scale: str) -> float:
     if found := re.fullmatch(r"(\d+\.?\d*) ?(points?|pts?|pkt\.?)", text):
         return float(found[1]) if float(found[1]) <= classes[-1].high else np.nan
     if attribute == "connections" and re.fullmatch(r"\d+\.?\d*", text):
-        count = float(text)
-        matches = [classes[(count >= 1) + (count >= 3) + (count > 5)]]
+        matches = [_connections_class(float(text))]
     else:
         words = re.sub(r"[-–_ ]+", " ", text)
         matches = [entry for entry in classes if re.fullmatch(entry.pattern, words)]
     if not matches:
         return np.nan
     return matches[0].low + SCALES[scale] * (matches[0].high - matches[0].low)
+
+
+def _connections_class(count: float) -> _Class:
+    under_1, from_1, from_3, over_5 = ATTRIBUTES["connections"]
+    if count < 1:
+        return under_1
+    if count < 3:
+        return from_1
+    return from_3 if count <= 5 else over_5
 
 
 def accepted_values(attribute: str) -> str:

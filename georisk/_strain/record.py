@@ -12,6 +12,8 @@ FORMAT_TAG, RECORD_TAG = "GEORISK_FORMAT", "GEORISK_RECORD"
 #: Grids of format 1 have no record.
 FORMAT_VERSION = 2
 
+Course = Literal["straight", "level", "unknown"]
+
 _DATES = ("epoch", "previous", "next", "still_until", "settled")
 
 
@@ -35,7 +37,7 @@ class Record:
     next: date | None
     #: Whether strain went in a straight line from `previous`, or else from 0 on `still_until`.
     #: A first epoch is `level` if strain has not changed since the end of the year before.
-    course: Literal["straight", "level", "unknown"]
+    course: Course
     #: How many epochs of this year were not written.
     left_out: int
     #: Whether strain keeps its shape and only grows, so that by itself it peaks at a year's end.

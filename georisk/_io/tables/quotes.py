@@ -32,9 +32,8 @@ class Quoting:
             record = lines[at]
             if record.count('"') % 2 and self._separator != " ":
                 cells = self._record("\n".join(lines[at : at + _LONGEST_HEADER_LINES]), 0)
-                if cells and not self._swallows_rows(
-                    joined := self._separator.join(cells), len(cells)
-                ):
+                joined = self._separator.join(cells or ())
+                if cells and not self._swallows_rows(joined, len(cells)):
                     record = joined
             records.append(record)
             at += record.count("\n") + 1

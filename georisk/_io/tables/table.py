@@ -150,7 +150,7 @@ def _read_delimited(path: Path, text: str, is_header: HeaderTest) -> Table:
         records = quoting.head(lines)
         head = [split_record(record, separator) for record in records]
         start, names = _header(path, head, is_header)
-        skipped = start + (names is not None)
+        skipped = start if names is None else start + 1
         width = max(len(cells) for cells in head[start:])
         skipped_lines = sum(record.count("\n") + 1 for record in records[:skipped])
         body = "".join(text.split("\n", skipped_lines)[skipped_lines:])
@@ -223,7 +223,8 @@ def _read_workbook(
     }
     title = _choose_sheet(path, heads, is_header, [sheet] if isinstance(sheet, str) else sheet)
     start, names = _header(path, heads[title], is_header)
-    skipped, rows = start + (names is not None), sheets[title]
+    skipped = start if names is None else start + 1
+    rows = sheets[title]
     body = pd.DataFrame(
         rows[skipped:], range(skipped + 1, len(rows) + 1), range(len(rows[0])), dtype=object
     )

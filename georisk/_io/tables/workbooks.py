@@ -76,7 +76,8 @@ def _errors(xml: bytes, title: str, name: object) -> list[tuple[int, int, str]]:
     if stated and _column(stated[1]) * int(stated[2]) > _MOST_CELLS:
         filled = _FILLED_CELL.findall(xml) or [(b"A", b"1")]
         width = max(map(_column, {letters for letters, _ in filled}))
-        if width * (height := max(int(row) for _, row in filled)) > _MOST_CELLS:
+        height = max(int(row) for _, row in filled)
+        if width * height > _MOST_CELLS:
             raise InputError(
                 f"{name}: the sheet {title!r} reaches to row {height:,} and column {width:,}. "
                 "Clear the stray cells far from the table (Ctrl+End finds them)."

@@ -72,7 +72,11 @@ def read_drawing(
         entities = listing(f"{what} ({count:,})" for what, count in unread.items())
         not_read = Message("{file}: not read: {entities}.", file=name, entities=entities)
         warn(OPEN, "drawing_entities_not_read", not_read, _IF_UNREAD[wanted.word])
-    return _frame((list, _lines, _panels)[wanted.dimension](real))
+    if wanted.dimension == 1:
+        real = _lines(real)
+    elif wanted.dimension == 2:
+        real = _panels(real)
+    return _frame(real)
 
 
 def _without_symbols(shapes: list[Drawn], wanted: Wanted) -> tuple[list[Drawn], list[Drawn]]:
@@ -90,7 +94,10 @@ def _without_symbols(shapes: list[Drawn], wanted: Wanted) -> tuple[list[Drawn], 
         is_symbol = is_small and (
             shape.kind == "fill" or shape.entity.dxftype() == "INSERT" or shape.shape.is_closed
         )
-        (symbols if is_symbol else real).append(shape)
+        if is_symbol:
+            symbols.append(shape)
+        else:
+            real.append(shape)
     return real, symbols
 
 

@@ -51,11 +51,18 @@ def _decoded(data: bytes, name: object, encoding: str | None) -> str:
     seen = detect_encoding(data)
     found = re.search(rb"\$DWGCODEPAGE\s+3\s+(?:(ANSI_\d+)|DOS(\d+)|(ISO8859-\d+))", data, re.I)
     ansi, dos, iso = (part.decode() for part in found.groups(b"")) if found else ("", "", "")
-    stated = toencoding(ansi) if ansi else f"cp{dos}" if dos else iso
+    if ansi:
+        stated = toencoding(ansi)
+    elif dos:
+        stated = f"cp{dos}"
+    else:
+        stated = iso
     if seen and seen.startswith("utf"):
         chosen = seen
+    elif stated in ("", "cp1252"):
+        chosen = encoding or seen or "cp1252"
     else:
-        chosen = encoding or (seen if stated in ("", "cp1252") else None) or stated or "cp1252"
+        chosen = encoding or stated
     try:
         return data.decode(chosen, "replace")
     except LookupError:

@@ -83,8 +83,10 @@ def _unique_ids(ids: list[str], table: Table) -> list[str]:
         base = written or f"#{table.frame.index[position]}"
         seen[base] += 1
         if seen[base] > 1 or not written:
-            while (name := base if seen[base] == 1 else f"{base} ({seen[base]})") in taken:
+            name = base if seen[base] == 1 else f"{base} ({seen[base]})"
+            while name in taken:
                 seen[base] += 1
+                name = f"{base} ({seen[base]})"
             taken.add(name)
             ids[position] = name
             renamed.append(name)

@@ -176,7 +176,8 @@ def _read_layer(data: DataSet, layer: str, encoding: str | None) -> tuple[gpd.Ge
         return gml.east_first(frame, data.read(_GML_HEAD_BYTES).decode("latin-1"), data.path), ""
     about = pyogrio.read_info(data.source, layer, encoding="ISO-8859-1")
     is_shapefile = data.suffix == ".shp"
-    if is_shapefile and (mended := _read_cut_names(data, layer, about["fields"])) is not None:
+    mended = _read_cut_names(data, layer, about["fields"]) if is_shapefile else None
+    if mended is not None:
         frame = mended
     elif is_shapefile and encoding is None and not data.has_sidecar(".cpg"):
         frame = _read_undeclared(data.path, data.source, layer)

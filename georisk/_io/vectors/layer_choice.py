@@ -66,7 +66,8 @@ def as_one(file: object, layers: Mapping[str, tuple[gpd.GeoDataFrame, str]]) -> 
     The field ``source_layer`` says where each feature came from.
     """
     systems = {name: declared_crs(frame.crs) for name, (frame, _) in layers.items()}
-    if 0 < len(bare := [name for name, crs in systems.items() if crs is None]) < len(systems):
+    bare = [name for name, crs in systems.items() if crs is None]
+    if 0 < len(bare) < len(systems):
         raise InputError(
             f"{file}: {listing(bare)} has no coordinate system, though other layers have one. "
             "Assign it in QGIS."

@@ -129,11 +129,10 @@ def _gather(
         elif part.tag == "define-parameter":
             model.parameters.add(part, scope, hidden, file)
         else:
+            hint = " To join several files, give them all." if part.tag.endswith("include") else ""
             raise InputError(
                 f"{file}: <{part.tag}> is not supported. Keep only fault trees, with their gates, "
-                "basic events, house events and parameters."
-                + " To join several files, give them all."
-                * part.tag.endswith("include")
+                f"basic events, house events and parameters.{hint}"
             )
 
 

@@ -57,7 +57,8 @@ def chain(kind: str, order: Sequence[int]) -> Diagram:
     count = len(order)
     level = np.array([count, count, *range(count - 1, -1, -1)])
     high, low = np.array([0, *[1] * (count + 1)]), np.array([0, 1, *[0] * count])
-    (high if kind == "and" else low)[3:] = np.arange(2, count + 1)
+    onward = high if kind == "and" else low
+    onward[3:] = np.arange(2, count + 1)
     return Diagram(order, level, high, low, count + 1)
 
 

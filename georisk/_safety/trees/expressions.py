@@ -50,7 +50,8 @@ def probability(event: Definition, parameters: Names, hours: float) -> tuple[flo
         return -math.expm1(-_exposure(rate, time, hours)), time.element.tag == "system-mission-time"
     if term.unit in (*_RATE_UNITS, *_TIME_UNITS):
         raise event.error(f"has a value in {term.unit}, not a probability. Use <exponential>.")
-    if not 0 <= (value := term.number()) <= 1:
+    value = term.number()
+    if not 0 <= value <= 1:
         raise event.error(f"needs a probability from 0 to 1, not {term.written!r}.")
     return value, False
 
@@ -94,6 +95,7 @@ def _exposure(rate: _Term, time: _Term, hours: float) -> float:
 
 
 def _amount(term: _Term) -> float:
-    if not 0 <= (value := term.number()) < math.inf:
+    value = term.number()
+    if not 0 <= value < math.inf:
         raise term.owner.error(f"needs a rate and a time of 0 or more, not {term.written!r}.")
     return value

@@ -72,7 +72,8 @@ def _with_companions_grouped(gates: Mapping[int, Node]) -> dict[int, Node]:
     grouped, fresh = dict(gates), max(gates, default=0)
     for owners, members in groups.items():
         if len(members) > 1 and (len(owners) > 1 or len(members) < len(gates[owners[0]].inputs)):
-            _group(grouped, owners, members, fresh := fresh + 1)
+            fresh += 1
+            _group(grouped, owners, members, fresh)
     return grouped
 
 
@@ -86,14 +87,16 @@ def _with_clusters_grouped(gates: Mapping[int, Node]) -> dict[int, Node]:
         seen = 0
         for child in gates[top].inputs:
             reach, members = below[child], []
-            for other in [other for other in clusters if other & reach] if reach & seen else ():
+            overlapping = [other for other in clusters if other & reach] if reach & seen else []
+            for other in overlapping:
                 reach |= other
                 members += clusters.pop(other)
             clusters[reach] = [*members, child]
             seen |= reach
         for members in clusters.values():
             if len(members) > 1 and len(clusters) > 1:
-                _group(grouped, (top,), members, fresh := fresh + 1)
+                fresh += 1
+                _group(grouped, (top,), members, fresh)
     return grouped
 
 

@@ -42,7 +42,9 @@ def minimal_sets(function: Diagram, most: int) -> Diagram:
             return sets
         if parts in (1, sets):
             return 0
-        if (left := known.get(key := sets << 32 | parts)) is None:
+        key = sets << 32 | parts
+        left = known.get(key)
+        if left is None:
             if len(known) + len(levels) > room:
                 raise TooLarge
             high = highs[sets]

@@ -53,7 +53,8 @@ def read_tree(
     for name in tree.events:
         if name in defined:
             tree.events[name], timed = probability(defined[name], model.parameters, hours)
-            tree.timed.update([name] * timed)
+            if timed:
+                tree.timed.add(name)
         else:
             guessing = len(tree.undeclared) < _MOST_GUESSES
             tree.undeclared[name] = suggestion(name, defined) if guessing else ""
@@ -105,7 +106,8 @@ def _add_gate(tree: Tree, gate: Definition, names: Names) -> None:
                 inputs.append(_referred(tree, child, gate, names))
                 continue
             nested += 1
-            inputs.append(part := f"{gate.name} (part {nested})")
+            part = f"{gate.name} (part {nested})"
+            inputs.append(part)
             if part in names.by_name:
                 raise gate.error(f"needs the name {part!r} for a formula in it. Rename the other.")
             if child.tag == "constant":

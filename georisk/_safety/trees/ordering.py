@@ -36,7 +36,8 @@ def orders(module: Module) -> Iterator[list[int]]:
         return -(below[number] & placed).bit_count() / size[number], -size[number], -uses[number]
 
     yield _walk(module, fewest_new)
-    yield (by_overlap := _walk(module, best_known))
+    by_overlap = _walk(module, best_known)
+    yield by_overlap
     places = _pulled_together(module, by_overlap)
     yield _walk(module, lambda number, _: places[number])
     yield _walk(module, lambda number, _: (-uses[number], -size[number]))
@@ -48,9 +49,8 @@ def _walk(module: Module, rank: Rank) -> list[int]:
 
     def ranked(numbers: list[int]) -> list[int]:
         """Sort what is not yet seen, with the next at the end."""
-        return sorted((n for n in numbers[::-1] if n not in seen), key=lambda n: rank(n, placed))[
-            ::-1
-        ]
+        unseen = [n for n in reversed(numbers) if n not in seen]
+        return sorted(unseen, key=lambda n: rank(n, placed))[::-1]
 
     while stack:
         if len(stack[-1]) <= _WIDEST:

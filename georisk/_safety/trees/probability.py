@@ -27,7 +27,8 @@ def probability_and_slopes(
     for module in reversed(within):
         for variable, slope in within[module].items():
             slopes[variable] = slopes[module] * slope
-    return min(chances[top.node][top.flipped], 1.0), [slopes[i] + 0.0 for i in range(len(events))]
+    true, false = chances[top.node]
+    return min(false if top.flipped else true, 1.0), [slopes[i] + 0.0 for i in range(len(events))]
 
 
 def _module(function: Diagram, chances: Mapping[int, Chances]) -> tuple[Chances, dict[int, float]]:

@@ -83,7 +83,8 @@ def finding(result: FaultTreeResult) -> str:
     chance = "Not every event has a probability, so only the structure is analysed."
     if result.probability is not None:
         hours = result.mission_time_hours
-        within = f" within {number(hours, 8)} hour{'s' * (hours != 1)}" if hours else ""
+        unit = "hour" if hours == 1 else "hours"
+        within = f" within {number(hours, 8)} {unit}" if hours else ""
         chance = f"The probability of {result.top}{within} is {number(result.probability, 6)}."
     if not result.cut_set_count:
         return f"{chance} It has no cut set."

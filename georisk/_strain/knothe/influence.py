@@ -26,7 +26,8 @@ def influence(edges: np.ndarray, r: float, points: np.ndarray, *, order: int = 2
     from scipy.special import erf  # slow to load, and a run on grids needs none of it
 
     k = np.sqrt(np.pi) / r
-    total = np.zeros(((6, 5, 3)[order], len(points)))
+    rows = {2: 3, 1: 5, 0: 6}[order]
+    total = np.zeros((rows, len(points)))
     x, y = points.T
     for (px, py), (qx, qy) in edges.tolist():
         length = np.hypot(qx - px, qy - py)

@@ -17,7 +17,9 @@ _REACH = 2.5  # of r: there the influence function is 3e-9 of its peak
 
 def moment(day: date, *, end: bool = True) -> float:
     """Return the start or the end of a day as a decimal year."""
-    return day.year + (day.timetuple().tm_yday - (not end)) / (365 + calendar.isleap(day.year))
+    number = day.timetuple().tm_yday
+    elapsed = number if end else number - 1
+    return day.year + elapsed / (366 if calendar.isleap(day.year) else 365)
 
 
 @dataclass(frozen=True)

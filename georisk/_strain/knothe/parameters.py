@@ -207,7 +207,7 @@ class _Reader:
                 column=column,
             )
             warn(OPEN, OPTION_NOT_USED, unused)
-        parts = [f"field {column}"] * (not empty.all())
+        parts = [] if empty.all() else [f"field {column}"]
         if lacking.any() or not parts:
             parts.append(
                 f"default ({_DEFAULTS[name][1]})" if given is None else f"given ({as_text(given)})"

@@ -91,7 +91,8 @@ def write_prediction(
             for window in windows:
                 for key, values in _block(panels, frame, window, batch, peaks):
                     files[key].write(values.reshape(-1, window.height, window.width), window=window)
-                    progress("Predicting", done := done + 1, total)
+                    done += 1
+                    progress("Predicting", done, total)
         for key in batch.files:
             _check_whole(folder / file_name(*key))
     return peaks

@@ -13,7 +13,7 @@ import shapely
 
 from georisk._strain.knothe.epochs import only_grows, settled_on
 from georisk._strain.knothe.panel import Panel
-from georisk._strain.record import Record
+from georisk._strain.record import Course, Record
 
 # Of r, off a panel's reach: 1.7 r from its edge, strain is under 0.1% of its peak.
 _NEGLIGIBLE = 0.8
@@ -44,9 +44,13 @@ def records_of(
         assert day is not None
         skipped = left_out[day.year]
         begins = still_until.year == day.year and still_until not in written
-        straight = not skipped and (not begins if previous else from_rest)
-        # 1 January is an epoch of every year that changes ground which is already strained.
-        level = not previous and not skipped and day != date(day.year, 1, 1)
+        straight = not begins if previous else from_rest
+        course: Course = "unknown"
+        if straight and not skipped:
+            course = "straight"
+        elif not previous and not skipped and day != date(day.year, 1, 1):
+            # 1 January is an epoch of every year that changes ground which is already strained.
+            course = "level"
         records[day] = Record(
             plan=plan,
             still_until=still_until,
@@ -56,7 +60,7 @@ def records_of(
             epoch=day,
             previous=previous,
             next=following,
-            course="straight" if straight else "level" if level else "unknown",
+            course=course,
             left_out=skipped,
             only_grows=only_grows(panels),
             radius=round(min(panel.r for panel in panels), 2),

@@ -52,7 +52,12 @@ class _Working:
     def _part(self, shape: shapely.Geometry, r: float) -> np.ndarray:
         """Return the rows for a part of the panel that has one radius of influence."""
         panel, seam = self.panel, self.panel.seam
-        order = 0 if self._full else 1 if seam else 2
+        if self._full:
+            order = 0
+        elif seam:
+            order = 1  # its strain needs the tilt too
+        else:
+            order = 2
         w = influence(edges_of(shape), r, self._points, order=order) * panel.w_max_mm
         strain, displacement = w[:3] * (panel.b * r), w[3:5] * (panel.b * r)
         if seam:  # ground also moves up-dip, in proportion to its subsidence

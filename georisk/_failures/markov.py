@@ -1,4 +1,8 @@
-"""Days as a two-state Markov chain: 0 is an acceptable day, and 1 an unacceptable one."""
+"""Days as a two-state Markov chain: 0 is an acceptable day, and 1 an unacceptable one.
+
+After Tchórzewska-Cieślak et al. (2018). With p01 and p10 the chances of leaving each state, a run
+of k unacceptable days has the chance (1 - p10)^(k - 1) p10, and a cycle lasts 1 / p10 + 1 / p01.
+"""
 
 from typing import TypedDict
 

@@ -1,4 +1,8 @@
-"""A Poisson stream of failures for each season: its fit, and a forecast from it."""
+"""A Poisson stream of failures for each season: its fit, and a forecast from it.
+
+After Tchórzewska-Cieślak et al. (2018), with the time that their equation 7 drops:
+P(k) = exp(-Λt) (Λt)^k / k!. The dispersion test is georisk's own.
+"""
 
 from typing import TypedDict
 

@@ -1,4 +1,7 @@
-"""Failure rates per kilometre and year."""
+"""Failure rates per kilometre and year, after Tchórzewska-Cieślak et al. (2018).
+
+The intervals are georisk's own addition.
+"""
 
 from collections.abc import Mapping
 from typing import TypedDict

@@ -44,5 +44,8 @@ class Months:
 
 
 def seasonal(means: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the seasonal indices, with 100 for the mean month, and the absolute levels."""
+    """Return the seasonal indices, with 100 for the mean month, and the absolute levels.
+
+    After Tchórzewska-Cieślak et al. (2018). `means` and both results are (12,), from January.
+    """
     return 100 * means / means.mean(), means - means.mean()

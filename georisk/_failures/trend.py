@@ -1,4 +1,8 @@
-"""The trend of monthly counts, fitted together with a level for each calendar month."""
+"""The trend of monthly counts, fitted together with a level for each calendar month.
+
+This is georisk's own. Tchórzewska-Cieślak et al. (2018) draw the trend through the raw counts,
+which mistakes a winter peak for a trend.
+"""
 
 from dataclasses import dataclass
 

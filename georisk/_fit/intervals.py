@@ -2,7 +2,8 @@
 
 Parameters are *plausible* if the movement that they give differs from the fitted movement by no
 more than noise can have shifted that (see `noise`). Where the model is linear this is the usual
-sandwich interval. Unlike that, it follows a curved trade-off, and stops at the bounds.
+sandwich interval. Unlike that, it follows a curved trade-off, and stops at the bounds. The
+method is georisk's own.
 """
 
 from collections.abc import Callable
@@ -26,7 +27,7 @@ Quantity = Callable[[np.ndarray], float]
 
 @dataclass(frozen=True)
 class Intervals:
-    """`low` and `high` are (p,) shares of the ranges, like a position. Strain is in mm/m."""
+    """`low` and `high` are (p,) shares of the parameters' ranges. Strain is in mm/m."""
 
     low: np.ndarray
     high: np.ndarray
@@ -36,16 +37,16 @@ class Intervals:
 
 
 class _Region:
-    """The plausible positions: those whose `excess` is at most 1."""
+    """The plausible shares: those whose `excess` is at most 1."""
 
     def __init__(self, model: Model, solution: Solution) -> None:
         data, weights = model.data, solution.kept / solution.sigma
-        self.centre = solution.position
+        self.centre = solution.shares
 
         def scaled(values: np.ndarray) -> np.ndarray:
             return data.centred(values, weights**2) * weights
 
-        gradient = slopes(lambda position: scaled(model(position)), self.centre)
+        gradient = slopes(lambda shares: scaled(model(shares)), self.centre)
         movement = data.from_first(solution.modelled) * weights
         moved = ~solution.at_bound
         scores = Scores(data, weights, solution.residuals * weights, movement, gradient, moved)
@@ -68,34 +69,35 @@ class _Region:
         self.covariance = np.linalg.inv(steepness.T @ steepness + 1e-4 * np.eye(len(self.centre)))
         self.found = [self.centre]
 
-    def departure(self, position: np.ndarray) -> np.ndarray:
+    def departure(self, shares: np.ndarray) -> np.ndarray:
         """Return the movement's departure from the data's, in units of what noise can do."""
-        change = self._model(position) - self._fitted
+        change = self._model(shares) - self._fitted
         change = self._model.data.centred(change, self._weights**2) * self._weights
         along = self._basis.T @ change
         return np.append(
             self._along @ along - self._beyond, self._across * (change - self._basis @ along)
         )
 
-    def excess(self, position: np.ndarray) -> float:
-        """Return the rise in squared departure, and remember a position that is plausible."""
-        rise = float((self.departure(position) ** 2).sum() - self._beyond @ self._beyond)
+    def excess(self, shares: np.ndarray) -> float:
+        """Return the rise in squared departure, and remember shares that are plausible."""
+        rise = float((self.departure(shares) ** 2).sum() - self._beyond @ self._beyond)
         if rise <= _SLACK:
-            self.found.append(position)
+            self.found.append(shares)
         return rise
 
     def furthest(self, quantity: Quantity, gradient: np.ndarray) -> np.ndarray:
-        """Return the plausible position at which a quantity is greatest.
+        """Return the plausible shares at which a quantity is greatest.
 
         The linear answer serves where it lands on the region's edge. Otherwise scipy's SLSQP
-        climbs on from the best position known.
+        climbs on from the best shares known, until the scaled quantity changes by under 0.003 or
+        for 40 steps. The quantity's `gradient` and the answer are (p,).
         """
         reach = max(float(np.sqrt(gradient @ self.covariance @ gradient)), 1e-12)
         guess = self.centre + self.covariance @ gradient / reach
         inside = ((guess >= 0) & (guess <= 1)).all()
         if inside and not self._beyond.any() and abs(self.excess(guess) - 1) < _NEARLY_LINEAR:
             return guess
-        start = max(self.found, key=lambda position: gradient @ position)
+        start = max(self.found, key=lambda shares: gradient @ shares)
         before, size = len(self.found), np.sqrt(np.diag(self.covariance)).clip(1e-9, 0.3)
 
         def place(step: np.ndarray) -> np.ndarray:
@@ -135,15 +137,15 @@ def intervals(model: Model, solution: Solution) -> Intervals:
     spots = hotspots(ground.fitted(region.centre), ground.others)
 
     @lru_cache(maxsize=256)
-    def peak_at(position: tuple[float, ...]) -> float:
-        return spots.peak([*ground.fitted(np.array(position)), *ground.others])
+    def peak_at(shares: tuple[float, ...]) -> float:
+        return spots.peak([*ground.fitted(np.array(shares)), *ground.others])
 
-    def log_peak(position: np.ndarray) -> float:
-        return float(np.log(max(peak_at(tuple(position)), 1e-12)))
+    def log_peak(shares: np.ndarray) -> float:
+        return float(np.log(max(peak_at(tuple(shares)), 1e-12)))
 
-    def peak_anywhere(position: np.ndarray) -> float:
-        here, fitted = peak_at(tuple(position)), ground.fitted(position)
-        if np.abs(position - region.centre).max() < 0.03:  # too near for the peak to have moved
+    def peak_anywhere(shares: np.ndarray) -> float:
+        here, fitted = peak_at(tuple(shares)), ground.fitted(shares)
+        if np.abs(shares - region.centre).max() < 0.03:  # too near for the peak to have moved
             return here
         return max(here, hotspots(fitted, ground.others).peak([*fitted, *ground.others]))
 

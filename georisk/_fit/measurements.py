@@ -2,6 +2,7 @@
 
 A *series* is one quantity at one point, and a *reading* is one value of a series. Every value is
 the movement in mm along the series' direction, so levelling, GNSS and InSAR are modelled alike.
+A series is *floating* if its zero is unknown, as for heights, so that only its changes count.
 """
 
 from collections.abc import Sequence
@@ -50,7 +51,7 @@ class Series:
     name: np.ndarray  # or ""
     line: np.ndarray  # the survey line's name, or ""
     group: np.ndarray
-    floating: np.ndarray  # its zero is unknown, so only its changes count
+    floating: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -195,5 +196,5 @@ def from_cells(
 
 
 def spaced(count: int, most: int) -> np.ndarray:
-    """Return up to `most` evenly spaced positions among `count`, with the first and the last."""
+    """Return up to `most` evenly spaced indices among `count`, with the first and the last."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))

@@ -57,7 +57,10 @@ def parameters(names: Sequence[str], widest_offset: float) -> list[Parameter]:
 
 @dataclass(frozen=True)
 class Ground:
-    """A plan whose fitted panels depend on a *position*: (p,) shares of the parameters' ranges."""
+    """A plan whose fitted panels depend on *shares*: (p,) numbers from 0 to 1.
+
+    Each says how far along its range a free parameter lies, so that all are on one scale.
+    """
 
     free: list[Parameter]
     vary: Callable[[Mapping[str, float]], list[Panel]]  # gives the fitted panels
@@ -70,16 +73,16 @@ class Ground:
 
     @property
     def usual(self) -> np.ndarray:
-        """The position of everyday values."""
+        """The shares of everyday values."""
         return np.array([parameter.share(parameter.starts[0]) for parameter in self.free])
 
-    def values(self, position: np.ndarray) -> dict[str, float]:
-        """Return the free parameters at a position."""
-        return {p.name: p.value(float(x)) for p, x in zip(self.free, position, strict=True)}
+    def values(self, shares: np.ndarray) -> dict[str, float]:
+        """Return the free parameters at these shares."""
+        return {p.name: p.value(float(x)) for p, x in zip(self.free, shares, strict=True)}
 
-    def fitted(self, position: np.ndarray) -> list[Panel]:
-        """Return the fitted panels at a position."""
-        return self.vary(self.values(position))
+    def fitted(self, shares: np.ndarray) -> list[Panel]:
+        """Return the fitted panels at these shares."""
+        return self.vary(self.values(shares))
 
 
 @dataclass(frozen=True)
@@ -93,9 +96,9 @@ class Model:
         """Keep the readings that a mask picks."""
         return self if chosen.all() else replace(self, data=self.data.take(chosen))
 
-    def __call__(self, position: np.ndarray) -> np.ndarray:
+    def __call__(self, shares: np.ndarray) -> np.ndarray:
         """Return (n,) modelled values in mm."""
-        values = self.ground.values(position)
+        values = self.ground.values(shares)
         if "a" not in values:
             return self.of_others + self._of_fitted(tuple(values.items()))
         # Movement is proportional to a, so a change in it alone needs no new integral.
@@ -143,9 +146,9 @@ class Model:
         return schedule
 
 
-def slopes(function: Callable[[np.ndarray], np.ndarray], position: np.ndarray) -> np.ndarray:
-    """Return the (n, p) derivatives of a function of a position, by steps that stay in bounds."""
-    here = function(position)
-    steps = np.where(position > 0.5, -_STEP, _STEP)
+def slopes(function: Callable[[np.ndarray], np.ndarray], shares: np.ndarray) -> np.ndarray:
+    """Return the (n, p) derivatives by (p,) shares, from one-sided differences within bounds."""
+    here = function(shares)
+    steps = np.where(shares > 0.5, -_STEP, _STEP)
     moves = zip(np.diag(steps), steps, strict=True)
-    return np.column_stack([(function(position + move) - here) / step for move, step in moves])
+    return np.column_stack([(function(shares + move) - here) / step for move, step in moves])

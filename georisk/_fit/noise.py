@@ -3,7 +3,7 @@
 Errors are taken as white noise plus a part that is correlated over a length and a time, and that
 is either even or proportional to the movement, as a wrong trough shape is. A few residuals cannot
 tell which of these holds. So every mix is weighted by its restricted likelihood (REML), and the
-least-squares error is the mixture of their Student distributions.
+least-squares error is the mixture of their Student distributions. The method is georisk's own.
 """
 
 from collections.abc import Iterator
@@ -126,6 +126,11 @@ def _kernels(
 
 
 def _ellipsoid(covariances: np.ndarray, weights: np.ndarray, spare: int) -> np.ndarray:
+    """Return the (q, q) half-axes for a mixture of (k, q, q) covariances with (k,) weights.
+
+    Along each axis, Brent's method finds where the mixture of Student distributions, with `spare`
+    degrees of freedom, has 2.5% left. It stops within a millionth of the least deviation.
+    """
     axes = np.linalg.eigh(np.tensordot(weights, covariances, 1))[1]
     deviations = np.sqrt(np.einsum("ia,kij,ja->ak", axes, covariances, axes).clip(1e-24))
 

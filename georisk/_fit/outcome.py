@@ -27,9 +27,9 @@ class Outcome:
     @cached_property
     def values(self) -> dict[str, float]:
         """The fitted values, rounded as they are stored."""
-        position = self.solution.position
-        position = np.where(np.minimum(position, 1 - position) < 1e-6, position.round(), position)
-        return {k: round(v, 5) for k, v in self.panels.ground.values(position).items()}
+        shares = self.solution.shares
+        shares = np.where(np.minimum(shares, 1 - shares) < 1e-6, shares.round(), shares)
+        return {k: round(v, 5) for k, v in self.panels.ground.values(shares).items()}
 
     @cached_property
     def fitted(self) -> list[Panel]:

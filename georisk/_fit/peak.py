@@ -85,6 +85,7 @@ def _magnitudes(strain: np.ndarray) -> np.ndarray:
 
 
 def _summit(patch: np.ndarray) -> float:
+    """Return the top of a bicubic spline through a square patch, near its greatest node."""
     spline = RectBivariateSpline(_PATCH, _PATCH, patch)
     around = np.linspace(-1, 1, 41) * (_PATCH[1] - _PATCH[0])
     rows, columns = np.unravel_index(patch.argmax(), patch.shape)

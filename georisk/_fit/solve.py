@@ -1,4 +1,8 @@
-"""The best parameters: a coarse search, a robust fit, and least squares without the blunders."""
+"""The best parameters: a coarse search, a robust fit, and least squares without the blunders.
+
+The procedure and its limits are georisk's own. There are n readings and p free parameters. A
+*blunder* is a reading with a gross error, and *spare* readings are the degrees of freedom.
+"""
 
 from dataclasses import dataclass
 from itertools import product
@@ -29,7 +33,7 @@ _ABSURD_MM = 9000.0  # a misfit that no wrong trough explains: a height of 0, or
 class Solution:
     """A fit. The arrays have an item for each reading, in mm."""
 
-    position: np.ndarray
+    shares: np.ndarray
     modelled: np.ndarray
     residuals: np.ndarray  # measured less modelled, and less a floating series' zero
     sigma: np.ndarray  # the noise level by which each reading was weighted
@@ -38,11 +42,11 @@ class Solution:
     @property
     def at_bound(self) -> np.ndarray:
         """Which parameters sit at an end of their range."""
-        return np.minimum(self.position, 1 - self.position) < 1e-3
+        return np.minimum(self.shares, 1 - self.shares) < 1e-3
 
 
 def starting_points(model: Model) -> list[np.ndarray]:
-    """Return positions that between them cover the troughs met in practice."""
+    """Return (p,) shares that between them cover the troughs met in practice."""
     free, usual = model.ground.free, model.ground.usual
     starts = [np.array(x) for x in product(*([p.share(v) for v in p.starts] for p in free))]
     # The delay hardly depends on the trough's shape, so it is tried on the usual shape alone.
@@ -66,18 +70,19 @@ def solve(model: Model) -> Solution:
 
     A soft L1 loss on a sample finds the trough whatever the blunders. Then rounds of plain
     weighted least squares on all readings leave out the blunders and estimate each group's noise,
-    until both have settled.
+    until the blunders are the same and the noise levels keep their ratios within about 10%, or for
+    `_ROUNDS` rounds.
     """
     data, count = model.data, len(model.ground.free)
-    position = _robust_position(model.take(data.sample(SAMPLE)))
-    misfit = data.readings.value - model(position)
+    shares = _robust_shares(model.take(data.sample(SAMPLE)))
+    misfit = data.readings.value - model(shares)
     residuals = data.median_centred(misfit)
     sigma = _noise_levels(data, residuals, None, count)
     kept = ~_blunders(data, residuals, sigma, count)
     for number in range(_ROUNDS):
         progress("Fitting", number + 1, _ROUNDS)
-        position = _least_squares(model, position, kept / sigma)
-        modelled = model(position)
+        shares = _least_squares(model, shares, kept / sigma)
+        modelled = model(shares)
         misfit = data.readings.value - modelled
         # A floating series that has lost every reading still needs a zero, to show its blunders.
         residuals = data.centred(misfit, (kept + 1e-9) / sigma**2)
@@ -87,15 +92,19 @@ def solve(model: Model) -> Solution:
         if settled or number == _ROUNDS - 1:
             break
         sigma, kept = levels, sound
-    return Solution(position, modelled, residuals, sigma, kept)
+    return Solution(shares, modelled, residuals, sigma, kept)
 
 
-def _robust_position(model: Model) -> np.ndarray:
+def _robust_shares(model: Model) -> np.ndarray:
+    """Fit twice with a soft L1 loss, from the starting point with the least absolute misfit.
+
+    Each fit stops when its cost falls by under 0.1%, or after 40 evaluations.
+    """
     data, free = model.data, model.ground.free
     sigma = _stated(data)
 
-    def residuals(position: np.ndarray) -> np.ndarray:
-        return data.median_centred(data.readings.value - model(position))
+    def residuals(shares: np.ndarray) -> np.ndarray:
+        return data.median_centred(data.readings.value - model(shares))
 
     def with_best_a(start: np.ndarray) -> np.ndarray:
         if free[0].name != "a":
@@ -106,12 +115,12 @@ def _robust_position(model: Model) -> np.ndarray:
         return np.array([free[0].share(a), *start[1:]])
 
     starts = map(with_best_a, starting_points(model))
-    position = min(starts, key=lambda start: np.abs(residuals(start) / sigma).sum())
+    shares = min(starts, key=lambda start: np.abs(residuals(start) / sigma).sum())
     for _ in range(2):  # the first noise levels still hold the start's misfit
-        sigma = _noise_levels(data, residuals(position), None, len(free))
-        position = least_squares(
+        sigma = _noise_levels(data, residuals(shares), None, len(free))
+        shares = least_squares(
             lambda x, sigma=sigma: residuals(x) / sigma,
-            np.clip(position, 0, 1),
+            np.clip(shares, 0, 1),
             bounds=(0, 1),
             loss="soft_l1",
             f_scale=1.5,
@@ -119,26 +128,30 @@ def _robust_position(model: Model) -> np.ndarray:
             ftol=1e-3,
             max_nfev=40,
         ).x
-    return position
+    return shares
 
 
 def _least_squares(model: Model, start: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return the (p,) shares that fit best under (n,) weights, each 1 / sigma or 0.
+
+    It stops when the cost falls by less than 1e-4 / n of itself, or the shares move by under 1e-7.
+    """
     data, squares = model.data, weights**2
 
-    def residuals(position: np.ndarray) -> np.ndarray:
-        return data.centred(model(position) - data.readings.value, squares) * weights
+    def residuals(shares: np.ndarray) -> np.ndarray:
+        return data.centred(model(shares) - data.readings.value, squares) * weights
 
-    def reduced(position: np.ndarray) -> np.ndarray:
+    def reduced(shares: np.ndarray) -> np.ndarray:
         """The slopes and residuals as p + 1 rows with the same sums of products."""
-        both = np.column_stack([slopes(residuals, position), residuals(position)])
+        both = np.column_stack([slopes(residuals, shares), residuals(shares)])
         return np.asarray(np.linalg.qr(both, mode="r"))
 
     # Any rotation of the residuals will do for scipy, which so never holds a copy of them all.
-    def length(position: np.ndarray) -> np.ndarray:
-        return np.append(np.linalg.norm(residuals(position)), np.zeros(len(start)))
+    def length(shares: np.ndarray) -> np.ndarray:
+        return np.append(np.linalg.norm(residuals(shares)), np.zeros(len(start)))
 
-    def jacobian(position: np.ndarray) -> np.ndarray:
-        rows = reduced(position)
+    def jacobian(shares: np.ndarray) -> np.ndarray:
+        rows = reduced(shares)
         turn, size = np.linalg.qr(rows[:, -1:], mode="complete")
         return np.copysign(1, size[0, 0]) * turn.T @ rows[:, :-1]
 

@@ -101,4 +101,4 @@ def modelled_history(outcome: Outcome, series: int) -> tuple[np.ndarray, np.ndar
     zeros = np.zeros(len(days), dtype=int)
     start = np.full(len(days), since[0])
     dense = replace(own, readings=Readings(zeros, days, start, zeros, zeros, zeros))
-    return days, dense.from_first(Model(outcome.panels.ground, dense)(outcome.solution.position))
+    return days, dense.from_first(Model(outcome.panels.ground, dense)(outcome.solution.shares))

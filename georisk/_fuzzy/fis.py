@@ -109,7 +109,7 @@ def _variable(section: Mapping[str, str], path: Path) -> dict[str, Any]:
             raise InputError(f"{path}: {found[2]} is not supported. Use {listing(_SHAPES)}.")
         shape, order = _SHAPES[found[2]]
         values = _numbers(found[3])
-        sets[found[1]] = {shape: [values[position] for position in order]}
+        sets[found[1]] = {shape: [values[index] for index in order]}
     return {"range": _numbers(section["range"]), "sets": sets}
 
 

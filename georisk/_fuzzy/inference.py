@@ -1,5 +1,9 @@
 """Mamdani inference over whole arrays.
 
+A rule's strength is the least, or the product, of its inputs' memberships. It clips or scales the
+rule's output set, and risk is the centroid of those sets' union or sum. Min, min and union are the
+choices of manuscript COAL-D-21-00255 (2021). The way of finding the centroid is georisk's own.
+
 The centroid needs the area and the moment of the union of the clipped output sets. By
 inclusion-exclusion both are signed sums over the groups of sets that overlap, and a group's term
 depends on one number only, its least activation. So each term is a curve, tabulated once.
@@ -38,9 +42,9 @@ class _Curve:
         return cls(totals, np.append(np.diff(totals), 0))
 
     def __call__(self, level: np.ndarray) -> np.ndarray:
-        position = level * _LEVELS
-        index = position.astype(np.intp)
-        return self.totals.take(index) + self.slopes.take(index) * (position - index)
+        scaled = level * _LEVELS
+        index = scaled.astype(np.intp)
+        return self.totals.take(index) + self.slopes.take(index) * (scaled - index)
 
 
 class Engine:
@@ -65,7 +69,7 @@ class Engine:
         self.classes = [model.risk.sets[index].name for index in self._order]
 
     def risk(self, strain: np.ndarray, points: np.ndarray) -> np.ndarray:
-        """Score flat arrays of equal length. NaN in, or no rule firing, gives NaN."""
+        """Score (n,) strains in mm/m and (n,) points. NaN in, or no rule firing, gives NaN."""
         scores = np.full(len(strain), np.nan)
         known = np.flatnonzero(~(np.isnan(strain) | np.isnan(points)))
         for start in range(0, len(known), _CHUNK):
@@ -76,7 +80,7 @@ class Engine:
         return scores
 
     def classify(self, risk: np.ndarray) -> np.ndarray:
-        """Return each risk's place in `classes`: the fullest set, the higher on a tie; else -1."""
+        """Return each risk's index in `classes`: the fullest set, the higher on a tie; else -1."""
         known = np.nan_to_num(risk)
         degrees = self.model.risk.degrees(known)
         # A risk in a gap between the sets belongs to the next set above it.
@@ -103,6 +107,7 @@ class Engine:
             yield rule, strength if rule.weight == 1 else strength * rule.weight
 
     def _totals(self, strain: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """Return the (n,) area + i * moment of the aggregated output sets."""
         model = self.model
         totals = np.zeros(len(strain), dtype=complex)
         fired = self.firing(strain, points)

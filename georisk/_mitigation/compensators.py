@@ -1,7 +1,7 @@
 """Compensators: the fewest reaches whose ground movement stays within a stroke.
 
 Movement is the integral of |axial strain| along the pipe, with each segment at its year's extreme
-over its whole length. In mm/m times metres, it comes out in mm.
+over its whole length. In mm/m times metres, it comes out in mm. The method is georisk's own.
 """
 
 from dataclasses import dataclass

@@ -10,7 +10,7 @@ from georisk._arrays import spread
 
 @dataclass(frozen=True)
 class Runs:
-    """Each run's first and last place in `order`, which lists segments; by default, all in turn."""
+    """Each run's first and last index in `order`, which lists segments; by default, all in turn."""
 
     first: np.ndarray
     last: np.ndarray

@@ -45,7 +45,7 @@ def chains(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Follow the joints from line to line. `feature` is (n,), the feature that each is part of.
 
-    Returns the end by which each line is entered, in order; each chain's first place in that,
+    Returns the end by which each line is entered, in order; each chain's first index in that,
     and the count at the end; and which chains are rings. A chain within one feature starts where
     that does, and any other at its western end.
     """

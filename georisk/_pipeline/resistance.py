@@ -1,4 +1,8 @@
-"""The point method of Mendec et al. (1997). More points mean a weaker pipe."""
+"""The point method of Mendec et al. (1997). More points mean a weaker pipe.
+
+The classes, the categories, their admissible strains and the steels' limits are as manuscript
+COAL-D-21-00255 (2021) gives them. That a class scores its midpoint is georisk's own.
+"""
 
 import re
 from dataclasses import dataclass
@@ -10,10 +14,10 @@ from georisk._io.text import fold
 MOST_POINTS = 140
 SCALES = {"low": 0.0, "mid": 0.5, "high": 1.0}
 
-#: The points that a category stands for.
+#: The points that a category stands for, which are georisk's own.
 CATEGORY_POINTS = {4: 12.0, 3: 36.5, 2: 64.5, 1: 90.0}
 _CATEGORY_TOPS = (24, 48, 80)
-_ADMISSIBLE = np.array([np.nan, 1.5, 3.0, 6.0, 9.0])
+_ADMISSIBLE = np.array([np.nan, 1.5, 3.0, 6.0, 9.0])  # mm/m, by category
 
 #: Tensile strength in MPa.
 STEELS = {"L290MB": 415, "L360MB": 460, "L415MB": 520}

@@ -24,7 +24,7 @@ class Routes:
     to_m: np.ndarray
     backward: np.ndarray  # the segment's feature runs against the route
     order: np.ndarray  # the segments, route by route and along each
-    starts: np.ndarray  # each route's first place in `order`, and the count at the end
+    starts: np.ndarray  # each route's first index in `order`, and the count at the end
     closed: np.ndarray  # for each route: it is a ring
 
     def __len__(self) -> int:

@@ -1,7 +1,7 @@
 """The probability of first yield against axial strain, from one simulation.
 
 Each sample is safe within one interval of strain, so the probability at any strain is a count of
-sorted interval ends.
+sorted interval ends. Adding E · transfer · strain to the axial stress is georisk's own.
 """
 
 from dataclasses import dataclass

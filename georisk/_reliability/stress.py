@@ -1,4 +1,13 @@
-"""Stress in a straight, restrained pipe, and the limit states that judge it. Units: mm, MPa, N."""
+"""Stress in a straight, restrained pipe, and the limit states that judge it. Units: mm, MPa, N.
+
+The stresses and the ``axial`` limit state follow Mihelová, Frydrýšek and Jančo. With diameter d,
+wall h, pressure p, heating Δt and Poisson's ratio μ:
+
+    hoop = p d / 2h        axial = -E α Δt - (1 - 2μ) p d / 4h
+
+The states ``von-mises`` and ``tresca`` are georisk's own. They combine the hoop stress with the
+restrained wall's axial stress, μ hoop - E α Δt. Every array has one item for each sample.
+"""
 
 from collections.abc import Mapping
 

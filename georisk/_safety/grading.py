@@ -1,4 +1,8 @@
-"""Improved AHP weights, and fuzzy evaluation over five grades from 1 (worst) to 5."""
+"""Improved AHP weights, and fuzzy evaluation over five grades from 1 (worst) to 5.
+
+Both follow Zhen Pan, *Safety assessment of the buried natural gas pipeline based on fault tree and
+fuzzy neural network*. The score is georisk's own. Memberships have the grades on their last axis.
+"""
 
 from dataclasses import dataclass
 
@@ -40,7 +44,12 @@ class Hierarchy:
 
 
 def ahp_weights(matrix: np.ndarray) -> np.ndarray:
-    """Return weights from a complementary judgment matrix on the 0.1 to 0.9 scale."""
+    """Return (n,) weights from an (n, n) complementary judgment matrix on the 0.1 to 0.9 scale.
+
+    With row sums e, b_ij = (e_i - e_j) / (e_max - e_min) · (e_max / e_min - 1) + 1 where e_i ≥ e_j,
+    and 1 / b_ji elsewhere. The weights are the normalised geometric means of the rows of b. This
+    corrects Pan's equation 2, which has 0.5 for 1 and loses the reciprocal.
+    """
     sums = matrix.sum(axis=1)
     if np.ptp(sums) < 1e-12:
         return np.full(len(sums), 1 / len(sums))

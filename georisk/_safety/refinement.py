@@ -1,4 +1,7 @@
-"""Weights refined by a back-propagation network trained on the user's assessed cases."""
+"""Weights refined by a back-propagation network trained on the user's assessed cases.
+
+Zhen Pan (see `grading`) names such a network and gives no procedure, so this one is georisk's own.
+"""
 
 import warnings
 
@@ -95,7 +98,10 @@ def _grades(cases: Table, column: str) -> np.ndarray:
 
 
 def _network_weights(grades: np.ndarray, assessed: np.ndarray, prior: np.ndarray) -> np.ndarray:
-    """Train three layers, and take each input's mean effect on the output as its weight."""
+    """Train three layers, and take each input's mean effect on the output as its weight.
+
+    `grades` is (cases, factors). L-BFGS stops at scikit-learn's tolerance, or after 500 steps.
+    """
     networks = import_extra("sklearn.neural_network", "scikit-learn", "Refining weights")
     network = networks.MLPRegressor(
         hidden_layer_sizes=(8,),

@@ -70,7 +70,7 @@ def source_columns(frame: pd.DataFrame, reserved: Iterable[str]) -> dict[str, pa
     taken = {"fid", GEOMETRY, "geometry", *(name.lower() for name in reserved)}
     own = {str(name).lower() for name in frame.columns}
     columns, renamed = {}, []
-    for position, written in enumerate(map(str, frame.columns)):
+    for index, written in enumerate(map(str, frame.columns)):
         name, attempt = written, 1
         while not name or name.lower() in taken or (name != written and name.lower() in own):
             name = f"src_{written}" + (f"_{attempt}" if attempt > 1 else "")
@@ -78,7 +78,7 @@ def source_columns(frame: pd.DataFrame, reserved: Iterable[str]) -> dict[str, pa
         if name != written:
             renamed.append(f"{written} as {name}")
         taken.add(name.lower())
-        columns[name] = _storable(frame.iloc[:, position])
+        columns[name] = _storable(frame.iloc[:, index])
     if renamed:
         kept = Message(
             "Some fields are kept under new names, to avoid a clash: {fields}.",

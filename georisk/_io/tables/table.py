@@ -198,15 +198,15 @@ def _finish(path: Path, frame: pd.DataFrame, names: list[str] | None) -> Table:
             blank[blank] = (frame[column][blank].str.strip() == "").to_numpy(dtype=bool)
     frame = frame[~blank] if blank.any() else frame
     kept = {}
-    for position, column in enumerate(frame.columns):
-        name = names[position] if names and position < len(names) else ""
+    for index, column in enumerate(frame.columns):
+        name = names[index] if names and index < len(names) else ""
         if not name:
             used = (frame[column].str.strip() != "").to_numpy(dtype=bool)
             if not used.any():
                 continue
-            if names and position >= len(names):
+            if names and index >= len(names):
                 raise _too_many_cells(path, frame.index[used][0])
-        kept[column] = name or str(position + 1)
+        kept[column] = name or str(index + 1)
     frame = frame[list(kept)].set_axis(list(kept.values()), axis="columns")
     return Table(frame, str(path), has_header=names is not None)
 

@@ -63,9 +63,9 @@ def without_totals(table: Table, amounts: str | None = None) -> Table:
 
 def _texts(table: Table, amounts: str | None) -> list[np.ndarray]:
     columns = []
-    for position, name in enumerate(table.frame.columns):
+    for index, name in enumerate(table.frame.columns):
         if name != amounts:
-            codes, distinct = pd.factorize(table.frame.iloc[:, position], use_na_sentinel=False)
+            codes, distinct = pd.factorize(table.frame.iloc[:, index], use_na_sentinel=False)
             columns.append(np.array([*map(as_text, distinct.tolist())], dtype=object)[codes])
     return columns
 
@@ -74,10 +74,10 @@ def _labels(table: Table, amounts: str | None) -> np.ndarray:
     """Return each row's label: its first cell, or with `amounts` all its words."""
     labels = np.full(len(table), "", dtype=object)
     if amounts is None:
-        for position in range(table.frame.shape[1]):
+        for index in range(table.frame.shape[1]):
             if not (empty := labels == "").any():
                 break
-            cells = table.frame.iloc[:, position][empty].astype("string").fillna("").str.strip()
+            cells = table.frame.iloc[:, index][empty].astype("string").fillna("").str.strip()
             labels[empty] = cells.where(cells.str.contains(r"^\D"), cells.str[:1]).to_numpy(object)
         return labels
     for texts in _texts(table, amounts):

@@ -79,8 +79,8 @@ def _unique_ids(ids: list[str], table: Table) -> list[str]:
         return ids
     seen: Counter[str] = Counter()
     renamed = []
-    for position, written in enumerate(ids):
-        base = written or f"#{table.frame.index[position]}"
+    for index, written in enumerate(ids):
+        base = written or f"#{table.frame.index[index]}"
         seen[base] += 1
         if seen[base] > 1 or not written:
             name = base if seen[base] == 1 else f"{base} ({seen[base]})"
@@ -88,7 +88,7 @@ def _unique_ids(ids: list[str], table: Table) -> list[str]:
                 seen[base] += 1
                 name = f"{base} ({seen[base]})"
             taken.add(name)
-            ids[position] = name
+            ids[index] = name
             renamed.append(name)
     repeated = Message(
         "{file} has repeated or empty ids. They stay separate, as: {ids}.",

@@ -1,4 +1,11 @@
-"""The exact analysis of a fault tree, from its logic to its findings."""
+"""The exact analysis of a fault tree, from its logic to its results.
+
+Events are independent. Each module becomes a binary decision diagram (BDD), which gives its
+probability, and a zero-suppressed one (ZBDD), which holds its minimal cut sets. Birnbaum's
+importance is the top probability with an event less that without it; the structural one is the
+same with every probability at one half; and Fussell-Vesely's is the share of the top probability
+that goes if the event cannot happen.
+"""
 
 import math
 from dataclasses import dataclass
@@ -21,7 +28,7 @@ MOST_MEMORY = "1.5 GB"
 
 
 @dataclass(frozen=True)
-class Findings:
+class Analysis:
     """The attributes of the same names in `FaultTreeResult`."""
 
     probability: float | None
@@ -30,7 +37,7 @@ class Findings:
     importance: list[Importance]
 
 
-def analyse(tree: Tree, listed: int) -> Findings:
+def analyse(tree: Tree, listed: int) -> Analysis:
     """Analyse a tree, and list so many cut sets. Unless all have a probability, none is used."""
     names, even = list(tree.events), [0.5] * len(tree.events)
     known = None not in tree.events.values()
@@ -81,7 +88,7 @@ def analyse(tree: Tree, listed: int) -> Findings:
         }
         for events in members
     ]
-    return Findings(total if known else None, sizes, sets, importance)
+    return Analysis(total if known else None, sizes, sets, importance)
 
 
 def _solved(tree: Tree) -> tuple[dict[int, Diagram], dict[int, Diagram], Signal]:

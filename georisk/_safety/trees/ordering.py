@@ -68,7 +68,7 @@ def _walk(module: Module, rank: Rank) -> list[int]:
 
 
 def _pulled_together(module: Module, start: list[int]) -> dict[int, float]:
-    """Place nodes on a line by moving each, again and again, to the centre of its gates (FORCE)."""
+    """Place nodes on a line by moving each to the centre of its gates, `_PULLS` times (FORCE)."""
     places = {number: float(place) for place, number in enumerate(start)}
 
     def centre_gates() -> None:

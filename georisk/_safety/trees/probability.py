@@ -32,6 +32,11 @@ def probability_and_slopes(
 
 
 def _module(function: Diagram, chances: Mapping[int, Chances]) -> tuple[Chances, dict[int, float]]:
+    """Return a BDD's chances, and the derivative of its chance of true by each variable's.
+
+    A pass upwards gives each node's chances, as p · high + (1 - p) · low. A pass downwards gives
+    the chance of reaching each node, which weighs the difference that its variable makes there.
+    """
     true, false, reach = np.zeros((3, len(function)))
     true[1] = false[0] = reach[function.root] = 1
     for variable, nodes in function.levels:

@@ -3,7 +3,8 @@
 Between two epochs strain is a straight line in time, to within `_TOLERANCE` of a panel's peak. So
 no extreme hides between them, and any other day can be interpolated. A curve whose second
 derivative is k leaves its chord over h days by k h² / 8, which gives the spacing. Each panel's k is
-estimated from its speed, outline and delay, without computing any strain.
+estimated from its speed, outline and delay, without computing any strain. The rule is
+georisk's own.
 """
 
 import math

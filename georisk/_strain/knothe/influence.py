@@ -1,4 +1,12 @@
-"""Knothe's influence function integrated exactly over a polygon, edge by edge."""
+"""Knothe's influence function integrated exactly over a polygon, edge by edge.
+
+With r = depth / tan β the radius of influence, subsidence at a point p is
+
+    w(p) = w_max ∬ exp(-π |q - p|² / r²) / r² dq        over the points q of the panel.
+
+Each edge has a closed form in erf and Owen's T. There, t is the edge's tangent, n its outward
+normal, d the distance from p to its line, and s0 and s1 are its ends, measured along that line.
+"""
 
 import numpy as np
 import shapely

@@ -31,7 +31,8 @@ QUANTITIES = {
     "displacement": (("u_e", "u_n"), "mm"),
     "category": (("category",), ""),
 }
-# Where the Polish terrain categories 0 to IV end.
+# Where the Polish terrain categories 0 to IV end. The bounds up to the start of IV are those of
+# doi:10.2478/acee-2024-0004; the last ones are the customary values.
 _STRAIN_TOPS = (0.3, 1.5, 3.0, 6.0, 9.0)  # mm/m
 _TILT_TOPS = (0.5, 2.5, 5.0, 10.0, 15.0)  # mm/m
 _CURVATURE_TOPS = tuple(1 / radius for radius in (40, 20, 12, 6, 4))  # 1/km

@@ -1,4 +1,8 @@
-"""An inclined seam: each element of a panel has its own depth, and acts further down-dip."""
+"""An inclined seam: each element of a panel has its own depth, and acts further down-dip.
+
+This follows the probability-integral method. Treating every element on its own is georisk's own, so
+that splitting a panel changes nothing.
+"""
 
 import math
 from dataclasses import dataclass

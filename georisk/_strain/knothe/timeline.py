@@ -2,6 +2,9 @@
 
 Movement T follows what has been mined so far, F, with Knothe's delay: dT/dt = c (F - T). Once a
 panel is finished F is its final field, computed once, and the lag F - T only fades.
+
+In Knothe's model, with subsidence w, horizontal displacement is b r ∇w and strain is b r ∇∇w.
+Panels add. Results are (rows, n) for n points.
 """
 
 import math

@@ -26,6 +26,14 @@ def test_any_trough_is_found_without_starting_values(fit, seed):
     assert found.blunders == []
 
 
+def test_only_a_held_parameters_option_is_said_to_lose_to_its_field(fit):
+    found = fit(final(TRUTH.line(30)), TRUTH.panels().assign(a=0.5, tan_beta=2), a=0.6, depth=500)
+    texts = {row["code"]: row["text"] for row in found.findings}
+    assert said(found).count("because every panel has a value") == 1
+    assert texts["panel_option_not_used"].startswith("depth= is not used")
+    assert texts["starting_value_not_used"].startswith("a= is not used")
+
+
 def test_blunders_are_listed_and_do_not_move_the_fit(fit):
     xy, wrong = TRUTH.line(60), [3, 20, 21, 30, 44, 59]
     errors = 5 * noise(xy, 0, 1, 0)[:, 0]

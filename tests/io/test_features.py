@@ -12,6 +12,10 @@ import pytest
 import shapely
 
 from georisk import InputError
+from georisk._feedback import collect_warnings
+from georisk._io.geopackage.writing import source_columns
+from georisk._io.vectors.features import read_lines
+from georisk._options.lines import LineOptions
 from tests.helpers import (
     ROUTE,
     SOUTH,
@@ -151,6 +155,14 @@ def test_clashing_fields_are_kept_under_stated_names(assess):
         "src_fid": 3,
     }
     assert "RISK as src_RISK" in result.warnings[0]
+
+
+def test_renamed_ids_and_fields_are_only_notes():
+    with collect_warnings() as warnings:
+        lines = read_lines(frame(ROUTE, ROUTE, n=["a", "a"], fid=[1, 2]), LineOptions(id_field="n"))
+        source_columns(lines.table.frame, reserved=())
+    found = [(warning.level, warning.code) for warning in warnings]
+    assert found == [("note", "ids_renamed"), ("note", "fields_renamed")]
 
 
 def test_id_held_as_primary_key(assess, tmp_path):

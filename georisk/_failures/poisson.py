@@ -1,4 +1,8 @@
-"""A Poisson stream of failures for each season: its fit, and a forecast from it."""
+"""A Poisson stream of failures for each season: its fit, and a forecast from it.
+
+After Tchórzewska-Cieślak et al. (2018), with the time that their equation 7 drops:
+P(k) = exp(-Λt) (Λt)^k / k!. The dispersion test is georisk's own.
+"""
 
 from typing import TypedDict
 
@@ -75,6 +79,7 @@ def fit_seasons(days: np.ndarray, daily: np.ndarray) -> dict[str, SeasonFit]:
         by_day = dispersion(counts, np.full(len(counts), rate))
         by_month = dispersion(np.bincount(month, counts), np.bincount(month) * rate)
         tests = [test for test in (by_day, by_month) if test]
+        passed = all(test["p_value"] >= _LEVEL / len(tests) for test in tests)
         most = max(int(counts.max()), 3)
         fits[name] = {
             "days": len(counts),
@@ -84,9 +89,7 @@ def fit_seasons(days: np.ndarray, daily: np.ndarray) -> dict[str, SeasonFit]:
             "observed_share": (np.bincount(counts, minlength=most + 1) / len(counts)).tolist(),
             "dispersion_by_day": by_day,
             "dispersion_by_month": by_month,
-            "fits": all(test["p_value"] >= _LEVEL / len(tests) for test in tests)
-            if tests
-            else None,
+            "fits": passed if tests else None,
         }
     return fits
 

@@ -3,7 +3,7 @@
 Errors are taken as white noise plus a part that is correlated over a length and a time, and that
 is either even or proportional to the movement, as a wrong trough shape is. A few residuals cannot
 tell which of these holds. So every mix is weighted by its restricted likelihood (REML), and the
-least-squares error is the mixture of their Student distributions.
+least-squares error is the mixture of their Student distributions. The method is georisk's own.
 """
 
 from collections.abc import Iterator
@@ -75,7 +75,7 @@ def error_axes(scores: Scores, mapping: np.ndarray) -> np.ndarray:
 
     days = data.readings.day
     time = binned(np.where(np.isnat(days), 0, days.astype(int))) / root
-    time[np.isnat(days[member])] = time.max() + 365 * (~np.isnat(days[member])).any()
+    time[np.isnat(days[member])] = time.max() + (0 if np.isnat(days[member]).all() else 365)
     places = np.column_stack([binned(axis) / root for axis in data.xy.T])
     quantities = np.array([group.quantity for group in data.groups])[data.group[member]]
 
@@ -116,15 +116,21 @@ def _kernels(
     """Yield (bins, bins) covariances of the correlated part, each with a mean variance of 1."""
     apart, lag = cdist(places, places), np.abs(time[:, None] - time)
     alike = quantities[:, None] == quantities
+    durations = _DURATIONS if lag.any() else _DURATIONS[:1]
     for length, power in _FADING:
         in_space = alike * np.exp(-((apart / max(length * apart.max(), 1e-3)) ** power))
-        for duration in _DURATIONS if lag.any() else _DURATIONS[:1]:
+        for duration in durations:
             both = in_space * np.exp(-lag / max(duration * lag.max(), 1e-3))
             for size in sizes:
                 yield both * np.outer(size, size) / max(np.mean(size**2), 1e-300)
 
 
 def _ellipsoid(covariances: np.ndarray, weights: np.ndarray, spare: int) -> np.ndarray:
+    """Return the (q, q) half-axes for a mixture of (k, q, q) covariances with (k,) weights.
+
+    Along each axis, Brent's method finds where the mixture of Student distributions, with `spare`
+    degrees of freedom, has 2.5% left. It stops within a millionth of the least deviation.
+    """
     axes = np.linalg.eigh(np.tensordot(weights, covariances, 1))[1]
     deviations = np.sqrt(np.einsum("ia,kij,ja->ak", axes, covariances, axes).clip(1e-24))
 

@@ -1,4 +1,8 @@
-"""The point method of Mendec et al. (1997). More points mean a weaker pipe."""
+"""The point method of Mendec et al. (1997). More points mean a weaker pipe.
+
+The classes, the categories, their admissible strains and the steels' limits are as manuscript
+COAL-D-21-00255 (2021) gives them. That a class scores its midpoint is georisk's own.
+"""
 
 import re
 from dataclasses import dataclass
@@ -10,10 +14,10 @@ from georisk._io.text import fold
 MOST_POINTS = 140
 SCALES = {"low": 0.0, "mid": 0.5, "high": 1.0}
 
-#: The points that a category stands for.
+#: The points that a category stands for, which are georisk's own.
 CATEGORY_POINTS = {4: 12.0, 3: 36.5, 2: 64.5, 1: 90.0}
 _CATEGORY_TOPS = (24, 48, 80)
-_ADMISSIBLE = np.array([np.nan, 1.5, 3.0, 6.0, 9.0])
+_ADMISSIBLE = np.array([np.nan, 1.5, 3.0, 6.0, 9.0])  # mm/m, by category
 
 #: Tensile strength in MPa.
 STEELS = {"L290MB": 415, "L360MB": 460, "L415MB": 520}
@@ -67,14 +71,22 @@ def attribute_points(attribute: str, value: str, scale: str) -> float:
     if found := re.fullmatch(r"(\d+\.?\d*) ?(points?|pts?|pkt\.?)", text):
         return float(found[1]) if float(found[1]) <= classes[-1].high else np.nan
     if attribute == "connections" and re.fullmatch(r"\d+\.?\d*", text):
-        count = float(text)
-        matches = [classes[(count >= 1) + (count >= 3) + (count > 5)]]
+        matches = [_connections_class(float(text))]
     else:
         words = re.sub(r"[-–_ ]+", " ", text)
         matches = [entry for entry in classes if re.fullmatch(entry.pattern, words)]
     if not matches:
         return np.nan
     return matches[0].low + SCALES[scale] * (matches[0].high - matches[0].low)
+
+
+def _connections_class(count: float) -> _Class:
+    under_1, from_1, from_3, over_5 = ATTRIBUTES["connections"]
+    if count < 1:
+        return under_1
+    if count < 3:
+        return from_1
+    return from_3 if count <= 5 else over_5
 
 
 def accepted_values(attribute: str) -> str:

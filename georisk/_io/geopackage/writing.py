@@ -16,8 +16,10 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import listing, warn
+from georisk._findings import NOTE
 from georisk._io.crs import crs_text
 from georisk._io.gdal_paths import gdal_path
+from georisk._language import Message
 from georisk._types import PathLike
 from georisk._version import __version__
 
@@ -68,7 +70,7 @@ def source_columns(frame: pd.DataFrame, reserved: Iterable[str]) -> dict[str, pa
     taken = {"fid", GEOMETRY, "geometry", *(name.lower() for name in reserved)}
     own = {str(name).lower() for name in frame.columns}
     columns, renamed = {}, []
-    for position, written in enumerate(map(str, frame.columns)):
+    for index, written in enumerate(map(str, frame.columns)):
         name, attempt = written, 1
         while not name or name.lower() in taken or (name != written and name.lower() in own):
             name = f"src_{written}" + (f"_{attempt}" if attempt > 1 else "")
@@ -76,9 +78,13 @@ def source_columns(frame: pd.DataFrame, reserved: Iterable[str]) -> dict[str, pa
         if name != written:
             renamed.append(f"{written} as {name}")
         taken.add(name.lower())
-        columns[name] = _storable(frame.iloc[:, position])
+        columns[name] = _storable(frame.iloc[:, index])
     if renamed:
-        warn(f"Some fields are kept under new names, to avoid a clash: {listing(renamed, 20)}.")
+        kept = Message(
+            "Some fields are kept under new names, to avoid a clash: {fields}.",
+            fields=listing(renamed, 20),
+        )
+        warn(NOTE, "fields_renamed", kept)
     return columns
 
 

@@ -150,7 +150,7 @@ def _read_delimited(path: Path, text: str, is_header: HeaderTest) -> Table:
         records = quoting.head(lines)
         head = [split_record(record, separator) for record in records]
         start, names = _header(path, head, is_header)
-        skipped = start + (names is not None)
+        skipped = start if names is None else start + 1
         width = max(len(cells) for cells in head[start:])
         skipped_lines = sum(record.count("\n") + 1 for record in records[:skipped])
         body = "".join(text.split("\n", skipped_lines)[skipped_lines:])
@@ -198,15 +198,15 @@ def _finish(path: Path, frame: pd.DataFrame, names: list[str] | None) -> Table:
             blank[blank] = (frame[column][blank].str.strip() == "").to_numpy(dtype=bool)
     frame = frame[~blank] if blank.any() else frame
     kept = {}
-    for position, column in enumerate(frame.columns):
-        name = names[position] if names and position < len(names) else ""
+    for index, column in enumerate(frame.columns):
+        name = names[index] if names and index < len(names) else ""
         if not name:
             used = (frame[column].str.strip() != "").to_numpy(dtype=bool)
             if not used.any():
                 continue
-            if names and position >= len(names):
+            if names and index >= len(names):
                 raise _too_many_cells(path, frame.index[used][0])
-        kept[column] = name or str(position + 1)
+        kept[column] = name or str(index + 1)
     frame = frame[list(kept)].set_axis(list(kept.values()), axis="columns")
     return Table(frame, str(path), has_header=names is not None)
 
@@ -223,7 +223,8 @@ def _read_workbook(
     }
     title = _choose_sheet(path, heads, is_header, [sheet] if isinstance(sheet, str) else sheet)
     start, names = _header(path, heads[title], is_header)
-    skipped, rows = start + (names is not None), sheets[title]
+    skipped = start if names is None else start + 1
+    rows = sheets[title]
     body = pd.DataFrame(
         rows[skipped:], range(skipped + 1, len(rows) + 1), range(len(rows[0])), dtype=object
     )

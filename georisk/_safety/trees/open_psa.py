@@ -5,7 +5,9 @@ from graphlib import CycleError, TopologicalSorter
 from xml.etree.ElementTree import Element
 
 from georisk._feedback import listing, option, suggestion, warn
+from georisk._findings import OPEN
 from georisk._io.text import existing_file
+from georisk._language import Message
 from georisk._resources import example_path
 from georisk._safety.trees.definitions import (
     Definition,
@@ -51,16 +53,26 @@ def read_tree(
     for name in tree.events:
         if name in defined:
             tree.events[name], timed = probability(defined[name], model.parameters, hours)
-            tree.timed.update([name] * timed)
+            if timed:
+                tree.timed.add(name)
         else:
             guessing = len(tree.undeclared) < _MOST_GUESSES
             tree.undeclared[name] = suggestion(name, defined) if guessing else ""
     if unset := [n for n in tree.houses if n in defined and defined[n].body() is None]:
-        warn(f"A house event without a value is false: {listing(unset)}.")
+        assumed = Message(
+            "A house event without a value is false: {events}. Give each its value.",
+            events=listing(unset),
+        )
+        warn(OPEN, "house_events_assumed_false", assumed)
     used = {defined[n].file for n in (*tree.gates, *tree.events, *tree.houses) if n in defined}
     used.update(definition.file for definition in model.parameters.by_name.values())
     if unused := [file for file in tree.paths if file not in used]:
-        warn(f"Nothing under {tree.top} is defined in {listing(unused)}.")
+        apart = Message(
+            "Nothing under {top} is defined in {files}. Check the names there, or leave it out.",
+            top=tree.top,
+            files=listing(unused),
+        )
+        warn(OPEN, "tree_files_not_used", apart)
     return tree
 
 
@@ -94,7 +106,8 @@ def _add_gate(tree: Tree, gate: Definition, names: Names) -> None:
                 inputs.append(_referred(tree, child, gate, names))
                 continue
             nested += 1
-            inputs.append(part := f"{gate.name} (part {nested})")
+            part = f"{gate.name} (part {nested})"
+            inputs.append(part)
             if part in names.by_name:
                 raise gate.error(f"needs the name {part!r} for a formula in it. Rename the other.")
             if child.tag == "constant":

@@ -1,4 +1,12 @@
-"""Knothe's influence function integrated exactly over a polygon, edge by edge."""
+"""Knothe's influence function integrated exactly over a polygon, edge by edge.
+
+With r = depth / tan β the radius of influence, subsidence at a point p is
+
+    w(p) = w_max ∬ exp(-π |q - p|² / r²) / r² dq        over the points q of the panel.
+
+Each edge has a closed form in erf and Owen's T. There, t is the edge's tangent, n its outward
+normal, d the distance from p to its line, and s0 and s1 are its ends, measured along that line.
+"""
 
 import numpy as np
 import shapely
@@ -26,7 +34,8 @@ def influence(edges: np.ndarray, r: float, points: np.ndarray, *, order: int = 2
     from scipy.special import erf  # slow to load, and a run on grids needs none of it
 
     k = np.sqrt(np.pi) / r
-    total = np.zeros(((6, 5, 3)[order], len(points)))
+    rows = {2: 3, 1: 5, 0: 6}[order]
+    total = np.zeros((rows, len(points)))
     x, y = points.T
     for (px, py), (qx, qy) in edges.tolist():
         length = np.hypot(qx - px, qy - py)

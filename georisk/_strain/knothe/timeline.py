@@ -2,6 +2,9 @@
 
 Movement T follows what has been mined so far, F, with Knothe's delay: dT/dt = c (F - T). Once a
 panel is finished F is its final field, computed once, and the lag F - T only fades.
+
+In Knothe's model, with subsidence w, horizontal displacement is b r ∇w and strain is b r ∇∇w.
+Panels add. Results are (rows, n) for n points.
 """
 
 import math
@@ -52,7 +55,12 @@ class _Working:
     def _part(self, shape: shapely.Geometry, r: float) -> np.ndarray:
         """Return the rows for a part of the panel that has one radius of influence."""
         panel, seam = self.panel, self.panel.seam
-        order = 0 if self._full else 1 if seam else 2
+        if self._full:
+            order = 0
+        elif seam:
+            order = 1  # its strain needs the tilt too
+        else:
+            order = 2
         w = influence(edges_of(shape), r, self._points, order=order) * panel.w_max_mm
         strain, displacement = w[:3] * (panel.b * r), w[3:5] * (panel.b * r)
         if seam:  # ground also moves up-dip, in proportion to its subsidence

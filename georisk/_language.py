@@ -8,8 +8,8 @@ values, with Python's formats (``{risk:.1f}``) or one of these:
 ``{cell:number}``      three significant digits, without an exponent
 ``{years:span}``       a first and a last year, as ``2019-2021``
 
-`tools/translations.py` finds the templates by the names `Message`, `Plural` and `words`, so write
-each as a literal in that call.
+`tools/translations.py` finds the templates by the names `Message`, `Plural`, `Term` and `words`, so
+write each as a literal in that call.
 """
 
 import gettext
@@ -35,6 +35,8 @@ class Message:
 
     #: The English for any count but 1, if the sentence counts something.
     plural: str | None = None
+    #: What a `Term` is said of.
+    context: str | None = None
 
     def __init__(self, template: str, /, **values: Any) -> None:
         self.template, self.values = template, plain(values)
@@ -62,6 +64,14 @@ class Plural(Message):
         self.plural = many
 
 
+class Term(Message):
+    """A short label whose translation depends on its `context`, as "high" does on what is high."""
+
+    def __init__(self, context: str, text: str, /) -> None:
+        super().__init__(text)
+        self.context = context
+
+
 class Words(Formatter):
     """One language. ``words("Zone {id}", id=3)`` is a template, translated and filled in."""
 
@@ -76,7 +86,9 @@ class Words(Formatter):
 
     def say(self, message: Message) -> str:
         """Word a message. One that has no translation comes out in English."""
-        if message.plural is None:
+        if message.context is not None:
+            template = self._catalogue.pgettext(message.context, message.template)
+        elif message.plural is None:
             template = self._catalogue.gettext(message.template)
         else:
             count = message.values["count"]

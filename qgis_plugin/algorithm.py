@@ -15,7 +15,7 @@ from .inputs import Call, Output, Switch
 from .manual import Documented
 from .outcome import Outcome
 from .tools import Tool
-from .words import refusal, tr
+from .words import language, refusal, tr
 
 
 class EngineAlgorithm(Documented):
@@ -72,6 +72,8 @@ class EngineAlgorithm(Documented):
         for item in self._inputs:
             if call.has(item.name) or item.name == "LANG":
                 item.apply(call)
+        if not self._tool.asks_language:
+            call.add("--lang", language())
         if self.parameterDefinition("PIPE"):
             pipe.describe(call)
         outcome = Outcome(self._tool, call)
@@ -128,5 +130,5 @@ class EngineAlgorithm(Documented):
         return {
             **labels,
             "crs": tr("Layer Properties > Source > Coordinate Reference System"),
-            "panel_fields": tr("Panel field: {}", "…"),
+            "panel_fields": tr("Panel field: {label}", label="…"),
         }

@@ -9,7 +9,7 @@ from . import inputs, pipe
 from .declared import COMMANDS, Option
 from .inputs import Choice, Field, File, Input, Switch
 from .layer_inputs import LAYER_TYPES, Layer, Layers, Rasters, Result
-from .words import language
+from .words import language, later
 
 _KINDS: dict[str, type[Input]] = {
     "number": inputs.Number,
@@ -23,21 +23,23 @@ _KINDS: dict[str, type[Input]] = {
 }
 _LOCAL = Option(
     "local",
-    "Coordinates are a local mine grid, in metres",
-    "Tick it if the layers and the grids share a grid that has no EPSG code.",
+    later("Coordinates are a local mine grid, in metres"),
+    later("Tick it if the layers and the grids share a grid that has no EPSG code."),
 )
 LOAD = Option(
     "load",
-    "Add the result to the project",
-    "In batch mode, tick “Load layers on completion” too.",
+    later("Add the result to the project"),
+    later("In batch mode, tick “Load layers on completion” too."),
     default=True,
     common=True,
 )
 DELETE_OTHERS = Option(
     "delete_others",
-    "Delete other years that are in the folder",
-    "Without this, a run stops if it would delete an earlier run's files for other years or "
-    "quantities. Your own files are never deleted.",
+    later("Delete other years that are in the folder"),
+    later(
+        "Without this, a run stops if it would delete an earlier run's files for other years or "
+        "quantities. Your own files are never deleted."
+    ),
 )
 _FIELDS = COMMANDS["predict"]["panel_fields"]
 _OF_PANELS = [
@@ -47,6 +49,14 @@ _OF_PANELS = [
 ]
 #: What a panel must have. Where the panels are the main input, their pickers are in plain view.
 _NEEDED = ("depth", "thickness", "start", "end", "a", "tan_beta")
+#: The label of each further grid that can be predicted.
+_GRIDS = {
+    "subsidence": later("subsidence"),
+    "tilt": later("tilt"),
+    "curvature": later("curvature"),
+    "displacement": later("displacement"),
+    "category": later("terrain category"),
+}
 
 
 def inputs_for(options: Mapping[str, Option]) -> list[Input]:
@@ -56,9 +66,9 @@ def inputs_for(options: Mapping[str, Option]) -> list[Input]:
     made: list[Input] = []
     for name, option in options.items():
         if name in layers:
-            own = options.get(f"{name}_layer") or (
-                options.get("layer") if name == layers[0] else None
-            )
+            own = options.get(f"{name}_layer")
+            if own is None and name == layers[0]:
+                own = options.get("layer")
             # One flag serves both the network and the pipelines, which may differ in QGIS.
             made.append(Layer(option, own.flag if own and name != "network" else ""))
         elif name not in hidden:
@@ -73,25 +83,35 @@ def _inputs(option: Option, options: Mapping[str, Option]) -> Iterator[Input]:
     if name == "panel_fields":
         yield from _pickers(option, options)
     elif option in _OF_PANELS:
-        yield _KINDS.get(option.kind, Input)(option, frame="For panels that lack it: {}")
+        yield _KINDS.get(option.kind, Input)(
+            option, frame=later("For panels that lack it: {label}")
+        )
     elif name == "strain":
-        folder = replace(option, help="A folder of yearly grids, or one file, or a pattern.")
-        yield File(folder, frame="{}: a folder")
-        loaded = replace(option, help="Rasters of this project, in the system that QGIS shows.")
-        yield Rasters(loaded, "RASTERS", "{}: loaded rasters")
+        folder = replace(option, help=later("A folder of yearly grids, or one file, or a pattern."))
+        yield File(folder, frame=later("{label}: a folder"))
+        loaded = replace(
+            option, help=later("Rasters of this project, in the system that QGIS shows.")
+        )
+        yield Rasters(loaded, "RASTERS", later("{label}: loaded rasters"))
     elif option.kind == "files":
         free, key = replace(option, required=False), name.upper()
-        yield Layers(free, f"{key}_LAYERS", "{}: loaded layers")
-        yield File(replace(free, suffixes=["*"]), frame="{}: a file")
-        yield File(replace(free, common=False), f"{key}_FOLDER", "{}: a folder")
+        yield Layers(free, f"{key}_LAYERS", later("{label}: loaded layers"))
+        yield File(replace(free, suffixes=["*"]), frame=later("{label}: a file"))
+        yield File(replace(free, common=False), f"{key}_FOLDER", later("{label}: a folder"))
     elif option.kind == "model":
         yield Choice(option)
-        yield File(replace(option, default=None), f"{name.upper()}_FILE", "{}: a file of your own")
+        yield File(
+            replace(option, default=None),
+            f"{name.upper()}_FILE",
+            later("{label}: a file of your own"),
+        )
     elif name == "also":
         for word in option.choices:
             key = "TERRAIN_CATEGORY" if word == "category" else word.upper()
-            box = replace(option, label=key.lower().replace("_", " "), help="One more grid a year.")
-            yield Switch(box, [f"{option.flag}={word}"], name=key, frame="Also write: {}")
+            box = replace(option, label=_GRIDS[word], help=later("One more grid a year."))
+            yield Switch(
+                box, [f"{option.flag}={word}"], name=key, frame=later("Also write: {label}")
+            )
     elif name == "lang":
         yield Choice(replace(option, default=language()))
     elif name == "pipe":
@@ -105,10 +125,10 @@ def _inputs(option: Option, options: Mapping[str, Option]) -> Iterator[Input]:
 
 def _pickers(fields: Option, options: Mapping[str, Option]) -> Iterator[Input]:
     """Offer each of the panels' parameters. A command that only draws them needs their dates."""
-    meaning = "The panels' field that holds it, if georisk does not know the field's name."
-    for item in (*_OF_PANELS, Option("name", "Name", "")):
+    meaning = later("The panels' field that holds it, if georisk does not know the field's name.")
+    for item in (*_OF_PANELS, Option("name", later("Name"), "")):
         if item.name in ("name", "start", "end") or item.name in options:
             shown = item.name in _NEEDED and options["panels"].required
             picker = replace(fields, label=item.label, help=meaning, of="panels", common=shown)
             key = f"{item.name.upper()}_FIELD"
-            yield Field(picker, f"{item.name}=", name=key, frame="Panel field: {}")
+            yield Field(picker, f"{item.name}=", name=key, frame=later("Panel field: {label}"))

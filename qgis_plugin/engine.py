@@ -41,7 +41,7 @@ def chosen_python() -> tuple[Path, str] | None:
     """Return the interpreter that the user chose instead, and where they chose it."""
     setting = ProcessingConfig.getSetting(SETTING)
     places = {
-        tr("the environment variable {}", SETTING): os.environ.get(SETTING),
+        tr("the environment variable {name}", name=SETTING): os.environ.get(SETTING),
         tr("Settings > Options > Processing > Providers > georisk"): setting,
     }
     for place, value in places.items():
@@ -63,15 +63,34 @@ def engine_version(python: Path) -> str | None:
 
 def _checked_python() -> Path:
     python, place = chosen_python() or (own_python(), "")
-    found, wanted = engine_version(python), plugin_version()
-    if found == wanted:
+    found = engine_version(python)
+    if found == plugin_version():
         return python
-    problem = tr("The georisk engine is not installed")
+    advice = tr("In the Processing toolbox, open georisk and run “Set up engine”.")
+    raise QgsProcessingException(f"{_problem(python, place, found)} {advice}")
+
+
+def _problem(python: Path, place: str, found: str | None) -> str:
+    """Say that the engine is missing, or is of the version `found`. The user's `place` chose it."""
+    versions = {"wanted": plugin_version(), "found": found}
+    if found and place:
+        return tr(
+            "This plugin needs the georisk engine {wanted}, but it is {found} in {python}, which "
+            "is set in {place}. Correct that, or clear it.",
+            python=python,
+            place=place,
+            **versions,
+        )
     if found:
-        problem = tr("This plugin needs the georisk engine {}, but it is {}", wanted, found)
+        return tr("This plugin needs the georisk engine {wanted}, but it is {found}.", **versions)
     if place:
-        problem += tr(" in {}, which is set in {}. Correct that, or clear it", python, place)
-    raise refusal("{}. In the Processing toolbox, open georisk and run “Set up engine”.", problem)
+        return tr(
+            "The georisk engine is not installed in {python}, which is set in {place}. Correct "
+            "that, or clear it.",
+            python=python,
+            place=place,
+        )
+    return tr("The georisk engine is not installed.")
 
 
 def call(
@@ -106,4 +125,8 @@ def call(
         raise refusal("Cancelled. Any earlier output is untouched.")
     if code == 2:
         raise QgsProcessingException(text.partition("Error: ")[2] or text)
-    raise refusal("The georisk engine stopped unexpectedly (code {}).\n{}", code, text[-4000:])
+    raise refusal(
+        "The georisk engine stopped unexpectedly (code {code}).\n{text}",
+        code=code,
+        text=text[-4000:],
+    )

@@ -10,7 +10,7 @@ from typing import Any
 from qgis import core, utils
 from qgis.PyQt.QtWidgets import QPushButton
 
-from .words import language, tr
+from .words import language, plural, tr
 
 
 def number(value: float) -> str:
@@ -29,43 +29,67 @@ def of_assessment(found: Mapping[str, Any]) -> list[str]:
     said = []
     if over := found["length_over_m"]:
         when = span([found["first_year_over"], found["last_year_over"]])
-        said.append(tr("{} m of pipeline goes over the admissible risk in {}.", number(over), when))
-        said.append(tr("Hazard zones: {}.", found["zone_count"]))
+        said.append(
+            tr(
+                "{length} m of pipeline goes over the admissible risk in {years}.",
+                length=number(over),
+                years=when,
+            )
+        )
+        said.append(
+            plural(
+                "There is {count} hazard zone.",
+                "There are {count} hazard zones.",
+                found["zone_count"],
+            )
+        )
     if metres := found.get("length_beyond_admissible_m"):
-        said.append(tr("On {} m the ground strain is more than the pipe admits.", number(metres)))
+        said.append(
+            tr(
+                "On {length} m the ground strain is more than the pipe admits.",
+                length=number(metres),
+            )
+        )
     if metres := found.get("length_overstressed_m"):
-        said.append(tr("On {} m the pipe is over its allowed stress.", number(metres)))
+        said.append(tr("On {length} m the pipe is over its allowed stress.", length=number(metres)))
     pipe = found.get("pipe") or {}
     if count := pipe.get("existing_over_stroke"):
-        said.append(tr("Existing compensators that pass their stroke: {}.", count))
+        said.append(tr("Existing compensators that pass their stroke: {count}.", count=count))
     if found.get("all_clear"):
-        said.append(tr("Nothing goes over the admissible risk in {}.", span(found["years"])))
+        said.append(
+            tr("Nothing goes over the admissible risk in {years}.", years=span(found["years"]))
+        )
     elif not said:
         said.append(tr("This is not an all-clear: read the summary and the warnings in the log."))
     if pipe.get("holds"):
         ratio = number(round(found["stress_ratio_max"], 2))
         said.append(
-            tr("With the friction as given, the stress is at most {} of the allowed.", ratio)
+            tr(
+                "With the friction as given, the stress is at most {ratio} of the allowed.",
+                ratio=ratio,
+            )
         )
     elif pipe and (count := found["compensator_count"]):
         ratio = number(round(found["stress_ratio_after"], 2))
-        said.append(tr("Compensators proposed: {}.", count))
-        said.append(tr("With them all, the stress reaches {} of the allowed.", ratio))
+        said.append(tr("Compensators proposed: {count}.", count=count))
+        said.append(tr("With them all, the stress reaches {ratio} of the allowed.", ratio=ratio))
     if found["risk_max"] is not None:
         peak = number(round(found["risk_max"], 1))
-        said.append(tr("The peak risk is {}, in {}.", peak, found["peak_year"]))
+        said.append(tr("The peak risk is {risk}, in {year}.", risk=peak, year=found["peak_year"]))
     if metres := found["length_no_data_m"]:
-        said.append(tr("{} m has no strain data, and is grey on the map.", number(metres)))
+        said.append(
+            tr("{length} m has no strain data, and is grey on the map.", length=number(metres))
+        )
         said.append(tr("Its risk is unknown, not low."))
         said.append(tr("The warnings in the log say why, and what to do."))
     if metres := found["length_partial_data_m"]:
-        said.append(tr("On {} m the data is incomplete.", number(metres)))
+        said.append(tr("On {length} m the data is incomplete.", length=number(metres)))
     return said
 
 
 def log(feedback: Any, sentences: Sequence[str], alarming: bool) -> None:
     """End the log with the finding, set apart from the engine's grey summary."""
-    text = tr("FINDING: {}", " ".join(sentences))
+    text = tr("FINDING: {text}", text=" ".join(sentences))
     feedback.pushInfo("")
     if alarming:
         feedback.pushWarning(text)

@@ -11,16 +11,16 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from qgis.PyQt.QtGui import QColor
 
 from .loading import add
-from .words import tr
+from .words import later, tr
 
 #: What the first band of each quantity holds. Only the first quantity that is there is shown.
 TITLES = {
-    "subsidence": "Subsidence, mm",
-    "strain": "Strain east–west, mm/m (tension is positive)",
-    "category": "Terrain category",
-    "tilt": "Tilt eastwards, mm/m",
-    "curvature": "Curvature east–west, 1/km",
-    "displacement": "Displacement eastwards, mm",
+    "subsidence": later("Subsidence, mm"),
+    "strain": later("Strain east–west, mm/m (tension is positive)"),
+    "category": later("Terrain category"),
+    "tilt": later("Tilt eastwards, mm/m"),
+    "curvature": later("Curvature east–west, 1/km"),
+    "displacement": later("Displacement eastwards, mm"),
 }
 _SIGNED = {
     -1.0: "#e02166ac",

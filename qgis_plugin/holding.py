@@ -22,12 +22,14 @@ _WRITTEN = re.compile(r"risk_years\.gpkg|[a-z]+_\d{4}(-\d\d-\d\d)?\.(tif|png)")
 def layers_of(project: core.QgsProject | None, outputs: Sequence[Path]) -> list[core.QgsMapLayer]:
     """List the project's layers that are read from these files, or from our files in folders."""
     targets = {output.resolve() for output in outputs}
-    return [
-        layer
-        for layer in (project.mapLayers().values() if project else ())
-        if (path := file_of(layer))
-        and (path in targets or (path.parent in targets and _WRITTEN.fullmatch(path.name)))
-    ]
+
+    def is_output(path: Path | None) -> bool:
+        if path is None:
+            return False
+        return path in targets or (path.parent in targets and bool(_WRITTEN.fullmatch(path.name)))
+
+    layers = project.mapLayers().values() if project else ()
+    return [layer for layer in layers if is_output(file_of(layer))]
 
 
 def refuse_edited(layers: Sequence[core.QgsMapLayer]) -> None:
@@ -35,9 +37,10 @@ def refuse_edited(layers: Sequence[core.QgsMapLayer]) -> None:
     for layer in layers:
         if isinstance(layer, core.QgsVectorLayer) and layer.isEditable():
             raise refusal(
-                "The layer “{}” is being edited, and its file would be replaced. Stop editing it, "
+                "The layer “{layer}” is being edited, and its file would be replaced. Stop editing "
+                "it, "
                 "or choose another output.",
-                layer.name(),
+                layer=layer.name(),
             )
 
 

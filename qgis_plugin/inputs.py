@@ -12,7 +12,7 @@ from qgis import core
 
 from .declared import Option
 from .findings import number
-from .words import refusal, tr
+from .words import later, refusal, tr
 
 
 @dataclass
@@ -50,16 +50,17 @@ class Call:
 
 
 class Input:
-    """Text. Its id is the option's name in capitals; a `frame` such as "or {}" holds its label."""
+    """Text. Its id is the option's name in capitals; a `frame` is a template around its label."""
 
-    def __init__(self, option: Option, name: str = "", frame: str = "{}") -> None:
+    def __init__(self, option: Option, name: str = "", frame: str = "") -> None:
         self.option, self.name, self.frame = option, name or option.name.upper(), frame
         self.optional = not option.required and option.default is None
 
     @property
     def label(self) -> str:
         """The label, without its unit."""
-        return tr(self.frame, tr(self.option.label))
+        label = tr(self.option.label)
+        return tr(self.frame, label=label) if self.frame else label
 
     def parameter(self) -> core.QgsProcessingParameterDefinition:
         """Describe the input to QGIS."""
@@ -84,7 +85,9 @@ class Input:
         if self.option.kind == "years":
             found = re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", text)
             if not found or found[1] > (found[2] or found[1]):
-                raise refusal("“{}” is not a range of years. Write it like 2016-2063.", text)
+                raise refusal(
+                    "“{text}” is not a range of years. Write it like 2016-2063.", text=text
+                )
         return text
 
     def apply(self, call: Call) -> None:
@@ -104,24 +107,54 @@ class Number(Input):
         if math.isfinite(option.low):
             made.setMinimum(min(option.low, 0))
         is_fine = option.unit in ("", "per year", "km", "MPa")
-        decimals = 8 if option.high < 0.01 else 3 if is_fine else 2
+        decimals = 3 if is_fine else 2
+        if option.high < 0.01:
+            decimals = 8
         made.setMetadata({"widget_wrapper": {"decimals": decimals}})
         return made
 
-    def _range(self) -> str:
+    def _sentences(self) -> tuple[str, str]:
+        """Return the templates that state the range, and that refuse a value outside it."""
+        has_high = math.isfinite(self.option.high)
+        if self.option.above and has_high:
+            return (
+                later("Range: above {low} and at most {high}."),
+                later("“{label}” must be above {low} and at most {high}, not {given}."),
+            )
+        if self.option.above:
+            return (
+                later("Range: above {low}."),
+                later("“{label}” must be above {low}, not {given}."),
+            )
+        if has_high:
+            return (
+                later("Range: at least {low} and at most {high}."),
+                later("“{label}” must be at least {low} and at most {high}, not {given}."),
+            )
+        return (
+            later("Range: at least {low}."),
+            later("“{label}” must be at least {low}, not {given}."),
+        )
+
+    def _ends(self) -> dict[str, str]:
+        """Write the ends of the range, with the unit after the last that it has."""
         option = self.option
-        low = tr("above {}") if option.above else tr("at least {}")
-        ends = ((low, option.low), (tr("at most {}"), option.high))
-        words = [text.format(number(end)) for text, end in ends if math.isfinite(end)]
-        return f"{tr(' and ').join(words)} {tr(option.unit)}".strip() if words else ""
+        ends = {"low": number(option.low), "high": number(option.high)}
+        last = "high" if math.isfinite(option.high) else "low"
+        ends[last] = f"{ends[last]} {tr(option.unit)}".strip()
+        return ends
 
     def help(self) -> str:
-        return super().help() + (" " + tr("Range: {}.", self._range()) if self._range() else "")
+        if math.isinf(self.option.low) and math.isinf(self.option.high):
+            return super().help()
+        stated, _ = self._sentences()
+        return f"{super().help()} {tr(stated, **self._ends())}"
 
     def value(self, call: Call) -> Any:
         option, given = self.option, call.read("Double", self.name)
         if not option.low <= given <= option.high or (option.above and given == option.low):
-            raise refusal("“{}” must be {}, not {}.", self.label, self._range(), number(given))
+            _, refused = self._sentences()
+            raise refusal(refused, label=self.label, given=number(given), **self._ends())
         return call.read("Int", self.name) if option.kind == "integer" else given
 
 
@@ -150,7 +183,8 @@ class Switch(Input):
         return core.QgsProcessingParameterBoolean(self.name, label, bool(self.option.default))
 
     def apply(self, call: Call) -> None:
-        call.flags += self.flags if call.is_ticked(self.name) else ()
+        if call.is_ticked(self.name):
+            call.flags += self.flags
 
 
 def crs_text(crs: core.QgsCoordinateReferenceSystem) -> str:

@@ -48,7 +48,9 @@ def install(
     pip = ["pip", "install", "--no-input", "--prefer-binary", "--disable-pip-version-check"]
     if wheels:
         pip += ["--no-index", "--find-links", wheels.resolve().as_uri()]
-        advice = tr("Check that the folder holds every wheel for Python {}.", base.version)
+        advice = tr(
+            "Check that the folder holds every wheel for Python {version}.", version=base.version
+        )
     else:
         advice = tr("Check the internet connection, QGIS's proxy settings and the free disk space.")
 
@@ -61,7 +63,9 @@ def install(
             raise refusal("Cancelled. Any earlier engine is untouched.")
         if code:
             raise refusal(
-                "“{}” failed; the log says why. {} Any earlier engine is untouched.", title, advice
+                "“{step}” failed; the log says why. {advice} Any earlier engine is untouched.",
+                step=title,
+                advice=advice,
             )
 
     try:
@@ -104,6 +108,7 @@ def _exchange(draft: Path, home: Path) -> None:
         if retired.exists() and not home.exists():
             retired.rename(home)
         raise refusal(
-            "The engine in {} is in use. Let any georisk tool finish, and run this again.", home
+            "The engine in {folder} is in use. Let any georisk tool finish, and run this again.",
+            folder=home,
         ) from error
     shutil.rmtree(retired, ignore_errors=True)

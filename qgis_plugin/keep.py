@@ -15,14 +15,22 @@ from .declared import Option
 from .inputs import Call, Output
 from .layer_inputs import Result
 from .manual import Documented
-from .words import refusal, tr
+from .words import later, refusal, tr
 
 RESULT = Result(
-    Option("result", "Result to keep", "Any layer of a loaded result.", required=True),
+    Option(
+        "result", later("Result to keep"), later("Any layer of a loaded result."), required=True
+    ),
     accepts=packages.kind_of,
 )
 OUTPUT = Output(
-    Option("output", "Save it as", "The GeoPackage to write.", required=True, suffixes=[".gpkg"])
+    Option(
+        "output",
+        later("Save it as"),
+        later("The GeoPackage to write."),
+        required=True,
+        suffixes=[".gpkg"],
+    )
 )
 
 
@@ -58,13 +66,16 @@ class KeepResult(Documented):
         source, target = RESULT.path(call), Path(call.read("FileOutput", OUTPUT.name))
         if loading.is_temporary(target) or target.suffix.lower() != ".gpkg":
             raise refusal(
-                "Give “{}” a name that ends in .gpkg, in a folder of yours.", OUTPUT.label
+                "Give “{label}” a name that ends in .gpkg, in a folder of yours.",
+                label=OUTPUT.label,
             )
         if target.resolve() != source.resolve():
             packages.refuse_foreign(target)
             if loaded := holding.layers_of(project, [target]):
                 name = loaded[0].name()
-                raise refusal("{} is loaded, as “{}”. Choose another name.", target, name)
+                raise refusal(
+                    "{file} is loaded, as “{layer}”. Choose another name.", file=target, layer=name
+                )
             layers = holding.layers_of(project, [source])
             holding.refuse_edited(layers)
             _copy(source, target)
@@ -85,10 +96,10 @@ def _copy(source: Path, target: Path) -> None:
             old.backup(new)  # a plain copy would miss what is still in the journal
             new.execute("PRAGMA journal_mode = DELETE")
         if Path(f"{target}-wal").exists():
-            raise refusal("{} is open in another program. Choose another name.", target)
+            raise refusal("{file} is open in another program. Choose another name.", file=target)
         draft.replace(target)
     except (OSError, sqlite3.Error) as error:
-        raise refusal("{} cannot be written: {}", target, error) from error
+        raise refusal("{file} cannot be written: {error}", file=target, error=error) from error
     finally:
         if draft.is_file():
             draft.unlink()

@@ -31,13 +31,14 @@ _MARKS = ({"pipeline_id"}, {"segment_id", "zone_id"}, {"risk", "risk_max", "risk
 def _whole_file(raster: Any) -> str:
     if file_of(raster) is None:
         raise refusal(
-            "{} is not a file, and georisk fetches nothing. Export the area as a GeoTIFF "
+            "{layer} is not a file, and georisk fetches nothing. Export the area as a GeoTIFF "
             "(Export > Save As), and choose that.",
-            raster.name(),
+            layer=raster.name(),
         )
     if not Path(raster.source()).is_file():
         raise refusal(
-            "The raster {} is not a whole file on disk. Choose its folder instead.", raster.name()
+            "The raster {layer} is not a whole file on disk. Choose its folder instead.",
+            layer=raster.name(),
         )
     return raster.source()
 
@@ -73,9 +74,10 @@ class Layers(Input):
             call.add(self.option.flag, _whole_file(layer))
             if _is_corrected(layer) and not call.is_ticked("LOCAL"):
                 raise refusal(
-                    "The raster {} has another coordinate system in QGIS than in its file. Export "
+                    "The raster {layer} has another coordinate system in QGIS than in its file. "
+                    "Export "
                     "it with the right one (Export > Save As), and choose that file.",
-                    layer.name(),
+                    layer=layer.name(),
                 )
 
 
@@ -107,9 +109,10 @@ class Rasters(Input):
             call.add("--strain-crs", *shared)
         elif call.has("MANIFEST"):
             raise refusal(
-                "The raster {} has another coordinate system in QGIS than in its file. Put it in "
+                "The raster {layer} has another coordinate system in QGIS than in its file. Put it "
+                "in "
                 "the manifest's column crs, and give the folder instead of the layers.",
-                name,
+                layer=name,
             )
         else:
             path = Path(core.QgsProcessingUtils.generateTempFilename("systems.csv"))
@@ -128,7 +131,8 @@ def _preselect(parameter: Any, wanted: Callable[[Any], bool], skip: int = 0) -> 
             if isinstance(layer, core.QgsVectorLayer) and wanted(layer):
                 by_file.setdefault(file_of(layer) or layer.id(), layer.id())
         if by_file:
-            parameter.setGuiDefaultValueOverride([*by_file.values()][: skip + 1][-1])
+            ids = list(by_file.values())
+            parameter.setGuiDefaultValueOverride(ids[min(skip, len(ids) - 1)])
 
 
 def _is_scored(source: Any) -> bool:
@@ -138,10 +142,11 @@ def _is_scored(source: Any) -> bool:
 def _refuse_without_system(call: Call, source: Any) -> None:
     if not (source.sourceCrs().isValid() or call.is_ticked("LOCAL")):
         raise refusal(
-            "“{}” has no coordinate system. Set it in the layer's properties, or for a mine grid "
-            "tick “{}” under Advanced.",
-            source.sourceName(),
-            call.algorithm.parameterDefinition("LOCAL").description(),
+            "“{layer}” has no coordinate system. Set it in the layer's properties, or for a mine "
+            "grid "
+            "tick “{label}” under Advanced.",
+            layer=source.sourceName(),
+            label=call.algorithm.parameterDefinition("LOCAL").description(),
         )
 
 
@@ -178,10 +183,11 @@ class Layer(Input):
             )
         if self.option.name in ("pipelines", "network") and _is_scored(source):
             raise refusal(
-                "“{}” is a result of georisk, not your pipelines. Under “{}”, choose the layer "
+                "“{layer}” is a result of georisk, not your pipelines. Under “{label}”, choose the "
+                "layer "
                 "that it was made from.",
-                source.sourceName(),
-                self.label,
+                layer=source.sourceName(),
+                label=self.label,
             )
         may_be_local = self.option.required and call.algorithm.parameterDefinition("LOCAL")
         if may_be_local and self.option.kind in ("lines", "polygons"):
@@ -209,7 +215,8 @@ class Result(Input):
             self.name, label, [_TYPES.TypeVector], optional=self.optional
         )
         if not self.optional:  # of two to compare, A is the earlier, which is lower in the legend
-            _preselect(made, lambda layer: self.accepts(file_of(layer)), int(self.name == "A"))
+            skip = 1 if self.name == "A" else 0
+            _preselect(made, lambda layer: self.accepts(file_of(layer)), skip)
         return made
 
     def path(self, call: Call) -> Path:
@@ -223,10 +230,11 @@ class Result(Input):
             path, name = (file_of(layer), layer.name()) if layer else (None, given)
         if path is None or not self.accepts(path):
             raise refusal(
-                "“{}” is not a result that this tool reads. Under “{}”, choose a layer or the "
+                "“{layer}” is not a result that this tool reads. Under “{label}”, choose a layer "
+                "or the "
                 "file that “Assess pipelines” made.",
-                name,
-                self.label,
+                layer=name,
+                label=self.label,
             )
         return path
 

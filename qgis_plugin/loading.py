@@ -77,7 +77,7 @@ def add_package(project: core.QgsProject, group: Any, path: Path) -> None:
     """Add a GeoPackage's layers. Their styles are in the file."""
     names = packages.layer_names(path)
     for name in sorted(names, key=lambda name: _ORDER.index(name) if name in _ORDER else -1):
-        layer = core.QgsVectorLayer(f"{path}|layername={name}", term("layer", name) or name, "ogr")
+        layer = core.QgsVectorLayer(f"{path}|layername={name}", term("layer", name), "ogr")
         layer.loadDefaultStyle()  # again, because the constructor resets the temporal settings
         if packages.kind_of(path) == "fit":
             _style_fitted(layer, name)
@@ -94,7 +94,11 @@ def _style_fitted(layer: core.QgsVectorLayer, name: str) -> None:
     limit = math.ceil(2 * sum(misfits) / max(len(misfits), 1))
     root = core.QgsRuleBasedRenderer.Rule(None)
     for label, condition, colour in (
-        (tr("within {} mm of the model", limit), f'abs("residual_mm") <= {limit}', "#e6dcae"),
+        (
+            tr("within {limit} mm of the model", limit=limit),
+            f'abs("residual_mm") <= {limit}',
+            "#e6dcae",
+        ),
         (tr("measured more"), f'"residual_mm" > {limit}', "#ca0020"),
         (tr("measured less"), f'"residual_mm" < -{limit}', "#0571b0"),
         (tr("with a blunder, left out"), '"blunders" > 0', "#111111"),
@@ -114,10 +118,10 @@ def _in_polish(layer: core.QgsVectorLayer, path: Path, name: str) -> None:
     if isinstance(layer.renderer(), core.QgsRuleBasedRenderer):
         for rule in layer.renderer().rootRule().children():
             words = rule.label().lstrip("0123456789.:-–e+ ")  # a class may begin with its numbers
-            whole = term("legend", rule.label())
-            rule.setLabel(whole or rule.label().replace(words, term("legend", words) or words))
+            rule.setLabel(rule.label().removesuffix(words) + term("legend", words))
     for index, field in enumerate(layer.fields().names()):
-        if alias := term("field", field):
+        alias = term("field", field)
+        if alias != field:
             layer.setFieldAlias(index, alias)
 
 

@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QApplication, QCheckBox
 from . import findings, grids, holding, loading, packages, years
 from .inputs import Call
 from .tools import Tool
-from .words import refusal, tr
+from .words import plural, refusal, tr
 
 _DEMO = ("risk.gpkg", "synthetic_route.geojson", "synthetic_panels.geojson", "strain")
 
@@ -44,7 +44,10 @@ class Outcome:
         if self._tool.command == "demo" and self.targets and not self.targets[1].exists():
             folder = self.targets[0].parent
             if any((folder / name).exists() for name in (*_DEMO, "report.html")):
-                raise refusal("{} holds work that the demo would replace. Choose another.", folder)
+                raise refusal(
+                    "{folder} holds work that the demo would replace. Choose another.",
+                    folder=folder,
+                )
 
     def _assessment(self) -> dict[str, Any]:
         return self.answer if self._tool.command == "assess" else self.answer.get("assessment", {})
@@ -58,8 +61,11 @@ class Outcome:
             for key, value in self._tool.headlines(self.answer).items()
             if value is not None
         ]
-        if said and (count := len(self.answer["warnings"])):
-            said.append(tr("Warnings in the log: {}.", count))
+        count = len(self.answer["warnings"])
+        if said and count:
+            said.append(
+                plural("The log has {count} warning.", "The log has {count} warnings.", count)
+            )
         return said
 
     def is_alarming(self) -> bool:
@@ -76,7 +82,7 @@ class Outcome:
         if not (outputs and (earlier or (self._load and self._batch_allows(feedback)))):
             return
         shown = found.get("years") or [int(epoch[:4]) for epoch in self.answer.get("epochs", ())]
-        subject = ", ".join([self._subject, *([findings.span(shown)] if shown else [])])
+        subject = f"{self._subject}, {findings.span(shown)}" if shown else self._subject
         group = loading.emptied_group(project, outputs, subject)
         for path in self._packages:
             if path.is_file():
@@ -111,14 +117,16 @@ def _subject(tool: Tool, call: Call) -> str:
         return source.sourceName() if source else ""
 
     if tool.command == "assess":
-        parts = [tr("risk of {}", named("PIPELINES"))]
+        parts = [tr("risk of {layer}", layer=named("PIPELINES"))]
         if call.has("CATEGORY"):
-            parts.append(tr("category {}", call.read("String", "CATEGORY")))
+            parts.append(tr("category {category}", category=call.read("String", "CATEGORY")))
         elif call.has("RESISTANCE"):
-            parts.append(tr("{} points", findings.number(call.read("Double", "RESISTANCE"))))
+            parts.append(
+                tr("{points} points", points=findings.number(call.read("Double", "RESISTANCE")))
+            )
         return ", ".join(parts)
     if tool.command == "predict":
-        return tr("prediction for {}", named("PANELS"))
+        return tr("prediction for {layer}", layer=named("PANELS"))
     if tool.command == "demo":
         return tr("synthetic demo")
     return ", ".join(filter(None, [tr(tool.title), named("PIPELINES") or named("PANELS")]))

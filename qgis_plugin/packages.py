@@ -68,17 +68,19 @@ def refuse_foreign(path: Path) -> None:
     ]
     if foreign or last < 0:
         raise refusal(
-            "{} holds data that georisk did not write ({}), and the whole file would be replaced. "
+            "{file} holds data that georisk did not write ({layers}), and the whole file would be "
+            "replaced. "
             "Choose another name for the output.",
-            path,
-            ", ".join(foreign[:8]) or path.name,
+            file=path,
+            layers=", ".join(foreign[:8]) or path.name,
         )
     if edited := query(path, _EDITED):
         raise refusal(
-            "The layer {} in {} has been edited since georisk wrote it, and the edits would be "
+            "The layer {layer} in {file} has been edited since georisk wrote it, and the edits "
+            "would be "
             "lost. Choose another name for the output.",
-            edited[0],
-            path,
+            layer=edited[0],
+            file=path,
         )
 
 
@@ -88,5 +90,6 @@ def refuse_namesakes(folder: Path, command: str) -> None:
         for file in folder.glob(pattern):
             if file.is_file() and mark not in file.read_bytes():
                 raise refusal(
-                    "{} was not written by georisk, and would be lost. Choose another folder.", file
+                    "{file} was not written by georisk, and would be lost. Choose another folder.",
+                    file=file,
                 )

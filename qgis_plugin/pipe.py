@@ -12,7 +12,7 @@ from qgis.core import QgsProcessingUtils
 from .declared import Option
 from .inputs import Call, Field, Input, Number
 from .pipe_keys import KEYS
-from .words import refusal, tr
+from .words import later, refusal, tr
 
 #: The keys that commonly differ from line to line. A file can take any key from a field.
 _FROM_FIELDS = ("diameter_mm", "wall_mm", "allowed_stress_mpa", "pressure_mpa", "depth_m")
@@ -30,10 +30,12 @@ class _Picker(Field):
 
 def _ways(key: Option) -> Iterator[Input]:
     free, name = replace(key, required=False), f"PIPE_{key.name.upper()}"
-    yield _Value(free, name, "Pipe stress: {}")
+    yield _Value(free, name, later("Pipe stress: {label}"))
     if key.name in _FROM_FIELDS:
         picker = replace(free, of="pipelines")
-        yield _Picker(picker, name=f"{name}_FIELD", frame="Pipe stress: field with the {}")
+        yield _Picker(
+            picker, name=f"{name}_FIELD", frame=later("Pipe stress: field with the {label}")
+        )
 
 
 def inputs() -> list[Input]:
@@ -43,26 +45,32 @@ def inputs() -> list[Input]:
 
 def describe(call: Call) -> None:
     """Write the values that are set, if any are, into a file for the engine."""
-    tables: dict[str, dict[str, str]] = {"": {"format_version": "1"}, "soil": {}}
+    tables: dict[str, dict[str, str]] = {"": {}, "soil": {}}
     missing = []
     for key in KEYS:
         given = [way for way in _ways(key) if call.has(way.name)]
         if len(given) > 1:
-            raise refusal("Give “{}” or “{}”, not both.", *(way.label for way in given))
+            raise refusal(
+                "Give “{value}” or “{field}”, not both.", value=given[0].label, field=given[1].label
+            )
         for way in given:
             value = json.dumps(way.value(call), ensure_ascii=False)
             tables[key.section][key.name] = (
                 f"{{ field = {value} }}" if isinstance(way, Field) else value
             )
-        if key.required and not given and not (key.section and call.has("PIPE_FRICTION_KN_M")):
+        is_replaced = key.section == "soil" and call.has("PIPE_FRICTION_KN_M")
+        if key.required and not given and not is_replaced:
             missing.append(tr(key.label))
-    if len(tables[""]) + len(tables["soil"]) == 1:
+    if not any(tables.values()):
         return
     if call.has("PIPE"):
         raise refusal("The pipe is described both by a file and by values. Keep only one.")
     if missing:
-        raise refusal("To work out the pipe's stress, also give: {}.", ", ".join(missing))
+        raise refusal(
+            "To work out the pipe's stress, also give: {missing}.", missing=", ".join(missing)
+        )
     rows = {name: [f"{k} = {v}" for k, v in table.items()] for name, table in tables.items()}
     path = Path(QgsProcessingUtils.generateTempFilename("pipe.toml"))
-    path.write_text("\n".join([*rows[""], "[soil]", *rows["soil"], ""]), "utf-8")
+    lines = ["format_version = 1", *rows[""], "[soil]", *rows["soil"], ""]
+    path.write_text("\n".join(lines), "utf-8")
     call.add("--pipe", path)

@@ -32,7 +32,8 @@ def clean_environment() -> dict[str, str]:
     }
     prefix = Path(QgsApplication.prefixPath())
     roots = [prefix, *(parent for parent in prefix.parents if parent.suffix == ".app")]
-    roots += [Path(root) for root in [os.environ.get("OSGEO4W_ROOT")] if root]
+    if osgeo4w := os.environ.get("OSGEO4W_ROOT"):
+        roots.append(Path(osgeo4w))
     own = [root.resolve() for root in roots if root not in _SYSTEM_PREFIXES and root.parts]
 
     def is_foreign(entry: str) -> bool:

@@ -45,7 +45,9 @@ def find(given: str = "", wheels: Path | None = None) -> Python:
         if isinstance(found, str):
             passed_over.append(f"{path}: {found}")
         elif wanted and found.version not in wanted:
-            reason = tr("the folder's wheels are for Python {}", ", ".join(sorted(wanted)))
+            reason = tr(
+                "the folder's wheels are for Python {versions}", versions=", ".join(sorted(wanted))
+            )
             passed_over.append(f"{path} ({found.version}): {reason}")
         elif found.version in _VERSIONS:
             return found
@@ -56,8 +58,9 @@ def find(given: str = "", wheels: Path | None = None) -> Python:
     raise refusal(
         "No suitable Python 3.11 or newer was found. Install Python from python.org (on Windows, "
         "the 64-bit build for Intel and AMD, also on an ARM computer; on Debian or Ubuntu, the "
-        "package python3-venv), and run this again. You can also choose it in this dialog.\n{}",
-        "\n".join(passed_over),
+        "package python3-venv), and run this again. You can also choose it in this "
+        "dialog.\n{tried}",
+        tried="\n".join(passed_over),
     )
 
 
@@ -66,15 +69,19 @@ def unsuitable(version: list[int], platform: str, usual: bool) -> str | None:
     if version < [3, 11]:
         return tr("it is not Python 3.11 or newer")
     if not usual or (platform.startswith(("win", "mingw")) and platform != "win-amd64"):
-        return tr("the engine's libraries have no wheels for this build ({})", platform)
+        return tr(
+            "the engine's libraries have no wheels for this build ({platform})", platform=platform
+        )
     return None
 
 
 def _probe(path: Path) -> Python | str:
     libraries = _osgeo4w_libraries(path)
+    command = [str(path), "-I", "-c", _PROBE]
+    if libraries:
+        command.append(str(libraries))
     lines: list[str] = []
     try:
-        command = [str(path), "-I", "-c", _PROBE, *([str(libraries)] if libraries else [])]
         process.run(command, lines.append, lambda: False, libraries=libraries)
         version, platform, usual = json.loads(lines[-1])
     except (OSError, ValueError, IndexError):

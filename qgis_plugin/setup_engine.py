@@ -54,12 +54,21 @@ class SetUpEngine(Documented):
         folder = self.parameterAsFile(parameters, "WHEELS", context)
         wheels = Path(folder) if folder else None
         if wheels and not any(wheels.glob("*.whl")):
-            raise refusal("{} holds no .whl files. Choose the folder that does.", wheels)
+            raise refusal(
+                "{folder} holds no .whl files. Choose the folder that does.", folder=wheels
+            )
         base = pythons.find(self.parameterAsFile(parameters, "PYTHON", context), wheels)
         feedback.pushInfo(f"Python {base.version}: {base.path}")
         network = {} if wheels else proxy.variables()
         install.install(base, carried[0], engine.own_environment(), wheels, network, feedback)
         if chosen := engine.chosen_python():
-            feedback.pushWarning(tr("The tools will still use {}, until you clear {}.", *chosen))
+            python, place = chosen
+            feedback.pushWarning(
+                tr(
+                    "The tools will still use {python}, until you clear {place}.",
+                    python=python,
+                    place=place,
+                )
+            )
         feedback.pushInfo(tr("The engine is ready."))
         return {"ENGINE": str(engine.own_python())}

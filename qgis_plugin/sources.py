@@ -61,4 +61,8 @@ def export(
         if feedback.isCanceled():
             raise refusal("Cancelled. Any earlier output is untouched.")
         if not writer.addFeature(feature):
-            raise refusal("{} cannot be copied: {}", source.sourceName(), writer.errorMessage())
+            raise refusal(
+                "{layer} cannot be copied: {error}",
+                layer=source.sourceName(),
+                error=writer.errorMessage(),
+            )

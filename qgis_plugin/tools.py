@@ -28,6 +28,8 @@ class Tool:
     changes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     #: Sets of parameters of which one must be given, each after the words that say so.
     needs: Mapping[str, str] = field(default_factory=dict)
+    #: Whether it writes something to hand on, and so lets the user choose another language.
+    asks_language: bool = False
 
     def headlines(self, answer: Mapping[str, Any]) -> dict[str, Any]:
         """Pick the `numbers` from the engine's answer. Those that it lacks are None."""
@@ -37,8 +39,11 @@ class Tool:
 
     def options(self) -> dict[str, Option]:
         """Return the command's options as the dialog has them."""
-        declared = COMMANDS[self.command].items()
-        return {name: replace(item, **self.changes.get(name, {})) for name, item in declared}
+        return {
+            name: replace(item, **self.changes.get(name, {}))
+            for name, item in COMMANDS[self.command].items()
+            if name != "lang" or self.asks_language
+        }
 
 
 TOOLS = (
@@ -121,6 +126,7 @@ TOOLS = (
         "Writes one HTML page for the pipeline's owner, which works offline. Open it from the "
         "Results Viewer.",
         changes={"result": _RESULT},
+        asks_language=True,
     ),
     Tool(
         "maps",
@@ -128,6 +134,7 @@ TOOLS = (
         GROUND,
         "Draws one risk map a year on one colour scale, as PNG files and as one PDF.",
         changes={"result": _RESULT},
+        asks_language=True,
     ),
     Tool(
         "compare",
@@ -151,6 +158,7 @@ TOOLS = (
         "Writes a synthetic pipeline, mining plan, strain grids, result and report into a folder, "
         "with an example file for each of the other tools.",
         changes={"folder": {"name": "output", **_UNSET, **_ALWAYS}},
+        asks_language=True,
     ),
     Tool(
         "reliability",

@@ -1,8 +1,12 @@
-"""The plugin's words in QGIS's language. ``pl.json`` maps each English text to its Polish."""
+"""The plugin's words in QGIS's language, from the gettext catalogue in ``locale``.
+
+A template is whole English, with named values in braces. tools/translations.py finds the templates
+that are literals in a call of `tr`, `plural`, `refusal` or `later`, and the dialogs' texts.
+"""
 
 from __future__ import annotations
 
-import json
+import gettext
 from functools import cache
 from pathlib import Path
 
@@ -17,22 +21,33 @@ def language() -> str:
 
 
 @cache
-def _polish() -> dict[str, str]:
-    return json.loads(Path(__file__).with_name("pl.json").read_text("utf-8"))
+def _catalogue(lang: str) -> gettext.NullTranslations:
+    folder = Path(__file__).with_name("locale")
+    return gettext.translation("georisk_qgis", folder, [lang], fallback=True)
 
 
-def tr(text: str, *values: object) -> str:
+def tr(text: str, /, **values: object) -> str:
     """Translate `text`, if it has a translation, and put `values` in place of its braces."""
-    if language() == "pl":
-        text = _polish().get(text, text)
-    return text.format(*values) if values else text
+    if text:  # for "", gettext returns the catalogue's header
+        text = _catalogue(language()).gettext(text)
+    return text.format(**values) if values else text
 
 
-def refusal(text: str, *values: object) -> QgsProcessingException:
+def plural(one: str, many: str, /, count: int) -> str:
+    """Translate a sentence whose form depends on `count`."""
+    return _catalogue(language()).ngettext(one, many, count).format(count=count)
+
+
+def later(text: str) -> str:
+    """Put a text into the catalogue, for `tr` to translate when it is shown."""
+    return text
+
+
+def refusal(text: str, /, **values: object) -> QgsProcessingException:
     """Build an error in QGIS's language."""
-    return QgsProcessingException(tr(text, *values))
+    return QgsProcessingException(tr(text, **values))
 
 
 def term(kind: str, name: str) -> str:
-    """Return the Polish for the engine's name of a layer, field or legend entry, or ""."""
-    return _polish().get(f"{kind}:{name}", "") if language() == "pl" else ""
+    """Translate one of the names in terms.py. Any other stays as it is."""
+    return _catalogue(language()).pgettext(kind, name)

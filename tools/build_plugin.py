@@ -35,6 +35,8 @@ def build(folder: Path) -> Path:
         with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
             for file in (*sorted(plugin.glob("*.*")), ROOT / "LICENSE", wheel):
                 archive.write(file, f"{PACKAGE}/{file.name}")
+            for file in sorted(plugin.glob("locale/*/LC_MESSAGES/*")):
+                archive.write(file, f"{PACKAGE}/{file.relative_to(plugin).as_posix()}")
             for name, content in manual(ROOT):
                 archive.writestr(f"{PACKAGE}/manual/{name}", content)
     return target

@@ -11,10 +11,10 @@ from georisk._fuzzy.files import stored_engine
 from georisk._io.geopackage.writing import write_layer, write_record
 from georisk._io.outputs.atomic import check_output
 from georisk._io.outputs.folders import atomic_folder
+from georisk._language import Words
 from georisk._options.results import MapsOptions
 from georisk._report.risk.paper_maps import PDF_NAME, write_maps
 from georisk._report.risk.scene import Scene, input_files
-from georisk._report.risk.words import Words
 from georisk._result import Result
 from georisk._results.stored import StoredResult, open_result
 from georisk._results.styles import write_result_styles

@@ -9,11 +9,11 @@ from georisk._api.command import command
 from georisk._io.outputs.atomic import check_output
 from georisk._io.outputs.folders import atomic_folder
 from georisk._io.outputs.sheets import write_csv, write_workbook
+from georisk._language import Words
 from georisk._options.results import ReportOptions
 from georisk._report.risk.document import write_report
 from georisk._report.risk.scene import Scene, input_files
 from georisk._report.risk.tables import located_frames
-from georisk._report.risk.words import Words
 from georisk._result import Result
 from georisk._results.stored import open_result
 from georisk._types import FeatureSource, PathLike

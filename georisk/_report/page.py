@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from georisk._feedback import raised
 from georisk._io.outputs.atomic import atomic_file
+from georisk._language import Plural
 from georisk._text import number
 from georisk._version import __version__
 
@@ -49,6 +50,7 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.globals["Plural"] = Plural
 
 
 @contextmanager

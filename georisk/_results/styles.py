@@ -2,11 +2,9 @@
 
 import html
 import sqlite3
-import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +12,8 @@ import numpy as np
 
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Label, Rule, literal, ramp, shown, style
 from georisk._io.geopackage.writing import write_styles
+from georisk._language import Term, Words, words_in
+from georisk._results.labels import ALIASES, set_name
 
 OVER_COLOUR = "#111111"
 BEYOND_COLOUR = "#f9a8dc"
@@ -45,25 +45,19 @@ _TIPS = {
 _TEXTS = {"pipeline_id", "name", "first_day", "last_day"}
 
 
-@cache
-def _phrases() -> dict[str, dict[str, list[str]]]:
-    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
-
-
 @dataclass(frozen=True)
 class _Styles:
     """Builds one language's styles. `ranges` has each class's risks, from the safest class."""
 
-    polish: bool
+    words: Words
     ranges: Mapping[str, tuple[float, float] | None]
     threshold: float | None
     zone_count: int
     years: tuple[int, int] | None
 
     def of(self, kind: str, fields: Sequence[str], *, temporal: bool) -> str:
-        known = _phrases()["fields"]
-        pairs = {name: known.get(f"{kind}.{name}") or known.get(name) for name in fields}
-        aliases = {name: pair[self.polish] for name, pair in pairs.items() if pair}
+        known = {name: ALIASES.get(f"{kind}.{name}") or ALIASES.get(name) for name in fields}
+        aliases = {name: self.words.say(alias) for name, alias in known.items() if alias}
         rows = [
             f"<tr><td>{html.escape(aliases[name])}</td><td><b>{_value(name)}</b></td></tr>"
             for name in _TIPS[kind]
@@ -78,7 +72,8 @@ class _Styles:
             return style(self._segments(fields), **common)
         if kind == "hazard_zones":
             years = _years('"first_year_over"', '"last_year_over"')
-            text = f"concat('{self._word('zone_label')} ', \"zone_id\", ': ', {years})"
+            zone = literal(self.words("Zone") + " ")
+            text = f"concat({zone}, \"zone_id\", ': ', {years})"
             label = Label(text, "#00506b", 8, 4, 5000 if self.zone_count > _FEW_ZONES else None)
             return style(self._zones(), label=label, **common)
         if kind == "compensators":
@@ -88,26 +83,26 @@ class _Styles:
         label = Label(f"concat(\"name\", '\\n', {years})", PANEL_COLOUR, 7.5)
         return style(self._panels(), polygons=True, label=label, **common)
 
-    def _word(self, key: str) -> str:
-        return _phrases()["legend"][key][self.polish]
-
     def _number(self, value: float) -> str:
-        return f"{value:g}".replace(".", "," if self.polish else ".")
+        return self.words.format_field(value, "g")
 
     def _marks(self, fields: Sequence[str], ending: str = "") -> list[Rule]:
         risk, utilisation, stress = (n + ending for n in ("risk", "utilisation", "stress_ratio"))
-        rules = [
-            (utilisation, Rule(self._word("beyond"), f'"{utilisation}" > 1', BEYOND_COLOUR, 5.0)),
-            (stress, Rule(self._word("overstressed"), f'"{stress}" > 1', STRESS_COLOUR, 3.8)),
-        ]
-        no_data = Rule(self._word("no_data"), f'"{risk}" IS NULL', NO_DATA_COLOUR, 0.6, sunk=True)
-        return [no_data, *(rule for field, rule in rules if field in fields)]
+        no_data = self.words("no data")
+        rules = [Rule(no_data, f'"{risk}" IS NULL', NO_DATA_COLOUR, 0.6, sunk=True)]
+        if utilisation in fields:
+            beyond = self.words("beyond the admissible strain")
+            rules.append(Rule(beyond, f'"{utilisation}" > 1', BEYOND_COLOUR, 5.0))
+        if stress in fields:
+            overstressed = self.words("pipe overstressed")
+            rules.append(Rule(overstressed, f'"{stress}" > 1', STRESS_COLOUR, 3.8))
+        return rules
 
     def _risk(self, fields: Sequence[str]) -> list[Rule]:
         """A worse class is darker, wider and on top."""
         rules = self._marks(fields)
         if self.threshold is not None:  # it may fall in the middle of a class
-            over = self._word("over").format(threshold=self._number(self.threshold))
+            over = self.words("risk over {threshold:g}", threshold=self.threshold)
             rules.append(Rule(over, f'"risk" > {self.threshold!r}', OVER_COLOUR, 2.8))
         # In a dense network, the lines that are safe would otherwise cover these marks.
         marked = " OR ".join(rule.condition for rule in rules[1:])
@@ -115,52 +110,83 @@ class _Styles:
             zip(self.ranges, ramp(len(self.ranges)), strict=True)
         ):
             width = round(0.9 + 1.0 * place / (len(self.ranges) - 1), 2)
-            text = _phrases()["classes"].get(name, [name, name])[self.polish]
+            text = set_name("risk", name, self.words)
             if ends := self.ranges[name]:
                 text += f" ({'–'.join(map(self._number, ends))})"
             condition = f'"risk_class" = {literal(name)}'
             rules.append(Rule(text, condition, colour, width, sunk=True, unless=marked))
         partial = '"coverage" > 0 AND "coverage" < 1'
-        return [*rules, Rule(self._word("partial"), partial, NO_DATA_COLOUR, 0.6, dashed=True)]
+        return [
+            *rules,
+            Rule(self.words("partly without data"), partial, NO_DATA_COLOUR, 0.6, dashed=True),
+        ]
 
     def _segments(self, fields: Sequence[str]) -> list[Rule]:
         mild, _, severe, _ = ramp(4)
         never = '"years_over" = 0 AND "coverage"'
         return [
             *self._marks(fields, "_max"),
-            Rule(self._word("incomplete"), f"{never} < 1", NO_DATA_COLOUR, 1.2, dashed=True),
-            Rule(self._word("never_over"), f"{never} = 1", mild, 0.9),
-            Rule(self._word("ever_over"), '"years_over" > 0', severe, 1.8),
+            Rule(
+                self.words("not over, but data is incomplete"),
+                f"{never} < 1",
+                NO_DATA_COLOUR,
+                1.2,
+                dashed=True,
+            ),
+            Rule(self.words("never over the threshold"), f"{never} = 1", mild, 0.9),
+            Rule(self.words("over the threshold in some year"), '"years_over" > 0', severe, 1.8),
         ]
 
     def _zones(self) -> list[Rule]:
         return [
-            Rule(self._word("zone"), 'NOT "open_ended"', ZONE_COLOUR, 7, opacity=0.35),
-            Rule(self._word("open_zone"), '"open_ended"', "#7b5cd6", 7, opacity=0.35),
+            Rule(
+                self.words("hazard zone, in any year"),
+                'NOT "open_ended"',
+                ZONE_COLOUR,
+                7,
+                opacity=0.35,
+            ),
+            Rule(
+                self.words("open-ended: it stops at missing data"),
+                '"open_ended"',
+                "#7b5cd6",
+                7,
+                opacity=0.35,
+            ),
         ]
 
     def _compensators(self, fields: Sequence[str]) -> list[Rule]:
-        proposed = Rule(self._word("compensator"), "", COMPENSATOR_COLOUR, 3.0)
+        proposed = Rule(self.words("proposed compensator"), "", COMPENSATOR_COLOUR, 3.0)
         if "existing" not in fields:
             return [proposed]
-        existing = Rule(self._word("existing"), '"existing"', COMPENSATOR_COLOUR, 3.0, fill="no")
+        existing = Rule(
+            self.words("existing compensator"), '"existing"', COMPENSATOR_COLOUR, 3.0, fill="no"
+        )
         return [replace(proposed, condition='NOT "existing"'), existing]
 
     def _panels(self) -> list[Rule]:
         # A frame of the slider may start a day early, so its year is that of its middle.
         now = "year(@map_start_time + to_interval('183 days'))"
         first, last = 'year("first_day")', 'year("last_day")'
+        planned = self.words.say(Term("panel", "planned"))
+        mined = self.words.say(Term("panel", "mined"))
         return [
-            Rule(self._word("planned"), f"{first} > {now}", PANEL_COLOUR, 0.25, True, fill="no"),
-            Rule(self._word("mined"), f"{last} < {now}", PANEL_COLOUR, 0.2),
+            Rule(planned, f"{first} > {now}", PANEL_COLOUR, 0.25, dashed=True, fill="no"),
+            Rule(mined, f"{last} < {now}", PANEL_COLOUR, 0.2),
             Rule(
-                self._word("active"),
+                self.words("being mined"),
                 f"{first} <= {now} AND {last} >= {now}",
                 PANEL_COLOUR,
                 0.5,
                 fill="b_diagonal",
             ),
-            Rule(self._word("panel"), "@map_start_time IS NULL", PANEL_COLOUR, 0.3, fill="no"),
+            Rule(
+                self.words("panel (time slider off)"),
+                "@map_start_time IS NULL",
+                PANEL_COLOUR,
+                0.3,
+                fill="no",
+            ),
         ]
 
 
@@ -180,7 +206,7 @@ def write_result_styles(
     classify: Callable[[np.ndarray], np.ndarray],
     threshold: float | None,
 ) -> None:
-    """Style the layers that the file has. `classify` gives each risk's place in `classes`.
+    """Style the layers that the file has. `classify` gives each risk's index in `classes`.
 
     A layer named like ``risk_2020`` is one year of ``risk_by_year``.
     """
@@ -202,12 +228,12 @@ def write_result_styles(
         del own_fields[own_fields.index("route_reversed") + 1 :]
     english, polish = (
         {
-            name: _Styles(language, ranges, threshold, zones, years).of(
+            name: _Styles(words_in(lang), ranges, threshold, zones, years).of(
                 name if name in _TIPS else "risk_by_year", names, temporal=name == "risk_by_year"
             )
             for name, names in fields.items()
             if name in _TIPS or name.removeprefix("risk_").isdigit()
         }
-        for language in (False, True)
+        for lang in ("en", "pl")
     )
     write_styles(path, english, polish)

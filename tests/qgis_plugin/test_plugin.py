@@ -1,6 +1,5 @@
 import ast
 import configparser
-import json
 import posixpath
 import re
 import sys
@@ -41,17 +40,11 @@ def test_qt6_builds_may_load_the_plugin():
     assert metadata["general"].getboolean("supportsQt6")
 
 
-def test_every_message_has_polish_with_the_same_gaps():
-    polish = json.loads((PLUGIN / "pl.json").read_text("utf-8"))
-    messages = {
-        node.args[0].value
-        for file in PLUGIN.glob("*.py")
-        for node in ast.walk(ast.parse(file.read_text("utf-8")))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("tr", "refusal")
-        if isinstance(node.args[0], ast.Constant)
-    }
-    assert len(messages) > 50 and sorted(messages - polish.keys()) == []
-    assert [text for text in polish if text.count("{}") != polish[text].count("{}")] == []
+def test_the_zip_and_its_wheel_hold_the_compiled_catalogues(plugin_zip):
+    with zipfile.ZipFile(plugin_zip) as archive:
+        assert "georisk_qgis/locale/pl/LC_MESSAGES/georisk_qgis.mo" in archive.namelist()
+        wheel = archive.open(f"georisk_qgis/georisk-{georisk.__version__}-py3-none-any.whl")
+        assert "georisk/locale/pl/LC_MESSAGES/georisk.mo" in zipfile.ZipFile(wheel).namelist()
 
 
 def test_the_manual_in_the_zip_needs_nothing_outside_it(plugin_zip):
@@ -113,6 +106,18 @@ def test_missing_or_mismatched_engine_says_what_to_click(qgis, tmp_path):
     )
     assert not spoilt.keys() & inherited.keys()
     assert inherited["PATH"] == "/usr/bin:/bin"
+
+
+def test_a_dialog_without_a_language_passes_that_of_qgis(qgis, tmp_path):
+    engine = tmp_path / "python"
+    engine.write_text(
+        f'#!/bin/sh\necho "$@" > {tmp_path}/said\necho georisk {georisk.__version__}\n'
+    )
+    engine.chmod(0o755)
+    with (qgis.profile / "QGIS/QGIS3.ini").open("a") as settings:
+        settings.write("[locale]\noverrideFlag=true\nuserLocale=pl_PL\n")
+    qgis.process("georisk:info", {"GEORISK_PYTHON": str(engine)}, STRAIN=tmp_path)
+    assert "--lang=pl" in (tmp_path / "said").read_text().split()
 
 
 def test_interpreter_from_the_processing_setting(qgis, grids):

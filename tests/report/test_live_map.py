@@ -8,9 +8,9 @@ import pytest
 import shapely
 import shapely.ops
 
+from georisk._language import Words
 from georisk._report.risk import thinning
 from georisk._report.risk.routes import Routes
-from georisk._report.risk.words import Words
 from tests.helpers import NASTY, centres, frame, line, panels, uniform, write_grid
 
 

@@ -12,13 +12,13 @@ from pyproj import CRS
 from rasterio import Affine
 
 import georisk
+from georisk._language import Words
 from georisk._options.results import Surroundings
 from georisk._report.risk.backgrounds.choice import open_backgrounds
 from georisk._report.risk.frame import Frame
 from georisk._report.risk.marker_groups import marker_groups
 from georisk._report.risk.mining import STAGES, read_mining
 from georisk._report.risk.scene import Markers
-from georisk._report.risk.words import Words
 from tests.helpers import SOUTH, WEST, frame, line, panels, save, uniform, warned, write_grid
 
 SYSTEM = CRS.from_epsg(2180)

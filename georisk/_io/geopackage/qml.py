@@ -51,12 +51,10 @@ def ramp(count: int) -> list[str]:
     """Return `count` colours for classes from the safest to the worst."""
     colours = []
     for index in range(count):
-        position = index * (len(_RAMP) - 1) / max(count - 1, 1)
-        low = min(int(position), len(_RAMP) - 2)
+        along = index * (len(_RAMP) - 1) / max(count - 1, 1)
+        low = min(int(along), len(_RAMP) - 2)
         ends = zip(_RAMP[low], _RAMP[low + 1], strict=True)
-        colours.append(
-            "#" + "".join(f"{round(a + (b - a) * (position - low)):02x}" for a, b in ends)
-        )
+        colours.append("#" + "".join(f"{round(a + (b - a) * (along - low)):02x}" for a, b in ends))
     return colours
 
 
@@ -84,8 +82,8 @@ def style(
 ) -> str:
     """Build a rule-based style in which later rules are drawn on top.
 
-    Points stand to the left of the azimuth that
-    the expression `beside` gives, and as one numbered mark where they crowd.
+    Points stand to the left of the azimuth that the expression `beside` gives, and as one
+    numbered mark where they crowd.
     """
     parts = "Symbology|Temporal|Labeling|Fields|MapTips"
     root = Element(
@@ -96,7 +94,11 @@ def style(
     holder = _cluster(root, rules[0].colour, beside) if beside else root
     renderer = SubElement(holder, "renderer-v2", type="RuleRenderer", symbollevels="1")
     legend, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
-    kind = "marker" if points else "fill" if polygons else "line"
+    kind = "line"
+    if points:
+        kind = "marker"
+    elif polygons:
+        kind = "fill"
     for number, rule in enumerate(rules):
         name = str(number)
         SubElement(legend, "rule", key=name, symbol=name, label=rule.label, filter=rule.condition)

@@ -4,7 +4,7 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from georisk._feedback import flag, listing
-from georisk._report.risk.words import Words
+from georisk._language import Words
 from georisk._results.stored import StoredResult
 from georisk._text import span
 
@@ -17,26 +17,48 @@ _PATH_OPTIONS = (
 def basis(result: StoredResult, words: Words) -> dict[str, Any]:
     """Gather the assumptions, the settings and the input files."""
     summary, number = result.fact("summary"), words.number
-    assumptions = list(words.phrases["assumptions"])
+    assumptions = [
+        words("Risk is an index from a fuzzy rule table, not a probability of failure."),
+        words(
+            "The point method and the built-in rule table are published. The corners of the fuzzy "
+            "sets and the placing of compensators are georisk's own, and have not been validated "
+            "against observed failures."
+        ),
+        words(
+            "Strain is that of the ground, at its extreme over each segment and year. Compression "
+            "counts as much as tension."
+        ),
+    ]
     if knothe := result.fact("knothe"):
-        assumptions.append(words("knothe", b="; ".join(number(b, None) for b in knothe["b"])))
-        dips = [dip for dip in knothe.get("dip", ()) if dip]
         assumptions.append(
-            words("seam_dip", dip=number(max(dips), None)) if dips else words("flat_seams")
+            words(
+                "Strain comes from Knothe's theory with B/r = {b}.",
+                b="; ".join(number(b, None) for b in knothe["b"]),
+            )
         )
+        dips = [dip for dip in knothe.get("dip", ()) if dip]
+        if dips:
+            assumptions.append(
+                words(
+                    "The seams' dip, up to {dip} degrees, is allowed for.",
+                    dip=number(max(dips), None),
+                )
+            )
+        else:
+            assumptions.append(words("The seams are taken as flat."))
     points = result.segments["resistance"]
-    facts = {
-        "result_file": result.path.name,
-        "years": span(result.years[0], result.years[-1]),
-        "length": words.distance(summary["length_m"]),
-        "length_no_data": words.distance(summary["length_no_data_m"]),
-        "length_partial": words.distance(summary["length_partial_data_m"]),
-        "resistance": span(number(points.min(), None), number(points.max(), None)),
-        "model_name": summary["model"],
-        "model_dip": number(summary["model_greatest_dip"], 2),
-        "length_crs": result.record["length_crs"],
-        "made_with": result.record["georisk_version"],
-    }
+    facts = [
+        (words("Result file"), result.path.name),
+        (words("Years"), span(result.years[0], result.years[-1])),
+        (words("Length assessed"), words.distance(summary["length_m"])),
+        (words("Length without data"), words.distance(summary["length_no_data_m"])),
+        (words("Length with incomplete data"), words.distance(summary["length_partial_data_m"])),
+        (words("Resistance points"), span(number(points.min(), None), number(points.max(), None))),
+        (words("Model"), summary["model"]),
+        (words("Its greatest dip, points"), number(summary["model_greatest_dip"], 2)),
+        (words("Lengths measured in"), result.record["length_crs"]),
+        (words("Assessed with georisk"), result.record["georisk_version"]),
+    ]
     options = [
         (flag(name), _shown(name, value, words))
         for name, value in result.fact("options").items()
@@ -45,7 +67,7 @@ def basis(result: StoredResult, words: Words) -> dict[str, Any]:
     if pipe := result.fact("pipe"):
         options += _pipe_values(pipe["values"], words)
         friction = span(*(number(value, 2) for value in pipe["friction_kn_m"]))
-        options.append((words("friction"), friction))
+        options.append((words("Soil friction, kN/m"), friction))
     # A report is handed on, so it names files without their folders.
     files = [
         (PureWindowsPath(item["name"]).name or "–", item["fingerprint"].split(":")[1][:12])
@@ -53,7 +75,7 @@ def basis(result: StoredResult, words: Words) -> dict[str, Any]:
     ]
     return {
         "assumptions": assumptions,
-        "settings": [*((words(key), value) for key, value in facts.items()), *options],
+        "settings": facts + options,
         "files": files[:_FILES_LISTED],
         "more_files": max(len(files) - _FILES_LISTED, 0),
     }
@@ -65,7 +87,7 @@ def _pipe_values(values: dict[str, Any], words: Words) -> list[tuple[str, str]]:
         if isinstance(value, dict) and "field" not in value:
             rows += _pipe_values(value, words)
         elif isinstance(value, dict):
-            rows.append((name, words("from_field", field=value["field"])))
+            rows.append((name, words("field {field}", field=value["field"])))
         elif name != "format_version":
             rows.append((name, _shown(name, value, words)))
     return rows

@@ -30,7 +30,7 @@ def write_report(scene: Scene, path: Path) -> None:
         path,
         "risk.html",
         lang=words.lang,
-        t=words,
+        words=words,
         finding=finding(scene, digest, engine),
         warnings=result.fact("warnings"),
         map=map_data(scene, digest),

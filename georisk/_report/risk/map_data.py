@@ -12,6 +12,7 @@ from PIL import Image
 
 from georisk._feedback import progress
 from georisk._io.geopackage.qml import NO_DATA_COLOUR
+from georisk._language import Words
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
 from georisk._report.risk.backgrounds.rasters import Raster
@@ -43,7 +44,7 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
         "years": result.years,
         "first": result.years.index(peak_year) if peak_year else 0,
         "captions": [
-            words.year_line(row, digest.overstressed[row.year] if checked else None)
+            codes.year_line(row, digest.overstressed[row.year] if checked else None, words)
             for row in result.year_totals().itertuples()
         ],
         "fewRoutes": len(scene.routes) <= FEW_ROUTES,
@@ -58,7 +59,7 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
         "strokes": _packed(patches.strokes, "<f4"),
         "groups": _packed(patches.group, "<u2"),
         "groupCount": len(patches),
-        "channels": 4 + checked,
+        "channels": 5 if checked else 4,
         "changed": _packed(digest.map.changed, "u1"),
         "values": _packed(np.concatenate(digest.map.values), "<i2"),
         **_segments(scene, patches.alone),
@@ -72,7 +73,7 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
         "codes": {name: getattr(codes, name) for name in ("NO_DATA", "NOT_LAID", "RISK")}
         | {"UNKNOWN": UNKNOWN},
         "casings": [
-            casing._asdict() | {"phrase": words(casing.phrase)}
+            casing._asdict() | {"label": words.say(casing.label)}
             for casing in codes.casings_of(result)
         ],
         "colours": {
@@ -82,8 +83,23 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
             "marker": COMPENSATOR_COLOUR,
             "panel": PANEL_COLOUR,
         },
-        "words": words.phrases["pointed"]
-        | {"square": words("square", cell=words.number(patches.cell)), "no_data": words("no_data")},
+        "words": _tip_templates(words, patches.cell),
+    }
+
+
+def _tip_templates(words: Words, cell: float) -> dict[str, str]:
+    """Return what the map says of a segment that is pointed at. The script fills in the braces."""
+    return {
+        "pipeline": words("Pipeline {name}, {stretch} m", name="{name}", stretch="{stretch}"),
+        "route": words("Route {route}, {stretch} m", route="{route}", stretch="{stretch}"),
+        "risk": words("Risk in {year}: {value}", year="{year}", value="{value}"),
+        "axial": words("Axial strain, mm/m: {value}", value="{value}"),
+        "principal": words("Principal strain, mm/m: {value}", value="{value}"),
+        "utilisation": words("Strain / admissible: {value}", value="{value}"),
+        "stress": words("Stress / allowed: {value}", value="{value}"),
+        "coordinates": words("East {east}, north {north}", east="{east}", north="{north}"),
+        "square": words("The worst in a square of {cell:,.0f} m", cell=cell),
+        "no_data": words("no data"),
     }
 
 

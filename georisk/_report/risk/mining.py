@@ -10,11 +10,13 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import option, warn
+from georisk._findings import NOTE
 from georisk._io.crs import crs_name, declared_crs
 from georisk._io.tables.cells import require_dates, years_of
 from georisk._io.tables.table import Table
 from georisk._io.vectors.features import read_attributes
 from georisk._io.vectors.files import Wanted
+from georisk._language import Message
 from georisk._options.panels import PanelOptions
 from georisk._options.results import Surroundings
 from georisk._report.risk.frame import Frame
@@ -84,8 +86,14 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
     crs = declared_crs(geometry.crs) or pipelines
     if declared_crs(geometry.crs) is None and not pipelines.is_engineering:
         warn(
-            f"{table.name} names no coordinate system, so the panels are drawn as if in the "
-            f"pipelines' {crs_name(pipelines)}. Check that they lie in the right place."
+            NOTE,
+            "drawn_panels_crs_assumed",
+            Message(
+                "{file} names no coordinate system, so the panels are drawn as if in the "
+                "pipelines' {crs}. Check that they lie in the right place.",
+                file=table.name,
+                crs=crs_name(pipelines),
+            ),
         )
     if pipelines.is_engineering and crs.is_geographic:  # GeoJSON's default, on a mine's grid
         crs = pipelines
@@ -112,8 +120,15 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
     )
     if (undated := (first == 0) | (last == 0)).any():
         warn(
-            f"{table.name}: {table.rows(undated)}: start or end is missing, so the map cannot show "
-            f"when it is mined. Fill them in, or name their fields with {option('panel_fields')}."
+            NOTE,
+            "drawn_panels_undated",
+            Message(
+                "{file}: {rows}: start or end is missing, so the map cannot show when it is mined. "
+                "Fill them in, or name their fields with {option}.",
+                file=table.name,
+                rows=table.rows(undated),
+                option=option("panel_fields"),
+            ),
         )
     if (reverse := ~undated & (last < first)).any():
         raise InputError(f"{table.name}: {table.rows(reverse)}: end is before start. Correct one.")

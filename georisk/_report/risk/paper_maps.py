@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
@@ -14,10 +13,10 @@ from matplotlib.patches import Patch
 
 from georisk._feedback import progress
 from georisk._io.geopackage.qml import NO_DATA_COLOUR
+from georisk._language import Plural
 from georisk._report.page import figure
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
-from georisk._report.risk.mining import STAGES
 from georisk._report.risk.paper_frame import DPI, MARKER, PANEL_STYLES, RING, TINT, MapFrame
 from georisk._report.risk.plots import RISK_SCALE
 from georisk._report.risk.scene import Scene
@@ -41,7 +40,9 @@ def write_maps(scene: Scene, folder: Path, years: Sequence[int]) -> None:
     )
     with (
         figure(*_PAGE) as page,
-        PdfPages(folder / PDF_NAME, metadata={"Title": words("title")}) as pdf,
+        PdfPages(
+            folder / PDF_NAME, metadata={"Title": words("Ground-movement risk to the pipeline")}
+        ) as pdf,
     ):
         page.set_layout_engine("none")
         whole = overview(scene)
@@ -58,11 +59,18 @@ def write_maps(scene: Scene, folder: Path, years: Sequence[int]) -> None:
             frame.surround(backgrounds)
         _scales(page, scene, backgrounds)
         _legend(page, scene, backgrounds, ringed, any(view.trace for view in views))
-        notes = [words("coordinates_note", system=scene.frame.name), words("chainage_note")]
+        notes = [
+            words("Coordinates are east and north in {system}.", system=scene.frame.name),
+            words("Marks along the pipe are chainage in metres."),
+        ]
         if ringed and len(scene.zones) > _MOST_RINGS:
-            notes.append(
-                words("more_zones_on_map", count=words.number(len(scene.zones)), ringed=_MOST_RINGS)
+            circled = Plural(
+                "Of {count:,} zone, the {ringed} worst is circled.",
+                "Of {count:,} zones, the {ringed} worst are circled.",
+                count=len(scene.zones),
+                ringed=_MOST_RINGS,
             )
+            notes.append(words.say(circled))
         page.text(_LEFT, 0.02, " ".join(notes), fontsize=7, color=_QUIET)
         page.text(
             _LEFT + _WIDTH, 0.945, result.path.name[:50], ha="right", fontsize=8, color=_QUIET
@@ -76,9 +84,9 @@ def write_maps(scene: Scene, folder: Path, years: Sequence[int]) -> None:
                 row = dict(zip(fields, values, strict=True))
                 marks = codes.flags(row, exists, threshold)
                 overstressed = float(scene.length[marks & codes.OVERSTRESSED > 0].sum())
-                title.set_text(words("map_title", year=year))
-                line = words.year_line(
-                    totals.loc[year], overstressed if "stress_ratio" in row else None
+                title.set_text(words("Ground-movement risk in {year}", year=year))
+                line = codes.year_line(
+                    totals.loc[year], overstressed if "stress_ratio" in row else None, words
                 )
                 caption.set(text=line, fontsize=min(9.5, 1400 / len(line)))
                 for frame in frames:
@@ -116,10 +124,12 @@ def _scales(page: Figure, scene: Scene, backgrounds: Backgrounds) -> None:
         axes.tick_params(labelsize=6.5 if place[2] > 0.2 else 5, length=2, pad=1.5)
         return drawn
 
-    limit = "" if threshold is None else f" ({words('threshold')} {words.number(threshold, None)})"
-    risk = bar(RISK_SCALE, (_LEFT, 0.122, 0.275), words("risk") + limit)
-    if threshold is not None:
-        risk.ax.axvline(threshold, color="black")
+    risk_place = (_LEFT, 0.122, 0.275)
+    if threshold is None:
+        bar(RISK_SCALE, risk_place, words("Risk"))
+    else:
+        title = words("Risk (threshold {threshold})", threshold=words.number(threshold, None))
+        bar(RISK_SCALE, risk_place, title).ax.axvline(threshold, color="black")
     for i, (title, scale) in enumerate(scaled):
         classes = ScalarMappable(
             BoundaryNorm(scale.bounds, len(scale.colours)), ListedColormap(scale.colours)
@@ -132,34 +142,28 @@ def _legend(
     page: Figure, scene: Scene, backgrounds: Backgrounds, ringed: bool, tinted: bool
 ) -> None:
     words = scene.words
-    entries: list[tuple[str, Any]] = [
-        (
-            words(casing.phrase),
-            (
-                Line2D([], [], color=casing.colour, lw=2.2 * casing.width),
-                Line2D(
-                    [],
-                    [],
-                    color=codes.LEVEL_COLOURS[30 if casing.flag == codes.OVER else 10],
-                    lw=2.2,
-                ),
-            ),
-        )
-        for casing in codes.casings_of(scene.result)[::-1]
-    ]
-    entries.append((words("no_data"), Line2D([], [], color=NO_DATA_COLOUR, lw=1.5)))
+    entries: list[tuple[str, Any]] = []
+    for casing in codes.casings_of(scene.result)[::-1]:
+        band = Line2D([], [], color=casing.colour, lw=2.2 * casing.width)
+        colour = codes.LEVEL_COLOURS[30 if casing.flag == codes.OVER else 10]
+        entries.append((words.say(casing.label), (band, Line2D([], [], color=colour, lw=2.2))))
+    entries.append((words("no data"), Line2D([], [], color=NO_DATA_COLOUR, lw=1.5)))
     if tinted:
-        entries.append((words("tinted"), Line2D([], [], lw=8, **TINT)))
+        entries.append((words("the stretch in the title"), Line2D([], [], lw=8, **TINT)))
     if ringed:
-        entries.append((words("hazard_zone"), Line2D([], [], **{**RING, "ms": 9})))
+        entries.append((words("hazard zone, in any year"), Line2D([], [], **{**RING, "ms": 9})))
     needed = scene.markers().year
     if needed.any():
-        entries.append((words("compensator"), Line2D([], [], **MARKER)))
+        entries.append((words("compensator needed by then (5× = five)"), Line2D([], [], **MARKER)))
     if not needed.all():
-        entries.append((words("existing_compensator"), Line2D([], [], mfc="white", **MARKER)))
+        entries.append((words("existing compensator"), Line2D([], [], mfc="white", **MARKER)))
     dated = scene.mining.first > 0
-    stages = [*STAGES[:3] * bool(dated.any()), *STAGES[3:] * (not np.all(dated))]
-    entries += [(words(stage), Patch(**PANEL_STYLES[stage])) for stage in stages]
+    if dated.any():
+        entries.append((words("panel planned"), Patch(**PANEL_STYLES["planned"])))
+        entries.append((words("panel mined"), Patch(**PANEL_STYLES["mined"])))
+        entries.append((words("panel being mined"), Patch(**PANEL_STYLES["being_mined"])))
+    if not dated.all():
+        entries.append((words("panel without dates"), Patch(**PANEL_STYLES["undated"])))
     entries += [
         (vector.title[:30], Line2D([], [], color=vector.colour, lw=0.8))
         for vector in backgrounds.vectors

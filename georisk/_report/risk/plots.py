@@ -6,16 +6,17 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import FuncFormatter
 
 from georisk._fuzzy.inference import Engine
+from georisk._language import Words
 from georisk._report.page import INK, embed, figure
 from georisk._report.risk.states import RISK_COLOURS
-from georisk._report.risk.words import Words
+from georisk._results.labels import set_name
 
 RISK_SCALE = ScalarMappable(Normalize(0, 100), RISK_COLOURS)
 
 
-def localise(axes: Axes, words: Words, *, y: bool = True) -> None:
+def localise(axes: Axes, words: Words) -> None:
     """Write the ticks' numbers in the report's language."""
-    for axis in (axes.xaxis, axes.yaxis)[: 1 + y]:
+    for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(
             FuncFormatter(lambda value, _: words.number(round(value, 9), None))
         )
@@ -23,7 +24,11 @@ def localise(axes: Axes, words: Words, *, y: bool = True) -> None:
 
 def membership_functions(engine: Engine, words: Words) -> str:
     """Draw the sets of the three variables."""
-    labels = {"strain": "strain_axis", "points": "points_axis", "risk": "risk"}
+    labels = {
+        "strain": words("Strain, mm/m"),
+        "points": words("Resistance points"),
+        "risk": words("Risk"),
+    }
     with figure(8.6, 2.6) as drawing:
         panels = drawing.subplots(1, 3, sharey=True)
         for axes, (name, label) in zip(panels, labels.items(), strict=True):
@@ -31,7 +36,7 @@ def membership_functions(engine: Engine, words: Words) -> str:
             x = variable.probes(100)
             for fuzzy_set in variable.sets:
                 axes.plot(x, fuzzy_set(x))
-            names = [words.set_name(name, fuzzy_set.name) for fuzzy_set in variable.sets]
+            names = [set_name(name, fuzzy_set.name, words) for fuzzy_set in variable.sets]
             axes.legend(
                 axes.lines,
                 names,
@@ -42,9 +47,9 @@ def membership_functions(engine: Engine, words: Words) -> str:
                 handlelength=1.2,
                 columnspacing=1,
             )
-            axes.set(xlabel=words(label), xlim=(0, variable.top), ylim=(0, 1.03))
+            axes.set(xlabel=label, xlim=(0, variable.top), ylim=(0, 1.03))
             localise(axes, words)
-        panels[0].set_ylabel(words("membership"))
+        panels[0].set_ylabel(words("Membership"))
         return embed(drawing)
 
 
@@ -58,8 +63,9 @@ def risk_surface(engine: Engine, words: Words, threshold: float | None) -> str:
         )
         if threshold is not None and surface.min() < threshold < surface.max() - 0.01:
             line = axes.contour(strain, points, surface, [threshold + 0.001], colors=INK)
-            axes.clabel(line, fmt=lambda _: f"{words('threshold')} {words.number(threshold, None)}")
-        axes.set(xlabel=words("strain_axis"), ylabel=words("points_axis"))
+            label = words("threshold {threshold}", threshold=words.number(threshold, None))
+            axes.clabel(line, fmt=lambda _: label)
+        axes.set(xlabel=words("Strain, mm/m"), ylabel=words("Resistance points"))
         localise(axes, words)
-        drawing.colorbar(RISK_SCALE, ax=axes, label=words("risk"), pad=0.015)
+        drawing.colorbar(RISK_SCALE, ax=axes, label=words("Risk"), pad=0.015)
         return embed(drawing, raster=True)

@@ -35,24 +35,24 @@ def risk_profile(scene: Scene, digest: Digest, profile: Profile) -> str:
         heat.imshow(
             _heat(profile), origin="lower", extent=extent, aspect="auto", interpolation="nearest"
         )
-        heat.set_ylabel(words("year"))
+        heat.set_ylabel(words("Year"))
         heat.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
         heat.spines[["left", "bottom"]].set_position(("outward", 3))  # clear of the first column
         casings = [c for c in codes.casings_of(scene.result)[::-1] if c.flag in _FLAG_ROWS]
-        marks = [Patch(color=casing.colour, label=words(casing.phrase)) for casing in casings]
+        marks = [Patch(color=casing.colour, label=words.say(casing.label)) for casing in casings]
         _key(heat, handles=marks)
-        bar = drawing.colorbar(RISK_SCALE, ax=heat, label=words("risk"), pad=0.015, aspect=7 * tall)
+        bar = drawing.colorbar(RISK_SCALE, ax=heat, label=words("Risk"), pad=0.015, aspect=7 * tall)
         if (threshold := scene.result.fact("summary")["threshold"]) is not None:
             bar.ax.axhline(threshold, color="black")
 
         _gaps(strain, profile, scene.segments["coverage"].to_numpy() == 0)
-        for name, rows, colour in (("principal", [1, 2], SKY), ("axial", [0], BLUE)):
+        for label, rows, colour in ((words("principal"), [1, 2], SKY), (words("axial"), [0], BLUE)):
             ends = np.fmin.reduce(digest.lows[rows]), np.fmax.reduce(digest.highs[rows])
-            _band(strain, profile, *ends, color=colour, lw=0.6, label=words(name))
+            _band(strain, profile, *ends, color=colour, lw=0.6, label=label)
         limit = profile.reduce(np.fmin, scene.segments["admissible_strain"].to_numpy())
         strain.stairs(limit, profile.edges, label=words("admissible"), **_LIMIT)
         strain.stairs(-limit, profile.edges, **_LIMIT)
-        strain.set(xlabel=words("chainage_m"), ylabel=words("strain_axis"), xlim=extent[:2])
+        strain.set(xlabel=words("Chainage, m"), ylabel=words("Strain, mm/m"), xlim=extent[:2])
         localise(strain, words)
         _key(strain)
         return embed(drawing, raster=True)
@@ -93,7 +93,7 @@ def pipe_profile(scene: Scene, table: pd.DataFrame, whole: Profile) -> str:
             _band(ground, profile, *ends("ground_strain"), color=BLUE, lw=0.6)
             for axes, name in ((strain, "pipe_strain"), (stress, "pipe_stress")):
                 _gaps(axes, profile, np.isnan(ends(name)[0]))
-                _band(axes, profile, *ends(name), color=SKY, lw=0.6, label=words("before"))
+                _band(axes, profile, *ends(name), color=SKY, lw=0.6, label=words("as it is"))
                 if proposed.any():
                     _band(axes, profile, *ends(name), fc="none", ec=BLUE, lw=0.4, zorder=1.5)
                     _band(
@@ -102,28 +102,30 @@ def pipe_profile(scene: Scene, table: pd.DataFrame, whole: Profile) -> str:
                         *ends(name, "_after"),
                         color=GREEN,
                         lw=0.6,
-                        label=words("after"),
+                        label=words("with the proposed compensators"),
                     )
             for pick, limit in zip((np.fmax, np.fmin), ends("allowed_stress"), strict=True):
                 label = words("allowed") if pick is np.fmax else None
                 stress.stairs(profile.reduce(pick, limit), profile.edges, label=label, **_LIMIT)
-            for chosen, face in ((proposed, COMPENSATOR_COLOUR), (~proposed, "white")):
-                if len(at := markers["route_chainage_m"][chosen]):
-                    label = words("compensators" if face != "white" else "existing_compensator")
+            for chosen, face, label in (
+                (proposed, COMPENSATOR_COLOUR, words("Compensators")),
+                (~proposed, "white", words("existing compensator")),
+            ):
+                at = markers["route_chainage_m"][chosen]
+                if len(at):
                     style = {"color": COMPENSATOR_COLOUR, "mfc": face, "ms": 3, "label": label}
                     stress.plot(
                         at, [0.025] * len(at), "D", transform=stress.get_xaxis_transform(), **style
                     )
-            stress.set(xlabel=words("chainage_m"), xlim=profile.edges[[0, -1]], ymargin=0.12)
+            stress.set(xlabel=words("Chainage, m"), xlim=profile.edges[[0, -1]], ymargin=0.12)
             stress.locator_params("x", nbins=4 if len(profiles) > 1 else 8)
             for axes in (ground, strain, stress):
                 localise(axes, words)
-        for axes, key in zip(
-            grid[:, 0], ("ground_axis", "pipe_strain_axis", "stress_axis"), strict=True
-        ):
-            axes.set_ylabel(words(key))
+        grid[0, 0].set_ylabel(words("Ground strain, mm/m"))
+        grid[1, 0].set_ylabel(words("Pipe strain, mm/m"))
+        grid[2, 0].set_ylabel(words("Axial stress, MPa"))
         if len(profiles) > 1:
-            grid[0, 1].set_title(words("around_stress"), fontsize=9)
+            grid[0, 1].set_title(words("Around the greatest stress"), fontsize=9)
         drawing.legend(
             *grid[2, 0].get_legend_handles_labels(),
             loc="outside upper right",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from georisk._report.risk.words import Words
+from georisk._language import Words
 
 _NAME_LENGTH = 30
 _RING_GAP = 0.1  # metres
@@ -27,7 +27,7 @@ class Routes:
         self, segments: pd.DataFrame, points: np.ndarray, owner: np.ndarray, words: Words
     ) -> None:
         """`points` are the (n, 2) vertices of the segments, and `owner` the segment of each."""
-        self._words = words
+        self.words = words
         self.route = segments["route_id"].to_numpy() - 1
         self.from_m, self.to_m = (segments[f"route_{n}_m"].to_numpy() for n in ("from", "to"))
         #: The segments, route by route along each.
@@ -78,13 +78,13 @@ class Routes:
         """Return the pipeline's id if the route is just that pipeline, and else its number."""
         if self.is_pipeline[route]:
             return _cut(self._ids[self.first[route]])
-        return self._words("route_number", number=route + 1)
+        return self.words("route {number}", number=route + 1)
 
     def name(self, route: int, *, briefly: bool = False) -> str:
         """Name a route, and unless `briefly` the pipelines at its ends."""
         first, last = self._ids[[self.first[route], self.last[route]]]
         if self.is_pipeline[route]:
-            return self._words("pipeline_name", name=_cut(first) if briefly else first)
+            return self.words("pipeline {name}", name=_cut(first) if briefly else first)
         if briefly:
             return self.short_name(route)
         ends = _cut(first) if first == last else f"{_cut(first)} … {_cut(last)}"

@@ -9,7 +9,9 @@ import numpy as np
 import shapely
 
 from georisk._feedback import warn
+from georisk._findings import NOTE
 from georisk._io.crs import metric_crs
+from georisk._language import Message, Words
 from georisk._mitigation.zones import Runs
 from georisk._options.results import Surroundings
 from georisk._report.risk.backgrounds.choice import Backgrounds, background_files, open_backgrounds
@@ -17,7 +19,6 @@ from georisk._report.risk.backgrounds.offline import refuse_address, refuse_remo
 from georisk._report.risk.frame import Frame
 from georisk._report.risk.mining import read_mining, stored_mining
 from georisk._report.risk.routes import Routes, Stretch
-from georisk._report.risk.words import Words
 from georisk._results.stored import StoredResult
 from georisk.errors import InputError
 
@@ -83,7 +84,13 @@ class Scene:
             self.mining = read_mining(around, self.frame, segments.crs)
             reach = shapely.box(-3000, -3000, *self.routes.strokes.max(axis=(0, 1)) + 3000)
             if not shapely.intersects(self.mining.shapes, reach).any():
-                warn("No panel lies near the pipelines. Check the panels' coordinate system.")
+                warn(
+                    NOTE,
+                    "drawn_panels_far_away",
+                    Message(
+                        "No panel lies near the pipelines. Check the panels' coordinate system."
+                    ),
+                )
 
     def _compensators_are_as_checked(self) -> bool:
         summary, rows = self.result.fact("summary"), self.compensators

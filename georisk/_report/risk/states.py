@@ -1,11 +1,12 @@
 """A segment's state in one year, and how each state is drawn, in a browser and on paper alike."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, ramp
+from georisk._language import Message, Words
 from georisk._results.stored import StoredResult
 from georisk._results.styles import BEYOND_COLOUR, OVER_COLOUR, STRESS_COLOUR
 
@@ -25,15 +26,15 @@ class Casing(NamedTuple):
     flag: int
     colour: str
     width: float
-    phrase: str
+    label: Message
 
 
 #: From the bottom up. They differ in width and in lightness, so they survive a grey print.
 CASINGS = (
-    Casing(BEYOND, BEYOND_COLOUR, 4.2, "beyond_admissible"),
-    Casing(OVERSTRESSED, STRESS_COLOUR, 3.1, "overstressed"),
-    Casing(INCOMPLETE, NO_DATA_COLOUR, 2.4, "partly_no_data"),
-    Casing(OVER, OVER_COLOUR, 1.9, "over_threshold"),
+    Casing(BEYOND, BEYOND_COLOUR, 4.2, Message("beyond the admissible strain")),
+    Casing(OVERSTRESSED, STRESS_COLOUR, 3.1, Message("pipe overstressed")),
+    Casing(INCOMPLETE, NO_DATA_COLOUR, 2.4, Message("incomplete data")),
+    Casing(OVER, OVER_COLOUR, 1.9, Message("over the threshold")),
 )
 
 
@@ -49,7 +50,10 @@ def casings_of(result: StoredResult) -> list[Casing]:
 
 def state_fields(result: StoredResult) -> list[str]:
     """Name the fields of ``risk_by_year`` that `flags` needs."""
-    return ["risk", "coverage", "utilisation", *["stress_ratio"] * has_stress(result)]
+    fields = ["risk", "coverage", "utilisation"]
+    if has_stress(result):
+        fields.append("stress_ratio")
+    return fields
 
 
 def flags(row: dict[str, np.ndarray], exists: np.ndarray, threshold: np.ndarray) -> np.ndarray:
@@ -64,3 +68,21 @@ def states(risk: np.ndarray, marks: np.ndarray, exists: np.ndarray) -> np.ndarra
     """Pack the states of segments, or of groups of them."""
     state = np.where(np.isnan(risk), NO_DATA + (marks & OVERSTRESSED), np.round(risk * 10) + marks)
     return np.where(exists, state, NOT_LAID).astype(np.int16)
+
+
+def year_line(totals: Any, overstressed: float | None, words: Words) -> str:
+    """Sum up one row of ``years``, and the length overstressed if the pipe was checked."""
+    said = [
+        words("Peak risk: {risk:,.1f}.", risk=totals.risk_max),
+        words("Over the threshold: {length:distance}.", length=totals.length_over_m),
+        words(
+            "Beyond the admissible strain: {length:distance}.",
+            length=totals.length_beyond_admissible_m,
+        ),
+    ]
+    if overstressed is not None:
+        said.append(words("Overstressed: {length:distance}.", length=overstressed))
+    said.append(words("No data: {length:distance}.", length=totals.length_no_data_m))
+    if partial := totals.length_partial_data_m:
+        said.append(words("Incomplete data: {length:distance}.", length=partial))
+    return " ".join(said)

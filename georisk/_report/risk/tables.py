@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from georisk._io.crs import crs_name
+from georisk._language import Message
 from georisk._report.risk.digest import Digest
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.states import has_stress
@@ -19,17 +20,17 @@ _MOST_ZONES, _MOST_COMPENSATORS, _MOST_ROUTES, _MOST_STRETCHES = 2000, 5000, 200
 
 @dataclass(frozen=True)
 class Listing:
-    """Formatted rows, of `count` in all. The first `words` columns hold text."""
+    """Formatted rows, of `count` in all. The first `text_columns` hold text."""
 
     header: list[str]
     rows: list[tuple[str, ...]]
     count: int
-    words: int = 2
+    text_columns: int = 2
 
 
-def _listing(scene: Scene, count: int, columns: Mapping[str, Sequence[Any]]) -> Listing:
+def _listing(scene: Scene, count: int, columns: Mapping[Message, Sequence[Any]]) -> Listing:
     rows = list(zip(*columns.values(), strict=True))
-    return Listing([scene.words(key) for key in columns], rows, count)
+    return Listing([scene.words.say(heading) for heading in columns], rows, count)
 
 
 def _numbers(scene: Scene, values: Any, digits: int = 0) -> list[str]:
@@ -44,13 +45,14 @@ def _whole(values: Any) -> list[str]:
     return ["–" if pd.isna(value) else str(int(value)) for value in values]
 
 
-def _coordinates(scene: Scene, *places: np.ndarray) -> dict[str, list[str]]:
+def _coordinates(scene: Scene, *places: np.ndarray) -> dict[Message, list[str]]:
     """Return east and north. Several places of one row stand under each other."""
     located = [scene.frame.coordinates(points) for points in places]
-    return {
-        key: [*map("\n".join, zip(*(_numbers(scene, xy[:, way]) for xy in located), strict=True))]
-        for way, key in enumerate(("east", "north"))
-    }
+    columns = {}
+    for axis, heading in enumerate((Message("East"), Message("North"))):
+        written = [_numbers(scene, xy[:, axis]) for xy in located]
+        columns[heading] = ["\n".join(row) for row in zip(*written, strict=True)]
+    return columns
 
 
 def _on_route(scene: Scene, route: int, first: str, last: str) -> str:
@@ -64,18 +66,18 @@ def route_table(scene: Scene, digest: Digest) -> Listing:
     """List the routes, the worst first."""
     ranked = digest.ranking.iloc[:_MOST_ROUTES]
     columns = {
-        "rank": range(1, len(ranked) + 1),
-        "route": [*map(scene.routes.name, ranked.index)],
-        "length_m": _numbers(scene, ranked["length"]),
-        "peak_risk": _numbers(scene, ranked["risk"], 1),
-        "over_m": _numbers(scene, ranked["over"]),
-        "utilisation": _ratios(scene, ranked["utilisation"]),
-        "beyond_m": _numbers(scene, ranked["beyond"]),
+        Message("Rank"): range(1, len(ranked) + 1),
+        Message("Route"): [*map(scene.routes.name, ranked.index)],
+        Message("Length, m"): _numbers(scene, ranked["length"]),
+        Message("Peak risk"): _numbers(scene, ranked["risk"], 1),
+        Message("Over the threshold, m"): _numbers(scene, ranked["over"]),
+        Message("Strain / admissible"): _ratios(scene, ranked["utilisation"]),
+        Message("Beyond admissible, m"): _numbers(scene, ranked["beyond"]),
     }
     if has_stress(scene.result):
-        columns["stress_ratio"] = _ratios(scene, ranked["stress"])
-        columns["overstressed_m"] = _numbers(scene, ranked["overstressed"])
-    columns["lacking_m"] = _numbers(scene, ranked["lacking"])
+        columns[Message("Stress / allowed")] = _ratios(scene, ranked["stress"])
+        columns[Message("Overstressed, m")] = _numbers(scene, ranked["overstressed"])
+    columns[Message("Data missing or incomplete, m")] = _numbers(scene, ranked["lacking"])
     return _listing(scene, len(digest.ranking), columns)
 
 
@@ -84,17 +86,20 @@ def zone_table(scene: Scene) -> Listing:
     chosen = scene.worst_first[:_MOST_ZONES]
     zones = scene.zones.iloc[chosen]
     ends = zones[["route_id", "pipeline_id", "end_pipeline_id"]].to_numpy()
+    yes, no = scene.words("yes"), scene.words("no")
     columns = {
-        "zone": _whole(zones["zone_id"]),
-        "pipeline": [_on_route(scene, route - 1, first, last) for route, first, last in ends],
-        "from_m": _numbers(scene, zones["route_from_m"]),
-        "to_m": _numbers(scene, zones["route_to_m"]),
-        "length_m": _numbers(scene, zones["length_m"]),
-        "peak_risk": _numbers(scene, zones["risk_max"], 1),
-        "peak_year": _whole(zones["peak_year"]),
-        "years_over": [*map(span, zones["first_year_over"], zones["last_year_over"])],
-        "open_ended": [scene.words("yes" if is_open else "no") for is_open in zones["open_ended"]],
-        "compensators": _numbers(scene, zones["compensators"]),
+        Message("Zone"): _whole(zones["zone_id"]),
+        Message("Pipeline"): [
+            _on_route(scene, route - 1, first, last) for route, first, last in ends
+        ],
+        Message("From, m"): _numbers(scene, zones["route_from_m"]),
+        Message("To, m"): _numbers(scene, zones["route_to_m"]),
+        Message("Length, m"): _numbers(scene, zones["length_m"]),
+        Message("Peak risk"): _numbers(scene, zones["risk_max"], 1),
+        Message("Peak year"): _whole(zones["peak_year"]),
+        Message("Years over"): [*map(span, zones["first_year_over"], zones["last_year_over"])],
+        Message("Open-ended"): [yes if is_open else no for is_open in zones["open_ended"]],
+        Message("Compensators"): _numbers(scene, zones["compensators"]),
         **_coordinates(scene, scene.zone_points(0)[chosen], scene.zone_points(1)[chosen]),
     }
     return _listing(scene, len(scene.zones), columns)
@@ -107,17 +112,21 @@ def stretch_table(scene: Scene, digest: Digest) -> Listing:
     heads, tails = (np.array([run[end] for run in runs], int) for end in (0, -1))
     route, start, end = routes.route[heads], routes.from_m[heads], routes.to_m[tails]
     columns = {
-        "rank": range(1, len(runs) + 1),
-        "pipeline": [*map(_on_route, [scene] * len(runs), route, ids[heads], ids[tails])],
-        "from_m": _numbers(scene, start),
-        "to_m": _numbers(scene, end),
-        "years": [span(first[run].min(), last[run].max()) for run in runs],
+        Message("Rank"): range(1, len(runs) + 1),
+        Message("Pipeline"): [*map(_on_route, [scene] * len(runs), route, ids[heads], ids[tails])],
+        Message("From, m"): _numbers(scene, start),
+        Message("To, m"): _numbers(scene, end),
+        Message("Years"): [span(first[run].min(), last[run].max()) for run in runs],
     }
-    ratios = {"utilisation": "utilisation_max", "stress_ratio": "stress_ratio_max"}
-    for key, field in (ratios | {"stress_ratio_after": "stress_ratio_after"}).items():
+    ratios = {
+        "utilisation_max": Message("Strain / admissible"),
+        "stress_ratio_max": Message("Stress / allowed"),
+        "stress_ratio_after": Message("The same, with the proposed compensators"),
+    }
+    for field, heading in ratios.items():
         if field in segments:
             values = segments[field].to_numpy(float)
-            columns[key] = _ratios(scene, [np.fmax.reduce(values[run]) for run in runs])
+            columns[heading] = _ratios(scene, [np.fmax.reduce(values[run]) for run in runs])
     columns |= _coordinates(scene, routes.at(route, start)[0], routes.at(route, end)[0])
     return _listing(scene, len(scene.strained), columns)
 
@@ -135,20 +144,23 @@ def compensator_table(scene: Scene) -> Listing:
     rows = scene.compensators.iloc[chosen]
     places = rows[["route_id", "pipeline_id"]].to_numpy()
     columns = {
-        "number": _whole(rows["compensator_id"]),
-        "pipeline": [_on_route(scene, route - 1, name, name) for route, name in places],
-        "zone": _whole(rows["zone_id"]),
-        "chainage_m": _numbers(scene, rows["route_chainage_m"], 1),
+        Message("No."): _whole(rows["compensator_id"]),
+        Message("Pipeline"): [_on_route(scene, route - 1, name, name) for route, name in places],
+        Message("Zone"): _whole(rows["zone_id"]),
+        Message("Chainage, m"): _numbers(scene, rows["route_chainage_m"], 1),
     }
     needed = _whole(rows["year_needed"])
     if "existing" in rows:
-        columns |= {name: _numbers(scene, rows[name]) for name in ("opening_mm", "closing_mm")}
+        columns[Message("Opening, mm")] = _numbers(scene, rows["opening_mm"])
+        columns[Message("Closing, mm")] = _numbers(scene, rows["closing_mm"])
         needed = [*np.where(rows["existing"], scene.words("existing"), needed)]
     else:
-        columns |= {name: _numbers(scene, rows[f"route_{name}"], 1) for name in ("from_m", "to_m")}
-        columns["reach_m"] = _numbers(scene, rows["reach_m"], 1)
-        columns["movement_mm"] = _numbers(scene, rows["movement_mm"])
-    columns |= {"year_needed": needed, **_coordinates(scene, scene.compensator_points()[chosen])}
+        columns[Message("From, m")] = _numbers(scene, rows["route_from_m"], 1)
+        columns[Message("To, m")] = _numbers(scene, rows["route_to_m"], 1)
+        columns[Message("Reach, m")] = _numbers(scene, rows["reach_m"], 1)
+        columns[Message("Movement, mm")] = _numbers(scene, rows["movement_mm"])
+    columns[Message("Needed by")] = needed
+    columns |= _coordinates(scene, scene.compensator_points()[chosen])
     return _listing(scene, len(scene.compensators), columns)
 
 
@@ -156,14 +168,18 @@ def friction_table(scene: Scene) -> Listing:
     """Show how the peak stress ratio changes with the soil's friction."""
     summary, words = scene.result.fact("summary"), scene.words
     pipe = summary["pipe"]
-    columns = {"friction": [words(f"friction_{key}") for key in ("half", "given", "double")]}
-    for key, field in (("before", "stress_ratio"), ("after", "stress_ratio_after")):
-        if key == "before" or summary["compensator_count"]:
-            given = summary["stress_ratio_max" if key == "before" else field]
-            values = pipe[f"{field}_half_friction"], given, pipe[f"{field}_double_friction"]
-            columns[key] = [*map(words.ratio, values)]
-    listed = _listing(scene, 3, columns)
-    return Listing(["", *listed.header[1:]], listed.rows, 3, words=1)
+    half, double = pipe["stress_ratio_half_friction"], pipe["stress_ratio_double_friction"]
+    header = ["", words("as it is")]
+    columns = [
+        [words("Half the friction"), words("As given"), words("Twice the friction")],
+        _ratios(scene, [half, summary["stress_ratio_max"], double]),
+    ]
+    if summary["compensator_count"]:
+        half = pipe["stress_ratio_after_half_friction"]
+        double = pipe["stress_ratio_after_double_friction"]
+        header.append(words("with the proposed compensators"))
+        columns.append(_ratios(scene, [half, summary["stress_ratio_after"], double]))
+    return Listing(header, list(zip(*columns, strict=True)), 3, text_columns=1)
 
 
 def fit_table(scene: Scene) -> Listing:
@@ -173,11 +189,13 @@ def fit_table(scene: Scene) -> Listing:
         name: [item[key] for key in ("value", "low", "high")]
         for name, item in fit["parameters"].items()
     }
-    found[words("fit_strain")] = [fit["strain_peak"], *(fit["strain_peak_interval"] or [None] * 2)]
+    found[words("Peak strain around the panels, mm/m")] = [
+        fit["strain_peak"],
+        *(fit["strain_peak_interval"] or [None] * 2),
+    ]
     rows = [(name, *(words.number(value, 2) for value in values)) for name, values in found.items()]
-    return Listing(
-        [words(key) for key in ("item", "value", "fit_low", "fit_high")], rows, len(rows), 1
-    )
+    header = [words("Item"), words("Value"), words("95% interval, from"), words("to")]
+    return Listing(header, rows, len(rows), text_columns=1)
 
 
 def located_frames(scene: Scene) -> dict[str, pd.DataFrame]:

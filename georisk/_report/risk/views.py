@@ -53,7 +53,7 @@ def overview(scene: Scene) -> View:
             if len(routes) > 1:
                 x, y = routes.trace(whole)[120].tolist()
                 names.append((x, y, routes.short_name(whole.route)))
-    title = scene.words("whole_route" if len(routes) == 1 else "whole_network")
+    title = scene.words("Whole route") if len(routes) == 1 else scene.words("All routes")
     return View(
         title,
         _box(routes.strokes.reshape(-1, 2), 0.05, 600 if len(scene.mining) else 150),
@@ -83,23 +83,21 @@ def _places(scene: Scene) -> Iterator[tuple[str, Stretch]]:
     """Zones take turns with stretches past a limit outside them. With neither, it is the peak."""
     words, segments = scene.words, scene.segments
     zones = (
-        (f"{words('zone')} {scene.zones['zone_id'].iat[zone]}", scene.zone_stretch(zone))
+        (words("Zone {id}", id=scene.zones["zone_id"].iat[zone]), scene.zone_stretch(zone))
         for zone in scene.worst_first
     )
     in_zone = segments["years_over"].to_numpy(float) > 0
     stress = np.asarray(segments.get("stress_ratio_max", np.zeros(len(segments))), float)
+    overstressed, beyond = words("Overstress (any year)"), words("Strain (any year)")
     others = (
-        (
-            words("place_overstressed" if (stress[run] > 1).any() else "place_beyond"),
-            scene.routes.stretch(run),
-        )
+        (overstressed if (stress[run] > 1).any() else beyond, scene.routes.stretch(run))
         for run in scene.strained
         if not in_zone[run].any()
     )
     yield from filter(None, chain.from_iterable(zip_longest(zones, others)))
     if not len(scene.zones) and not scene.strained and segments["risk_max"].notna().any():
         peak = np.nanargmax(segments["risk_max"].to_numpy(float))
-        yield words("worst_place"), scene.routes.stretch(np.array([peak]))
+        yield words("Around the peak"), scene.routes.stretch(np.array([peak]))
 
 
 def _around(scene: Scene, title: str, stretch: Stretch, letter: str) -> View:

@@ -7,12 +7,13 @@ import shapely
 
 from georisk._fuzzy.inference import Engine
 from georisk._fuzzy.model import INPUTS, Rule
+from georisk._language import Words
 from georisk._mitigation.remedy import points_allowed
 from georisk._pipeline.resistance import weakest_category
 from georisk._report.risk.digest import Digest
 from georisk._report.risk.routes import Stretch
 from georisk._report.risk.scene import Scene
-from georisk._report.risk.words import Words
+from georisk._results.labels import set_name
 
 # The plotting area of the small chart in risk.html.
 _LEFT, _WIDTH, _BOTTOM, _HEIGHT = 30, 250, 108, 100
@@ -22,7 +23,7 @@ _NEAR = 1000.0  # metres: about as far as a deep panel moves the ground
 def zone_cards(
     scene: Scene, chosen: np.ndarray, digest: Digest, engine: Engine
 ) -> list[dict[str, Any]]:
-    """Describe the zones at these positions in ``hazard_zones``."""
+    """Describe the zones in these rows of ``hazard_zones``."""
     words, zones = scene.words, scene.zones.iloc[chosen]
     worst = scene.segments.iloc[digest.peaks[chosen]]
     middles = (worst["route_from_m"] + worst["route_to_m"]).to_numpy() / 2
@@ -42,42 +43,73 @@ def zone_cards(
     number, cards = words.number, []
     for i, zone in enumerate(zones.itertuples()):
         stretch = scene.zone_stretch(chosen[i])
-        remedy = "no_remedy" if np.isnan(allowed[i]) else "remedy"
-        if greatest[i] > engine.model.strain.top + 1e-5:
-            remedy = "remedy_beyond_scale"
         rules = sorted(((level[i], text) for text, level in fired if level[i] > 0), reverse=True)
-        category = weakest_category(greatest[i])
         cards.append(
             {
-                "title": f"{words('zone')} {zone.zone_id}: {scene.where(stretch)}",
-                "caption": words("history", chainage=number(middles[i])) + _position(*degrees[i]),
+                "title": words("Zone {id}", id=zone.zone_id) + f": {scene.where(stretch)}",
+                "caption": words("Risk at the worst point, {chainage:,.0f} m", chainage=middles[i])
+                + _position(*degrees[i]),
                 "mining": _mining(scene, stretch, zone.peak_year),
                 "still_over": zone.last_year_over == digest.years[-1],
                 "path": _path(digest.history[:, chosen[i]]),
                 "threshold_y": round(_BOTTOM - threshold[i] / 100 * _HEIGHT, 1),
-                "peak": words(
-                    "at_peak",
-                    year=zone.peak_year,
-                    kind=words("axial" if by_axial[i] else "principal"),
-                    strain=number(strain[i], 2),
-                    points=number(points[i], None),
-                ),
+                "peak": _peak(zone.peak_year, strain[i], points[i], by_axial[i], words),
                 "rules": [
                     f"{text}: {number(level, 2 if level >= 0.01 else 4)}" for level, text in rules
                 ],
-                "category": words(
-                    "category_needed" if category else "no_category",
-                    strain=number(greatest[i], 2),
-                    category=category,
-                ),
-                "remedy": words(
-                    remedy,
-                    points=number(allowed[i], None),
-                    top=number(engine.model.strain.top, None),
-                ),
+                "category": _category(greatest[i], words),
+                "remedy": _remedy(greatest[i], allowed[i], engine, words),
             }
         )
     return cards
+
+
+def _peak(year: int, strain: float, points: float, by_axial: bool, words: Words) -> str:
+    values = {"year": year, "strain": strain, "points": words.number(points, None)}
+    if by_axial:
+        return words(
+            "In {year} the axial strain is {strain:,.2f} mm/m and the pipe has {points} points. "
+            "Rules that fire, with their strength:",
+            **values,
+        )
+    return words(
+        "In {year} the principal strain is {strain:,.2f} mm/m and the pipe has {points} points. "
+        "Rules that fire, with their strength:",
+        **values,
+    )
+
+
+def _category(strain: float, words: Words) -> str:
+    """Name the category that admits a strain, by the point method (Mendec et al., 1997)."""
+    if category := weakest_category(strain):
+        return words(
+            "By the point method alone, the zone's greatest strain, {strain:,.2f} mm/m, needs "
+            "category {category}.",
+            strain=strain,
+            category=category,
+        )
+    return words(
+        "The zone's greatest strain, {strain:,.2f} mm/m, is more than any category of the point "
+        "method admits.",
+        strain=strain,
+    )
+
+
+def _remedy(strain: float, points: float, engine: Engine, words: Words) -> str:
+    """Say which pipe would do. `points` is the most that it may have, or NaN if none would."""
+    top = engine.model.strain.top
+    if strain > top + 1e-5:
+        return words(
+            "The strain here is beyond the model's scale, which ends at {top} mm/m, so the model "
+            "cannot name a pipe that would do.",
+            top=words.number(top, None),
+        )
+    if np.isnan(points):
+        return words("No pipe, however strong, would stay within the threshold here.")
+    return words(
+        "A pipe with at most {points} points would stay within the threshold here in every year.",
+        points=words.number(points, None),
+    )
 
 
 def _position(longitude: float, latitude: float) -> str:
@@ -87,21 +119,25 @@ def _position(longitude: float, latitude: float) -> str:
 
 def _mining(scene: Scene, stretch: Stretch, year: int) -> str:
     mining, words = scene.mining, scene.words
-    near = (
-        mining.nearest(shapely.LineString(scene.routes.trace(stretch)), year, _NEAR)[:3]
-        if len(mining)
-        else []
+    if not len(mining):
+        return ""
+    line = shapely.LineString(scene.routes.trace(stretch))
+    panels = []
+    for index, gap in mining.nearest(line, year, _NEAR)[:3]:
+        name = mining.names[index]
+        if years := mining.years(index):
+            name = f"{name} ({years})"
+        if gap >= 1:
+            panels.append(
+                words("{name}, {distance:distance} away", name=name.strip(), distance=gap)
+            )
+        else:
+            panels.append(words("{name}, under the pipe", name=name.strip()))
+    return (
+        words("The nearest mining by {year}: {panels}.", year=year, panels="; ".join(panels))
+        if panels
+        else ""
     )
-    panels = [
-        words(
-            "panel_away" if gap >= 1 else "panel_under",
-            name=f"{mining.names[index]} {f'({years})' if years else ''}".strip(),
-            distance=words.distance(gap),
-        )
-        for index, gap in near
-        for years in [mining.years(index)]
-    ]
-    return words("nearest_mining", year=year, panels="; ".join(panels)) if panels else ""
 
 
 def year_marks(years: np.ndarray) -> list[tuple[int, float]]:
@@ -134,14 +170,13 @@ def _path(risk: np.ndarray) -> str:
 
 def _sentence(rule: Rule, engine: Engine, words: Words) -> str:
     entry = engine.model.rule_entry(rule)
-    terms = []
-    for name in (name for name in INPUTS if name in entry):
-        label = words.set_name(name, entry[name])
-        terms.append(
-            words(
-                f"rule_{name}",
-                name=words("rule_not", name=label) if name in rule.negated else label,
-            )
-        )
-    condition = words("rule_or" if rule.either else "rule_and").join(terms)
-    return words("rule", condition=condition, risk=words.set_name("risk", entry["risk"]))
+    sets = {name: set_name(name, entry[name], words) for name in (*INPUTS, "risk") if name in entry}
+    for name in rule.negated:
+        sets[name] = words("not {name}", name=sets[name])
+    if "points" not in sets:
+        return words("strain {strain} → risk {risk}", **sets)
+    if "strain" not in sets:
+        return words("points {points} → risk {risk}", **sets)
+    if rule.either:
+        return words("strain {strain} or points {points} → risk {risk}", **sets)
+    return words("strain {strain} and points {points} → risk {risk}", **sets)

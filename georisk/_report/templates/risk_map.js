@@ -143,7 +143,7 @@ function groupLines(group) {
     const phrase = [words.axial, words.principal, words.utilisation, words.stress][i];
     lines.push(fill(phrase, { value: value === codes.UNKNOWN ? words.no_data : number(value / 100, 2) }));
   });
-  const passed = data.casings.filter(casing => state & casing.flag).map(casing => casing.phrase);
+  const passed = data.casings.filter(casing => state & casing.flag).map(casing => casing.label);
   return passed.length ? [...lines, `▲ ${passed.reverse().join(", ")}`] : lines;
 }
 

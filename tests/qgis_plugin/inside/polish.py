@@ -1,6 +1,7 @@
 """Checks for a QGIS that was started in Polish."""
 
-import json
+import copy
+import gettext
 from pathlib import Path
 
 from qgis.PyQt.QtCore import QUrl
@@ -22,23 +23,36 @@ from support import (
 def every_label_and_help_is_translated():
     from georisk_qgis import words
 
-    class Recorder(dict):
-        def get(self, text, fallback):
-            asked.add(text)
-            return super().get(text, fallback)
+    class Untranslated(gettext.NullTranslations):
+        def gettext(self, text):
+            missing.add(text)
+            return text
 
-    asked, polish, original = set(), Recorder(words._polish()), words._polish
-    words._polish = lambda: polish
+    class Recorder(gettext.NullTranslations):
+        def gettext(self, text):
+            asked.add(text)
+            return polish.gettext(text)
+
+    asked, missing, original = set(), set(), words._catalogue
+    polish = copy.copy(original("pl"))
+    polish.add_fallback(Untranslated())
+    words._catalogue = lambda _: Recorder()
     try:
         for algorithm in REGISTRY.providerById("georisk").algorithms():
             made = algorithm.create()
             made.displayName(), made.group(), made.shortHelpString()
     finally:
-        words._polish = original
-    missing = sorted(asked - polish.keys() - {"{}", ""})
+        words._catalogue = original
     assert len(asked) > 200
-    assert not missing, f"pl.json lacks: {json.dumps(missing, ensure_ascii=False, indent=0)}"
-    same(words.tr("A text that is new: {}", 1), "A text that is new: 1")
+    assert not missing, f"georisk_qgis.po lacks: {sorted(missing)}"
+    same(words.tr("A text that is new: {count}", count=1), "A text that is new: 1")
+
+
+def only_what_is_handed_on_asks_for_a_language():
+    algorithms = REGISTRY.providerById("georisk").algorithms()
+    asking = {item.name(): item.parameterDefinition("LANG") for item in algorithms}
+    defaults = {name: choice.defaultValue() for name, choice in asking.items() if choice}
+    same(defaults, {"report": "pl", "maps": "pl", "demo": "pl"})
 
 
 def dialogs_legends_aliases_and_the_report_are_polish():

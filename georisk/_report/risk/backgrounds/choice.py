@@ -11,13 +11,14 @@ import numpy as np
 from pyproj import CRS
 
 from georisk._feedback import listing, warn
+from georisk._findings import NOTE
 from georisk._io.text import fold
+from georisk._language import Message, Words
 from georisk._report.risk.backgrounds.offline import refuse_address, refuse_remote
 from georisk._report.risk.backgrounds.raster_file import RasterFile, raster_file
 from georisk._report.risk.backgrounds.rasters import Raster
 from georisk._report.risk.backgrounds.vectors import Vector, read_vector
 from georisk._report.risk.frame import Frame
-from georisk._report.risk.words import Words
 from georisk._strain.grids.meaning.naming import epochs_in, is_other_quantity, series_of
 from georisk._types import PathLike
 from georisk.errors import InputError
@@ -88,8 +89,13 @@ def open_backgrounds(
             seen |= layer.in_sight
         if not seen:
             warn(
-                f"The background {name} has nothing within the map and its years, and is not "
-                "drawn. Check its extent and its coordinate system."
+                NOTE,
+                "background_not_drawn",
+                Message(
+                    "The background {name} has nothing within the map and its years, and is not "
+                    "drawn. Check its extent and its coordinate system.",
+                    name=str(name),
+                ),
             )
     found.rasters.sort(key=lambda layer: not layer.picture)  # a photograph would hide the rest
     return found
@@ -121,12 +127,25 @@ def _layers(
         chosen = max(series, key=lambda key: first[key].is_tensor)
         if others := [file.path.name for key, file in first.items() if key != chosen]:
             warn(
-                f"Of the background {name}, only files like {first[chosen].path.name} are drawn. "
-                f"For those like {listing(others)}, give a pattern with * in place of the year."
+                NOTE,
+                "background_series_left_out",
+                Message(
+                    "Of the background {name}, only files like {drawn} are drawn. For those like "
+                    "{others}, give a pattern with * in place of the year.",
+                    name=str(name),
+                    drawn=first[chosen].path.name,
+                    others=listing(others),
+                ),
             )
         if lacking := [year for year in years if year not in series[chosen]]:
             warn(
-                f"The background {name} has no file for {listing(lacking)}, so none is drawn then."
+                NOTE,
+                "background_years_missing",
+                Message(
+                    "The background {name} has no file for {years}, so none is drawn then.",
+                    name=str(name),
+                    years=listing(lacking),
+                ),
             )
         if len(lacking) < len(years):
             layers.append({year: same for year, same in series[chosen].items() if year in years})
@@ -137,9 +156,11 @@ def _title(files: dict[int | None, list[RasterFile]], name: Path, words: Words) 
     first, *others = next(iter(files.values()))
     title = name.resolve().name if others and name.is_dir() else first.path.stem
     if first.is_tensor:
-        title = words("background_strain")
-    elif first.label in ("subsidence", "category"):
-        title = words(f"background_{first.label}")
+        title = words("Ground strain in the year (+ tension)")
+    elif first.label == "subsidence":
+        title = words("Subsidence at the year's end")
+    elif first.label == "category":
+        title = words("Terrain category")
     elif None not in files:
         title = " ".join([series_of(first.path.stem).replace("@", "").strip("_"), first.label])
     return title.strip() + (f", {first.unit}" if first.unit and not first.picture else "")

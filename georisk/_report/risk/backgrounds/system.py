@@ -6,7 +6,9 @@ from typing import Any
 from pyproj import CRS
 
 from georisk._feedback import warn
+from georisk._findings import NOTE
 from georisk._io.crs import crs_name, declared_crs
+from georisk._language import Message
 from georisk.errors import InputError
 
 
@@ -16,8 +18,14 @@ def background_crs(declared: Any, path: Path, pipelines: CRS) -> CRS:
     if crs is None:
         if not pipelines.is_engineering:
             warn(
-                f"A background in {path.parent} names no coordinate system, so it is drawn as if "
-                f"in the pipelines' {crs_name(pipelines)}. Check that it lies in the right place."
+                NOTE,
+                "background_crs_assumed",
+                Message(
+                    "A background in {folder} names no coordinate system, so it is drawn as if in "
+                    "the pipelines' {crs}. Check that it lies in the right place.",
+                    folder=path.parent,
+                    crs=crs_name(pipelines),
+                ),
             )
         return pipelines
     if crs.is_engineering != pipelines.is_engineering:

@@ -16,10 +16,12 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
 from georisk._feedback import warn
+from georisk._findings import NOTE
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.text import detect_encoding, read_bytes
 from georisk._io.vectors import gml
 from georisk._io.vectors.files import Wanted, read_vector_file
+from georisk._language import Message
 from georisk._report.risk.backgrounds.offline import GDAL_SETTINGS
 from georisk._report.risk.backgrounds.system import background_crs
 from georisk._report.risk.frame import Frame
@@ -143,7 +145,14 @@ def _read_layer(
             encoding = detect_encoding(written.encode("latin-1"))
         features = read(named, encoding)
     except UnicodeError:
-        warn(f"The names in the background {path} are in an unknown encoding, and are left out.")
+        warn(
+            NOTE,
+            "background_names_left_out",
+            Message(
+                "The names in the background {file} are in an unknown encoding, and are left out.",
+                file=path,
+            ),
+        )
         features = read([])
     if info["driver"] == "GML":
         features = gml.east_first(features, _head(path).decode("latin-1"), path)

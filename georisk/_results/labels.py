@@ -1,0 +1,89 @@
+"""What a reader sees for a result's fields, and for the sets of the built-in fuzzy models."""
+
+from georisk._language import Message, Term, Words
+
+#: The fields' aliases. LAYER.FIELD wins over FIELD.
+ALIASES = {
+    "segment_id": Message("Segment"),
+    "pipeline_id": Message("Pipeline"),
+    "end_pipeline_id": Message("Pipeline at the end"),
+    "from_m": Message("From, m"),
+    "to_m": Message("To, m"),
+    "route_id": Message("Route"),
+    "route_from_m": Message("From, m along the route"),
+    "route_to_m": Message("To, m along the route"),
+    "route_chainage_m": Message("Chainage along the route, m"),
+    "route_reversed": Message("Drawn against the route"),
+    "year": Message("Year"),
+    "valid_from": Message("Valid from"),
+    "valid_to": Message("Valid until"),
+    "slider_time": Message("Time on the slider"),
+    "strain_axial": Message("Axial ground strain, mm/m"),
+    "strain_max": Message("Greatest principal strain, mm/m"),
+    "strain_min": Message("Least principal strain, mm/m"),
+    "risk_axial": Message("Risk from axial strain, 0–100"),
+    "risk_principal": Message("Risk from principal strain, 0–100"),
+    "risk": Message("Risk, 0–100"),
+    "risk_class": Message("Risk class"),
+    "utilisation": Message("Strain / admissible strain"),
+    "utilisation_max": Message("Greatest strain / admissible strain"),
+    "coverage": Message("Share with data, 0–1"),
+    "pf": Message("Probability of failure"),
+    "pipe_strain": Term("field", "Pipe strain, mm/m"),
+    "pipe_stress": Message("Axial stress, MPa"),
+    "stress_ratio": Message("Stress / allowed stress"),
+    "stress_ratio_max": Message("Greatest stress / allowed stress"),
+    "stress_ratio_after": Message("Stress / allowed, with the proposed compensators"),
+    "resistance": Message("Resistance, points"),
+    "category": Message("Resistance category"),
+    "admissible_strain": Message("Admissible strain, mm/m"),
+    "threshold": Message("Admissible risk, 0–100"),
+    "risk_max": Message("Peak risk, 0–100"),
+    "peak_year": Term("field", "Peak year"),
+    "years_over": Message("Years over the threshold"),
+    "first_year_over": Message("First year over"),
+    "last_year_over": Message("Last year over"),
+    "longest_run": Message("Most years over in a row"),
+    "zone_id": Message("Zone"),
+    "length_m": Message("Length, m"),
+    "open_ended": Message("Open-ended"),
+    "compensators": Message("Compensators"),
+    "compensator_id": Message("Compensator"),
+    "chainage_m": Message("Chainage, m"),
+    "reach_m": Term("field", "Reach, m"),
+    "movement_mm": Message("Movement, mm"),
+    "opening_mm": Message("Opening, mm"),
+    "closing_mm": Message("Closing, mm"),
+    "movement_after_mm": Message("Movement with the proposed compensators, mm"),
+    "existing": Message("Existing"),
+    "year_needed": Term("field", "Needed by"),
+    "azimuth": Message("Azimuth of the pipe, degrees"),
+    "panels.name": Message("Panel"),
+    "panels.first_day": Message("Mining starts"),
+    "panels.last_day": Message("Mining ends"),
+    "panels.azimuth": Message("Advance of the face, degrees"),
+}
+
+#: Each set's name, in the context of its variable. The sets of risk are also the risk classes.
+_SETS = (
+    Term("strain", "very low"),
+    Term("strain", "low"),
+    Term("strain", "medium"),
+    Term("strain", "high"),
+    Term("points", "very low"),
+    Term("points", "low"),
+    Term("points", "medium"),
+    Term("points", "high"),
+    Term("risk", "very low"),
+    Term("risk", "moderate"),
+    Term("risk", "high"),
+    Term("risk", "very high"),
+)
+
+
+def set_name(variable: str, name: str, words: Words) -> str:
+    """Translate the name of a built-in set; a user's own stays as it is."""
+    for term in _SETS:
+        if (term.context, term.template) == (variable, name):
+            return words.say(term)
+    return name

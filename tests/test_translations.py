@@ -1,0 +1,97 @@
+"""The gettext catalogues of the engine and of the plugin."""
+
+from string import Formatter
+
+import pytest
+
+from georisk._language import Plural, Term, words_in
+from qgis_plugin.tools import TOOLS
+from tools import translations
+from tools.translations import ENGINE, PLUGIN, TRANSLATED, Template
+
+each_catalogue = pytest.mark.parametrize(
+    ("domain", "lang"),
+    [
+        pytest.param(domain, lang, id=f"{domain.name}-{lang}")
+        for domain in (ENGINE, PLUGIN)
+        for lang in TRANSLATED
+    ],
+)
+
+
+def forms(text):
+    return [text] if isinstance(text, str) else list(text)
+
+
+def placeholders(template):
+    return {(name, spec) for _, name, spec, _ in Formatter().parse(template) if name is not None}
+
+
+def untranslated(domain):
+    return {item.id for item in domain.updated("pl") if not any(forms(item.string or ""))}
+
+
+@each_catalogue
+def test_the_catalogue_is_current(domain, lang):
+    stale = [
+        path.name for path, wanted in domain.files(lang).items() if path.read_bytes() != wanted
+    ]
+    assert stale == [], "Run: python -m tools.translations"
+
+
+@each_catalogue
+def test_a_translation_has_every_form_and_the_placeholders_of_its_template(domain, lang):
+    catalogue = domain.updated(lang)
+    for item in catalogue:
+        translated = forms(item.string or "")
+        if item.id and any(translated):
+            assert len(translated) == (catalogue.num_plurals if item.pluralizable else 1), item.id
+            for form in translated:
+                assert form and placeholders(form) == placeholders(forms(item.id)[-1]), item.id
+
+
+@pytest.mark.parametrize("domain", [ENGINE, PLUGIN], ids=["engine", "plugin"])
+def test_every_value_of_a_template_has_a_name(domain):
+    for template in domain.templates():
+        assert all(name.isidentifier() for name, _ in placeholders(template.text)), template
+
+
+def test_all_that_the_plugin_shows_has_polish():
+    # The dialogs have inputs of their own in place of these options.
+    replaced = ("overwrite", "crs", "layer", "panel_fields", "also", "strain")
+    unseen = {
+        text
+        for tool in TOOLS
+        for name, option in tool.options().items()
+        if name in replaced or name.endswith("_layer")
+        for text in (option.label, option.help)
+    }
+    assert untranslated(PLUGIN) - unseen == set()
+
+
+@pytest.mark.parametrize(
+    ("count", "polish"),
+    [(1, "1 strefę"), (2, "2 strefy"), (5, "5 stref"), (12, "12 stref"), (1022, "1\xa0022 strefy")],
+)
+def test_polish_has_three_plural_forms(count, polish):
+    zones = Plural("There is {count:,} hazard zone.", "There are {count:,} hazard zones.", count)
+    assert words_in("pl").say(zones) == f"Stwierdzono {polish} zagrożenia."
+
+
+def test_a_term_is_translated_in_its_context():
+    high = [Term(variable, "high") for variable in ("strain", "points", "risk")]
+    assert [words_in("pl").say(term) for term in high] == ["duże", "duża", "wysokie"]
+    assert {str(term) for term in high} == {"high"}
+
+
+def test_templates_are_found_in_modules_and_pages_and_must_be_literals(tmp_path, monkeypatch):
+    monkeypatch.setattr(translations, "ROOT", tmp_path)
+    (tmp_path / "georisk").mkdir()
+    (tmp_path / "georisk/page.html").write_text('{{ words.say(Plural("a", "b", count=n)) }}')
+    module = tmp_path / "georisk/module.py"
+    module.write_text('scene.words("c" "d", x=Term("e", "f"))')
+    found = set(translations.engine_templates())
+    assert found == {Template("a", "b"), Template("cd"), Template("f", context="e")}
+    module.write_text('words(f"zone_{kind}")')
+    with pytest.raises(ValueError, match=r"module\.py:1: write the template"):
+        set(translations.engine_templates())

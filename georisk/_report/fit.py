@@ -1,5 +1,6 @@
 """The report of a fit: measured against modelled along lines and through time, and a map."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePath
@@ -57,7 +58,7 @@ def write_report(path: Path, outcome: Outcome, result: FitResult) -> None:
 @contextmanager
 def _plots(count: int, columns: int, height: float) -> Iterator[tuple[Figure, list[Axes]]]:
     columns = min(count, columns)
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     with figure(8.6, height * rows) as drawing:
         yield drawing, [drawing.add_subplot(rows, columns, place + 1) for place in range(count)]
 
@@ -118,7 +119,8 @@ def _surveys(days: np.ndarray, chosen: np.ndarray, points: int) -> dict[str, np.
         today = chosen[number == index]
         held = today if len(today) * 2 > points else np.append(held, today)
         if len(held) * 2 > points or (index == len(distinct) - 1 and not surveys):
-            surveys["final" if np.isnat(day) else str(day)], held = held, held[:0]
+            surveys["final" if np.isnat(day) else str(day)] = held
+            held = held[:0]
     labels = list(surveys)
     return {labels[i]: surveys[labels[i]] for i in spaced(len(labels), _MOST_DATES)}
 
@@ -132,7 +134,8 @@ def _histories(outcome: Outcome, chosen: list[int]) -> str:
             _dots(axes, outcome, readings.day[own], own, BLUE)
             name = series.name[number] or "At {:.0f} {:.0f}".format(*series.xy[number])
             _label(axes, outcome, series.group[number], name[:30])
-            axes.xaxis.set_major_locator(ticks := AutoDateLocator(minticks=2, maxticks=5))
+            ticks = AutoDateLocator(minticks=2, maxticks=5)
+            axes.xaxis.set_major_locator(ticks)
             axes.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
         return embed(drawing)
 
@@ -150,7 +153,7 @@ def _residual_map(outcome: Outcome, quantity: str) -> str:
         plan = outcome.panels.plan
         for outline, fitted in zip(plan.outlines, outcome.panels.chosen, strict=True):
             for ring in shapely.get_rings(shapely.get_parts(outline)):
-                axes.add_line(line := mpl.lines.Line2D(*shapely.get_coordinates(ring).T))
+                line = axes.add_line(mpl.lines.Line2D(*shapely.get_coordinates(ring).T))
                 line.set(color=INK, lw=0.9, ls="-" if fitted else ":")
         few = len(xy) < 600
         dots = axes.scatter(
@@ -162,7 +165,7 @@ def _residual_map(outcome: Outcome, quantity: str) -> str:
             vmin=-limit,
             vmax=limit,
             edgecolors=INK,
-            linewidths=0.3 * few,
+            linewidths=0.3 if few else 0,
             zorder=2,
         )
         axes.plot(*xy[~sound].T, "x", color=VERMILION, ms=9 if few else 4, mew=1.6, zorder=3)

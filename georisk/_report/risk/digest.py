@@ -30,9 +30,9 @@ class Digest:
         self.views = [overview(scene), *close_ups(scene, _CLOSE_UPS, CANVAS)]
         self.ranking = ranked_routes(scene)
         scored = self.ranking.index[self.ranking["risk"].notna()]
+        drawn = scored[:_PROFILES] if len(scored) else self.ranking.index[:1]
         self.profiles = [
-            Profile(scene, part_with_data(scene, route), len(self.years))
-            for route in (scored if len(scored) else self.ranking.index[:1])[:_PROFILES]
+            Profile(scene, part_with_data(scene, route), len(self.years)) for route in drawn
         ]
         self._zones = scene.zone_runs
         #: Each zone's worst segment.

@@ -1,4 +1,7 @@
-"""The map's plane: true metres from a corner of the pipelines, with grid north up."""
+"""The map's plane: true metres from a corner of the pipelines, with grid north up.
+
+A *window* is a rectangle of that plane, as its south-west and north-east corners in a (2, 2) array.
+"""
 
 import math
 from dataclasses import dataclass

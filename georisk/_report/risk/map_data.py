@@ -158,6 +158,7 @@ def _simplified(shapes: np.ndarray, windows: list[np.ndarray], most: int) -> np.
 def _panels(scene: Scene, windows: list[np.ndarray]) -> list[dict[str, Any]]:
     mining = scene.mining
     shapes = _simplified(mining.shapes, windows, _PANEL_VERTICES)
+    most_spots = 49 if len(mining) < 200 else 5
     return [
         {
             "name": mining.names[i][:20],
@@ -165,10 +166,7 @@ def _panels(scene: Scene, windows: list[np.ndarray]) -> list[dict[str, Any]]:
             "first": int(mining.first[i]),
             "last": int(mining.last[i]),
             "outline": _outline(shapes[i : i + 1]),
-            "spots": name_spots(shapes[i])[: 49 if len(mining) < 200 else 5]
-            .round()
-            .astype(int)
-            .tolist(),
+            "spots": name_spots(shapes[i])[:most_spots].round().astype(int).tolist(),
             "side": round(float(shapely.area(shapes[i])) ** 0.5),
         }
         for i in np.flatnonzero(shapely.area(shapes) > 0)
@@ -210,21 +208,25 @@ def _tiles(
     raster: Raster, windows: list[np.ndarray], years: list[int], images: dict[str, int], room: int
 ) -> list[dict[str, Any]]:
     """Draw the overview, and then the close-ups while there is room. Equal images are kept once."""
-    shown = years if raster.dated else [0]
-    pixels = 1600 if not raster.dated else 1000 if len(years) <= 16 else 640
+    shown, pixels = [0], 1600
+    if raster.dated:
+        shown, pixels = years, 1000 if len(years) <= 16 else 640
+        windows = windows[: 1 + _YEARLY_CLOSE_UPS]
     tiles = []
-    for number, window in enumerate(windows[: 1 + _YEARLY_CLOSE_UPS if raster.dated else None]):
+    for number, window in enumerate(windows):
+        is_close_up = number > 0
         while True:
             drawn = []
             for done, year in enumerate(shown):
                 progress("Drawing the backgrounds", done, len(shown))
-                if tile := raster.tile(window, pixels * (2 if number else 3) // 3, year):
+                if tile := raster.tile(window, pixels * 2 // 3 if is_close_up else pixels, year):
                     drawn.append((year, tile.window, _address(tile.image, raster.picture)))
             size = sum(map(len, {address for *_, address in drawn}))
-            if number or size <= room * 0.7:
+            if is_close_up or size <= room * 0.7:
                 break
             pixels = pixels * 2 // 3
-        if (room := room - size) < 0:
+        room -= size
+        if room < 0:
             break
         tiles += [
             {"year": year, "window": corners.ravel().tolist(), "covers": window.ravel().tolist()}

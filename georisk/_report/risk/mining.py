@@ -40,7 +40,7 @@ class Mining:
         return len(self.shapes)
 
     def stages(self, year: int) -> np.ndarray:
-        """Return each panel's place in `STAGES`."""
+        """Return each panel's index in `STAGES`."""
         return np.select([self.first == 0, self.first > year, self.last < year], [3, 0, 1], 2)
 
     def years(self, panel: int) -> str:
@@ -107,7 +107,9 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
         if shapely.get_num_points(shapes[index]) > 3:  # as CAD draws a panel
             shapes[index] = shapely.Polygon(shapes[index].coords)
     shapes = shapely.make_valid(frame.place_shapes(shapes, crs), method="structure")
-    if (bad := ~(np.isin(shapely.get_type_id(shapes), (3, 6)) & (shapely.area(shapes) > 0))).any():
+    is_polygon = np.isin(shapely.get_type_id(shapes), (3, 6))
+    bad = ~(is_polygon & (shapely.area(shapes) > 0))
+    if bad.any():
         raise InputError(
             f"{table.name}: {table.rows(bad)}: the geometry is empty, not a polygon or not in its "
             "coordinate system. Redraw or remove it."
@@ -118,7 +120,8 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
         _years(table, columns.get(name) or field_for(table, name) or table.find(stored))
         for name, stored in (("start", "first_day"), ("end", "last_day"))
     )
-    if (undated := (first == 0) | (last == 0)).any():
+    undated = (first == 0) | (last == 0)
+    if undated.any():
         warn(
             NOTE,
             "drawn_panels_undated",
@@ -130,7 +133,8 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
                 option=option("panel_fields"),
             ),
         )
-    if (reverse := ~undated & (last < first)).any():
+    reverse = ~undated & (last < first)
+    if reverse.any():
         raise InputError(f"{table.name}: {table.rows(reverse)}: end is before start. Correct one.")
     column = columns.get("name") or table.find("name", "nazwa", "panel", "id", "ściana", "parcela")
     names = table.texts(column) if column else [""] * len(table)

@@ -216,7 +216,9 @@ class MapFrame:
     def _pictures(self, year: int, *, dated: bool) -> list[Artist]:
         drawn: list[Artist] = []
         for level, raster in enumerate(self._backgrounds.rasters):
-            if raster.dated == dated and (tile := raster.tile(self.window, self._pixels, year)):
+            if raster.dated != dated:
+                continue
+            if tile := raster.tile(self.window, self._pixels, year):
                 drawn.append(self._axes.add_artist(_Picture(tile)))
                 drawn[-1].set_zorder(level / 100)
         return drawn
@@ -227,8 +229,9 @@ class MapFrame:
             artist.remove()
         self._drawn = self._pictures(year, dated=True)
         mining = self._scene.mining
-        for place, stage in enumerate(STAGES):
-            if (chosen := mining.stages(year) == place).any():
+        for index, stage in enumerate(STAGES):
+            chosen = mining.stages(year) == index
+            if chosen.any():
                 patch = PathPatch(_path(mining.shapes[chosen]), zorder=1, **PANEL_STYLES[stage])
                 self._drawn.append(self._axes.add_artist(patch))
         self._compensators(year)

@@ -42,7 +42,8 @@ def risk_profile(scene: Scene, digest: Digest, profile: Profile) -> str:
         marks = [Patch(color=casing.colour, label=words.say(casing.label)) for casing in casings]
         _key(heat, handles=marks)
         bar = drawing.colorbar(RISK_SCALE, ax=heat, label=words("Risk"), pad=0.015, aspect=7 * tall)
-        if (threshold := scene.result.fact("summary")["threshold"]) is not None:
+        threshold = scene.result.fact("summary")["threshold"]
+        if threshold is not None:
             bar.ax.axhline(threshold, color="black")
 
         _gaps(strain, profile, scene.segments["coverage"].to_numpy() == 0)
@@ -66,9 +67,10 @@ def _heat(profile: Profile) -> np.ndarray:
     colours[unknown & missing] = grey
     image = np.repeat(colours, _BANDS, axis=0)
     image[0::_BANDS][missing] = image[_BANDS - 1 :: _BANDS][missing] = grey
+    # With few years the bands are tall, and one row of each mark is enough.
+    rows_a_mark = 2 if len(profile.risk) > 24 else 1
     for casing in codes.CASINGS:
-        # With few years the bands are tall, and one row of each mark is enough.
-        for row in _FLAG_ROWS.get(casing.flag, [])[: 1 + (len(profile.risk) > 24)]:
+        for row in _FLAG_ROWS.get(casing.flag, [])[:rows_a_mark]:
             image[row::_BANDS][profile.marks & casing.flag > 0] = to_rgba(casing.colour)
     return image
 

@@ -1,4 +1,8 @@
-"""A result's routes on the map's plane: their names, their strokes, and places along them."""
+"""A result's routes on the map's plane: their names, their strokes, and places along them.
+
+A *stroke* is the straight line between two neighbouring vertices. Its *owner* is the index of the
+segment that it is part of. A *run* is the indices of segments that follow each other along a route.
+"""
 
 from dataclasses import dataclass
 
@@ -45,11 +49,13 @@ class Routes:
         rank = np.argsort(self.order)[owner[within]]
         along = np.lexsort((np.where(backward, -within, within), rank))
         within, backward, rank = within[along], backward[along], rank[along]
+        tails = np.where(backward, within + 1, within)
+        heads = np.where(backward, within, within + 1)
         #: Straight strokes as (n, 2, 2), in order along the routes, and the segment of each.
-        self.strokes = np.stack([points[within + backward], points[within + ~backward]], axis=1)
+        self.strokes = np.stack([points[tails], points[heads]], axis=1)
         self.owner = owner[within]
 
-        # All routes end to end, a metre apart, give every stroke one rising position.
+        # All routes end to end, a metre apart, give every stroke one rising position, in metres.
         self._offset = np.cumsum(self.to_m[self.last] + 1) - self.to_m[self.last] - 1
         drawn = np.hypot(*(self.strokes[:, 1] - self.strokes[:, 0]).T) + 1e-12
         self._length = (

@@ -59,7 +59,7 @@ class Scene:
         self.length = self.routes.to_m - self.routes.from_m
         self.zones = result.layer("hazard_zones")
         self.zone_runs = Runs(*result.zone_runs())
-        #: Positions of the zones, the worst first.
+        #: The zones' rows in their layer, the worst first.
         later = self.zones["peak_year"] != result.fact("summary")["peak_year"]
         utilisation, risk = (self.zones[n].to_numpy(float) for n in ("utilisation_max", "risk_max"))
         self.worst_first = np.lexsort((-utilisation, later, -risk))
@@ -111,7 +111,7 @@ class Scene:
         )
 
     def zone_stretch(self, zone: int) -> Stretch:
-        """Return where a zone lies, from its position in the layer."""
+        """Return where a zone lies, from its row in the layer."""
         start, length = (float(self.zones[name].iat[zone]) for name in ("route_from_m", "length_m"))
         return Stretch(int(self.zones["route_id"].iat[zone]) - 1, start, start + length)
 

@@ -59,7 +59,8 @@ def _on_route(scene: Scene, route: int, first: str, last: str) -> str:
     """Name a route, with the pipelines on which something lies if it has several."""
     if scene.routes.is_pipeline[route]:
         return first
-    return f"{scene.routes.short_name(route)}: {first if first == last else f'{first} … {last}'}"
+    pipelines = first if first == last else f"{first} … {last}"
+    return f"{scene.routes.short_name(route)}: {pipelines}"
 
 
 def route_table(scene: Scene, digest: Digest) -> Listing:
@@ -113,7 +114,9 @@ def stretch_table(scene: Scene, digest: Digest) -> Listing:
     route, start, end = routes.route[heads], routes.from_m[heads], routes.to_m[tails]
     columns = {
         Message("Rank"): range(1, len(runs) + 1),
-        Message("Pipeline"): [*map(_on_route, [scene] * len(runs), route, ids[heads], ids[tails])],
+        Message("Pipeline"): [
+            _on_route(scene, *ends) for ends in zip(route, ids[heads], ids[tails], strict=True)
+        ],
         Message("From, m"): _numbers(scene, start),
         Message("To, m"): _numbers(scene, end),
         Message("Years"): [span(first[run].min(), last[run].max()) for run in runs],
@@ -132,7 +135,7 @@ def stretch_table(scene: Scene, digest: Digest) -> Listing:
 
 
 def compensator_order(scene: Scene) -> np.ndarray:
-    """Return the compensators' positions: those outside zones, and then by the worst zone."""
+    """Return the compensators' rows: those outside zones, and then by the worst zone."""
     rank = np.append(-1, np.argsort(scene.worst_first))
     return np.argsort(rank[scene.compensators["zone_id"].fillna(0).to_numpy(int)], kind="stable")
 

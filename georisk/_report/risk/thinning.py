@@ -40,7 +40,7 @@ class Patches:
         #: The side of a square in metres, or 0 if every segment stands alone.
         self.cell = 0.0
         while others.size and (not self.cell or group.max() - len(alone) >= most):
-            self.cell = self.cell * 2 or 5.0
+            self.cell = self.cell * 2 if self.cell else 5.0
             squares = (middles // self.cell).astype(np.int64) @ (1, 1 << 32)
             group[others] = len(alone) + np.unique(squares, return_inverse=True)[1]
         self._members = np.argsort(group, kind="stable")
@@ -77,7 +77,8 @@ def _fewer(strokes: np.ndarray, group: np.ndarray, most: int) -> tuple[np.ndarra
         points, line = shapely.get_coordinates(
             shapely.simplify(lines, tolerance), return_index=True
         )
-        if len(within := np.flatnonzero(np.diff(line) == 0)) <= most:
+        within = np.flatnonzero(np.diff(line) == 0)
+        if len(within) <= most:
             break
     strokes, group = (
         np.stack([points[within], points[within + 1]], axis=1),

@@ -48,7 +48,7 @@ def zone_cards(
             {
                 "title": words("Zone {id}", id=zone.zone_id) + f": {scene.where(stretch)}",
                 "caption": words("Risk at the worst point, {chainage:,.0f} m", chainage=middles[i])
-                + _position(*degrees[i]),
+                + _in_degrees(*degrees[i]),
                 "mining": _mining(scene, stretch, zone.peak_year),
                 "still_over": zone.last_year_over == digest.years[-1],
                 "path": _path(digest.history[:, chosen[i]]),
@@ -112,7 +112,7 @@ def _remedy(strain: float, points: float, engine: Engine, words: Words) -> str:
     )
 
 
-def _position(longitude: float, latitude: float) -> str:
+def _in_degrees(longitude: float, latitude: float) -> str:
     """Write degrees as a phone's map takes them, in any language."""
     return "" if np.isnan(latitude) else f" (WGS 84: {latitude:.5f}, {longitude:.5f})"
 

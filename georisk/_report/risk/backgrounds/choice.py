@@ -71,7 +71,8 @@ def open_backgrounds(
         rasters, seen = [], False
         for path in background_files(name):
             raster = raster_file(path, pipelines)
-            rasters += [raster] if raster else []
+            if raster:
+                rasters.append(raster)
             if raster is None or path.suffix.lower() == ".gpkg":
                 colour = _VECTOR_COLOURS[len(found.vectors) % len(_VECTOR_COLOURS)]
                 vector = read_vector(path, colour, frame, window, pipelines)
@@ -85,8 +86,9 @@ def open_backgrounds(
                     seen = True
         for files in _layers(rasters, name, years):
             layer = Raster(_title(files, Path(name), words), files, frame, window)
-            found.rasters += [layer] if layer.in_sight else []
-            seen |= layer.in_sight
+            if layer.in_sight:
+                found.rasters.append(layer)
+                seen = True
         if not seen:
             warn(
                 NOTE,

@@ -150,7 +150,8 @@ def _describe(dataset: Any, path: Path, pipelines: CRS) -> RasterFile:
     label = dataset.descriptions[0] or ""
     bands: tuple[int, ...] = (1,)
     picture = roles[0] == "palette" or (dataset.dtypes[0] == "uint8" and label != "category")
-    if names := next((names for names in _TENSORS if {*names} <= {*components}), None):
+    names = next((names for names in _TENSORS if {*names} <= {*components}), None)
+    if names:
         bands, picture = tuple(components.index(name) + 1 for name in names), False
     elif {"red", "green", "blue"} <= {*roles}:
         bands, picture = tuple(roles.index(name) + 1 for name in ("red", "green", "blue")), True

@@ -55,11 +55,13 @@ class Raster:
         cells = sum(math.prod(size) for same in files.values() for size in {f.size for f in same})
         small = not self.picture and cells <= _KEPT_CELLS
         self._kept: dict[int | None, list[Cutout]] = {}
+        pixels = 10**7 if small else _SURVEY_PIXELS
+        if self.picture:  # it has no scale, so it only matters whether it is in sight
+            pixels = 16
         for year in files:
-            parts = self._cutouts(
-                window, 10**7 if small else 16 if self.picture else _SURVEY_PIXELS, year
-            )
-            self._kept |= {year: parts} if small else {}
+            parts = self._cutouts(window, pixels, year)
+            if small:
+                self._kept[year] = parts
             for part in parts:
                 self.in_sight = True
                 low = np.fmin.reduce(part.values, axis=None, initial=low, dtype=float)
@@ -76,7 +78,9 @@ class Raster:
         signed = first.is_tensor or (low < 0 < high and min(-low, high) > 0.05 * max(-low, high))
         if signed:
             low, high = 0, max(-low, high)
-        count = 6 if first.label == "category" else _CLASSES - signed
+        count = _CLASSES - 1 if signed else _CLASSES
+        if first.label == "category":
+            count = 6
         high = high if high - low > 1e-5 * max(abs(low), 1) else low + max(abs(low), 1)
         steps = np.round(MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(low, high), 9)
         # A little noise below the first round number gets no class of its own.
@@ -95,11 +99,14 @@ class Raster:
 
     def _cutouts(self, window: np.ndarray, pixels: int, year: int | None) -> list[Cutout]:
         """Read a year's files. Of several on one grid, each cell keeps its extremes."""
-        if (year := year if self.dated else None) in self._kept:
+        if not self.dated:
+            year = None
+        if year in self._kept:
             return self._kept[year]
         parts: list[Cutout] = []
         for file in self._files.get(year, ()):
-            if (part := file.cut(self._frame, window, pixels)) is None:
+            part = file.cut(self._frame, window, pixels)
+            if part is None:
                 continue
             if parts and not self.picture and _same_grid(part, parts[-1]):
                 part = replace(part, values=_extremes(part.values, parts.pop().values))
@@ -108,7 +115,7 @@ class Raster:
 
     def tile(self, window: np.ndarray, pixels: int, year: int) -> Tile | None:
         """Draw a window `pixels` wide, cropped to what is not blank; None if all of it is."""
-        parts = self._cutouts(window, pixels * (3 if self.picture else 2) // 2, year)
+        parts = self._cutouts(window, pixels * 3 // 2 if self.picture else pixels, year)
         if not parts or not (self.picture or self.scale):
             return None
         step = (window[1, 0] - window[0, 0]) / pixels

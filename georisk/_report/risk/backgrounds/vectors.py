@@ -110,7 +110,8 @@ def _head(path: Path) -> bytes:
 
 
 def _layers(path: Path) -> list[str]:
-    if not (options := _options(path)):
+    options = _options(path)
+    if not options:
         return [name for name, kind in pyogrio.list_layers(gdal_path(path)) if kind]
     found: list[dict[str, Any]] = []
     with suppress(DataLayerError):  # list_layers takes no options
@@ -125,7 +126,8 @@ def _read_layer(
     options: dict[str, Any] = _options(path)
     info = pyogrio.read_info(gdal_path(path), layer, **options)
     crs = background_crs(info["crs"], path, pipelines)
-    if not len(outline := frame.outline(window, crs)):
+    outline = frame.outline(window, crs)
+    if not len(outline):
         return np.empty(0, object), np.empty(0, object)
     box = (*outline.min(axis=0), *outline.max(axis=0))
     named = [field for field in info["fields"] if field.lower() in _NAME_FIELDS][:1]
@@ -163,7 +165,8 @@ def _placed(
     features: gpd.GeoDataFrame, crs: CRS, frame: Frame, window: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the single geometries within a window, on the map's plane, and the name of each."""
-    if not len(outline := frame.outline(window, crs)):
+    outline = frame.outline(window, crs)
+    if not len(outline):
         return np.empty(0, object), np.empty(0, object)
     box = (*outline.min(axis=0), *outline.max(axis=0))
     named = [field for field in features.columns if field.lower() in _NAME_FIELDS]

@@ -12,6 +12,7 @@ from PIL import Image
 
 from georisk._feedback import progress
 from georisk._io.geopackage.qml import NO_DATA_COLOUR
+from georisk._language import Words
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
 from georisk._report.risk.backgrounds.rasters import Raster
@@ -43,7 +44,7 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
         "years": result.years,
         "first": result.years.index(peak_year) if peak_year else 0,
         "captions": [
-            words.year_line(row, digest.overstressed[row.year] if checked else None)
+            codes.year_line(row, digest.overstressed[row.year] if checked else None, words)
             for row in result.year_totals().itertuples()
         ],
         "fewRoutes": len(scene.routes) <= FEW_ROUTES,
@@ -58,7 +59,7 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
         "strokes": _packed(patches.strokes, "<f4"),
         "groups": _packed(patches.group, "<u2"),
         "groupCount": len(patches),
-        "channels": 4 + checked,
+        "channels": 5 if checked else 4,
         "changed": _packed(digest.map.changed, "u1"),
         "values": _packed(np.concatenate(digest.map.values), "<i2"),
         **_segments(scene, patches.alone),
@@ -72,7 +73,7 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
         "codes": {name: getattr(codes, name) for name in ("NO_DATA", "NOT_LAID", "RISK")}
         | {"UNKNOWN": UNKNOWN},
         "casings": [
-            casing._asdict() | {"phrase": words(casing.phrase)}
+            casing._asdict() | {"label": words.say(casing.label)}
             for casing in codes.casings_of(result)
         ],
         "colours": {
@@ -82,8 +83,23 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
             "marker": COMPENSATOR_COLOUR,
             "panel": PANEL_COLOUR,
         },
-        "words": words.phrases["pointed"]
-        | {"square": words("square", cell=words.number(patches.cell)), "no_data": words("no_data")},
+        "words": _tip_templates(words, patches.cell),
+    }
+
+
+def _tip_templates(words: Words, cell: float) -> dict[str, str]:
+    """Return what the map says of a segment that is pointed at. The script fills in the braces."""
+    return {
+        "pipeline": words("Pipeline {name}, {stretch} m", name="{name}", stretch="{stretch}"),
+        "route": words("Route {route}, {stretch} m", route="{route}", stretch="{stretch}"),
+        "risk": words("Risk in {year}: {value}", year="{year}", value="{value}"),
+        "axial": words("Axial strain, mm/m: {value}", value="{value}"),
+        "principal": words("Principal strain, mm/m: {value}", value="{value}"),
+        "utilisation": words("Strain / admissible: {value}", value="{value}"),
+        "stress": words("Stress / allowed: {value}", value="{value}"),
+        "coordinates": words("East {east}, north {north}", east="{east}", north="{north}"),
+        "square": words("The worst in a square of {cell:,.0f} m", cell=cell),
+        "no_data": words("no data"),
     }
 
 
@@ -142,6 +158,7 @@ def _simplified(shapes: np.ndarray, windows: list[np.ndarray], most: int) -> np.
 def _panels(scene: Scene, windows: list[np.ndarray]) -> list[dict[str, Any]]:
     mining = scene.mining
     shapes = _simplified(mining.shapes, windows, _PANEL_VERTICES)
+    most_spots = 49 if len(mining) < 200 else 5
     return [
         {
             "name": mining.names[i][:20],
@@ -149,10 +166,7 @@ def _panels(scene: Scene, windows: list[np.ndarray]) -> list[dict[str, Any]]:
             "first": int(mining.first[i]),
             "last": int(mining.last[i]),
             "outline": _outline(shapes[i : i + 1]),
-            "spots": name_spots(shapes[i])[: 49 if len(mining) < 200 else 5]
-            .round()
-            .astype(int)
-            .tolist(),
+            "spots": name_spots(shapes[i])[:most_spots].round().astype(int).tolist(),
             "side": round(float(shapely.area(shapes[i])) ** 0.5),
         }
         for i in np.flatnonzero(shapely.area(shapes) > 0)
@@ -194,21 +208,25 @@ def _tiles(
     raster: Raster, windows: list[np.ndarray], years: list[int], images: dict[str, int], room: int
 ) -> list[dict[str, Any]]:
     """Draw the overview, and then the close-ups while there is room. Equal images are kept once."""
-    shown = years if raster.dated else [0]
-    pixels = 1600 if not raster.dated else 1000 if len(years) <= 16 else 640
+    shown, pixels = [0], 1600
+    if raster.dated:
+        shown, pixels = years, 1000 if len(years) <= 16 else 640
+        windows = windows[: 1 + _YEARLY_CLOSE_UPS]
     tiles = []
-    for number, window in enumerate(windows[: 1 + _YEARLY_CLOSE_UPS if raster.dated else None]):
+    for number, window in enumerate(windows):
+        is_close_up = number > 0
         while True:
             drawn = []
             for done, year in enumerate(shown):
                 progress("Drawing the backgrounds", done, len(shown))
-                if tile := raster.tile(window, pixels * (2 if number else 3) // 3, year):
+                if tile := raster.tile(window, pixels * 2 // 3 if is_close_up else pixels, year):
                     drawn.append((year, tile.window, _address(tile.image, raster.picture)))
             size = sum(map(len, {address for *_, address in drawn}))
-            if number or size <= room * 0.7:
+            if is_close_up or size <= room * 0.7:
                 break
             pixels = pixels * 2 // 3
-        if (room := room - size) < 0:
+        room -= size
+        if room < 0:
             break
         tiles += [
             {"year": year, "window": corners.ravel().tolist(), "covers": window.ravel().tolist()}

@@ -10,11 +10,13 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import option, warn
+from georisk._findings import NOTE
 from georisk._io.crs import crs_name, declared_crs
 from georisk._io.tables.cells import require_dates, years_of
 from georisk._io.tables.table import Table
 from georisk._io.vectors.features import read_attributes
 from georisk._io.vectors.files import Wanted
+from georisk._language import Message
 from georisk._options.panels import PanelOptions
 from georisk._options.results import Surroundings
 from georisk._report.risk.frame import Frame
@@ -38,7 +40,7 @@ class Mining:
         return len(self.shapes)
 
     def stages(self, year: int) -> np.ndarray:
-        """Return each panel's place in `STAGES`."""
+        """Return each panel's index in `STAGES`."""
         return np.select([self.first == 0, self.first > year, self.last < year], [3, 0, 1], 2)
 
     def years(self, panel: int) -> str:
@@ -84,8 +86,14 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
     crs = declared_crs(geometry.crs) or pipelines
     if declared_crs(geometry.crs) is None and not pipelines.is_engineering:
         warn(
-            f"{table.name} names no coordinate system, so the panels are drawn as if in the "
-            f"pipelines' {crs_name(pipelines)}. Check that they lie in the right place."
+            NOTE,
+            "drawn_panels_crs_assumed",
+            Message(
+                "{file} names no coordinate system, so the panels are drawn as if in the "
+                "pipelines' {crs}. Check that they lie in the right place.",
+                file=table.name,
+                crs=crs_name(pipelines),
+            ),
         )
     if pipelines.is_engineering and crs.is_geographic:  # GeoJSON's default, on a mine's grid
         crs = pipelines
@@ -99,7 +107,9 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
         if shapely.get_num_points(shapes[index]) > 3:  # as CAD draws a panel
             shapes[index] = shapely.Polygon(shapes[index].coords)
     shapes = shapely.make_valid(frame.place_shapes(shapes, crs), method="structure")
-    if (bad := ~(np.isin(shapely.get_type_id(shapes), (3, 6)) & (shapely.area(shapes) > 0))).any():
+    is_polygon = np.isin(shapely.get_type_id(shapes), (3, 6))
+    bad = ~(is_polygon & (shapely.area(shapes) > 0))
+    if bad.any():
         raise InputError(
             f"{table.name}: {table.rows(bad)}: the geometry is empty, not a polygon or not in its "
             "coordinate system. Redraw or remove it."
@@ -110,12 +120,21 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
         _years(table, columns.get(name) or field_for(table, name) or table.find(stored))
         for name, stored in (("start", "first_day"), ("end", "last_day"))
     )
-    if (undated := (first == 0) | (last == 0)).any():
+    undated = (first == 0) | (last == 0)
+    if undated.any():
         warn(
-            f"{table.name}: {table.rows(undated)}: start or end is missing, so the map cannot show "
-            f"when it is mined. Fill them in, or name their fields with {option('panel_fields')}."
+            NOTE,
+            "drawn_panels_undated",
+            Message(
+                "{file}: {rows}: start or end is missing, so the map cannot show when it is mined. "
+                "Fill them in, or name their fields with {option}.",
+                file=table.name,
+                rows=table.rows(undated),
+                option=option("panel_fields"),
+            ),
         )
-    if (reverse := ~undated & (last < first)).any():
+    reverse = ~undated & (last < first)
+    if reverse.any():
         raise InputError(f"{table.name}: {table.rows(reverse)}: end is before start. Correct one.")
     column = columns.get("name") or table.find("name", "nazwa", "panel", "id", "ściana", "parcela")
     names = table.texts(column) if column else [""] * len(table)

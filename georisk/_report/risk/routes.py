@@ -1,11 +1,15 @@
-"""A result's routes on the map's plane: their names, their strokes, and places along them."""
+"""A result's routes on the map's plane: their names, their strokes, and places along them.
+
+A *stroke* is the straight line between two neighbouring vertices. Its *owner* is the index of the
+segment that it is part of. A *run* is the indices of segments that follow each other along a route.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from georisk._report.risk.words import Words
+from georisk._language import Words
 
 _NAME_LENGTH = 30
 _RING_GAP = 0.1  # metres
@@ -27,7 +31,7 @@ class Routes:
         self, segments: pd.DataFrame, points: np.ndarray, owner: np.ndarray, words: Words
     ) -> None:
         """`points` are the (n, 2) vertices of the segments, and `owner` the segment of each."""
-        self._words = words
+        self.words = words
         self.route = segments["route_id"].to_numpy() - 1
         self.from_m, self.to_m = (segments[f"route_{n}_m"].to_numpy() for n in ("from", "to"))
         #: The segments, route by route along each.
@@ -45,11 +49,13 @@ class Routes:
         rank = np.argsort(self.order)[owner[within]]
         along = np.lexsort((np.where(backward, -within, within), rank))
         within, backward, rank = within[along], backward[along], rank[along]
+        tails = np.where(backward, within + 1, within)
+        heads = np.where(backward, within, within + 1)
         #: Straight strokes as (n, 2, 2), in order along the routes, and the segment of each.
-        self.strokes = np.stack([points[within + backward], points[within + ~backward]], axis=1)
+        self.strokes = np.stack([points[tails], points[heads]], axis=1)
         self.owner = owner[within]
 
-        # All routes end to end, a metre apart, give every stroke one rising position.
+        # All routes end to end, a metre apart, give every stroke one rising position, in metres.
         self._offset = np.cumsum(self.to_m[self.last] + 1) - self.to_m[self.last] - 1
         drawn = np.hypot(*(self.strokes[:, 1] - self.strokes[:, 0]).T) + 1e-12
         self._length = (
@@ -78,13 +84,13 @@ class Routes:
         """Return the pipeline's id if the route is just that pipeline, and else its number."""
         if self.is_pipeline[route]:
             return _cut(self._ids[self.first[route]])
-        return self._words("route_number", number=route + 1)
+        return self.words("route {number}", number=route + 1)
 
     def name(self, route: int, *, briefly: bool = False) -> str:
         """Name a route, and unless `briefly` the pipelines at its ends."""
         first, last = self._ids[[self.first[route], self.last[route]]]
         if self.is_pipeline[route]:
-            return self._words("pipeline_name", name=_cut(first) if briefly else first)
+            return self.words("pipeline {name}", name=_cut(first) if briefly else first)
         if briefly:
             return self.short_name(route)
         ends = _cut(first) if first == last else f"{_cut(first)} … {_cut(last)}"

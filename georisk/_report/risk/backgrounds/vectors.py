@@ -16,10 +16,12 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
 from georisk._feedback import warn
+from georisk._findings import NOTE
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.text import detect_encoding, read_bytes
 from georisk._io.vectors import gml
 from georisk._io.vectors.files import Wanted, read_vector_file
+from georisk._language import Message
 from georisk._report.risk.backgrounds.offline import GDAL_SETTINGS
 from georisk._report.risk.backgrounds.system import background_crs
 from georisk._report.risk.frame import Frame
@@ -108,7 +110,8 @@ def _head(path: Path) -> bytes:
 
 
 def _layers(path: Path) -> list[str]:
-    if not (options := _options(path)):
+    options = _options(path)
+    if not options:
         return [name for name, kind in pyogrio.list_layers(gdal_path(path)) if kind]
     found: list[dict[str, Any]] = []
     with suppress(DataLayerError):  # list_layers takes no options
@@ -123,7 +126,8 @@ def _read_layer(
     options: dict[str, Any] = _options(path)
     info = pyogrio.read_info(gdal_path(path), layer, **options)
     crs = background_crs(info["crs"], path, pipelines)
-    if not len(outline := frame.outline(window, crs)):
+    outline = frame.outline(window, crs)
+    if not len(outline):
         return np.empty(0, object), np.empty(0, object)
     box = (*outline.min(axis=0), *outline.max(axis=0))
     named = [field for field in info["fields"] if field.lower() in _NAME_FIELDS][:1]
@@ -143,7 +147,14 @@ def _read_layer(
             encoding = detect_encoding(written.encode("latin-1"))
         features = read(named, encoding)
     except UnicodeError:
-        warn(f"The names in the background {path} are in an unknown encoding, and are left out.")
+        warn(
+            NOTE,
+            "background_names_left_out",
+            Message(
+                "The names in the background {file} are in an unknown encoding, and are left out.",
+                file=path,
+            ),
+        )
         features = read([])
     if info["driver"] == "GML":
         features = gml.east_first(features, _head(path).decode("latin-1"), path)
@@ -154,7 +165,8 @@ def _placed(
     features: gpd.GeoDataFrame, crs: CRS, frame: Frame, window: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the single geometries within a window, on the map's plane, and the name of each."""
-    if not len(outline := frame.outline(window, crs)):
+    outline = frame.outline(window, crs)
+    if not len(outline):
         return np.empty(0, object), np.empty(0, object)
     box = (*outline.min(axis=0), *outline.max(axis=0))
     named = [field for field in features.columns if field.lower() in _NAME_FIELDS]

@@ -79,7 +79,10 @@ def finding(level: Level, code: str, *sentences: Message) -> Finding:
 
 def distinct(findings: Iterable[Finding]) -> list[Finding]:
     """Drop those that repeat an earlier one."""
-    return list({str(item): item for item in findings}.values())
+    first: dict[str, Finding] = {}
+    for item in findings:
+        first.setdefault(str(item), item)
+    return list(first.values())
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,10 @@ class Verdict:
     def all_clear(self) -> bool:
         """Whether there is no danger, and nothing is open."""
         return self.level == NOTE
+
+    def with_notes(self, others: Iterable[Finding]) -> "Verdict":
+        """Add findings that cannot change this verdict, such as those of drawing it."""
+        return Verdict.of([*self.findings, *(replace(item, level=NOTE) for item in others)])
 
     def rows(self, words: Words) -> list[FindingRow]:
         """Word the findings."""

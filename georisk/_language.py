@@ -18,6 +18,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
+from numbers import Real
 from pathlib import Path
 from string import Formatter
 from typing import Any
@@ -114,16 +115,16 @@ class Words(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec == "span":
             return span(*value)
-        if isinstance(value, str):
-            return value
-        if value is None or math.isnan(value):
+        if value is None or (isinstance(value, Real) and math.isnan(value)):
             return "–"
+        if not isinstance(value, Real):
+            return str(value)
         if format_spec == "distance":
-            text = distance(value)
+            text = distance(float(value))
         elif format_spec == "number":
-            text = number(value)
+            text = number(float(value))
         elif format_spec == "ratio":
-            text = f"{1.01 if 1 < value < 1.01 else value:,.2f}"
+            text = f"{1.01 if 1 < float(value) < 1.01 else value:,.2f}"
         else:
             text = format(value + 0, format_spec)  # adding 0 turns -0.0 into 0.0
         return text.translate(self._marks)

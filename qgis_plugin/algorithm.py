@@ -113,8 +113,7 @@ class EngineAlgorithm(Documented):
         held: list[Path] = outcome.targets if outcome.is_loaded else []
         with holding.let_go(context.project(), held, feedback) if held else nullcontext():
             outcome.answer = answer = engine.call(arguments, variables, feedback)
-        if sentences := outcome.sentences():
-            findings.log(feedback, sentences, outcome.is_alarming())
+        findings.log(feedback, outcome.lead(), answer["findings"])
         numbers = self._tool.headlines(answer)
         return {**call.outputs, **{key.upper(): value for key, value in numbers.items()}}
 

@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QApplication, QCheckBox
 from . import findings, grids, holding, loading, packages, years
 from .inputs import Call
 from .tools import Tool
-from .words import plural, refusal, tr
+from .words import refusal, tr
 
 _DEMO = ("risk.gpkg", "synthetic_route.geojson", "synthetic_panels.geojson", "strain")
 
@@ -52,25 +52,15 @@ class Outcome:
     def _assessment(self) -> dict[str, Any]:
         return self.answer if self._tool.command == "assess" else self.answer.get("assessment", {})
 
-    def sentences(self) -> list[str]:
-        """Word the finding."""
+    def lead(self) -> str:
+        """Return what stands before the findings: an assessment's headline, or the main figures."""
         if found := self._assessment():
-            return findings.of_assessment(found)
-        said = [
+            return findings.headline(found["all_clear"])
+        return " ".join(
             f"{tr(self._tool.numbers[key])}: {findings.number(value)}."
             for key, value in self._tool.headlines(self.answer).items()
             if value is not None
-        ]
-        count = len(self.answer["warnings"])
-        if said and count:
-            said.append(
-                plural("The log has {count} warning.", "The log has {count} warnings.", count)
-            )
-        return said
-
-    def is_alarming(self) -> bool:
-        """Say whether an assessment gave no all-clear."""
-        return bool(self._assessment()) and not self._assessment().get("all_clear")
+        )
 
     def show(self, project: core.QgsProject | None, feedback: Any) -> None:
         """Load the result if that is asked for, or if an earlier one of its name is loaded."""
@@ -96,7 +86,7 @@ class Outcome:
         if shown:
             years.step_through(shown, found.get("peak_year") or shown[-1])
         temporary = [path for path in self._packages if loading.is_temporary(path)]
-        findings.announce(self.sentences(), self.is_alarming(), next(iter(temporary), None))
+        findings.announce(self.lead(), self.answer["findings"], next(iter(temporary), None))
 
     def _batch_allows(self, feedback: Any) -> bool:
         """Obey the tick box of a batch dialog at work, which QGIS does not pass on for files."""

@@ -1,7 +1,7 @@
 """The plugin's words in QGIS's language, from the gettext catalogue in ``locale``.
 
 A template is whole English, with named values in braces. tools/translations.py finds the templates
-that are literals in a call of `tr`, `plural`, `refusal` or `later`, and the dialogs' texts.
+that are literals in a call of `tr`, `refusal` or `later`, and the dialogs' texts.
 """
 
 from __future__ import annotations
@@ -31,11 +31,6 @@ def tr(text: str, /, **values: object) -> str:
     if text:  # for "", gettext returns the catalogue's header
         text = _catalogue(language()).gettext(text)
     return text.format(**values) if values else text
-
-
-def plural(one: str, many: str, /, count: int) -> str:
-    """Translate a sentence whose form depends on `count`."""
-    return _catalogue(language()).ngettext(one, many, count).format(count=count)
 
 
 def later(text: str) -> str:

@@ -32,6 +32,13 @@ def test_keywords_and_their_defaults_are_the_declared_ones(name):
     }
 
 
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_in_python_describes_every_keyword(name):
+    described = " ".join(getattr(georisk, name.replace("-", "_")).__doc__.split())
+    for key, item in declaration_of(name).options().items():
+        assert f" {key} : " in described and item.help in described, key
+
+
 def engine_nodes():
     for file in (ROOT / "georisk").rglob("*.py"):
         if file.parent.name != "_cli":

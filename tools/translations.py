@@ -43,7 +43,6 @@ _PLUGIN_CALLS = {
     "tr": ("text",),
     "refusal": ("text",),
     "later": ("text",),
-    "plural": ("text", "plural"),
 }
 
 #: A call's line, its function's name, and its arguments. One that is not a literal is None.

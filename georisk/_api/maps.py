@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from georisk._api.command import command
-from georisk._feedback import option, warn
+from georisk._assessment.stored_verdict import verdict_of
+from georisk._feedback import option, raised, repeat
 from georisk._fuzzy.files import stored_engine
 from georisk._io.geopackage.writing import write_layer, write_record
 from georisk._io.outputs.atomic import check_output
 from georisk._io.outputs.folders import atomic_folder
-from georisk._language import Words
+from georisk._language import spoken
 from georisk._options.results import MapsOptions
 from georisk._report.risk.paper_maps import PDF_NAME, write_maps
 from georisk._report.risk.scene import Scene, input_files
@@ -74,16 +75,15 @@ def maps(
     inputs = [result, *input_files(options.around)]
     for name in (_LAYERS_NAME, *(f"risk_{year}.png" for year in stored.years)):
         check_output(Path(output) / name, overwrite=True, inputs=inputs)
-    with (
-        atomic_folder(output, _is_ours, overwrite=overwrite) as drafts,
-    ):
-        for message in stored.fact("warnings", []):  # unlike the report, a sheet does not list them
-            warn(f"{stored.path.name} was assessed with a warning: {message}")
-        write_maps(Scene(stored, Words(options.lang), options.around), drafts, chosen)
+    verdict = verdict_of(stored)
+    repeat(stored.warnings)
+    with atomic_folder(output, _is_ours, overwrite=overwrite) as drafts:
+        write_maps(Scene(stored, spoken(), options.around), verdict, drafts, chosen)
         if year_layers:
             _write_year_layers(stored, drafts / _LAYERS_NAME, chosen)
         files = [Path(output) / draft.name for draft in sorted(drafts.iterdir())]
-    return MapsResult(output=Path(output), years=chosen, files=files)
+    findings = verdict.with_notes(raised()).rows(spoken())
+    return MapsResult(output=Path(output), years=chosen, files=files, findings=findings)
 
 
 def _is_ours(file: Path) -> bool:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from georisk._api.command import command
+from georisk._assessment.stored_verdict import verdict_of
+from georisk._feedback import raised
 from georisk._io.outputs.atomic import check_output
 from georisk._io.outputs.folders import atomic_folder
 from georisk._io.outputs.sheets import write_csv, write_workbook
-from georisk._language import Words
+from georisk._language import spoken
 from georisk._options.results import ReportOptions
 from georisk._report.risk.document import write_report
 from georisk._report.risk.scene import Scene, input_files
@@ -58,14 +60,16 @@ def report(
     stored = open_result(result)
     inputs = [result, *input_files(options.around)]
     path = check_output(output, overwrite=overwrite, inputs=inputs, suffix=".html")
+    verdict = verdict_of(stored)
     with ExitStack() as stack:
-        scene = Scene(stored, Words(options.lang), options.around)
+        scene = Scene(stored, spoken(), options.around)
         if tables is not None:
             folder = atomic_folder(tables, lambda file: file.name in _TABLES, overwrite=overwrite)
             _write_tables(scene, stack.enter_context(folder))
-        write_report(scene, path)
+        write_report(scene, verdict, path)
     written = [Path(tables) / name for name in _TABLES] if tables else []
-    return ReportResult(output=path, tables=written)
+    findings = verdict.with_notes(raised()).rows(spoken())
+    return ReportResult(output=path, tables=written, findings=findings)
 
 
 def _write_tables(scene: Scene, folder: Path) -> None:

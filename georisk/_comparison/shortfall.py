@@ -115,8 +115,9 @@ def _new_in_b(a: StoredResult, messages: list[str]) -> list[str]:
     def gist(message: str) -> str:
         return re.sub(r"\S*(?:[/\\]|\.[a-z])\S*", "", message)
 
-    shared = {gist(message) for message in a.fact("warnings")}
-    return [message for message in messages if gist(message) not in shared]
+    # In a result from an earlier release, the same warning may lack its last sentence.
+    shared = tuple(gist(message) for message in a.fact("warnings"))
+    return [message for message in messages if not gist(message).startswith(shared)]
 
 
 def _strains_known(result: StoredResult) -> tuple[np.ndarray, np.ndarray]:

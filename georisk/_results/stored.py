@@ -72,6 +72,8 @@ class StoredResult:
             Verdict.of(found)  # which words each one, and knows every level
         except (KeyError, TypeError, ValueError) as error:
             raise _damaged(self.path, "its findings cannot be read") from error
+        if not found:  # even an all-clear has notes
+            raise _damaged(self.path, "its findings are missing")
         return found
 
     @property

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from georisk._findings import LABELS, Verdict, headline
 from georisk._fuzzy.files import stored_engine
 from georisk._report.page import write_page
 from georisk._report.risk import plots, tables
 from georisk._report.risk.basis import basis
 from georisk._report.risk.digest import Digest
-from georisk._report.risk.finding import finding
 from georisk._report.risk.map_data import map_data
 from georisk._report.risk.profile_plots import pipe_profile, risk_profile
 from georisk._report.risk.profiles import Profile, part_with_data
@@ -21,7 +21,7 @@ from georisk._report.risk.zone_cards import year_marks, zone_cards
 _MOST_CARDS, _PIPE_PROFILES = 500, 3
 
 
-def write_report(scene: Scene, path: Path) -> None:
+def write_report(scene: Scene, verdict: Verdict, path: Path) -> None:
     """Write one self-contained page."""
     result, words, digest = scene.result, scene.words, Digest(scene)
     engine, summary = stored_engine(result.fact("model"), result.path), result.fact("summary")
@@ -31,8 +31,9 @@ def write_report(scene: Scene, path: Path) -> None:
         "risk.html",
         lang=words.lang,
         words=words,
-        finding=finding(scene, digest, engine),
-        warnings=result.fact("warnings"),
+        headline=words.say(headline(verdict.all_clear)),
+        findings=verdict.rows(words),
+        labels={level: words.say(label) for level, label in LABELS.items()},
         map=map_data(scene, digest),
         system=scene.frame.name,
         threshold=summary["threshold"],
@@ -73,6 +74,5 @@ def _pipe(scene: Scene, digest: Digest) -> dict[str, Any]:
     profiles = [Profile(scene, part_with_data(scene, route)) for route in worst]
     return {
         "profiles": [_titled(scene, p, pipe_profile(scene, table, p)) for p in profiles],
-        "from_snapshots": scene.result.fact("summary")["pipe"]["from_snapshots"],
         "friction": tables.friction_table(scene),
     }

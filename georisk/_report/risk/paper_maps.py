@@ -12,11 +12,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from georisk._feedback import progress
+from georisk._findings import Verdict
 from georisk._io.geopackage.qml import NO_DATA_COLOUR
 from georisk._language import Plural
 from georisk._report.page import figure
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
+from georisk._report.risk.paper_findings import draw_lines, finding_lines, height_of
 from georisk._report.risk.paper_frame import DPI, MARKER, PANEL_STYLES, RING, TINT, MapFrame
 from georisk._report.risk.plots import RISK_SCALE
 from georisk._report.risk.scene import Scene
@@ -26,12 +28,13 @@ PDF_NAME = "risk_maps.pdf"
 
 _PAGE = (11.69, 8.27)  # A4, in inches
 _LEFT, _BOTTOM, _WIDTH, _HEIGHT, _GAP = 0.045, 0.185, 0.925, 0.68, 0.028
+_FINDINGS_TOP = 0.9
 _CLOSE_UPS = 3
 _MOST_RINGS = 24
 _QUIET = "#52606d"
 
 
-def write_maps(scene: Scene, folder: Path, years: Sequence[int]) -> None:
+def write_maps(scene: Scene, verdict: Verdict, folder: Path, years: Sequence[int]) -> None:
     """Write ``risk_YEAR.png`` for each of `years`, and all of them as one PDF."""
     result, words = scene.result, scene.words
     totals, threshold = (
@@ -45,12 +48,14 @@ def write_maps(scene: Scene, folder: Path, years: Sequence[int]) -> None:
         ) as pdf,
     ):
         page.set_layout_engine("none")
-        whole = overview(scene)
-        *_, width, height = _layout(whole, _CLOSE_UPS)[-1]
+        lines = finding_lines(verdict, words, _WIDTH * _PAGE[0])
+        draw_lines(lines, page, _LEFT, _FINDINGS_TOP)
+        whole, room = overview(scene), _HEIGHT - height_of(lines, page)
+        *_, width, height = _layout(whole, _CLOSE_UPS, room)[-1]
         views = [whole, *close_ups(scene, _CLOSE_UPS, (width * _PAGE[0], height * _PAGE[1]))]
         frames = [
             MapFrame(page, place, view, scene)
-            for place, view in zip(_layout(whole, len(views) - 1), views, strict=True)
+            for place, view in zip(_layout(whole, len(views) - 1, room), views, strict=True)
         ]
         backgrounds = scene.backgrounds([frame.window for frame in frames], years)
         worst = scene.zone_points(0.5)[scene.worst_first[:_MOST_RINGS]]
@@ -95,21 +100,24 @@ def write_maps(scene: Scene, folder: Path, years: Sequence[int]) -> None:
                 pdf.savefig(page, dpi=DPI)
 
 
-def _layout(whole: View, count: int) -> list[tuple[float, float, float, float]]:
-    """Place the close-ups under an overview that is wide, and beside any other."""
+def _layout(whole: View, count: int, room: float) -> list[tuple[float, float, float, float]]:
+    """Place the close-ups under an overview that is wide, and beside any other.
+
+    `room` is the share of the page's height that the maps have.
+    """
     if not count:
-        return [(_LEFT, _BOTTOM, _WIDTH, _HEIGHT)]
+        return [(_LEFT, _BOTTOM, _WIDTH, room)]
     west, south, east, north = whole.box
     if east - west > 2 * (north - south):
-        width = (_WIDTH + _GAP) / count
-        below = [(_LEFT + i * width, _BOTTOM, width - _GAP, 0.33) for i in range(count)]
-        return [(_LEFT, _BOTTOM + 0.385, _WIDTH, _HEIGHT - 0.385), *below]
-    height, wide = (_HEIGHT + 0.052) / count, 0.46 if count == 1 else 0.57
+        width, height = (_WIDTH + _GAP) / count, 0.485 * room
+        below = [(_LEFT + i * width, _BOTTOM, width - _GAP, height) for i in range(count)]
+        return [(_LEFT, _BOTTOM + height + 0.055, _WIDTH, room - height - 0.055), *below]
+    height, wide = (room + 0.052) / count, 0.46 if count == 1 else 0.57
     left = _LEFT + wide + _GAP
     beside = [
         (left, _BOTTOM + i * height, _WIDTH - wide - _GAP, height - 0.052) for i in range(count)
     ]
-    return [(_LEFT, _BOTTOM, wide, _HEIGHT), *beside[::-1]]
+    return [(_LEFT, _BOTTOM, wide, room), *beside[::-1]]
 
 
 def _scales(page: Figure, scene: Scene, backgrounds: Backgrounds) -> None:

@@ -16,8 +16,8 @@ from georisk._io.crs import crs_name
 from georisk._io.outputs.folders import atomic_folder
 from georisk._options.predict import PredictOptions
 from georisk._result import Result
-from georisk._strain.grids.formats.raster_files import QUANTITY_TAG, open_raster
-from georisk._strain.grids.model import Frame
+from georisk._strain.grids.formats.raster_files import open_raster
+from georisk._strain.grids.model import QUANTITY_TAG, Frame
 from georisk._strain.knothe.epochs import epochs_for
 from georisk._strain.knothe.plan import Plan, read_plan
 from georisk._strain.knothe.rasters import QUANTITIES, write_prediction

@@ -10,6 +10,9 @@ from pyproj import CRS
 
 from georisk._strain.grids.kept import Kept
 
+#: The tag by which georisk knows its own predictions.
+QUANTITY_TAG = "GEORISK_QUANTITY"
+
 #: How a band is stored: its no-data value, scale and offset.
 Coding = tuple[float | None, float, float]
 

@@ -16,8 +16,7 @@ from rasterio.windows import Window
 
 from georisk._feedback import progress
 from georisk._strain import tensor
-from georisk._strain.grids.formats.raster_files import QUANTITY_TAG
-from georisk._strain.grids.model import Frame
+from georisk._strain.grids.model import QUANTITY_TAG, Frame
 from georisk._strain.knothe.panel import Panel, moment
 from georisk._strain.knothe.timeline import ROWS, Timeline
 from georisk._strain.source import epoch_name, is_year_end

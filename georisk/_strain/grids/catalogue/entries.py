@@ -13,7 +13,7 @@ from georisk._io.text import fold
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.catalogue.discovery import Found
 from georisk._strain.grids.catalogue.leftovers import Why
-from georisk._strain.grids.formats.raster_files import located
+from georisk._strain.grids.formats.georeferencing import located
 from georisk._strain.grids.meaning import advice, naming
 from georisk._strain.grids.meaning.components import DISPLACEMENT
 from georisk._strain.grids.meaning.manifest import Declaration, listed_crs

@@ -20,9 +20,9 @@ from georisk._io.crs import declared_crs, unit_length
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats import netcdf_axes as axes
 from georisk._strain.grids.formats.ascii_grids import first_bytes
-from georisk._strain.grids.formats.raster_files import QUANTITY_TAG, crs_wkt, not_placed
+from georisk._strain.grids.formats.georeferencing import crs_wkt, not_placed
 from georisk._strain.grids.meaning.naming import is_epoch
-from georisk._strain.grids.model import Band, Frame, Slice
+from georisk._strain.grids.model import QUANTITY_TAG, Band, Frame, Slice
 from georisk.errors import InputError
 
 # Values are decoded later, cell by cell, and time by `netcdf_axes`.

@@ -1,14 +1,14 @@
-"""What the names of columns, bands and files say, in English and Polish."""
+"""What the names of measurements say. A column's *role* is what it holds: a key of `_ROLES`."""
 
 import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from georisk._io.text import fold
-from georisk._strain.grids.meaning.naming import MOVE
+from georisk._vocabulary.dates import as_cell, split_date
+from georisk._vocabulary.quantities import DISPLACEMENTS, SUBSIDENCE
+from georisk._vocabulary.units import LENGTH_UNITS, STRAIN_UNITS, unit_in, unit_named
+from georisk._vocabulary.words import words_of
 
-#: Millimetres in each unit.
-UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
 #: What a source's values can be, as the fitted quantity and the sign that turns them into it.
 QUANTITIES = {
     "subsidence": ("subsidence", 1),
@@ -19,7 +19,6 @@ QUANTITIES = {
 }
 
 _SIGMA = r"(?:sigma|σ|sd|std|stdev|precision|accuracy|uncertainty|error|err|blad|dokladnosc)"
-# Of several columns with one role, the one with the earliest spelling here is used.
 _ROLES = {
     "x": r"(?:wsp|wspolrzedna|coord)?_?x|x_coord",
     "y": r"(?:wsp|wspolrzedna|coord)?_?y|y_coord",
@@ -34,13 +33,13 @@ _ROLES = {
     r"|data_(?:pomiaru|obserwacji|niwelacji)|date_to|(?:data_)?do",
     "since": r"since|date_from|(?:data_)?od|(?:base|zero|reference)_date"
     r"|data_(?:wyjsciowa|zerowa|odniesienia|pomiaru_(?:wyjsciowego|zerowego))",
-    "subsidence": r"subsidenc?e?|settlement|osiadani[ae]|obnizeni[ae]|w",
-    "up": rf"{MOVE}(?:u|up|z|h|v|vertical)|up|uplift|vertical(?:_displacement)?",
+    "subsidence": rf"{SUBSIDENCE}|w",
+    "up": DISPLACEMENTS["up"],
     "height": r"heights?|elevation|level|wysokosc|rzedna|h|z",
-    "east": rf"{MOVE}(?:e|east)|east(?:_disp(?:lacement)?)?|e",
-    "north": rf"{MOVE}(?:n|north)|north(?:_disp(?:lacement)?)?|n",
-    "along_x": rf"{MOVE}x",
-    "along_y": rf"{MOVE}y",
+    "east": rf"{DISPLACEMENTS['east']}|east|e",
+    "north": rf"{DISPLACEMENTS['north']}|north|n",
+    "along_x": DISPLACEMENTS["x"],
+    "along_y": DISPLACEMENTS["y"],
     "sigma": rf"{_SIGMA}|blad_sredni|rmse(?:_ts)?",
     "sigma_subsidence": rf"{_SIGMA}_?(?:subsidence|w|h|z|u|up|u_up|v)|subsidence_{_SIGMA}|m_?h",
     "sigma_east": rf"{_SIGMA}_?(?:u_)?(?:e|east)",
@@ -49,13 +48,10 @@ _ROLES = {
     "los_north": r"los_north",
     "los_up": r"los_up",
 }
-_DATE = re.compile(
-    r"(?<![\d.])(\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d{8}"
-    r"|\d\d?[-. ][a-z]{3,}[-. ]\d{4}|(?:19|20)\d\d(?![-/._]?\d)|^\d{5}$)"
-    r"(?:[ t]\d\d?:\d\d[\d:.]*(?: ?[ap]m|z|\+[\d:]+)?)?(?: ?r\b\.?)?(?!\d)"
-)
-_LESSER = dict.fromkeys(("nr", "time", "z", "w"), 1) | dict.fromkeys(("id", "year", "rok"), 2)
-_RATE = re.compile(r"veloc|predkosc|(?:/|_per_|_na_)(?:y|yr|year|a|rok|r)\b|mm_?yr")
+# Of rivals for one role, these names give way to any other, and the higher number to the lower.
+_LESSER = {"nr": 1, "time": 1, "z": 1, "w": 1, "id": 2, "year": 2, "rok": 2}
+# Within a longer name, these could mean anything.
+_ONLY_ALONE = {"w", "h", "z", "e", "n", "level"}
 
 
 @dataclass(frozen=True)
@@ -70,60 +66,38 @@ class Heading:
 
 def heading(text: str) -> Heading:
     """Read a name such as ``subsidence_mm``, ``Rzędna [m]`` or ``H 30.06.2019``."""
-    plain = fold(text)
-    found = _DATE.search(plain)
-    words = _words(_DATE.sub(" ", plain, count=1))
-    unit = words.pop() if words and words[-1] in UNITS else ""
+    written, rest = split_date(text)
+    words, unit = words_of(rest), ""
+    if words and (last := unit_named(words[-1])) in LENGTH_UNITS:
+        words, unit = words[:-1], last
     stem = "_".join(words)
     role = next((role for role, form in _ROLES.items() if re.fullmatch(form, stem)), "")
-    if found and role in ("x", "y", "easting", "northing") and stem != "x":
-        return Heading(text, role, unit, "")  # the 2000 of "Y 2000" names a Polish grid
-    if found and stem == "x" and len(found[1]) == 4:
+    if role in QUANTITIES and unit_named(unit_in(text)) in STRAIN_UNITS:
+        role = ""  # "w [%]" is no movement
+    # The 2000 of "Y 2000" names a Polish grid. But R puts an X before a heading that is a date.
+    if role in ("x", "y", "easting", "northing") and (stem != "x" or len(written) == 4):
         return Heading(text, role, unit, "")
-    if found and stem in ("", "d", "x", "f", "t", "date", "data", "pomiar", "survey"):
+    if written and stem in ("", "d", "x", "f", "t", "date", "data", "pomiar", "survey"):
         role = "value"
-    return Heading(text, role, unit, found[1].replace("_", "-") if found else "")
+    return Heading(text, role, unit, as_cell(written))
 
 
 def rank(column: Heading) -> int:
     """Order rivals for one role: ``point`` is a better name than ``id``."""
-    stem = "_".join(word for word in _words(fold(column.text)) if word not in UNITS)
+    stem = "_".join(word for word in words_of(column.text) if unit_named(word) not in LENGTH_UNITS)
     return _LESSER.get(stem, 0)
 
 
 def quantity_in(name: str) -> str:
     """Return the one quantity that a file's or a band's name mentions, or ""."""
-    words = _words(fold(name))
+    words = words_of(name)
     phrases = {*words, *map("_".join, pairwise(words))}
-    phrases -= {"w", "h", "z", "e", "n", "level"} - {"_".join(words)}
+    if len(words) > 1:
+        phrases -= _ONLY_ALONE
     found = {q for q in QUANTITIES for phrase in phrases if re.fullmatch(_ROLES[q], phrase)}
     if "subsidence" in found:  # as in subsidence_north_field
         return "subsidence"
     return found.pop() if len(found) == 1 else ""
-
-
-def unit_in(name: str) -> str:
-    """Return the unit that a name has as a word of its own, or ""."""
-    return next((word for word in reversed(_words(fold(name))) if word in UNITS), "")
-
-
-def is_rate(name: str) -> bool:
-    """Say whether a name or a unit is that of a velocity."""
-    return bool(_RATE.search(fold(name)))
-
-
-def is_line_of_sight(name: str) -> bool:
-    """Say whether a name is that of movement along a radar's line of sight, or of its angles."""
-    words = _words(fold(name))
-    return bool({"los", "dlos", "incidence", "l2a", "l2b"} & {*words}) or "of_sight" in "_".join(
-        words
-    )
-
-
-def date_in(name: str) -> str:
-    """Return the date or the year that a name has, as written, or ""."""
-    found = _DATE.search(fold(name))
-    return found[1] if found else ""
 
 
 def is_header(cells: list[str]) -> bool:
@@ -131,7 +105,3 @@ def is_header(cells: list[str]) -> bool:
     roles = {heading(cell).role for cell in cells[:60] if len(cell) < 40}
     pairs = ({"x", "y"}, {"easting", "northing"}, {"longitude", "latitude"}, {"east", "north"})
     return any(pair <= roles for pair in pairs)
-
-
-def _words(plain: str) -> list[str]:
-    return re.findall(r"[^\W_]+", plain)

@@ -6,24 +6,29 @@ from pathlib import Path
 
 import numpy as np
 
-from georisk._feedback import option, warn
+from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._fit.measurements import DIRECTIONS, NO_DAY, Group, Measurements, Places, from_cells
-from georisk._fit.reading.names import (
-    QUANTITIES,
-    UNITS,
-    is_line_of_sight,
-    is_rate,
-    quantity_in,
-    unit_in,
-)
+from georisk._fit.reading.names import QUANTITIES, quantity_in
 from georisk._fit.reading.site import NoPointNear, Site
 from georisk._io.crs import converter
+from georisk._language import Message
 from georisk._options.fit import MeasurementOptions
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats.raster_files import raster_bands
-from georisk._strain.grids.meaning.naming import component_in, epochs_in, unit_named
+from georisk._strain.grids.meaning.naming import component_in
 from georisk._strain.grids.model import Band, Frame
 from georisk._strain.grids.sampling.cells import CellReader
+from georisk._strain.source import is_year_end
+from georisk._vocabulary.dates import days_in, names_part_of_a_year
+from georisk._vocabulary.quantities import (
+    is_horizontal,
+    is_line_of_sight,
+    says_category,
+    says_strain,
+    says_tilt_or_curvature,
+)
+from georisk._vocabulary.units import LENGTH_UNITS, is_rate, lengths_in, unit_in, unit_named
 from georisk.errors import InputError
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".grd", ".asc", ".nc", ".nc4", ".img")
@@ -69,59 +74,108 @@ def raster_parts(path: Path, site: Site, options: MeasurementOptions) -> list[Me
 
 def _group(band: Band, options: MeasurementOptions) -> tuple[Group, float]:
     """Say what a band holds, and return the factor that turns it into mm of that."""
-    path, names = band.file, f"{band.label} {band.file.stem}"
-    if is_rate(f"{names} {band.unit}") or path.stem.upper().startswith("EGMS_"):
+    quantity = _quantity(band, options)
+    unit = options.units or _unit(band) or ("m" if quantity == "height" else "mm")
+    known, sign = QUANTITIES[quantity]
+    group = Group(
+        str(band.file),
+        known,
+        f"raster of {quantity} in {unit}",
+        f"Say what it holds with {option('quantity')} (subsidence is positive down, up is "
+        f"positive up) and {option('units')}",
+        "none" if quantity == "height" else "unsaid",
+    )
+    if band.predicted:
+        group = replace(group, zero="before mining")
+    return group, sign * LENGTH_UNITS[unit]
+
+
+def _quantity(band: Band, options: MeasurementOptions) -> str:
+    """Return a key of `QUANTITIES`, or refuse a band that holds none of them."""
+    path, names = band.file, (band.label, band.file.stem)
+    if any(map(is_rate, (*names, band.unit))) or path.stem.upper().startswith("EGMS_"):
         raise NotMovement(
             f"{path} holds a velocity, and a fit needs movement between dates. Give that; for "
             "EGMS, give the CSV file or its zip."
         )
     said = quantity_in(band.label) or quantity_in(path.stem)
-    if not said and is_line_of_sight(names):
+    if not said and any(map(is_line_of_sight, names)):
         raise NotMovement(
             f"{path} holds a line of sight, which is not vertical movement, and a raster does not "
             "say its direction. Give vertical movement, or an EGMS L2b file."
         )
     other = band.predicted not in ("", "subsidence", "displacement")
-    if other or (not said and (component_in(band.label) or component_in(path.stem))):
+    if other or (not said and any(map(component_in, names))):
         raise NotMovement(f"{path} holds neither subsidence nor displacement. Give one that does.")
-    quantity = said or "subsidence"
-    if options.quantity and (not said or QUANTITIES[said][0] == QUANTITIES[options.quantity][0]):
-        quantity = options.quantity
-    tagged = unit_named(band.unit) if band.unit else None
-    if band.unit and tagged not in UNITS and not options.units:
+    if not options.quantity and _is_named_otherwise(band):
         raise NotMovement(
-            f"{path} is in {band.unit!r}, which is not a length. If it does hold movement, name "
+            f"{path} is named as something other than subsidence or movement up, east or north. "
+            f"If it does hold one of those, say which with {option('quantity')}."
+        )
+    if options.quantity and (not said or QUANTITIES[said][0] == QUANTITIES[options.quantity][0]):
+        return options.quantity
+    return said or "subsidence"
+
+
+def _is_named_otherwise(band: Band) -> bool:
+    """Say whether the names cast doubt on the quantity. A label outweighs the file's name."""
+    name = band.label if quantity_in(band.label) else f"{band.label} {band.file.stem}"
+    if says_strain(name) or says_tilt_or_curvature(name):
+        return True
+    return not quantity_in(name) and (says_category(name) or is_horizontal(name))
+
+
+def _unit(band: Band) -> str:
+    """Return the unit of length in a band's tag, or else in its names, or ""."""
+    names = f"{band.label} {band.file.stem}"
+    written = band.unit or unit_in(names, of_file=True)
+    if written and unit_named(written) not in LENGTH_UNITS:
+        raise NotMovement(
+            f"{band.file} is in {written!r}, which is not a length. If it does hold movement, name "
             f"its unit with {option('units')}."
         )
-    unit = options.units or tagged or unit_in(names) or ("m" if quantity == "height" else "mm")
-    known, sign = QUANTITIES[quantity]
-    group = Group(
-        str(path),
-        known,
-        f"raster of {quantity} in {unit}",
-        f"Say what it holds with {option('quantity')} (subsidence is positive down, up is "
-        f"positive up) and {option('units')}",
-        "before mining" if band.predicted else "none" if quantity == "height" else "unsaid",
-    )
-    return group, sign * UNITS[unit]
+    lengths = lengths_in(band.unit or names)
+    if len(lengths) > 1:
+        raise InputError(
+            f"{band.file} names the units {listing(lengths)}. Name the right one with "
+            f"{option('units')}."
+        )
+    return lengths[0] if lengths else ""
 
 
 def _dates(band: Band) -> tuple[np.datetime64, np.datetime64]:
     """Return the zero's day and the band's own. A name with two dates gives both."""
-    days = [band.when] if band.when else epochs_in({0: band.label})[0]
-    days = days or epochs_in({0: band.file.stem})[0]
+    if band.when:
+        return NO_DAY, np.datetime64(band.when, "D")
+    name = band.label if days_in(band.label) else band.file.stem
+    days = days_in(name)
+    if not days:
+        return NO_DAY, NO_DAY
     if len(days) > 2:
         raise InputError(
             f"{band.file} names more than two dates. Name it like subsidence_2021-06-30, or "
             "subsidence_2019-06-30_2021-06-30 for the movement between two."
         )
-    since, day = [NO_DAY, NO_DAY, *(np.datetime64(day, "D") for day in days)][-2:]
-    if len(days) == 2 and str(since).endswith("12-31") and "31" not in band.label + band.file.stem:
-        warn(
-            f"{band.file} is taken as the movement from {since} to {day}. If it is not, name both "
-            "days, like subsidence_2019-01-01_2021-06-30."
+    first, last = days[0], days[-1]
+    if all(map(is_year_end, days)) and names_part_of_a_year(name):
+        early = Message(
+            "{file}: taken as the end of the year, though the name suggests an earlier date. If "
+            "so, the fit gives too little movement: write the date like subsidence_2019-06-30.",
+            file=band.file,
         )
-    return since, day
+        warn(OPEN, "date_taken_as_year_end", early)
+    if len(days) == 1:
+        return NO_DAY, np.datetime64(last, "D")
+    if is_year_end(first) and "31" not in band.label + band.file.stem:
+        assumed = Message(
+            "{file} is taken as the movement from {since} to {day}. If it is not, name both "
+            "days, like subsidence_2019-01-01_2021-06-30.",
+            file=band.file,
+            since=first,
+            day=last,
+        )
+        warn(OPEN, "period_of_raster_assumed", assumed)
+    return np.datetime64(first, "D"), np.datetime64(last, "D")
 
 
 def _cells(

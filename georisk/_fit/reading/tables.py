@@ -10,19 +10,15 @@ from pyproj import CRS
 from georisk._feedback import listing, option, warn
 from georisk._fit.measurements import DIRECTIONS, NO_DAY, Group, Measurements, Places, from_cells
 from georisk._fit.reading.columns import Columns
-from georisk._fit.reading.names import (
-    QUANTITIES,
-    UNITS,
-    Heading,
-    date_in,
-    is_line_of_sight,
-    is_rate,
-)
+from georisk._fit.reading.names import QUANTITIES, Heading
 from georisk._fit.reading.site import DEGREES, Site
 from georisk._io.tables.cells import parse_dates, require_dates
 from georisk._io.tables.table import Table
 from georisk._options.fit import MeasurementOptions
 from georisk._text import counted
+from georisk._vocabulary.dates import split_date
+from georisk._vocabulary.quantities import is_line_of_sight
+from georisk._vocabulary.units import LENGTH_UNITS, is_rate
 from georisk.errors import InputError
 
 _WORDS = {
@@ -122,7 +118,8 @@ def _check_unread_dates(table: Table, columns: Columns, parts: list[Measurements
             "dates the survey to date, and any that dates its zero to since. If the values are "
             "the final state, remove the dates."
         )
-    if undated and (day := date_in(PurePath(table.name).stem)):
+    day, _ = split_date(PurePath(table.name).stem)
+    if undated and day:
         warn(
             f"{table.name} has no column date, so its values are taken as final, whatever the "
             f"{day} in its name. If the ground was still moving then, add that column."
@@ -240,7 +237,9 @@ class _Reader:
             ),
             self.found.places,
             self.site.turned(np.array(DIRECTIONS[known]), self.found.crs),
-            np.where(day == since, np.nan, values * (sign * UNITS[unit])),  # a zero says nothing
+            np.where(
+                day == since, np.nan, values * (sign * LENGTH_UNITS[unit])
+            ),  # a zero says nothing
             day=day,
             since=since,
             sigma=self._sigma(
@@ -275,7 +274,7 @@ class _Reader:
             return np.nan
         # Beside heights in metres, a precision of 2 is in millimetres and one of 0.002 is not.
         unit = column.unit or ("mm" if unit == "m" and np.median(sigma[sigma > 0]) >= 0.2 else unit)
-        return np.maximum(sigma, sigma[sigma > 0].min())[:, None] * UNITS[unit]
+        return np.maximum(sigma, sigma[sigma > 0].min())[:, None] * LENGTH_UNITS[unit]
 
 
 def _look_like_heights(values: np.ndarray) -> bool:

@@ -18,8 +18,9 @@ from georisk._report.risk.backgrounds.rasters import Raster
 from georisk._report.risk.backgrounds.vectors import Vector, read_vector
 from georisk._report.risk.frame import Frame
 from georisk._report.risk.words import Words
-from georisk._strain.grids.meaning.naming import epochs_in, is_other_quantity, series_of
+from georisk._strain.grids.meaning.naming import epochs_in, series_of
 from georisk._types import PathLike
+from georisk._vocabulary.quantities import is_other_quantity
 from georisk.errors import InputError
 
 _RASTER_ENDINGS = {".tif", ".tiff", ".vrt", ".jp2", ".jpg", ".jpeg", ".png", ".asc", ".img"}

@@ -34,6 +34,8 @@ from georisk._strain.grids.meaning.advice import TO_FIT
 from georisk._strain.grids.meaning.manifest import Declaration, declarations, is_manifest_header
 from georisk._strain.grids.model import Band
 from georisk._types import PathLike
+from georisk._vocabulary.dates import days_in
+from georisk._vocabulary.quantities import is_other_quantity, is_vertical, says_strain
 from georisk.errors import InputError
 
 _RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".grd", ".asc", ".nc", ".nc4", ".gpkg", ".img")
@@ -56,7 +58,7 @@ class Found:
     def pass_over(self, file: Path, why: Why, *, subsidence: bool = False) -> None:
         """Note that a file is not used."""
         self.ignored[file] = why
-        if subsidence or naming.is_vertical(file.stem):
+        if subsidence or is_vertical(file.stem):
             self.subsidence.append(file)
 
 
@@ -151,8 +153,8 @@ def _inspect(found: Found, file: Path, options: GridOptions) -> None:
         try:
             found.bands[file] = declared_bands(file, options, found.keeper)
         except InputError:
-            vertical = naming.is_vertical(file.stem) and not naming.component_in(file.stem)
-            other = naming.is_other_quantity(file.stem) and file not in found.named
+            vertical = is_vertical(file.stem) and not naming.component_in(file.stem)
+            other = is_other_quantity(file.stem) and file not in found.named
             if not (vertical or other) or file.resolve() in found.declared:
                 raise
             found.pass_over(file, Why.OTHER_QUANTITY)
@@ -165,7 +167,7 @@ def _inspect_table(found: Found, file: Path, options: GridOptions) -> None:
         found.pass_over(file, Why.OTHER_QUANTITY, subsidence=True)
         return
     # A folder may hold any table. One that is named like strain must not be passed over.
-    dated = bool(naming.epochs_in({file: file.stem})[file])
+    dated = bool(days_in(file.stem))
     by_name = bool(naming.component_in(file.stem)) or (dated and "strain" in file.stem.lower())
     expected = file in found.named or by_name or file.suffix.lower() == ".xyz"
     try:
@@ -177,7 +179,7 @@ def _inspect_table(found: Found, file: Path, options: GridOptions) -> None:
         return
     columns = list(table.frame.columns)
     has_components = any(map(naming.component_in, columns))
-    vertical = any(map(naming.is_vertical, [file.stem, *columns]))
+    vertical = any(map(is_vertical, [file.stem, *columns]))
     if is_manifest_header(columns):
         _declare(found, file, table, options)
     elif not (listed or by_name or has_components) and _is_other_quantity(file, table, options):
@@ -188,7 +190,7 @@ def _inspect_table(found: Found, file: Path, options: GridOptions) -> None:
         found.pass_over(file, Why.NAMELESS)
     elif {"from_m", "to_m"} <= {*columns} and {"risk", "risk_max"} & {*columns}:
         found.pass_over(file, Why.UNRELATED)  # the rows of an assessment, exported
-    elif has_components or any(map(naming.says_strain, columns)) or sounds_like_strain(file):
+    elif has_components or any(map(says_strain, columns)) or sounds_like_strain(file):
         found.pass_over(file, Why.NO_GRID)
     else:
         found.pass_over(file, Why.UNRELATED)
@@ -196,15 +198,15 @@ def _inspect_table(found: Found, file: Path, options: GridOptions) -> None:
 
 def _is_other_quantity(file: Path, table: Table, options: GridOptions) -> bool:
     names = [file.stem, *(value_columns(table) if is_grid_table(table) else table.frame.columns)]
-    if any(map(naming.says_strain, names)):
+    if any(map(says_strain, names)):
         return False
     if options.bands:  # the user says what unnamed columns hold
-        return naming.is_other_quantity(file.stem) or all(map(naming.is_other_quantity, names[1:]))
-    return any(naming.is_other_quantity(name) or naming.is_vertical(name) for name in names)
+        return is_other_quantity(file.stem) or all(map(is_other_quantity, names[1:]))
+    return any(is_other_quantity(name) or is_vertical(name) for name in names)
 
 
 def _is_dated(file: Path, columns: list[str]) -> bool:
-    return any(naming.epochs_in(dict(enumerate([file.stem, file.parent.name, *columns]))).values())
+    return any(map(days_in, [file.stem, file.parent.name, *columns]))
 
 
 def _is_vector_package(file: Path) -> bool:

@@ -9,7 +9,9 @@ from pathlib import Path
 import shapely
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.catalogue.discovery import Found
 from georisk._strain.grids.catalogue.leftovers import Why
@@ -20,6 +22,15 @@ from georisk._strain.grids.meaning.manifest import Declaration, listed_crs
 from georisk._strain.grids.meaning.units import rate_in, unit_of
 from georisk._strain.grids.model import Band, Entry
 from georisk._strain.source import is_year_end
+from georisk._vocabulary.dates import (
+    days_in,
+    has_loose_month,
+    is_date,
+    names_part_of_a_year,
+    without_month,
+)
+from georisk._vocabulary.quantities import is_other_quantity, is_vertical, says_strain
+from georisk._vocabulary.units import LENGTH_UNITS
 from georisk.errors import InputError
 
 _YEAR_AND_MONTH = r"(?<!\d)(20\d\d)(0[1-9]|1[0-2])(?!\d)"
@@ -36,27 +47,26 @@ def understand(found: Found, options: GridOptions) -> list[Entry]:
         if made := _entries(bands, rows, names[file], by_name[file], options):
             entries += made
             by_year = all(is_year_end(e.epoch) and not e.band.when for e in made)
-            if by_year and not rows and advice.names_part_of_a_year(names[file]):
+            texts = [names[file], *(entry.band.label for entry in made)]
+            if by_year and not rows and any(map(names_part_of_a_year, texts)):
                 early.append(file)
         else:
             idle.append(file)
     if early:
-        warn(
-            f"{listing(early)}: taken as the end of the year, though the name suggests an earlier "
-            "date. If so, later strain is missing: write the date like strain_2019-06-30."
+        message = Message(
+            "{files}: taken as the end of the year, though the name suggests an earlier date. If "
+            "so, later strain is missing: write the date like strain_2019-06-30.",
+            files=listing(early),
         )
+        warn(OPEN, "date_taken_as_year_end", message)
     behind = {file.resolve() for file in {s for entry in entries for s in entry.band.sources}}
     unclear = []
     for file in idle:
         bands = found.bands[file]
         labels = [band.label or file.stem for band in bands]
-        vertical = any(map(naming.is_vertical, (names[file], *labels)))
-        vertical &= not any(map(naming.says_strain, (names[file], *labels)))
-        dated = (
-            by_name[file]
-            or bands[0].when
-            or any(naming.epochs_in(dict(enumerate(labels))).values())
-        )
+        vertical = any(map(is_vertical, (names[file], *labels)))
+        vertical &= not any(map(says_strain, (names[file], *labels)))
+        dated = by_name[file] or bands[0].when or any(map(days_in, labels))
         if bands[0].predicted or file.resolve() in behind:
             found.pass_over(file, Why.UNRELATED)
         elif vertical or _is_other_quantity(bands):
@@ -69,20 +79,20 @@ def understand(found: Found, options: GridOptions) -> list[Entry]:
         first, *others = unclear
         siblings = any(by_name[other] == by_name[first] != [] for other in others)
         level = re.search("east|west|wschod|horizontal|poziom", fold(first.stem))
-        beside_vertical = level and found.subsidence and not naming.says_strain(first.stem)
+        beside_vertical = level and found.subsidence and not says_strain(first.stem)
         # Beside a file of displacement, another of the same date is likely the vertical one.
         beside_level = any(
             entry.component in DISPLACEMENT and entry.epoch in by_name[first] for entry in entries
         )
-        moves = options.units in naming.LENGTH_UNITS or bool(beside_vertical) or beside_level
+        moves = options.units in LENGTH_UNITS or bool(beside_vertical) or beside_level
         raise advice.unnamed(found.bands[first], names[first], moves=moves, siblings=siblings)
     return entries
 
 
 def _is_other_quantity(bands: list[Band]) -> bool:
     """Judge by the labels, or by the file's name where they say nothing but a date."""
-    labels = [band.label if not naming.is_epoch(band.label) else "" for band in bands]
-    return all(naming.is_other_quantity(label or bands[0].file.stem) for label in labels)
+    labels = [band.label if not is_date(band.label) else "" for band in bands]
+    return all(is_other_quantity(label or bands[0].file.stem) for label in labels)
 
 
 def _entries(
@@ -117,7 +127,7 @@ def _entries(
             "The time axis is used."
         )
     left = {band for band, _ in chosen} - {band for band, _, _ in used}
-    if spare := [b for b in bands if b in left and not naming.is_other_quantity(b.label)]:
+    if spare := [b for b in bands if b in left and not is_other_quantity(b.label)]:
         labels = dict.fromkeys(band.label or f"band {band.number}" for band in spare)
         warn(f"Bands that name no strain component are not used: {listing(labels)}.")
     return made
@@ -125,7 +135,7 @@ def _entries(
 
 def _months_or_tiles(names: dict[Path, str], found: Found, options: GridOptions) -> dict[Path, str]:
     """Take ``2019_01`` for a month, unless ``2019_02`` lies elsewhere: then they number tiles."""
-    loose = {file: name for file, name in names.items() if naming.has_loose_month(name)}
+    loose = {file: name for file, name in names.items() if has_loose_month(name)}
     years: dict[tuple[str, int], dict[date, list[shapely.Polygon]]] = defaultdict(dict)
     for file, days in naming.epochs_in(loose).items():
         for day in days[:1]:
@@ -143,9 +153,7 @@ def _months_or_tiles(names: dict[Path, str], found: Found, options: GridOptions)
             "added up. If it numbers mines or panels, rename them like mine6_2019."
         )
     return names | {
-        file: naming.without_month(name)
-        for file, name in loose.items()
-        if naming.series_of(name) in tiled
+        file: without_month(name) for file, name in loose.items() if naming.series_of(name) in tiled
     }
 
 
@@ -157,7 +165,7 @@ def _telling_names(files: list[Path]) -> dict[Path, str]:
     paths = {file: file.absolute().parts for file in files}
     levels = zip(*(parts[:-1] for parts in paths.values()), strict=False)
     shared = [level[0] for level in takewhile(lambda level: len(set(level)) == 1, levels)]
-    telling = bool(shared) and (naming.is_epoch(shared[-1]) or naming.series_of(shared[-1]) == "*")
+    telling = bool(shared) and (is_date(shared[-1]) or naming.series_of(shared[-1]) == "*")
     return {file: "/".join(parts[len(shared) - telling :]) for file, parts in paths.items()}
 
 
@@ -172,10 +180,10 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
     own = [naming.component_in(band.label) for band in bands]
     if bands[0].predicted not in ("", "strain", "displacement"):
         return dict.fromkeys(bands)
-    dated = all(band.when or naming.epochs_in({0: band.label})[0] for band in bands)
+    dated = all(band.when or days_in(band.label) for band in bands)
     if not any(own) and (dated or len(bands) == 1):
         *folders, file = name.split("/")
-        places = [] if naming.is_other_quantity(file) else [Path(file).stem, *reversed(folders)]
+        places = [] if is_other_quantity(file) else [Path(file).stem, *reversed(folders)]
         own = [next(filter(None, map(naming.component_in, places)), None)] * len(bands)
     if any(own):
         if len(flagged) == len(own) and flagged != own:
@@ -196,10 +204,10 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
 def _doubt_names(bands: list[Band], name: str, flagged: list[str | None]) -> None:
     """Warn where the user's names for the bands go against what the file says of itself."""
     if flagged[0] and flagged[0].startswith("u_"):
-        doubtful = any(naming.is_vertical(band.label or Path(name).stem) for band in bands)
+        doubtful = any(is_vertical(band.label or Path(name).stem) for band in bands)
     else:
         compass = re.search(r"(?<![a-z])(east|north)(?![a-z])", fold(Path(name).stem))
-        one_way = compass and flagged == ["axial"] and not naming.says_strain(name)
+        one_way = compass and flagged == ["axial"] and not says_strain(name)
         doubtful = bool(one_way) or advice.shows_movement(bands, name)
     if doubtful:
         warn(

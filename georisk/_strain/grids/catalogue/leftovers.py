@@ -10,6 +10,8 @@ from pathlib import Path
 from georisk._feedback import warn
 from georisk._io.text import fold
 from georisk._strain.grids.meaning import naming
+from georisk._vocabulary.dates import days_in, is_date
+from georisk._vocabulary.quantities import says_strain
 
 _SIDECARS = (
     *(".prj", ".ovr", ".tfw", ".tifw", ".wld", ".msk", ".qml", ".cpg", ".gsr2", ".aux"),
@@ -67,9 +69,9 @@ def why_unread(file: Path) -> Why:
 def sounds_like_strain(file: Path) -> bool:
     """Say whether a name has a year, a component, or a word for strain or a forecast."""
     name = file.stem
-    dated = naming.epochs_in({0: name})[0] or naming.is_epoch(file.parent.name)
+    dated = days_in(name) or is_date(file.parent.name)
     forecast = re.search("forecast|prognoz|deforma", fold(name))
-    return bool(dated or forecast or naming.says_strain(name) or naming.component_in(name))
+    return bool(dated or forecast or says_strain(name) or naming.component_in(name))
 
 
 def warn_of(leftovers: Mapping[Path, Why]) -> None:

@@ -13,9 +13,9 @@ import numpy as np
 from georisk._io.text import fold
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.meaning import naming
+from georisk._vocabulary.dates import days_in
 from georisk.errors import InputError
 
-_WORDS = (r"east(ing)?|e|lon(gitude)?|wschod", r"north(ing)?|n|lat(itude)?|polnoc")
 _STANDARD = (
     r"projection_x_coordinate|(grid_)?longitude",
     r"projection_y_coordinate|(grid_)?latitude",
@@ -45,10 +45,10 @@ def _direction(name: str, variable: Any) -> tuple[int, bool] | None:
     if naming.component_in(name) or _attribute(variable, "units").startswith(("mm", "cm")):
         return None  # displacement to the east is no position
     for text, patterns in (
-        (fold(name), _WORDS),
+        (fold(name), naming.EAST_AND_NORTH),
         (_attribute(variable, "standard_name"), _STANDARD),
         (_attribute(variable, "units"), _DEGREES),
-        (_attribute(variable, "long_name"), _WORDS),
+        (_attribute(variable, "long_name"), naming.EAST_AND_NORTH),
         (_attribute(variable, "axis"), ("x", "y")),
     ):
         for direction, pattern in enumerate(patterns):
@@ -178,7 +178,7 @@ def days_of(variable: Any) -> list[date] | None:
     A time of day and its zone are cut off, never applied.
     """
     if (texts := texts_of(variable)) is not None:
-        days = [naming.epochs_in({0: text})[0] for text in texts]
+        days = [days_in(text) for text in texts]
         return [found[0] for found in days] if all(len(found) == 1 for found in days) else None
     steps = variable.values.astype(float).ravel() * float(variable.attrs.get("scale_factor", 1))
     steps += float(variable.attrs.get("add_offset", 0))

@@ -21,8 +21,8 @@ from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats import netcdf_axes as axes
 from georisk._strain.grids.formats.ascii_grids import first_bytes
 from georisk._strain.grids.formats.georeferencing import crs_wkt, not_placed
-from georisk._strain.grids.meaning.naming import is_epoch
 from georisk._strain.grids.model import QUANTITY_TAG, Band, Frame, Slice
+from georisk._vocabulary.dates import is_date
 from georisk.errors import InputError
 
 # Values are decoded later, cell by cell, and time by `netcdf_axes`.
@@ -116,7 +116,7 @@ def _bands_of(at: _Variable, before: int, options: GridOptions) -> Iterator[Band
     for index, steps in enumerate(np.ndindex(*(variable.sizes[d] for d in rest))):
         chosen = dict(zip(rest, steps, strict=True))
         words = [at.name, *(texts[chosen[d]] for d, texts in names.items() if texts)]
-        words += [part for part in at.group.split("/") if is_epoch(part)]
+        words += [part for part in at.group.split("/") if is_date(part)]
         if not isinstance(described, str):  # rioxarray lists the descriptions of a raster's bands
             words += map(str, described[index : index + 1])
         elif not described.startswith("GDAL Band Number"):

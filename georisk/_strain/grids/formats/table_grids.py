@@ -18,20 +18,14 @@ from georisk._options.strain import GridOptions
 from georisk._strain.grids.kept import Keeper
 from georisk._strain.grids.meaning.advice import TO_FIT
 from georisk._strain.grids.meaning.manifest import DATE_COLUMNS, is_manifest_header
-from georisk._strain.grids.meaning.naming import (
-    component_in,
-    is_epoch,
-    says_strain,
-    unit_in,
-    warn_that_x_is_east,
-)
+from georisk._strain.grids.meaning.naming import EAST_AND_NORTH, component_in, warn_that_x_is_east
 from georisk._strain.grids.model import Band, Frame
+from georisk._vocabulary.dates import is_date
+from georisk._vocabulary.quantities import says_strain
+from georisk._vocabulary.units import unit_in
 from georisk.errors import InputError
 
-_AXES = (
-    (r"east(ing)?|e|lon(gitude)?|wschod", r"north(ing)?|n|lat(itude)?|polnoc"),
-    ("x", "y"),
-)
+_AXES = (EAST_AND_NORTH, ("x", "y"))
 _OFF_LATTICE = 0.02  # of a cell
 
 
@@ -118,7 +112,7 @@ def _arranged(table: Table, path: Path, options: GridOptions) -> Iterator[tuple[
 
     when = table.find(*DATE_COLUMNS)
     others = value_columns(table)
-    labels = [name for name in others if component_in(name) or is_epoch(name)] or others
+    labels = [name for name in others if component_in(name) or is_date(name)] or others
     if left := [name for name in others if name not in labels and says_strain(name)]:
         warn(f"{path}: not used, as no component is known by that name: {listing(left)}.")
     columns = [table.numbers(label) for label in labels]

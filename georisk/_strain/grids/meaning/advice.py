@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from georisk._feedback import listing, option
-from georisk._io.text import fold
 from georisk._strain.grids.meaning import naming
 from georisk._strain.grids.model import Band, Grid
+from georisk._vocabulary.dates import DATE_WORD, with_workings_joined
+from georisk._vocabulary.quantities import is_movement, says_strain
+from georisk._vocabulary.units import LENGTH_UNITS, unit_named
 from georisk.errors import InputError
 
 TO_FIT = (
@@ -15,27 +17,6 @@ TO_FIT = (
     "and assess the fitted panels."
 )
 
-_MONTHS_AND_SEASONS = (
-    r"jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
-    r"|oct(ober)?|nov(ember)?|dec(ember)?|spring|summer|autumn|winter|wiosna|lato|jesien|zima"
-    r"|sty(czen|cznia)?|lut(y|ego)?|mar(zec|ca)|kwi(ecien|etnia)?|maja?|cze(rwiec|rwca)?"
-    r"|lip(iec|ca)?|sie(rpien|rpnia)?|wrz(esien|esnia)?|paz(dziernika?)?|lis(topada?)?"
-    r"|gru(dzien|dnia)?"
-)
-_PARTS_OF_A_YEAR = (
-    r"\d{1,4}|[qkh][1-4]|kw[1-4]?|i{1,3}|iv|vi{0,3}|ix|xi{0,2}|[md]\d\d|" + _MONTHS_AND_SEASONS
-)
-_EARLY = rf"(?!dec|gru)(?:{_MONTHS_AND_SEASONS}|q[1-3]|kw_?[1-3]|(?:i{{1,3}}|[1-3])_?kw(?:artal)?)"
-_YEAR, _EARLY_MONTH = r"(?:19|20)\d\d(?!\d)", r"(?:0[1-9]|1[01])"
-# A bare 06_2019 may be panel or tile 6, so it counts only after a day or a word for strain.
-_WITHIN_THE_YEAR = re.compile(
-    rf"(?<![a-z\d]){_EARLY}[\W_]?{_YEAR}|(?<!\d){_YEAR}[\W_]?{_EARLY}(?![a-z\d])"
-    rf"|(?<![a-z\d]){_EARLY_MONTH}[.-]{_YEAR}"
-    rf"|(?:strain|odksztalceni[ae]|stan|(?<!\d)[0-3]\d)_{_EARLY_MONTH}_{_YEAR}"
-)
-_NUMBERED_WORKINGS = re.compile(
-    r"(mine|panel|seam|face|longwall|kopalnia|sciana|poklad|pole|parcela)[\W_]+(?!\d{4})"
-)
 _VERSIONS = (
     r"(v|ver|rev|wersja|variant|wariant)\d*|of|old|new|final|backup|star[yae]|now[yae]|poprawion[yae]"
     r"|clip(ped)?|crop(ped)?|tiff?|vrt|asc|grd|nc4?|gpkg|img|xyz|csv|"
@@ -45,17 +26,12 @@ _VERSIONS = (
 def kinship(grids: Sequence[Grid]) -> str:
     """Say what tells the grids' names apart: ``dates``, ``versions``, or "" for anything else."""
     names = [naming.without_copy_mark(grid.entries[0].name) for grid in grids]
-    names = [_NUMBERED_WORKINGS.sub(r"\1", name) for name in names]
+    names = [with_workings_joined(name) for name in names]
     words = [set(re.split(r"[\W_]+", name)) for name in names]
     differing = set.union(*words) - set.intersection(*words)
     if all(re.fullmatch(_VERSIONS, word) for word in differing):
         return "versions"
-    return "dates" if all(re.fullmatch(_PARTS_OF_A_YEAR, word) for word in differing) else ""
-
-
-def names_part_of_a_year(name: str) -> bool:
-    """Say whether a name has a month or a quarter beside its year, in a form that is not read."""
-    return bool(_WITHIN_THE_YEAR.search(_NUMBERED_WORKINGS.sub(r"\1", fold(name))))
+    return "dates" if all(re.fullmatch(DATE_WORD, word) for word in differing) else ""
 
 
 def overlap_advice(grids: Sequence[Grid]) -> str:
@@ -79,10 +55,10 @@ def overlap_advice(grids: Sequence[Grid]) -> str:
 def shows_movement(bands: Sequence[Band], name: str) -> bool:
     """Say whether a file's name, labels or units are those of movement, not of strain."""
     texts = [name, *(band.label for band in bands)]
-    if any(map(naming.says_strain, texts)):
+    if any(map(says_strain, texts)):
         return False
-    units = [naming.unit_named(band.unit) in naming.LENGTH_UNITS for band in bands]
-    return any(units) or any(map(naming.is_movement, [*texts, *(band.unit for band in bands)]))
+    units = [unit_named(band.unit) in LENGTH_UNITS for band in bands]
+    return any(units) or any(map(is_movement, [*texts, *(band.unit for band in bands)]))
 
 
 def both_components() -> str:

@@ -12,9 +12,18 @@ from georisk._strain.grids.meaning.advice import TO_FIT, both_components
 from georisk._strain.grids.meaning.components import DISPLACEMENT
 from georisk._strain.grids.model import Band, Entry
 from georisk._strain.source import is_year_end
+from georisk._vocabulary.units import (
+    LENGTH_UNITS,
+    STRAIN_UNITS,
+    is_rate,
+    is_yearly,
+    lengths_in,
+    unit_in,
+    unit_named,
+    without_per_year,
+)
 from georisk.errors import InputError
 
-_PER_YEAR = re.compile(r"(?i) ?(?:/|\bper |\bna ) ?(?:years?|yr|y|a|rok|r)\b| (?:year|yr|a)-1")
 _RATE_FOLDER = re.compile(r"^(?:velocit(?:y|ies)|predkos\w\w?)$")
 
 
@@ -36,26 +45,28 @@ def unit_of(band: Band, component: str, declared: str, options: GridOptions) -> 
 
 def _named(written: str) -> str | None:
     """Name a unit, leaving aside that it may be per year: `check_units` judges that."""
-    return naming.unit_named(_PER_YEAR.sub("", written))
+    return unit_named(without_per_year(written))
 
 
 def _tags(band: Band, known: dict[str, float]) -> Iterator[str]:
     # A file-wide strain unit says nothing about the azimuth band beside the strains.
-    misplaced = "degrees" in known and naming.unit_named(band.unit) in naming.STRAIN_UNITS
+    misplaced = "degrees" in known and unit_named(band.unit) in STRAIN_UNITS
     if band.unit and not misplaced:
         yield band.unit
-    for unit in (naming.unit_in(band.label), naming.unit_in(band.file.stem, of_file=True)):
-        if naming.unit_named(unit) in known:
+    if known is LENGTH_UNITS and len(lengths_in(f"{band.label} {band.file.stem}")) > 1:
+        return  # the names contradict each other, so the user is asked
+    for unit in (unit_in(band.label), unit_in(band.file.stem, of_file=True)):
+        if unit_named(unit) in known:
             yield unit
 
 
 def rate_in(band: Band, declared: str) -> str:
     """Return the words by which a band is a rate, if it is. A unit outweighs the file's name."""
-    if naming.is_rate(declared) or naming.is_rate(band.unit):
-        return declared if naming.is_rate(declared) else band.unit
+    if is_rate(declared) or is_rate(band.unit):
+        return declared if is_rate(declared) else band.unit
     path = [band.file.stem, *_RATE_FOLDER.findall(fold(band.file.parent.name))]
     names = [] if declared else [band.label] if band.unit else [band.label, *path]
-    return next(filter(naming.is_rate, names), "")
+    return next(filter(is_rate, names), "")
 
 
 def check_units(entry: Entry, options: GridOptions) -> None:
@@ -66,7 +77,7 @@ def check_units(entry: Entry, options: GridOptions) -> None:
         known, asker = naming.units_of(entry.component)
         problem = f"cannot be in {entry.unit!r}" if entry.unit else "has no unit"
         fix = f"Name its unit with {option(asker)}: {listing(known)}."
-        if entry.component not in DISPLACEMENT and _named(entry.unit) in naming.LENGTH_UNITS:
+        if entry.component not in DISPLACEMENT and _named(entry.unit) in LENGTH_UNITS:
             fix = (
                 f"That is a length, so it may be movement. {both_components()} Only if it is "
                 f"strain, name its unit with {option(asker)}: {listing(known)}."
@@ -81,8 +92,7 @@ def check_units(entry: Entry, options: GridOptions) -> None:
 
 def _check_rate(entry: Entry, options: GridOptions) -> None:
     """Let a rate pass only as one year's increase, which is the same number."""
-    yearly = not re.search(r"(?i)day|dob|mo?nth|m-c|mies|/ ?[ds]\b", entry.rate)
-    if options.incremental and yearly and is_year_end(entry.epoch):
+    if options.incremental and is_yearly(entry.rate) and is_year_end(entry.epoch):
         warn(
             "The files hold rates, and each is taken as the increase in its one year. A mean "
             "velocity over several years, taken so, gives far too little strain."

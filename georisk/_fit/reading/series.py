@@ -9,7 +9,9 @@ import pandas as pd
 
 from georisk._arrays import spread
 from georisk._feedback import listing, warn
+from georisk._findings import OPEN
 from georisk._fit.measurements import Measurements, joined, spaced
+from georisk._language import Message, Plural
 from georisk._text import counted
 from georisk.errors import InputError
 
@@ -66,12 +68,32 @@ def _zeroed(data: Measurements) -> Measurements:
             f"{group}: no point was measured on two dates, so no movement is known. Give at least "
             "two surveys, with the same names or coordinates for the same points."
         )
-    names = listing(filter(None, data.series.name[single]))
-    warn(
-        f"{group.source}: left out {counted(int(single.sum()), 'point')} with only one date"
-        f"{f' ({names})' if names else ''}, since a series counts from its own first date."
-    )
+    _warn_of_single(group.source, data.series.name[single])
     return data.take(~single[readings.series])
+
+
+def _warn_of_single(source: str, names: np.ndarray) -> None:
+    if known := listing(filter(None, names)):
+        left_out = Plural(
+            "{source}: left out {count:,} point with only one date ({names}), since a series "
+            "counts from its own first date.",
+            "{source}: left out {count:,} points with only one date ({names}), since a series "
+            "counts from its own first date.",
+            count=len(names),
+            source=source,
+            names=known,
+        )
+    else:
+        left_out = Plural(
+            "{source}: left out {count:,} point with only one date, since a series counts from "
+            "its own first date.",
+            "{source}: left out {count:,} points with only one date, since a series counts from "
+            "its own first date.",
+            count=len(names),
+            source=source,
+        )
+    fix = Message("Give every point a second date, or remove those that have none.")
+    warn(OPEN, "points_with_one_date", left_out, fix)
 
 
 def _thinned(data: Measurements) -> Measurements:

@@ -18,6 +18,7 @@ import pandas as pd
 import shapely
 
 from georisk._feedback import listing, warn
+from georisk._findings import OPEN
 from georisk._fit.measurements import Measurements
 from georisk._fit.reading import egms
 from georisk._fit.reading.columns import Columns
@@ -32,6 +33,7 @@ from georisk._io.tables.totals import without_totals
 from georisk._io.text import existing_file
 from georisk._io.vectors.features import read_attributes
 from georisk._io.vectors.files import Wanted
+from georisk._language import Message
 from georisk._options.fit import MeasurementOptions
 from georisk.errors import InputError
 
@@ -75,7 +77,8 @@ def read_measurements(
             iter([*reader.missed, *reader.passed]), InputError("The measurements are empty.")
         )
     for error in reader.missed:
-        warn(f"Not used: {error}")
+        unused = Message("Not used: {reason}", reason=str(error))
+        warn(OPEN, "measurements_miss_panels", unused)
     data = as_series(parts)
     return replace(data, notes=(*data.notes, *reader.notes))
 

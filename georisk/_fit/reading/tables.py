@@ -8,14 +8,15 @@ import pandas as pd
 from pyproj import CRS
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._fit.measurements import DIRECTIONS, NO_DAY, Group, Measurements, Places, from_cells
 from georisk._fit.reading.columns import Columns
 from georisk._fit.reading.names import QUANTITIES, Heading
 from georisk._fit.reading.site import DEGREES, Site
 from georisk._io.tables.cells import parse_dates, require_dates
 from georisk._io.tables.table import Table
+from georisk._language import Message, Plural
 from georisk._options.fit import MeasurementOptions
-from georisk._text import counted
 from georisk._vocabulary.dates import split_date
 from georisk._vocabulary.quantities import is_line_of_sight
 from georisk._vocabulary.units import LENGTH_UNITS, is_rate
@@ -46,7 +47,13 @@ def locate(table: Table, columns: Columns, xy: np.ndarray, crs: CRS | None, site
     if not placed.any():
         raise InputError(f"{table.name} has no row with coordinates. Fill in x and y.")
     if not placed.all():
-        warn(f"{table.name}: {table.rows(~placed)}: not used, for want of coordinates.")
+        message = Message(
+            "{table}: {rows}: not used, for want of coordinates. Fill them in, or remove those "
+            "rows.",
+            table=table.name,
+            rows=table.rows(~placed),
+        )
+        warn(OPEN, "measurements_without_coordinates", message)
     moved, near = site.locate(xy, crs or site.usual, table.name)
     if not near.any():
         raise site.missed_by(xy[placed], crs or site.usual, table.name, stated=crs is not None)
@@ -103,7 +110,15 @@ def table_parts(
         )
     _check_unread_dates(found.table, columns, parts)
     if found.far:
-        warn(f"{name}: left out {counted(found.far, 'row')}, too far from the fitted panels.")
+        far = Plural(
+            "{table}: left out {count:,} row, too far from the fitted panels. Check its "
+            "coordinates, or remove it.",
+            "{table}: left out {count:,} rows, too far from the fitted panels. Check their "
+            "coordinates, or remove them.",
+            count=found.far,
+            table=name,
+        )
+        warn(OPEN, "measurements_far_from_panels", far)
     notes = [f"{name}: the columns {listing(columns.unused)}."] if columns.unused else []
     return [replace(part, notes=tuple(notes)) for part in parts if len(part)]
 
@@ -120,18 +135,24 @@ def _check_unread_dates(table: Table, columns: Columns, parts: list[Measurements
         )
     day, _ = split_date(PurePath(table.name).stem)
     if undated and day:
-        warn(
-            f"{table.name} has no column date, so its values are taken as final, whatever the "
-            f"{day} in its name. If the ground was still moving then, add that column."
+        message = Message(
+            "{table} has no column date, so its values are taken as final, whatever the {day} in "
+            "its name. If the ground was still moving then, add that column.",
+            table=table.name,
+            day=day,
         )
+        warn(OPEN, "date_in_name_not_used", message)
     from_the_start = all(
         part.groups[0].zero == "unsaid" and np.isnat(part.readings.since).all() for part in parts
     )
     if unread and from_the_start and _once_each(parts):
-        warn(
-            f"{table.name}: the dates in {listing(unread)} are not used, and the values count from "
-            "before mining. If they count from those dates, name that column since."
+        message = Message(
+            "{table}: the dates in {columns} are not used, and the values count from before "
+            "mining. If they count from those dates, name that column since.",
+            table=table.name,
+            columns=listing(unread),
         )
+        warn(OPEN, "date_columns_not_used", message)
 
 
 def _once_each(parts: list[Measurements]) -> bool:
@@ -173,7 +194,13 @@ class _Reader:
                         "movement. Add a column date, or give subsidence_mm."
                     )
                 if self.columns.has("date") and not undated.all():
-                    warn(f"{table.name}: {table.rows(undated)}: no date, so taken as final.")
+                    message = Message(
+                        "{table}: {rows}: no date, so taken as final. If the ground was still "
+                        "moving then, fill in the date.",
+                        table=table.name,
+                        rows=table.rows(undated),
+                    )
+                    warn(OPEN, "undated_rows_taken_as_final", message)
             fix = (
                 f"If {column.text!r} is something else, rename it: subsidence_mm is positive down, "
                 "up_mm positive up, and either may end in _cm or _m"

@@ -7,6 +7,8 @@ from datetime import date, timedelta
 from itertools import pairwise
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
+from georisk._language import Message, Plural
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.forecasts import Forecast
 from georisk._strain.source import Baseline, epoch_name, exact_or_between, is_year_end
@@ -81,46 +83,61 @@ class Schedule:
                 f"with {option('years')}."
             )
         if missing := [year for year in range(first, last + 1) if year not in present]:
-            early = incremental and missing[0] < min(present)
-            warn(
-                f"There is no strain for {listing(missing)}. Those years are not assessed, and "
-                "runs of years stop at them."
-                + (" The totals leave out any strain that arose then." if early else "")
-            )
+            sentences = [
+                Message(
+                    "There is no strain for {years}. Those years are not assessed, and runs of "
+                    "years stop at them.",
+                    years=listing(missing),
+                )
+            ]
+            if incremental and missing[0] < min(present):
+                sentences.append(Message("The totals leave out any strain that arose then."))
+            fix = Message("Add their files, or choose others with {years}.", years=option("years"))
+            warn(OPEN, "years_without_strain", *sentences, fix)
 
     def _check_year_ends(self) -> None:
         lasts = {day.year: day for day in self.epochs}.values()
         if early := [day for day in lasts if day < date(day.year, 12, 31) - _YEAR_END_SLACK]:
-            warn(
-                f"The strain files cover only part of {listing(day.year for day in early)}: they "
-                f"stop at {listing(early)}. Strain later in the year may be greater. Add a file "
-                "for the year's end."
+            message = Message(
+                "The strain files cover only part of {years}: they stop at {days}. Strain later "
+                "in the year may be greater. Add a file for the year's end.",
+                years=listing(day.year for day in early),
+                days=listing(early),
             )
+            warn(OPEN, "year_end_missing", message)
 
     def _check_predictions(self, years: tuple[int, int] | None) -> None:
         first, last = years or (date.min.year, date.max.year)
         for forecast in self._forecasts:
             if lost := sorted(day for day in forecast.lost if first <= day.year <= last):
-                warn(
-                    f"Files of a prediction are missing from {forecast.name}, at least for "
-                    f"{listing(map(epoch_name, lost))}. Strain is unknown there. Add them, or run "
-                    "the prediction again."
+                message = Message(
+                    "Files of a prediction are missing from {forecast}, at least for {epochs}. "
+                    "Strain is unknown there. Add them, or run the prediction again.",
+                    forecast=forecast.name,
+                    epochs=listing(map(epoch_name, lost)),
                 )
+                warn(OPEN, "prediction_files_missing", message)
             bands = (
                 grid.entries[0].band for day in forecast.epochs for grid in forecast.grids[day]
             )
             if any(dict(band.record).get("GEORISK_FORMAT") == "1" for band in bands):
-                warn(
-                    f"An earlier georisk predicted {forecast.name}. It left out days on which strain "
+                message = Message(
+                    "An earlier georisk predicted {forecast}. It left out days on which strain "
                     "may peak, and did not record whether the ground had settled. Run the "
-                    "prediction again."
+                    "prediction again.",
+                    forecast=forecast.name,
                 )
+                warn(OPEN, "prediction_of_old_format", message)
         if thin := sorted({day.year for day in self.epochs if self._left_out(day.year)}):
-            warn(
-                f"The prediction was made with {option('year_ends_only', True)}, and so covers "
-                f"only part of {listing(thin)}: it misses strain that peaks within a year, as at "
-                f"a passing face. Predict without that, or assess with {option('panels')}."
+            message = Message(
+                "The prediction was made with {year_ends_only}, and so covers only part of "
+                "{years}: it misses strain that peaks within a year, as at a passing face. "
+                "Predict without that, or assess with {panels}.",
+                year_ends_only=option("year_ends_only", True),
+                years=listing(thin),
+                panels=option("panels"),
             )
+            warn(OPEN, "prediction_of_year_ends", message)
 
     def _check_rhythm(self, since: date) -> None:
         """Warn where monthly or quarterly files skip a turn."""
@@ -138,10 +155,15 @@ class Schedule:
                 if gap >= 2 * usual and since < after and before < self.epochs[-1]
             ]
             if skips:
-                warn(
-                    f"In {forecast.name} there is a file every {usual} month(s), but none between "
-                    f"{listing(skips, 4)}. Check that no file is missing: strain may be too low."
+                rhythm = Plural(
+                    "In {forecast} there is a file every {count} month, but none between {skips}.",
+                    "In {forecast} there is a file every {count} months, but none between {skips}.",
+                    count=usual,
+                    forecast=forecast.name,
+                    skips=listing(skips, 4),
                 )
+                fix = Message("Check that no file is missing: strain may be too low.")
+                warn(OPEN, "regular_epoch_skipped", rhythm, fix)
 
     def baselines(self, laid: Sequence[date]) -> dict[date, Baseline]:
         """Return the strain before each day of laying, and warn where files cannot give it."""
@@ -202,20 +224,28 @@ def _laying_name(day: date) -> str:
 def _warn_of_baselines(moved: dict[date, date], unknown: list[date], uncut: list[date]) -> None:
     if moved:
         pairs = (f"{other} for {_laying_name(day)}" for day, other in moved.items())
-        warn(
+        message = Message(
             "A date of laying cannot be honoured without the strain of the day before. An earlier "
-            f"file stands in ({listing(pairs, 4)}), so the pipe's strain may be too high or too "
-            f"low. Add a file for that day, or assess with {option('panels')}."
+            "file stands in ({days}), so the pipe's strain may be too high or too low. Add a file "
+            "for that day, or assess with {panels}.",
+            days=listing(pairs, 4),
+            panels=option("panels"),
         )
+        warn(OPEN, "laying_date_moved", message)
     if unknown:
-        warn(
-            f"The strain before the pipe was laid ({listing(map(_laying_name, unknown))}) is not "
-            "known in full, so what the pipe has felt since is unknown too. Add the files for "
-            "that time, or predict from the first mining on."
+        message = Message(
+            "The strain before the pipe was laid ({laid}) is not known in full, so what the pipe "
+            "has felt since is unknown too. Add the files for that time, or predict from the "
+            "first mining on.",
+            laid=listing(map(_laying_name, unknown)),
         )
+        warn(OPEN, "strain_before_laying_unknown", message)
     if uncut:
-        warn(
-            f"There is no strain for {uncut[0].year - 1}, so the date of laying cannot be "
-            "honoured: all of the strain in the files counts for a pipe laid in "
-            f"{listing(map(_laying_name, uncut))}."
+        message = Message(
+            "There is no strain for {year}, so the date of laying cannot be honoured: all of the "
+            "strain in the files counts for a pipe laid in {laid}. Add a file for the end of "
+            "{year}.",
+            year=uncut[0].year - 1,
+            laid=listing(map(_laying_name, uncut)),
         )
+        warn(OPEN, "strain_before_laying_counted", message)

@@ -12,7 +12,9 @@ import numpy as np
 import shapely
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.crs import converter, ground_scale
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.forecasts import (
     Overlaps,
@@ -26,7 +28,6 @@ from georisk._strain.grids.model import Frame, Grid
 from georisk._strain.grids.sampling.mosaic import Mosaic
 from georisk._strain.grids.schedule import Schedule
 from georisk._strain.source import Baseline, Footprint, Origin, Sampler
-from georisk._text import number
 from georisk.errors import InputError
 
 if TYPE_CHECKING:
@@ -113,10 +114,13 @@ class GridSource:
         if options.incremental:
             self._require_additive(option("incremental", True))
             if total := next((grid for grid in grids if record_of(grid)), None):
-                warn(
-                    f"{total.file} is a prediction, which holds total strain. With "
-                    f"{option('incremental', True)} it is added up again: remove that."
+                message = Message(
+                    "{file} is a prediction, which holds total strain. With {incremental} it is "
+                    "added up again: remove that.",
+                    file=total.file,
+                    incremental=option("incremental", True),
                 )
+                warn(OPEN, "prediction_taken_as_increments", message)
         if options.overlap == "sum":
             self._require_additive(option("overlap", "sum"))
 
@@ -125,10 +129,12 @@ class GridSource:
             return
         pairs = (product(a.frames, b.frames) for a, b in combinations(self._forecasts, 2))
         if not any(overlaps(*frames) for pair in pairs for frames in pair):
-            warn(
-                f"{option('overlap', overlap)} is given, but no strain files overlap. Check that "
-                "none is missing, or remove it."
+            message = Message(
+                "{overlap} is given, but no strain files overlap. Check that none is missing, or "
+                "remove it.",
+                overlap=option("overlap", overlap),
             )
+            warn(OPEN, "nothing_overlaps", message)
         plans = Counter(forecast.record.plan for forecast in self._forecasts if forecast.record)
         twice = [
             forecast.name
@@ -136,10 +142,13 @@ class GridSource:
             if forecast.record and plans[forecast.record.plan] > 1
         ]
         if twice and overlap == "sum":
-            warn(
-                f"The same panels were predicted for {listing(twice)}, and where those overlap "
-                f"{option('overlap', 'sum')} counts them twice. Give only one of them."
+            message = Message(
+                "The same panels were predicted for {forecasts}, and where those overlap {sum} "
+                "counts them twice. Give only one of them.",
+                forecasts=listing(twice),
+                sum=option("overlap", "sum"),
             )
+            warn(OPEN, "same_panels_summed", message)
 
     def _check_cells(self) -> None:
         for forecast in self._forecasts:
@@ -148,11 +157,17 @@ class GridSource:
                 radius
                 and (cell := max(max(each.cell) for each in forecast.frames)) > radius * _COARSE
             ):
-                warn(
-                    f"The cells of {forecast.name} are {number(cell)} m wide, which flattens the "
-                    f"peaks of a trough with r = {radius:.0f} m. Predict with cells of "
-                    f"{number(radius / 20)} m or less, or assess with {option('panels')}."
+                message = Message(
+                    "The cells of {forecast} are {cell:number} m wide, which flattens the peaks "
+                    "of a trough with r = {radius:.0f} m. Predict with cells of {finer:number} m "
+                    "or less, or assess with {panels}.",
+                    forecast=forecast.name,
+                    cell=cell,
+                    radius=radius,
+                    finer=radius / 20,
+                    panels=option("panels"),
                 )
+                warn(OPEN, "prediction_too_coarse", message)
 
     def _require_additive(self, name: str, otherwise: str = "grids that hold the totals") -> None:
         if not self.is_tensor and self.form != ("axial",):
@@ -185,12 +200,16 @@ class GridSource:
 
 def _warn_of_handover(grids: Sequence[Grid], overlaps: Overlaps) -> None:
     for last, first in handovers(grids, overlaps)[:1]:
-        warn(
-            f"One series of files ends with {last.file}, and another on the same ground begins "
-            f"with {first.file}. They are read as one forecast, so the later must include the "
-            "strain of the earlier. If it does, give both the same name. If they are different "
-            f"mines, give each a file for every year, and add {option('overlap', 'sum')}."
+        message = Message(
+            "One series of files ends with {last}, and another on the same ground begins with "
+            "{first}. They are read as one forecast, so the later must include the strain of the "
+            "earlier. If it does, give both the same name. If they are different mines, give each "
+            "a file for every year, and add {sum}.",
+            last=last.file,
+            first=first.file,
+            sum=option("overlap", "sum"),
         )
+        warn(OPEN, "series_takes_over", message)
 
 
 def _swap_hint(options: GridOptions) -> str:

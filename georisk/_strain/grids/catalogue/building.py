@@ -8,7 +8,9 @@ from itertools import combinations
 from pathlib import Path
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.companions import with_companions
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.catalogue.discovery import discover
 from georisk._strain.grids.catalogue.entries import understand
@@ -80,10 +82,12 @@ def _without_spare_displacement(entries: list[Entry]) -> list[Entry]:
         e for e in entries if e.component in DISPLACEMENT and (e.epoch, e.band.frame) in with_strain
     }
     if files := sorted({e.band.file for e in spare if not e.band.predicted}):
-        warn(
-            f"The displacement in {listing(files)} is not used, because strain is given for the "
-            "same epoch and cells. If it is another forecast, assess it on its own."
+        message = Message(
+            "The displacement in {files} is not used, because strain is given for the same epoch "
+            "and cells. If it is another forecast, assess it on its own.",
+            files=listing(files),
         )
+        warn(OPEN, "displacement_not_used", message)
     return [entry for entry in entries if entry not in spare]
 
 
@@ -134,14 +138,26 @@ def _check_alike(grids: list[Grid]) -> None:
                 f"{epoch_name(fullest.epoch)} has {listing(fullest.form)}. Add what is missing: "
                 "every year needs the same components."
             )
-    unknown = "principal strain" if fullest.form == ("axial",) else "axial strain"
-    if fullest.form in (("e1",), ("e2",)):
-        unknown += " and the other principal strain"
-    if "axial" not in fullest.form or len(fullest.form) == 1:
-        warn(
-            f"The strain files give only {listing(fullest.form)}. The result leaves {unknown} "
-            "NULL, and takes risk from what is known."
+    _warn_of_partial(fullest.form)
+
+
+def _warn_of_partial(form: tuple[str, ...]) -> None:
+    if form == ("axial",):
+        unknown = Message(
+            "The result leaves principal strain NULL, and takes risk from what is known."
         )
+    elif form in (("e1",), ("e2",)):
+        unknown = Message(
+            "The result leaves axial strain and the other principal strain NULL, and takes risk "
+            "from what is known."
+        )
+    elif "axial" not in form:
+        unknown = Message("The result leaves axial strain NULL, and takes risk from what is known.")
+    else:
+        return
+    given = Message("The strain files give only {components}.", components=listing(form))
+    fix = Message("Ask their author for the whole tensor.")
+    warn(OPEN, "strain_components_missing", given, unknown, fix)
 
 
 def _without_repeats(grids: list[Grid], options: GridOptions) -> list[Grid]:
@@ -154,14 +170,30 @@ def _without_repeats(grids: list[Grid], options: GridOptions) -> list[Grid]:
         mosaics = [(g, _files_of(g)) for g in together if g.file.suffix.lower() == ".vrt"]
         distinct = [g for g in together if not any(_is_tile_of(g, *mosaic) for mosaic in mosaics)]
         kept += distinct
-        for pair in combinations(distinct if options.overlap == "sum" else (), 2):
-            if pair[0].frame == pair[1].frame and (kind := advice.kinship(pair)):
-                warn(
-                    f"{option('overlap', 'sum')} adds up files whose names could be {kind} of one "
-                    "forecast. If they are, strain is counted twice: keep one, or date them like "
-                    "strain_2019-06-30."
-                )
+        if options.overlap == "sum":
+            for pair in combinations(distinct, 2):
+                if pair[0].frame == pair[1].frame:
+                    _warn_of_twins(advice.kinship(pair))
     return kept
+
+
+def _warn_of_twins(kinship: str) -> None:
+    if kinship == "versions":
+        twins = Message(
+            "{sum} adds up files whose names could be versions of one forecast.",
+            sum=option("overlap", "sum"),
+        )
+    elif kinship == "dates":
+        twins = Message(
+            "{sum} adds up files whose names could be dates of one forecast.",
+            sum=option("overlap", "sum"),
+        )
+    else:
+        return
+    fix = Message(
+        "If they are, strain is counted twice: keep one, or date them like strain_2019-06-30."
+    )
+    warn(OPEN, "one_forecast_summed", twins, fix)
 
 
 def _files_of(grid: Grid) -> set[Path]:

@@ -122,14 +122,24 @@ def _entries(
     years = {e.epoch.year for e in made}
     timed = all(band.when and not (row and row.epoch) for band, row, _ in used)
     if timed and len(days) == len(years) == 1 and days[0].year not in years:
-        warn(
-            f"{file} is named for {days[0].year}, but its time axis says {made[0].epoch}. "
-            "The time axis is used."
+        message = Message(
+            "{file} is named for {year}, but its time axis says {day}. The time axis is used. "
+            "Correct whichever is wrong.",
+            file=file,
+            year=days[0].year,
+            day=made[0].epoch,
         )
+        warn(OPEN, "time_axis_contradicts_name", message)
     left = {band for band, _ in chosen} - {band for band, _, _ in used}
     if spare := [b for b in bands if b in left and not is_other_quantity(b.label)]:
         labels = dict.fromkeys(band.label or f"band {band.number}" for band in spare)
-        warn(f"Bands that name no strain component are not used: {listing(labels)}.")
+        message = Message(
+            "Bands that name no strain component are not used: {bands}. If they are strain, name "
+            "their components; otherwise list the bands to use in a table, with {manifest}.",
+            bands=listing(labels),
+            manifest=option("manifest"),
+        )
+        warn(OPEN, "bands_not_used", message)
     return made
 
 
@@ -148,10 +158,11 @@ def _months_or_tiles(names: dict[Path, str], found: Found, options: GridOptions)
             apart = a.intersection(b).area < min(a.area, b.area) / 2
             (tiled if apart else monthly).add(series)
     if options.overlap == "sum" and monthly - tiled:
-        warn(
+        message = Message(
             "In names like 2019_06 the last number is taken as a month, so those files are not "
             "added up. If it numbers mines or panels, rename them like mine6_2019."
         )
+        warn(OPEN, "number_taken_as_month", message)
     return names | {
         file: without_month(name) for file, name in loose.items() if naming.series_of(name) in tiled
     }
@@ -187,7 +198,12 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
         own = [next(filter(None, map(naming.component_in, places)), None)] * len(bands)
     if any(own):
         if len(flagged) == len(own) and flagged != own:
-            warn(f"{option('bands')} is not applied to files that name their own components.")
+            message = Message(
+                "{bands} is not applied to files that name their own components. Remove it, or "
+                "correct the names in the files.",
+                bands=option("bands"),
+            )
+            warn(OPEN, "bands_option_not_applied", message)
         return dict(zip(bands, own, strict=True))
     if flagged and not _is_other_quantity(bands):
         if len(flagged) == len(bands) or (dated and len(bands) % len(flagged) == 0):
@@ -210,10 +226,12 @@ def _doubt_names(bands: list[Band], name: str, flagged: list[str | None]) -> Non
         one_way = compass and flagged == ["axial"] and not says_strain(name)
         doubtful = bool(one_way) or advice.shows_movement(bands, name)
     if doubtful:
-        warn(
-            f"{option('bands')} is applied to files whose names or units suggest something else, "
-            f"so the result may be wrong. {advice.both_components()}"
+        doubt = Message(
+            "{bands} is applied to files whose names or units suggest something else, so the "
+            "result may be wrong.",
+            bands=option("bands"),
         )
+        warn(OPEN, "bands_option_contradicts_files", doubt, advice.BOTH_COMPONENTS, advice.TO_FIT)
 
 
 def _one_epoch(band: Band, days: list[date]) -> date:

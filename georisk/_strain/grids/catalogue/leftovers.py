@@ -8,7 +8,9 @@ from enum import Enum
 from pathlib import Path
 
 from georisk._feedback import warn
+from georisk._findings import OPEN
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._strain.grids.meaning import naming
 from georisk._vocabulary.dates import days_in, is_date
 from georisk._vocabulary.quantities import says_strain
@@ -28,24 +30,15 @@ _NEVER_STRAIN = (".qgz", ".qgs", ".toml", ".ini", ".log", ".py", ".bat", ".sh", 
 
 
 class Why(Enum):
-    """Why a file is not used. The value is the warning that names it, if one is due."""
+    """Why a file is not used. The value is the code of the warning that names it, if one is due."""
 
     UNRELATED = ""
-    FORMAT = (
-        "Not read, but could be strain: {}. If so, the result lacks it: unpack it, or export it as "
-        "a GeoTIFF or a UTF-8 table."
-    )
-    HIDDEN = "Passed over as hidden, for the dot in the name: {}. Remove the dot to use it."
-    OTHER_QUANTITY = "Passed over, being named as subsidence, tilt, curvature or the like: {}."
-    NAMELESS = "Passed over, having neither a year nor a strain component: {}."
-    NO_GRID = (
-        "Passed over, though it could be strain: {}. A grid needs the columns x and y, named "
-        "components and a year."
-    )
-    SPARE = (
-        "Not used, because the same epoch and cells have a fuller set of components: {}. If it "
-        "is another forecast, assess it on its own."
-    )
+    FORMAT = "file_format_not_read"
+    HIDDEN = "file_hidden"
+    OTHER_QUANTITY = "file_of_other_quantity"
+    NAMELESS = "file_without_year_or_component"
+    NO_GRID = "table_not_a_grid"
+    SPARE = "file_with_fewer_components"
 
 
 def is_sidecar(file: Path) -> bool:
@@ -80,6 +73,40 @@ def warn_of(leftovers: Mapping[Path, Why]) -> None:
     for file, why in sorted(leftovers.items()):
         by_reason[why][file.parent].append(file.name)
     for why, folders in by_reason.items():
-        if why.value:
+        if why is not Why.UNRELATED:
             named = (", ".join([str(at / names[0]), *names[1:]]) for at, names in folders.items())
-            warn(why.value.format("; ".join(named)))
+            warn(OPEN, why.value, _passed_over(why, "; ".join(named)))
+
+
+def _passed_over(why: Why, files: str) -> Message:
+    return {
+        Why.FORMAT: Message(
+            "Not read, but could be strain: {files}. If so, the result lacks it: unpack it, or "
+            "export it as a GeoTIFF or a UTF-8 table.",
+            files=files,
+        ),
+        Why.HIDDEN: Message(
+            "Passed over as hidden, for the dot in the name: {files}. Remove the dot to use it.",
+            files=files,
+        ),
+        Why.OTHER_QUANTITY: Message(
+            "Passed over, being named as subsidence, tilt, curvature or the like: {files}. If it "
+            "is strain, rename it; otherwise keep it apart from the strain files.",
+            files=files,
+        ),
+        Why.NAMELESS: Message(
+            "Passed over, having neither a year nor a strain component: {files}. If it is strain, "
+            "put both in its name; otherwise keep it apart from the strain files.",
+            files=files,
+        ),
+        Why.NO_GRID: Message(
+            "Passed over, though it could be strain: {files}. A grid needs the columns x and y, "
+            "named components and a year. Add them, or keep it apart from the strain files.",
+            files=files,
+        ),
+        Why.SPARE: Message(
+            "Not used, because the same epoch and cells have a fuller set of components: {files}. "
+            "If it is another forecast, assess it on its own.",
+            files=files,
+        ),
+    }[why]

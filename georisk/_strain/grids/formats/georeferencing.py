@@ -9,8 +9,10 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from georisk._feedback import warn
+from georisk._findings import OPEN
 from georisk._io.crs import check_area, crs_name, crs_text, declared_crs, same_crs, settle_crs
 from georisk._io.text import read_text
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.model import Band, Frame
 from georisk.errors import InputError
@@ -33,7 +35,13 @@ def located(bands: list[Band], options: GridOptions, listed: CRS | None = None) 
     for frame in {band.frame for band in bands}:
         path, declared = bands[0].file, frame.crs if frame.crs_wkt else None
         if listed and declared and not same_crs(listed, declared):
-            warn(f"{path} declares {crs_name(declared)}, and is taken as {crs_name(listed)}.")
+            message = Message(
+                "{file} declares {declared}, and is taken as {listed}. Correct whichever is wrong.",
+                file=path,
+                declared=crs_name(declared),
+                listed=crs_name(listed),
+            )
+            warn(OPEN, "grid_crs_overridden", message)
         system = crs_wkt(listed) or _grid_crs(path, declared, options)
         frames[frame] = settled = replace(frame, crs_wkt=system)
         _check_site(settled, path, listed is not None)

@@ -16,7 +16,9 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.crs import declared_crs, unit_length
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats import netcdf_axes as axes
 from georisk._strain.grids.formats.ascii_grids import first_bytes
@@ -88,7 +90,13 @@ def netcdf_bands(path: Path, options: GridOptions) -> list[Band]:
     if not bands:
         raise not_placed(path, "It needs the coordinates x and y, or longitude and latitude.")
     if unplaced:
-        warn(f"{path}: not used, having no east and north coordinates: {listing(unplaced)}.")
+        message = Message(
+            "{file}: not used, having no east and north coordinates: {variables}. Give them "
+            "coordinates, or remove them.",
+            file=path,
+            variables=listing(unplaced),
+        )
+        warn(OPEN, "variables_without_coordinates", message)
     return bands
 
 
@@ -162,13 +170,17 @@ def _time_axis(at: _Variable, dimensions: list[str]) -> tuple[str, list[date]]:
             return (clock.dims or ("",))[0], days
     if clocks and clocks[0][1].size > 1:
         name, clock = clocks[0]
-        facts = ", ".join(
-            f"{key} {clock.attrs.get(key, 'not stated')!r}" for key in ("units", "calendar")
+        message = Message(
+            "{file}: the time axis {axis!r} (units {units!r}, calendar {calendar!r}) gives no "
+            "dates. Give it units like 'days since 2019-01-01', or date each band in a table, "
+            "with {manifest}.",
+            file=at.path,
+            axis=name,
+            units=clock.attrs.get("units", "not stated"),
+            calendar=clock.attrs.get("calendar", "not stated"),
+            manifest=option("manifest"),
         )
-        warn(
-            f"{at.path}: the time axis {name!r} ({facts}) gives no dates. Give it units like "
-            f"'days since 2019-01-01', or date each band in a table, with {option('manifest')}."
-        )
+        warn(OPEN, "time_axis_not_read", message)
     return "", []
 
 

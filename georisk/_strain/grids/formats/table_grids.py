@@ -11,9 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from georisk._feedback import listing, warn
+from georisk._findings import OPEN
 from georisk._io.tables.cells import require_dates
 from georisk._io.tables.table import Table, read_table
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.kept import Keeper
 from georisk._strain.grids.meaning.advice import TO_FIT
@@ -114,7 +116,13 @@ def _arranged(table: Table, path: Path, options: GridOptions) -> Iterator[tuple[
     others = value_columns(table)
     labels = [name for name in others if component_in(name) or is_date(name)] or others
     if left := [name for name in others if name not in labels and says_strain(name)]:
-        warn(f"{path}: not used, as no component is known by that name: {listing(left)}.")
+        message = Message(
+            "{file}: not used, as no component is known by that name: {columns}. Name each by its "
+            "component, such as e_ee, or remove it.",
+            file=path,
+            columns=listing(left),
+        )
+        warn(OPEN, "strain_columns_not_used", message)
     columns = [table.numbers(label) for label in labels]
     numbers = count(1)
     for day, rows in _rows_by_day(table, when, options).items():

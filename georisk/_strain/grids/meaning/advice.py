@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from georisk._feedback import listing, option
+from georisk._language import Message
 from georisk._strain.grids.meaning import naming
 from georisk._strain.grids.model import Band, Grid
 from georisk._vocabulary.dates import DATE_WORD, with_workings_joined
@@ -12,9 +13,13 @@ from georisk._vocabulary.quantities import is_movement, says_strain
 from georisk._vocabulary.units import LENGTH_UNITS, unit_named
 from georisk.errors import InputError
 
-TO_FIT = (
+TO_FIT = Message(
     "For measured subsidence, levelling or InSAR, fit the mining panels to it with georisk fit, "
     "and assess the fitted panels."
+)
+BOTH_COMPONENTS = Message(
+    "Strain needs both east and north displacement, named u_e and u_n. InSAR usually gives east "
+    "and up, and up cannot stand for north."
 )
 
 _VERSIONS = (
@@ -63,10 +68,7 @@ def shows_movement(bands: Sequence[Band], name: str) -> bool:
 
 def both_components() -> str:
     """Say what displacement needs before it gives strain."""
-    return (
-        "Strain needs both east and north displacement, named u_e and u_n. InSAR usually gives "
-        f"east and up, and up cannot stand for north. {TO_FIT}"
-    )
+    return f"{BOTH_COMPONENTS} {TO_FIT}"
 
 
 def not_strain(files: Sequence[Path]) -> InputError:

@@ -11,7 +11,9 @@ from datetime import date
 from typing import TypeVar
 
 from georisk._feedback import option, warn
+from georisk._findings import OPEN
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._strain.grids.meaning.components import DISPLACEMENT
 from georisk._vocabulary.dates import Mention, distinct_days, mentions
 from georisk._vocabulary.quantities import DISPLACEMENTS, EPSILON, is_other_quantity
@@ -59,10 +61,13 @@ COMPONENT_HELP = (
 
 def warn_that_x_is_east() -> None:
     """Say what is assumed of files that use x and y."""
-    warn(
+    message = Message(
         "The strain files use x and y, and x is taken as east. If x is north, as in Polish "
-        f"surveying, add {option('x_axis', 'north')}; {option('x_axis', 'east')} confirms it."
+        "surveying, add {north}; {east} confirms it.",
+        north=option("x_axis", "north"),
+        east=option("x_axis", "east"),
     )
+    warn(OPEN, "x_taken_as_east", message)
 
 
 def epochs_in(names: Mapping[K, str]) -> dict[K, list[date]]:

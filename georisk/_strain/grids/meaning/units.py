@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterator
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.meaning import naming
 from georisk._strain.grids.meaning.advice import TO_FIT, both_components
@@ -33,10 +35,21 @@ def unit_of(band: Band, component: str, declared: str, options: GridOptions) -> 
     given = options.angle_units if component == "azimuth" else options.units
     tag = next(_tags(band, known), "")
     if given in known and tag and given != _named(tag) and not declared:
-        warn(f"{option(asker, given)} overrides the unit {tag!r} that strain files declare.")
+        message = Message(
+            "{given} overrides the unit {unit!r} that strain files declare. Remove that option, "
+            "or correct the unit in the files.",
+            given=option(asker, given),
+            unit=tag,
+        )
+        warn(OPEN, "unit_overridden", message)
     written = declared or given or tag
     if not written and (odd := re.search(r"\[([^\]]*(?:[/^%*]|\de-?\d)[^\]]*)\]", band.label)):
-        warn(f"{odd[1]!r} in the names of bands is not a known unit. Check {option(asker)}.")
+        message = Message(
+            "{unit!r} in the names of bands is not a known unit. Check {option}.",
+            unit=odd[1],
+            option=option(asker),
+        )
+        warn(OPEN, "unit_not_known", message)
     if not written and component == "azimuth":
         return "", known["degrees"]
     unit = _named(written or "mm/m") or ""
@@ -84,19 +97,24 @@ def check_units(entry: Entry, options: GridOptions) -> None:
             )
         raise InputError(f"{entry.band.file}: {entry.component} {problem}. {fix}")
     if not entry.unit:
-        warn(
-            "The azimuth has no unit, and is taken as degrees clockwise from north. For gons "
-            f"add {option('angle_units', 'gons')}; {option('angle_units', 'degrees')} confirms it."
+        message = Message(
+            "The azimuth has no unit, and is taken as degrees clockwise from north. For gons add "
+            "{gons}; {degrees} confirms it.",
+            gons=option("angle_units", "gons"),
+            degrees=option("angle_units", "degrees"),
         )
+        warn(OPEN, "azimuth_taken_as_degrees", message)
 
 
 def _check_rate(entry: Entry, options: GridOptions) -> None:
     """Let a rate pass only as one year's increase, which is the same number."""
     if options.incremental and is_yearly(entry.rate) and is_year_end(entry.epoch):
-        warn(
+        message = Message(
             "The files hold rates, and each is taken as the increase in its one year. A mean "
-            "velocity over several years, taken so, gives far too little strain."
+            "velocity over several years, taken so, gives far too little strain. Give the total "
+            "at each date instead."
         )
+        warn(OPEN, "rates_taken_as_increments", message)
         return
     what = "displacement" if entry.component in DISPLACEMENT else "strain"
     misnamed = (

@@ -11,6 +11,8 @@ from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.windows import Window
 
 from georisk._feedback import option, warn
+from georisk._findings import OPEN
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats.raster_files import coding_of, open_raster
 from georisk._strain.grids.meaning.components import DISPLACEMENT
@@ -67,17 +69,20 @@ class CellReader:
             # Whatever the options: a 0 among moved cells would be a cliff, and so great strain.
             if (blank := (values[tagged] == 0).any(axis=0)).any():
                 values[:, blank] = np.nan
-                warn(
+                message = Message(
                     "The displacement files declare 0 as their no-data value, so cells where a "
-                    "component is 0 count as unknown."
+                    "component is 0 count as unknown. Export them with another no-data value."
                 )
+                warn(OPEN, "zero_displacement_is_no_data", message)
         elif self._options.outside != "zero" and (blank := ~values.any(axis=0)).any():
             values[:, blank] = np.nan
-            warn(
+            message = Message(
                 "The strain files declare 0 as their no-data value, so cells that are 0 in every "
                 "component count as unknown. Only if they and all ground beyond the grids are "
-                f"unstrained, add {option('outside', 'zero')}."
+                "unstrained, add {zero}.",
+                zero=option("outside", "zero"),
             )
+            warn(OPEN, "zero_strain_is_no_data", message)
 
     def _decoded(self, bands: Sequence[Band]) -> tuple[np.ndarray, np.ndarray]:
         values = np.empty((len(bands), len(self._rows)))

@@ -7,7 +7,9 @@ from datetime import date
 import numpy as np
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.crs import converter, ground_scale
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.forecasts import Forecast
 from georisk._strain.grids.model import Frame
@@ -59,26 +61,49 @@ def warn_of_extents(extents: Sequence[Extent], outside: np.ndarray, options: Gri
     # Without an overlap option, another prediction is no substitute for the part that was cut off.
     cut = [e.forecast.name for e in extents if e.forecast.moving and e.beyond.any()]
     if cut:
-        meaning = f"{zero} takes that strain as 0" if options.outside == "zero" else "It is unknown"
-        warn(
-            f"The route crosses ground that moves beyond the edge of {listing(cut, 3)}: the "
-            f"prediction's extent was cut. {meaning}. Predict with wider {option('bounds')} or "
-            f"none, or assess with {option('panels')}."
+        crossed = Message(
+            "The route crosses ground that moves beyond the edge of {forecasts}: the prediction's "
+            "extent was cut.",
+            forecasts=listing(cut, 3),
         )
+        if options.outside == "zero":
+            meaning = Message("{zero} takes that strain as 0.", zero=zero)
+        else:
+            meaning = Message("It is unknown.")
+        fix = Message(
+            "Predict with wider {bounds} or none, or assess with {panels}.",
+            bounds=option("bounds"),
+            panels=option("panels"),
+        )
+        warn(OPEN, "prediction_extent_cut", crossed, meaning, fix)
     if options.outside == "zero":
         return
     if not cut and outside.any() and all(extent.forecast.moving for extent in extents):
-        warn(
+        message = Message(
             "Part of the route lies outside the grids, and has no data. The prediction records "
-            f"that its panels do not move that ground. Unless other mining does, add {zero}."
+            "that its panels do not move that ground. Unless other mining does, add {zero}.",
+            zero=zero,
         )
+        warn(OPEN, "route_on_still_ground_beyond_grids", message)
     short = [e.forecast.name for e in extents if not e.forecast.moving and e.beyond.any()]
     if short and options.overlap:
-        lost = "the sum is unknown" if options.overlap == "sum" else "the worst may be worse"
-        warn(
-            f"Part of the route has other grids, but lies outside {listing(short, 3)}, so {lost} "
-            f"there. Add any missing tile. Only if that forecast has no strain there, add {zero}."
+        if options.overlap == "sum":
+            lost = Message(
+                "Part of the route has other grids, but lies outside {forecasts}, so the sum is "
+                "unknown there.",
+                forecasts=listing(short, 3),
+            )
+        else:
+            lost = Message(
+                "Part of the route has other grids, but lies outside {forecasts}, so the worst may "
+                "be worse there.",
+                forecasts=listing(short, 3),
+            )
+        fix = Message(
+            "Add any missing tile. Only if that forecast has no strain there, add {zero}.",
+            zero=zero,
         )
+        warn(OPEN, "route_outside_one_forecast", lost, fix)
 
 
 class EdgeWatch:
@@ -102,11 +127,15 @@ class EdgeWatch:
         self._strain = self._strain + values if self._incremental else values
         if _goes_on(*self._strain.reshape(3, -1, 3).T):
             self._reader = None
-            warn(
-                f"{option('outside', 'zero')} takes the ground beyond {self._forecast.name} as "
-                f"unstrained, but its edge beside the route has over {_CALM:g} mm/m. The strain "
-                "goes on beyond it: add the missing tiles or a wider grid, or remove that option."
+            message = Message(
+                "{zero} takes the ground beyond {forecast} as unstrained, but its edge beside the "
+                "route has over {strain:g} mm/m. The strain goes on beyond it: add the missing "
+                "tiles or a wider grid, or remove that option.",
+                zero=option("outside", "zero"),
+                forecast=self._forecast.name,
+                strain=_CALM,
             )
+            warn(OPEN, "grid_edge_strained", message)
 
 
 def _goes_on(edge: np.ndarray, inner: np.ndarray, innermost: np.ndarray) -> bool:

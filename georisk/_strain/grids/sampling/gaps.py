@@ -4,6 +4,8 @@ from collections import defaultdict
 from datetime import date
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.source import epoch_name
 
@@ -19,31 +21,64 @@ class Gaps:
 
     def tell(self) -> None:
         """Warn once of each kind of gap."""
-        later = " All later totals are unknown there too." if self._options.incremental else ""
-        meaning = {
-            "sum": "the sum is unknown",
-            "worst": "the worst is that of the others, and may be too low",
-            None: "strain comes from the others, if any",
-        }[self._options.overlap]
         for name, days in self.forecasts.items():
-            warn(
-                f"Not all of the overlapping grids exist for {_named(days)}: {name} has none on "
-                f"some or all of its ground, so {meaning} there.{later} Add the missing files. "
-                "Only a prediction that runs until the ground has settled can do without them."
+            fix = Message(
+                "Add the missing files. Only a prediction that runs until the ground has settled "
+                "can do without them."
             )
+            warn(OPEN, "forecast_lacks_epochs", self._lacking(name, days), *self._later(), fix)
         if self.tiles:
-            early = f", or 0 with {option('outside', 'zero')} if no earlier grid covers it"
-            warn(
-                f"The grids for {_named(self.tiles)} leave out part of the route that those of "
-                f"other epochs cover. Strain there is unknown"
-                f"{early if self._options.outside == 'zero' else ''}.{later} Check that no tile "
-                "is missing."
-            )
+            self._tell_of_tiles()
         for name, days in self.holes.items():
-            warn(
-                f"Cells without data lie on or beside the route in {name}, for {_named(days)}. "
-                "Along the edge of that gap, strain comes from the neighbouring cells alone."
+            holes = Message(
+                "Cells without data lie on or beside the route in {forecast}, for {epochs}. Along "
+                "the edge of that gap, strain comes from the neighbouring cells alone. Get grids "
+                "without that gap.",
+                forecast=name,
+                epochs=_named(days),
             )
+            warn(OPEN, "cells_without_data", holes)
+
+    def _lacking(self, name: str, days: list[date]) -> Message:
+        values = {"forecast": name, "epochs": _named(days)}
+        if self._options.overlap == "sum":
+            return Message(
+                "Not all of the overlapping grids exist for {epochs}: {forecast} has none on some "
+                "or all of its ground, so the sum is unknown there.",
+                **values,
+            )
+        if self._options.overlap == "worst":
+            return Message(
+                "Not all of the overlapping grids exist for {epochs}: {forecast} has none on some "
+                "or all of its ground, so the worst is that of the others, and may be too low "
+                "there.",
+                **values,
+            )
+        return Message(
+            "Not all of the overlapping grids exist for {epochs}: {forecast} has none on some or "
+            "all of its ground, so strain comes from the others, if any there.",
+            **values,
+        )
+
+    def _tell_of_tiles(self) -> None:
+        left_out = Message(
+            "The grids for {epochs} leave out part of the route that those of other epochs cover.",
+            epochs=_named(self.tiles),
+        )
+        if self._options.outside == "zero":
+            meaning = Message(
+                "Strain there is unknown, or 0 with {zero} if no earlier grid covers it.",
+                zero=option("outside", "zero"),
+            )
+        else:
+            meaning = Message("Strain there is unknown.")
+        fix = Message("Check that no tile is missing.")
+        warn(OPEN, "tile_missing", left_out, meaning, *self._later(), fix)
+
+    def _later(self) -> list[Message]:
+        if self._options.incremental:
+            return [Message("All later totals are unknown there too.")]
+        return []
 
 
 def _named(days: list[date]) -> str:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from georisk._feedback import warn
+from georisk._findings import OPEN
 from georisk._io.crs import ground_scale
+from georisk._language import Message
 from georisk._strain.grids.model import Frame
-from georisk._text import number
 
 _MOST_LOST = 0.05  # of the peak
 _NEGLIGIBLE = 0.05  # mm/m
@@ -45,13 +46,16 @@ class Smoothness:
             edge = still[runs[1]] != still[runs[2]]
             cliff |= (edge & (step > 1) & (step > _CLIFF * np.maximum(before, after))).any()
         if cliff:
-            warn(
+            message = Message(
                 "The displacement jumps to exactly 0 in places, which is scored as strain. If 0 "
                 "marks holes in the data, make it the files' no-data value, and run again."
             )
+            warn(OPEN, "displacement_jumps_to_zero", message)
         elif lost > max(_MOST_LOST * peak, _NEGLIGIBLE) or self._metres.max() > _WIDEST_CELL:
-            warn(
-                f"The displacement's cells of {number(self._metres.max())} m are too coarse for "
-                "its trough, or its values are noisy, so peak strain may be far too low. Get "
-                "finer data (resampling adds nothing), or fit the panels to it with georisk fit."
+            message = Message(
+                "The displacement's cells of {cell:number} m are too coarse for its trough, or "
+                "its values are noisy, so peak strain may be far too low. Get finer data "
+                "(resampling adds nothing), or fit the panels to it with georisk fit.",
+                cell=self._metres.max(),
             )
+            warn(OPEN, "displacement_too_coarse", message)

@@ -140,8 +140,11 @@ def egms_part(
         sigma=np.maximum(table.numbers(rmse.text), _FINEST_MM)[:, None] if rmse else np.nan,
     )
     skipped = len(columns.dated("value")) - len(chosen)
-    notes = [f"{counted(found.far, 'point')} far from the fitted panels"] * bool(found.far)
-    notes += [f"{counted(skipped, 'date')} between the {len(chosen)} used"] * bool(skipped)
+    notes = []
+    if found.far:
+        notes.append(f"{counted(found.far, 'point')} far from the fitted panels")
+    if skipped:
+        notes.append(f"{counted(skipped, 'date')} between the {len(chosen)} used")
     return replace(part, notes=tuple(f"{table.name}: {note}." for note in notes))
 
 
@@ -167,7 +170,9 @@ def _component(columns: Columns, name: str, options: MeasurementOptions) -> tupl
         )
     letter = re.findall(r"(?i)(?:^|_)([UE])(?=_|$)", stem)
     said = {"U": "up", "E": "east"}[letter[-1].upper()] if letter else quantity_in(stem)
-    if said not in ("up", "east") and (said := options.quantity or "") not in ("up", "east"):
+    if said not in ("up", "east"):
+        said = options.quantity or ""
+    if said not in ("up", "east"):
         raise InputError(
             f"{name} is an EGMS L3 file, and only its original name says whether it holds movement "
             f"up (_U_) or east (_E_). Restore that name, or give {option('quantity', 'up')} or "

@@ -66,7 +66,8 @@ def raster_parts(path: Path, site: Site, options: MeasurementOptions) -> list[Me
             direction = site.turned(np.array(DIRECTIONS[group.quantity]), frame.crs)
             cells = cells[:, None] * factor
             part = from_cells(group, places, direction, cells, day=np.array(day), since=since)
-            parts += [replace(part, notes=notes)] if len(part) else []
+            if len(part):
+                parts.append(replace(part, notes=notes))
     if not parts:
         raise NoPointNear(f"{path} has no data near a panel. Give a raster that covers them.")
     return parts

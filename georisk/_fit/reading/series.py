@@ -1,4 +1,8 @@
-"""Which readings make one series, and what a series counts from."""
+"""Which readings make one series, and what a series counts from.
+
+A *series* here is the readings of one quantity at one point. Its *zero* is the moment from which
+its values count.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -25,7 +29,8 @@ def as_series(parts: Sequence[Measurements]) -> Measurements:
     for number, part in enumerate(parts):
         group, days = part.groups[0], part.readings.day
         one_survey = len(days) == len(part.series.name) and np.ptp(days) <= np.timedelta64(31, "D")
-        sources[replace(group, source="", fix="") if one_survey else number].append(part)
+        key = replace(group, source="", fix="") if one_survey else number
+        sources[key].append(part)
     return joined([_thinned(_zeroed(_linked(source))) for source in sources.values()])
 
 
@@ -41,6 +46,7 @@ def _linked(parts: list[Measurements]) -> Measurements:
     points = pd.DataFrame({"line": series.line, "name": series.name, "x": x, "y": y})
     named = points.groupby(["line", "name"])[["x", "y"]]
     together = (named.transform("max") - named.transform("min")).max(axis=1) < _SAME_POINT_M
+    # Where the name says which point it is, the coordinates are zeroed, so as not to split it.
     points[["x", "y"]] = points[["x", "y"]].round(1).mask(together & (series.name != ""), 0)
     points["dated_zero"] = ~np.isnat(data.readings.since[np.argsort(data.readings.series)])
     number = points.groupby(list(points.columns)).ngroup().to_numpy()[data.readings.series]
@@ -104,8 +110,8 @@ def _thinned(data: Measurements) -> Measurements:
         return data
     distinct = np.unique(days[long])
     period = np.searchsorted(distinct[spaced(len(distinct), _MOST_DATES)], days, side="right")
-    place = spread(counts)[1]
-    kept = ~long | (place == 0) | (np.diff(period, prepend=-1) != 0) | (place == counts[series] - 1)
+    index = spread(counts)[1]  # within its series
+    kept = ~long | (index == 0) | (np.diff(period, prepend=-1) != 0) | (index == counts[series] - 1)
     note = (
         f"{data.groups[0].source}: {counted(int((~kept).sum()), 'reading')} between the "
         f"{_MOST_DATES} dates used of each series."

@@ -73,9 +73,8 @@ def read_measurements(
     reader = _Reader(site, options)
     parts = [part for source, named in sources for part in reader.parts(source, named) if len(part)]
     if not parts:
-        raise next(
-            iter([*reader.missed, *reader.passed]), InputError("The measurements are empty.")
-        )
+        reasons = [*reader.missed, *reader.passed]
+        raise reasons[0] if reasons else InputError("The measurements are empty.")
     for error in reader.missed:
         unused = Message("Not used: {reason}", reason=str(error))
         warn(OPEN, "measurements_miss_panels", unused)
@@ -87,8 +86,8 @@ def read_measurements(
 class _Reader:
     site: Site
     options: MeasurementOptions
-    missed: list[InputError] = field(default_factory=list)
-    passed: list[InputError] = field(default_factory=list)
+    missed: list[InputError] = field(default_factory=list)  # sources with no point near a panel
+    passed: list[InputError] = field(default_factory=list)  # rasters of something else
     _passed_names: list[str] = field(default_factory=list)
 
     @property

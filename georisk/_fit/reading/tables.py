@@ -1,4 +1,7 @@
-"""Tables and point layers: a row for each measurement, or a column for each date."""
+"""Tables and point layers: a row for each measurement, or a column for each date.
+
+The latter is a levelling *book*.
+"""
 
 from dataclasses import dataclass, replace
 from pathlib import PurePath
@@ -58,11 +61,12 @@ def locate(table: Table, columns: Columns, xy: np.ndarray, crs: CRS | None, site
     if not near.any():
         raise site.missed_by(xy[placed], crs or site.usual, table.name, stated=crs is not None)
     table = table.take(near)
+    name = line = np.full(len(table), "", dtype=object)
+    if column := columns.take("name"):
+        name = table.texts(column.text)
     # In EGMS, line is a row of the radar image.
-    name, line = (
-        table.texts(column.text) if column else np.full(len(table), "", dtype=object)
-        for column in (columns.take("name"), None if columns.is_egms else columns.take("line"))
-    )
+    if not columns.is_egms and (column := columns.take("line")):
+        line = table.texts(column.text)
     rows = pd.to_numeric(table.frame.index.to_series(), errors="coerce").fillna(0)
     places = Places(moved[near], name, line, rows.to_numpy().astype(np.int32))
     return Located(table, places, crs or site.usual, int(placed.sum() - near.sum()))
@@ -77,8 +81,9 @@ def coordinates(
             found = [column for role in pair if (column := columns.take(role))]
             columns.all = [column for column in columns.all if column not in found]
             xy = np.column_stack([table.numbers(column.text) for column in found])
-            swapped = pair[0] == "x" and options.x_axis == "north"
-            return xy[:, ::-1] if swapped else xy, DEGREES if pair[0] == "longitude" else None
+            if pair[0] == "x" and options.x_axis == "north":
+                xy = xy[:, ::-1]
+            return xy, DEGREES if pair[0] == "longitude" else None
     raise InputError(
         f"{table.name} has no coordinates. Give it the columns x and y. "
         f"It has: {listing(table.frame.columns, 20)}."
@@ -93,11 +98,12 @@ def table_parts(
     parts = reader.book() or reader.rows()
     name = found.table.name
     if not parts:
-        rate = any(is_rate(column) for column in columns.unused)
+        problem = f"{name} has no column of measurements"
+        if any(map(is_rate, columns.unused)):
+            problem += ", and a velocity will not do"
         raise InputError(
-            f"{name} has no column of measurements{', and a velocity will not do' * rate}. Give it "
-            "subsidence_mm, height_m, u_e_mm or u_n_mm, or a column for each date. "
-            f"It has: {listing(found.table.frame.columns, 20)}."
+            f"{problem}. Give it subsidence_mm, height_m, u_e_mm or u_n_mm, or a column for each "
+            f"date. It has: {listing(found.table.frame.columns, 20)}."
         )
     if not any(map(len, parts)):
         raise InputError(f"{name} has no value at any point near a panel. Fill in the values.")
@@ -300,14 +306,18 @@ class _Reader:
         if not (sigma > 0).any():
             return np.nan
         # Beside heights in metres, a precision of 2 is in millimetres and one of 0.002 is not.
-        unit = column.unit or ("mm" if unit == "m" and np.median(sigma[sigma > 0]) >= 0.2 else unit)
+        if column.unit:
+            unit = column.unit
+        elif unit == "m" and np.median(sigma[sigma > 0]) >= 0.2:
+            unit = "mm"
         return np.maximum(sigma, sigma[sigma > 0].min())[:, None] * LENGTH_UNITS[unit]
 
 
 def _look_like_heights(values: np.ndarray) -> bool:
     """Say whether rows fall by a little from a level far above that, as heights in metres do.
 
-    A wrong answer is off by a factor of -1000, which the check of sign and unit then catches.
+    `values` is (points, dates), and the rule is georisk's own. A wrong answer is off by a factor
+    of -1000, which the check of sign and unit then catches.
     """
     rows = pd.DataFrame(values).dropna(thresh=2)
     if rows.empty:

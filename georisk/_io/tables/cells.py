@@ -13,7 +13,7 @@ from georisk._io.text import fold
 from georisk._options.common import FIRST_YEAR, LAST_YEAR
 from georisk.errors import InputError
 
-#: Describes the cell at a position, for a message: ``log.csv, row 7, column 'date'``.
+#: Describes the cell at an index, for a message: ``log.csv, row 7, column 'date'``.
 Place = Callable[[int], str]
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -68,7 +68,9 @@ def parse_numbers(
     for index, text in enumerate(texts):
         if _NUMBER.fullmatch(pointed := text.replace(",", ".")):
             numbers[index] = float(pointed)
-            doubtful = (points or not commas) if "," in text else (commas and not points)
+            # A comma is a decimal mark only among commas alone, and there a point is not.
+            only_commas = commas and not points
+            doubtful = not only_commas if "," in text else only_commas
             if not (doubtful and _GROUPED.fullmatch(written[index])):
                 continue
             problem = "could be a decimal or thousands. Use one decimal mark and no grouping."

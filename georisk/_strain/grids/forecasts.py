@@ -1,8 +1,9 @@
 """Grids sorted into forecasts, which may overlap each other but never themselves.
 
-A forecast, such as one mine's, is what a sum adds, or one alternative of the worst. It has at most
-one value for a place and a day. A prediction's record lets it answer for days that have no file;
-other grids cannot.
+A *forecast*, such as one mine's, is what a sum adds, or one alternative of the worst. It has at
+most one value for a place and a day. A *prediction* is a forecast that `georisk.predict` wrote. Its
+records let it answer for days that have no file; other forecasts cannot. A *handover* is where one
+series of files ends, and one of another name goes on over the same ground.
 """
 
 from bisect import bisect_left
@@ -11,7 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from itertools import permutations
+from itertools import chain, permutations
 
 from georisk._io.crs import crs_name
 from georisk._options.strain import GridOptions
@@ -25,7 +26,7 @@ Overlaps = Callable[[Frame, Frame], bool]
 
 @dataclass(eq=False)
 class Forecast:
-    """One forecast's grids by epoch, with their records if it is a prediction."""
+    """Grids by epoch, with their records if it is a prediction."""
 
     grids: dict[date, list[Grid]] = field(default_factory=dict)
     records: dict[date, Record] = field(default_factory=dict)
@@ -101,9 +102,9 @@ class Forecast:
 def forecasts_of(grids: Sequence[Grid], overlaps: Overlaps, options: GridOptions) -> list[Forecast]:
     """Sort grids into forecasts: each prediction, and as few others as their overlaps allow.
 
-    With an overlap option, a series of files keeps to one forecast through all epochs, and two series
-    on the same ground are two forecasts even if their years differ. Without one, other grids than
-    predictions are all one forecast, in which overlaps must agree.
+    With an overlap option, a series of files keeps to one forecast through all epochs, and two
+    series on the same ground are two forecasts even if their years differ. Without one, all grids
+    that are not predictions are one forecast, in which overlaps must agree.
     """
     ordered = sorted(grids, key=lambda grid: (_series(grid), grid.epoch))
     records = [None if options.incremental else record_of(grid) for grid in ordered]
@@ -114,22 +115,21 @@ def forecasts_of(grids: Sequence[Grid], overlaps: Overlaps, options: GridOptions
     named: dict[str, list[Forecast]] = defaultdict(list)
     loose = []
     for grid, record in zip(ordered, records, strict=True):
-        if plan := record.plan if record else plans.get(_series(grid)):
+        plan = record.plan if record else plans.get(_series(grid))
+        if plan:
             _room_for(grid, predictions[plan], overlaps).add(grid, record)
         elif options.overlap and _series(grid) not in nameless:
             _room_for(grid, named[_series(grid)], overlaps).add(grid)
         else:
             loose.append(grid)
-    others = _side_by_side(
-        (forecast for forecasts in named.values() for forecast in forecasts), overlaps
-    )
+    others = _side_by_side(chain.from_iterable(named.values()), overlaps)
     for grid in loose:
         _room_for(grid, others, overlaps).add(grid)
-    return [*(forecast for forecasts in predictions.values() for forecast in forecasts), *others]
+    return [*chain.from_iterable(predictions.values()), *others]
 
 
 def handovers(grids: Sequence[Grid], overlaps: Overlaps) -> list[tuple[Grid, Grid]]:
-    """Return the last grid of a series and the first of another name, where that takes over.
+    """Return the last grid before each handover, and the first after it.
 
     Folders do not count, nor do names that occur in only one epoch, such as those of numbered runs.
     """
@@ -163,11 +163,10 @@ def _series(grid: Grid) -> str:
 
 
 def _room_for(grid: Grid, forecasts: list[Forecast], overlaps: Overlaps) -> Forecast:
-    """Return the first forecast that has nothing in the grid's place and epoch, or add a new one."""
+    """Return the first forecast with nothing in the grid's place and epoch, or add a new one."""
     for forecast in forecasts:
-        if not any(
-            overlaps(grid.frame, other.frame) for other in forecast.grids.get(grid.epoch, ())
-        ):
+        present = forecast.grids.get(grid.epoch, ())
+        if not any(overlaps(grid.frame, other.frame) for other in present):
             return forecast
     forecasts.append(Forecast())
     return forecasts[-1]

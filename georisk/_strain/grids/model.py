@@ -1,4 +1,10 @@
-"""The catalogue's parts: where a grid lies, and what each band holds."""
+"""The catalogue's parts: where a grid lies, and what each band holds.
+
+A *frame* is a rectangle of cells in a coordinate system, without values. A *band* is one layer of
+numbers on a frame, as its file describes it. An *entry* is a band whose epoch, component and unit
+are settled. A *grid* is the entries that give one epoch's strain on one frame, and grids that lie
+side by side are *tiles*. The *catalogue* is all the grids of a run.
+"""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -80,9 +86,8 @@ class Slice:
     group: str
     steps: dict[str, int]  # along each dimension that is not of the map
     dimensions: tuple[str, str]  # of the rows and the columns
-    orders: tuple[
-        np.ndarray, np.ndarray
-    ]  # the stored index of each of the frame's rows and columns
+    #: The stored index of each of the frame's rows and columns.
+    orders: tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -115,7 +120,7 @@ class Entry:
     component: str
     unit: str
     factor: float
-    series: str  # the file's name without its epoch and component
+    series: str  # see `naming.series_of`
     name: str = ""  # the file's path below the folder that all share
     rate: str = ""  # the words by which the file says that it holds a rate
 

@@ -1,4 +1,8 @@
-"""The days that grids answer for, the baselines among them, and what is missing in time."""
+"""The days that grids answer for, the baselines among them, and what is missing in time.
+
+A pipe's *baseline* is the strain at the end of its *eve*, the day before it was laid. An epoch is
+*lost* if a prediction's records name it and its file is not there.
+"""
 
 from bisect import bisect_right
 from collections import Counter
@@ -35,7 +39,8 @@ class Schedule:
         days = {*filed, *(day for day in self._lost if day.year in present)}
         for year in range(filed[0].year, filed[-1].year + 1):
             ends = [day for day in (date(year, 1, 1), date(year, 12, 31)) if self._knows(day)]
-            days.update(ends if year in present or len(ends) == 2 else ())
+            if year in present or len(ends) == 2:
+                days.update(ends)
         first, last = years or (filed[0].year, filed[-1].year)
         self._days = sorted(days)
         self.history = [day for day in self._days if day.year <= last]
@@ -60,9 +65,8 @@ class Schedule:
 
     def _left_out(self, year: int) -> int:
         """Count the epochs that may hide a peak. Mines that only grow can relieve each other."""
-        ends = filter(
-            None, (forecast.records.get(date(year, 12, 31)) for forecast in self._forecasts)
-        )
+        day = date(year, 12, 31)
+        ends = [forecast.records[day] for forecast in self._forecasts if day in forecast.records]
         return max((end.left_out for end in ends if self._summed or not end.only_grows), default=0)
 
     def year_share(self, year: int) -> float:
@@ -146,7 +150,9 @@ class Schedule:
                 continue
             pairs = list(pairwise(forecast.epochs))
             months = [round((after - before).days / 30.44) for before, after in pairs]
-            usual, count = Counter(months).most_common(1)[0] if months else (0, 0)
+            if not months:
+                continue
+            usual, count = Counter(months).most_common(1)[0]
             if not 0 < usual < 12 or count < 2 or count <= len(months) / 2:
                 continue
             skips = [
@@ -178,7 +184,8 @@ class Schedule:
             if eve in exact:
                 found[day] = exact[eve]
             elif (other := self._stand_in(day, nodes)) is None:
-                uncut += [day] if day.year >= self._filed[0].year else []
+                if day.year >= self._filed[0].year:
+                    uncut.append(day)
             else:
                 found[day] = {other: 1.0}
                 if not self._knows(other):
@@ -222,6 +229,7 @@ def _laying_name(day: date) -> str:
 
 
 def _warn_of_baselines(moved: dict[date, date], unknown: list[date], uncut: list[date]) -> None:
+    """Name the days of laying whose baseline is another day's, is unknown, or is not taken off."""
     if moved:
         pairs = (f"{other} for {_laying_name(day)}" for day, other in moved.items())
         message = Message(

@@ -54,7 +54,7 @@ class GridSource:
         areas = dict(zip(self.frames, shapely.buffer(outlines, -self.spacing / 100), strict=True))
         overlaps = cache(lambda a, b: bool(areas[a].intersects(areas[b])))
         self._forecasts = forecasts_of(grids, overlaps, options)
-        self._blocks = self._adjoining(outlines)
+        self._clusters = self._adjoining(outlines)
         self._nameless = bool(nameless_series(grids))
         self._schedule = Schedule(self._forecasts, options, years)
         self.epochs, self.history = self._schedule.epochs, self._schedule.history
@@ -97,11 +97,11 @@ class GridSource:
         return float(metres / ground_scale(self.crs, self._outline(frame)).max())
 
     def _adjoining(self, outlines: np.ndarray) -> list[set[Frame]]:
-        """Group the frames that touch or overlap, directly or through others."""
+        """Group the frames into clusters, as `sampling.extents` defines them."""
         grown = shapely.buffer(outlines, self.spacing)
         return [
-            {self.frames[index] for index in np.flatnonzero(shapely.intersects(block, outlines))}
-            for block in shapely.get_parts(shapely.union_all(grown))
+            {self.frames[index] for index in np.flatnonzero(shapely.intersects(part, outlines))}
+            for part in shapely.get_parts(shapely.union_all(grown))
         ]
 
     def _check_options(self, grids: Sequence[Grid]) -> None:
@@ -152,11 +152,11 @@ class GridSource:
 
     def _check_cells(self) -> None:
         for forecast in self._forecasts:
-            radius = forecast.record.radius if forecast.record and forecast.moving else 0
-            if (
-                radius
-                and (cell := max(max(each.cell) for each in forecast.frames)) > radius * _COARSE
-            ):
+            if not (forecast.record and forecast.moving):
+                continue
+            radius = forecast.record.radius
+            cell = max(max(frame.cell) for frame in forecast.frames)
+            if radius and cell > radius * _COARSE:
                 message = Message(
                     "The cells of {forecast} are {cell:number} m wide, which flattens the peaks "
                     "of a trough with r = {radius:.0f} m. Predict with cells of {finer:number} m "
@@ -195,11 +195,12 @@ class GridSource:
 
     def sampler(self, points: np.ndarray) -> Sampler:
         """Prepare to read strain at points."""
-        return Mosaic(self._forecasts, self._blocks, self.history, self.crs, points, self.options)
+        return Mosaic(self._forecasts, self._clusters, self.history, self.crs, points, self.options)
 
 
 def _warn_of_handover(grids: Sequence[Grid], overlaps: Overlaps) -> None:
-    for last, first in handovers(grids, overlaps)[:1]:
+    if found := handovers(grids, overlaps):
+        last, first = found[0]
         message = Message(
             "One series of files ends with {last}, and another on the same ground begins with "
             "{first}. They are read as one forecast, so the later must include the strain of the "

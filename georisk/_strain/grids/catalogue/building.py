@@ -1,7 +1,7 @@
 """The catalogue: every strain grid of every epoch, checked to be complete and consistent."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import combinations
@@ -98,13 +98,17 @@ def _groups(entries: list[Entry]) -> list[list[Entry]]:
         together[entry.epoch, entry.band.frame].append(entry)
     groups = list(together.values())
     for tell_apart in (lambda e: e.series, lambda e: e.band.file):
-        split: dict[object, list[Entry]] = defaultdict(list)
-        for number, group in enumerate(groups):
-            doubled = len({entry.component for entry in group}) < len(group)
-            for entry in group:
-                split[number, doubled and tell_apart(entry)].append(entry)
-        groups = list(split.values())
+        groups = [part for group in groups for part in _split(group, tell_apart)]
     return groups
+
+
+def _split(group: list[Entry], tell_apart: Callable[[Entry], object]) -> list[list[Entry]]:
+    if len({entry.component for entry in group}) == len(group):
+        return [group]
+    parts = defaultdict(list)
+    for entry in group:
+        parts[tell_apart(entry)].append(entry)
+    return list(parts.values())
 
 
 def _grid(group: list[Entry]) -> Grid:

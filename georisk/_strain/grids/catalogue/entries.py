@@ -41,7 +41,7 @@ def understand(found: Found, options: GridOptions) -> list[Entry]:
     names = _months_or_tiles(_telling_names(list(found.bands)), found, options)
     by_name = naming.epochs_in(names)
     entries: list[Entry] = []
-    idle, early = [], []
+    unnamed, early = [], []
     for file, bands in found.bands.items():
         rows = found.declared.get(file.resolve(), [])
         if made := _entries(bands, rows, names[file], by_name[file], options):
@@ -51,7 +51,7 @@ def understand(found: Found, options: GridOptions) -> list[Entry]:
             if by_year and not rows and any(map(names_part_of_a_year, texts)):
                 early.append(file)
         else:
-            idle.append(file)
+            unnamed.append(file)
     if early:
         message = Message(
             "{files}: taken as the end of the year, though the name suggests an earlier date. If "
@@ -61,7 +61,7 @@ def understand(found: Found, options: GridOptions) -> list[Entry]:
         warn(OPEN, "date_taken_as_year_end", message)
     behind = {file.resolve() for file in {s for entry in entries for s in entry.band.sources}}
     unclear = []
-    for file in idle:
+    for file in unnamed:
         bands = found.bands[file]
         labels = [band.label or file.stem for band in bands]
         vertical = any(map(is_vertical, (names[file], *labels)))
@@ -77,14 +77,14 @@ def understand(found: Found, options: GridOptions) -> list[Entry]:
             found.pass_over(file, Why.NAMELESS)
     if unclear:
         first, *others = unclear
-        siblings = any(by_name[other] == by_name[first] != [] for other in others)
-        level = re.search("east|west|wschod|horizontal|poziom", fold(first.stem))
-        beside_vertical = level and found.subsidence and not says_strain(first.stem)
+        siblings = bool(by_name[first]) and by_name[first] in [by_name[file] for file in others]
+        horizontal = re.search("east|west|wschod|horizontal|poziom", fold(first.stem))
+        beside_vertical = horizontal and found.subsidence and not says_strain(first.stem)
         # Beside a file of displacement, another of the same date is likely the vertical one.
-        beside_level = any(
+        beside_horizontal = any(
             entry.component in DISPLACEMENT and entry.epoch in by_name[first] for entry in entries
         )
-        moves = options.units in LENGTH_UNITS or bool(beside_vertical) or beside_level
+        moves = options.units in LENGTH_UNITS or bool(beside_vertical) or beside_horizontal
         raise advice.unnamed(found.bands[first], names[first], moves=moves, siblings=siblings)
     return entries
 
@@ -101,18 +101,22 @@ def _entries(
     """Understand one file, with the manifest's rows about it and the days in its name."""
     file = bands[0].file
     components = _components(bands, name, options)
-    chosen: list[tuple[Band, Declaration | None]] = [
-        (band, row) for row in rows for band in row.select(bands)
-    ] or [(band, None) for band in bands]
-    used = [(b, row, c) for b, row in chosen if (c := (row and row.component) or components[b])]
+    chosen: list[tuple[Band, Declaration | None]] = [(band, None) for band in bands]
+    if rows:
+        chosen = [(band, row) for row in rows for band in row.select(bands)]
+    used = []
+    for band, row in chosen:
+        if component := (row and row.component) or components[band]:
+            used.append((band, row, component))
     if not used:
         return []
     by_label = naming.epochs_in({band: band.label for band in bands})
     placed = located([band for band, _, _ in used], options, listed_crs(rows))
     made = []
     for (band, row, component), settled in zip(used, placed, strict=True):
-        own = [day] if (day := (row and row.epoch) or band.when) else by_label[band]
-        made.append(_entry(settled, _one_epoch(band, own or days), component, row, name, options))
+        stated = (row and row.epoch) or band.when
+        epoch = stated or _one_epoch(band, by_label[band] or days)
+        made.append(_entry(settled, epoch, component, row, name, options))
     if len({(e.epoch, e.component) for e in made}) < len(made):
         raise InputError(
             f"Several bands of {file} hold the same component and year, as far as can be told. "
@@ -148,15 +152,18 @@ def _months_or_tiles(names: dict[Path, str], found: Found, options: GridOptions)
     loose = {file: name for file, name in names.items() if has_loose_month(name)}
     years: dict[tuple[str, int], dict[date, list[shapely.Polygon]]] = defaultdict(dict)
     for file, days in naming.epochs_in(loose).items():
-        for day in days[:1]:
+        if days:
+            day = days[0]
             months = years[naming.series_of(loose[file]), day.year]
             months.setdefault(day, []).append(shapely.Polygon(found.bands[file][0].frame.corners))
     tiled: set[str] = set()
     monthly: set[str] = set()
     for (series, _), months in years.items():
         for a, b in combinations(map(shapely.union_all, months.values()), 2):
-            apart = a.intersection(b).area < min(a.area, b.area) / 2
-            (tiled if apart else monthly).add(series)
+            if a.intersection(b).area < min(a.area, b.area) / 2:
+                tiled.add(series)
+            else:
+                monthly.add(series)
     if options.overlap == "sum" and monthly - tiled:
         message = Message(
             "In names like 2019_06 the last number is taken as a month, so those files are not "
@@ -176,8 +183,9 @@ def _telling_names(files: list[Path]) -> dict[Path, str]:
     paths = {file: file.absolute().parts for file in files}
     levels = zip(*(parts[:-1] for parts in paths.values()), strict=False)
     shared = [level[0] for level in takewhile(lambda level: len(set(level)) == 1, levels)]
-    telling = bool(shared) and (is_date(shared[-1]) or naming.series_of(shared[-1]) == "*")
-    return {file: "/".join(parts[len(shared) - telling :]) for file, parts in paths.items()}
+    if shared and (is_date(shared[-1]) or naming.series_of(shared[-1]) == "*"):
+        shared.pop()
+    return {file: "/".join(parts[len(shared) :]) for file, parts in paths.items()}
 
 
 def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band, str | None]:
@@ -263,7 +271,8 @@ def _entry(
     if component in naming.XY_COMPONENTS:
         if options.x_axis is None:
             naming.warn_that_x_is_east()
-        component = naming.XY_COMPONENTS[component][options.x_axis == "north"]
+        if_east, if_north = naming.XY_COMPONENTS[component]
+        component = if_north if options.x_axis == "north" else if_east
     declared = row.unit if row else ""
     unit, factor = unit_of(band, component, declared, options)
     rate = rate_in(band, declared)

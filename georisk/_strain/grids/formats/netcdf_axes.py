@@ -22,7 +22,7 @@ _STANDARD = (
 )
 _DEGREES = (r"degrees?_?(east|e)", r"degrees?_?(north|n)")
 _TIME_NAMES = r"(valid_)?times?|t|dates?|years?|epochs?|czas|data|rok|lata"
-_OFF_LATTICE = 0.02  # of a cell
+_OFF_CENTRE = 0.02  # of a cell
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,8 @@ def layout_of(
         return _slanted(others[east], others[north].transpose(*others[east].dims), path)
     if others[east].ndim == 2 or others[north].ndim == 2:
         return None
-    if any(map(float, re.findall(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?", stated)[2:5:2])):
+    numbers = re.findall(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?", stated)
+    if any(map(float, numbers[2:5:2])):  # GDAL's third and fifth numbers are the rotation
         raise InputError(
             f"{path} has a rotated GeoTransform, but its coordinates {east} and {north} are not "
             "rotated, so its place is in doubt. Export the original grid as a GeoTIFF."
@@ -124,7 +125,7 @@ def _regular(variable: Any, path: Path) -> tuple[np.ndarray, float, float]:
     order = np.argsort(values)
     step = np.ptp(values) / max(len(values) - 1, 1)
     off = np.abs(values[order] - values.min() - step * np.arange(len(values))).max()
-    if not (step > 0 and off <= min(_OFF_LATTICE * step + grain, step / 2)):
+    if not (step > 0 and off <= min(_OFF_CENTRE * step + grain, step / 2)):
         raise _irregular(path)
     return order, float(values.min()), float(step)
 
@@ -142,7 +143,7 @@ def _slanted(east: Any, north: Any, path: Path) -> Layout:
         worst = np.maximum(worst, np.abs(values - expected).max() - 2 * grain)
         numbers += [float(across), float(down), float(first - (across + down) / 2)]
     area = abs(numbers[0] * numbers[4] - numbers[1] * numbers[3])
-    if not worst < _OFF_LATTICE * np.sqrt(area):
+    if not worst < _OFF_CENTRE * np.sqrt(area):
         raise _irregular(path)
     return Layout(tuple(numbers), east.dims[0], east.dims[1], np.arange(height), np.arange(width))
 

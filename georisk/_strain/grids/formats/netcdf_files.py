@@ -86,7 +86,8 @@ def netcdf_bands(path: Path, options: GridOptions) -> list[Band]:
                     place = _Variable(path, group, name, visible, groups["/"].attrs)
                     found = list(_bands_of(place, len(bands), options))
                     bands += found
-                    unplaced += [] if found else [name]
+                    if not found:
+                        unplaced.append(name)
     if not bands:
         raise not_placed(path, "It needs the coordinates x and y, or longitude and latitude.")
     if unplaced:
@@ -167,7 +168,7 @@ def _time_axis(at: _Variable, dimensions: list[str]) -> tuple[str, list[date]]:
     clocks.sort(key=lambda clock: (-clock[1].size, clock[0] not in dimensions))
     for _, clock in clocks:
         if days := axes.days_of(clock):
-            return (clock.dims or ("",))[0], days
+            return clock.dims[0] if clock.dims else "", days
     if clocks and clocks[0][1].size > 1:
         name, clock = clocks[0]
         message = Message(

@@ -28,11 +28,11 @@ from georisk._vocabulary.units import unit_in
 from georisk.errors import InputError
 
 _AXES = (EAST_AND_NORTH, ("x", "y"))
-_OFF_LATTICE = 0.02  # of a cell
+_OFF_CENTRE = 0.02  # of a cell
 
 
 def _axis_columns(names: list[str]) -> tuple[int, int, bool] | None:
-    """Return the positions of the two coordinates, and whether they are called x and y."""
+    """Return the indexes of the two coordinate columns, and whether they are called x and y."""
     bare = [re.sub(r"[ _]?[\[(].*|^#\s*|_m$", "", fold(name)) for name in names]
     for patterns in _AXES:
         found = [[i for i, name in enumerate(bare) if re.fullmatch(p, name)] for p in patterns]
@@ -103,8 +103,8 @@ def _arranged(table: Table, path: Path, options: GridOptions) -> Iterator[tuple[
         warn_that_x_is_east()
     if named_xy and options.x_axis == "north":
         first, second = second, first
-    column, west, dx = _lattice(table, names[first])
-    row, south, dy = _lattice(table, names[second])
+    column, west, dx = _regular_axis(table, names[first])
+    row, south, dy = _regular_axis(table, names[second])
     width, height = int(column.max()) + 1, int(row.max()) + 1
     flat = row * width + column
     if np.isin(flat + 1, flat).mean() < 0.25 or np.isin(flat + width, flat).mean() < 0.25:
@@ -148,7 +148,7 @@ def _rows_by_day(
     return {day.item(): np.flatnonzero(days == day) for day in np.unique(days)}
 
 
-def _lattice(table: Table, column: str) -> tuple[np.ndarray, float, float]:
+def _regular_axis(table: Table, column: str) -> tuple[np.ndarray, float, float]:
     """Return each row's index along one axis, the first coordinate and the step."""
     values = table.numbers(column)
     if np.isnan(values).any():
@@ -160,13 +160,12 @@ def _lattice(table: Table, column: str) -> tuple[np.ndarray, float, float]:
     if len(distinct) < 2:
         raise _irregular(table)
     gaps = np.diff(distinct)
-    step = (distinct[-1] - distinct[0]) / np.round(
-        gaps / np.quantile(gaps, 0.5, method="lower")
-    ).sum()
-    position = (values - distinct[0]) / step
-    if np.abs(position - position.round()).max() > _OFF_LATTICE:
+    usual_gap = np.quantile(gaps, 0.5, method="lower")
+    step = (distinct[-1] - distinct[0]) / np.round(gaps / usual_gap).sum()
+    index = (values - distinct[0]) / step
+    if np.abs(index - index.round()).max() > _OFF_CENTRE:
         raise _irregular(table)
-    return position.round().astype(np.int64), float(distinct[0]), float(step)
+    return index.round().astype(np.int64), float(distinct[0]), float(step)
 
 
 def _irregular(table: Table) -> InputError:

@@ -1,4 +1,8 @@
-"""The sets of components that strain comes in, and the one step from each to the tensor."""
+"""The sets of components that strain comes in, and the one step from each to the tensor.
+
+Such a set is a *form*. Its *channels* are what is interpolated between cells: the tensor's
+components where the form gives them, since principal strains and angles do not vary linearly.
+"""
 
 import numpy as np
 
@@ -32,11 +36,11 @@ def gives_tensor(form: tuple[str, ...]) -> bool:
 
 
 def to_channels(form: tuple[str, ...], values: np.ndarray) -> np.ndarray:
-    """Turn cell values into quantities that may be interpolated: the tensor where possible."""
+    """Turn (components, cells) values into (channels, cells)."""
     match form:
         case ("e_ee", "e_nn", "gamma_en"):
             return values * [[1], [1], [0.5]]
-        case ("e_ee", "e_nn", "e45"):
+        case ("e_ee", "e_nn", "e45"):  # a rosette: strain to the north-east is the mean plus e_en
             return np.array([values[0], values[1], values[2] - (values[0] + values[1]) / 2])
         case ("e1", "e2", "azimuth"):
             return tensor.from_principal(*values)
@@ -47,7 +51,7 @@ def to_channels(form: tuple[str, ...], values: np.ndarray) -> np.ndarray:
 
 
 def from_gradients(east: np.ndarray, north: np.ndarray) -> np.ndarray:
-    """Build the tensor from the eastward and northward gradients of (u_e, u_n)."""
+    """Return the symmetric gradient, from the (2, cells) slopes of (u_e, u_n) east and north."""
     return np.array([east[0], north[1], (north[0] + east[1]) / 2])
 
 
@@ -57,10 +61,12 @@ def to_reading(form: tuple[str, ...], channels: np.ndarray, sign: int) -> np.nda
         return channels if sign > 0 else -channels
     known = dict(zip(form, channels * sign, strict=False))
     unknown = np.full(channels.shape[1], np.nan)
-    first, second = (known.get(name, unknown) for name in ("e1", "e2")[::sign])
+    first, second = known.get("e1", unknown), known.get("e2", unknown)
+    if sign < 0:  # the greater becomes the lesser
+        first, second = second, first
     if "extreme" in known:
-        tension = known["extreme"] >= 0
-        first, second = np.where([tension, ~tension], [channels[-1], -channels[-1]], np.nan)
+        tension, size = known["extreme"] >= 0, channels[-1]
+        first, second = np.where(tension, size, np.nan), np.where(tension, np.nan, -size)
     elif "e1" in known and "e2" in known:
         first, second = np.maximum(first, second), np.minimum(first, second)
     return np.array([known.get("axial", unknown), first, second])

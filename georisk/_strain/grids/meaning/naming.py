@@ -81,6 +81,7 @@ def epochs_in(names: Mapping[K, str]) -> dict[K, list[date]]:
         patterns[series_of(name)][key] = mentions(name)
     epochs = {}
     for group in patterns.values():
+        # The first date of every name, then the second, and so on.
         columns = list(zip(*group.values(), strict=False))
         varying = [i for i, column in enumerate(columns) if len({m.day for m in column}) > 1]
         if all(columns[i][0].glued for i in varying) and not all(c[0].glued for c in columns):
@@ -123,4 +124,6 @@ def units_of(component: str) -> tuple[dict[str, float], str]:
     """Return the units that a component can be in, and the option that names them."""
     if component == "azimuth":
         return ANGLE_UNITS, "angle_units"
-    return LENGTH_UNITS if component in DISPLACEMENT else STRAIN_UNITS, "units"
+    if component in DISPLACEMENT:
+        return LENGTH_UNITS, "units"
+    return STRAIN_UNITS, "units"

@@ -26,6 +26,7 @@ from georisk._vocabulary.units import (
 )
 from georisk.errors import InputError
 
+_LIKE_A_UNIT = re.compile(r"\[([^\]]*(?:[/^%*]|\de-?\d)[^\]]*)\]")  # [in/ft], [1e-4]
 _RATE_FOLDER = re.compile(r"^(?:velocit(?:y|ies)|predkos\w\w?)$")
 
 
@@ -43,7 +44,8 @@ def unit_of(band: Band, component: str, declared: str, options: GridOptions) -> 
         )
         warn(OPEN, "unit_overridden", message)
     written = declared or given or tag
-    if not written and (odd := re.search(r"\[([^\]]*(?:[/^%*]|\de-?\d)[^\]]*)\]", band.label)):
+    odd = _LIKE_A_UNIT.search(band.label)
+    if odd and not written:
         message = Message(
             "{unit!r} in the names of bands is not a known unit. Check {option}.",
             unit=odd[1],
@@ -75,11 +77,12 @@ def _tags(band: Band, known: dict[str, float]) -> Iterator[str]:
 
 def rate_in(band: Band, declared: str) -> str:
     """Return the words by which a band is a rate, if it is. A unit outweighs the file's name."""
-    if is_rate(declared) or is_rate(band.unit):
-        return declared if is_rate(declared) else band.unit
-    path = [band.file.stem, *_RATE_FOLDER.findall(fold(band.file.parent.name))]
-    names = [] if declared else [band.label] if band.unit else [band.label, *path]
-    return next(filter(is_rate, names), "")
+    texts = [declared, band.unit]
+    if not declared:
+        texts.append(band.label)
+    if not declared and not band.unit:
+        texts += [band.file.stem, *_RATE_FOLDER.findall(fold(band.file.parent.name))]
+    return next(filter(is_rate, texts), "")
 
 
 def check_units(entry: Entry, options: GridOptions) -> None:

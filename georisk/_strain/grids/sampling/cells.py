@@ -1,4 +1,7 @@
-"""Reading chosen cells of a grid, touching only the blocks that hold them."""
+"""Reading chosen cells of a grid, touching only the blocks that hold them.
+
+A *block* is a rectangle of cells that a file stores, and decompresses, as one piece.
+"""
 
 import re
 from collections import defaultdict
@@ -25,6 +28,7 @@ _READ_CELLS = 1 << 21  # the most that one read of several blocks spans
 _BLANKS = (-9999, -99999, -32768)
 _TILE = re.compile(r'<DstRect xOff="(.+?)" yOff="(.+?)" xSize="(.+?)" ySize="(.+?)"')
 
+#: One read: its window, the indexes of the wanted cells in it, and their flat indexes within it.
 _Read = tuple[Window, np.ndarray, np.ndarray]
 #: Values (bands, cells), and for each band whether its file declares 0 as no data.
 _Values = tuple[np.ndarray, Sequence[bool]]
@@ -67,33 +71,38 @@ class CellReader:
     def _blank_zeros(self, grid: Grid, values: np.ndarray, tagged: np.ndarray) -> None:
         if grid.form == DISPLACEMENT:
             # Whatever the options: a 0 among moved cells would be a cliff, and so great strain.
-            if (blank := (values[tagged] == 0).any(axis=0)).any():
-                values[:, blank] = np.nan
-                message = Message(
-                    "The displacement files declare 0 as their no-data value, so cells where a "
-                    "component is 0 count as unknown. Export them with another no-data value."
-                )
-                warn(OPEN, "zero_displacement_is_no_data", message)
-        elif self._options.outside != "zero" and (blank := ~values.any(axis=0)).any():
-            values[:, blank] = np.nan
+            blank = (values[tagged] == 0).any(axis=0)
+            code = "zero_displacement_is_no_data"
+            message = Message(
+                "The displacement files declare 0 as their no-data value, so cells where a "
+                "component is 0 count as unknown. Export them with another no-data value."
+            )
+        elif self._options.outside == "zero":
+            return
+        else:
+            blank = ~values.any(axis=0)
+            code = "zero_strain_is_no_data"
             message = Message(
                 "The strain files declare 0 as their no-data value, so cells that are 0 in every "
                 "component count as unknown. Only if they and all ground beyond the grids are "
                 "unstrained, add {zero}.",
                 zero=option("outside", "zero"),
             )
-            warn(OPEN, "zero_strain_is_no_data", message)
+        if blank.any():
+            values[:, blank] = np.nan
+            warn(OPEN, code, message)
 
     def _decoded(self, bands: Sequence[Band]) -> tuple[np.ndarray, np.ndarray]:
         values = np.empty((len(bands), len(self._rows)))
         zero_is_tagged = np.zeros(len(bands), bool)
+        if not len(self._rows):
+            return values, zero_is_tagged
         datasets: dict[object, list[int]] = defaultdict(list)
-        for position, band in enumerate(bands if len(self._rows) else ()):
-            datasets[band.file, band.slice.group if band.slice else band.variable].append(position)
-        for positions in datasets.values():
-            values[positions], zero_is_tagged[positions] = self._from_one_dataset(
-                [bands[position] for position in positions]
-            )
+        for index, band in enumerate(bands):
+            datasets[band.file, band.slice.group if band.slice else band.variable].append(index)
+        for indexes in datasets.values():
+            together = [bands[index] for index in indexes]
+            values[indexes], zero_is_tagged[indexes] = self._from_one_dataset(together)
         return values, zero_is_tagged
 
     def _from_one_dataset(self, bands: list[Band]) -> _Values:
@@ -101,9 +110,8 @@ class CellReader:
         if first.slice:
             return self._from_netcdf(bands)
         if first.in_table:
-            from georisk._strain.grids.formats.table_grids import (
-                table_values,  # it brings in pandas
-            )
+            # Imported late, since it brings in pandas.
+            from georisk._strain.grids.formats.table_grids import table_values
 
             raw = np.array([table_values(band, self._cells, self._options) for band in bands])
             return _without_blanks(raw), [False] * len(bands)

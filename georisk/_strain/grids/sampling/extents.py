@@ -1,4 +1,8 @@
-"""Where on the route each forecast has grids, and whether it may strain the ground beyond them."""
+"""Where on the route each forecast has grids, and whether it may strain the ground beyond them.
+
+A *cluster* is the frames that touch or overlap, directly or through others. The test of an edge,
+and its figures, are georisk's own.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -38,8 +42,8 @@ class Extent:
     beyond: np.ndarray
 
 
-def extent_of(forecast: Forecast, blocks: Sequence[set[Frame]], places: Places) -> Extent:
-    """Place a forecast on the route. `blocks` are the groups of frames that adjoin."""
+def extent_of(forecast: Forecast, clusters: Sequence[set[Frame]], places: Places) -> Extent:
+    """Place a forecast on the route."""
     since = np.full(len(places.points), _NEVER, dtype=np.int32)
     firsts = {grid.frame: day for day in reversed(forecast.epochs) for grid in forecast.grids[day]}
     for frame, day in firsts.items():
@@ -49,9 +53,10 @@ def extent_of(forecast: Forecast, blocks: Sequence[set[Frame]], places: Places) 
         points = places.in_system(forecast.frames[0].crs)
         reach |= ((points > forecast.moving[:2]) & (points < forecast.moving[2:])).all(axis=1)
     else:
-        for block in (block for block in blocks if not block.isdisjoint(firsts)):
-            for frame in block - firsts.keys():
-                reach |= places.on(frame)
+        for cluster in clusters:
+            if not cluster.isdisjoint(firsts):
+                for frame in cluster - firsts.keys():
+                    reach |= places.on(frame)
     return Extent(forecast, since, covered, reach & ~covered)
 
 
@@ -141,9 +146,11 @@ class EdgeWatch:
 def _goes_on(edge: np.ndarray, inner: np.ndarray, innermost: np.ndarray) -> bool:
     """Say whether an edge is strained, or strain only changes sign there, as over a panel's rim.
 
+    Each array is (places, 3 values): on the edge, and one and two steps inside it.
     Strain that passes through 0 runs straight or steepens on the way. Strain that fades flattens.
     """
     last, before = edge - inner, inner - innermost
+    # One step beyond the edge, along a straight line and along a parabola.
     onward = np.sign(last) * (edge + last), np.sign(last) * (edge + 2 * last - before)
     passes = (np.minimum(*onward) > _CALM) & (before * last > 0.2 * last**2)
     return bool((passes | (np.abs(edge) > _CALM)).any())

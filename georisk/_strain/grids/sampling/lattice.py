@@ -1,4 +1,4 @@
-"""Bilinear interpolation on a lattice: one grid, or tiles whose cells line up."""
+"""Bilinear interpolation on a *lattice*: the cells of one grid, or of tiles that line up."""
 
 from collections.abc import Sequence
 
@@ -49,6 +49,7 @@ class Lattice:
         corner = np.floor(centred).astype(np.int64)
         self._origin = corner.min(axis=0) - _MARGIN
         self._stride = int(corner[:, 0].max() - self._origin[0] + _MARGIN + 1)
+        # Cells are numbered row by row from the origin. A point's base is the first of its four.
         bases, base = np.unique((corner - self._origin) @ (1, self._stride), return_inverse=True)
         around = bases[:, None] + (0, 1, self._stride, self._stride + 1)
         self._cells, neighbours = np.unique(around, return_inverse=True)
@@ -76,7 +77,8 @@ class Lattice:
         return ((pixels >= boxes[:, 0].min(axis=0)) & (pixels < boxes[:, 1].max(axis=0))).all(1)
 
     def _pixels(self, cells: np.ndarray) -> np.ndarray:
-        return np.column_stack(np.divmod(cells, self._stride)[::-1]) + self._origin
+        rows, columns = np.divmod(cells, self._stride)
+        return np.column_stack([columns, rows]) + self._origin
 
     def _reader(self, frame: Frame, options: GridOptions) -> tuple[np.ndarray, CellReader]:
         column, row = (self._pixels(self._wanted) - offset_of(frame, self._frame)).T
@@ -86,7 +88,10 @@ class Lattice:
         return on, CellReader(frame, row[on], column[on], options)
 
     def sample(self, grids: Sequence[Grid]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return channels at the points inside, which had all neighbours, and which had a gap."""
+        """Interpolate one grid for each frame, at the n points inside.
+
+        Return (channels, n) values, which points had all four neighbours, and which had a gap.
+        """
         values = np.full((len(self._form), len(self._wanted)), np.nan)
         for grid, (on, reader) in zip(grids, self._readers, strict=True):
             if len(on) == len(self._wanted):
@@ -113,14 +118,15 @@ class Lattice:
         return sums / np.where(whole, 1, share), whole & ~beside_gap, beside_gap & (share > 0)
 
     def _strain(self, displacement: np.ndarray) -> np.ndarray:
-        """Differentiate: centrally, or to one side where the other has no data."""
+        """Turn (2, cells read) displacement into the (3, cells) tensor, by central differences.
+
+        Where one side has no data, the difference is taken to the other.
+        """
         here, left, right, up, down = (displacement[:, cells] for cells in self._stencil)
 
         def slope(before: np.ndarray, after: np.ndarray) -> np.ndarray:
             back, ahead = here - before, after - here
-            return np.where(
-                np.isnan(back), ahead, np.where(np.isnan(ahead), back, (back + ahead) / 2)
-            )
+            return np.select([np.isnan(back), np.isnan(ahead)], [ahead, back], (back + ahead) / 2)
 
         by_column, by_row = slope(left, right), slope(up, down)
         a, b, _, d, e, _ = self._frame.geotransform
@@ -132,7 +138,10 @@ class Lattice:
 
 
 def _matrices(fraction: np.ndarray, cells: np.ndarray) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """Return, from points to cells, the bilinear weights and which cells each point touches."""
+    """Return, from points to cells, the bilinear weights and which cells each point touches.
+
+    `cells` is (n, 4) neighbours, and `fraction` (n, 2): how far a point lies from the first.
+    """
     across, down = (np.column_stack([1 - part, part]) for part in fraction.T)
     starts = np.arange(len(cells) + 1) * 4
 

@@ -34,12 +34,12 @@ class _Part:
 
 
 class Mosaic:
-    """A `Sampler` over forecasts. It warns of the gaps that it has met when it reads the last epoch."""
+    """A `Sampler` over forecasts. At the last epoch, it warns of the gaps that it has met."""
 
     def __init__(
         self,
         forecasts: Sequence[Forecast],
-        blocks: Sequence[set[Frame]],
+        clusters: Sequence[set[Frame]],
         history: Sequence[date],
         crs: CRS,
         points: np.ndarray,
@@ -50,13 +50,15 @@ class Mosaic:
         self._total: np.ndarray | None = None
         self._gaps = Gaps(options)
         zero, combining = options.outside == "zero", bool(options.overlap) and self._several
-        extents = [extent_of(forecast, blocks, self._places) for forecast in forecasts]
+        extents = [extent_of(forecast, clusters, self._places) for forecast in forecasts]
         self._outside = ~np.any([extent.covered for extent in extents], axis=0)
         warn_of_extents(extents, self._outside, options)
         self._parts, self._edges = [], []
         for extent in extents:
             forecast = extent.forecast
-            needed = extent.covered | (extent.beyond & ~self._outside & (combining and not zero))
+            needed = extent.covered
+            if combining and not zero:
+                needed = needed | (extent.beyond & ~self._outside)
             if (at := np.flatnonzero(needed)).size:
                 places = self._places if needed.all() else Places(crs, points[at])
                 reader = ForecastReader(forecast, places, options)
@@ -93,8 +95,10 @@ class Mosaic:
         else:
             for part, reading in readings:
                 self._note_holes(part, reading.beside_gap, day)
-            worst = self._options.overlap == "worst" and readings
-            values = self._alternatives(readings) if worst else self._summed(readings)[None]
+            if self._options.overlap == "worst" and readings:
+                values = self._alternatives(readings)
+            else:
+                values = self._summed(readings)[None]
         outside = self._outside if self._since is None else self._since > day.toordinal()
         return np.where(outside, self._beyond, values) if outside.any() else values
 
@@ -118,13 +122,15 @@ class Mosaic:
         return layers
 
     def _merged(self, readings: list[tuple[_Part, Reading]], day: date) -> np.ndarray:
+        """Join forecasts that must agree. A value from all four neighbours wins over others."""
         values = np.full((3, len(self._outside)), np.nan)
         whole = np.zeros(len(self._outside), bool)
         for part, reading in readings:
             so_far = values[:, part.at]
             gap = np.abs(so_far - reading.values)
             apart = gap > _AGREEMENT * (1 + np.abs(reading.values))
-            if (apart := apart & whole[part.at] & reading.whole).any():
+            apart &= whole[part.at] & reading.whole
+            if apart.any():
                 grids = self._grids_at(part.at[apart.any(axis=0)][0], day)
                 raise InputError(
                     f"For {epoch_name(day)}, {listing(grid.file for grid in grids)} overlap on the "

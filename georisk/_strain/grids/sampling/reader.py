@@ -87,7 +87,7 @@ class ForecastReader:
             if east is not None and gives_tensor(form):
                 values = tensor.in_axes(values, east[on])
             if len(on) == count and len(tiles) == len(grids):
-                return Reading(values, ~joined.inside, whole, beside_gap)
+                return Reading(values, np.ones(count, bool), whole, beside_gap)
             known = ~np.isnan(channels[0])
             joined.values[:, on[known]] = values[:, known]
             joined.inside[on] = True

@@ -35,6 +35,7 @@ class Smoothness:
         """Warn if the gradient of (2, cells) millimetres cannot be trusted.
 
         A central difference falls short of the gradient by a sixth of the third difference.
+        The check and its limits are georisk's own.
         """
         peak = lost = 0.0
         still, cliff = np.count_nonzero(displacement, axis=0) == 0, False

@@ -18,6 +18,7 @@ import pandas as pd
 import shapely
 
 from georisk._feedback import listing, warn
+from georisk._findings import OPEN
 from georisk._fit.measurements import Measurements
 from georisk._fit.reading import egms
 from georisk._fit.reading.columns import Columns
@@ -32,6 +33,7 @@ from georisk._io.tables.totals import without_totals
 from georisk._io.text import existing_file
 from georisk._io.vectors.features import read_attributes
 from georisk._io.vectors.files import Wanted
+from georisk._language import Message
 from georisk._options.fit import MeasurementOptions
 from georisk.errors import InputError
 
@@ -71,11 +73,11 @@ def read_measurements(
     reader = _Reader(site, options)
     parts = [part for source, named in sources for part in reader.parts(source, named) if len(part)]
     if not parts:
-        raise next(
-            iter([*reader.missed, *reader.passed]), InputError("The measurements are empty.")
-        )
+        reasons = [*reader.missed, *reader.passed]
+        raise reasons[0] if reasons else InputError("The measurements are empty.")
     for error in reader.missed:
-        warn(f"Not used: {error}")
+        unused = Message("Not used: {reason}", reason=str(error))
+        warn(OPEN, "measurements_miss_panels", unused)
     data = as_series(parts)
     return replace(data, notes=(*data.notes, *reader.notes))
 
@@ -84,8 +86,8 @@ def read_measurements(
 class _Reader:
     site: Site
     options: MeasurementOptions
-    missed: list[InputError] = field(default_factory=list)
-    passed: list[InputError] = field(default_factory=list)
+    missed: list[InputError] = field(default_factory=list)  # sources with no point near a panel
+    passed: list[InputError] = field(default_factory=list)  # rasters of something else
     _passed_names: list[str] = field(default_factory=list)
 
     @property

@@ -1,4 +1,7 @@
-"""Tables and point layers: a row for each measurement, or a column for each date."""
+"""Tables and point layers: a row for each measurement, or a column for each date.
+
+The latter is a levelling *book*.
+"""
 
 from dataclasses import dataclass, replace
 from pathlib import PurePath
@@ -8,21 +11,18 @@ import pandas as pd
 from pyproj import CRS
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._fit.measurements import DIRECTIONS, NO_DAY, Group, Measurements, Places, from_cells
 from georisk._fit.reading.columns import Columns
-from georisk._fit.reading.names import (
-    QUANTITIES,
-    UNITS,
-    Heading,
-    date_in,
-    is_line_of_sight,
-    is_rate,
-)
+from georisk._fit.reading.names import QUANTITIES, Heading
 from georisk._fit.reading.site import DEGREES, Site
 from georisk._io.tables.cells import parse_dates, require_dates
 from georisk._io.tables.table import Table
+from georisk._language import Message, Plural
 from georisk._options.fit import MeasurementOptions
-from georisk._text import counted
+from georisk._vocabulary.dates import split_date
+from georisk._vocabulary.quantities import is_line_of_sight
+from georisk._vocabulary.units import LENGTH_UNITS, is_rate
 from georisk.errors import InputError
 
 _WORDS = {
@@ -50,16 +50,23 @@ def locate(table: Table, columns: Columns, xy: np.ndarray, crs: CRS | None, site
     if not placed.any():
         raise InputError(f"{table.name} has no row with coordinates. Fill in x and y.")
     if not placed.all():
-        warn(f"{table.name}: {table.rows(~placed)}: not used, for want of coordinates.")
+        message = Message(
+            "{table}: {rows}: not used, for want of coordinates. Fill them in, or remove those "
+            "rows.",
+            table=table.name,
+            rows=table.rows(~placed),
+        )
+        warn(OPEN, "measurements_without_coordinates", message)
     moved, near = site.locate(xy, crs or site.usual, table.name)
     if not near.any():
         raise site.missed_by(xy[placed], crs or site.usual, table.name, stated=crs is not None)
     table = table.take(near)
+    name = line = np.full(len(table), "", dtype=object)
+    if column := columns.take("name"):
+        name = table.texts(column.text)
     # In EGMS, line is a row of the radar image.
-    name, line = (
-        table.texts(column.text) if column else np.full(len(table), "", dtype=object)
-        for column in (columns.take("name"), None if columns.is_egms else columns.take("line"))
-    )
+    if not columns.is_egms and (column := columns.take("line")):
+        line = table.texts(column.text)
     rows = pd.to_numeric(table.frame.index.to_series(), errors="coerce").fillna(0)
     places = Places(moved[near], name, line, rows.to_numpy().astype(np.int32))
     return Located(table, places, crs or site.usual, int(placed.sum() - near.sum()))
@@ -74,8 +81,9 @@ def coordinates(
             found = [column for role in pair if (column := columns.take(role))]
             columns.all = [column for column in columns.all if column not in found]
             xy = np.column_stack([table.numbers(column.text) for column in found])
-            swapped = pair[0] == "x" and options.x_axis == "north"
-            return xy[:, ::-1] if swapped else xy, DEGREES if pair[0] == "longitude" else None
+            if pair[0] == "x" and options.x_axis == "north":
+                xy = xy[:, ::-1]
+            return xy, DEGREES if pair[0] == "longitude" else None
     raise InputError(
         f"{table.name} has no coordinates. Give it the columns x and y. "
         f"It has: {listing(table.frame.columns, 20)}."
@@ -90,11 +98,12 @@ def table_parts(
     parts = reader.book() or reader.rows()
     name = found.table.name
     if not parts:
-        rate = any(is_rate(column) for column in columns.unused)
+        problem = f"{name} has no column of measurements"
+        if any(map(is_rate, columns.unused)):
+            problem += ", and a velocity will not do"
         raise InputError(
-            f"{name} has no column of measurements{', and a velocity will not do' * rate}. Give it "
-            "subsidence_mm, height_m, u_e_mm or u_n_mm, or a column for each date. "
-            f"It has: {listing(found.table.frame.columns, 20)}."
+            f"{problem}. Give it subsidence_mm, height_m, u_e_mm or u_n_mm, or a column for each "
+            f"date. It has: {listing(found.table.frame.columns, 20)}."
         )
     if not any(map(len, parts)):
         raise InputError(f"{name} has no value at any point near a panel. Fill in the values.")
@@ -107,7 +116,15 @@ def table_parts(
         )
     _check_unread_dates(found.table, columns, parts)
     if found.far:
-        warn(f"{name}: left out {counted(found.far, 'row')}, too far from the fitted panels.")
+        far = Plural(
+            "{table}: left out {count:,} row, too far from the fitted panels. Check its "
+            "coordinates, or remove it.",
+            "{table}: left out {count:,} rows, too far from the fitted panels. Check their "
+            "coordinates, or remove them.",
+            count=found.far,
+            table=name,
+        )
+        warn(OPEN, "measurements_far_from_panels", far)
     notes = [f"{name}: the columns {listing(columns.unused)}."] if columns.unused else []
     return [replace(part, notes=tuple(notes)) for part in parts if len(part)]
 
@@ -122,19 +139,26 @@ def _check_unread_dates(table: Table, columns: Columns, parts: list[Measurements
             "dates the survey to date, and any that dates its zero to since. If the values are "
             "the final state, remove the dates."
         )
-    if undated and (day := date_in(PurePath(table.name).stem)):
-        warn(
-            f"{table.name} has no column date, so its values are taken as final, whatever the "
-            f"{day} in its name. If the ground was still moving then, add that column."
+    day, _ = split_date(PurePath(table.name).stem)
+    if undated and day:
+        message = Message(
+            "{table} has no column date, so its values are taken as final, whatever the {day} in "
+            "its name. If the ground was still moving then, add that column.",
+            table=table.name,
+            day=day,
         )
+        warn(OPEN, "date_in_name_not_used", message)
     from_the_start = all(
         part.groups[0].zero == "unsaid" and np.isnat(part.readings.since).all() for part in parts
     )
     if unread and from_the_start and _once_each(parts):
-        warn(
-            f"{table.name}: the dates in {listing(unread)} are not used, and the values count from "
-            "before mining. If they count from those dates, name that column since."
+        message = Message(
+            "{table}: the dates in {columns} are not used, and the values count from before "
+            "mining. If they count from those dates, name that column since.",
+            table=table.name,
+            columns=listing(unread),
         )
+        warn(OPEN, "date_columns_not_used", message)
 
 
 def _once_each(parts: list[Measurements]) -> bool:
@@ -176,7 +200,13 @@ class _Reader:
                         "movement. Add a column date, or give subsidence_mm."
                     )
                 if self.columns.has("date") and not undated.all():
-                    warn(f"{table.name}: {table.rows(undated)}: no date, so taken as final.")
+                    message = Message(
+                        "{table}: {rows}: no date, so taken as final. If the ground was still "
+                        "moving then, fill in the date.",
+                        table=table.name,
+                        rows=table.rows(undated),
+                    )
+                    warn(OPEN, "undated_rows_taken_as_final", message)
             fix = (
                 f"If {column.text!r} is something else, rename it: subsidence_mm is positive down, "
                 "up_mm positive up, and either may end in _cm or _m"
@@ -240,7 +270,9 @@ class _Reader:
             ),
             self.found.places,
             self.site.turned(np.array(DIRECTIONS[known]), self.found.crs),
-            np.where(day == since, np.nan, values * (sign * UNITS[unit])),  # a zero says nothing
+            np.where(
+                day == since, np.nan, values * (sign * LENGTH_UNITS[unit])
+            ),  # a zero says nothing
             day=day,
             since=since,
             sigma=self._sigma(
@@ -274,14 +306,18 @@ class _Reader:
         if not (sigma > 0).any():
             return np.nan
         # Beside heights in metres, a precision of 2 is in millimetres and one of 0.002 is not.
-        unit = column.unit or ("mm" if unit == "m" and np.median(sigma[sigma > 0]) >= 0.2 else unit)
-        return np.maximum(sigma, sigma[sigma > 0].min())[:, None] * UNITS[unit]
+        if column.unit:
+            unit = column.unit
+        elif unit == "m" and np.median(sigma[sigma > 0]) >= 0.2:
+            unit = "mm"
+        return np.maximum(sigma, sigma[sigma > 0].min())[:, None] * LENGTH_UNITS[unit]
 
 
 def _look_like_heights(values: np.ndarray) -> bool:
     """Say whether rows fall by a little from a level far above that, as heights in metres do.
 
-    A wrong answer is off by a factor of -1000, which the check of sign and unit then catches.
+    `values` is (points, dates), and the rule is georisk's own. A wrong answer is off by a factor
+    of -1000, which the check of sign and unit then catches.
     """
     rows = pd.DataFrame(values).dropna(thresh=2)
     if rows.empty:

@@ -9,17 +9,28 @@ from pathlib import Path
 import shapely
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.catalogue.discovery import Found
 from georisk._strain.grids.catalogue.leftovers import Why
-from georisk._strain.grids.formats.raster_files import located
+from georisk._strain.grids.formats.georeferencing import located
 from georisk._strain.grids.meaning import advice, naming
 from georisk._strain.grids.meaning.components import DISPLACEMENT
 from georisk._strain.grids.meaning.manifest import Declaration, listed_crs
 from georisk._strain.grids.meaning.units import rate_in, unit_of
 from georisk._strain.grids.model import Band, Entry
 from georisk._strain.source import is_year_end
+from georisk._vocabulary.dates import (
+    days_in,
+    has_loose_month,
+    is_date,
+    names_part_of_a_year,
+    without_month,
+)
+from georisk._vocabulary.quantities import is_other_quantity, is_vertical, says_strain
+from georisk._vocabulary.units import LENGTH_UNITS
 from georisk.errors import InputError
 
 _YEAR_AND_MONTH = r"(?<!\d)(20\d\d)(0[1-9]|1[0-2])(?!\d)"
@@ -30,33 +41,32 @@ def understand(found: Found, options: GridOptions) -> list[Entry]:
     names = _months_or_tiles(_telling_names(list(found.bands)), found, options)
     by_name = naming.epochs_in(names)
     entries: list[Entry] = []
-    idle, early = [], []
+    unnamed, early = [], []
     for file, bands in found.bands.items():
         rows = found.declared.get(file.resolve(), [])
         if made := _entries(bands, rows, names[file], by_name[file], options):
             entries += made
             by_year = all(is_year_end(e.epoch) and not e.band.when for e in made)
-            if by_year and not rows and advice.names_part_of_a_year(names[file]):
+            texts = [names[file], *(entry.band.label for entry in made)]
+            if by_year and not rows and any(map(names_part_of_a_year, texts)):
                 early.append(file)
         else:
-            idle.append(file)
+            unnamed.append(file)
     if early:
-        warn(
-            f"{listing(early)}: taken as the end of the year, though the name suggests an earlier "
-            "date. If so, later strain is missing: write the date like strain_2019-06-30."
+        message = Message(
+            "{files}: taken as the end of the year, though the name suggests an earlier date. If "
+            "so, later strain is missing: write the date like strain_2019-06-30.",
+            files=listing(early),
         )
+        warn(OPEN, "date_taken_as_year_end", message)
     behind = {file.resolve() for file in {s for entry in entries for s in entry.band.sources}}
     unclear = []
-    for file in idle:
+    for file in unnamed:
         bands = found.bands[file]
         labels = [band.label or file.stem for band in bands]
-        vertical = any(map(naming.is_vertical, (names[file], *labels)))
-        vertical &= not any(map(naming.says_strain, (names[file], *labels)))
-        dated = (
-            by_name[file]
-            or bands[0].when
-            or any(naming.epochs_in(dict(enumerate(labels))).values())
-        )
+        vertical = any(map(is_vertical, (names[file], *labels)))
+        vertical &= not any(map(says_strain, (names[file], *labels)))
+        dated = by_name[file] or bands[0].when or any(map(days_in, labels))
         if bands[0].predicted or file.resolve() in behind:
             found.pass_over(file, Why.UNRELATED)
         elif vertical or _is_other_quantity(bands):
@@ -67,22 +77,22 @@ def understand(found: Found, options: GridOptions) -> list[Entry]:
             found.pass_over(file, Why.NAMELESS)
     if unclear:
         first, *others = unclear
-        siblings = any(by_name[other] == by_name[first] != [] for other in others)
-        level = re.search("east|west|wschod|horizontal|poziom", fold(first.stem))
-        beside_vertical = level and found.subsidence and not naming.says_strain(first.stem)
+        siblings = bool(by_name[first]) and by_name[first] in [by_name[file] for file in others]
+        horizontal = re.search("east|west|wschod|horizontal|poziom", fold(first.stem))
+        beside_vertical = horizontal and found.subsidence and not says_strain(first.stem)
         # Beside a file of displacement, another of the same date is likely the vertical one.
-        beside_level = any(
+        beside_horizontal = any(
             entry.component in DISPLACEMENT and entry.epoch in by_name[first] for entry in entries
         )
-        moves = options.units in naming.LENGTH_UNITS or bool(beside_vertical) or beside_level
+        moves = options.units in LENGTH_UNITS or bool(beside_vertical) or beside_horizontal
         raise advice.unnamed(found.bands[first], names[first], moves=moves, siblings=siblings)
     return entries
 
 
 def _is_other_quantity(bands: list[Band]) -> bool:
     """Judge by the labels, or by the file's name where they say nothing but a date."""
-    labels = [band.label if not naming.is_epoch(band.label) else "" for band in bands]
-    return all(naming.is_other_quantity(label or bands[0].file.stem) for label in labels)
+    labels = [band.label if not is_date(band.label) else "" for band in bands]
+    return all(is_other_quantity(label or bands[0].file.stem) for label in labels)
 
 
 def _entries(
@@ -91,18 +101,22 @@ def _entries(
     """Understand one file, with the manifest's rows about it and the days in its name."""
     file = bands[0].file
     components = _components(bands, name, options)
-    chosen: list[tuple[Band, Declaration | None]] = [
-        (band, row) for row in rows for band in row.select(bands)
-    ] or [(band, None) for band in bands]
-    used = [(b, row, c) for b, row in chosen if (c := (row and row.component) or components[b])]
+    chosen: list[tuple[Band, Declaration | None]] = [(band, None) for band in bands]
+    if rows:
+        chosen = [(band, row) for row in rows for band in row.select(bands)]
+    used = []
+    for band, row in chosen:
+        if component := (row and row.component) or components[band]:
+            used.append((band, row, component))
     if not used:
         return []
     by_label = naming.epochs_in({band: band.label for band in bands})
     placed = located([band for band, _, _ in used], options, listed_crs(rows))
     made = []
     for (band, row, component), settled in zip(used, placed, strict=True):
-        own = [day] if (day := (row and row.epoch) or band.when) else by_label[band]
-        made.append(_entry(settled, _one_epoch(band, own or days), component, row, name, options))
+        stated = (row and row.epoch) or band.when
+        epoch = stated or _one_epoch(band, by_label[band] or days)
+        made.append(_entry(settled, epoch, component, row, name, options))
     if len({(e.epoch, e.component) for e in made}) < len(made):
         raise InputError(
             f"Several bands of {file} hold the same component and year, as far as can be told. "
@@ -112,40 +126,52 @@ def _entries(
     years = {e.epoch.year for e in made}
     timed = all(band.when and not (row and row.epoch) for band, row, _ in used)
     if timed and len(days) == len(years) == 1 and days[0].year not in years:
-        warn(
-            f"{file} is named for {days[0].year}, but its time axis says {made[0].epoch}. "
-            "The time axis is used."
+        message = Message(
+            "{file} is named for {year}, but its time axis says {day}. The time axis is used. "
+            "Correct whichever is wrong.",
+            file=file,
+            year=days[0].year,
+            day=made[0].epoch,
         )
+        warn(OPEN, "time_axis_contradicts_name", message)
     left = {band for band, _ in chosen} - {band for band, _, _ in used}
-    if spare := [b for b in bands if b in left and not naming.is_other_quantity(b.label)]:
+    if spare := [b for b in bands if b in left and not is_other_quantity(b.label)]:
         labels = dict.fromkeys(band.label or f"band {band.number}" for band in spare)
-        warn(f"Bands that name no strain component are not used: {listing(labels)}.")
+        message = Message(
+            "Bands that name no strain component are not used: {bands}. If they are strain, name "
+            "their components; otherwise list the bands to use in a table, with {manifest}.",
+            bands=listing(labels),
+            manifest=option("manifest"),
+        )
+        warn(OPEN, "bands_not_used", message)
     return made
 
 
 def _months_or_tiles(names: dict[Path, str], found: Found, options: GridOptions) -> dict[Path, str]:
     """Take ``2019_01`` for a month, unless ``2019_02`` lies elsewhere: then they number tiles."""
-    loose = {file: name for file, name in names.items() if naming.has_loose_month(name)}
+    loose = {file: name for file, name in names.items() if has_loose_month(name)}
     years: dict[tuple[str, int], dict[date, list[shapely.Polygon]]] = defaultdict(dict)
     for file, days in naming.epochs_in(loose).items():
-        for day in days[:1]:
+        if days:
+            day = days[0]
             months = years[naming.series_of(loose[file]), day.year]
             months.setdefault(day, []).append(shapely.Polygon(found.bands[file][0].frame.corners))
     tiled: set[str] = set()
     monthly: set[str] = set()
     for (series, _), months in years.items():
         for a, b in combinations(map(shapely.union_all, months.values()), 2):
-            apart = a.intersection(b).area < min(a.area, b.area) / 2
-            (tiled if apart else monthly).add(series)
+            if a.intersection(b).area < min(a.area, b.area) / 2:
+                tiled.add(series)
+            else:
+                monthly.add(series)
     if options.overlap == "sum" and monthly - tiled:
-        warn(
+        message = Message(
             "In names like 2019_06 the last number is taken as a month, so those files are not "
             "added up. If it numbers mines or panels, rename them like mine6_2019."
         )
+        warn(OPEN, "number_taken_as_month", message)
     return names | {
-        file: naming.without_month(name)
-        for file, name in loose.items()
-        if naming.series_of(name) in tiled
+        file: without_month(name) for file, name in loose.items() if naming.series_of(name) in tiled
     }
 
 
@@ -157,8 +183,9 @@ def _telling_names(files: list[Path]) -> dict[Path, str]:
     paths = {file: file.absolute().parts for file in files}
     levels = zip(*(parts[:-1] for parts in paths.values()), strict=False)
     shared = [level[0] for level in takewhile(lambda level: len(set(level)) == 1, levels)]
-    telling = bool(shared) and (naming.is_epoch(shared[-1]) or naming.series_of(shared[-1]) == "*")
-    return {file: "/".join(parts[len(shared) - telling :]) for file, parts in paths.items()}
+    if shared and (is_date(shared[-1]) or naming.series_of(shared[-1]) == "*"):
+        shared.pop()
+    return {file: "/".join(parts[len(shared) :]) for file, parts in paths.items()}
 
 
 def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band, str | None]:
@@ -172,14 +199,19 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
     own = [naming.component_in(band.label) for band in bands]
     if bands[0].predicted not in ("", "strain", "displacement"):
         return dict.fromkeys(bands)
-    dated = all(band.when or naming.epochs_in({0: band.label})[0] for band in bands)
+    dated = all(band.when or days_in(band.label) for band in bands)
     if not any(own) and (dated or len(bands) == 1):
         *folders, file = name.split("/")
-        places = [] if naming.is_other_quantity(file) else [Path(file).stem, *reversed(folders)]
+        places = [] if is_other_quantity(file) else [Path(file).stem, *reversed(folders)]
         own = [next(filter(None, map(naming.component_in, places)), None)] * len(bands)
     if any(own):
         if len(flagged) == len(own) and flagged != own:
-            warn(f"{option('bands')} is not applied to files that name their own components.")
+            message = Message(
+                "{bands} is not applied to files that name their own components. Remove it, or "
+                "correct the names in the files.",
+                bands=option("bands"),
+            )
+            warn(OPEN, "bands_option_not_applied", message)
         return dict(zip(bands, own, strict=True))
     if flagged and not _is_other_quantity(bands):
         if len(flagged) == len(bands) or (dated and len(bands) % len(flagged) == 0):
@@ -196,16 +228,18 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
 def _doubt_names(bands: list[Band], name: str, flagged: list[str | None]) -> None:
     """Warn where the user's names for the bands go against what the file says of itself."""
     if flagged[0] and flagged[0].startswith("u_"):
-        doubtful = any(naming.is_vertical(band.label or Path(name).stem) for band in bands)
+        doubtful = any(is_vertical(band.label or Path(name).stem) for band in bands)
     else:
         compass = re.search(r"(?<![a-z])(east|north)(?![a-z])", fold(Path(name).stem))
-        one_way = compass and flagged == ["axial"] and not naming.says_strain(name)
+        one_way = compass and flagged == ["axial"] and not says_strain(name)
         doubtful = bool(one_way) or advice.shows_movement(bands, name)
     if doubtful:
-        warn(
-            f"{option('bands')} is applied to files whose names or units suggest something else, "
-            f"so the result may be wrong. {advice.both_components()}"
+        doubt = Message(
+            "{bands} is applied to files whose names or units suggest something else, so the "
+            "result may be wrong.",
+            bands=option("bands"),
         )
+        warn(OPEN, "bands_option_contradicts_files", doubt, advice.BOTH_COMPONENTS, advice.TO_FIT)
 
 
 def _one_epoch(band: Band, days: list[date]) -> date:
@@ -237,7 +271,8 @@ def _entry(
     if component in naming.XY_COMPONENTS:
         if options.x_axis is None:
             naming.warn_that_x_is_east()
-        component = naming.XY_COMPONENTS[component][options.x_axis == "north"]
+        if_east, if_north = naming.XY_COMPONENTS[component]
+        component = if_north if options.x_axis == "north" else if_east
     declared = row.unit if row else ""
     unit, factor = unit_of(band, component, declared, options)
     rate = rate_in(band, declared)

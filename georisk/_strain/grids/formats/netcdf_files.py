@@ -16,13 +16,15 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.crs import declared_crs, unit_length
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats import netcdf_axes as axes
 from georisk._strain.grids.formats.ascii_grids import first_bytes
-from georisk._strain.grids.formats.raster_files import QUANTITY_TAG, crs_wkt, not_placed
-from georisk._strain.grids.meaning.naming import is_epoch
-from georisk._strain.grids.model import Band, Frame, Slice
+from georisk._strain.grids.formats.georeferencing import crs_wkt, not_placed
+from georisk._strain.grids.model import QUANTITY_TAG, Band, Frame, Slice
+from georisk._vocabulary.dates import is_date
 from georisk.errors import InputError
 
 # Values are decoded later, cell by cell, and time by `netcdf_axes`.
@@ -84,11 +86,18 @@ def netcdf_bands(path: Path, options: GridOptions) -> list[Band]:
                     place = _Variable(path, group, name, visible, groups["/"].attrs)
                     found = list(_bands_of(place, len(bands), options))
                     bands += found
-                    unplaced += [] if found else [name]
+                    if not found:
+                        unplaced.append(name)
     if not bands:
         raise not_placed(path, "It needs the coordinates x and y, or longitude and latitude.")
     if unplaced:
-        warn(f"{path}: not used, having no east and north coordinates: {listing(unplaced)}.")
+        message = Message(
+            "{file}: not used, having no east and north coordinates: {variables}. Give them "
+            "coordinates, or remove them.",
+            file=path,
+            variables=listing(unplaced),
+        )
+        warn(OPEN, "variables_without_coordinates", message)
     return bands
 
 
@@ -116,7 +125,7 @@ def _bands_of(at: _Variable, before: int, options: GridOptions) -> Iterator[Band
     for index, steps in enumerate(np.ndindex(*(variable.sizes[d] for d in rest))):
         chosen = dict(zip(rest, steps, strict=True))
         words = [at.name, *(texts[chosen[d]] for d, texts in names.items() if texts)]
-        words += [part for part in at.group.split("/") if is_epoch(part)]
+        words += [part for part in at.group.split("/") if is_date(part)]
         if not isinstance(described, str):  # rioxarray lists the descriptions of a raster's bands
             words += map(str, described[index : index + 1])
         elif not described.startswith("GDAL Band Number"):
@@ -159,16 +168,20 @@ def _time_axis(at: _Variable, dimensions: list[str]) -> tuple[str, list[date]]:
     clocks.sort(key=lambda clock: (-clock[1].size, clock[0] not in dimensions))
     for _, clock in clocks:
         if days := axes.days_of(clock):
-            return (clock.dims or ("",))[0], days
+            return clock.dims[0] if clock.dims else "", days
     if clocks and clocks[0][1].size > 1:
         name, clock = clocks[0]
-        facts = ", ".join(
-            f"{key} {clock.attrs.get(key, 'not stated')!r}" for key in ("units", "calendar")
+        message = Message(
+            "{file}: the time axis {axis!r} (units {units!r}, calendar {calendar!r}) gives no "
+            "dates. Give it units like 'days since 2019-01-01', or date each band in a table, "
+            "with {manifest}.",
+            file=at.path,
+            axis=name,
+            units=clock.attrs.get("units", "not stated"),
+            calendar=clock.attrs.get("calendar", "not stated"),
+            manifest=option("manifest"),
         )
-        warn(
-            f"{at.path}: the time axis {name!r} ({facts}) gives no dates. Give it units like "
-            f"'days since 2019-01-01', or date each band in a table, with {option('manifest')}."
-        )
+        warn(OPEN, "time_axis_not_read", message)
     return "", []
 
 

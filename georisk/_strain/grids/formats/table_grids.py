@@ -11,32 +11,28 @@ from pathlib import Path
 import numpy as np
 
 from georisk._feedback import listing, warn
+from georisk._findings import OPEN
 from georisk._io.tables.cells import require_dates
 from georisk._io.tables.table import Table, read_table
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.kept import Keeper
 from georisk._strain.grids.meaning.advice import TO_FIT
 from georisk._strain.grids.meaning.manifest import DATE_COLUMNS, is_manifest_header
-from georisk._strain.grids.meaning.naming import (
-    component_in,
-    is_epoch,
-    says_strain,
-    unit_in,
-    warn_that_x_is_east,
-)
+from georisk._strain.grids.meaning.naming import EAST_AND_NORTH, component_in, warn_that_x_is_east
 from georisk._strain.grids.model import Band, Frame
+from georisk._vocabulary.dates import is_date
+from georisk._vocabulary.quantities import says_strain
+from georisk._vocabulary.units import unit_in
 from georisk.errors import InputError
 
-_AXES = (
-    (r"east(ing)?|e|lon(gitude)?|wschod", r"north(ing)?|n|lat(itude)?|polnoc"),
-    ("x", "y"),
-)
-_OFF_LATTICE = 0.02  # of a cell
+_AXES = (EAST_AND_NORTH, ("x", "y"))
+_OFF_CENTRE = 0.02  # of a cell
 
 
 def _axis_columns(names: list[str]) -> tuple[int, int, bool] | None:
-    """Return the positions of the two coordinates, and whether they are called x and y."""
+    """Return the indexes of the two coordinate columns, and whether they are called x and y."""
     bare = [re.sub(r"[ _]?[\[(].*|^#\s*|_m$", "", fold(name)) for name in names]
     for patterns in _AXES:
         found = [[i for i, name in enumerate(bare) if re.fullmatch(p, name)] for p in patterns]
@@ -107,8 +103,8 @@ def _arranged(table: Table, path: Path, options: GridOptions) -> Iterator[tuple[
         warn_that_x_is_east()
     if named_xy and options.x_axis == "north":
         first, second = second, first
-    column, west, dx = _lattice(table, names[first])
-    row, south, dy = _lattice(table, names[second])
+    column, west, dx = _regular_axis(table, names[first])
+    row, south, dy = _regular_axis(table, names[second])
     width, height = int(column.max()) + 1, int(row.max()) + 1
     flat = row * width + column
     if np.isin(flat + 1, flat).mean() < 0.25 or np.isin(flat + width, flat).mean() < 0.25:
@@ -118,9 +114,15 @@ def _arranged(table: Table, path: Path, options: GridOptions) -> Iterator[tuple[
 
     when = table.find(*DATE_COLUMNS)
     others = value_columns(table)
-    labels = [name for name in others if component_in(name) or is_epoch(name)] or others
+    labels = [name for name in others if component_in(name) or is_date(name)] or others
     if left := [name for name in others if name not in labels and says_strain(name)]:
-        warn(f"{path}: not used, as no component is known by that name: {listing(left)}.")
+        message = Message(
+            "{file}: not used, as no component is known by that name: {columns}. Name each by its "
+            "component, such as e_ee, or remove it.",
+            file=path,
+            columns=listing(left),
+        )
+        warn(OPEN, "strain_columns_not_used", message)
     columns = [table.numbers(label) for label in labels]
     numbers = count(1)
     for day, rows in _rows_by_day(table, when, options).items():
@@ -146,7 +148,7 @@ def _rows_by_day(
     return {day.item(): np.flatnonzero(days == day) for day in np.unique(days)}
 
 
-def _lattice(table: Table, column: str) -> tuple[np.ndarray, float, float]:
+def _regular_axis(table: Table, column: str) -> tuple[np.ndarray, float, float]:
     """Return each row's index along one axis, the first coordinate and the step."""
     values = table.numbers(column)
     if np.isnan(values).any():
@@ -158,13 +160,12 @@ def _lattice(table: Table, column: str) -> tuple[np.ndarray, float, float]:
     if len(distinct) < 2:
         raise _irregular(table)
     gaps = np.diff(distinct)
-    step = (distinct[-1] - distinct[0]) / np.round(
-        gaps / np.quantile(gaps, 0.5, method="lower")
-    ).sum()
-    position = (values - distinct[0]) / step
-    if np.abs(position - position.round()).max() > _OFF_LATTICE:
+    usual_gap = np.quantile(gaps, 0.5, method="lower")
+    step = (distinct[-1] - distinct[0]) / np.round(gaps / usual_gap).sum()
+    index = (values - distinct[0]) / step
+    if np.abs(index - index.round()).max() > _OFF_CENTRE:
         raise _irregular(table)
-    return position.round().astype(np.int64), float(distinct[0]), float(step)
+    return index.round().astype(np.int64), float(distinct[0]), float(step)
 
 
 def _irregular(table: Table) -> InputError:

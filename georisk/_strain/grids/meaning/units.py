@@ -5,16 +5,28 @@ import re
 from collections.abc import Iterator
 
 from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.meaning import naming
 from georisk._strain.grids.meaning.advice import TO_FIT, both_components
 from georisk._strain.grids.meaning.components import DISPLACEMENT
 from georisk._strain.grids.model import Band, Entry
 from georisk._strain.source import is_year_end
+from georisk._vocabulary.units import (
+    LENGTH_UNITS,
+    STRAIN_UNITS,
+    is_rate,
+    is_yearly,
+    lengths_in,
+    unit_in,
+    unit_named,
+    without_per_year,
+)
 from georisk.errors import InputError
 
-_PER_YEAR = re.compile(r"(?i) ?(?:/|\bper |\bna ) ?(?:years?|yr|y|a|rok|r)\b| (?:year|yr|a)-1")
+_LIKE_A_UNIT = re.compile(r"\[([^\]]*(?:[/^%*]|\de-?\d)[^\]]*)\]")  # [in/ft], [1e-4]
 _RATE_FOLDER = re.compile(r"^(?:velocit(?:y|ies)|predkos\w\w?)$")
 
 
@@ -24,10 +36,22 @@ def unit_of(band: Band, component: str, declared: str, options: GridOptions) -> 
     given = options.angle_units if component == "azimuth" else options.units
     tag = next(_tags(band, known), "")
     if given in known and tag and given != _named(tag) and not declared:
-        warn(f"{option(asker, given)} overrides the unit {tag!r} that strain files declare.")
+        message = Message(
+            "{given} overrides the unit {unit!r} that strain files declare. Remove that option, "
+            "or correct the unit in the files.",
+            given=option(asker, given),
+            unit=tag,
+        )
+        warn(OPEN, "unit_overridden", message)
     written = declared or given or tag
-    if not written and (odd := re.search(r"\[([^\]]*(?:[/^%*]|\de-?\d)[^\]]*)\]", band.label)):
-        warn(f"{odd[1]!r} in the names of bands is not a known unit. Check {option(asker)}.")
+    odd = _LIKE_A_UNIT.search(band.label)
+    if odd and not written:
+        message = Message(
+            "{unit!r} in the names of bands is not a known unit. Check {option}.",
+            unit=odd[1],
+            option=option(asker),
+        )
+        warn(OPEN, "unit_not_known", message)
     if not written and component == "azimuth":
         return "", known["degrees"]
     unit = _named(written or "mm/m") or ""
@@ -36,26 +60,29 @@ def unit_of(band: Band, component: str, declared: str, options: GridOptions) -> 
 
 def _named(written: str) -> str | None:
     """Name a unit, leaving aside that it may be per year: `check_units` judges that."""
-    return naming.unit_named(_PER_YEAR.sub("", written))
+    return unit_named(without_per_year(written))
 
 
 def _tags(band: Band, known: dict[str, float]) -> Iterator[str]:
     # A file-wide strain unit says nothing about the azimuth band beside the strains.
-    misplaced = "degrees" in known and naming.unit_named(band.unit) in naming.STRAIN_UNITS
+    misplaced = "degrees" in known and unit_named(band.unit) in STRAIN_UNITS
     if band.unit and not misplaced:
         yield band.unit
-    for unit in (naming.unit_in(band.label), naming.unit_in(band.file.stem, of_file=True)):
-        if naming.unit_named(unit) in known:
+    if known is LENGTH_UNITS and len(lengths_in(f"{band.label} {band.file.stem}")) > 1:
+        return  # the names contradict each other, so the user is asked
+    for unit in (unit_in(band.label), unit_in(band.file.stem, of_file=True)):
+        if unit_named(unit) in known:
             yield unit
 
 
 def rate_in(band: Band, declared: str) -> str:
     """Return the words by which a band is a rate, if it is. A unit outweighs the file's name."""
-    if naming.is_rate(declared) or naming.is_rate(band.unit):
-        return declared if naming.is_rate(declared) else band.unit
-    path = [band.file.stem, *_RATE_FOLDER.findall(fold(band.file.parent.name))]
-    names = [] if declared else [band.label] if band.unit else [band.label, *path]
-    return next(filter(naming.is_rate, names), "")
+    texts = [declared, band.unit]
+    if not declared:
+        texts.append(band.label)
+    if not declared and not band.unit:
+        texts += [band.file.stem, *_RATE_FOLDER.findall(fold(band.file.parent.name))]
+    return next(filter(is_rate, texts), "")
 
 
 def check_units(entry: Entry, options: GridOptions) -> None:
@@ -66,27 +93,31 @@ def check_units(entry: Entry, options: GridOptions) -> None:
         known, asker = naming.units_of(entry.component)
         problem = f"cannot be in {entry.unit!r}" if entry.unit else "has no unit"
         fix = f"Name its unit with {option(asker)}: {listing(known)}."
-        if entry.component not in DISPLACEMENT and _named(entry.unit) in naming.LENGTH_UNITS:
+        if entry.component not in DISPLACEMENT and _named(entry.unit) in LENGTH_UNITS:
             fix = (
                 f"That is a length, so it may be movement. {both_components()} Only if it is "
                 f"strain, name its unit with {option(asker)}: {listing(known)}."
             )
         raise InputError(f"{entry.band.file}: {entry.component} {problem}. {fix}")
     if not entry.unit:
-        warn(
-            "The azimuth has no unit, and is taken as degrees clockwise from north. For gons "
-            f"add {option('angle_units', 'gons')}; {option('angle_units', 'degrees')} confirms it."
+        message = Message(
+            "The azimuth has no unit, and is taken as degrees clockwise from north. For gons add "
+            "{gons}; {degrees} confirms it.",
+            gons=option("angle_units", "gons"),
+            degrees=option("angle_units", "degrees"),
         )
+        warn(OPEN, "azimuth_taken_as_degrees", message)
 
 
 def _check_rate(entry: Entry, options: GridOptions) -> None:
     """Let a rate pass only as one year's increase, which is the same number."""
-    yearly = not re.search(r"(?i)day|dob|mo?nth|m-c|mies|/ ?[ds]\b", entry.rate)
-    if options.incremental and yearly and is_year_end(entry.epoch):
-        warn(
+    if options.incremental and is_yearly(entry.rate) and is_year_end(entry.epoch):
+        message = Message(
             "The files hold rates, and each is taken as the increase in its one year. A mean "
-            "velocity over several years, taken so, gives far too little strain."
+            "velocity over several years, taken so, gives far too little strain. Give the total "
+            "at each date instead."
         )
+        warn(OPEN, "rates_taken_as_increments", message)
         return
     what = "displacement" if entry.component in DISPLACEMENT else "strain"
     misnamed = (

@@ -22,8 +22,12 @@ def language() -> str:
 
 @cache
 def _catalogue(lang: str) -> gettext.NullTranslations:
-    folder = Path(__file__).with_name("locale")
-    return gettext.translation("georisk_qgis", folder, [lang], fallback=True)
+    # gettext.translation would keep the old catalogue when the plugin is updated in a running QGIS.
+    compiled = Path(__file__).parent / "locale" / lang / "LC_MESSAGES/georisk_qgis.mo"
+    if not compiled.exists():
+        return gettext.NullTranslations()
+    with compiled.open("rb") as stream:
+        return gettext.GNUTranslations(stream)
 
 
 def tr(text: str, /, **values: object) -> str:

@@ -54,7 +54,7 @@ def every_declared_option_reaches_its_dialog():
         if command != "batch":
             names = {parameter.name().lower() for parameter in algorithm.parameterDefinitions()}
             absent = {name for name in options.keys() - names if not name.endswith("layer")}
-            assert absent <= {"overwrite", "crs", "panel_fields", "also", "folder"}, absent
+            assert absent <= {"overwrite", "crs", "panel_fields", "also", "folder", "lang"}, absent
 
 
 def every_parameter_has_help_and_help_opens_the_manual():

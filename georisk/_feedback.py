@@ -11,9 +11,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from typing import Any
 
-from georisk._findings import Finding
+from georisk._findings import Finding, Level
 from georisk._language import Message, spoken
 
 LOGGER = logging.getLogger("georisk")
@@ -38,10 +37,8 @@ _quiet: ContextVar[bool] = ContextVar("quiet", default=False)
 _sink: ContextVar[ProgressSink | None] = ContextVar("progress", default=None)
 
 
-def warn(level: Any, code: str = "", *sentences: Message) -> None:
+def warn(level: Level, code: str, *sentences: Message) -> None:
     """Raise a finding, and tell the user at once. See `georisk._findings` for the levels."""
-    if not code:  # TRANSITIONAL
-        level, code, sentences = "open", "warning", (Message("{text}", text=level),)
     repeat([Finding(level, code, sentences, is_warning=True)])
 
 

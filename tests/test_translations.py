@@ -4,7 +4,9 @@ from string import Formatter
 
 import pytest
 
-from georisk._language import Plural, Term, words_in
+from georisk._findings import LABELS, headline
+from georisk._language import Term, words_in
+from georisk._pipe.checks.stroke import count_past_stroke
 from qgis_plugin.tools import TOOLS
 from tools import translations
 from tools.translations import ENGINE, PLUGIN, TRANSLATED, Template
@@ -71,11 +73,22 @@ def test_all_that_the_plugin_shows_has_polish():
 
 @pytest.mark.parametrize(
     ("count", "polish"),
-    [(1, "1 strefę"), (2, "2 strefy"), (5, "5 stref"), (12, "12 stref"), (1022, "1\xa0022 strefy")],
+    [
+        (1, "1 istniejący kompensator przekracza"),
+        (2, "2 istniejące kompensatory przekraczają"),
+        (12, "12 istniejących kompensatorów przekracza"),
+        (1022, "1\xa0022 istniejące kompensatory przekraczają"),
+    ],
 )
 def test_polish_has_three_plural_forms(count, polish):
-    zones = Plural("There is {count:,} hazard zone.", "There are {count:,} hazard zones.", count)
-    assert words_in("pl").say(zones) == f"Stwierdzono {polish} zagrożenia."
+    past = words_in("pl").say(count_past_stroke(count, 12.5))
+    assert past == f"{polish} skok 12,5 mm."
+
+
+def test_the_plugin_words_the_headline_and_the_levels_as_the_engine_does():
+    catalogue = PLUGIN.updated("pl")
+    for message in (headline(True), headline(False), *LABELS.values()):
+        assert catalogue[message.template].string == words_in("pl").say(message) != str(message)
 
 
 def test_a_term_is_translated_in_its_context():

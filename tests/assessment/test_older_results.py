@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import georisk
+from georisk._assessment.stored_verdict import verdict_of
 from georisk._results.stored import open_result
 from tests.conftest import ROOT
 from tests.helpers import centres, frame, line, write_grid
@@ -20,7 +21,7 @@ ADDED = {
     "years": "length_beyond_admissible_m",
 }
 ADDED_KEYS = [
-    *("all_clear", "route_count", "length_beyond_admissible_m", "utilisation_max"),
+    *("route_count", "length_beyond_admissible_m", "utilisation_max"),
     *("length_over_last_year_m", "length_axial_only_m", "worst_zones"),
 ]
 
@@ -55,11 +56,12 @@ def test_derived_fields_equal_stored_ones(assess, folder, size):
         )
     for key in ADDED_KEYS:
         assert old.fact("summary")[key] == new.fact("summary")[key], key
+    assert {*map(str, verdict_of(old).findings)} == {*map(str, verdict_of(new).findings)}
 
 
 def test_released_file(tmp_path):
     stored = open_result(shutil.copy(ROOT / "tests/fixtures/v1/result.gpkg", tmp_path / "a!b.gpkg"))
-    assert stored.panels is None and not stored.fact("summary")["all_clear"]
+    assert stored.panels is None and not verdict_of(stored).all_clear
     assert stored.segments.route_to_m.equals(stored.segments.to_m)
     assert len(stored.zone_runs()[0]) == stored.fact("summary")["zone_count"] > 0
 

@@ -61,7 +61,7 @@ def test_gdal_validates_the_file(assess, grids, threshold):
 def test_run_is_recorded(assess, grids, route):
     with warnings.catch_warnings(action="error", category=RuntimeWarning):
         facts = record(assess(route, model="monotone", stroke=80).output)
-    assert (facts["format_version"], facts["georisk_version"]) == ("2", georisk.__version__)
+    assert (facts["format_version"], facts["georisk_version"]) == ("3", georisk.__version__)
     assert json.loads(facts["options"])["stroke"] == 80
     assert len(json.loads(facts["model"])["rules"]) == 16
     inputs = json.loads(facts["inputs"])

@@ -1,5 +1,9 @@
 """What appears in the project and in the log."""
 
+import html
+import json
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 from qgis import core
@@ -33,8 +37,14 @@ YELLOW, ORANGE, GREY = "#f6d746", "#f3871e", "#9a9a9a"
 
 def a_result_loads_at_its_worst_year_and_a_project_reopens_on_its_year():
     log = press_run(dialog("assess", **usual(OUTPUT=at("risk.gpkg"))))
-    (finding,) = [row for row in log.splitlines() if row.startswith("FINDING")]
-    says(finding, "250 m of pipeline goes over the admissible risk in 2020", "200 m has no strain")
+    finding = log.split("FINDING: ")[1]
+    says(finding, "250 m of pipeline goes over the admissible risk in 2020", "No data: 200 m")
+    with closing(sqlite3.connect(at("risk.gpkg"))) as database:
+        (stored,) = database.execute("SELECT value FROM georisk_run WHERE key = 'findings'")
+    engines = [f"{row['level'].title()}: {row['text']}" for row in json.loads(stored[0])]
+    shown = ["This is not an all-clear.", *engines]
+    same(finding.splitlines()[: len(shown)], shown)
+    same(html.unescape(announced().text()), " ".join(shown))
     assert "dips" not in log, log
     says(announced().text(), "250 m of pipeline")
     (group,) = groups()
@@ -100,7 +110,7 @@ def only_the_engine_gives_an_all_clear():
     feedback = Feedback()
     found = assess(feedback, YEARS="2019")  # no strain, but one line is off the grids
     same((found["LENGTH_OVER_M"], found["ALL_CLEAR"]), (0, False))
-    says(feedback.warnings[-1], "FINDING: This is not an all-clear")
+    says(" ".join(feedback.warnings), "FINDING: This is not an all-clear. Open: No data: 200 m")
 
 
 def report_maps_and_compare_take_a_loaded_result():

@@ -37,7 +37,7 @@ def from_the_zip_to_the_report():
     opened = dialog("assess", STRAIN="demo/strain", CATEGORY="2")
     opened.resize(1000, 900)
     _picture(opened, "qgis_dialog")
-    says(_run(opened), "WYNIK: Ryzyko" if POLISH else "FINDING", "2018")
+    says(_run(opened), "Zagrożenie: Ryzyko" if POLISH else "FINDING", "2018")
 
     result, demo = groups()
     for node in demo.children()[:-1]:

@@ -136,14 +136,14 @@ def test_a_note_leaves_the_all_clear(assess, folder):
 
 
 def test_friction_from_the_formula_may_not_decide_an_all_clear(assess):
-    # The ratio is 0.63, and doubling the friction raises it by about the root of 2.
+    # The reference pipe takes 206 MPa, and 1.4 to 2 times that with twice the friction.
     options = {"panels": mine(), "category": 3}
     tight = PIPE | {"allowed_stress_mpa": 230}
     assumed = assess(STRAIGHT, pipe=tight, **options)
     assert assumed.pipe["holds"] and codes(assumed, "open") == ["depends_on_friction"]
     given = assess(STRAIGHT, pipe=tight | {"soil": {"friction_kn_m": 6.564}}, **options)
     assert given.all_clear and "depends_on_friction" in codes(given, "note")
-    assert assess(STRAIGHT, pipe=PIPE, **options).all_clear
+    assert assess(STRAIGHT, pipe=PIPE | {"allowed_stress_mpa": 415}, **options).all_clear
 
 
 def test_a_warning_of_the_command_line_reaches_the_stored_verdict(command, folder, route, tmp_path):
@@ -219,7 +219,7 @@ def test_a_stored_finding_keeps_its_plural_and_its_values_stay_text():
 def test_a_sheet_counts_the_findings_that_it_has_no_room_for():
     doubts = [finding(OPEN, "x", Message("Doubt {n}.", n=n)) for n in range(30)]
     others = [finding(NOTE, "y", Message("A note.")), finding(DANGER, "z", Message("W " * 150))]
-    lines = finding_lines(Verdict.of(doubts + others), words_in("en"), width_inches=10.8)
+    lines = finding_lines(Verdict.of(doubts + others), [2019], words_in("en"), width_inches=10.8)
     shown = sum(line.text.startswith(("Danger", "Open")) for line in lines)
     assert lines[1].text.startswith("Danger: W") and lines[2].text.startswith("    W")
     assert lines[-1].text.startswith(f"{32 - shown} more findings") and lines[-1].level == OPEN

@@ -92,9 +92,9 @@ class BatchResult(Result):
         ]
         return "\n".join(
             [
-                *self._finding_lines(),
-                "",
                 *aligned([["job", "status", "peak risk", *lengths, "all clear", "output"], *rows]),
+                "",
+                *self._finding_lines(),
                 "",
                 *(f"{job['name']}: {job['error']}" for job in self.jobs if job["error"]),
                 f"{self.done} done, {self.skipped} skipped as unchanged, {self.failed} failed.",

@@ -1,4 +1,4 @@
-"""An all-clear has to be earned, and the first paragraph says what is open."""
+"""An all-clear has to be earned, and the first paragraph says what is gravest."""
 
 import json
 import sqlite3
@@ -32,7 +32,7 @@ def test_beyond_admissible_strain_under_the_threshold(assess, folder):
     write_grid(folder / "s_2020.tif", uniform(0, -5.5, 0))
     result = assess(category=3, steel="L360MB")
     assert (result.zone_count, result.all_clear) == (0, False)
-    assert lead(result).splitlines()[1].startswith("300 m is beyond its admissible strain")
+    assert lead(result).splitlines()[1].startswith("Danger: 300 m is beyond its admissible strain")
     used = 5.5 / (460 / 210)
     assert (result.length_beyond_admissible_m, result.utilisation_max) == pytest.approx((300, used))
     assert table(result.output, "segments").utilisation_max.to_numpy() == pytest.approx(used)
@@ -44,7 +44,7 @@ def test_pipe_that_cannot_go_over(assess, folder):
     lines = frame(ROUTE, line((50, 20), (90, 20)), kind=[4, 3])
     result = assess(lines, category_field="kind")
     assert (result.length_cannot_go_over_m, result.length_beyond_admissible_m) == (300, 340)
-    assert "300 m of pipe cannot go over the threshold of 50 at any strain" in lead(result)
+    assert "Note: 300 m of pipe cannot go over its threshold at any strain" in str(result)
 
 
 def test_whether_a_pipe_can_go_over_depends_on_its_threshold():

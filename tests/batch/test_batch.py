@@ -141,11 +141,11 @@ def test_catalogue_is_built_once_and_its_warnings_are_kept(jobs, tmp_path, monke
 
 
 def test_new_output_that_another_run_makes_meanwhile_stays(jobs, tmp_path, monkeypatch):
-    def after_a_rival(*found, summarise=flow.summarise):
+    def after_a_rival(*found, evaluate=flow.evaluate):
         (tmp_path / "o.gpkg").write_text("theirs")
-        return summarise(*found)
+        return evaluate(*found)
 
-    monkeypatch.setattr(flow, "summarise", after_a_rival)
+    monkeypatch.setattr(flow, "evaluate", after_a_rival)
     assert "already exists" in one_job(tmp_path, "strain = 'mild'\ncategory = 2").jobs[0]["error"]
     assert (tmp_path / "o.gpkg").read_text() == "theirs"
 

@@ -36,5 +36,5 @@ def test_later_tables(tables, expected):
 
 def test_unit_written_for_other_strain_is_named():
     keywords, (warning,) = merged([GRIDS, {"strain": "b"}])
-    assert (keywords["units"], "read with units" in warning) == ("strain", True)
+    assert (keywords["units"], "read with units" in str(warning)) == ("strain", True)
     assert merged([GRIDS, {"strain": "b", "units": "mm/m"}])[1] == ()

@@ -7,7 +7,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from georisk._assessment import decisions
+from georisk._assessment import screening
 from georisk._mitigation.compensators import UniformSpacing, split_zones
 from georisk._mitigation.zones import runs_of
 from tests.helpers import SOUTH, WEST, line, table, uniform, write_grid
@@ -74,7 +74,7 @@ def test_uniform_spacing_agrees_with_a_sliding_window(seed):
 
 @pytest.mark.parametrize("at_once", [1_000_000, 4])
 def test_zones_and_compensators_on_a_route(assess, folder, monkeypatch, at_once):
-    monkeypatch.setattr(decisions, "_VALUES_AT_ONCE", at_once)
+    monkeypatch.setattr(screening, "_VALUES_AT_ONCE", at_once)
     write_grid(folder / "s_2019.tif", uniform(1, 0, 0))
     write_grid(folder / "s_2020.tif", uniform(-4, 0, 0))
     route = shapely.MultiLineString([line((20, 50), (80, 50)), line((100, 50), (140, 50))])

@@ -75,7 +75,7 @@ def test_reference_compensator_is_snapped_and_checked_against_its_stroke(assess)
     assert (old.chainage_m, old.opening_mm, old.closing_mm) == pytest.approx((1878, 313, 0), abs=1)
     assert old.movement_mm == old.opening_mm and np.isnan(old.year_needed)
     assert rows["movement_after_mm"].max() <= 100 and found.compensator_count == len(rows) - 1
-    assert not found.pipe["holds"] and "Past the stroke of 100 mm: 1 of 1" in str(found)
+    assert not found.pipe["holds"] and "Danger: 1 existing compensator passes" in str(found)
     assert open_result(found.output).has_all_rows()
 
 
@@ -214,7 +214,7 @@ def test_missing_strain_is_null_and_its_edge_is_named(assess, folder):
 def test_a_hole_in_an_earlier_year_is_told(assess, folder):
     write_years(folder, [lambda x: np.where(abs(x) < 50, np.nan, edge(x) / 2), edge])
     found = assess(STRAIGHT, pipe=PIPE, years=2020)
-    assert found.pipe["caveats"] == ["missing_strain"] and "move steadily" in str(found)
+    assert found.pipe["caveats"] == ["missing_strain"] and "passing face" in str(found)
     assert extremes(found) == pytest.approx([-0.979, 0.979], rel=0.005)
 
 
@@ -343,7 +343,7 @@ def test_a_stroke_that_holds_only_at_the_given_friction_is_said(assess):
     found = assess(STRAIGHT, panels=mine(), pipe=PIPE, compensators=points((-122, 0)), stroke=320)
     moves = [follow([edge], 4000, [-122], 6.564 * f, size=1, parts=4)[2].max() for f in (0.5, 2)]
     assert found.pipe["movement_other_friction_mm"] == pytest.approx(max(moves), rel=0.02)
-    assert "That is with 1 existing compensator" in str(found) and "past its stroke" in str(found)
+    assert "that with 1 existing compensator" in str(found) and "past its stroke" in str(found)
 
 
 def test_heat_alone_is_not_dated_before_the_mining(assess):

@@ -14,6 +14,7 @@ import georisk
 from georisk._report.risk import document
 from tests.conftest import ROOT
 from tests.helpers import SOUTH, WEST, frame, line, panels, table, uniform, write_grid
+from tests.test_findings import as_format_2
 
 EASTWARD = line((50, 100), (350, 100))
 PIPE = {
@@ -46,27 +47,27 @@ def lead(assess, folder, text_of):
 def test_strain_beyond_the_admissible_comes_before_a_kept_threshold(lead):
     first, rest = lead([1, 5.5], category=3, steel="L360MB")
     # Rm / E is 460 / 210 mm/m, and 5.5 is 2.51 times that.
-    alarm = "Along 300 m the ground's strain goes beyond the pipe's admissible strain, in 2020, and"
-    assert first.index(f"{alarm} reaches 2.51 times it") < first.index("No part of the pipeline")
+    alarm = "300 m is beyond its admissible strain in 2020. The strain reaches 2.51 times"
+    assert first.index(alarm) < first.index("No segment with data goes over")
     assert "300 m is still beyond the admissible strain in 2020" in first
     assert "1 1 0 300 2020 2.51 500,050 500,350 300,100 300,100" in rest
 
 
-def test_pipe_that_cannot_go_over_gets_no_all_clear(lead):
+def test_pipe_that_cannot_go_over_is_a_note(lead):
     first, _ = lead([1], category=4)
-    assert "Along 300 m the pipe is rated so strong that no strain can" in first
-    assert "This is not an all-clear" in first
+    assert "Note: 300 m of pipe cannot go over its threshold at any strain" in first
+    assert "All clear" in first and "not an all-clear" not in first
 
 
 def test_all_clear_is_given_where_it_is_earned(lead, tmp_path):
     first, _ = lead([1.5])
-    assert "it reaches 0.50 of it" in first
-    assert 'class="finding clear"' in (tmp_path / "report.html").read_text("utf-8")
+    assert "utilisation up to 0.50" in first
+    assert 'class="finding level-note"' in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_no_remedy_beyond_the_scale_and_no_uniform_spacing(lead):
     first, rest = lead([1, 25])
-    assert "300 m is still over the admissible risk in 2020" in first
+    assert "300 m is still over in 2020" in first
     assert "placement is unchecked" in first
     assert "spacing" not in first + rest
     assert "would stay within" not in rest
@@ -114,8 +115,8 @@ def test_overstress_with_its_frictions_and_limits(assess, text_of, paper):
     found = assess(line((-1500, 0), (2400, 0)), panels=plan, pipe=PIPE, segment_length=50)
     first, rest = text_of(found.output).split("Risk year by year")
     assert (found.zone_count, found.length_beyond_admissible_m) == (0, 0)
-    alarm = f"The pipe is overstressed along {found.length_overstressed_m:,.0f} m, first in 2019"
-    assert first.index(alarm) < first.index("No part of the pipeline")
+    alarm = f"{found.length_overstressed_m:,.0f} m of pipe is overstressed, first in 2019"
+    assert first.index(alarm) < first.index("No segment with data goes over")
     assert "elastic figure" in first
     assert "unchecked" not in first + rest
     assert f"Twice the friction {found.pipe['stress_ratio_double_friction']:.2f}" in rest
@@ -132,13 +133,13 @@ def test_checked_compensators_are_not_vouched_for_once_changed(assess, text_of, 
         points.loc[0, "geometry"] = points.translate(1, 0)[0]
     points[int(edit == "remove") :].to_file(result, layer="compensators")
     if edit == "annotate":
-        assert f"Compensators proposed: {len(points)}" in text_of(result)
+        assert f"{len(points)} compensators are proposed" in text_of(result)
     else:
         with pytest.raises(georisk.InputError, match="moved, added or removed"):
             text_of(result)
 
 
-def test_fitted_parameters_and_their_doubts(assess, text_of):
+def test_fitted_parameters_and_their_doubts_in_an_older_result(assess, text_of):
     result = assess(EASTWARD, panels=panels(shapely.box(0, 0, 400, 300), thickness=0.5)).output
     fit = {
         "parameters": {"a": {"value": 0.8, "low": 0.71, "high": 0.93, "at_bound": False}},
@@ -149,7 +150,7 @@ def test_fitted_parameters_and_their_doubts(assess, text_of):
     }
     with closing(sqlite3.connect(result, isolation_level=None)) as database:
         database.execute("INSERT INTO georisk_run(key, value) VALUES ('fit', ?)", [json.dumps(fit)])
-    first, rest = text_of(result).split("Risk year by year")
+    first, rest = text_of(as_format_2(result)).split("Risk year by year")
     assert "fitted to 480 measurements, with an RMS of 12.3 mm" in first
     assert "fit the measurements poorly" in first
     assert "This is not an all-clear" in first

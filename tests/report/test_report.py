@@ -46,8 +46,8 @@ def test_slider_changes_the_map(result, open_page):
 def test_finding_rules_and_remedy(result, open_page):
     page = open_page(report(result))
     assert page.inner_text(".finding").startswith(
-        "200 m of the 300 m of pipeline goes over the admissible risk, in 2020. "
-        "There is 1 hazard zone."
+        "This is not an all-clear.\n\n"
+        "Danger: 200 m of pipeline goes over the admissible risk in 2020, in 1 zone."
     )
     text = page.inner_text("body")
     assert f"of pipeline {NASTY}" in text
@@ -65,21 +65,21 @@ def test_polish(result, open_page):
     text = open_page(report(result, lang="pl")).inner_text("body")
     assert "Największe ryzyko, 53,9 pkt, występuje w roku 2020" in text
     assert "odkształcenie małe i liczba punktów średnia → ryzyko umiarkowane: 0,67" in text
-    assert "Stwierdzono 1 strefę zagrożenia." in text
+    assert "obejmuje 1 strefę." in text
 
 
 @pytest.mark.parametrize(
     ("bands", "names", "finding"),
     [
-        (uniform(1), ("axial",), "No part of the pipeline that has strain data goes over"),
-        (uniform(np.nan), ("axial",), "The risk is unknown"),
-        (uniform(-5), ("extreme",), "Compensators could not be placed"),
+        (uniform(1), ("axial",), "No segment with data goes over"),
+        (uniform(np.nan), ("axial",), "nothing could be scored"),
+        (uniform(-5), ("extreme",), "Compensators need axial strain"),
     ],
 )
 def test_results_with_little_to_show(assess, folder, open_page, tmp_path, bands, names, finding):
     write_grid(folder / "s_2019.tif", bands, names=names)
     output = assess().output
-    assert finding in open_page(report(output, tables=tmp_path / "tables")).inner_text(".finding")
+    assert finding in open_page(report(output, tables=tmp_path / "tables")).inner_text(".findings")
     assert len(georisk.maps(output, output=tmp_path / "maps").files) == 2
 
 

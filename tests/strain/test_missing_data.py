@@ -122,4 +122,4 @@ def test_grid_without_any_data_scores_nothing(assess, folder):
     write_grid(folder / "s_2019.tif", uniform(np.nan, np.nan, np.nan))
     result = assess(ACROSS)
     assert (result.risk_max, result.length_no_data_m) == (None, 200)
-    assert "Nothing could be scored" in str(result)
+    assert "nothing could be scored" in str(result)

@@ -13,7 +13,8 @@ def doubts(figures: Figures) -> Iterator[Finding]:
     summary = figures.summary
     if length := summary["length_no_data_m"]:
         no_data = Message(
-            "No data: {length:distance}. Its risk is unknown, not low. Add strain that covers it.",
+            "No data: {length:distance}, grey on the map. Its risk is unknown, not low. Add strain "
+            "that covers it.",
             length=length,
         )
         yield finding(OPEN, "no_data", no_data)

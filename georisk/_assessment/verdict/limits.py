@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from georisk._feedback import option
 from georisk._findings import DANGER, NOTE, Finding, finding
 from georisk._language import Message, Plural
 from georisk._results.figures import Figures
@@ -137,8 +136,7 @@ def _unchecked_compensators(figures: Figures) -> Finding:
         year=figures.first_year_needed(),
     )
     unchecked = Message(
-        "The placement is unchecked: it follows the ground, not the stress in the pipe. Describe "
-        "the pipe with {pipe} to check it.",
-        pipe=option("pipe"),
+        "The placement is unchecked: it follows the ground, not the stress in the pipe. Give a "
+        "pipe file to check it."
     )
     return finding(NOTE, "compensators_unchecked", proposed, unchecked)

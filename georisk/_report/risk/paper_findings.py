@@ -1,6 +1,7 @@
 """The band of findings above the maps of every sheet."""
 
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
@@ -27,9 +28,13 @@ class Line:
     is_bold: bool = False
 
 
-def finding_lines(verdict: Verdict, words: Words, width_inches: float) -> list[Line]:
+def finding_lines(
+    verdict: Verdict, years: Sequence[int], words: Words, width_inches: float
+) -> list[Line]:
     """Wrap the headline and the findings. Any that do not fit are the least grave, and counted."""
-    lines = [Line(words.say(headline(verdict.all_clear)), verdict.level, is_bold=True)]
+    # A sheet shows one year, and the findings are about all of them.
+    scope = words("Findings for {years:span}.", years=(years[0], years[-1]))
+    lines = [Line(f"{scope} {words.say(headline(verdict.all_clear))}", verdict.level, is_bold=True)]
     for shown, item in enumerate(verdict.findings):
         text = f"{words.say(LABELS[item.level])}: {item.text(words)}"
         wrapped = _wrapped(text, 72 * width_inches)

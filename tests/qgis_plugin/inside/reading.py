@@ -220,7 +220,7 @@ def a_pipe_is_described_in_the_dialog_with_compensators_from_a_layer():
     same(typed["STRESS_RATIO_MAX"], filed["STRESS_RATIO_MAX"])
     assert typed["LENGTH_OVERSTRESSED_M"] > 0, typed
     relieved = assess(COMPENSATORS=points, LOAD=True, **pipe, **lines)
-    says(announced().text(), "pass their stroke: 1.", "Compensators proposed")
+    says(announced().text(), "1 existing compensator passes its stroke", "proposed compensators")
     assert relieved["STRESS_RATIO_MAX"] < typed["STRESS_RATIO_MAX"], relieved
     same(objection("assess", **usual(OUTPUT=relieved["OUTPUT"])), None)
     says(objection("assess", **usual(PIPE_DIAMETER_MM=0.3)), "must be at least 10")

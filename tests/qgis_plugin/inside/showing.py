@@ -147,7 +147,7 @@ def predict_loads_styled_grids_and_assess_explains_its_grey():
     found = assess(feedback, PIPELINES=at("far.gpkg"), STRAIN=folder)
     assert found["LENGTH_NO_DATA_M"] > 0
     says(" ".join(feedback.warnings[:-1]), "“Ground beyond the grids” = zero")
-    says(feedback.warnings[-1], "grey on the map")
+    says(" ".join(feedback.warnings), "grey on the map")
 
 
 def batch_mode_loads_only_if_asked():

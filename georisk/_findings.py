@@ -18,6 +18,12 @@ NOTE: Level = "note"
 
 #: The levels, the gravest first, with what a reader sees for each.
 LABELS = {DANGER: Message("Danger"), OPEN: Message("Open"), NOTE: Message("Note")}
+#: What stands above an assessment's findings, by the gravest level among them.
+HEADLINES = {
+    DANGER: Message("A limit is passed. This is not an all-clear."),
+    OPEN: Message("This is not an all-clear."),
+    NOTE: Message("All clear for the years assessed, with data for every metre."),
+}
 
 
 class FindingRow(TypedDict):
@@ -114,10 +120,3 @@ class Verdict:
     def rows(self, words: Words) -> list[FindingRow]:
         """Word the findings."""
         return [item.row(words) for item in self.findings]
-
-
-def headline(all_clear: bool) -> Message:
-    """Return the sentence that stands above an assessment's findings."""
-    if all_clear:
-        return Message("All clear for the years assessed, with data for every metre.")
-    return Message("This is not an all-clear.")

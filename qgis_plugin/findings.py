@@ -16,6 +16,11 @@ from .words import language, later, tr
 Finding = Mapping[str, str]
 
 _LEVELS = {"danger": later("Danger"), "open": later("Open"), "note": later("Note")}
+_HEADLINES = {
+    "danger": later("A limit is passed. This is not an all-clear."),
+    "open": later("This is not an all-clear."),
+    "note": later("All clear for the years assessed, with data for every metre."),
+}
 
 
 def number(value: float) -> str:
@@ -29,11 +34,9 @@ def span(years: Sequence[Any]) -> str:
     return str(years[0]) if years[0] == years[-1] else f"{years[0]}–{years[-1]}"
 
 
-def headline(all_clear: bool) -> str:
+def headline(found: Sequence[Finding]) -> str:
     """Return the sentence that the engine puts above an assessment's findings."""
-    if all_clear:
-        return tr("All clear for the years assessed, with data for every metre.")
-    return tr("This is not an all-clear.")
+    return tr(_HEADLINES[found[0]["level"]])
 
 
 def _labelled(finding: Finding) -> str:

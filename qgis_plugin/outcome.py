@@ -55,7 +55,7 @@ class Outcome:
     def lead(self) -> str:
         """Return what stands before the findings: an assessment's headline, or the main figures."""
         if found := self._assessment():
-            return findings.headline(found["all_clear"])
+            return findings.headline(found["findings"])
         return " ".join(
             f"{tr(self._tool.numbers[key])}: {findings.number(value)}."
             for key, value in self._tool.headlines(self.answer).items()

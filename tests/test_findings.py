@@ -121,7 +121,7 @@ def test_the_lead_says_when_where_and_what_to_do(assess, folder):
     write_grid(folder / "s_2020.tif", bands)
     lead = str(assess(line((50, 100), (350, 100)))).split("\n\n")[0]
     assert lead.splitlines() == [
-        "This is not an all-clear.",
+        "A limit is passed. This is not an all-clear.",
         "Danger: 10 m of pipeline goes over the admissible risk in 2020, in 1 zone. The risk peaks "
         "at 70.0 points in 2020, at chainage 105 m of pipeline 1. 10 m is still over in 2020, the "
         "last year assessed. Protect the pipe there, or replace it with a stronger one.",

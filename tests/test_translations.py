@@ -4,7 +4,7 @@ from string import Formatter
 
 import pytest
 
-from georisk._findings import LABELS, headline
+from georisk._findings import HEADLINES, LABELS
 from georisk._language import Term, words_in
 from georisk._pipe.checks.stroke import count_past_stroke
 from qgis_plugin.tools import TOOLS
@@ -87,7 +87,7 @@ def test_polish_has_three_plural_forms(count, polish):
 
 def test_the_plugin_words_the_headline_and_the_levels_as_the_engine_does():
     catalogue = PLUGIN.updated("pl")
-    for message in (headline(True), headline(False), *LABELS.values()):
+    for message in (*HEADLINES.values(), *LABELS.values()):
         assert catalogue[message.template].string == words_in("pl").say(message) != str(message)
 
 

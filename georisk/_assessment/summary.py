@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypedDict
 
-from georisk._findings import headline
+from georisk._findings import HEADLINES
 from georisk._language import words_in
 from georisk._pipe.summary import PipeSummary, pipe_lines
 from georisk._result import Result
@@ -93,7 +93,7 @@ class AssessResult(Result):
 
     def __str__(self) -> str:
         words, found = words_in(self._lang), self._finding_lines()
-        lead = [words.say(headline(self.all_clear)), *found[:1]]
+        lead = [words.say(HEADLINES[self.findings[0]["level"]]), found[0]] if found else []
         scope = [self._scope()]
         if self.pipe:
             scope += pipe_lines(self.pipe, words)

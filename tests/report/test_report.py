@@ -46,13 +46,13 @@ def test_slider_changes_the_map(result, open_page):
 def test_finding_rules_and_remedy(result, open_page):
     page = open_page(report(result))
     assert page.inner_text(".finding").startswith(
-        "This is not an all-clear.\n\n"
+        "A limit is passed. This is not an all-clear.\n\n"
         "Danger: 200 m of pipeline goes over the admissible risk in 2020, in 1 zone."
     )
     text = page.inner_text("body")
     assert f"of pipeline {NASTY}" in text
-    assert "For 100 m there is no strain data" in text
-    assert "These years were not assessed: 2021" in text
+    assert "No data: 100 m" in text
+    assert "No data for 2021" in text
     assert "strain low and points medium → risk moderate: 0.67" in text
     assert "strain medium and points medium → risk high: 0.33" in text
     assert "needs category 3" in text

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from georisk._findings import LABELS, Verdict, headline
+from georisk._findings import HEADLINES, LABELS, Verdict
 from georisk._fuzzy.files import stored_engine
 from georisk._report.page import write_page
 from georisk._report.risk import plots, tables
@@ -31,7 +31,7 @@ def write_report(scene: Scene, verdict: Verdict, path: Path) -> None:
         "risk.html",
         lang=words.lang,
         words=words,
-        headline=words.say(headline(verdict.all_clear)),
+        headline=words.say(HEADLINES[verdict.level]),
         findings=verdict.rows(words),
         labels={level: words.say(label) for level, label in LABELS.items()},
         map=map_data(scene, digest),

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from georisk._findings import DANGER, LABELS, NOTE, OPEN, Level, Verdict, headline
+from georisk._findings import DANGER, HEADLINES, LABELS, NOTE, OPEN, Level, Verdict
 from georisk._language import Plural, Words
 from georisk._report.page import INK
 
@@ -34,7 +34,7 @@ def finding_lines(
     """Wrap the headline and the findings. Any that do not fit are the least grave, and counted."""
     # A sheet shows one year, and the findings are about all of them.
     scope = words("Findings for {years:span}.", years=(years[0], years[-1]))
-    lines = [Line(f"{scope} {words.say(headline(verdict.all_clear))}", verdict.level, is_bold=True)]
+    lines = [Line(f"{scope} {words.say(HEADLINES[verdict.level])}", verdict.level, is_bold=True)]
     for shown, item in enumerate(verdict.findings):
         text = f"{words.say(LABELS[item.level])}: {item.text(words)}"
         wrapped = _wrapped(text, 72 * width_inches)

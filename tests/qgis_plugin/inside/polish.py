@@ -62,7 +62,9 @@ def dialogs_legends_aliases_and_the_report_are_polish():
     says(objection("assess", **usual(THRESHOLD=101)), "Ryzyko dopuszczalne", "najwyżej 100")
     feedback = Feedback()
     output = assess(feedback, LOAD=True)["OUTPUT"]
-    says(" ".join(feedback.warnings), "WYNIK: Nie można", "Zagrożenie: Ryzyko", "250 m")
+    says(
+        " ".join(feedback.warnings), "WYNIK: Rurociąg jest zagrożony", "Zagrożenie: Ryzyko", "250 m"
+    )
     run("compare", A=at("done.gpkg"), B=output)
     for group, table in zip(groups(), ("difference", "risk_by_year"), strict=True):
         layer = layer_of(group, table)

@@ -42,7 +42,7 @@ def a_result_loads_at_its_worst_year_and_a_project_reopens_on_its_year():
     with closing(sqlite3.connect(at("risk.gpkg"))) as database:
         (stored,) = database.execute("SELECT value FROM georisk_run WHERE key = 'findings'")
     engines = [f"{row['level'].title()}: {row['text']}" for row in json.loads(stored[0])]
-    shown = ["This is not an all-clear.", *engines]
+    shown = ["A limit is passed. This is not an all-clear.", *engines]
     same(finding.splitlines()[: len(shown)], shown)
     same(html.unescape(announced().text()), " ".join(shown))
     assert "dips" not in log, log

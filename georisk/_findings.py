@@ -113,6 +113,10 @@ class Verdict:
         """Whether there is no danger, and nothing is open."""
         return self.level == NOTE
 
+    def against(self, subject: str) -> list[Finding]:
+        """Return what withholds the all-clear, for a run that builds on the result `subject`."""
+        return [item.about(subject) for item in self.findings if item.level != NOTE]
+
     def with_notes(self, others: Iterable[Finding]) -> "Verdict":
         """Add findings that cannot change this verdict, such as those of drawing it."""
         return Verdict.of([*self.findings, *(replace(item, level=NOTE) for item in others)])

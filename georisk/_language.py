@@ -8,6 +8,8 @@ values, with Python's formats (``{risk:.1f}``) or one of these:
 ``{cell:number}``      three significant digits, without an exponent
 ``{years:span}``       a first and a last year, as ``2019-2021``
 
+A value may be a list, which is written with commas, and a place or a name in it a `Message`.
+
 `tools/translations.py` finds the templates by the names `Message`, `Plural`, `Term` and `words`, so
 write each as a literal in that call.
 """
@@ -47,14 +49,28 @@ class Message:
 
     def stored(self) -> dict[str, Any]:
         """Return it as JSON. With its template, it still reads after a release rewords it."""
-        return {"template": self.template, "plural": self.plural, "values": self.values}
+        values = {name: _stored(value) for name, value in self.values.items()}
+        return {"template": self.template, "plural": self.plural, "values": values}
 
     @staticmethod
     def restored(stored: Mapping[str, Any]) -> "Message":
         """The inverse of `stored`."""
-        message = Message(stored["template"], **stored["values"])
+        values = {name: _restored(value) for name, value in stored["values"].items()}
+        message = Message(stored["template"], **values)
         message.plural = stored["plural"]
         return message
+
+
+def _stored(value: Any) -> Any:
+    if isinstance(value, list):
+        return [*map(_stored, value)]
+    return value.stored() if isinstance(value, Message) else value
+
+
+def _restored(value: Any) -> Any:
+    if isinstance(value, list):
+        return [*map(_restored, value)]
+    return Message.restored(value) if isinstance(value, dict) else value
 
 
 class Plural(Message):
@@ -115,6 +131,10 @@ class Words(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec == "span":
             return span(*value)
+        if isinstance(value, list):
+            return ", ".join(self.format_field(item, format_spec) for item in value)
+        if isinstance(value, Message):
+            return self.say(value)
         if value is None or (isinstance(value, Real) and math.isnan(value)):
             return "–"
         if not isinstance(value, Real):

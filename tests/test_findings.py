@@ -172,6 +172,35 @@ def test_a_warning_of_the_job_file_reaches_the_stored_verdict(folder, route, tmp
     assert codes(georisk.batch(jobs, workers=1), "open") == ["job_failed"]
 
 
+def test_compare_and_safety_show_what_is_open_in_their_result(assess, tmp_path):
+    tight = PIPE | {"allowed_stress_mpa": 230}
+    result = assess(STRAIGHT, panels=mine(), category=3, pipe=tight).output
+    case = tmp_path / "case.toml"
+    case.write_text('top = "t"\nfactors.t.children = ["ground"]\ngrades.ground = "risk"')
+    graded = georisk.safety(
+        case, pipelines=frame(STRAIGHT), risk=result, output=tmp_path / "s.html"
+    )
+    for later in (georisk.compare(result, result), graded):
+        assert "depends_on_friction" in codes(later, "open") and "friction_kn_m" in str(later)
+    assert "friction_kn_m" in graded.output.read_text("utf-8")
+
+
+def test_jobs_of_one_name_keep_their_own_findings(folder, route, tmp_path):
+    write_grid(folder / "s_2019.tif", uniform(4, 0, 0))
+    job = '[[jobs]]\npipelines="route.gpkg"\nstrain="strain"\ncategory=2\noutput="{}.gpkg"\n'
+    (tmp_path / "jobs.toml").write_text(job.format("one") + job.format("two"))
+    found = georisk.batch(tmp_path / "jobs.toml", workers=1).findings
+    one, two = (row["text"] for row in found if row["code"] == "over_threshold")
+    assert "one.gpkg" in one and "two.gpkg" in two
+
+
+def test_places_in_a_finding_are_worded_in_the_readers_language(assess, sheets, tmp_path):
+    result = assess(line((-100, 0), (1100, 0)), panels=mine(0, 1000), pipe=PIPE).output
+    found = georisk.maps(result, output=tmp_path / "m", lang="pl").findings
+    (ends,) = [row["text"] for row in found if row["code"] == "ends_in_moving_ground"]
+    assert "0 m rurociągu 1, 1\xa0200 m rurociągu 1." in ends
+
+
 def as_format_2(path):
     older = shutil.copy(path, path.with_name("older.gpkg"))
     with closing(sqlite3.connect(older)) as database:

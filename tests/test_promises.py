@@ -1,4 +1,4 @@
-"""What was released keeps working. The files in fixtures/v1 and v2 are never edited."""
+"""What was released keeps working. The files in fixtures/v1, v2 and v3 are never edited."""
 
 import dataclasses
 import inspect
@@ -100,6 +100,14 @@ def test_version_2_result_opens_and_its_study_reruns(v2, command):
     page = georisk.report(v2 / "result.gpkg", output=v2 / "r.html").output.read_text("utf-8")
     assert "overstressed" in page
     assert "fitted" in page
+
+
+def test_version_3_result_gives_the_findings_that_it_stores(tmp_path):
+    result = FIXTURES / "v3/result.gpkg"
+    stored = json.loads(record(result)["findings"])
+    found = georisk.report(result, output=tmp_path / "r.html").findings
+    assert found == [{key: row[key] for key in ("code", "level", "text")} for row in stored]
+    assert (found[0]["level"], found[0]["code"]) == ("danger", "over_threshold")
 
 
 def test_version_2_grids_keep_what_they_record(v2):

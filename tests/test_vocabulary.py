@@ -1,5 +1,7 @@
 """A name, a unit or a date means the same to the reader of strain and to that of measurements."""
 
+import re
+
 import numpy as np
 import pytest
 from rasterio import Affine
@@ -88,6 +90,8 @@ def test_a_rate_in_a_unit_is_refused_whatever_unit_is_given(info, fit, raster, t
     [
         ("stan_na_rok_2021", ""),
         ("stan_na_rok 2021", ""),
+        ("2021_stan_na_rok", ""),
+        ("prognoza_na_rok_koncowy_2021", ""),
         ("dummyrun_2021", ""),
         ("accurate_2021", ""),
         ("s_2021", "n/a"),
@@ -164,16 +168,37 @@ def test_a_date_in_a_label_that_is_not_read_in_full_is_named(info, fit, raster):
     assert "date_taken_as_year_end" in codes(fit(raster("s", "30/06/2021")))
 
 
-def test_a_month_is_its_last_day(info, fit):
+def test_a_month_in_a_files_name_is_its_last_day(info):
     assert info("s_2019-11", tag="mm").catalogue[0]["epoch"] == "2019-11-30"
-    found = fit(book("2019-04-15", "2019-11", "2020-09"))
+
+
+@pytest.mark.parametrize("month", ["2019-11", "2019.11", "2019_11"])
+def test_a_survey_headed_with_a_month_is_named_as_not_used(fit, month):
+    found = fit(book("2019-04-15", month, "2020-09-30"))
     assert_recovered(found)
-    assert found.not_used == []
+    assert "measurement_columns_not_used" in codes(found)
 
 
-def test_a_heading_that_may_be_a_decimal_year_is_refused(fit):
-    with pytest.raises(InputError, match=r"'2019\.11': not a date"):
-        fit(book("2019-04-15", "2019.11", "2020-09-30"))
+@pytest.mark.parametrize("kept", ["subsidence_mm", "w [mm]"])
+@pytest.mark.parametrize("other", ["w 2021-06 [mm]", "H 2019_10", "settlements", "osiadań [mm]"])
+def test_a_doubtful_column_does_not_displace_the_subsidence(fit, kept, other):
+    table = final().assign(**{other: lambda rows: 0.6 * rows.subsidence_mm})
+    found = fit(table.rename(columns={"subsidence_mm": kept}))
+    assert_recovered(found)
+    assert "measurement_columns_not_used" in codes(found)
+
+
+@pytest.mark.parametrize("name", ["sciana_L2a_2020", "partia_D-V_2020", "prognoza_(Łoś)_2020"])
+def test_a_panels_name_does_not_get_a_grid_passed_over(folder, name):
+    write_grid(folder / "strain_2019.tif", uniform(1, 0, 0))
+    write_grid(folder / f"{name}.tif", uniform(8, 0, 0), names=None)
+    with pytest.raises(InputError, match=re.escape(name)):
+        georisk.info(folder)
+
+
+@pytest.mark.parametrize("name", ["osiadanie_sciana_E1_2021", "insar_GAMMA_osiadanie_2021"])
+def test_a_symbol_of_strain_does_not_outweigh_the_word_for_subsidence(fit, raster, name):
+    assert_recovered(fit(raster(name)))
 
 
 @pytest.mark.parametrize(

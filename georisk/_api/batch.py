@@ -125,13 +125,14 @@ def batch(
     else:
         count = min(workers or min(usable_cores(), _MOST_WORKERS), len(listed.jobs))
         ending = run_locally(listed.jobs, overwrite, count)
-    rows, found = {}, {}
+    rows, found, names = {}, {}, Counter(job.name for job in listed.jobs)
     with closing(ending):
         progress("Running the jobs", 0, 1)
         for number, outcome in ending:
             job = listed.jobs[number]
             rows[number] = _row(job, outcome)
-            own = [item.about(job.name) for item in outcome.findings or [_FAILED]]
+            subject = job.name if names[job.name] == 1 else f"{job.name} ({job.output})"
+            own = [item.about(subject) for item in outcome.findings or [_FAILED]]
             repeat(item for item in own if item.is_warning)
             found[number] = own
             progress("Running the jobs", len(rows), len(listed.jobs))

@@ -19,7 +19,7 @@ from georisk._comparison.comparability import (
 )
 from georisk._comparison.shortfall import knows_less
 from georisk._feedback import option, raised
-from georisk._findings import NOTE, Verdict
+from georisk._findings import Verdict
 from georisk._io.fingerprints import fingerprint
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, literal, style
 from georisk._io.geopackage.writing import GEOMETRY, wkb, write_layer, write_record, write_styles
@@ -29,7 +29,7 @@ from georisk._mitigation.difference import NEVER, NEWLY, NO_LONGER, STILL, UNKNO
 from georisk._options.results import CompareOptions
 from georisk._result import Result
 from georisk._results.stored import StoredResult, open_result
-from georisk._text import aligned, counted, distance, written
+from georisk._text import aligned, distance, written
 from georisk._types import PathLike
 from georisk.errors import InputError
 
@@ -104,10 +104,7 @@ class CompareResult(Result):
             lines.append(f"{b} is beyond its admissible strain in B, and {a} in A.")
         if self.length_unknown_m:
             lines.append(f"For {distance(self.length_unknown_m)}, missing data leaves it open.")
-        if self.warnings:
-            lines.append(
-                f"Read the {counted(len(self.warnings), 'warning')} before relying on this."
-            )
+        lines += self._finding_lines()
         lines += ["", *aligned(rows)]
         if self.risk_change_min is not None:
             lines.append(
@@ -163,7 +160,6 @@ def compare(
         stressed = (rows["to_m"] - rows["from_m"]).groupby(rows["stress_status"]).sum().round(3)
         pairs["length_newly_overstressed_m"] = float(stressed.get(NEWLY, 0))
         pairs["length_no_longer_overstressed_m"] = float(stressed.get(NO_LONGER, 0))
-    left_in_b = [item.about("B") for item in verdict_of(second).findings if item.level != NOTE]
     return CompareResult(
         results=[first.path, second.path],
         output=path,
@@ -172,7 +168,7 @@ def compare(
         length_unknown_m=float(length.get(UNKNOWN, 0)),
         risk_change_min=float(change.min()) if len(change) else None,
         risk_change_max=float(change.max()) if len(change) else None,
-        findings=Verdict.of(raised() + left_in_b).rows(spoken()),
+        findings=Verdict.of(raised() + verdict_of(second).against("B")).rows(spoken()),
         **pairs,
     )
 

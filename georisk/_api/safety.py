@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from georisk._api.command import command
+from georisk._assessment.stored_verdict import verdict_of
 from georisk._feedback import listing, option, raised
+from georisk._findings import Verdict
 from georisk._io.outputs.atomic import check_optional
 from georisk._io.tables.table import read_table, with_columns
 from georisk._io.tables.totals import without_totals
 from georisk._io.vectors.features import Features, read_lines
+from georisk._language import spoken
 from georisk._options.analyses import SafetyOptions
 from georisk._results.stored import StoredResult, open_result
 from georisk._safety.case import FromField, FromRisk, SafetyCase, read_case
@@ -92,6 +95,7 @@ def safety(
             "share": shares[name],
         }
 
+    of_risk = verdict_of(stored).against(stored.path.name) if stored else []
     result = SafetyResult(
         name=model.name,
         grade=int(grades.min()),
@@ -119,6 +123,7 @@ def safety(
         pipelines_ungraded=len(overall) - len(graded) if lines else None,
         output=page,
         gpkg=package,
+        findings=Verdict.of(raised() + of_risk).rows(spoken()),
     )
     if lines and package:
         loss = np.array(list(losses.values()))

@@ -5,7 +5,7 @@ from pathlib import Path
 from georisk._io.geopackage.qml import ramp
 from georisk._report.page import bar_chart, embed, figure, write_page
 from georisk._safety.grading import GRADE_NAMES
-from georisk._safety.summary import SafetyResult, findings, weakest_cells
+from georisk._safety.summary import SafetyResult, grade_lines, weakest_cells
 
 
 def write_report(path: Path, result: SafetyResult) -> None:
@@ -23,7 +23,8 @@ def write_report(path: Path, result: SafetyResult) -> None:
         path,
         "safety.html",
         result=result,
-        findings=findings(result),
+        findings=grade_lines(result),
+        warnings=[row["text"] for row in result.findings],
         memberships=memberships,
         losses=losses and bar_chart(losses, "Loss of score"),
         weakest=weakest_cells(result),

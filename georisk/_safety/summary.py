@@ -77,7 +77,8 @@ class SafetyResult(Result):
         return "\n".join(
             [
                 self.name,
-                *findings(self),
+                *grade_lines(self),
+                *self._finding_lines(),
                 "Memberships of grades 1 to 5: " + " ".join(f"{m:.3f}" for m in self.memberships),
                 *(["", *aligned(table)] if self.weakest else []),
                 *written(self.output, self.gpkg),
@@ -85,7 +86,7 @@ class SafetyResult(Result):
         )
 
 
-def findings(result: SafetyResult) -> list[str]:
+def grade_lines(result: SafetyResult) -> list[str]:
     """State the grade, and whatever qualifies it."""
     subject = (
         "The grade is"

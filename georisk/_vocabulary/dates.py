@@ -131,11 +131,7 @@ def split_date(heading: str) -> tuple[str, str]:
     return found["date"] if found else "", _ANY_DATE.sub(" ", text, count=1)
 
 
-def as_cell(written: str) -> str:
-    """Respell a heading's date for the reader of cells.
-
-    That refuses a month, and ``2019.06`` is left for it to refuse: it may be a decimal year.
-    """
-    if re.fullmatch(rf"{_YEAR}-{_MONTH}", written):
-        return days_in(written)[0].isoformat()
-    return written.replace("_", "-")
+def is_month(written: str) -> bool:
+    """Say whether a date has a month and no day, as ``2019-06``."""
+    match = DATE.fullmatch(written)
+    return bool(match and match["m3"])

@@ -27,7 +27,8 @@ _TILT_OR_CURVATURE = r"tilt|curvature|nachylen|krzywizn"
 _CATEGORY = r"category|kategori"
 _VERTICAL = rf"{_TROUGH}|settlement|niwelac|levell?ing|vertical|pionow"
 
-_VERTICAL_WORD = whole_words(rf"egms|ud|{SUBSIDENCE}|{DISPLACEMENTS['up']}")
+_VERTICAL_WORD = whole_words(rf"egms|los|ud|up|uplift|{_MOVE}(?:z|u|up)")
+_UPWARDS_WORD = whole_words(DISPLACEMENTS["up"])
 _SIGHT_WORD = whole_words(r"d?los|of_sight|incidence|l2[ab]")
 _HORIZONTAL_WORD = whole_words(r"ew|ns")
 _MOVEMENT_WORD = whole_words(r"disp|gnss|sbas|unw")
@@ -35,8 +36,12 @@ _MOVEMENT_WORD = whole_words(r"disp|gnss|sbas|unw")
 
 def says_strain(name: str) -> bool:
     """Say whether a name leaves no doubt that it is of strain."""
-    words = skeleton(name)
-    return bool(re.search("strain|odkszt", words) or _STRAIN_SYMBOL.search(words))
+    return spells_out_strain(name) or bool(_STRAIN_SYMBOL.search(skeleton(name)))
+
+
+def spells_out_strain(name: str) -> bool:
+    """Say whether a name has the word itself. A symbol may also be a longwall's name, as E1."""
+    return bool(re.search("strain|odkszt", skeleton(name)))
 
 
 def says_tilt_or_curvature(name: str) -> bool:
@@ -61,10 +66,16 @@ def is_line_of_sight(name: str) -> bool:
 
 
 def is_vertical(name: str) -> bool:
-    """Say whether a name is that of movement up or down, or towards a satellite."""
+    """Say whether a name is surely that of movement up or down, or towards a satellite."""
     words = skeleton(name)
-    vertical = re.search(_VERTICAL, words) or _VERTICAL_WORD.search(words) or is_line_of_sight(name)
+    vertical = re.search(_VERTICAL, words) or _VERTICAL_WORD.search(words)
     return bool(vertical) and not says_strain(name)
+
+
+def may_be_vertical(name: str) -> bool:
+    """Also count words that may name a panel, as ``L2a``: a reason to warn, but not to skip."""
+    hinted = _UPWARDS_WORD.search(skeleton(name)) or is_line_of_sight(name)
+    return is_vertical(name) or (bool(hinted) and not says_strain(name))
 
 
 def is_horizontal(name: str) -> bool:
@@ -78,4 +89,4 @@ def is_movement(name: str) -> bool:
         return False
     words = skeleton(name)
     general = re.search("insar|displ|przemieszcz", words) or _MOVEMENT_WORD.search(words)
-    return bool(general) or is_vertical(name) or is_horizontal(name) or is_rate(name)
+    return bool(general) or may_be_vertical(name) or is_horizontal(name) or is_rate(name)

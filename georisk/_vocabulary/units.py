@@ -28,10 +28,11 @@ _UNIT_WORD = whole_words(r"microstrain|percent|gons?|deg|rad|mm_m|mm|cm")
 _BRACKETED = re.compile(r"[\[(](.*?)[\])]")
 
 _PERIOD = r"(?:years?|yr|rok|days?|dob[ae]|dzien|months?|miesiac)"
-# strain_year_2019 is no rate, and na_rok_2019 is Polish for "as of 2019".
+# strain_year_2019 is no rate, and na_rok_2019 and stan_na_rok are Polish for "as of the year".
 _RATE_WORDS = whole_words(
     rf"vel|rate|tempo|mmpy|m_yr|[mc]m_{_PERIOD}|[mc]m_na_{_PERIOD}"
-    rf"|(?:[mc]?m|(?:micro)?strains?)_per_{_PERIOD}|per_(?:year|yr|y|a)|na_(?:rok|r)(?!_\d)"
+    rf"|(?:[mc]?m|(?:micro)?strains?)_per_{_PERIOD}|per_(?:year|yr|y|a)"
+    r"|(?<!stan_)(?<!prognoza_)na_(?:rok|r)(?!_\d)"
 )
 _RATE_ANYWHERE = re.compile(
     r"veloc|predkos|mm_?yrs?(?![a-z])|(?<![a-z])[mc]?m/(?:[yar]|yr|year|rok)\b"

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from georisk._vocabulary.dates import as_cell, split_date
+from georisk._vocabulary.dates import is_month, split_date
 from georisk._vocabulary.quantities import DISPLACEMENTS, SUBSIDENCE
 from georisk._vocabulary.units import LENGTH_UNITS, STRAIN_UNITS, unit_in, unit_named
 from georisk._vocabulary.words import words_of
@@ -52,6 +52,8 @@ _ROLES = {
 _LESSER = {"nr": 1, "time": 1, "z": 1, "w": 1, "id": 2, "year": 2, "rok": 2}
 # Within a longer name, these could mean anything.
 _ONLY_ALONE = {"w", "h", "z", "e", "n", "level"}
+# These say what a file is about, but may not take the place of a column of subsidence.
+_ONLY_IN_TITLES = {"settlements", "osiadan", "obnizen"}
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ def heading(text: str) -> Heading:
         words, unit = words[:-1], last
     stem = "_".join(words)
     role = next((role for role, form in _ROLES.items() if re.fullmatch(form, stem)), "")
+    if is_month(written) or stem in _ONLY_IN_TITLES:
+        return Heading(text, "", unit, "")
     if role in QUANTITIES and unit_named(unit_in(text)) in STRAIN_UNITS:
         role = ""  # "w [%]" is no movement
     # The 2000 of "Y 2000" names a Polish grid. But R puts an X before a heading that is a date.
@@ -79,7 +83,14 @@ def heading(text: str) -> Heading:
         return Heading(text, role, unit, "")
     if written and stem in ("", "d", "x", "f", "t", "date", "data", "pomiar", "survey"):
         role = "value"
-    return Heading(text, role, unit, as_cell(written))
+    return Heading(text, role, unit, written.replace("_", "-"))
+
+
+def looks_measured(text: str) -> bool:
+    """Say whether a column seems to hold subsidence, or one month's survey of anything."""
+    written, _ = split_date(text)
+    is_title = not _ONLY_IN_TITLES.isdisjoint(words_of(text))
+    return is_month(written) or is_title or heading(text).role == "subsidence"
 
 
 def rank(column: Heading) -> int:

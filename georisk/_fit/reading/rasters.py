@@ -27,6 +27,7 @@ from georisk._vocabulary.quantities import (
     says_category,
     says_strain,
     says_tilt_or_curvature,
+    spells_out_strain,
 )
 from georisk._vocabulary.units import LENGTH_UNITS, is_rate, lengths_in, unit_in, unit_named
 from georisk.errors import InputError
@@ -121,9 +122,11 @@ def _quantity(band: Band, options: MeasurementOptions) -> str:
 def _is_named_otherwise(band: Band) -> bool:
     """Say whether the names cast doubt on the quantity. A label outweighs the file's name."""
     name = band.label if quantity_in(band.label) else f"{band.label} {band.file.stem}"
-    if says_strain(name) or says_tilt_or_curvature(name):
+    if spells_out_strain(name) or says_tilt_or_curvature(name):
         return True
-    return not quantity_in(name) and (says_category(name) or is_horizontal(name))
+    return not quantity_in(name) and (
+        says_strain(name) or says_category(name) or is_horizontal(name)
+    )
 
 
 def _unit(band: Band) -> str:

@@ -14,7 +14,7 @@ from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
 from georisk._fit.measurements import DIRECTIONS, NO_DAY, Group, Measurements, Places, from_cells
 from georisk._fit.reading.columns import Columns
-from georisk._fit.reading.names import QUANTITIES, Heading
+from georisk._fit.reading.names import QUANTITIES, Heading, looks_measured
 from georisk._fit.reading.site import DEGREES, Site
 from georisk._io.tables.cells import parse_dates, require_dates
 from georisk._io.tables.table import Table
@@ -115,6 +115,14 @@ def table_parts(
             f"remove the columns {listing(sighted)}."
         )
     _check_unread_dates(found.table, columns, parts)
+    if passed_over := [column for column in columns.unused if looks_measured(column)]:
+        not_used = Message(
+            "{table}: these columns look like measurements, and are not used: {columns}. Head each "
+            "survey with its day, like 2019-06-30, or remove them.",
+            table=name,
+            columns=listing(passed_over),
+        )
+        warn(OPEN, "measurement_columns_not_used", not_used)
     if found.far:
         far = Plural(
             "{table}: left out {count:,} row, too far from the fitted panels. Check its "

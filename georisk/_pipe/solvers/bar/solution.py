@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from georisk._feedback import collect_warnings, listing, progress
+from georisk._feedback import collect_warnings, progress
+from georisk._language import Message, Plural
 from georisk._pipe.solvers.bar.ground import follow_ground
 from georisk._pipe.solvers.bar.layout import Layout
 from georisk._pipe.solvers.bar.response import Response, respond
@@ -17,6 +18,7 @@ Known = Mapping[int, np.ndarray]
 # Rounding makes "overstressed" mean the same here as in a filter on the stored numbers.
 _STRAIN_DIGITS, _STRESS_DIGITS, _RATIO_DIGITS = 5, 3, 5
 _TRIAL_COARSENESS = 2
+_PLACES_NAMED = 4
 _MOVING = 0.05  # mm/m, or 10 MPa in steel
 
 
@@ -126,12 +128,18 @@ class BarSolution:
         moving = np.fmax(np.fmax.reduce(strain, axis=(0, 1)), track.peak_strain[cells]) > _MOVING
         return np.sort(np.append(track.faces[after] + 1e-4, track.faces[before + 1] - 1e-4)[moving])
 
-    def places(self, position: np.ndarray) -> str:
+    def places(self, position: np.ndarray) -> list[Message]:
         """Name positions by pipeline and chainage, for a message."""
         network = self._study.network
         route, chainage = self.layout.chainage(position)
         segment = network.routes.find(route, chainage)
         metres = network.routes.on_feature(network.segments, segment, chainage)
         names = network.lines.ids[network.segments.line[segment]]
-        pairs = zip(names, metres, strict=True)
-        return listing(dict.fromkeys(f"{at:,.0f} m of pipeline {name}" for name, at in pairs), 4)
+        distinct = list(dict.fromkeys(zip(names, metres.round(), strict=True)))
+        places = [
+            Message("{chainage:,.0f} m of pipeline {pipeline}", chainage=at, pipeline=name)
+            for name, at in distinct[:_PLACES_NAMED]
+        ]
+        if (more := len(distinct) - _PLACES_NAMED) > 0:
+            places.append(Plural("{count:,} more place", "{count:,} more places", count=more))
+        return places

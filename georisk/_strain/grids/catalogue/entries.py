@@ -29,7 +29,12 @@ from georisk._vocabulary.dates import (
     names_part_of_a_year,
     without_month,
 )
-from georisk._vocabulary.quantities import is_other_quantity, is_vertical, says_strain
+from georisk._vocabulary.quantities import (
+    is_other_quantity,
+    is_vertical,
+    may_be_vertical,
+    says_strain,
+)
 from georisk._vocabulary.units import LENGTH_UNITS
 from georisk.errors import InputError
 
@@ -228,7 +233,7 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
 def _doubt_names(bands: list[Band], name: str, flagged: list[str | None]) -> None:
     """Warn where the user's names for the bands go against what the file says of itself."""
     if flagged[0] and flagged[0].startswith("u_"):
-        doubtful = any(is_vertical(band.label or Path(name).stem) for band in bands)
+        doubtful = any(may_be_vertical(band.label or Path(name).stem) for band in bands)
     else:
         compass = re.search(r"(?<![a-z])(east|north)(?![a-z])", fold(Path(name).stem))
         one_way = compass and flagged == ["axial"] and not says_strain(name)

@@ -38,8 +38,7 @@ def refuse_edited(layers: Sequence[core.QgsMapLayer]) -> None:
         if isinstance(layer, core.QgsVectorLayer) and layer.isEditable():
             raise refusal(
                 "The layer “{layer}” is being edited, and its file would be replaced. Stop editing "
-                "it, "
-                "or choose another output.",
+                "it, or choose another output.",
                 layer=layer.name(),
             )
 

@@ -75,8 +75,7 @@ class Layers(Input):
             if _is_corrected(layer) and not call.is_ticked("LOCAL"):
                 raise refusal(
                     "The raster {layer} has another coordinate system in QGIS than in its file. "
-                    "Export "
-                    "it with the right one (Export > Save As), and choose that file.",
+                    "Export it with the right one (Export > Save As), and choose that file.",
                     layer=layer.name(),
                 )
 
@@ -110,8 +109,7 @@ class Rasters(Input):
         elif call.has("MANIFEST"):
             raise refusal(
                 "The raster {layer} has another coordinate system in QGIS than in its file. Put it "
-                "in "
-                "the manifest's column crs, and give the folder instead of the layers.",
+                "in the manifest's column crs, and give the folder instead of the layers.",
                 layer=name,
             )
         else:
@@ -143,8 +141,7 @@ def _refuse_without_system(call: Call, source: Any) -> None:
     if not (source.sourceCrs().isValid() or call.is_ticked("LOCAL")):
         raise refusal(
             "“{layer}” has no coordinate system. Set it in the layer's properties, or for a mine "
-            "grid "
-            "tick “{label}” under Advanced.",
+            "grid tick “{label}” under Advanced.",
             layer=source.sourceName(),
             label=call.algorithm.parameterDefinition("LOCAL").description(),
         )
@@ -184,8 +181,7 @@ class Layer(Input):
         if self.option.name in ("pipelines", "network") and _is_scored(source):
             raise refusal(
                 "“{layer}” is a result of georisk, not your pipelines. Under “{label}”, choose the "
-                "layer "
-                "that it was made from.",
+                "layer that it was made from.",
                 layer=source.sourceName(),
                 label=self.label,
             )
@@ -231,8 +227,7 @@ class Result(Input):
         if path is None or not self.accepts(path):
             raise refusal(
                 "“{layer}” is not a result that this tool reads. Under “{label}”, choose a layer "
-                "or the "
-                "file that “Assess pipelines” made.",
+                "or the file that “Assess pipelines” made.",
                 layer=name,
                 label=self.label,
             )

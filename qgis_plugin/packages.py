@@ -69,16 +69,14 @@ def refuse_foreign(path: Path) -> None:
     if foreign or last < 0:
         raise refusal(
             "{file} holds data that georisk did not write ({layers}), and the whole file would be "
-            "replaced. "
-            "Choose another name for the output.",
+            "replaced. Choose another name for the output.",
             file=path,
             layers=", ".join(foreign[:8]) or path.name,
         )
     if edited := query(path, _EDITED):
         raise refusal(
             "The layer {layer} in {file} has been edited since georisk wrote it, and the edits "
-            "would be "
-            "lost. Choose another name for the output.",
+            "would be lost. Choose another name for the output.",
             layer=edited[0],
             file=path,
         )

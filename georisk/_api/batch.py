@@ -130,11 +130,11 @@ def batch(
         progress("Running the jobs", 0, 1)
         for number, outcome in ending:
             job = listed.jobs[number]
-            rows[number] = _row(job, outcome)
+            verdict = Verdict.of(outcome.findings or [_FAILED])
+            rows[number] = _row(job, outcome, verdict)
             subject = job.name if names[job.name] == 1 else f"{job.name} ({job.output})"
-            own = [item.about(subject) for item in outcome.findings or [_FAILED]]
-            repeat(item for item in own if item.is_warning)
-            found[number] = own
+            found[number] = [item.about(subject) for item in verdict.findings]
+            repeat(item for item in found[number] if item.is_warning)
             progress("Running the jobs", len(rows), len(listed.jobs))
     of_jobs = [item for number in sorted(found) for item in found[number]]
     statuses = Counter(row["status"] for row in rows.values())
@@ -147,14 +147,14 @@ def batch(
     )
 
 
-def _row(job: Job, outcome: Outcome) -> JobRow:
+def _row(job: Job, outcome: Outcome, verdict: Verdict) -> JobRow:
     row = {
         "name": job.name,
         "output": job.output,
         "status": outcome.status,
         "error": outcome.error,
         "seconds": round(outcome.seconds, 2),
-        "findings": Verdict.of(outcome.findings or [_FAILED]).rows(spoken()),
+        "findings": verdict.rows(spoken()),
     }
     figures = {key: outcome.summary.get(key) for key in JobRow.__annotations__}
     return cast(JobRow, figures | row)

@@ -28,11 +28,8 @@ class Tally:
 
     def __init__(self, network: Network, engine: Engine) -> None:
         count = len(network.segments)
-        self._length, self._routes, self._pipes = (
-            network.segments.length,
-            network.routes,
-            network.pipes,
-        )
+        self._length = network.segments.length
+        self._routes, self._pipes = network.routes, network.pipes
         self._classes, self._top = engine.classes, engine.model.strain.top
         #: The names of the columns that the years have.
         self.fields: list[str] = []
@@ -70,7 +67,8 @@ class Tally:
 
     def add(self, scores: YearScores, exists: np.ndarray) -> None:
         """Count a year. `exists` says which segments had been laid by then."""
-        year, coverage, self.fields = scores.year, scores["coverage"], list(scores.columns)
+        year, coverage = scores.year, scores["coverage"]
+        self.fields = list(scores.columns)
         risk = np.where(exists, scores["risk"], np.nan)
         higher = risk > self.risk_max
         np.copyto(self.risk_max, risk, where=higher)

@@ -144,6 +144,7 @@ def _is_current(output: Path, stamp: str) -> bool:
         )
     try:
         stored = open_result(output)
+        # Reading damaged findings raises, so such an output is made again.
         return stored.record["batch"] == stamp and stored.has_all_rows() and bool(stored.findings)
     except InputError:
         return False

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from georisk._language import Message, Plural
+
 
 @dataclass(frozen=True)
 class Compensators:
@@ -21,3 +23,13 @@ class Compensators:
     to_m: np.ndarray
     movement_mm: np.ndarray
     year_needed: np.ndarray
+
+
+def count_proposed(count: int, first_year: int) -> Message:
+    """Say how many compensators are proposed, and by when the first is needed."""
+    return Plural(
+        "{count:,} compensator is proposed, needed by {year}.",
+        "{count:,} compensators are proposed, the first needed by {year}.",
+        count=count,
+        year=first_year,
+    )

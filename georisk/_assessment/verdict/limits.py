@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from georisk._findings import DANGER, NOTE, Finding, finding
 from georisk._language import Message, Plural
+from georisk._mitigation.placed import count_proposed
 from georisk._results.figures import Figures
 
 _SAME_CHAINAGE_M = 0.5
@@ -129,12 +130,7 @@ def _beyond_admissible(figures: Figures) -> Finding:
 
 
 def _unchecked_compensators(figures: Figures) -> Finding:
-    proposed = Plural(
-        "{count:,} compensator is proposed, needed by {year}.",
-        "{count:,} compensators are proposed, the first needed by {year}.",
-        count=figures.summary["compensator_count"],
-        year=figures.first_year_needed(),
-    )
+    proposed = count_proposed(figures.summary["compensator_count"], figures.first_year_needed())
     unchecked = Message(
         "The placement is unchecked: it follows the ground, not the stress in the pipe. Give a "
         "pipe file to check it."

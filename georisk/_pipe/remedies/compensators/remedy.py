@@ -4,8 +4,8 @@ import numpy as np
 
 from georisk._feedback import option, warn
 from georisk._findings import DANGER, NOTE, OPEN, Finding, finding
-from georisk._language import Message, Plural
-from georisk._mitigation.placed import Compensators
+from georisk._language import Message
+from georisk._mitigation.placed import Compensators, count_proposed
 from georisk._pipe.part import Columns, Entries, Part, extremes_as_columns
 from georisk._pipe.remedies.compensators.limits import Limits
 from georisk._pipe.remedies.compensators.search import Proposal, propose
@@ -117,12 +117,7 @@ class ProposedCompensators(Part):
         summary = figures.summary
         if not summary["compensator_count"]:
             return []
-        proposed = Plural(
-            "{count:,} compensator is proposed, needed by {year}.",
-            "{count:,} compensators are proposed, the first needed by {year}.",
-            count=summary["compensator_count"],
-            year=figures.first_year_needed(),
-        )
+        proposed = count_proposed(summary["compensator_count"], figures.first_year_needed())
         if left := summary["pipe"]["length_overstressed_after_m"]:
             effect = Message(
                 "Compensators do not cure {length:distance}, where the stress still reaches "

@@ -7,24 +7,16 @@ import re
 import shutil
 import sqlite3
 from contextlib import closing
-from dataclasses import replace
 
 import pytest
-import shapely
 from matplotlib.figure import Figure
 
 import georisk
-from georisk._assessment.evaluation import evaluate
-from georisk._assessment.study import prepare
 from georisk._findings import DANGER, NOTE, OPEN, Finding, Verdict, finding
 from georisk._language import Message, Plural, words_in
-from georisk._options.assess import AssessOptions
-from georisk._options.panels import PanelOptions
 from georisk._report.risk.paper_findings import finding_lines
-from georisk._strain.knothe.plan import read_plan
-from georisk._strain.knothe.source import PanelSource
 from tests.conftest import ROOT
-from tests.helpers import NASTY, ROUTE, frame, line, panels, record, save, uniform, write_grid
+from tests.helpers import NASTY, ROUTE, frame, line, record, save, uniform, write_grid
 from tests.pipe.test_assess_pipe import PIPE, STRAIGHT, mine
 
 LEVELS = ["danger", "open", "note"]
@@ -252,20 +244,6 @@ def test_a_sheet_counts_the_findings_that_it_has_no_room_for():
     shown = sum(line.text.startswith(("Danger", "Open")) for line in lines)
     assert lines[1].text.startswith("Danger: W") and lines[2].text.startswith("    W")
     assert lines[-1].text.startswith(f"{32 - shown} more findings") and lines[-1].level == OPEN
-
-
-def test_a_study_is_evaluated_again_on_other_ground_without_writing(tmp_path):
-    drawn = panels(shapely.box(0, 0, 800, 300))
-    keywords = {"pipelines": frame(line((390, 150), (410, 150))), "panels": drawn, "category": 3}
-    study = prepare(AssessOptions.gather(keywords | {"output": tmp_path / "never.gpkg"}))
-    plan = read_plan(drawn, PanelOptions(), layer=None, crs=None)
-    wider = PanelSource(replace(plan, panels=plan.varied(b=0.4)), (2019, 2019))
-    first, other, again = (evaluate(one) for one in (study, study.with_source(wider), study))
-    # Over the middle of the reference panel. Strain is proportional to b, and 6 mm/m is admissible.
-    peaks = [found.figures.summary["strain_peak"] for found in (first, other)]
-    assert peaks == pytest.approx([5.7458, 5.7458 * 0.4 / 0.32], abs=1e-3)
-    assert (first.verdict.all_clear, other.verdict.level) == (True, DANGER)
-    assert again.figures.summary == first.figures.summary and not any(tmp_path.iterdir())
 
 
 def test_the_manual_lists_every_code_of_an_assessments_verdict():

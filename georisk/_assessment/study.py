@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -56,16 +56,6 @@ class Study:
     #: The run's warnings until it was read, and those among them that are about strain files.
     warnings: list[Finding]
     strain_warnings: list[Finding]
-
-    def with_source(self, source: StrainSource) -> "Study":
-        """Return the study on other ground, which has the same system and the same years."""
-        task = replace(
-            self.task,
-            source=source,
-            samples=sample(self.network.segments.pieces, self.to_source, source),
-            baselines=_baselines(source, self.network.pipes, self.task.years),
-        )
-        return replace(self, task=task)
 
     def fingerprints(self) -> list[dict[str, str]]:
         """Name and digest every input."""

@@ -35,7 +35,7 @@ def write_fitted(path: Path, outcome: Outcome, result: FitResult) -> None:
 def _panel_fields(outcome: Outcome) -> dict[str, pa.Array]:
     """Write every parameter under its English name, in place of the field that supplied it."""
     plan, chosen = outcome.panels.plan, outcome.panels.chosen
-    ours = {"name": pa.array([panel.name for panel in plan.panels], pa.string())}
+    ours = {"name": pa.array(plan.workings.names, pa.string())}
     for name, column in plan.numbers.items():
         if name not in _DIP or plan.numbers["dip"].any():
             values = np.where(chosen, outcome.values.get(name, column), column)
@@ -47,8 +47,8 @@ def _panel_fields(outcome: Outcome) -> dict[str, pa.Array]:
     ours["fitted"] = pa.array(chosen)
     replaced = {plan.field(name) for name in ours} | {"fitted"}
     if (named := plan.table.find("name")) and all(
-        text in ("", panel.name)
-        for text, panel in zip(plan.table.texts(named), plan.panels, strict=True)
+        text in ("", name)
+        for text, name in zip(plan.table.texts(named), plan.workings.names, strict=True)
     ):
         replaced.add(named)
     kept = plan.table.frame.drop(columns=[name for name in replaced if name], errors="ignore")

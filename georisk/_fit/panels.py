@@ -74,8 +74,8 @@ def read_panels(options: FitOptions) -> Panels:
         )
     ground = Ground(
         parameters(free, _widest_offset(plan, chosen)),
-        lambda values: plan.varied(chosen, **values),
-        plan.varied(~chosen),
+        lambda values: plan.workings.panels(chosen, **values),
+        plan.workings.panels(~chosen),
     )
     return Panels(plan, chosen, ground)
 
@@ -88,12 +88,7 @@ def _is_about_unused(warning: Finding, names: Sequence[str]) -> bool:
 
 
 def _widest_offset(plan: Plan, chosen: np.ndarray) -> float:
-    outlines = plan.outlines[chosen]
-    inner = shapely.length(shapely.maximum_inscribed_circle(outlines, 0.05))
-    widest = min(0.95 * inner.min(), plan.numbers["depth"][chosen].min() / 2)
-    # Mitred corners eat further into a concave panel than a circle does.
-    while shapely.is_empty(shapely.buffer(outlines, -widest / 0.97, join_style="mitre")).any():
-        widest *= 0.95
+    widest = np.minimum(plan.workings.widest_offsets, plan.numbers["depth"] / 2)[chosen].min()
     return float(f"{widest:.3g}")
 
 

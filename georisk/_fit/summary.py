@@ -247,7 +247,7 @@ def summarise(outcome: Outcome, output: Path, report: Path | None) -> FitResult:
         last_date=days.max().item() if len(days) else None,
         blunder_count=len(outcome.blunders),
         blunders=blunders,
-        panel_count=len(plan.panels),
+        panel_count=len(plan.workings),
         fitted_panels=[panel.name for panel in outcome.fitted],
         unmeasured_panels=doubts.unmeasured_panels(outcome),
         sources=[_source(outcome, number) for number in range(len(data.groups))],

@@ -111,7 +111,7 @@ class PanelOptions(Reading):
         return {name.strip().replace("-", "_"): field.strip() for name, _, field in pairs}
 
     def check(self) -> None:
-        known = ("name", *PARAMETERS)
+        known = ("name", "seam", *PARAMETERS)
         for name, field in self.fields.items():
             if name not in known or not field:
                 raise InputError(

@@ -29,6 +29,22 @@ def ground_axes(crs: CRS, points: np.ndarray) -> np.ndarray:
     return np.array([x, y * np.cos(angle), y * np.abs(np.sin(angle))]) / step
 
 
+def along_axes(crs: CRS, points: np.ndarray, azimuths: np.ndarray) -> np.ndarray:
+    """Turn degrees clockwise from grid north into degrees from the y axis towards the x axis.
+
+    They differ where the axes point west or south, as they do among these (n, 2) points.
+    """
+    if crs.is_engineering:
+        return azimuths
+    geod: Any = crs.get_geod()
+    to_degrees, centre = degrees_of(crs), points.mean(axis=0)
+    x, y = (
+        90 * round(geod.inv(*to_degrees(*centre), *to_degrees(*(centre + step)))[0] / 90)
+        for step in np.eye(2)
+    )
+    return azimuths - y if (x - y) % 360 == 90 else y - azimuths
+
+
 def to_ground(crs: CRS, points: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Return (n, 2) vectors that point on the ground as the `steps` at `points` do in `crs`."""
     x, skew, y = ground_axes(crs, points[:: len(points) // _PROBES + 1])

@@ -6,6 +6,9 @@ from dataclasses import asdict, dataclass, field
 from datetime import date
 from typing import Any, Literal
 
+import shapely
+
+from georisk._findings import Finding
 from georisk.errors import InputError
 
 FORMAT_TAG, RECORD_TAG = "GEORISK_FORMAT", "GEORISK_RECORD"
@@ -15,6 +18,14 @@ FORMAT_VERSION = 2
 Course = Literal["straight", "level", "unknown"]
 
 _DATES = ("epoch", "previous", "next", "still_until", "settled")
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A finding that belongs to some panels, and so to any pipe on the ground that they move."""
+
+    finding: Finding
+    ground: shapely.Geometry
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,6 +12,7 @@ import shapely
 from pyproj import CRS
 
 from georisk._strain.axes import to_ground
+from georisk._strain.record import Doubt
 
 #: Gives cumulative strain in mm/m at the end of a day, shaped (alternatives, 3, points), with NaN
 #: for no data. Days must be asked for in rising order, up to the last epoch, and the result must
@@ -65,6 +66,7 @@ class Origin:
     files: list[Path] = field(default_factory=list)
     #: What `georisk.fit` recorded, if all the strain comes from its panels.
     fit: dict[str, Any] | None = None
+    doubts: list[Doubt] = field(default_factory=list)
     panels: list[DrawnPanel] = field(default_factory=list)
     #: Where each of Knothe's parameters came from.
     panel_parameters: dict[str, str] | None = None

@@ -62,6 +62,8 @@ class Parameters:
     columns: dict[str, str] = field(default_factory=dict)
     #: Where each parameter came from, in words.
     sources: dict[str, str] = field(default_factory=dict)
+    #: For each number that has a default, the panels that need it and were given none.
+    assumed: dict[str, np.ndarray] = field(default_factory=dict)
 
 
 def read_parameters(table: Table, options: PanelOptions) -> Parameters:
@@ -207,6 +209,8 @@ class _Reader:
                 column=column,
             )
             warn(OPEN, OPTION_NOT_USED, unused)
+        if name in _DEFAULTS:
+            self.found.assumed[name] = lacking & (given is None)
         parts = [] if empty.all() else [f"field {column}"]
         if lacking.any() or not parts:
             parts.append(

@@ -1,10 +1,7 @@
 """Reading a mining plan: polygons with Knothe's parameters."""
 
-import json
 import math
-import os
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,37 +11,45 @@ from pyproj import CRS
 from georisk._feedback import listing, warn
 from georisk._findings import OPEN
 from georisk._io.crs import converter, metric_crs, unit_length
-from georisk._io.geopackage.writing import read_record
 from georisk._io.tables.table import Table
+from georisk._io.text import fold
 from georisk._io.vectors.features import Features, located, read_attributes
 from georisk._io.vectors.files import Wanted
 from georisk._language import Message
 from georisk._options.panels import PanelOptions
+from georisk._strain.axes import along_axes
+from georisk._strain.knothe.fits import Fits, read_fits
+from georisk._strain.knothe.offsets import SAME_SEAM
 from georisk._strain.knothe.panel import Panel
 from georisk._strain.knothe.parameters import Parameters, read_parameters, refuse
-from georisk._strain.knothe.seam import Seam
+from georisk._strain.knothe.records import moved_ground
+from georisk._strain.knothe.workings import Workings
+from georisk._strain.record import Doubt
 from georisk._types import FeatureSource
-from georisk.errors import InputError
 
-_LEAST_COVER = 5.0  # metres above an inclined panel's upper edge
 _REPEATED = 0.5  # of the smaller panel's area
-_SAME_SEAM = 0.002  # of the depth
+_SAME_DEPTH = 0.002  # of the depth
+_OTHER_SEAM = 0.1  # of the depth: a greater step at a shared edge leaves no doubt
 
 
 @dataclass(frozen=True)
 class Plan:
     """Panels in a system with true metres."""
 
+    workings: Workings
+    #: What moves the ground. See `Workings.panels`.
     panels: list[Panel]
     crs: CRS
-    #: Each panel as it was drawn, before its offset, in `crs`.
-    outlines: np.ndarray
     #: The attributes as they were read, and the system of the file.
     table: Table
     drawn_crs: CRS
     parameters: Parameters
-    #: What `georisk.fit` recorded, if it wrote these panels.
-    fit: dict[str, Any] | None = None
+    fits: Fits
+
+    @property
+    def outlines(self) -> np.ndarray:
+        """Each panel as it was drawn, before its offset, in `crs`."""
+        return self.workings.outlines
 
     @property
     def numbers(self) -> dict[str, np.ndarray]:
@@ -66,40 +71,11 @@ class Plan:
         dips = np.unique(self.numbers["dip"]).tolist()
         return used | ({"dip": dips} if any(dips) else {})
 
-    def varied(self, only: np.ndarray | None = None, **values: float) -> list[Panel]:
-        """Return the panels that the mask `only` picks, with other values of some numbers."""
-        chosen = np.arange(len(self.outlines)) if only is None else np.flatnonzero(only)
-        return [self._panel(index, values) for index in chosen.tolist()]
-
-    def _panel(self, index: int, changes: dict[str, float]) -> Panel:
-        value = {name: float(column[index]) for name, column in self.numbers.items()} | changes
-        name, drawn = str(self.table.frame.index[index]), self.outlines[index]
-        shape = drawn.buffer(-value["offset"], join_style="mitre") if value["offset"] else drawn
-        place = f"{self.table.name}: panel {name}"
-        if shape.is_empty:
-            raise InputError(f"{place}: offset swallows the whole panel. Make it smaller.")
-        seam, shallowest = None, value["depth"]
-        if value["dip"]:
-            facts = (value[key] for key in ("depth", "dip", "dip_direction", "dip_k", "tan_beta"))
-            seam = Seam(drawn.centroid.coords[0], *facts)
-            shallowest = float(seam.depths(shapely.get_coordinates(shape)).min())
-            if shallowest < _LEAST_COVER:
-                raise InputError(
-                    f"{place}: at this dip its upper edge would lie at a depth of "
-                    f"{shallowest:.0f} m. Give the depth at the panel's centre, and check the dip."
-                )
-        return Panel(
-            name=name,
-            shape=shape,
-            r=shallowest / value["tan_beta"],
-            w_max_mm=1000 * value["a"] * value["thickness"] * math.cos(math.radians(value["dip"])),
-            b=value["b"],
-            c=value["c"],
-            first_day=self.parameters.days["start"][index].item(),
-            last_day=self.parameters.days["end"][index].item(),
-            azimuth=None if math.isnan(value["azimuth"]) else value["azimuth"],
-            seam=seam,
-        )
+    def doubts(self) -> list[Doubt]:
+        """Return the doubts of its fits, each with the ground that its panels move."""
+        return [
+            Doubt(found, moved_ground(self.workings.panels(own))) for found, own in self.fits.doubts
+        ]
 
 
 def read_plan(
@@ -118,9 +94,32 @@ def read_plan(
     features = located(_named(table, options.fields.get("name")), geometry, crs, crs_option)
     parameters = read_parameters(features.table, options)
     outlines, system = _outlines(features)
-    plan = Plan([], system, outlines, features.table, features.crs, parameters)
+    fits = read_fits(source, features.table, parameters)
+    directions = {
+        name: along_axes(system, shapely.get_coordinates(outlines), parameters.numbers[name])
+        for name in ("azimuth", "dip_direction")
+    }
+    workings = Workings(
+        file=features.table.name,
+        names=[*map(str, features.table.frame.index)],
+        outlines=outlines,
+        numbers=parameters.numbers | directions,
+        first_days=parameters.days["start"],
+        last_days=parameters.days["end"],
+        seams=_seams(features.table, options.fields.get("seam")),
+        assumed=parameters.assumed,
+        leeway=fits.leeway,
+    )
+    plan = Plan(workings, workings.panels(), system, features.table, features.crs, parameters, fits)
     _warn_of_repeats(plan)
-    return replace(plan, panels=plan.varied(), fit=_fit_record(source, plan))
+    _warn_of_steps(workings)
+    return plan
+
+
+def _seams(table: Table, own: str | None) -> np.ndarray:
+    column = table.column(own, "panel_fields") if own else table.find("seam", "pokład")
+    names = table.texts(column) if column else [""] * len(table)
+    return np.array([fold(name) for name in names], dtype=object)
 
 
 def _named(table: Table, own: str | None) -> Table:
@@ -153,7 +152,7 @@ def _warn_of_repeats(plan: Plan) -> None:
     """The same ground at the same depth cannot be mined twice at once; slices follow each other."""
     shapes, depth, days = plan.outlines, plan.numbers["depth"], plan.parameters.days
     one, other = shapely.STRtree(shapes).query(shapes, predicate="intersects")
-    alike = (one < other) & np.isclose(depth[one], depth[other], rtol=_SAME_SEAM)
+    alike = (one < other) & np.isclose(depth[one], depth[other], rtol=_SAME_DEPTH)
     alike &= (days["start"][one] <= days["end"][other]) & (days["start"][other] <= days["end"][one])
     one, other = one[alike], other[alike]
     smaller = np.minimum(shapely.area(shapes[one]), shapely.area(shapes[other]))
@@ -171,25 +170,18 @@ def _warn_of_repeats(plan: Plan) -> None:
         warn(OPEN, "panels_repeated", twice)
 
 
-def _fit_record(source: FeatureSource, plan: Plan) -> dict[str, Any] | None:
-    if not isinstance(source, str | os.PathLike) or Path(source).suffix.lower() != ".gpkg":
-        return None
-    if (stored := read_record(source).get("fit")) is None:
-        return None
-    record = json.loads(stored)
-    fitted = plan.table.frame.index.isin(record["fitted_panels"])
-    edited = [
-        name
-        for name, estimate in record["parameters"].items()
-        if not np.isclose(plan.numbers[name][fitted], estimate["value"]).any()
-        or (plan.table.frame.index.is_unique and np.ptp(plan.numbers[name][fitted]) > 0)
-    ]
-    if edited:
-        changed = Message(
-            "{file}: {names} changed after the fit, so it no longer counts as fitted. Fit again, "
-            "or export the panels to a new file to use them as they are.",
-            file=str(source),
-            names=listing(edited),
+def _warn_of_steps(workings: Workings) -> None:
+    """Depth alone cannot tell a seam that dips from two that lie close together."""
+    one, other, step = workings.touching
+    offset = workings.numbers["offset"]
+    unsure = (step > SAME_SEAM) & (step < _OTHER_SEAM) & (offset[one] + offset[other] > 0)
+    if unsure.any():
+        pairs = zip(one[unsure], other[unsure], strict=True)
+        apart = Message(
+            "{file}: these panels share an edge at nearly the same depth: {pairs}. They are taken "
+            "for different seams, so the offset leaves a pillar between them. Name each panel's "
+            "seam in a field seam.",
+            file=workings.file,
+            pairs=listing(f"{workings.names[a]} with {workings.names[b]}" for a, b in pairs),
         )
-        warn(OPEN, "panels_changed_after_fit", changed)
-    return None if edited else record
+        warn(OPEN, "seam_not_named", apart)

@@ -19,10 +19,10 @@ from georisk._strain.record import Course, Record
 _NEGLIGIBLE = 0.8
 
 
-def moving_ground(panels: Sequence[Panel]) -> tuple[float, ...]:
-    """Return west, south, east and north of the ground that the panels strain noticeably."""
-    boxes = np.array([p.reach + np.array([[1], [-1]]) * _NEGLIGIBLE * p.r for p in panels])
-    return (*boxes[:, 0].min(axis=0).round(2).tolist(), *boxes[:, 1].max(axis=0).round(2).tolist())
+def moved_ground(panels: Sequence[Panel]) -> shapely.Geometry:
+    """Return the ground that the panels strain noticeably, as a box around each."""
+    boxes = [p.reach + np.array([[1], [-1]]) * _NEGLIGIBLE * p.r for p in panels]
+    return shapely.union_all([shapely.box(*box.round(2).ravel()) for box in boxes])
 
 
 def records_of(
@@ -34,7 +34,7 @@ def records_of(
 ) -> dict[date, Record]:
     """Describe the epochs that are written, out of all the `epochs` that the plan needs."""
     still_until = min(panel.first_day for panel in panels) - timedelta(days=1)
-    plan, settled, moving = _digest(panels), settled_on(panels), moving_ground(panels)
+    plan, settled, moving = _digest(panels), settled_on(panels), moved_ground(panels).bounds
     from_rest = still_until >= date(epochs[0].year - 1, 12, 31)
     left_out = Counter(day.year for day in {*epochs} - {*written} if day > still_until)
     records = {}

@@ -1,5 +1,6 @@
 """A mining plan as a strain source, evaluated straight at the sample points."""
 
+import math
 from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import cached_property
@@ -43,10 +44,18 @@ class PanelSource:
         )
         self.origin = Origin(
             unit_is_certain=True,
-            fit=plan.fit,
+            fit=plan.fits.record,
+            doubts=plan.doubts(),
             panels=[
-                DrawnPanel(panel.name, panel.first_day, panel.last_day, panel.azimuth, outline)
-                for panel, outline in zip(panels, plan.outlines, strict=True)
+                DrawnPanel(name, first, last, None if math.isnan(azimuth) else azimuth, outline)
+                for name, first, last, azimuth, outline in zip(
+                    plan.workings.names,
+                    plan.workings.first_days.tolist(),
+                    plan.workings.last_days.tolist(),
+                    plan.numbers["azimuth"].tolist(),
+                    plan.outlines,
+                    strict=True,
+                )
             ],
             panel_parameters=plan.parameters.sources,
             facts={"knothe": plan.values_used(), "epochs_by_year": None},

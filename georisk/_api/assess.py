@@ -7,7 +7,8 @@ from typing import Any
 from georisk._api.command import command
 from georisk._assessment.flow import run
 from georisk._assessment.summary import AssessResult
-from georisk._options.assess import AssessOptions
+from georisk._options.assess import STROKE, AssessOptions
+from georisk._options.pipes import MID
 from georisk._types import FeatureSource, PathLike
 
 __all__ = ["AssessResult", "assess"]
@@ -33,7 +34,7 @@ def assess(
     connections_field: str | None = None,
     condition: str | None = None,
     condition_field: str | None = None,
-    class_points: str = "mid",
+    class_points: str = MID,
     steel: str | None = None,
     steel_field: str | None = None,
     laid: int | str | date | None = None,
@@ -49,7 +50,7 @@ def assess(
     no_join: bool = False,
     threshold: float = 50.0,
     threshold_field: str | None = None,
-    stroke: float = 100.0,
+    stroke: float = STROKE,
     model: PathLike = "mamdani",
     reliability: PathLike | None = None,
     # Reading the inputs

@@ -129,7 +129,7 @@ def predict(
     epochs = _epochs(plan, options.years)
     written = [day for day in epochs if not options.year_ends_only or is_year_end(day)]
     _check_size(frame, len(epochs if "category" in options.also else written))
-    records = records_of(plan.panels, crs_name(plan.crs), epochs, written, plan.fits.record)
+    records = records_of(plan, epochs, written)
     if any(record.left_out and not record.only_grows for record in records.values()):
         missed = Message(
             "With {option}, strain that peaks within a year, as at a passing face, is missed. "

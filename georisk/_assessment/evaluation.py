@@ -9,11 +9,15 @@ from typing import IO, TYPE_CHECKING
 import numpy as np
 
 from georisk._assessment.layers import Added, Layers
+from georisk._assessment.margin import StrainLimits
+from georisk._assessment.outlook import outlook
 from georisk._assessment.scoring import Runner, YearScores, score_years
 from georisk._assessment.screening import Screening
 from georisk._assessment.study import Study
 from georisk._assessment.tally import Tally
 from georisk._assessment.totals import totals
+from georisk._assessment.trials.ground import PlanTrials
+from georisk._assessment.trials.judging import Trials
 from georisk._assessment.verdict import judge
 from georisk._feedback import collect_warnings, progress, warn
 from georisk._findings import OPEN, Finding, Verdict, distinct
@@ -80,9 +84,13 @@ def evaluate(
             keep(years())
         _warn_of_strain(study, tally)
         zones, facts = tally.hazard_zones(), dict(study.facts)
+        limits = StrainLimits.of(study.model.engine, network.pipes)
+        plan = PlanTrials(study, tally.has_data) if task.source.origin.plans else None
+        trials = Trials(study, tally.strain_max, limits, pipe, plan)
         added: Added = {}
         if pipe:
-            entries = pipe.conclude(zones.labels(len(network.segments)), study.warnings + heard)
+            doubts = study.warnings + heard + trials.of_pipe
+            entries = pipe.conclude(zones.labels(len(network.segments)), doubts)
             assert entries.compensators
             placed, added = entries.compensators, entries.layers
             remedied = entries.summary | {"pipe": entries.pipe}
@@ -90,11 +98,13 @@ def evaluate(
         else:
             placed, remedied = screening.conclude(tally, zones)
         layers = Layers(study).others(tally, zones, placed, added)
-    figures = Figures(totals(study, tally, layers["hazard_zones"]) | remedied, layers, facts)
+    summary = totals(study, tally, limits, layers["hazard_zones"]) | remedied
+    figures = Figures(summary, layers, facts)
     warnings = distinct(study.warnings + heard)
-    return Evaluation(
-        figures, judge(figures, warnings), warnings, study.strain_warnings + of_strain
-    )
+    near = plan.panels() if plan else []
+    later = outlook(task.source.origin, near, task.years[-1], tally.still_grows)
+    verdict = judge(figures, [*trials.findings, *warnings, *later])
+    return Evaluation(figures, verdict, warnings, study.strain_warnings + of_strain)
 
 
 def _pipe_evaluation(study: Study) -> "PipeEvaluation | None":

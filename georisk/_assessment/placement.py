@@ -1,46 +1,85 @@
 """Whether the route and the strain lie in the same place, and if not, why that may be."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import shapely
 from pyproj import CRS
 
-from georisk._feedback import option, warn
-from georisk._findings import OPEN
+from georisk._feedback import option, repeat, warn
+from georisk._findings import NOTE, OPEN
 from georisk._io.crs import converter, crs_name, epsg_of, extent_text, fits_area
 from georisk._io.vectors.features import Features
 from georisk._language import Message
+from georisk._strain.axes import ground_axes
 from georisk._strain.source import SWAP_IN_QGIS, Footprint, StrainSource
 from georisk.errors import InputError
 
 # Systems that are mistaken for each other: Poland's 1965, 2000 and 1992, and the UTM zones.
 _FAMILIES = ((2172, 2173, 2174, 2175, 3120), (2176, 2177, 2178, 2179, 2180))
 _UTM = (*range(32601, 32661), *range(32701, 32761), *range(25828, 25839))
+# Nobody assesses a pipe for a mine that is further off: one of the two is likely out of place.
+_NEIGHBOURHOOD_M = 10_000
 
 
 def check_placement(lines: Features, source: StrainSource) -> None:
-    """Refuse pipelines that miss all data, and warn of those that miss all moving ground."""
-    areas = source.footprint.areas
-    if _meets(lines.shapes, lines.crs, areas, source.crs):
+    """Refuse pipelines that miss all data, and doubt those that lie far from all moving ground."""
+    footprint = source.footprint
+    if _meets(lines.shapes, lines.crs, footprint.areas, source.crs):
         return
-    corners = shapely.get_coordinates(areas)
+    corners = shapely.get_coordinates(footprint.areas)
     points = converter(lines.crs, source.crs)(shapely.get_coordinates(lines.shapes))
-    where = crs_name(source.crs)
-    if not np.isfinite(points).all():  # too far away for the strain's system
+    where, gap = crs_name(source.crs), np.inf
+    if np.isfinite(points).all():
+        gap = _gap(lines, source)
+    else:  # too far away for the strain's system
         points, where = shapely.get_coordinates(lines.shapes), crs_name(lines.crs)
+    explanations = list(_explanations(lines, footprint, source.crs))
+    if footprint.is_still_beyond and gap < _NEIGHBOURHOOD_M and not explanations:
+        beside = Message(
+            "The pipelines pass {gap:distance} from the ground that mining can move, so all strain "
+            "is 0.",
+            gap=round(gap, -1),
+        )
+        warn(NOTE, "beyond_the_mining", beside)
+        return
     extents = (
         f"The pipelines span {extent_text(points)} in {where}, and the strain spans "
         f"{extent_text(corners)} in {crs_name(source.crs)}. "
     )
-    evidence = extents + _advice(list(_explanations(lines, source.footprint, source.crs)))
-    if not source.footprint.is_still_beyond:
+    evidence = extents + _advice(explanations)
+    if source.origin.files:
+        if gap < _NEIGHBOURHOOD_M and not explanations:
+            zero = option("outside", "zero")
+            evidence += f" If both are in place, and no mining lies beyond the grids, add {zero}."
         raise InputError(f"The pipelines and the strain grids do not overlap. {evidence}")
     missed = Message(
         "No panel is near enough to affect the pipelines, so all strain is 0. {evidence}",
         evidence=evidence,
     )
     warn(OPEN, "no_panel_near", missed)
+
+
+def raise_doubts(lines: Features, source: StrainSource) -> None:
+    """Warn of each doubt about the strain whose ground the pipelines cross."""
+    repeat(
+        replace(doubt.finding, is_warning=True)
+        for doubt in source.origin.doubts
+        if doubt.ground is None
+        or _meets(lines.shapes, lines.crs, shapely.get_parts(doubt.ground), source.crs)
+    )
+
+
+def _gap(lines: Features, source: StrainSource) -> float:
+    """Return the metres between the pipelines and the source's ground."""
+    moved = shapely.transform(lines.shapes, converter(lines.crs, source.crs))
+    ground = shapely.union_all(source.footprint.areas)
+    nearest = moved[np.nanargmin(shapely.distance(moved, ground))]
+    ends = shapely.get_coordinates(shapely.shortest_line(ground, nearest))
+    east, skew, north = ground_axes(source.crs, ends[:1])[:, 0]
+    x, y = ends[1] - ends[0]
+    return float(np.hypot(east * x + skew * y, north * y))
 
 
 def _advice(explanations: list[str]) -> str:

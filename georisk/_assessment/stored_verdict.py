@@ -4,6 +4,7 @@ import pandas as pd
 import pyarrow as pa
 
 from georisk._assessment.verdict import judge
+from georisk._feedback import listing
 from georisk._findings import DANGER, OPEN, Finding, Verdict, finding
 from georisk._fuzzy.files import stored_engine
 from georisk._language import Message
@@ -94,6 +95,14 @@ def _coded_doubts(figures: Figures) -> list[Finding]:
     pipe, fit = figures.summary.get("pipe") or {}, figures.facts["fit"]
     codes = pipe.get("caveats", []) + [key for key in ("poor_fit", "misses_trough") if fit.get(key)]
     found = [doubt for doubt in _DOUBTS_OF_FORMAT_2 if doubt.code in codes]
+    fitted = fit.get("parameters", {})
+    if on_bound := [name for name, estimate in fitted.items() if estimate.get("at_bound")]:
+        unsettled = Message(
+            "These fitted parameters lie on a bound, so the measurements do not settle them: "
+            "{names}. Fit again with values of your own for them, or with more measurements.",
+            names=listing(on_bound),
+        )
+        found.append(finding(OPEN, "fit_at_bound", unsettled))
     if count := pipe.get("existing_over_stroke"):
         from georisk._pipe.checks.stroke import count_past_stroke  # it loads LAPACK
 

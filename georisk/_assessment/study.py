@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from georisk._assessment.placement import check_placement
+from georisk._assessment.placement import check_placement, raise_doubts
 from georisk._assessment.samples import sample
 from georisk._assessment.scoring import Task
 from georisk._feedback import collect_warnings, option, raised, warn
@@ -26,7 +26,7 @@ from georisk._pipe.existing import read_points
 from georisk._pipe.pipe_file import PipeFile, read_pipe
 from georisk._pipe.study import PipeStudy
 from georisk._pipeline.network import Network
-from georisk._pipeline.properties import Pipes, pipe_properties
+from georisk._pipeline.properties import Pipes, pipe_properties, weakest_properties
 from georisk._pipeline.routes import join
 from georisk._pipeline.segments import Converter, cut
 from georisk._strain.opening import FindGrids, open_source
@@ -50,6 +50,11 @@ class Study:
     #: From the network's metres to the strain's system.
     to_source: Converter
     stroke_mm: float
+    strain_factor: float
+    #: Whether the user chose the years.
+    has_years: bool
+    #: Each segment at the weak end of its classes, if the point method scores their middle unasked.
+    weakest_pipes: Pipes | None
     pipe: PipeStudy | None
     files: dict[Path, str]  # each input file and its role
     facts: dict[str, Any]  # for georisk_run
@@ -74,19 +79,20 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     """Read and check everything."""
     lines = read_lines(options.pipelines, options.lines)
     pipes = pipe_properties(lines.table, options.properties)
+    weakest = weakest_properties(lines.table, options.properties)
     scoring, given_pipe = options.scoring, options.stress.pipe
     pipe_file = None if given_pipe is None else read_pipe(given_pipe, lines.table)
     with collect_warnings() as file_warnings:
-        source = open_source(options.ground, scoring.years, find_grids)
+        source = open_source(options.ground, scoring.years, find_grids, int(pipes.laid.max()))
     facts = dict(source.origin.facts)
     if fit := source.origin.fit:
         facts["fit"] = fit
-        _warn_of_fit(fit)
     years = _years(source, pipes, lines)
     to_metres, from_metres, to_source, metric = _converters(lines, source)
     metres = shapely.length(shapely.transform(lines.shapes, to_metres))
     _check_size(metres, scoring.segment_length, len(years))
     check_placement(lines, source)
+    raise_doubts(lines, source)
     model = load(scoring.model)
     with collect_warnings() as laying_warnings:
         baselines = _baselines(source, pipes, years)
@@ -129,27 +135,15 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         task=task,
         to_source=to_source,
         stroke_mm=scoring.stroke,
+        strain_factor=1.0,
+        has_years=scoring.years is not None,
+        weakest_pipes=weakest.take(segments.line) if weakest else None,
         pipe=pipe,
         files=input_files(options, source.origin.files),
         facts=facts,
         warnings=raised(),
         strain_warnings=file_warnings + laying_warnings if source.origin.files else [],
     )
-
-
-def _warn_of_fit(fit: dict[str, Any]) -> None:
-    again = Message("Follow the warnings of georisk fit, and fit again.")
-    if fit.get("poor_fit"):
-        poor = Message(
-            "The panels' parameters come from a fit that was poor, so the strain may be far off."
-        )
-        warn(OPEN, "poor_fit", poor, again)
-    elif fit.get("misses_trough"):
-        missed = Message(
-            "The panels' parameters come from a fit that missed the trough, so the strain may be "
-            "far off."
-        )
-        warn(OPEN, "misses_trough", missed, again)
 
 
 def _years(source: StrainSource, pipes: Pipes, lines: Features) -> list[int]:
@@ -163,9 +157,10 @@ def _years(source: StrainSource, pipes: Pipes, lines: Features) -> list[int]:
         )
     if late.any():
         not_assessed = Message(
-            "Laid after {year}, the last year, and so not assessed: {features}. Assess later years "
-            "too, or leave that pipe out.",
+            "Laid after {year}, the last year, and so not assessed: {features}. Add strain for "
+            "later years, widen {years}, or leave that pipe out.",
             year=last,
+            years=option("years"),
             features=lines.table.rows(late),
         )
         warn(OPEN, "laid_after_last_year", not_assessed)

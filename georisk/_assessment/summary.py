@@ -73,6 +73,9 @@ class AssessResult(Result):
     last_year_over: int | None
     #: The greatest magnitude, in mm/m.
     strain_peak: float | None
+    #: The factor on all ground strain at which the first segment goes over its threshold or beyond
+    #: its admissible strain. Under 1 if one already does; None on still ground.
+    strain_margin: float | None = None
     #: Segment-years with more strain than the model's scale, which were scored at its top.
     segment_years_beyond_scale: int
     zone_count: int

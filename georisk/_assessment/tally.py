@@ -9,6 +9,8 @@ from georisk._fuzzy.inference import Engine
 from georisk._mitigation.zones import Runs, runs_along
 from georisk._pipeline.network import Network
 
+_NOTICED = 0.01  # of the admissible strain
+
 
 @dataclass(frozen=True)
 class YearTotals:
@@ -47,6 +49,8 @@ class Tally:
         self.open_start, self.open_end = np.zeros((2, count), dtype=bool)
         self.years: list[YearTotals] = []
         self.greatest_strain = 0.0
+        #: Whether the latest year brought some segment more strain than any before.
+        self.still_grows = False
         self.beyond_scale = 0
         self.rows = 0
 
@@ -59,6 +63,11 @@ class Tally:
     def coverage(self) -> np.ndarray:
         """Each segment's mean coverage over its years."""
         return (self._coverage / np.maximum(self._years, 1)).round(6)
+
+    @property
+    def strain_max(self) -> np.ndarray:
+        """Each segment's greatest magnitude of strain, in mm/m."""
+        return self.utilisation_max * self._pipes.admissible
 
     def hazard_zones(self) -> Runs:
         """Find the runs of segments that are over their threshold in some year."""
@@ -90,6 +99,9 @@ class Tally:
             self.open_end[over] |= short[over] | missing[self._routes.after[over]]
 
         utilisation = np.where(exists, scores["utilisation"], np.nan)
+        self.still_grows = bool(
+            (utilisation > np.nan_to_num(self.utilisation_max) + _NOTICED).any()
+        )
         np.fmax(self.utilisation_max, utilisation, out=self.utilisation_max)
         self.axial_only |= np.isnan(scores["risk_principal"]) & ~np.isnan(risk)
         strain = utilisation * self._pipes.admissible

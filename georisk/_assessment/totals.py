@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from georisk._assessment.margin import StrainLimits
 from georisk._assessment.study import Study
 from georisk._assessment.tally import Tally
 from georisk._io.geopackage.writing import GEOMETRY
-from georisk._mitigation.remedy import cannot_go_over
 
 _ZONES_LISTED = 10
 _PEAK_KEYS = (
@@ -17,12 +17,12 @@ _PEAK_KEYS = (
 )
 
 
-def totals(study: Study, tally: Tally, zones: pa.Table) -> dict[str, Any]:
+def totals(study: Study, tally: Tally, limits: StrainLimits, zones: pa.Table) -> dict[str, Any]:
     """Sum up all years. `AssessResult` says what each key means."""
     network, engine, years = study.network, study.model.engine, study.task.years
     length, known, over = network.length_of, tally.has_data, tally.years_over > 0
     thresholds = np.unique(network.pipes.threshold)
-    too_strong = cannot_go_over(engine, network.pipes.points, network.pipes.threshold) & ~over
+    too_strong = np.isinf(limits.threshold) & ~over
     worst = np.argsort(-zones["risk_max"].to_numpy(), kind="stable")[:_ZONES_LISTED]
     return {
         "route_count": len(network.routes),
@@ -42,6 +42,7 @@ def totals(study: Study, tally: Tally, zones: pa.Table) -> dict[str, Any]:
         "length_no_data_m": length(~known),
         "length_partial_data_m": length(known & (tally.coverage < 1)),
         **_peaks(study, tally),
+        "strain_margin": limits.margin(tally.strain_max),
         "first_year_over": int(tally.first_over[over].min()) if over.any() else None,
         "last_year_over": int(tally.last_over.max()) if over.any() else None,
         "segment_years_beyond_scale": tally.beyond_scale,

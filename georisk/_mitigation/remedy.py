@@ -5,6 +5,7 @@ import numpy as np
 from georisk._fuzzy.inference import Engine
 
 _STEP = 0.5
+_HALVINGS = 24
 
 
 def points_allowed(engine: Engine, strain: np.ndarray, threshold: np.ndarray) -> np.ndarray:
@@ -31,13 +32,27 @@ def points_allowed(engine: Engine, strain: np.ndarray, threshold: np.ndarray) ->
 
 def cannot_go_over(engine: Engine, points: np.ndarray, threshold: np.ndarray) -> np.ndarray:
     """Say for each pipe whether its risk stays within its threshold at every strain."""
-    distinct, which = np.unique(points, return_inverse=True)
-    ceiling = engine.risk(np.full(len(distinct), engine.model.strain.top), distinct).round(3)
-    # Risk can dip, so a pipe that holds at the top of the scale is tried all along it.
-    doubtful = np.unique(which[ceiling[which] <= threshold])
+    return np.isinf(strain_allowed(engine, points, threshold))
+
+
+def strain_allowed(engine: Engine, points: np.ndarray, threshold: np.ndarray) -> np.ndarray:
+    """Return the strain up to which each pipe's risk stays within its threshold.
+
+    It is infinite if no strain takes the pipe over, and -1 if still ground does. Risk can dip, so
+    the whole scale is probed for the first crossing, which is then found by bisection.
+    """
+    pairs, which = np.unique(points + 1j * threshold, return_inverse=True)
     probes = engine.model.strain.probes(180)
-    for some in np.array_split(doubtful, len(doubtful) // 1000 + 1):
-        across, down = np.meshgrid(probes, distinct[some])
+    allowed = []
+    for some in np.array_split(pairs, len(pairs) // 1000 + 1):
+        across, down = np.meshgrid(probes, some.real)
         risk = engine.risk(across.ravel(), down.ravel()).reshape(across.shape)
-        ceiling[some] = risk.max(axis=1).round(3)
-    return ceiling[which] <= threshold
+        over = risk.round(3) > some.imag[:, None]
+        first = over.argmax(axis=1)
+        low, high = probes[first - 1], probes[first]
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            is_over = engine.risk(middle, some.real).round(3) > some.imag
+            low, high = np.where(is_over, low, middle), np.where(is_over, middle, high)
+        allowed.append(np.select([over[:, 0], over.any(axis=1)], [-1, low], np.inf))
+    return np.concatenate(allowed)[which]

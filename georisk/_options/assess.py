@@ -5,7 +5,7 @@ from typing import Any
 
 from georisk._feedback import listing, option
 from georisk._options.common import Reading, Writing, output, year_range
-from georisk._options.declaration import REQUIRED, Group, declare
+from georisk._options.declaration import REQUIRED, DefaultNumber, Group, declare
 from georisk._options.lines import LineOptions
 from georisk._options.panels import PanelOptions
 from georisk._options.pipes import PipeOptions
@@ -13,6 +13,8 @@ from georisk._options.strain import GridOptions, strain_files
 from georisk._options.stress import StressOptions
 from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
+
+STROKE = DefaultNumber(100.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +28,7 @@ class ScoringOptions(Group):
         10.0, "Segment length", "The length that the lines are cut into.", low=0.1, unit="m"
     )
     stroke: float = declare(
-        100.0,
+        STROKE,
         "Compensator stroke",
         "Movement that one compensator takes up, either way.",
         low=1,

@@ -98,6 +98,19 @@ class Option:
         return int(value) if self.kind == "integer" else value
 
 
+class DefaultNumber(float):
+    """A default that equals the plain number, and can yet be told from one that a user gives."""
+
+
+class DefaultText(str):
+    """The same for a word."""
+
+
+def is_default(value: object) -> bool:
+    """Say whether an option with such a default was left out."""
+    return isinstance(value, DefaultNumber | DefaultText)
+
+
 def as_builtin(given: Any) -> Any:
     """Turn a NumPy scalar or a decimal into Python's own kind."""
     if hasattr(given, "dtype") and not given.shape:

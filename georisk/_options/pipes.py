@@ -7,11 +7,13 @@ from typing import Any
 
 from georisk._feedback import listing, option
 from georisk._options.common import FIRST_YEAR, LAST_YEAR, Reading, field_of
-from georisk._options.declaration import declare
+from georisk._options.declaration import DefaultText, declare
 from georisk.errors import InputError
 
 #: The point method's attributes.
 ATTRIBUTES = ("material", "compensation", "connections", "condition")
+
+MID = DefaultText("mid")
 
 _WAYS = ("category", "category_field", "resistance", "resistance_field")
 
@@ -75,7 +77,7 @@ class PipeOptions(Reading):
     condition: str | None = _classes("Condition", "very good", "good", "acceptable", "poor")
     condition_field: str | None = _field("condition")
     class_points: str = declare(
-        "mid",
+        MID,
         "Points of a class",
         "Which end of its range a class scores.",
         choices=("low", "mid", "high"),

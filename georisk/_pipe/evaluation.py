@@ -16,7 +16,7 @@ from georisk._pipe.checks.stress import WallStress
 from georisk._pipe.checks.stroke import Stroke
 from georisk._pipe.part import Columns, Entries, Part
 from georisk._pipe.remedies.compensators.remedy import ProposedCompensators
-from georisk._pipe.solvers.solutions import Solutions
+from georisk._pipe.solvers.solutions import Loading, Solutions
 from georisk._pipe.study import Ground, PipeStudy
 from georisk._pipe.summary import CAVEATS, PipeSummary
 from georisk._results.figures import Figures
@@ -47,6 +47,12 @@ class PipeEvaluation:
         for part in self._parts:
             columns |= part.add_year(year, exists, columns)
         return columns
+
+    def loading(self, ground: Ground | None = None) -> Loading:
+        """Return what the pipe goes through, or would in other `ground`. All years must be in."""
+        solved = Solutions(self._solved.study, ground) if ground else self._solved
+        known = np.any(list(self._solved.known.values()), axis=0)
+        return Loading(np.where(known, solved.bar.stress_ever(), np.nan), solved.bar.as_is.movement)
 
     def conclude(self, zone_of: np.ndarray, warnings: Sequence[Finding]) -> Entries:
         """Return the entries of all parts as one. `warnings` are those of the run so far."""

@@ -6,6 +6,8 @@ import numpy as np
 
 #: A compensator keeps this far from a route's end, so that there is a span on both sides of it.
 LEAST_SPAN_M = 0.05
+#: No metal that is used for pipes has so low a modulus.
+METAL_MODULUS_MPA = 50_000
 
 
 @dataclass(frozen=True)

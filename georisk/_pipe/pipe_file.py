@@ -12,7 +12,7 @@ from georisk._findings import OPEN
 from georisk._io.tables.table import Table
 from georisk._io.toml import Section, read_toml
 from georisk._language import Message
-from georisk._pipe.pipe import Pipe, soil_friction
+from georisk._pipe.pipe import METAL_MODULUS_MPA, Pipe, soil_friction
 from georisk._text import number
 from georisk._types import PathLike
 
@@ -49,8 +49,7 @@ _SOIL_KEYS = {
 }
 _FRICTION = _Key(0, 1e9, above=True, usual=(0.05, np.inf))
 _SLIP = _Key(0, 1000, 3, above=True, usual=(0.1, 50))
-#: In MPa. Only metals are allowed such a stress, and none used for pipes has so low a modulus.
-_METAL_STRESS, _METAL_MODULUS = 150, 50_000
+_METAL_STRESS = 150  # MPa: only metals are allowed so much
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ def read_pipe(source: PathLike | Mapping[str, Any], features: Table) -> PipeFile
         "expansion_per_k",
         "is missing or 0, and heating_k needs it{}. Add it: steel has about 1.2e-5.",
     )
-    soft = values["young_modulus_mpa"] < _METAL_MODULUS
+    soft = values["young_modulus_mpa"] < METAL_MODULUS_MPA
     if (odd := soft & (values["allowed_stress_mpa"] > _METAL_STRESS)).any():
         too_soft = Message(
             "{key}: is unusually low beside allowed_stress_mpa in {features}. Check the unit of "

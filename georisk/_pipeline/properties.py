@@ -1,7 +1,7 @@
 """Each pipeline's resistance, threshold and date of laying, from options and fields."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from georisk._findings import OPEN
 from georisk._io.tables.cells import as_text, require_dates, years_of
 from georisk._io.tables.table import Table
 from georisk._language import Message
+from georisk._options.declaration import is_default
 from georisk._options.pipes import PipeOptions
 from georisk._pipeline import resistance
 from georisk._pipeline.resistance import ATTRIBUTES, CATEGORY_POINTS, MOST_POINTS, STEELS
@@ -41,6 +42,13 @@ def pipe_properties(table: Table, options: PipeOptions) -> Pipes:
     days = _laid(table, options)
     years = np.where(np.isnat(days), 0, years_of(days))
     return Pipes(points, admissible, _thresholds(table, options), years, days)
+
+
+def weakest_properties(table: Table, options: PipeOptions) -> Pipes | None:
+    """Return them with every class at its weak end, unless the user settled the points."""
+    if options.pair("material") == (None, None) or not is_default(options.class_points):
+        return None
+    return pipe_properties(table, replace(options, class_points="high"))
 
 
 def _points(table: Table, options: PipeOptions) -> np.ndarray:

@@ -14,9 +14,15 @@ FindGrids = Callable[[], Catalogue]
 
 
 def open_source(
-    ground: GroundOptions, years: tuple[int, int] | None, find_grids: FindGrids | None = None
+    ground: GroundOptions,
+    years: tuple[int, int] | None,
+    find_grids: FindGrids | None = None,
+    at_least_until: int = 0,
 ) -> StrainSource:
-    """Read the grids or the mining plan. Without `years`, the source has all of its own."""
+    """Read the grids or the mining plan. Without `years`, the source has all of its own.
+
+    Ground that is known to have settled then goes on `at_least_until` a year.
+    """
     if ground.panels is not None:
         plan = read_plan(
             ground.panels,
@@ -26,6 +32,7 @@ def open_source(
             layer_option="panels_layer",
             crs_option="strain_crs",
         )
-        return PanelSource(plan, years or plan.years())
+        first, last = plan.years()
+        return PanelSource(plan, years or (first, max(last, at_least_until)))
     catalogue = find_grids() if find_grids else build_catalogue(ground.strain, ground.grids)
-    return GridSource(catalogue, ground.grids, years)
+    return GridSource(catalogue, ground.grids, years, at_least_until)

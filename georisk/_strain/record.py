@@ -12,8 +12,8 @@ from georisk._findings import Finding
 from georisk.errors import InputError
 
 FORMAT_TAG, RECORD_TAG = "GEORISK_FORMAT", "GEORISK_RECORD"
-#: Grids of format 1 have no record.
-FORMAT_VERSION = 2
+#: Grids of format 1 have no record, and those of format 2 no `workings` and no `doubts`.
+FORMAT_VERSION = 3
 
 Course = Literal["straight", "level", "unknown"]
 
@@ -25,7 +25,17 @@ class Doubt:
     """A finding that belongs to some panels, and so to any pipe on the ground that they move."""
 
     finding: Finding
-    ground: shapely.Geometry
+    #: None if it is not known in the system at hand: the doubt then holds everywhere.
+    ground: shapely.Geometry | None
+
+    def stored(self) -> dict[str, Any]:
+        """Return it as JSON."""
+        return {"finding": self.finding.stored(), "ground": shapely.to_wkt(self.ground, 2)}
+
+    @staticmethod
+    def restored(stored: Mapping[str, Any]) -> "Doubt":
+        """The inverse of `stored`."""
+        return Doubt(Finding.restored(stored["finding"]), shapely.from_wkt(stored["ground"]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +67,10 @@ class Record:
     radius: float = 0.0
     #: What `georisk.fit` recorded, if it wrote the panels.
     fit: dict[str, Any] | None = field(default=None, hash=False)
+    #: The doubts of all its fits, as they are stored. None in format 2.
+    doubts: list[dict[str, Any]] | None = field(default=None, hash=False)
+    #: The plan as `Workings` stores it. It can be long, so only a year's last grid has it.
+    workings: dict[str, Any] | None = field(default=None, hash=False)
 
     def tags(self) -> dict[str, str]:
         """Return the record as a file's tags."""

@@ -12,6 +12,7 @@ import shapely
 from pyproj import CRS
 
 from georisk._strain.axes import to_ground
+from georisk._strain.knothe.workings import Workings
 from georisk._strain.record import Doubt
 
 #: Gives cumulative strain in mm/m at the end of a day, shaped (alternatives, 3, points), with NaN
@@ -62,6 +63,11 @@ class Origin:
 
     #: Whether georisk itself computed the strain, and the user did not rescale it.
     unit_is_certain: bool
+    #: The last year that it has strain for, whichever years are assessed.
+    last_year: int = 0
+    #: The plans that its strain is known to come from, and whether there is more than their sum.
+    plans: list[Workings] = field(default_factory=list)
+    has_other_strain: bool = True
     #: The files that hold strain, with their sidecars.
     files: list[Path] = field(default_factory=list)
     #: What `georisk.fit` recorded, if all the strain comes from its panels.

@@ -21,6 +21,12 @@ def principal(tensor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return middle + radius, middle - radius
 
 
+def magnitude(tensor: np.ndarray) -> np.ndarray:
+    """Return the greater magnitude of the two principal strains."""
+    total, difference = tensor[0] + tensor[1], tensor[0] - tensor[1]
+    return (np.abs(total) + np.sqrt(difference * difference + 4 * tensor[2] * tensor[2])) / 2
+
+
 def from_principal(first: np.ndarray, second: np.ndarray, azimuth: np.ndarray) -> np.ndarray:
     """Build the tensor. `azimuth` is that of `first`, in radians clockwise from north."""
     east, north = np.sin(azimuth), np.cos(azimuth)

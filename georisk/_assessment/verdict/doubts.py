@@ -9,7 +9,7 @@ from georisk._results.figures import Figures
 
 
 def doubts(figures: Figures) -> Iterator[Finding]:
-    """Yield the gaps in place and time, and the limits of the model and of a fit."""
+    """Yield the gaps in place and time, and the limits of the model."""
     summary = figures.summary
     if length := summary["length_no_data_m"]:
         no_data = Message(
@@ -56,11 +56,3 @@ def doubts(figures: Figures) -> Iterator[Finding]:
         )
         wider = Message("Go by the admissible strain there, or use a model with a longer scale.")
         yield finding(OPEN, "beyond_scale", beyond_scale, wider)
-    fitted = figures.facts.get("fit", {}).get("parameters", {})
-    if on_bound := [name for name, estimate in fitted.items() if estimate.get("at_bound")]:
-        unsettled = Message(
-            "These fitted parameters lie on a bound, so the measurements do not settle them: "
-            "{names}. Fit again with values of your own for them, or with more measurements.",
-            names=listing(on_bound),
-        )
-        yield finding(OPEN, "fit_at_bound", unsettled)

@@ -1,5 +1,6 @@
 """The ground against the pipe's two limits. A danger says when, where, and what to do."""
 
+import math
 from collections.abc import Iterator
 
 from georisk._findings import DANGER, NOTE, Finding, finding
@@ -8,6 +9,7 @@ from georisk._mitigation.placed import count_proposed
 from georisk._results.figures import Figures
 
 _SAME_CHAINAGE_M = 0.5
+_AMPLE = 10
 
 
 def limits(figures: Figures) -> Iterator[Finding]:
@@ -25,6 +27,8 @@ def limits(figures: Figures) -> Iterator[Finding]:
             ratio=summary["utilisation_max"],
         )
         yield finding(NOTE, "within_admissible_strain", within)
+    if "strain_margin" in summary:
+        yield _margin(figures)
     if length := summary["length_cannot_go_over_m"]:
         # Only a note, since its admissible strain is checked.
         too_strong = Message(
@@ -127,6 +131,31 @@ def _beyond_admissible(figures: Figures) -> Finding:
         )
     sentences.append(Message("Use a pipe that admits more strain there, or have the mining eased."))
     return finding(DANGER, "beyond_admissible_strain", *sentences)
+
+
+def _margin(figures: Figures) -> Finding:
+    margin = figures.summary["strain_margin"]
+    if margin is None:
+        sentence = Message("The ground under the pipe is still, so no margin applies.")
+    elif margin > _AMPLE:
+        sentence = Message("The margin on ground strain is over {most:g}.", most=_AMPLE)
+    elif margin >= 1:
+        sentence = Message(
+            "The margin on ground strain is {margin:.2f}: with {more:.0%} more strain than "
+            "forecast, the first segment passes a limit.",
+            margin=math.floor(margin * 100) / 100,
+            more=math.floor(margin * 100) / 100 - 1,
+        )
+    else:
+        sentence = Message(
+            "The margin on ground strain is {margin:.2f}: at that share of the forecast, the first "
+            "segment already passes a limit.",
+            margin=math.floor(margin * 100) / 100,
+        )
+    if margin and figures.summary.get("pipe"):
+        stress = Message("The pipe's own stress is no part of this margin.")
+        return finding(NOTE, "strain_margin", sentence, stress)
+    return finding(NOTE, "strain_margin", sentence)
 
 
 def _unchecked_compensators(figures: Figures) -> Finding:

@@ -28,7 +28,11 @@ class Schedule:
     """The epochs of a set of forecasts within a range of years. Making one warns of the gaps."""
 
     def __init__(
-        self, forecasts: Sequence[Forecast], options: GridOptions, years: tuple[int, int] | None
+        self,
+        forecasts: Sequence[Forecast],
+        options: GridOptions,
+        years: tuple[int, int] | None,
+        at_least_until: int = 0,
     ) -> None:
         self._forecasts, self._summed = forecasts, options.overlap == "sum" and len(forecasts) > 1
         self._filed = filed = sorted({day for forecast in forecasts for day in forecast.epochs})
@@ -37,12 +41,15 @@ class Schedule:
         present = {day.year for day in filed}
         # An epoch whose file is lost stays, as unknown, and so lowers its year's coverage.
         days = {*filed, *(day for day in self._lost if day.year in present)}
-        for year in range(filed[0].year, filed[-1].year + 1):
+        # Predictions that have settled know every later year too.
+        for year in range(
+            filed[0].year, max(filed[-1].year, years[1] if years else at_least_until) + 1
+        ):
             ends = [day for day in (date(year, 1, 1), date(year, 12, 31)) if self._knows(day)]
             if year in present or len(ends) == 2:
                 days.update(ends)
-        first, last = years or (filed[0].year, filed[-1].year)
         self._days = sorted(days)
+        first, last = years or (filed[0].year, self._days[-1].year)
         self.history = [day for day in self._days if day.year <= last]
         self.epochs = [day for day in self.history if day.year >= first]
         if not self.epochs:

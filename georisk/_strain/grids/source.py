@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from datetime import date
 from functools import cache
 from itertools import combinations, product
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,9 +24,10 @@ from georisk._strain.grids.forecasts import (
 )
 from georisk._strain.grids.meaning.components import DISPLACEMENT, gives_tensor
 from georisk._strain.grids.model import Frame, Grid
+from georisk._strain.grids.origin import origin_of
 from georisk._strain.grids.sampling.mosaic import Mosaic
 from georisk._strain.grids.schedule import Schedule
-from georisk._strain.source import Baseline, Footprint, Origin, Sampler
+from georisk._strain.source import Baseline, Footprint, Sampler
 from georisk.errors import InputError
 
 if TYPE_CHECKING:
@@ -41,7 +41,11 @@ class GridSource:
     """A `StrainSource` over a catalogue's grids, limited to a range of years."""
 
     def __init__(
-        self, catalogue: "Catalogue", options: GridOptions, years: tuple[int, int] | None
+        self,
+        catalogue: "Catalogue",
+        options: GridOptions,
+        years: tuple[int, int] | None,
+        at_least_until: int = 0,
     ) -> None:
         self.options, grids = options, catalogue.grids
         self.frames = list(dict.fromkeys(grid.frame for grid in grids))
@@ -56,35 +60,22 @@ class GridSource:
         self._forecasts = forecasts_of(grids, overlaps, options)
         self._clusters = self._adjoining(outlines)
         self._nameless = bool(nameless_series(grids))
-        self._schedule = Schedule(self._forecasts, options, years)
+        self._schedule = Schedule(self._forecasts, options, years, at_least_until)
         self.epochs, self.history = self._schedule.epochs, self._schedule.history
         self.is_continuous = self._schedule.is_continuous
         self.footprint = Footprint(
             outlines,
-            is_still_beyond=False,
+            is_still_beyond=options.outside == "zero",
             name="strain",
             swap_hint=_swap_hint(options),
             has_one_system=len({frame.crs_wkt for frame in self.frames}) == 1,
         )
-        self.origin = self._origin(catalogue.files)
+        self.origin = origin_of(self._forecasts, catalogue.files, self.crs, self.epochs, options)
         self._check_options(grids)
         self._check_overlap(overlaps)
         self._check_cells()
         if not (options.overlap or options.incremental):
             _warn_of_handover([grid for grid in grids if not record_of(grid)], overlaps)
-
-    def _origin(self, files: list[Path]) -> Origin:
-        records = [forecast.record for forecast in self._forecasts]
-        fits = [record.fit if record else None for record in records]
-        is_predicted = all(records)
-        # A prediction has every epoch that matters, so the count of its files says nothing.
-        epochs_by_year = None if is_predicted else Counter(day.year for day in self.epochs)
-        return Origin(
-            unit_is_certain=is_predicted and self.options.units is None,
-            files=files,
-            fit=fits[0] if all(fit == fits[0] for fit in fits) else None,
-            facts={"epochs_by_year": epochs_by_year},
-        )
 
     def _outline(self, frame: Frame) -> np.ndarray:
         """Return a frame's corners in the source's system."""

@@ -126,6 +126,11 @@ def settled_on(panels: Sequence[Panel]) -> date | None:
     return date(year, 1, 1) + timedelta(days=max(math.ceil((time - year) * length - 1e-6), 1) - 1)
 
 
+def last_year_of(panels: Sequence[Panel]) -> int:
+    """Return the year in which the ground settles, but at most 50 years after the mining."""
+    return math.ceil(max(panel.end + min(math.log(100) / panel.c, 50) for panel in panels)) - 1
+
+
 def only_grows(panels: Sequence[Panel]) -> bool:
     """Say whether strain keeps its shape and only grows, so that a year's end is its extreme."""
     return len(panels) == 1 and panels[0].azimuth is None

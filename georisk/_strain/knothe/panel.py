@@ -1,6 +1,7 @@
 """A mined panel and its face."""
 
 import calendar
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -13,6 +14,8 @@ from georisk._strain.knothe.seam import Seam
 DEFAULT_B = 0.32
 
 _REACH = 2.5  # of r: there the influence function is 3e-9 of its peak
+# Of r, off a panel's reach: 1.7 r from its edge, strain is under 0.1% of its peak.
+_NEGLIGIBLE = 0.8
 
 
 def moment(day: date, *, end: bool = True) -> float:
@@ -94,3 +97,9 @@ class Panel:
         back, face, left, right = low[0] - 1, low[0] + share * self.run, low[1] - 1, high[1] + 1
         box = np.array([(back, left), (face, left), (face, right), (back, right)]) @ axes
         return shapely.intersection(self.shape, shapely.polygons(box))
+
+
+def moved_ground(panels: Sequence[Panel]) -> shapely.Geometry:
+    """Return the ground that the panels strain noticeably, as a box around each."""
+    boxes = [p.reach + np.array([[1], [-1]]) * _NEGLIGIBLE * p.r for p in panels]
+    return shapely.union_all([shapely.box(*box.round(2).ravel()) for box in boxes])

@@ -1,6 +1,5 @@
 """Reading a mining plan: polygons with Knothe's parameters."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,11 +17,11 @@ from georisk._io.vectors.files import Wanted
 from georisk._language import Message
 from georisk._options.panels import PanelOptions
 from georisk._strain.axes import along_axes
+from georisk._strain.knothe.epochs import last_year_of
 from georisk._strain.knothe.fits import Fits, read_fits
 from georisk._strain.knothe.offsets import SAME_SEAM
-from georisk._strain.knothe.panel import Panel
+from georisk._strain.knothe.panel import Panel, moved_ground
 from georisk._strain.knothe.parameters import Parameters, read_parameters, refuse
-from georisk._strain.knothe.records import moved_ground
 from georisk._strain.knothe.workings import Workings
 from georisk._strain.record import Doubt
 from georisk._types import FeatureSource
@@ -62,8 +61,7 @@ class Plan:
 
     def years(self) -> tuple[int, int]:
         """Return the years from the first mining until all but 1% of the movement has come."""
-        last = max(panel.end + min(math.log(100) / panel.c, 50) for panel in self.panels)
-        return min(panel.first_day.year for panel in self.panels), math.ceil(last) - 1
+        return min(panel.first_day.year for panel in self.panels), last_year_of(self.panels)
 
     def values_used(self) -> dict[str, list[float]]:
         """Return the distinct values of b, and of any dip, which every output records."""

@@ -6,35 +6,23 @@ from collections.abc import Sequence
 from dataclasses import fields
 from datetime import date, timedelta
 from itertools import pairwise
-from typing import Any
 
-import numpy as np
 import shapely
 
+from georisk._io.crs import crs_name
 from georisk._strain.knothe.epochs import only_grows, settled_on
-from georisk._strain.knothe.panel import Panel
+from georisk._strain.knothe.panel import Panel, moved_ground
+from georisk._strain.knothe.plan import Plan
 from georisk._strain.record import Course, Record
-
-# Of r, off a panel's reach: 1.7 r from its edge, strain is under 0.1% of its peak.
-_NEGLIGIBLE = 0.8
+from georisk._strain.source import is_year_end
 
 
-def moved_ground(panels: Sequence[Panel]) -> shapely.Geometry:
-    """Return the ground that the panels strain noticeably, as a box around each."""
-    boxes = [p.reach + np.array([[1], [-1]]) * _NEGLIGIBLE * p.r for p in panels]
-    return shapely.union_all([shapely.box(*box.round(2).ravel()) for box in boxes])
-
-
-def records_of(
-    panels: Sequence[Panel],
-    crs: str,
-    epochs: Sequence[date],
-    written: Sequence[date],
-    fit: dict[str, Any] | None = None,
-) -> dict[date, Record]:
+def records_of(plan: Plan, epochs: Sequence[date], written: Sequence[date]) -> dict[date, Record]:
     """Describe the epochs that are written, out of all the `epochs` that the plan needs."""
+    panels, workings = plan.panels, plan.workings.stored()
+    doubts = [doubt.stored() for doubt in plan.doubts()]
     still_until = min(panel.first_day for panel in panels) - timedelta(days=1)
-    plan, settled, moving = _digest(panels), settled_on(panels), moved_ground(panels).bounds
+    digest, settled, moving = _digest(panels), settled_on(panels), moved_ground(panels).bounds
     from_rest = still_until >= date(epochs[0].year - 1, 12, 31)
     left_out = Counter(day.year for day in {*epochs} - {*written} if day > still_until)
     records = {}
@@ -52,11 +40,11 @@ def records_of(
             # 1 January is an epoch of every year that changes ground which is already strained.
             course = "level"
         records[day] = Record(
-            plan=plan,
+            plan=digest,
             still_until=still_until,
             settled=settled,
             moving=moving,
-            crs=crs,
+            crs=crs_name(plan.crs),
             epoch=day,
             previous=previous,
             next=following,
@@ -64,7 +52,9 @@ def records_of(
             left_out=skipped,
             only_grows=only_grows(panels),
             radius=round(min(panel.r for panel in panels), 2),
-            fit=fit,
+            fit=plan.fits.record,
+            doubts=doubts,
+            workings=workings if is_year_end(day) else None,
         )
     return records
 

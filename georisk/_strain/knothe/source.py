@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from georisk._strain.knothe.epochs import epochs_for
-from georisk._strain.knothe.panel import moment
+from georisk._strain.knothe.panel import Panel, moment
 from georisk._strain.knothe.timeline import Timeline
 from georisk._strain.source import (
     SWAP_IN_QGIS,
@@ -30,36 +30,13 @@ _RUN = 32_768
 _DAY = timedelta(days=1)
 
 
-class PanelSource:
-    """A `StrainSource` that is known everywhere: far from every panel strain is truly zero."""
+class KnotheGround:
+    """The part of a `StrainSource` that follows from panels alone. It is known everywhere."""
 
     is_tensor = has_axial = is_continuous = True
 
-    def __init__(self, plan: "Plan", years: tuple[int, int]) -> None:
-        self.panels = panels = plan.panels
-        self.crs = plan.crs
-        reaches = np.array([shapely.box(*panel.reach.ravel()) for panel in panels])
-        self.footprint = Footprint(
-            reaches, is_still_beyond=True, name="panels", swap_hint=SWAP_IN_QGIS
-        )
-        self.origin = Origin(
-            unit_is_certain=True,
-            fit=plan.fits.record,
-            doubts=plan.doubts(),
-            panels=[
-                DrawnPanel(name, first, last, None if math.isnan(azimuth) else azimuth, outline)
-                for name, first, last, azimuth, outline in zip(
-                    plan.workings.names,
-                    plan.workings.first_days.tolist(),
-                    plan.workings.last_days.tolist(),
-                    plan.numbers["azimuth"].tolist(),
-                    plan.outlines,
-                    strict=True,
-                )
-            ],
-            panel_parameters=plan.parameters.sources,
-            facts={"knothe": plan.values_used(), "epochs_by_year": None},
-        )
+    def __init__(self, panels: list[Panel], years: tuple[int, int]) -> None:
+        self.panels = panels
         new_years = {date(year, 1, 1) for year in range(years[0], years[1] + 1)}
         self.epochs = sorted(new_years.union(epochs_for(panels, *years)))
         # Samples r/50 apart miss at most 0.1% of a peak between them.
@@ -83,7 +60,37 @@ class PanelSource:
         found = exact_or_between(self.history, eves) if eves else {}
         return {day: found.get(day - _DAY, {}) for day in laid}
 
+
+class PanelSource(KnotheGround):
+    """A plan as a `StrainSource`. Far from every panel its strain is truly zero."""
+
+    def __init__(self, plan: "Plan", years: tuple[int, int]) -> None:
+        super().__init__(plan.panels, years)
+        self.crs, workings = plan.crs, plan.workings
+        reaches = np.array([shapely.box(*panel.reach.ravel()) for panel in plan.panels])
+        self.footprint = Footprint(
+            reaches, is_still_beyond=True, name="panels", swap_hint=SWAP_IN_QGIS
+        )
+        azimuths = [None if math.isnan(a) else a for a in plan.numbers["azimuth"].tolist()]
+        days = workings.first_days.tolist(), workings.last_days.tolist()
+        self.origin = Origin(
+            unit_is_certain=True,
+            last_year=plan.years()[1],
+            plans=[workings],
+            has_other_strain=False,
+            fit=plan.fits.record,
+            doubts=plan.doubts(),
+            panels=[*map(DrawnPanel, workings.names, *days, azimuths, plan.outlines)],
+            panel_parameters=plan.parameters.sources,
+            facts={"knothe": plan.values_used(), "epochs_by_year": None},
+        )
+
     def sampler(self, points: np.ndarray) -> Sampler:
         """Prepare to compute strain at points."""
-        runs = [Timeline(self.panels, points[i : i + _RUN]) for i in range(0, len(points), _RUN)]
-        return lambda day: np.hstack([run.at(moment(day)) for run in runs])[None]
+        return sampler_of(self.panels, points)
+
+
+def sampler_of(panels: Sequence[Panel], points: np.ndarray) -> Sampler:
+    """Prepare to compute the strain of some panels at (n, 2) points."""
+    runs = [Timeline(panels, points[i : i + _RUN]) for i in range(0, len(points), _RUN)]
+    return lambda day: np.hstack([run.at(moment(day)) for run in runs])[None]

@@ -1,6 +1,7 @@
 """A plan's drawn panels and their numbers, from which the panels that move the ground are made."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -167,6 +168,22 @@ class Workings:
             last_day=self.last_days[index].item(),
             azimuth=None if math.isnan(value["azimuth"]) else value["azimuth"],
             seam=seam,
+        )
+
+    @staticmethod
+    def joined(plans: Sequence["Workings"]) -> "Workings":
+        """Return several plans as one."""
+        first = plans[0]
+        return Workings(
+            file=first.file,
+            names=[name for plan in plans for name in plan.names],
+            outlines=np.concatenate([plan.outlines for plan in plans]),
+            numbers={k: np.concatenate([plan.numbers[k] for plan in plans]) for k in first.numbers},
+            first_days=np.concatenate([plan.first_days for plan in plans]),
+            last_days=np.concatenate([plan.last_days for plan in plans]),
+            seams=np.concatenate([plan.seams for plan in plans]),
+            assumed={k: np.concatenate([plan.assumed[k] for plan in plans]) for k in first.assumed},
+            leeway=np.concatenate([plan.leeway for plan in plans]),
         )
 
     def stored(self) -> dict[str, Any]:

@@ -81,6 +81,11 @@ class BarSolution:
             ratio=pipe.stress_ratio(stress).max(axis=0).round(_RATIO_DIGITS),
         )
 
+    def stress_ever(self) -> np.ndarray:
+        """Return the (2, segments) least and greatest stress, also before the years assessed."""
+        low, high = np.fmin.reduce(self._forces[0]), np.fmax.reduce(self._forces[1])
+        return np.array([low, high]) / self._study.pipe.kn_per_mpa
+
     def with_friction(self, known: Known, factor: float, proposed: np.ndarray) -> FrictionTrial:
         """Solve again with more or less friction, and with compensators at `proposed` positions."""
         key = (factor, *proposed.tolist())

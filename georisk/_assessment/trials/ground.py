@@ -1,0 +1,77 @@
+"""The ground under a network in each trial of its plan."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+import shapely
+
+from georisk._assessment.study import Study
+from georisk._pipe.study import Ground
+from georisk._strain import tensor
+from georisk._strain.felt import felt_strain
+from georisk._strain.knothe.panel import Panel
+from georisk._strain.knothe.trial_source import TrialSource
+from georisk._strain.knothe.trials import Groups, Trial, grounds_of, trials_of
+from georisk._strain.knothe.workings import Workings
+
+_RUN = 8192  # samples at once, since each may have 64 alternatives
+
+
+class PlanTrials:
+    """The panels of a study that reach its pipes, and the samples that they reach."""
+
+    def __init__(self, study: Study, has_data: np.ndarray) -> None:
+        self._study, task = study, study.task
+        self.plan = Workings.joined(task.source.origin.plans)
+        segment = np.repeat(np.arange(len(has_data)), np.diff(task.samples.starts))
+        (x, y), usable = task.samples.points.T, has_data[segment]
+        reached = np.zeros_like(usable)
+        self.near = np.zeros(len(self.plan), dtype=bool)
+        for row, (west, south, east, north) in enumerate(shapely.bounds(grounds_of(self.plan))):
+            inside = usable & (x >= west) & (x <= east) & (y >= south) & (y <= north)
+            self.near[row] = inside.any()
+            reached |= inside
+        self._points, self._segment = task.samples.points[reached], segment[reached]
+        self._laid_day = task.laid_day[self._segment]
+        self._laid: list[date] = np.unique(self._laid_day[~np.isnat(self._laid_day)]).tolist()
+
+    def panels(self) -> list[Panel]:
+        """Return those panels, as they are given."""
+        return self.plan.panels(self.near)
+
+    def __iter__(self) -> Iterator[Trial]:
+        if self.near.any():
+            years = self._study.task.years
+            starts = [date(years[0], 1, 1), *self._laid]
+            yield from trials_of(self.plan, self.near, starts, years[-1], not self._study.has_years)
+
+    def peaks(self, trial: Trial, given: np.ndarray) -> np.ndarray:
+        """Return the (alternatives, segments) greatest strain, with `given` beyond the panels."""
+        source = self._source(trial, trial.groups)
+        baselines, runs = source.baselines(self._laid), []
+        for first in range(0, len(self._points), _RUN):
+            run, greatest = slice(first, first + _RUN), 0.0
+            points, laid = self._points[run], self._laid_day[run]
+            for felt in felt_strain(source, points, laid, baselines, source.epochs):
+                greatest = np.fmax(greatest, tensor.magnitude(felt.strain.swapaxes(0, 1)))
+            runs.append(greatest)
+        segments, starts = np.unique(self._segment, return_index=True)
+        reached = np.maximum.reduceat(np.hstack(runs), starts, axis=1)
+        peaks = np.tile(given, (len(reached), 1))
+        peaks[:, segments] = reached
+        return peaks
+
+    def histories(self, trial: Trial) -> Iterator[Ground]:
+        """Yield one ground for each alternative, with the same one picked from every group."""
+        study = self._study
+        years = list(range(study.task.years[0], trial.until + 1))
+        for pick in range(max(map(len, trial.groups))):
+            panels = [panel for group in trial.groups for panel in group[pick % len(group)]]
+            source = self._source(trial, [[panels]])
+            yield Ground(source, study.to_source, source.baselines(self._laid), years)
+
+    def _source(self, trial: Trial, groups: Groups) -> TrialSource:
+        task = self._study.task
+        years = (task.years[0], trial.until)
+        return TrialSource(task.source, groups, years, self._study.strain_factor)

@@ -1,0 +1,65 @@
+"""The ground of a trial, as a strain source."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from functools import lru_cache
+from itertools import chain
+
+import numpy as np
+
+from georisk._strain.knothe.source import KnotheGround, sampler_of
+from georisk._strain.knothe.trials import Groups
+from georisk._strain.source import Baseline, Sampler, StrainSource, between, exact_or_between
+
+
+class TrialSource(KnotheGround):
+    """Another `source` with `groups` in place of its panels.
+
+    It has one alternative for each way to pick from the groups. `factor` is the one that `source`
+    already has.
+    """
+
+    def __init__(
+        self, source: StrainSource, groups: Groups, years: tuple[int, int], factor: float
+    ) -> None:
+        super().__init__([*chain.from_iterable(chain.from_iterable(groups))], years)
+        self.crs, self.footprint, self.origin = source.crs, source.footprint, source.origin
+        self._source, self._groups, self._factor = source, groups, factor
+        if source.origin.has_other_strain:
+            self.history = sorted({*self.history, *source.history})
+            self.epochs = sorted({*self.epochs, *source.epochs})
+
+    def baselines(self, laid: Sequence[date]) -> dict[date, Baseline]:
+        """Return the end of the day before each, unless the ground was still until then."""
+        eves = {day: day - timedelta(days=1) for day in laid}
+        moved = [eve for eve in eves.values() if eve >= self.history[0]]
+        found = exact_or_between(self.history, moved)
+        return {day: found.get(eve, {}) for day, eve in eves.items()}
+
+    def sampler(self, points: np.ndarray) -> Sampler:
+        """Prepare to compute strain at (n, 2) points."""
+        groups = [[sampler_of(panels, points) for panels in group] for group in self._groups]
+        other = self._other_strain(points) if self.origin.has_other_strain else None
+
+        def read(day: date) -> np.ndarray:
+            total = other(day) if other else np.zeros((1, 3, len(points)))
+            for group in groups:
+                each = np.concatenate([one(day) for one in group]) * self._factor
+                total = (total[:, None] + each).reshape(-1, 3, len(points))
+            return total
+
+        return read
+
+    def _other_strain(self, points: np.ndarray) -> Sampler:
+        """Prepare to read what the source holds beside its panels, straight between its epochs."""
+        whole, epochs = self._source.sampler(points), self._source.history
+        own = sampler_of([panel for plan in self.origin.plans for panel in plan.panels()], points)
+        at_epoch = lru_cache(2)(lambda epoch: whole(epoch) - own(epoch) * self._factor)
+
+        def read(day: date) -> np.ndarray:
+            if day < epochs[0]:
+                return at_epoch(epochs[0]) * 0
+            weights = between(epochs, min(day, epochs[-1]))
+            return np.sum([weight * at_epoch(epoch) for epoch, weight in weights.items()], axis=0)
+
+        return read

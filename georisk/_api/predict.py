@@ -21,6 +21,7 @@ from georisk._result import Result
 from georisk._strain.grids.formats.raster_files import open_raster
 from georisk._strain.grids.model import QUANTITY_TAG, Frame
 from georisk._strain.knothe.epochs import epochs_for
+from georisk._strain.knothe.faceless import warn_of_faces
 from georisk._strain.knothe.plan import Plan, read_plan
 from georisk._strain.knothe.rasters import QUANTITIES, write_prediction
 from georisk._strain.knothe.records import records_of
@@ -137,6 +138,7 @@ def predict(
             option=option("year_ends_only", True),
         )
         warn(OPEN, "peaks_within_years_not_written", missed)
+    warn_of_faces(plan.workings, epochs[0].year, epochs[-1].year)
     used = plan.values_used()["b"]
     common = {"GEORISK_VERSION": __version__, "KNOTHE_B": listing(used, 99)}
     tags = {day: common | record.tags() for day, record in records.items()}

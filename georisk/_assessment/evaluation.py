@@ -86,7 +86,8 @@ def evaluate(
         zones, facts = tally.hazard_zones(), dict(study.facts)
         limits = StrainLimits.of(study.model.engine, network.pipes)
         plan = PlanTrials(study, tally.has_data) if task.source.origin.plans else None
-        trials = Trials(study, tally.strain_max, limits, pipe, plan)
+        trials = Trials(study, tally.strain_max, limits, pipe)
+        assumed = trials.run(plan)
         added: Added = {}
         if pipe:
             doubts = study.warnings + heard + trials.of_pipe
@@ -103,7 +104,7 @@ def evaluate(
     warnings = distinct(study.warnings + heard)
     near = plan.panels() if plan else []
     later = outlook(task.source.origin, near, task.years[-1], tally.still_grows)
-    verdict = judge(figures, [*trials.findings, *warnings, *later])
+    verdict = judge(figures, [*assumed, *warnings, *later])
     return Evaluation(figures, verdict, warnings, study.strain_warnings + of_strain)
 
 

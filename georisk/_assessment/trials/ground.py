@@ -16,6 +16,8 @@ from georisk._strain.knothe.trials import Groups, Trial, grounds_of, trials_of
 from georisk._strain.knothe.workings import Workings
 
 _RUN = 8192  # samples at once, since each may have 64 alternatives
+_THINNING = 2.5  # of the samples' spacing: probes r/20 apart miss up to 0.5% of a peak
+_BEND = 0.05  # radians
 
 
 class PlanTrials:
@@ -33,6 +35,7 @@ class PlanTrials:
             self.near[row] = inside.any()
             reached |= inside
         self._points, self._segment = task.samples.points[reached], segment[reached]
+        self._direction = task.samples.direction[reached]
         self._laid_day = task.laid_day[self._segment]
         self._laid: list[date] = np.unique(self._laid_day[~np.isnat(self._laid_day)]).tolist()
 
@@ -49,18 +52,34 @@ class PlanTrials:
     def peaks(self, trial: Trial, given: np.ndarray) -> np.ndarray:
         """Return the (alternatives, segments) greatest strain, with `given` beyond the panels."""
         source = self._source(trial, trial.groups)
+        along, probes = self._probes(source.spacing * _THINNING)
         baselines, runs = source.baselines(self._laid), []
-        for first in range(0, len(self._points), _RUN):
-            run, greatest = slice(first, first + _RUN), 0.0
-            points, laid = self._points[run], self._laid_day[run]
+        for run in np.array_split(probes, len(probes) // _RUN + 1):
+            points, laid, greatest = self._points[run], self._laid_day[run], 0.0
             for felt in felt_strain(source, points, laid, baselines, source.epochs):
                 greatest = np.fmax(greatest, tensor.magnitude(felt.strain.swapaxes(0, 1)))
             runs.append(greatest)
         segments, starts = np.unique(self._segment, return_index=True)
-        reached = np.maximum.reduceat(np.hstack(runs), starts, axis=1)
+        reached = [
+            np.maximum.reduceat(np.interp(along, along[probes], alternative), starts)
+            for alternative in np.hstack(runs)
+        ]
         peaks = np.tile(given, (len(reached), 1))
         peaks[:, segments] = reached
         return peaks
+
+    def _probes(self, spacing: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return the distance along all samples, and the indices of those to compute.
+
+        They are about `spacing` apart, and on both sides of every gap, bend and date of laying.
+        """
+        steps = np.hypot(*np.diff(self._points, axis=0).T)
+        along = np.append(0, np.cumsum(steps + 1e-9))
+        turned = np.append(0, np.cumsum(np.hypot(*np.diff(self._direction, axis=0).T)))
+        is_break = (steps > spacing / 2) | (np.diff(turned // _BEND) > 0)
+        is_break |= np.diff(self._laid_day.astype(np.int64)) != 0
+        is_due = np.diff(along // spacing) > 0
+        return along, np.flatnonzero(np.append(True, is_break | is_due) | np.append(is_break, True))
 
     def histories(self, trial: Trial) -> Iterator[Ground]:
         """Yield one ground for each alternative, with the same one picked from every group."""

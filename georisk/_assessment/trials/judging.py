@@ -1,7 +1,6 @@
 """Running a study's trials, and making a finding of each that ends materially worse."""
 
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,12 +8,14 @@ import numpy as np
 from georisk._assessment.margin import StrainLimits
 from georisk._assessment.study import Study
 from georisk._assessment.trials.ground import PlanTrials
-from georisk._assessment.trials.outcome import InPipe, OnGround, Outcome
+from georisk._assessment.trials.outcome import InPipe, OnGround
 from georisk._assessment.trials.wording import assumed
 from georisk._feedback import collect_warnings, progress
 from georisk._findings import NOTE, Finding, finding
 from georisk._language import Message
 from georisk._pipe.defaults import Duty, harder_duties
+from georisk._strain.knothe.trials import Trial
+from georisk.errors import InputError
 
 if TYPE_CHECKING:
     from georisk._pipe.evaluation import PipeEvaluation
@@ -22,49 +23,39 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class _Tried:
-    """A trial's outcome, with the names of all inputs that it varies."""
+class _Outcome:
+    """The figures of the study or of a trial, each with the inputs that were varied for it."""
 
-    outcome: Outcome
-    names: list[str]
+    ground: OnGround
+    pipe: InPipe
+    ground_inputs: tuple[str, ...] = ()
+    pipe_inputs: tuple[str, ...] = ()
 
 
 class Trials:
-    """Tries a study. `peak` is each segment's greatest strain as given, with NaN for no data.
-
-    The trials of the pipe cost nothing, since they judge the same strain and stress again. Each
-    builds on the one before, and those of the ground build on them all.
-    """
+    """Tries a study. `peak` is each segment's greatest strain as given, with NaN for no data."""
 
     def __init__(
-        self,
-        study: Study,
-        peak: np.ndarray,
-        limits: StrainLimits,
-        pipe: "PipeEvaluation | None",
-        plan: PlanTrials | None,
+        self, study: Study, peak: np.ndarray, limits: StrainLimits, pipe: "PipeEvaluation | None"
     ) -> None:
-        self._study, self._pipe, self._limits = study, pipe, limits
+        self._study, self._peak, self._limits, self._pipe = study, peak, limits, pipe
         self._duty = Duty([study.pipe.pipe], study.stroke_mm) if study.pipe else None
+        in_pipe = self._in_pipe(pipe.loading()) if pipe else InPipe()
+        self._given = _Outcome(self._on_ground(peak[None]), in_pipe)
         self._doubts: list[Finding] = []
+        self._held: list[str] = []
         #: Those among the findings that put the pipe's own stress or stroke in doubt.
         self.of_pipe: list[Finding] = []
-        self._held: list[str] = []
 
-        loadings = [pipe.loading()] if pipe else []
-        self._given = self._outcome(peak[None], loadings)
-        base = _Tried(self._given, [])
-        if study.weakest_pipes:
-            self._limits = StrainLimits.of(study.model.engine, study.weakest_pipes)
-            base = self._judge("class_points", [], self._outcome(peak[None], loadings), base)
-        for name, self._duty in harder_duties(study.pipe) if study.pipe else ():
-            base = self._judge(name, [], self._outcome(peak[None], loadings), base)
-        if plan:
-            self._try_ground(plan, peak, base)
-
-    @property
-    def findings(self) -> list[Finding]:
-        """One for each trial that ends worse, and a note on the others."""
+    def run(self, plan: PlanTrials | None) -> list[Finding]:
+        """Return a finding for each input whose trial ends worse, and a note on the others."""
+        done: dict[str | None, _Outcome] = {None: self._try_pipe()}
+        trials = list(plan or ())
+        for number, trial in enumerate(trials):
+            assert plan
+            progress("Trying what is not given", number, len(trials))
+            with collect_warnings(quietly=True):  # the same files have been read and warned of
+                done[trial.name] = self._try_ground(plan, trial, done[trial.parent])
         if not self._held:
             return self._doubts
         held = Message(
@@ -73,28 +64,58 @@ class Trials:
         )
         return [*self._doubts, finding(NOTE, "assumptions_hold", held)]
 
-    def _try_ground(self, plan: PlanTrials, peak: np.ndarray, base: _Tried) -> None:
-        trials = list(plan)
-        done: dict[str | None, _Tried] = {None: base}
-        for number, trial in enumerate(trials):
-            progress("Trying what is not given", number, len(trials))
-            with collect_warnings(quietly=True):  # the same files have been read and warned of
-                peaks, loadings = plan.peaks(trial, peak), []
-                if self._pipe:
-                    loadings = [*map(self._pipe.loading, plan.histories(trial))]
-            outcome = self._outcome(peaks, loadings)
-            done[trial.name] = self._judge(trial.name, trial.lacking, outcome, done[trial.parent])
-            progress("Trying what is not given", number + 1, len(trials))
+    def _try_pipe(self) -> _Outcome:
+        """Judge the same strain and stress for a weaker pipe. Every later trial keeps that pipe."""
+        study, outcome = self._study, self._given
+        if study.weakest_pipes:
+            self._limits = StrainLimits.of(study.model.engine, study.weakest_pipes)
+            ground = self._on_ground(self._peak[None])
+            self._judge("class_points", [], replace(outcome, ground=ground), outcome)
+            outcome = replace(outcome, ground=ground, ground_inputs=("class_points",))
+        if study.pipe and self._pipe:
+            for name, duty in harder_duties(study.pipe):
+                self._duty = duty
+                pipe = self._in_pipe(self._pipe.loading())
+                self._judge(name, [], replace(outcome, pipe=pipe), outcome)
+                outcome = replace(outcome, pipe=pipe, pipe_inputs=(*outcome.pipe_inputs, name))
+        return outcome
 
-    def _outcome(self, peaks: np.ndarray, loadings: "list[Loading]") -> Outcome:
-        """Sum up (alternatives, segments) peaks of strain, and the pipe in each alternative."""
+    def _try_ground(self, plan: PlanTrials, trial: Trial, parent: _Outcome) -> _Outcome:
+        given = self._given
+        outcome = replace(parent, ground=self._on_ground(plan.peaks(trial, self._peak)))
+        # Solving the pipe is slow, and needless if both it and this input are already in doubt.
+        is_blamed = outcome.ground.against(given.ground) and outcome.ground.against(parent.ground)
+        fails = given.pipe.overstressed_m or given.pipe.past_stroke or self.of_pipe
+        if self._pipe and not (is_blamed and fails):
+            outcome = replace(outcome, pipe=self._solved(plan, trial, parent.pipe))
+        self._judge(trial.name, trial.lacking, outcome, parent)
+        return replace(
+            outcome,
+            ground_inputs=(*parent.ground_inputs, trial.name),
+            pipe_inputs=(*parent.pipe_inputs, trial.name),
+        )
+
+    def _solved(self, plan: PlanTrials, trial: Trial, parent: InPipe) -> InPipe:
+        """Solve the pipe in each alternative, until one is materially worse."""
+        assert self._pipe
+        worst = InPipe()
+        for ground in plan.histories(trial):
+            try:
+                worst = worst.worst(self._in_pipe(self._pipe.loading(ground)))
+            except InputError:  # a passing face has more epochs than the solver can hold
+                return replace(parent, is_untried=True)
+            if worst.against(self._given.pipe) and worst.against(parent):
+                break
+        return worst
+
+    def _on_ground(self, peaks: np.ndarray) -> OnGround:
+        """Sum up the (alternatives, segments) peaks of strain."""
         length_of = self._study.network.length_of
-        ground = OnGround(
+        return OnGround(
             strain=float(np.fmax.reduce(peaks, axis=None, initial=0)),
             over_m=max(map(length_of, peaks > self._limits.threshold)),
             beyond_m=max(map(length_of, peaks > self._limits.admissible)),
         )
-        return Outcome(ground, reduce(InPipe.worst, map(self._in_pipe, loadings), InPipe()))
 
     def _in_pipe(self, loading: "Loading") -> InPipe:
         assert self._study.pipe and self._duty
@@ -106,15 +127,24 @@ class Trials:
             past_stroke=int((loading.movement_mm > self._duty.stroke_mm).sum()),
         )
 
-    def _judge(self, name: str, lacking: list[str], outcome: Outcome, parent: _Tried) -> _Tried:
+    def _judge(self, name: str, lacking: list[str], tried: _Outcome, parent: _Outcome) -> None:
         """Blame an input for what is worse than given, unless its parent explains that."""
-        given, figures = self._given, outcome.against(self._given)
-        is_explained = parent.outcome.against(given) and not outcome.against(parent.outcome)
-        if not figures:
+        given = self._given
+        on_ground, in_pipe = tried.ground.against(given.ground), tried.pipe.against(given.pipe)
+        if not on_ground and not in_pipe:
             self._held.append(name)
-        elif not is_explained:
-            is_predicted = bool(self._study.task.source.origin.files)
-            self._doubts.append(assumed(name, lacking, figures, parent.names, is_predicted))
-            if outcome.pipe.against(given.pipe):
-                self.of_pipe.append(self._doubts[-1])
-        return _Tried(outcome, [*parent.names, name])
+        if parent.ground.against(given.ground) and not tried.ground.against(parent.ground):
+            on_ground = []
+        if parent.pipe.against(given.pipe) and not tried.pipe.against(parent.pipe):
+            in_pipe = []
+        if not on_ground and not in_pipe:
+            return
+        others = [
+            *(parent.ground_inputs if on_ground else ()),
+            *(parent.pipe_inputs if in_pipe else ()),
+        ]
+        is_predicted = bool(self._study.task.source.origin.files)
+        doubt = assumed(name, lacking, on_ground + in_pipe, [*dict.fromkeys(others)], is_predicted)
+        self._doubts.append(doubt)
+        if in_pipe:
+            self.of_pipe.append(doubt)

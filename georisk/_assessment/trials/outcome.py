@@ -52,6 +52,7 @@ class InPipe:
     overstressed_m: float = 0.0
     movement_mm: float = 0.0
     past_stroke: int = 0
+    is_untried: bool = False
 
     def worst(self, other: "InPipe") -> "InPipe":
         """Return the greater of each figure."""
@@ -59,6 +60,8 @@ class InPipe:
 
     def against(self, given: "InPipe") -> list[Message]:
         """Say how it is materially worse, if it is."""
+        if self.is_untried and not given.is_untried:
+            return [Message("The network is too large to try that on the pipe's stress.")]
         sentences = []
         if _grows(given.overstressed_m, self.overstressed_m):
             sentences.append(
@@ -82,18 +85,6 @@ class InPipe:
                 )
             )
         return sentences
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The figures of a study as it is given, or of a trial."""
-
-    ground: OnGround
-    pipe: InPipe
-
-    def against(self, given: "Outcome") -> list[Message]:
-        """Say how it is materially worse, if it is."""
-        return self.ground.against(given.ground) + self.pipe.against(given.pipe)
 
 
 def _grows(given: float, tried: float) -> bool:

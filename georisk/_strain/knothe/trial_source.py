@@ -43,8 +43,9 @@ class TrialSource(KnotheGround):
 
         def read(day: date) -> np.ndarray:
             total = other(day) if other else np.zeros((1, 3, len(points)))
+            total = total.astype(np.float32)  # there may be 64 alternatives to add up
             for group in groups:
-                each = np.concatenate([one(day) for one in group]) * self._factor
+                each = np.concatenate([one(day) for one in group], dtype=np.float32) * self._factor
                 total = (total[:, None] + each).reshape(-1, 3, len(points))
             return total
 

@@ -104,7 +104,7 @@ def evaluate(
     warnings = distinct(study.warnings + heard)
     near = plan.panels() if plan else []
     later = outlook(task.source.origin, near, task.years[-1], tally.still_grows)
-    verdict = judge(figures, [*assumed, *warnings, *later])
+    verdict = judge(figures, [*assumed, *warnings, *study.notes, *later])
     return Evaluation(figures, verdict, warnings, study.strain_warnings + of_strain)
 
 

@@ -8,7 +8,7 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import option, repeat, warn
-from georisk._findings import NOTE, OPEN
+from georisk._findings import NOTE, OPEN, Finding, finding
 from georisk._io.crs import converter, crs_name, epsg_of, extent_text, fits_area
 from georisk._io.vectors.features import Features
 from georisk._language import Message
@@ -23,11 +23,14 @@ _UTM = (*range(32601, 32661), *range(32701, 32761), *range(25828, 25839))
 _NEIGHBOURHOOD_M = 10_000
 
 
-def check_placement(lines: Features, source: StrainSource) -> None:
-    """Refuse pipelines that miss all data, and doubt those that lie far from all moving ground."""
+def check_placement(lines: Features, source: StrainSource) -> list[Finding]:
+    """Refuse pipelines that miss all data, and doubt those that lie far from all moving ground.
+
+    Return a note on those that only pass by it.
+    """
     footprint = source.footprint
     if _meets(lines.shapes, lines.crs, footprint.areas, source.crs):
-        return
+        return []
     corners = shapely.get_coordinates(footprint.areas)
     points = converter(lines.crs, source.crs)(shapely.get_coordinates(lines.shapes))
     where, gap = crs_name(source.crs), np.inf
@@ -42,8 +45,7 @@ def check_placement(lines: Features, source: StrainSource) -> None:
             "is 0.",
             gap=round(gap, -1),
         )
-        warn(NOTE, "beyond_the_mining", beside)
-        return
+        return [finding(NOTE, "beyond_the_mining", beside)]
     extents = (
         f"The pipelines span {extent_text(points)} in {where}, and the strain spans "
         f"{extent_text(corners)} in {crs_name(source.crs)}. "
@@ -59,6 +61,7 @@ def check_placement(lines: Features, source: StrainSource) -> None:
         evidence=evidence,
     )
     warn(OPEN, "no_panel_near", missed)
+    return []
 
 
 def raise_doubts(lines: Features, source: StrainSource) -> None:

@@ -58,6 +58,8 @@ class Study:
     pipe: PipeStudy | None
     files: dict[Path, str]  # each input file and its role
     facts: dict[str, Any]  # for georisk_run
+    #: Findings that need not be told before the end.
+    notes: list[Finding]
     #: The run's warnings until it was read, and those among them that are about strain files.
     warnings: list[Finding]
     strain_warnings: list[Finding]
@@ -91,7 +93,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     to_metres, from_metres, to_source, metric = _converters(lines, source)
     metres = shapely.length(shapely.transform(lines.shapes, to_metres))
     _check_size(metres, scoring.segment_length, len(years))
-    check_placement(lines, source)
+    notes = check_placement(lines, source)
     raise_doubts(lines, source)
     model = load(scoring.model)
     with collect_warnings() as laying_warnings:
@@ -141,6 +143,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         pipe=pipe,
         files=input_files(options, source.origin.files),
         facts=facts,
+        notes=notes,
         warnings=raised(),
         strain_warnings=file_warnings + laying_warnings if source.origin.files else [],
     )

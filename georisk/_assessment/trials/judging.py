@@ -44,7 +44,7 @@ class Trials:
         self._given = _Outcome(self._on_ground(peak[None]), in_pipe)
         self._doubts: list[Finding] = []
         self._held: list[str] = []
-        #: Those among the findings that put the pipe's own stress or stroke in doubt.
+        #: The findings that the ground may be too much for the pipe as its file describes it.
         self.of_pipe: list[Finding] = []
 
     def run(self, plan: PlanTrials | None) -> list[Finding]:
@@ -146,5 +146,5 @@ class Trials:
         is_predicted = bool(self._study.task.source.origin.files)
         doubt = assumed(name, lacking, on_ground + in_pipe, [*dict.fromkeys(others)], is_predicted)
         self._doubts.append(doubt)
-        if in_pipe:
+        if in_pipe and lacking:
             self.of_pipe.append(doubt)

@@ -1,5 +1,6 @@
 """The ground under a network in each trial of its plan."""
 
+import math
 from collections.abc import Iterator
 from datetime import date
 
@@ -15,9 +16,9 @@ from georisk._strain.knothe.trial_source import TrialSource
 from georisk._strain.knothe.trials import Groups, Trial, grounds_of, trials_of
 from georisk._strain.knothe.workings import Workings
 
-_RUN = 8192  # samples at once, since each may have 64 alternatives
+_VALUES_AT_ONCE = 500_000  # probes times alternatives
 _THINNING = 2.5  # of the samples' spacing: probes r/20 apart miss up to 0.5% of a peak
-_BEND = 0.05  # radians
+_BEND = 0.1  # radians: a lesser bend between two probes hides under 0.5% too
 
 
 class PlanTrials:
@@ -51,10 +52,13 @@ class PlanTrials:
 
     def peaks(self, trial: Trial, given: np.ndarray) -> np.ndarray:
         """Return the (alternatives, segments) greatest strain, with `given` beyond the panels."""
+        if trial.scale and not self._study.task.source.origin.has_other_strain:
+            return given[None] * trial.scale
         source = self._source(trial, trial.groups)
         along, probes = self._probes(source.spacing * _THINNING)
         baselines, runs = source.baselines(self._laid), []
-        for run in np.array_split(probes, len(probes) // _RUN + 1):
+        values = len(probes) * math.prod(map(len, trial.groups))
+        for run in np.array_split(probes, values // _VALUES_AT_ONCE + 1):
             points, laid, greatest = self._points[run], self._laid_day[run], 0.0
             for felt in felt_strain(source, points, laid, baselines, source.epochs):
                 greatest = np.fmax(greatest, tensor.magnitude(felt.strain.swapaxes(0, 1)))

@@ -54,6 +54,6 @@ def _peak(panels: Sequence[Panel], point: np.ndarray) -> float:
     """Return the greatest strain that ever arises at a (1, 2) point."""
     if not panels:
         return 0.0
-    read = sampler_of(panels, point)
+    read = sampler_of(panels, point, rough=True)
     days = epochs_for(panels, min(p.first_day for p in panels).year, last_year_of(panels))
     return max(float(tensor.magnitude(read(day)[0])[0]) for day in days)

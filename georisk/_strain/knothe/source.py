@@ -90,7 +90,9 @@ class PanelSource(KnotheGround):
         return sampler_of(self.panels, points)
 
 
-def sampler_of(panels: Sequence[Panel], points: np.ndarray) -> Sampler:
+def sampler_of(panels: Sequence[Panel], points: np.ndarray, *, rough: bool = False) -> Sampler:
     """Prepare to compute the strain of some panels at (n, 2) points."""
-    runs = [Timeline(panels, points[i : i + _RUN]) for i in range(0, len(points), _RUN)]
+    runs = [
+        Timeline(panels, points[i : i + _RUN], rough=rough) for i in range(0, len(points), _RUN)
+    ]
     return lambda day: np.hstack([run.at(moment(day)) for run in runs])[None]

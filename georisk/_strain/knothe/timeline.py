@@ -26,7 +26,7 @@ ROWS = {
 }
 
 # Of r: over this much advance F is taken as a parabola in time, which errs by under 0.1% of the
-# peak. Ground that lags by a quarter of r or more evens the error out, and allows twice as much.
+# peak. Ground that lags by two such stages or more evens the error out, and allows twice as much.
 _STAGE = 0.125
 _FADED = 30.0  # c times years, after which a lag is 1e-13 of what it was
 
@@ -34,12 +34,14 @@ _FADED = 30.0  # c times years, after which a lag is 1e-13 of what it was
 class _Working:
     """One panel while it is being mined."""
 
-    def __init__(self, panel: Panel, points: np.ndarray, full: bool) -> None:
+    def __init__(self, panel: Panel, points: np.ndarray, full: bool, rough: bool) -> None:
         self.panel, self._points, self._full = panel, points, full
         self.final = self._field(panel.shape)
-        if panel.azimuth is not None and math.isfinite(panel.c):
+        self._is_staged = panel.azimuth is not None and (rough or math.isfinite(panel.c))
+        if self._is_staged:
             lag = panel.run / (panel.end - panel.start) / panel.c
-            self._stages = list(panel.stages(_STAGE * (2 if lag > panel.r / 4 else 1)))
+            step = 2 * _STAGE if rough else _STAGE
+            self._stages = list(panel.stages(2 * step if lag > 2 * step * panel.r else step))
             self._moved = np.zeros_like(self.final)
             self._parabola = self._next_parabola(self._moved)
 
@@ -80,7 +82,7 @@ class _Working:
         share, rate = (time - panel.start) / duration, panel.c * duration
         if panel.azimuth is None:
             return self.final * (share + math.expm1(-rate * share) / rate)
-        if not math.isfinite(rate):
+        if not self._is_staged:
             return self._mined(share)
         while share > self._stages[1]:
             self._moved = self._follow(self._stages[1], rate)
@@ -97,21 +99,34 @@ class _Working:
     def _follow(self, share: float, rate: float) -> np.ndarray:
         """Solve the delay equation exactly from the stage's start, for a parabolic F."""
         low, high = self._stages[:2]
-        u, z = (share - low) / (high - low), rate * (share - low)
+        f0, f1, f2 = self._parabola
+        u = (share - low) / (high - low)
+        if not math.isfinite(rate):
+            return f0 + f1 * u + f2 * (u * u)
+        z = rate * (share - low)
         constant = -math.expm1(-z)
         linear = 1 - constant / z if z > 1e-3 else z / 2 - z * z / 6
         square = 1 - 2 * linear / z if z > 1e-3 else z / 3 - z * z / 12
-        f0, f1, f2 = self._parabola
         return (
             self._moved * (1 - constant) + f0 * constant + f1 * (u * linear) + f2 * (u * u * square)
         )
 
 
 class Timeline:
-    """The sum of all panels at fixed points. With `full` it has all `ROWS`, otherwise strain."""
+    """The sum of all panels at fixed points. With `full` it has all `ROWS`, otherwise strain.
 
-    def __init__(self, panels: Sequence[Panel], points: np.ndarray, *, full: bool = False) -> None:
-        self._points, self._full = points, full
+    A `rough` one follows a face in longer stages, to about 1% of the peak.
+    """
+
+    def __init__(
+        self,
+        panels: Sequence[Panel],
+        points: np.ndarray,
+        *,
+        full: bool = False,
+        rough: bool = False,
+    ) -> None:
+        self._points, self._full, self._rough = points, full, rough
         low, high = points.min(axis=0), points.max(axis=0)
         near = [p for p in panels if (p.reach[0] <= high).all() and (p.reach[1] >= low).all()]
         self._waiting = sorted(near, key=lambda panel: panel.start)
@@ -144,7 +159,7 @@ class Timeline:
         (west, south), (east, north) = panel.reach
         x, y = self._points.T
         near = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
-        return near, _Working(panel, self._points[near], self._full)
+        return near, _Working(panel, self._points[near], self._full, self._rough)
 
     def _finish(self, near: np.ndarray, working: _Working, time: float) -> None:
         panel = working.panel

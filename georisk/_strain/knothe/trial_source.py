@@ -38,7 +38,9 @@ class TrialSource(KnotheGround):
 
     def sampler(self, points: np.ndarray) -> Sampler:
         """Prepare to compute strain at (n, 2) points."""
-        groups = [[sampler_of(panels, points) for panels in group] for group in self._groups]
+        groups = [
+            [sampler_of(panels, points, rough=True) for panels in group] for group in self._groups
+        ]
         other = self._other_strain(points) if self.origin.has_other_strain else None
 
         def read(day: date) -> np.ndarray:

@@ -5,7 +5,7 @@ The values are georisk's own. They are tried, and never used for a result.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -13,7 +13,7 @@ import shapely
 
 from georisk._strain.knothe.epochs import last_year_of
 from georisk._strain.knothe.faces import faces_of
-from georisk._strain.knothe.panel import Panel, moved_ground
+from georisk._strain.knothe.panel import DEFAULT_B, Panel, moved_ground
 from georisk._strain.knothe.workings import Workings
 
 #: The top of the range that practice uses.
@@ -43,6 +43,8 @@ class Trial:
     groups: Groups
     #: The last year to look at.
     until: int
+    #: The factor on all the plan's strain that it comes to, if it is as simple as that.
+    scale: float | None = None
 
 
 def trials_of(
@@ -68,7 +70,9 @@ def trials_of(
     # These two only scale strain up, so every later trial keeps them.
     if lacks["b"].any():
         values["b"] = np.where(plan.assumed["b"], HIGH_B, values["b"])
-        yield trial("b", lacks["b"], [[plan.panels(near, **values)]])
+        is_uniform = lacks["b"][begun].all() and not values["dip"][begun].any()
+        higher = trial("b", lacks["b"], [[plan.panels(near, **values)]])
+        yield replace(higher, scale=HIGH_B / DEFAULT_B) if is_uniform else higher
         parent = "b"
     if (fitted := begun & (plan.leeway > 1)).any():
         values["a"] = values["a"] * plan.leeway

@@ -255,5 +255,6 @@ def test_the_manual_lists_every_code_of_an_assessments_verdict():
                     "warn",
                     "finding",
                 ):
-                    found.add(node.args[1].value)
+                    code = node.args[1]
+                    found.add(code.values[0].value if isinstance(code, ast.JoinedStr) else code.value)
     assert len(found) > 20 and [code for code in sorted(found) if f"`{code}`" not in page] == []

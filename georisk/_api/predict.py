@@ -81,6 +81,7 @@ class PredictResult(Result):
                 else "The ground also moves beyond the grids.",
                 f"The ground has {'settled' if self.settled else 'not settled'} by the end of "
                 f"{self.epochs[-1]}.",
+                "The grids also record the panels, so that assess can try what they lack.",
                 "",
                 f"Written: {counted(len(self.files), 'file')} in {self.output}",
             ]

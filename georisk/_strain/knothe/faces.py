@@ -1,0 +1,16 @@
+"""The ways in which a face may have crossed a panel whose azimuth is not known."""
+
+import numpy as np
+import shapely
+
+_SQUARISH = 3  # length over width, under which the face may as well run across
+
+
+def faces_of(outline: shapely.Geometry) -> list[float]:
+    """Return azimuths from the y axis towards x: along the length each way, then perhaps across."""
+    corners = shapely.get_coordinates(shapely.oriented_envelope(outline))
+    sides = np.diff(corners[:3], axis=0)
+    lengths = np.hypot(*sides.T)
+    along = float(np.degrees(np.arctan2(*sides[lengths.argmax()]))) % 180
+    turns = (0, 180, 90, 270) if lengths.max() < _SQUARISH * lengths.min() else (0, 180)
+    return [(along + turn) % 360 for turn in turns]

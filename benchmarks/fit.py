@@ -1,14 +1,16 @@
 """Measure `georisk fit`: how its time grows, its memory on EGMS, and its intervals' coverage.
 
-python -m benchmarks.fit [growth] [egms] [coverage]
+python -m benchmarks.fit [growth] [egms] [coverage] [shapes]
 
-Without names it runs the first two. `coverage` is 1,600 fits, and takes about ten minutes.
+Without names it runs the first two. `coverage` is 1,600 fits, and takes about ten minutes. `shapes`
+is 160 fits.
 """
 
 import logging
 import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -18,10 +20,10 @@ from pyproj import Transformer
 
 import georisk
 from benchmarks.measure import best_time, side_by_side
-from benchmarks.troughs import CORNER, Trough, noise, survey
+from benchmarks.troughs import CORNER, SHAPES, Trough, noise, survey
 
 TRUTH = Trough()
-TRIALS = 200
+TRIALS, SHAPE_TRIALS = 200, 20
 
 
 def growth(folder: Path) -> None:
@@ -125,9 +127,31 @@ def coverage(folder: Path) -> None:
         print(f"| {label} | {shares} |", flush=True)
 
 
+def shapes(folder: Path) -> None:
+    """How often the peak strain's interval holds the truth if the trough has another shape."""
+    wide = Trough(width=1200, length=1400)
+    layouts = wide.line(85)[:43], wide.cloud(200)
+    print("| Trough | Holds the peak | Or a doubt is open | Top over estimate |\n|---|---|---|---|")
+    cases = [("Knothe's", None, 0), ("Knothe's, with noise that runs over 100 m", None, 100)]
+    for label, shape, length in [*cases, *((name, name, 0) for name in SHAPES)]:
+        truth, rows = replace(wide, shape=shape), []
+        peak = truth.strain_peak()
+        for seed in range(SHAPE_TRIALS):
+            measured = _trial(seed, layouts[seed % 2], truth, length=length)
+            found = georisk.fit(
+                truth.panels(), measured, output=folder / "f.gpkg", overwrite=True, b=truth.b
+            )
+            low, high = found.strain_peak_interval
+            doubted = any(row["code"] != "parameters_trade_off" for row in found.findings)
+            rows.append((low <= peak <= high, doubted, high / found.strain_peak))
+        held, doubts, tops = np.transpose(rows)
+        either = np.maximum(held, doubts).sum()
+        print(f"| {label} | {held.sum():.0f} | {either:.0f} | {np.median(tops):.2f} |", flush=True)
+
+
 if __name__ == "__main__":
     logging.getLogger("georisk").setLevel(logging.ERROR)
-    known = {function.__name__: function for function in (growth, egms, coverage)}
+    known = {function.__name__: function for function in (growth, egms, coverage, shapes)}
     for chosen in sys.argv[1:] or ["growth", "egms"]:
         with tempfile.TemporaryDirectory() as scratch:
             known[chosen](Path(scratch))

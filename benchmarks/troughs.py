@@ -1,14 +1,33 @@
 """A synthetic trough in closed form, which shares no code with georisk, and surveys of it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.special import erf
+from scipy.special import erf, stdtr
 
 CORNER = np.array([500_000.0, 300_000.0])  # in EPSG:2180
+
+
+def knothe(u: np.ndarray) -> np.ndarray:
+    """The share of full subsidence at u times r inside an edge."""
+    return (1 + erf(np.sqrt(np.pi) * u)) / 2
+
+
+#: Other such profiles. All but the sum are as steep as Knothe's at the edge, or nearly.
+SHAPES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "Hyperbolic tangent": lambda u: (1 + np.tanh(2 * u)) / 2,
+    "Asymmetric (Gompertz)": lambda u: np.exp(-np.log(2) * np.exp(np.minimum(-2.7 * u, 50))),
+    "Asymmetric, the other way": lambda u: -np.expm1(-np.log(2) * np.exp(np.minimum(2.7 * u, 50))),
+    "Two Knothe troughs, with 0.7 r and 1.5 r": lambda u: (knothe(u / 0.7) + knothe(u / 1.5)) / 2,
+    "Heavy tails (Student, 3 degrees of freedom)": lambda u: stdtr(3, 2.72 * u),
+    "Short tails (a raised cosine)": lambda u: (
+        (1 + u.clip(-1, 1) + np.sin(np.pi * u.clip(-1, 1)) / np.pi) / 2
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +43,8 @@ class Trough:
     offset: float = 40.0
     b: float = 0.32
     c: float | None = None
+    #: One of the `SHAPES`, in place of Knothe's.
+    shape: str | None = None
 
     def panels(self) -> gpd.GeoDataFrame:
         """The panel, with nothing that a fit is to find."""
@@ -70,7 +91,12 @@ class Trough:
         for along, size in zip((xy - CORNER).T, (self.width, self.length), strict=True):
             u = k * np.array([along - self.offset, along - size + self.offset])
             bell = np.exp(-u * u) * k / np.sqrt(np.pi)
-            profiles.append([near - far for near, far in (erf(u) / 2, bell, -2 * k * u * bell)])
+            parts = [near - far for near, far in (erf(u) / 2, bell, -2 * k * u * bell)]
+            if self.shape:  # by differences over 1 m
+                inside = (np.array([u[0] + k * m, -u[1] - k * m]) for m in (-1, 0, 1))
+                low, mid, high = (SHAPES[self.shape](v / np.sqrt(np.pi)).sum(0) - 1 for v in inside)
+                parts = [mid, (high - low) / 2, high - 2 * mid + low]
+            profiles.append(parts)
         return profiles
 
 

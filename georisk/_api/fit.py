@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from georisk._api.command import command
+from georisk._fit.carried import carried
 from georisk._fit.outcome import run
 from georisk._fit.output import write_fitted
 from georisk._fit.panels import read_panels
@@ -73,7 +74,7 @@ def fit(
     outcome = run(found, data)
     result = summarise(outcome, target, page)
     with atomic_file(target) as draft:
-        write_fitted(draft, outcome, result)
+        write_fitted(draft, outcome, result, carried(outcome))
         if page:
             from georisk._report.fit import write_report
 

@@ -15,10 +15,12 @@ from georisk._language import Message
 from georisk._text import counted, number
 from georisk.errors import InputError
 
+#: Ground that moves by less is still.
+STILL_MM = 1.0
+
 _SPARE = 3  # measurements beyond the parameters, without which noise cannot be judged
 _SEEN_MM = 20.0  # expected movement from which a sign or a unit can be judged
 _TOO_SMALL = 0.012  # of the movement expected: under the least a that can be fitted
-_STILL_MM = 1.0
 
 
 def checked(model: Model) -> Model:
@@ -82,7 +84,7 @@ def _check_final(model: Model) -> None:
             "Measurements without a date are taken as the final state, but mining is not over "
             "(panel {panels}). The fit may then understate all movement. Add a column date, or put "
             "the date in a raster's name.",
-            panels=listing(ahead),
+            panels=listing(dict.fromkeys(ahead)),
         )
         warn(OPEN, "undated_measurements_not_final", not_final)
 
@@ -154,10 +156,10 @@ def _check_free(model: Model) -> None:
 def _check_moving(model: Model) -> None:
     data = model.data
     own = [model(start) - model.of_others for start in starting_points(model)]
-    if max(np.abs(data.from_first(movement)).max() for movement in own) >= _STILL_MM:
+    if max(np.abs(data.from_first(movement)).max() for movement in own) >= STILL_MM:
         return
     fitted = model.ground.fitted(model.ground.usual)
-    if final_subsidence(fitted, data.series.xy).max() < _STILL_MM:
+    if final_subsidence(fitted, data.series.xy).max() < STILL_MM:
         raise InputError(
             "No point is near enough to a fitted panel to have moved. Give points over the panels "
             "and their edges, and check that both are in the right place."

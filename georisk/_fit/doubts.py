@@ -9,18 +9,18 @@ import shapely
 from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
 from georisk._fit.checks import has_horizontal
-from georisk._fit.model import Model
 from georisk._fit.outcome import Outcome
 from georisk._fit.peak import final_subsidence, lattice
-from georisk._fit.solve import SAMPLE
 from georisk._language import Message
+from georisk._strain.knothe.panel import DEFAULT_B
 
 _POOR = 0.08  # RMS where the ground moves, over the greatest movement
+# Such an RMS, over the stated precision and over the greatest movement, is poor if it passes both.
+_BEYOND_PRECISION = ((5, 0.05), (20, 0.02))
 _MANY_BLUNDERS = 0.15
 _TROUGH = 0.5  # of its depth, that the deepest point measured must reach
 _LINKED = 0.9  # correlation
 _USUAL_B = (0.2, 0.4)
-_DELAYS = (1.0, 4.0)  # values of c, per year
 
 
 def trade_offs(outcome: Outcome) -> list[list[str]]:
@@ -99,15 +99,14 @@ def warn_of_bounds(outcome: Outcome) -> None:
 
 
 def b_assumed(outcome: Outcome) -> bool:
-    """Say whether b, and so the scale of all strain, comes from no measurement."""
-    if "b" in outcome.values:
+    """Say whether b, and so the scale of all strain, is neither given nor fitted."""
+    if not (outcome.assumed("b") & outcome.panels.chosen).any():
         return False
-    used = sorted({panel.b for panel in outcome.fitted})
-    low, high = np.multiply(outcome.intervals.strain_interval, _USUAL_B) / (used[-1], used[0])
+    low, high = np.multiply(outcome.intervals.strain_interval, _USUAL_B) / DEFAULT_B
     assumed = Message(
         "b = {b} is assumed, and strain is proportional to it: with the usual {least} to {most}, "
         "the peak may be {low:.1f} to {high:.1f} mm/m.",
-        b=listing(f"{b:g}" for b in used),
+        b=DEFAULT_B,
         least=_USUAL_B[0],
         most=_USUAL_B[1],
         low=low,
@@ -132,13 +131,24 @@ def poor_fit(outcome: Outcome) -> bool:
         moving = own & kept & (size >= 0.1 * greatest)
         rms = np.sqrt(np.mean(residuals[moving] ** 2)) if moving.any() else 0
         left_out = 1 - kept[own].mean()
-        if rms > _POOR * max(greatest, size.max() / 4):
+        scale = max(greatest, size.max() / 4)
+        stated = (residuals / data.readings.sigma)[moving & ~np.isnan(data.readings.sigma)]
+        times = np.sqrt(np.mean(stated**2)) if len(stated) else 0
+        if rms > _POOR * scale:
             problem = Message(
                 "The fit is poor: for {file} the model is off by {rms:,.0f} mm (RMS) where the "
                 "ground moves by up to {greatest:,.0f} mm.",
                 file=group.source,
                 rms=rms,
                 greatest=greatest,
+            )
+        elif any(times > sigmas and rms > share * scale for sigmas, share in _BEYOND_PRECISION):
+            problem = Message(
+                "The fit is poor: for {file} the model is off by {rms:,.0f} mm (RMS) where the "
+                "ground moves, which is {times:,.0f} times the stated precision.",
+                file=group.source,
+                rms=rms,
+                times=times,
             )
         elif left_out > _MANY_BLUNDERS and (own & ~kept).sum() > 3:
             problem = Message(
@@ -167,43 +177,6 @@ def _advice_on_poor_fit(outcome: Outcome) -> Iterator[Message]:
         yield Message("An edge offset may be missing: add offset to {free}.", free=free)
     if "b" not in outcome.values and has_horizontal(data):
         yield Message("The assumed b may be wrong: add b to {free}.", free=free)
-
-
-def warn_of_delay(outcome: Outcome) -> None:
-    """Where no delay is assumed, say if the ground does lag, or may and would then sink further."""
-    data, solution, ground = outcome.data, outcome.solution, outcome.panels.ground
-    if np.isnat(data.readings.day).all() or any(np.isfinite(p.c) for p in outcome.fitted):
-        return
-    chosen = data.sample(SAMPLE)
-    model, weights = Model(ground, data).take(chosen), (solution.kept / solution.sigma)[chosen]
-
-    def scaled(values: np.ndarray) -> np.ndarray:
-        return model.data.centred(values, weights**2) * weights
-
-    measured = scaled(model.data.readings.value - model.of_others)
-    at_once = scaled(model.movement(outcome.fitted))
-    slow, quick = (scaled(model.movement(ground.vary(outcome.values | {"c": c}))) for c in _DELAYS)
-    misfit = np.linalg.norm(measured - at_once)
-    shapes = np.column_stack([at_once, slow, quick])
-    left = np.linalg.norm(measured - shapes @ np.linalg.lstsq(shapes, measured, None)[0])
-    factor = np.linalg.lstsq(slow[:, None], measured, None)[0][0]
-    if left < 0.8 * misfit and misfit > 0.03 * np.linalg.norm(measured):
-        lagging = Message(
-            "The ground seems to lag behind the mining, and no delay is assumed, which distorts "
-            "the other values. Add c to {free}.",
-            free=option("free"),
-        )
-        warn(OPEN, "ground_lags", lagging)
-    elif factor > 1.1 and np.linalg.norm(measured - factor * slow) < 1.5 * misfit + 1:
-        unseen = Message(
-            "No delay is assumed, and these dates cannot show one. If the ground was still "
-            "sinking, the final movement is greater: {factor:.1f} times with c = {c:g} per year. "
-            "Give the mine's {option}, or add later surveys.",
-            factor=factor,
-            c=_DELAYS[0],
-            option=option("c"),
-        )
-        warn(OPEN, "delay_not_measurable", unseen)
 
 
 def misses_trough(outcome: Outcome) -> bool:
@@ -235,13 +208,12 @@ def misses_trough(outcome: Outcome) -> bool:
     return False
 
 
-def unmeasured_panels(outcome: Outcome) -> list[str]:
-    """Name the fitted panels that moved no point, and so only borrow the values."""
-    days, points = outcome.data.readings.day, shapely.multipoints(outcome.data.series.xy)
-    last = days.max()  # NaT, for a final state, is before nothing
-    return [
-        panel.name
-        for panel in outcome.fitted
-        if last < np.datetime64(panel.first_day)
-        or not shapely.dwithin(panel.shape, points, panel.r)
-    ]
+def unmeasured(outcome: Outcome) -> np.ndarray:
+    """Return the mask of the fitted panels that moved no point, and so only borrow the values."""
+    workings, numbers = outcome.panels.plan.workings, outcome.numbers
+    last = outcome.data.readings.day.max()  # NaT, for a final state, is before nothing
+    reach = numbers["depth"] / numbers["tan_beta"] - numbers["offset"]
+    near = shapely.dwithin(
+        workings.outlines, shapely.multipoints(outcome.data.series.xy), reach.clip(0)
+    )
+    return outcome.panels.chosen & ((last < workings.first_days) | ~near)

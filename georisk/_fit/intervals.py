@@ -16,7 +16,9 @@ from scipy.optimize import minimize
 from georisk._feedback import progress
 from georisk._fit.model import Model, slopes
 from georisk._fit.noise import Scores, error_axes
-from georisk._fit.peak import hotspots
+from georisk._fit.panels import Panels
+from georisk._fit.peak import Hotspots, hotspots
+from georisk._fit.shape import shape_factor
 from georisk._fit.solve import SAMPLE, Solution
 
 _SLACK = 1.05  # how far past the region's edge a trial may lie and still count
@@ -34,6 +36,10 @@ class Intervals:
     correlation: np.ndarray  # (p, p)
     strain_peak: float
     strain_interval: tuple[float, float]
+    #: Where the strain of the fitted panels alone peaks.
+    own_spots: Hotspots
+    #: The top of the interval over the estimate, or that of the fitted panels alone if it is more.
+    leeway: float
 
 
 class _Region:
@@ -126,7 +132,7 @@ class _Region:
         return max([start, *self.found[before:][-3:]], key=quantity)
 
 
-def intervals(model: Model, solution: Solution) -> Intervals:
+def intervals(panels: Panels, model: Model, solution: Solution) -> Intervals:
     """Return the intervals of the free parameters and of the peak strain."""
     region, ground = _Region(model, solution), model.ground
     count = len(region.centre)
@@ -158,11 +164,21 @@ def intervals(model: Model, solution: Solution) -> Intervals:
     extremes += ends
     peak = peak_at(tuple(region.centre))
     least, most = (peak_anywhere(pick(extremes, key=log_peak)) for pick in (min, max))
+    fitted = ground.fitted(region.centre)
+    own_spots = hotspots(fitted, []) if ground.others else spots
+    own_peak, reshaped = own_spots.peak(fitted), shape_factor(panels, model, solution, own_spots)
+    peaks = least, most, peak, max(peak + (reshaped - 1) * own_peak, 0.0)
+    # Where other panels make the peak, its interval says little of the fitted ones.
+    alone = [
+        own_spots.peak(ground.fitted(shares)) / own_peak for shares in extremes if ground.others
+    ]
     deviation = np.sqrt(np.diag(region.covariance))
     return Intervals(
         low=np.min(extremes, axis=0),
         high=np.max(extremes, axis=0),
         correlation=region.covariance / np.outer(deviation, deviation),
         strain_peak=peak,
-        strain_interval=(min(least, peak), max(most, peak)),
+        strain_interval=(min(peaks), max(peaks)),
+        own_spots=own_spots,
+        leeway=max(max(peaks) / peak, reshaped, *alone),
     )

@@ -63,7 +63,7 @@ class Ground:
     """
 
     free: list[Parameter]
-    vary: Callable[[Mapping[str, float]], list[Panel]]  # gives the fitted panels
+    vary: Callable[[Mapping[str, float | np.ndarray]], list[Panel]]  # gives the fitted panels
     others: list[Panel]
 
     @property

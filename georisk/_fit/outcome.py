@@ -32,6 +32,22 @@ class Outcome:
         return {k: round(v, 5) for k, v in self.panels.ground.values(shares).items()}
 
     @cached_property
+    def numbers(self) -> dict[str, np.ndarray]:
+        """The numbers of the plan's workings, with the fitted values among them."""
+        numbers, chosen = self.panels.plan.workings.numbers, self.panels.chosen
+        return numbers | {k: np.where(chosen, v, numbers[k]) for k, v in self.values.items()}
+
+    def assumed(self, name: str) -> np.ndarray:
+        """Return the mask of the panels for which a number is neither given nor fitted."""
+        fitted = self.panels.chosen & (name in self.values)
+        return self.panels.plan.workings.assumed[name] & ~fitted
+
+    @property
+    def model(self) -> Model:
+        """The model at all readings."""
+        return Model(self.panels.ground, self.data)
+
+    @cached_property
     def fitted(self) -> list[Panel]:
         """The fitted panels."""
         return self.panels.ground.vary(self.values)
@@ -89,4 +105,4 @@ def run(panels: Panels, data: Measurements) -> Outcome:
     """Check the measurements, fit them, and find the intervals."""
     model = checked(Model(panels.ground, data))
     solution = solve(model)
-    return Outcome(panels, model.data, solution, intervals(model, solution))
+    return Outcome(panels, model.data, solution, intervals(panels, model, solution))

@@ -6,8 +6,9 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
+from georisk._fit.carried import Carried
 from georisk._fit.outcome import Outcome
-from georisk._fit.summary import FORMAT_VERSION, FitResult, record
+from georisk._fit.summary import FitResult, record
 from georisk._io.geopackage.writing import (
     GEOMETRY,
     nullable,
@@ -16,23 +17,28 @@ from georisk._io.geopackage.writing import (
     write_layer,
     write_record,
 )
+from georisk._strain.knothe import fits
 
 _DIP = ("dip", "dip_direction", "dip_k")
 
 
-def write_fitted(path: Path, outcome: Outcome, result: FitResult) -> None:
+def write_fitted(path: Path, outcome: Outcome, result: FitResult, carried: Carried) -> None:
     """Write the layers ``panels`` and ``residuals``, and the record."""
     plan = outcome.panels.plan
     outlines = [shapely.MultiPolygon(list(shapely.get_parts(shape))) for shape in plan.outlines]
-    panels = pa.table({**_panel_fields(outcome), GEOMETRY: wkb(np.array(outlines))})
+    panels = pa.table({**_panel_fields(outcome, carried), GEOMETRY: wkb(np.array(outlines))})
     write_layer(path, "panels", panels, "MultiPolygon", plan.crs)
     points = wkb(shapely.points(outcome.data.series.xy))
     residuals = pa.table({**source_columns(outcome.by_series.round(2), ()), GEOMETRY: points})
     write_layer(path, "residuals", residuals, "Point", plan.crs)
-    write_record(path, "fit", FORMAT_VERSION, {"fit": record(result), "blunders": result.blunders})
+    words = {
+        k.removesuffix(fits.INHERITED): cause.stored() for k, (cause, _) in carried.causes.items()
+    }
+    entries = {"fit": record(result), "blunders": result.blunders, "doubts": words}
+    write_record(path, "fit", fits.FORMAT_VERSION, entries)
 
 
-def _panel_fields(outcome: Outcome) -> dict[str, pa.Array]:
+def _panel_fields(outcome: Outcome, carried: Carried) -> dict[str, pa.Array]:
     """Write every parameter under its English name, in place of the field that supplied it."""
     plan, chosen = outcome.panels.plan, outcome.panels.chosen
     ours = {"name": pa.array(plan.workings.names, pa.string())}
@@ -44,8 +50,11 @@ def _panel_fields(outcome: Outcome) -> dict[str, pa.Array]:
             if np.isfinite(values).any():
                 ours[name] = nullable(np.where(np.isfinite(values), values, np.nan))
     ours |= {name: pa.array(days) for name, days in plan.parameters.days.items()}
-    ours["fitted"] = pa.array(chosen)
-    replaced = {plan.field(name) for name in ours} | {"fitted"}
+    marks = _marks(outcome, carried)
+    replaced = {*map(plan.field, ours), *map(plan.table.find, marks)}
+    if (seam := plan.field("seam")) and seam.lower() != "seam":
+        ours["seam"] = pa.array(plan.table.texts(seam), pa.string())
+    ours |= marks
     if (named := plan.table.find("name")) and all(
         text in ("", name)
         for text, name in zip(plan.table.texts(named), plan.workings.names, strict=True)
@@ -53,3 +62,25 @@ def _panel_fields(outcome: Outcome) -> dict[str, pa.Array]:
         replaced.add(named)
     kept = plan.table.frame.drop(columns=[name for name in replaced if name], errors="ignore")
     return ours | source_columns(kept, ours)
+
+
+def _marks(outcome: Outcome, carried: Carried) -> dict[str, pa.Array]:
+    """Return the fields that `fits.Marks` reads."""
+    count = len(carried.leeway)
+
+    def listed(items: dict[str, np.ndarray]) -> pa.Array:
+        cells = (", ".join(item for item, own in items.items() if own[row]) for row in range(count))
+        return pa.array(cells, pa.string())
+
+    values = {
+        f"{name}={value:.5f}": own & (outcome.numbers[name] == value)
+        for name, own in carried.standing.items()
+        for value in np.unique(outcome.numbers[name][own])
+    }
+    return {
+        "fitted": pa.array(outcome.panels.chosen),
+        fits.NOT_GIVEN: listed({name: outcome.assumed(name) for name in fits.PASSED_ON}),
+        fits.VALUES: listed(values),
+        fits.DOUBTS: listed({key: own for key, (_, own) in carried.causes.items()}),
+        fits.LEEWAY: pa.array(carried.leeway.round(5)),
+    }

@@ -26,8 +26,17 @@ class Hotspots:
 
     def peak(self, panels: Sequence[Panel]) -> float:
         """Return the greatest strain there, in mm/m: quick, and smooth in the parameters."""
+        return self.peak_of(self.strain(panels))
+
+    def strain(self, panels: Sequence[Panel]) -> np.ndarray:
+        """Return the (times, 3, points) tensor."""
         timeline = Timeline(panels, self.points)
-        patches = np.array([_magnitudes(timeline.at(time)) for time in self.times])
+        return np.array([timeline.at(time) for time in self.times])
+
+    @staticmethod
+    def peak_of(strain: np.ndarray) -> float:
+        """Return the `peak` of such a tensor."""
+        patches = np.array([*map(_magnitudes, strain)])
         patches = patches.reshape(-1, len(_PATCH), len(_PATCH))
         tops = patches.max(axis=(1, 2))
         return max(_summit(patches[i]) for i in np.flatnonzero(tops >= 0.97 * tops.max()))

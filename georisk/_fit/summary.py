@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import compress
 from pathlib import Path, PurePath
 from typing import TypedDict, cast
 
@@ -11,12 +12,13 @@ from georisk._feedback import listing, raised, warn
 from georisk._findings import OPEN
 from georisk._fit import doubts
 from georisk._fit.outcome import Outcome
+from georisk._fit.trials import try_defaults
 from georisk._io.crs import crs_name
 from georisk._language import Message, Plural
 from georisk._result import Result
+from georisk._strain.knothe.fits import FORMAT_VERSION
+from georisk._strain.knothe.panel import DEFAULT_B
 from georisk._text import aligned, counted, plain, written
-
-FORMAT_VERSION = 1
 
 _MOST_LISTED = 1000
 _UNITS = {"offset": " m", "c": " per year"}
@@ -154,7 +156,7 @@ def findings(result: FitResult) -> list[str]:
     return [
         *open_points,
         f"Peak strain: {result.strain_peak:.2f} mm/m (95% interval {low:.2f} to {high:.2f})"
-        + (f", with b = {listing(result.b)} assumed." if result.b_assumed else "."),
+        + (f", with b = {DEFAULT_B} assumed." if result.b_assumed else "."),
         f"Fitted {whole if fitted == result.panel_count else f'{fitted} of {whole}'} to "
         f"{counted(result.measurement_count, 'measurement')} at "
         f"{counted(result.point_count, 'point')}, which moved by up to "
@@ -207,8 +209,7 @@ def summarise(outcome: Outcome, output: Path, report: Path | None) -> FitResult:
     poor, missed = doubts.poor_fit(outcome), doubts.misses_trough(outcome)
     trade_offs = doubts.trade_offs(outcome)
     doubts.warn_of_bounds(outcome)
-    if not poor:
-        doubts.warn_of_delay(outcome)
+    try_defaults(outcome, delay=not poor)
     blunders = [_blunder(outcome, int(number)) for number in outcome.blunders[:_MOST_LISTED]]
     if blunders:
         names = dict.fromkeys(b["point"] or f"at {b['x']:.0f} {b['y']:.0f}" for b in blunders)
@@ -248,8 +249,8 @@ def summarise(outcome: Outcome, output: Path, report: Path | None) -> FitResult:
         blunder_count=len(outcome.blunders),
         blunders=blunders,
         panel_count=len(plan.workings),
-        fitted_panels=[panel.name for panel in outcome.fitted],
-        unmeasured_panels=doubts.unmeasured_panels(outcome),
+        fitted_panels=[*compress(plan.workings.names, outcome.panels.chosen)],
+        unmeasured_panels=[*compress(plan.workings.names, doubts.unmeasured(outcome))],
         sources=[_source(outcome, number) for number in range(len(data.groups))],
         not_used=list(data.notes),
     )

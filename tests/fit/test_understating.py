@@ -75,4 +75,4 @@ def test_fit_reaches_the_assessment_through_a_prediction(fit, assess, tmp_path):
     georisk.predict(found.output, output=tmp_path / "grids", years=2020, cell=15)
     risk = assess(line((-400, 600), (900, 600)), tmp_path / "grids", outside="zero")
     assert json.loads(record(risk.output)["fit"])["rms_mm"] == found.rms_mm
-    assert "a fit that was poor" in said(risk)
+    assert "poor_fit" in [row["code"] for row in risk.findings]

@@ -163,7 +163,7 @@ def test_output_needs_no_option_and_carries_the_fit(fit, assess, tmp_path):
     drawn = TRUTH.panels().rename(columns={"depth": "H", "start": "od"}).drop(columns="thickness")
     found = fit(final(), drawn.assign(obrzeże=5), thickness=3, panel_fields="depth=H")
     stored = json.loads(record(found.output)["fit"])
-    assert (stored["parameters"], stored["format_version"]) == (found.parameters, 1)
+    assert (stored["parameters"], stored["format_version"]) == (found.parameters, 2)
     grids = georisk.predict(found.output, output=tmp_path / "grids", years=2020, cell=15)
     assert -grids.strain_min == pytest.approx(TRUTH.strain_peak(), rel=0.01)
     assert grids.warnings == []

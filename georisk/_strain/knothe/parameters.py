@@ -66,9 +66,14 @@ class Parameters:
     assumed: dict[str, np.ndarray] = field(default_factory=dict)
 
 
-def read_parameters(table: Table, options: PanelOptions) -> Parameters:
-    """Read and check every parameter. `options` supplies a field that is missing or empty."""
-    reader = _Reader(table, options)
+def read_parameters(
+    table: Table, options: PanelOptions, not_given: dict[str, np.ndarray]
+) -> Parameters:
+    """Read and check every parameter. `options` supplies a field that is missing or empty.
+
+    In the panels that `not_given` marks for a number, a cell with its default counts as empty.
+    """
+    reader = _Reader(table, options, not_given)
     for name in ("depth", "thickness", "a", "tan_beta", "b", "c", "offset", "azimuth"):
         reader.number(name)
     reader.inclination()
@@ -84,9 +89,11 @@ def refuse(table: Table, bad: np.ndarray, problem: str) -> None:
 
 
 class _Reader:
-    def __init__(self, table: Table, options: PanelOptions) -> None:
+    def __init__(
+        self, table: Table, options: PanelOptions, not_given: dict[str, np.ndarray]
+    ) -> None:
         self._table, self._given, self._order = table, options.values(), options.date_order
-        self.found = Parameters()
+        self._not_given, self.found = not_given, Parameters()
         columns = self.found.columns
         columns |= {n: table.column(own, "panel_fields") for n, own in options.fields.items()}
         free = Table(table.frame.drop(columns=list({*columns.values()})), table.name)
@@ -102,6 +109,9 @@ class _Reader:
         values = np.full(len(table), np.nan)
         if column := self.found.columns.get(name):
             values[needed] = table.take(needed).numbers(column)
+        default = _DEFAULTS.get(name, (math.nan,))[0]
+        if column and fold(column) == name:
+            values[self._not_given.get(name, False) & np.isclose(values, default)] = np.nan
         easily_missed = name in ("offset", "azimuth") and not column and self._given[name] is None
         if easily_missed and (hint := self._like(name)):
             absent = Message(
@@ -116,9 +126,7 @@ class _Reader:
         shown = listing(f"{value:g}" for value in values[bad])
         refuse(table, bad, f"{name} must be {declared.wanted}, not {shown}.")
         self._account(name, empty, needed)
-        filler = self._given[name]
-        if filler is None:
-            filler = _DEFAULTS.get(name, (math.nan,))[0]
+        filler = default if self._given[name] is None else self._given[name]
         self.found.numbers[name] = np.where(empty, filler, values)
         return self.found.numbers[name]
 

@@ -18,7 +18,7 @@ from georisk._io.vectors.files import Wanted
 from georisk._language import Message
 from georisk._options.panels import PanelOptions
 from georisk._strain.axes import along_axes
-from georisk._strain.knothe.fits import Fits, read_fits
+from georisk._strain.knothe.fits import Fits, Marks, read_fits
 from georisk._strain.knothe.offsets import SAME_SEAM
 from georisk._strain.knothe.panel import Panel
 from georisk._strain.knothe.parameters import Parameters, read_parameters, refuse
@@ -92,9 +92,10 @@ def read_plan(
         source, Wanted(2, layer, layer_option), "the panels", encoding=options.encoding
     )
     features = located(_named(table, options.fields.get("name")), geometry, crs, crs_option)
-    parameters = read_parameters(features.table, options)
+    marks = Marks.read(source, features.table)
+    parameters = read_parameters(features.table, options, marks.not_given())
     outlines, system = _outlines(features)
-    fits = read_fits(source, features.table, parameters)
+    fits = read_fits(marks, parameters.numbers)
     directions = {
         name: along_axes(system, shapely.get_coordinates(outlines), parameters.numbers[name])
         for name in ("azimuth", "dip_direction")

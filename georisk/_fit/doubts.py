@@ -173,6 +173,8 @@ def _advice_on_poor_fit(outcome: Outcome) -> Iterator[Message]:
     undelayed = any(np.isinf(panel.c) for panel in outcome.fitted)
     if undelayed and not np.isnat(data.readings.day).all():
         yield Message("The ground may also lag behind the mining: add c to {free}.", free=free)
+    if outcome.assumed("azimuth").any() and not np.isnat(data.readings.day).all():
+        yield Message("A survey made during mining needs {option}.", option=option("azimuth"))
     if "offset" not in outcome.values:
         yield Message("An edge offset may be missing: add offset to {free}.", free=free)
     if "b" not in outcome.values and has_horizontal(data):

@@ -24,6 +24,7 @@ _SAMPLE = 600  # readings
 _MATERIAL = 0.05  # of the peak strain
 _AS_WELL = 1.2  # times the fit's own misfit
 _NEGLIGIBLE = 0.01  # of the movement: a misfit that one linear step may leave
+_SAME = 0.002  # of a parameter's range: too little to change the peak materially
 _DELAYS = (1.0, 4.0)  # values of c, per year
 _OFFSETS = (0.03, 0.06, 0.12)  # of the depth
 _DIP_KS = (0.5, 0.9)
@@ -209,23 +210,25 @@ class _Trials:
     def _rival(self, trials: list[_Trial]) -> tuple[_Trial, float] | None:
         """Return a trial that fits about as well and has a materially other peak, and that peak.
 
-        Of those that fit best, it is the one with the highest.
+        It must also fit about as well as any other trial on its panels. Of several, it is the one
+        with the highest peak.
         """
         if not trials:
             return None
         floor = _NEGLIGIBLE * np.linalg.norm(self._fitted)
-        limit = np.hypot(_AS_WELL * np.linalg.norm(self._residuals), floor)
+        unchanged = float(np.linalg.norm(self._residuals))
         refits = sorted(((*self._refit(trial), trial) for trial in trials), key=lambda r: r[0])
+        least: dict[bytes, float] = {}
         rivals = []
         for misfit, shares, trial in refits:
-            if misfit > limit:
-                break
-            still = np.abs(shares - self._outcome.solution.shares).max() < 0.002
-            if still and not trial.lasting:
+            best = least.setdefault(trial.panels.tobytes(), min(misfit, unchanged))
+            is_same = not trial.lasting and np.allclose(
+                shares, self._outcome.solution.shares, 0, _SAME
+            )
+            if is_same or misfit > np.hypot(_AS_WELL * best, floor):
                 continue
             values = trial.lasting | self._model.ground.values(shares)
             peak = self._outcome.intervals.own_spots.peak(self._model.ground.vary(values))
             if abs(peak / self._peak - 1) > _MATERIAL:
                 rivals.append((trial, peak))
-                limit = min(limit, np.hypot(_AS_WELL * misfit, floor))
         return max(rivals, key=lambda rival: rival[1], default=None)

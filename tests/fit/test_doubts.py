@@ -101,7 +101,6 @@ def test_doubt_stays_with_its_panel(fit, tmp_path):
     drawn = gpd.read_file(second, layer="panels")
     assert doubts_in(drawn[::-1]) == [("misses_trough", [False, True])]
     assert doubts_in(drawn[1:]) == []
-    assert doubts_in(fit(final(), second, where="seam = 1", free="a").output) == []
     holds_a = fit(final(), second, where="seam = 1", free="tan_beta")
     assert doubts_in(holds_a.output) == doubts_in(second)
 

@@ -20,6 +20,7 @@ _NEW_SHAPES = 2  # skew and tails: a, tan β and offset make the other three
 _SHIFT = 0.05  # of r
 _CONFIDENCE = 0.99
 _BEYOND = 1.25  # times the change, for a departure that these troughs follow only in part
+_MOST = 4.0  # few points can give any factor, and this one already makes the peak a doubt
 
 
 def shape_factor(panels: Panels, model: Model, solution: Solution, spots: Hotspots) -> float:
@@ -42,7 +43,8 @@ def shape_factor(panels: Panels, model: Model, solution: Solution, spots: Hotspo
         return 1.0
     strains = np.array([spots.strain(trough) for trough in troughs])
     reshaped = strains[0] + np.tensordot(amounts, strains, 1)
-    return float((spots.peak_of(reshaped) / spots.peak_of(strains[0])) ** _BEYOND)
+    factor = (spots.peak_of(reshaped) / spots.peak_of(strains[0])) ** _BEYOND
+    return float(np.clip(factor, 1 / _MOST, _MOST))
 
 
 def _troughs(panels: Panels, values: dict[str, float]) -> list[list[Panel]]:

@@ -8,6 +8,7 @@ import numpy as np
 from georisk._fit.measurements import Readings
 from georisk._fit.model import Model
 from georisk._fit.outcome import Outcome
+from georisk._io.crs import UPRIGHT, axes_of, turning
 
 _ON_LINE_M = 20.0
 _FEWEST = 5
@@ -30,6 +31,7 @@ def profiles(outcome: Outcome) -> list[Profile]:
     The lines with the most movement come first.
     """
     series, movement = outcome.data.series, outcome.by_series["modelled_mm"].abs().to_numpy()
+    xy = series.xy @ turning(axes_of(outcome.panels.plan.crs), UPRIGHT).T
     found = []
     for group in range(len(outcome.data.groups)):
         own = np.flatnonzero(series.group == group)
@@ -37,8 +39,8 @@ def profiles(outcome: Outcome) -> list[Profile]:
         if "" not in names and len(names) * _FEWEST <= len(own):
             lines = {f"Line {name}": own[series.line[own] == name] for name in names}
         else:
-            lines = _straight_runs(series.xy, own) or _sections(series.xy, own, movement)
-        found += [_along(t, group, part, series.xy) for t, part in lines.items() if len(part) > 1]
+            lines = _straight_runs(xy, own) or _sections(xy, own, movement)
+        found += [_along(t, group, part, xy) for t, part in lines.items() if len(part) > 1]
     return sorted(found, key=lambda profile: -movement[profile.series].max())
 
 

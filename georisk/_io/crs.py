@@ -19,6 +19,17 @@ LOCAL = CRS.from_wkt(
     'LOCAL_CS["Local mine grid",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
 )
 
+#: Where x and y point on the grid. South Africa's Lo has west and south; Krovak, south and west.
+Axes = tuple[str, str]
+UPRIGHT: Axes = ("east", "north")
+
+_COMPASS = {"east": (1, 0), "north": (0, 1), "west": (-1, 0), "south": (0, -1)}
+# These projections turn the axes by themselves, and have a twin that does not.
+_UPRIGHT_METHODS = {
+    "Transverse Mercator (South Orientated)": "Transverse Mercator",
+    "Krovak": "Krovak (North Orientated)",
+    "Krovak Modified": "Krovak Modified (North Orientated)",
+}
 _SCALE_TOLERANCE = 0.005
 # Countries use one zone well beyond its edge, but a wrong Polish zone moves a place by 1000 km.
 _FAR_KM, _NEAR_KM = 500, 50
@@ -112,6 +123,12 @@ def same_crs(a: CRS, b: CRS) -> bool:
 @lru_cache(maxsize=64)
 def epsg_of(crs: CRS) -> int | None:
     """Return the EPSG code of a system, also from an old Esri definition."""
+    code = _nearest_code(crs)
+    # PROJ also offers a system that differs only in where its axes point.
+    return code if code and axes_of(CRS.from_epsg(code)) == axes_of(crs) else None
+
+
+def _nearest_code(crs: CRS) -> int | None:
     if crs.is_engineering:
         return None
     if (code := crs.to_epsg()) or crs.is_bound or not crs.is_projected:
@@ -137,8 +154,38 @@ def crs_text(crs: CRS) -> str:
     return f"EPSG:{code}" if code else crs.to_wkt()
 
 
+def axes_of(crs: CRS) -> Axes:
+    """Say where a system's x and y point, in the order that every GIS gives them."""
+    x, y = (axis.direction for axis in crs.axis_info[:2])
+    square = {x, y} & {"east", "west"} and {x, y} & {"north", "south"}  # not so around a pole
+    return (x, y) if square and (y, x) != UPRIGHT else UPRIGHT
+
+
+def turning(old: Axes, new: Axes) -> np.ndarray:
+    """Return the (2, 2) matrix that takes a vector's components from `old` axes to `new` ones."""
+    return np.array([_COMPASS[way] for way in new]) @ np.array([_COMPASS[way] for way in old]).T
+
+
+@lru_cache(maxsize=16)
+def upright(crs: CRS) -> CRS:
+    """Return a projected system, or else the same projection with x east and y north."""
+    if axes_of(crs) == UPRIGHT:
+        return crs
+    definition = crs.to_json_dict()
+    own = definition.get("source_crs", definition)  # within any datum shift
+    own.pop("id", None)
+    if own["name"] != "unknown":
+        own["name"] += " East North"
+    for axis, way in zip(own["coordinate_system"]["axis"], UPRIGHT, strict=True):
+        axis.update(name=f"{way.title()}ing", abbreviation=way[0].upper(), direction=way)
+    if method := _UPRIGHT_METHODS.get(own["conversion"]["method"]["name"]):
+        own["conversion"].pop("id", None)
+        own["conversion"]["method"] = {"name": method}
+    return CRS.from_json_dict(definition)
+
+
 def converter(source: CRS, target: CRS) -> Callable[[np.ndarray], np.ndarray]:
-    """Return a function that moves (n, 2) arrays of east and north between two systems."""
+    """Return a function that moves (n, 2) arrays of x and y between two systems."""
     if same_crs(source, target):
         return lambda points: points
     if source.is_engineering or target.is_engineering:

@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 import numpy as np
 from pyproj import CRS
 
+from georisk._io.crs import UPRIGHT, axes_of, turning
+
 
 def slider_time(year: int, first_year: int) -> datetime:
     """Return the instant that stands for a year on a time slider, well inside that year.
@@ -18,7 +20,7 @@ def slider_time(year: int, first_year: int) -> datetime:
 
 def azimuths(start: np.ndarray, end: np.ndarray, crs: CRS) -> np.ndarray:
     """Return degrees clockwise from the system's north, for short steps between (n, 2) points."""
-    east, north = (end - start).T
+    east, north = turning(axes_of(crs), UPRIGHT) @ (end - start).T
     if crs.is_geographic:
         east = east * np.cos(np.radians(start[:, 1]))
     return np.degrees(np.arctan2(east, north)).round(2) % 360

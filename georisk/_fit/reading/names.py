@@ -16,6 +16,8 @@ QUANTITIES = {
     "height": ("subsidence", -1),
     "east": ("east", 1),
     "north": ("north", 1),
+    "west": ("east", -1),
+    "south": ("north", -1),
 }
 
 _SIGMA = r"(?:sigma|σ|sd|std|stdev|precision|accuracy|uncertainty|error|err|blad|dokladnosc)"
@@ -105,7 +107,8 @@ def quantity_in(name: str) -> str:
     phrases = {*words, *map("_".join, pairwise(words))}
     if len(words) > 1:
         phrases -= _ONLY_ALONE
-    found = {q for q in QUANTITIES for phrase in phrases if re.fullmatch(_ROLES[q], phrase)}
+    named = QUANTITIES.keys() & _ROLES.keys()
+    found = {q for q in named for phrase in phrases if re.fullmatch(_ROLES[q], phrase)}
     if "subsidence" in found:  # as in subsidence_north_field
         return "subsidence"
     return found.pop() if len(found) == 1 else ""

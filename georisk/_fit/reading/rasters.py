@@ -16,6 +16,7 @@ from georisk._language import Message
 from georisk._options.fit import MeasurementOptions
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats.raster_files import raster_bands
+from georisk._strain.grids.meaning.directions import axes_of_compass_names
 from georisk._strain.grids.meaning.naming import component_in
 from georisk._strain.grids.model import Band, Frame
 from georisk._strain.grids.sampling.cells import CellReader
@@ -64,7 +65,8 @@ def raster_parts(path: Path, site: Site, options: MeasurementOptions) -> list[Me
         notes = (f"Raster cells between every {step} rows and columns.",) if step > 1 else ()
         for number, cells in zip(own, values, strict=True):
             (group, factor), (since, day) = groups[number], dates[number]
-            direction = site.turned(np.array(DIRECTIONS[group.quantity]), frame.crs)
+            axes = axes_of_compass_names(bands[number])
+            direction = site.turned(np.array(DIRECTIONS[group.quantity]), frame.crs, axes)
             cells = cells[:, None] * factor
             part = from_cells(group, places, direction, cells, day=np.array(day), since=since)
             if len(part):

@@ -9,7 +9,8 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import option
-from georisk._io.crs import converter, crs_name, extent_text
+from georisk._io.crs import UPRIGHT, Axes, axes_of, converter, crs_name, extent_text, turning
+from georisk._strain.axes import is_mirrored
 from georisk.errors import InputError
 
 DEGREES = CRS.from_epsg(4326)
@@ -53,13 +54,16 @@ class Site:
         near[near] = shapely.contains_xy(self.area, *moved[near].T)
         return moved, near
 
-    def turned(self, directions: np.ndarray, crs: CRS) -> np.ndarray:
-        """Turn (..., 3) directions (east, north, down) from a system's axes to the site's."""
+    def turned(self, directions: np.ndarray, crs: CRS, axes: Axes = UPRIGHT) -> np.ndarray:
+        """Turn (..., 3) directions, along `axes` on the grid of `crs` and down, to the site's."""
         middle = self.box.mean(axis=0, keepdims=True)
-        step = (0, 1e-5 if crs.is_geographic else 1.0)
+        step = turning(UPRIGHT, axes_of(crs)) @ (0, 1e-5 if crs.is_geographic else 1.0)
         north = (converter(crs, self.crs)(converter(self.crs, crs)(middle) + step) - middle)[0]
-        sine, cosine = north / np.hypot(*north)
-        return directions @ np.array([(cosine, -sine, 0), (sine, cosine, 0), (0, 0, 1)])
+        north /= np.hypot(*north)
+        east = north[::-1] * ((-1, 1) if is_mirrored(self.crs) else (1, -1))
+        turn = np.eye(3)
+        turn[:2, :2] = turning(UPRIGHT, axes) @ (east, north)
+        return directions @ turn
 
     def missed_by(self, xy: np.ndarray, crs: CRS, name: str, *, stated: bool) -> NoPointNear:
         """Build the error for points of which none is near. `stated`: their system is known."""

@@ -16,6 +16,7 @@ from georisk._fit.measurements import DIRECTIONS, NO_DAY, Group, Measurements, P
 from georisk._fit.reading.columns import Columns
 from georisk._fit.reading.names import QUANTITIES, Heading, looks_measured
 from georisk._fit.reading.site import DEGREES, Site
+from georisk._io.crs import axes_of
 from georisk._io.tables.cells import parse_dates, require_dates
 from georisk._io.tables.table import Table
 from georisk._language import Message, Plural
@@ -31,6 +32,8 @@ _WORDS = {
     "height": "heights",
     "east": "movement east",
     "north": "movement north",
+    "west": "movement west",
+    "south": "movement south",
 }
 
 
@@ -252,7 +255,9 @@ class _Reader:
 
     def _roles(self) -> list[tuple[str, str]]:
         """The roles that hold values, each with its quantity. Heights come last."""
-        x, y = ("north", "east") if self.options.x_axis == "north" else ("east", "north")
+        x, y = axes_of(self.found.crs)
+        if self.options.x_axis == "north":
+            x, y = y, x
         named = [(role, role) for role in ("subsidence", "up", "east", "north")]
         return [*named, ("along_x", x), ("along_y", y), ("height", "height")]
 

@@ -4,23 +4,22 @@ A *window* is a rectangle of that plane, as its south-west and north-east corner
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from pyproj import CRS
 
-from georisk._io.crs import converter, crs_name, unit_length
+from georisk._io.crs import converter, crs_name, unit_length, upright
 
 _EDGE = np.linspace(0, 1, 17)
 
 
-@dataclass(frozen=True)
 class Frame:
     """`crs` has the map's coordinates, and `origin` is where its plane starts, in metres."""
 
-    crs: CRS
-    origin: np.ndarray
+    def __init__(self, crs: CRS, origin: np.ndarray) -> None:
+        # Along axes that point west or south, the map would be upside down or mirrored.
+        self.crs, self.origin = upright(crs), origin
 
     @property
     def unit(self) -> float:

@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 from pyproj import CRS
 
+from georisk._io.crs import UPRIGHT, Axes
 from georisk._strain.grids.kept import Kept
 
 #: The tag by which georisk knows its own predictions.
@@ -123,6 +124,8 @@ class Entry:
     series: str  # see `naming.series_of`
     name: str = ""  # the file's path below the folder that all share
     rate: str = ""  # the words by which the file says that it holds a rate
+    axes: Axes = UPRIGHT  # where the east and the north of `component` really point
+    forecast: str = ""  # as a manifest names it
 
 
 @dataclass(frozen=True)
@@ -145,6 +148,11 @@ class Grid:
     def form(self) -> tuple[str, ...]:
         """The components, in the order of one of `components.FORMS`."""
         return tuple(entry.component for entry in self.entries)
+
+    @property
+    def axes(self) -> Axes:
+        """Where the east and the north of the components really point."""
+        return self.entries[0].axes
 
     @property
     def file(self) -> Path:

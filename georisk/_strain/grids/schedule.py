@@ -12,6 +12,7 @@ from itertools import pairwise
 
 from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
+from georisk._io.crs import UPRIGHT
 from georisk._language import Message, Plural
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.forecasts import Forecast
@@ -128,6 +129,14 @@ class Schedule:
                 message = Message(
                     "An earlier georisk predicted {forecast}. It left out days on which strain "
                     "may peak, and did not record whether the ground had settled. Run the "
+                    "prediction again.",
+                    forecast=forecast.name,
+                )
+                warn(OPEN, "prediction_of_old_format", message)
+            elif forecast.record and forecast.grids[forecast.epochs[0]][0].axes != UPRIGHT:
+                message = Message(
+                    "An earlier georisk predicted {forecast} in a system whose axes do not point "
+                    "east and north, and so turned any face or dip the wrong way. Run the "
                     "prediction again.",
                     forecast=forecast.name,
                 )

@@ -14,14 +14,17 @@ import rasterio
 from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
-from georisk._feedback import progress
+from georisk._feedback import option, progress
+from georisk._io.crs import UPRIGHT, axes_of, declared_crs, turning
 from georisk._strain import tensor
+from georisk._strain.axes import turned
 from georisk._strain.grids.model import QUANTITY_TAG, Frame
 from georisk._strain.knothe.panel import Panel, moment
 from georisk._strain.knothe.timeline import ROWS, Timeline
 from georisk._strain.source import epoch_name, is_year_end
+from georisk.errors import InputError
 
-#: Each quantity's bands and unit.
+#: Each quantity's bands and unit. They are along east and north, wherever the system's axes point.
 QUANTITIES = {
     "strain": (("e_ee", "e_nn", "e_en"), "mm/m"),
     "subsidence": (("subsidence",), "mm"),
@@ -74,6 +77,7 @@ def write_prediction(
 
     The other epochs count only for the terrain category.
     """
+    _check_axes(frame)
     peaks = Peaks()
     batches = _batches(epochs, tags.keys(), extras)
     windows = [
@@ -96,6 +100,23 @@ def write_prediction(
         for key in batch.files:
             _check_whole(folder / file_name(*key))
     return peaks
+
+
+def _check_axes(frame: Frame) -> None:
+    """GeoTIFF drops the reversed axes of a system that has no code, and so misplaces the grid."""
+    if (axes := axes_of(frame.crs)) == UPRIGHT:
+        return
+    place = {"crs": frame.crs_wkt, "transform": rasterio.Affine(*frame.geotransform)}
+    with rasterio.MemoryFile() as file:
+        file.open(driver="GTiff", width=1, height=1, count=1, dtype="uint8", **place).close()
+        with file.open() as dataset:
+            kept = declared_crs(dataset.crs)
+    if kept is None or axes_of(kept) != axes:
+        raise InputError(
+            f"A GeoTIFF cannot record the panels' system, whose axes point {axes[0]} and "
+            f"{axes[1]}. Save the panels in one with an EPSG code, or assess with "
+            f"{option('panels')}."
+        )
 
 
 def _batches(
@@ -125,6 +146,7 @@ def _block(
     quantities = {quantity for quantity, _ in batch.files}
     timeline = Timeline(panels, centres, full=quantities != {"strain"})
     category = np.zeros(len(centres), dtype="uint8")
+    to_compass = turning(axes_of(frame.crs), UPRIGHT)
     for day in batch.days:
         values = timeline.at(moment(day))
         if values.any():
@@ -138,7 +160,8 @@ def _block(
             if quantity == "category":
                 yield (quantity, day), category
             else:
-                yield (quantity, day), values[ROWS[quantity]].astype("float32")
+                bands = turned(values[ROWS[quantity]], to_compass)
+                yield (quantity, day), bands.astype("float32")
         if is_year_end(day):
             category = np.zeros_like(category)
 

@@ -18,6 +18,7 @@ from georisk._strain.grids.catalogue.leftovers import Why
 from georisk._strain.grids.formats.georeferencing import located
 from georisk._strain.grids.meaning import advice, naming
 from georisk._strain.grids.meaning.components import DISPLACEMENT
+from georisk._strain.grids.meaning.directions import axes_of_compass_names, axes_of_xy_names
 from georisk._strain.grids.meaning.manifest import Declaration, listed_crs
 from georisk._strain.grids.meaning.units import rate_in, unit_of
 from georisk._strain.grids.model import Band, Entry
@@ -274,11 +275,13 @@ def _entry(
     options: GridOptions,
 ) -> Entry:
     if component in naming.XY_COMPONENTS:
-        if options.x_axis is None:
-            naming.warn_that_x_is_east()
         if_east, if_north = naming.XY_COMPONENTS[component]
+        axes = axes_of_xy_names(band, if_east in DISPLACEMENT, options)
         component = if_north if options.x_axis == "north" else if_east
+    else:
+        axes = axes_of_compass_names(band)
     declared = row.unit if row else ""
     unit, factor = unit_of(band, component, declared, options)
     rate = rate_in(band, declared)
-    return Entry(band, epoch, component, unit, factor, naming.series_of(name), name, rate)
+    series, forecast = naming.series_of(name), row.forecast if row else ""
+    return Entry(band, epoch, component, unit, factor, series, name, rate, axes, forecast)

@@ -26,6 +26,7 @@ _COLUMNS = {
     "component": ("component", "składowa"),
     "unit": ("unit", "units", "jednostka"),
     "crs": ("crs", "układ"),
+    "forecast": ("forecast", "prognoza"),
 }
 
 
@@ -40,6 +41,7 @@ class Declaration:
     component: str | None
     unit: str
     crs: CRS | None
+    forecast: str
 
     def select(self, bands: list[Band]) -> list[Band]:
         """Pick the bands that the row is about, by number or by name."""
@@ -66,7 +68,7 @@ def declarations(table: Table, path: Path, options: GridOptions) -> list[Declara
     if not is_manifest_header(list(table.frame.columns)) or not len(table):
         raise InputError(
             f"{path} is not a manifest. It needs rows with the column file, and any of band, "
-            "date, component, unit and crs."
+            "date, component, unit, crs and forecast."
         )
     columns = {key: table.find(*names) for key, names in _COLUMNS.items()}
     for name in table.frame.columns.difference(list(filter(None, columns.values()))):
@@ -90,9 +92,9 @@ def declarations(table: Table, path: Path, options: GridOptions) -> list[Declara
         component = component_in(written)
         if written and component is None:
             raise InputError(f"{place}: {written!r} is not a component. Use: {COMPONENT_HELP}.")
-        band, unit = str(cells["band"][i]), str(cells["unit"][i])
+        band, unit, forecast = (str(cells[key][i]) for key in ("band", "unit", "forecast"))
         crs = _system(str(cells["crs"][i]), place)
-        rows.append(Declaration(place, file, band, days[i], component, unit, crs))
+        rows.append(Declaration(place, file, band, days[i], component, unit, crs, forecast))
     return rows
 
 

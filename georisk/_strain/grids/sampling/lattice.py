@@ -5,9 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
+from georisk._io.crs import axes_of, turning
 from georisk._options.strain import GridOptions
-from georisk._strain.axes import ground_axes
-from georisk._strain.grids.meaning.components import DISPLACEMENT, from_gradients, to_channels
+from georisk._strain.axes import ground_axes, turned
+from georisk._strain.grids.meaning.components import (
+    DISPLACEMENT,
+    from_gradients,
+    gives_tensor,
+    to_channels,
+)
 from georisk._strain.grids.model import EDGE, Frame, Grid
 from georisk._strain.grids.sampling.cells import CellReader
 
@@ -91,6 +97,7 @@ class Lattice:
         """Interpolate one grid for each frame, at the n points inside.
 
         Return (channels, n) values, which points had all four neighbours, and which had a gap.
+        A tensor is along the axes of the frames' system.
         """
         values = np.full((len(self._form), len(self._wanted)), np.nan)
         for grid, (on, reader) in zip(grids, self._readers, strict=True):
@@ -98,9 +105,13 @@ class Lattice:
                 values = reader.read(grid)
             elif len(on):
                 values[:, on] = reader.read(grid)
-        channels = (
-            self._strain(values) if self._form == DISPLACEMENT else to_channels(self._form, values)
-        )
+        turn = turning(grids[0].axes, axes_of(self._frame.crs))
+        if self._form == DISPLACEMENT:
+            channels = self._strain(turned(values, turn))
+        elif gives_tensor(self._form):
+            channels = turned(to_channels(self._form, values), turn)
+        else:
+            channels = to_channels(self._form, values)
         valid = ~np.isnan(channels).any(axis=0)
         gap = np.isnan(values).any(axis=0) & self._expected
         if self._form == DISPLACEMENT:

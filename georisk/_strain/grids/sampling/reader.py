@@ -10,6 +10,7 @@ from pyproj import CRS
 from georisk._io.crs import converter, same_crs
 from georisk._options.strain import GridOptions
 from georisk._strain import tensor
+from georisk._strain.axes import is_mirrored
 from georisk._strain.grids.forecasts import Forecast
 from georisk._strain.grids.meaning.components import gives_tensor, to_reading
 from georisk._strain.grids.model import Frame, Grid
@@ -40,7 +41,7 @@ class Places:
         return frame.holds(self.in_system(frame.crs))
 
     def _east_in(self, crs: CRS) -> np.ndarray | None:
-        """Return where our east points in another system; None in the same one."""
+        """Return where our x axis points in another system; None in the same one."""
         if same_crs(crs, self.crs):
             return None
         points, step = self.in_system(crs), (1e-5 if self.crs.is_geographic else 1.0, 0.0)
@@ -86,6 +87,8 @@ class ForecastReader:
             east = self._places.east_in(tiles[0].frame.crs)
             if east is not None and gives_tensor(form):
                 values = tensor.in_axes(values, east[on])
+                if is_mirrored(tiles[0].frame.crs) != is_mirrored(self._places.crs):
+                    values[2] *= -1
             if len(on) == count and len(tiles) == len(grids):
                 return Reading(values, np.ones(count, bool), whole, beside_gap)
             known = ~np.isnan(channels[0])
@@ -104,7 +107,8 @@ def _by_lattice(grids: list[Grid]) -> list[list[Grid]]:
     groups: list[list[Grid]] = []
     for grid in grids:
         for group in groups:
-            if group[0].form == grid.form and offset_of(grid.frame, group[0].frame) is not None:
+            alike = (group[0].form, group[0].axes) == (grid.form, grid.axes)
+            if alike and offset_of(grid.frame, group[0].frame) is not None:
                 group.append(grid)
                 break
         else:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import rasterio
 import shapely
 
 import georisk
@@ -48,13 +49,49 @@ def test_unit_of_a_prediction_is_not_doubted(assess, folder):
     assert result.all_clear
 
 
-@pytest.mark.parametrize(("later", "warned"), [("south", True), ("later/north", False)])
-def test_series_that_takes_over_from_another(assess, folder, later, warned):
-    for name, years in (("north", (2016, 2017)), (later, (2018, 2019))):
-        for year in years:
-            write_grid(folder / f"{name}_{year}.tif", uniform(1, 0, 0))
+@pytest.mark.parametrize(
+    ("names", "warned"),
+    [
+        ("north_2016 north_2017 south_2018 south_2019", True),
+        ("north/s_2016 north/s_2017 south/s_2018 south/s_2019", True),
+        ("north_2018 south_2019", True),
+        ("north_2017 south_2018 north_2019", True),
+        ("s(north)_2018 s(south)_2019", True),
+        ("E1/s_2018 E2/s_2019", True),
+        ("2018/s 2019/s", False),
+        ("2010s/s_2019 2020s/s_2020", False),
+        ("2010-2019/s_2019 2020-2029/s_2020", False),
+    ],
+)
+def test_series_that_takes_over_from_another(assess, folder, names, warned):
+    for name in names.split():
+        write_grid(folder / f"{name}.tif", uniform(1, 0, 0))
     result = assess(EAST)
     assert (said(result, "One series of files ends"), result.all_clear) == (warned, not warned)
+
+
+@pytest.mark.parametrize(("later", "warned"), [("", True), ("other", True), ("mine", False)])
+def test_manifest_says_which_files_are_one_forecast(assess, folder, later, warned):
+    for name in "ab":
+        write_grid(folder / f"{name}.tif", uniform(1, 0, 0))
+    (folder / "list.csv").write_text(f"file,date,forecast\na.tif,2018,mine\nb.tif,2019,{later}\n")
+    result = assess(EAST)
+    assert (said(result, "One series of files ends"), result.all_clear) == (warned, not warned)
+
+
+def test_sum_is_unknown_after_the_last_file_of_a_mine(assess, folder):
+    for name in ("north/s_2018", "south/s_2018", "south/s_2019"):
+        write_grid(folder / f"{name}.tif", uniform(1, 0, 0))
+    rows = table(assess(EAST, overlap="sum", outside="zero").output)
+    assert rows.strain_axial[rows.year == 2018].to_numpy() == pytest.approx(2)
+    assert rows.strain_axial[rows.year == 2019].isna().all()
+
+
+def test_prediction_and_other_grids_that_happen_to_agree(assess, folder):
+    (*_, file) = predict(panels(BOX), folder / "ours").files
+    with rasterio.open(file) as grid:
+        write_grid(folder / "theirs/s_2020.tif", grid.read(), transform=grid.transform)
+    assert said(assess(THROUGH, years=2020), "One series of files ends")
 
 
 @pytest.mark.parametrize(("rim", "warned"), [(395, True), (240, False)])

@@ -217,7 +217,7 @@ def test_grids_of_the_first_format_record_nothing(assess, folder):
 
 
 @pytest.mark.parametrize(
-    ("tags", "message"), [({"GEORISK_FORMAT": "3"}, "newer"), ({"GEORISK_RECORD": "[1"}, "damaged")]
+    ("tags", "message"), [({"GEORISK_FORMAT": "4"}, "newer"), ({"GEORISK_RECORD": "[1"}, "damaged")]
 )
 def test_record_that_cannot_be_read(assess, folder, tags, message):
     with rasterio.open(predict(panels(BOX), folder).files[0], "r+") as grid:

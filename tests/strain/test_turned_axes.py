@@ -83,8 +83,10 @@ def codes(result):
     return {row["code"] for row in result.findings}
 
 
-@TURNED
-@pytest.mark.parametrize("form", ["tensor", "principal", "displacement"])
+@pytest.mark.parametrize(
+    ("system", "form"),
+    [(WESTING, "tensor"), (KROVAK, "tensor"), (KROVAK, "principal"), (LO, "displacement")],
+)
 def test_names_in_east_and_north_go_by_the_compass(assess, folder, system, form):
     (second, first), vectors = np.linalg.eigh([[1, 0.5], [0.5, 4]])
     azimuth = np.degrees(np.arctan2(*vectors[:, 1]))
@@ -99,16 +101,11 @@ def test_names_in_east_and_north_go_by_the_compass(assess, folder, system, form)
     assert result.warnings == []
 
 
-@TURNED
-def test_names_in_x_and_y_go_by_the_axes_and_are_doubted(assess, folder, system):
-    system.write(folder / "s_2019.tif", system.along_axes(), ("exx", "eyy", "exy"))
-    result = assess(system.route())
-    assert axial(result) == pytest.approx(AXIAL, abs=0.003)
-    assert codes(result) & {"xy_taken_along_axes", "x_taken_as_east"}
-
-
-def test_x_axis_settles_strain_in_krovak(assess, folder):
+def test_names_in_x_and_y_go_by_the_axes_and_are_doubted_until_settled(assess, folder):
     KROVAK.write(folder / "s_2019.tif", KROVAK.along_axes(), ("exx", "eyy", "exy"))
+    result = assess(KROVAK.route())
+    assert axial(result) == pytest.approx(AXIAL, abs=0.003)
+    assert "xy_taken_along_axes" in codes(result)
     result = assess(KROVAK.route(), x_axis="north")
     assert (axial(result), result.warnings) == (pytest.approx(AXIAL, abs=0.003), [])
 

@@ -3,16 +3,19 @@
 A *forecast*, such as one mine's, is what a sum adds, or one alternative of the worst. It has at
 most one value for a place and a day. A *prediction* is a forecast that `georisk.predict` wrote. Its
 records let it answer for days that have no file; other forecasts cannot. A *handover* is where one
-series of files ends, and one of another name goes on over the same ground.
+series of files gives way to another on the same ground, with no epoch in common. Their numbers
+cannot show whether the later includes the earlier, so only their names and records count.
 """
 
+import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from itertools import chain, permutations
+from itertools import chain, combinations, product
+from pathlib import PurePosixPath
 
 from georisk._io.crs import crs_name
 from georisk._options.strain import GridOptions
@@ -20,6 +23,7 @@ from georisk._strain.grids.meaning.naming import series_of
 from georisk._strain.grids.model import Frame, Grid
 from georisk._strain.record import Record, read_record
 from georisk._strain.source import Baseline, between
+from georisk._vocabulary.words import skeleton, words_of
 
 Overlaps = Callable[[Frame, Frame], bool]
 
@@ -128,20 +132,19 @@ def forecasts_of(grids: Sequence[Grid], overlaps: Overlaps, options: GridOptions
     return [*chain.from_iterable(predictions.values()), *others]
 
 
-def handovers(grids: Sequence[Grid], overlaps: Overlaps) -> list[tuple[Grid, Grid]]:
-    """Return the last grid before each handover, and the first after it.
-
-    Folders do not count, nor do names that occur in only one epoch, such as those of numbered runs.
-    """
-    by_name = defaultdict(list)
-    for grid in sorted(grids, key=lambda grid: grid.epoch):
-        by_name[series_of(grid.file.stem)].append(grid)
-    ends = [(own[0], own[-1]) for own in by_name.values() if own[0].epoch != own[-1].epoch]
-    return [
-        (last, first)
-        for (_, last), (first, _) in permutations(ends, 2)
-        if last.epoch < first.epoch and overlaps(last.frame, first.frame)
-    ]
+def handover(forecasts: Sequence[Forecast], overlaps: Overlaps) -> tuple[Grid, Grid] | None:
+    """Return the grids before and after a handover among these forecasts, if there is one."""
+    series: dict[str, Forecast] = defaultdict(Forecast)
+    for forecast in forecasts:
+        for grid in chain.from_iterable(forecast.grids.values()):
+            series[forecast.record.plan if forecast.record else _series(grid)].add(grid)
+    for one, other in combinations(sorted(series.values(), key=lambda own: own.epochs[0]), 2):
+        apart = one.grids.keys().isdisjoint(other.grids)
+        if apart and any(overlaps(*frames) for frames in product(one.frames, other.frames)):
+            first = other.epochs[0]
+            last = max(day for day in one.epochs if day < first)
+            return one.grids[last][0], other.grids[first][0]
+    return None
 
 
 def record_of(grid: Grid) -> Record | None:
@@ -154,12 +157,23 @@ def nameless_series(grids: Sequence[Grid]) -> set[str]:
     """Return the series that are one file with no date in its name, as a manifest may list."""
     epochs = defaultdict(set)
     for grid in grids:
-        epochs[_series(grid)].add(grid.epoch)
-    return {series for series, days in epochs.items() if "@" not in series and len(days) == 1}
+        if not grid.entries[0].forecast:
+            epochs[_series(grid)].add(grid.epoch)
+    dated = {_series(grid) for grid in grids if "@" in grid.entries[0].series}
+    return {series for series, days in epochs.items() if len(days) == 1} - dated
 
 
 def _series(grid: Grid) -> str:
-    return grid.entries[0].series
+    """Return the manifest's name for a grid's forecast, or else its path without dates."""
+    first = grid.entries[0]
+    if first.forecast:
+        return first.forecast
+    path = PurePosixPath(first.name).with_suffix("")
+    group = first.band.slice.group if first.band.slice else ""
+    text = re.sub(r"[][()]", " ", f"{path} {group}")
+    # Where one file holds all components, E1 in its name is a longwall.
+    has_own_files = len({entry.band.file for entry in grid.entries}) > 1
+    return " ".join(words_of(series_of(text) if has_own_files else skeleton(text)))
 
 
 def _room_for(grid: Grid, forecasts: list[Forecast], overlaps: Overlaps) -> Forecast:

@@ -17,9 +17,10 @@ from georisk._io.crs import converter, ground_scale
 from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.forecasts import (
+    Forecast,
     Overlaps,
     forecasts_of,
-    handovers,
+    handover,
     nameless_series,
     record_of,
 )
@@ -70,8 +71,8 @@ class GridSource:
         self._check_options(grids)
         self._check_overlap(overlaps)
         self._check_cells()
-        if not (options.overlap or options.incremental):
-            _warn_of_handover([grid for grid in grids if not record_of(grid)], overlaps)
+        if not options.incremental:
+            _warn_of_handover(self._forecasts, overlaps, options)
 
     def _origin(self, files: list[Path]) -> Origin:
         records = [forecast.record for forecast in self._forecasts]
@@ -198,19 +199,32 @@ class GridSource:
         return Mosaic(self._forecasts, self._clusters, self.history, self.crs, points, self.options)
 
 
-def _warn_of_handover(grids: Sequence[Grid], overlaps: Overlaps) -> None:
-    if found := handovers(grids, overlaps):
-        last, first = found[0]
-        message = Message(
+def _warn_of_handover(forecasts: list[Forecast], overlaps: Overlaps, options: GridOptions) -> None:
+    """Without an overlap option, all forecasts are read as one."""
+    for as_one in [[forecast] for forecast in forecasts] if options.overlap else [forecasts]:
+        if not (found := handover(as_one, overlaps)):
+            continue
+        last, first = found
+        taken_over = Message(
             "One series of files ends with {last}, and another on the same ground begins with "
             "{first}. They are read as one forecast, so the later must include the strain of the "
-            "earlier. If it does, give both the same name. If they are different mines, give each "
-            "a file for every year, and add {sum}.",
+            "earlier.",
             last=last.file,
             first=first.file,
-            sum=option("overlap", "sum"),
         )
-        warn(OPEN, "series_takes_over", message)
+        if record_of(last) or record_of(first):
+            fix = Message(
+                "If it does, assess each on its own. If they are different mines, add {sum}.",
+                sum=option("overlap", "sum"),
+            )
+        else:
+            fix = Message(
+                "If it does, let their names and folders differ only in the date, or give them "
+                "one name in a manifest's column forecast. If they are different mines, give each "
+                "a file for every year, and add {sum}.",
+                sum=option("overlap", "sum"),
+            )
+        warn(OPEN, "series_takes_over", taken_over, fix)
 
 
 def _swap_hint(options: GridOptions) -> str:

@@ -40,6 +40,7 @@ from georisk._vocabulary.units import LENGTH_UNITS
 from georisk.errors import InputError
 
 _YEAR_AND_MONTH = r"(?<!\d)(20\d\d)(0[1-9]|1[0-2])(?!\d)"
+_DECADE = re.compile(r"(?:19|20|21)\d0(?:s|[-_](?:\d\d)?\d9)(?=/.*\d{4})")
 
 
 def understand(found: Found, options: GridOptions) -> list[Entry]:
@@ -184,14 +185,15 @@ def _months_or_tiles(names: dict[Path, str], found: Found, options: GridOptions)
 def _telling_names(files: list[Path]) -> dict[Path, str]:
     """Return each file's path below the folder that all share.
 
-    That folder's own name counts too if it is a year or a component.
+    That folder's own name counts too if it is a year or a component. A decade's, like 2010s
+    or 2010-2019, does not where a year follows it.
     """
     paths = {file: file.absolute().parts for file in files}
     levels = zip(*(parts[:-1] for parts in paths.values()), strict=False)
     shared = [level[0] for level in takewhile(lambda level: len(set(level)) == 1, levels)]
     if shared and (is_date(shared[-1]) or naming.series_of(shared[-1]) == "*"):
         shared.pop()
-    return {file: "/".join(parts[len(shared) :]) for file, parts in paths.items()}
+    return {file: _DECADE.sub("", "/".join(parts[len(shared) :])) for file, parts in paths.items()}
 
 
 def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band, str | None]:

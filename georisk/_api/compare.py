@@ -17,7 +17,7 @@ from georisk._comparison.comparability import (
     warn_of_doubtful_stress,
     warn_of_other_differences,
 )
-from georisk._comparison.shortfall import knows_less
+from georisk._comparison.shortfall import NOT_KNOWN, knows_less
 from georisk._feedback import option, raised
 from georisk._findings import Verdict
 from georisk._io.fingerprints import fingerprint
@@ -62,15 +62,16 @@ class CompareResult(Result):
     length_no_longer_overstressed_m: float | None = None
     length_newly_over_m: float
     length_no_longer_over_m: float
-    #: Where missing data leaves the change open, or B is not over but knows less than A.
+    #: Where missing data leaves the change open, or B looks better but knows less than A.
     length_unknown_m: float
     #: The least and the greatest change of a segment's peak risk, B minus A.
     risk_change_min: float | None
     risk_change_max: float | None
 
     def __str__(self) -> str:
+        is_low = any(row["code"] == NOT_KNOWN for row in self.findings)  # B's figures may be
         rows: list[list[object]] = [
-            ["", "A", "B"],
+            ["", "A", "B, at least" if is_low else "B"],
             ["Peak risk", *("unknown" if v is None else f"{v:.1f}" for v in self.risk_max)],
             ["Over the threshold", *map(distance, self.length_over_m)],
             ["Beyond admissible strain", *map(distance, self.length_beyond_admissible_m)],
@@ -93,6 +94,7 @@ class CompareResult(Result):
                 ["Peak stress ratio", *map(_ratio, self.stress_ratio_max)],
                 ["With proposed compensators", *map(_ratio, self.stress_ratio_after)],
             ]
+            b = f"at least {b}" if is_low and self.length_overstressed_m[1] is not None else b
             lines.append(f"Overstressed pipe: {b} in B, and {a} in A.")
         if self.length_newly_overstressed_m or self.length_no_longer_overstressed_m:
             lines[-1] += (
@@ -101,6 +103,7 @@ class CompareResult(Result):
             )
         if any(self.length_beyond_admissible_m):
             a, b = map(distance, self.length_beyond_admissible_m)
+            b = f"At least {b}" if is_low else b
             lines.append(f"{b} is beyond its admissible strain in B, and {a} in A.")
         if self.length_unknown_m:
             lines.append(f"For {distance(self.length_unknown_m)}, missing data leaves it open.")
@@ -142,11 +145,8 @@ def compare(
             f"pipelines, with the same {option('id_field')} and {option('segment_length')}."
         )
     warn_of_other_differences(first, second, there)
-    at_stake = (here["years_over"] > 0) & (there["years_over"] == 0)
-    if "stress_ratio_max" in here and "stress_ratio_max" in there:
-        at_stake |= (here["stress_ratio_max"] > 1) & (there["stress_ratio_max"] <= 1)
-    rows = difference(here, there, knows_less(first, second, match, at_stake.to_numpy()))
     warn_of_doubtful_stress(first, second)
+    rows = difference(here, there, knows_less(first, second, match))
     warn_of_doubtful_cure(rows, second, there)
     if path:
         _write(path, rows, first, second)

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from georisk._comparison.shortfall import strain_files
+from georisk._comparison.shortfall import strain_factor, strain_files
 from georisk._feedback import listing, option, warn
 from georisk._findings import DANGER, NOTE, OPEN
 from georisk._fuzzy.files import stored_engine
@@ -46,7 +46,10 @@ def mismatch(a: gpd.GeoDataFrame, b: gpd.GeoDataFrame) -> str | None:
 
 
 def warn_of_other_differences(first: StoredResult, second: StoredResult, b: pd.DataFrame) -> None:
-    """Warn of other years, models, thresholds, readings or routes. `b` is B's, in A's order."""
+    """Warn of other years, models, thresholds, factors, laying, readings or routes.
+
+    `b` is B's, in A's order.
+    """
     if first.years != second.years:
         one, other = (f"{span(s.years[0], s.years[-1])} ({len(s.years)})" for s in (first, second))
         years = Message(
@@ -61,7 +64,25 @@ def warn_of_other_differences(first: StoredResult, second: StoredResult, b: pd.D
     if not first.segments["threshold"].equals(b["threshold"]):
         thresholds = Message("The two results use different thresholds.")
         warn(OPEN, "thresholds_differ", thresholds, _ASSESS_ALIKE)
+    if strain_factor(first) != strain_factor(second):
+        factors = Message(
+            "The two results differ in {factor}: A has {a:g} and B has {b:g}.",
+            factor=option("strain_factor"),
+            a=strain_factor(first),
+            b=strain_factor(second),
+        )
+        warn(OPEN, "strain_factors_differ", factors, _ASSESS_ALIKE)
     ours, theirs = first.fact("options"), second.fact("options")
+    laying = [
+        (side.fact("first_laid", 0), options.get("laid"), options.get("laid_field"))
+        for side, options in ((first, ours), (second, theirs))
+    ]
+    if laying[0] != laying[1] and any(laying[1]):
+        laid = Message(
+            "B has other dates of laying than A, and counts only the strain after them. That is a "
+            "cure only where the pipe is really new."
+        )
+        warn(NOTE, "laying_differs", laid)
     read = [option(key) for key in _READINGS if (ours.get(key) or 0) != (theirs.get(key) or 0)]
     if read and (files := strain_files(first)) and files == strain_files(second):
         readings = Message(

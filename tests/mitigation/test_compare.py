@@ -94,7 +94,8 @@ def test_ground_that_is_only_assumed_to_be_still_is_no_cure(assess, folder, tmp_
     route = line((20, 50), (380, 50))
     b = assess(route, tmp_path / "west", outside="zero", output=tmp_path / "b.gpkg").output
     change = georisk.compare(assess(route).output, b)
-    assert (change.length_no_longer_over_m, change.length_unknown_m) == (0, 80)
+    # 80 m is over in A, and the segment before that has strain too.
+    assert (change.length_no_longer_over_m, change.length_unknown_m) == (0, 90)
 
 
 def test_plan_that_misses_the_route_is_pointed_out(assess, tmp_path):

@@ -1,5 +1,8 @@
 """Nothing is cured by looking at less of the same ground."""
 
+import sqlite3
+from contextlib import closing
+
 import shapely
 
 import georisk
@@ -32,3 +35,47 @@ def test_the_same_files_in_part_or_read_another_way(assess, folder, tmp_path):
     assert "read the same strain files" in worst.warnings[0]
     stronger = compared(assess, tmp_path, {"overlap": "sum"}, {"overlap": "sum", "category": 3})
     assert (stronger.length_no_longer_over_m, stronger.warnings) == (stronger.length_over_m[0], [])
+
+
+def codes(result):
+    return {row["code"] for row in result.findings}
+
+
+def test_admissible_strain_is_not_cured_by_lacking_a_strain(assess, folder, tmp_path):
+    write_grid(folder / "a/s_2019.tif", uniform(1, 12, 0))
+    write_grid(folder / "b/s_2019.tif", uniform(1), ("axial",))
+    result = compared(assess, tmp_path, *({"strain": folder / n, "category": 4} for n in "ab"))
+    assert (result.length_beyond_admissible_m, result.length_unknown_m) == ([300, 0], 300)
+    assert result.risk_change_min is None
+    assert "At least 0 m is beyond" in str(result)
+
+
+def test_the_other_principal_strain_is_no_cure(assess, folder, tmp_path):
+    for side, name, strain in (("a", "e2", -5), ("b", "e1", 1)):
+        write_grid(folder / side / "s_2019.tif", uniform(strain), (name,))
+    result = compared(assess, tmp_path, *({"strain": folder / side} for side in "ab"))
+    assert (result.length_no_longer_over_m, result.length_unknown_m) == (0, 300)
+
+
+def test_a_newer_pipe_does_not_excuse_a_missing_mine(assess, folder, tmp_path):
+    for mine in "ab":
+        for year, strain in ((2018, 0), (2019, 0.1), (2020, 2.1)):
+            write_grid(folder / mine / f"{mine}_{year}.tif", uniform(strain, 0, 0))
+    result = compared(assess, tmp_path, {"overlap": "sum"}, {"strain": folder / "a", "laid": 2020})
+    assert (result.length_no_longer_over_m, result.length_unknown_m) == (0, 300)
+    assert "laying_differs" in codes(result)
+
+
+def test_a_smaller_strain_factor_is_no_cure(assess, folder, tmp_path):
+    for side, strain in (("a", 4), ("b", 2)):
+        write_grid(folder / side / "s_2019.tif", uniform(strain, 0, 0))
+    a, b = (assess(strain=folder / n, output=tmp_path / f"{n}.gpkg").output for n in "ab")
+    assert georisk.compare(a, b).length_no_longer_over_m == 300
+    with closing(sqlite3.connect(a)) as database, database:
+        database.execute(
+            "UPDATE georisk_run SET value = json_set(value, '$.strain_factor', 2) "
+            "WHERE key = 'options'"
+        )
+    result = georisk.compare(a, b)
+    assert (result.length_no_longer_over_m, result.length_unknown_m) == (0, 300)
+    assert "strain_factors_differ" in codes(result)

@@ -18,6 +18,7 @@ from georisk._strain.grids.catalogue.leftovers import Why
 from georisk._strain.grids.formats.georeferencing import located
 from georisk._strain.grids.meaning import advice, naming
 from georisk._strain.grids.meaning.components import DISPLACEMENT
+from georisk._strain.grids.meaning.directions import axes_of_compass_names, axes_of_xy_names
 from georisk._strain.grids.meaning.manifest import Declaration, listed_crs
 from georisk._strain.grids.meaning.units import rate_in, unit_of
 from georisk._strain.grids.model import Band, Entry
@@ -39,6 +40,7 @@ from georisk._vocabulary.units import LENGTH_UNITS
 from georisk.errors import InputError
 
 _YEAR_AND_MONTH = r"(?<!\d)(20\d\d)(0[1-9]|1[0-2])(?!\d)"
+_DECADE = re.compile(r"(?:19|20|21)\d0(?:s|[-_](?:\d\d)?\d9)(?=/.*\d{4})")
 
 
 def understand(found: Found, options: GridOptions) -> list[Entry]:
@@ -183,14 +185,15 @@ def _months_or_tiles(names: dict[Path, str], found: Found, options: GridOptions)
 def _telling_names(files: list[Path]) -> dict[Path, str]:
     """Return each file's path below the folder that all share.
 
-    That folder's own name counts too if it is a year or a component.
+    That folder's own name counts too if it is a year or a component. A decade's, like 2010s
+    or 2010-2019, does not where a year follows it.
     """
     paths = {file: file.absolute().parts for file in files}
     levels = zip(*(parts[:-1] for parts in paths.values()), strict=False)
     shared = [level[0] for level in takewhile(lambda level: len(set(level)) == 1, levels)]
     if shared and (is_date(shared[-1]) or naming.series_of(shared[-1]) == "*"):
         shared.pop()
-    return {file: "/".join(parts[len(shared) :]) for file, parts in paths.items()}
+    return {file: _DECADE.sub("", "/".join(parts[len(shared) :])) for file, parts in paths.items()}
 
 
 def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band, str | None]:
@@ -274,11 +277,13 @@ def _entry(
     options: GridOptions,
 ) -> Entry:
     if component in naming.XY_COMPONENTS:
-        if options.x_axis is None:
-            naming.warn_that_x_is_east()
         if_east, if_north = naming.XY_COMPONENTS[component]
+        axes = axes_of_xy_names(band, if_east in DISPLACEMENT, options)
         component = if_north if options.x_axis == "north" else if_east
+    else:
+        axes = axes_of_compass_names(band)
     declared = row.unit if row else ""
     unit, factor = unit_of(band, component, declared, options)
     rate = rate_in(band, declared)
-    return Entry(band, epoch, component, unit, factor, naming.series_of(name), name, rate)
+    series, forecast = naming.series_of(name), row.forecast if row else ""
+    return Entry(band, epoch, component, unit, factor, series, name, rate, axes, forecast)

@@ -52,6 +52,8 @@ def assess(
     stroke: float = 100.0,
     model: PathLike = "mamdani",
     reliability: PathLike | None = None,
+    strain_factor: float = 1.0,
+    scatter: float | None = None,
     # Reading the inputs
     layer: str | Sequence[str] | None = None,
     id_field: str | None = None,

@@ -8,6 +8,7 @@ from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
+from georisk._assessment.allowances import allowances
 from georisk._assessment.layers import Added, Layers
 from georisk._assessment.scoring import Runner, YearScores, score_years
 from georisk._assessment.screening import Screening
@@ -92,9 +93,8 @@ def evaluate(
         layers = Layers(study).others(tally, zones, placed, added)
     figures = Figures(totals(study, tally, layers["hazard_zones"]) | remedied, layers, facts)
     warnings = distinct(study.warnings + heard)
-    return Evaluation(
-        figures, judge(figures, warnings), warnings, study.strain_warnings + of_strain
-    )
+    verdict = judge(figures, [*allowances(study, tally), *warnings])
+    return Evaluation(figures, verdict, warnings, study.strain_warnings + of_strain)
 
 
 def _pipe_evaluation(study: Study) -> "PipeEvaluation | None":
@@ -116,4 +116,4 @@ def _warn_of_strain(study: Study, tally: Tally) -> None:
         )
         warn(OPEN, "nothing_scored", nothing)
     if not study.task.source.origin.unit_is_certain:
-        warn_of_odd_magnitude(tally.greatest_strain)
+        warn_of_odd_magnitude(tally.greatest_strain / study.strain_factor)

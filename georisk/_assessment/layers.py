@@ -9,7 +9,7 @@ import pyarrow as pa
 import shapely
 
 from georisk._assessment.chainage import compensator_places, zone_places
-from georisk._assessment.scoring import YearScores
+from georisk._assessment.scoring import YearScores, p_beyond_admissible
 from georisk._assessment.study import Study
 from georisk._assessment.tally import Tally
 from georisk._io.crs import converter
@@ -24,7 +24,7 @@ from georisk._results.fields import slider_time
 Added = Mapping[str, Mapping[str, np.ndarray]]
 
 #: Fields of ``risk_by_year`` that a user's field may not be called, whether or not a run has them.
-_YEARLY_FIELDS = ("year", "pf", "valid_from", "valid_to", "slider_time")
+_YEARLY_FIELDS = ("year", "pf", "p_beyond_admissible", "valid_from", "valid_to", "slider_time")
 
 
 class Layers:
@@ -78,6 +78,9 @@ class Layers:
         network = self._network
         segments, routes, pipes = network.segments, network.routes, network.pipes
         unknown, never = ~tally.has_data, tally.years_over == 0
+        if scatter := self._study.task.scatter:
+            greatest = p_beyond_admissible(tally.utilisation_max, scatter)
+            added = {"p_beyond_admissible": nullable(greatest), **added}
         columns = {
             "segment_id": self._segment_id,
             "pipeline_id": self._pipeline_id,

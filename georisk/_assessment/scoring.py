@@ -44,6 +44,7 @@ class Task:
     years: list[int]
     baselines: dict[date, Baseline]  # by day of laying
     yield_probability: Callable[[np.ndarray], np.ndarray] | None
+    scatter: float | None
 
     def of_segments(self, chosen: slice) -> "Task":
         """Return the task for a range of segments."""
@@ -150,4 +151,18 @@ def _columns(
     }
     if task.yield_probability:
         columns["pf"] = np.fmax(*map(task.yield_probability, (tension, compression)))
+    if task.scatter:
+        columns["p_beyond_admissible"] = p_beyond_admissible(columns["utilisation"], task.scatter)
     return columns
+
+
+def p_beyond_admissible(utilisation: np.ndarray, scatter: float) -> np.ndarray:
+    """Return the probability that real strain is beyond the admissible. It rises with utilisation.
+
+    Real strain is taken as normal, with the forecast as its mean and `scatter` as its coefficient
+    of variation. Still ground gives 0, and NaN stays NaN.
+    """
+    from scipy.special import ndtr  # slow to load, and most runs need none of it
+
+    with np.errstate(divide="ignore"):
+        return ndtr((utilisation - 1) / (scatter * utilisation))

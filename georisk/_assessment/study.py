@@ -29,6 +29,7 @@ from georisk._pipeline.network import Network
 from georisk._pipeline.properties import Pipes, pipe_properties
 from georisk._pipeline.routes import join
 from georisk._pipeline.segments import Converter, cut
+from georisk._strain.factored import factored
 from georisk._strain.opening import FindGrids, open_source
 from georisk._strain.source import Baseline, StrainSource
 from georisk.errors import InputError
@@ -50,6 +51,8 @@ class Study:
     #: From the network's metres to the strain's system.
     to_source: Converter
     stroke_mm: float
+    #: The task's source already has it.
+    strain_factor: float
     pipe: PipeStudy | None
     files: dict[Path, str]  # each input file and its role
     facts: dict[str, Any]  # for georisk_run
@@ -78,6 +81,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     pipe_file = None if given_pipe is None else read_pipe(given_pipe, lines.table)
     with collect_warnings() as file_warnings:
         source = open_source(options.ground, scoring.years, find_grids)
+    source = _with_factor(source, scoring.strain_factor)
     facts = dict(source.origin.facts)
     if fit := source.origin.fit:
         facts["fit"] = fit
@@ -108,6 +112,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         years=years,
         baselines=baselines,
         yield_probability=None if pipe_file else yield_probability,
+        scatter=scoring.scatter,
     )
     routes = join(segments, None if options.joining.no_join else options.joining.snap)
     network = Network(lines, segments, routes, pipes, to_metres, from_metres)
@@ -129,6 +134,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         task=task,
         to_source=to_source,
         stroke_mm=scoring.stroke,
+        strain_factor=scoring.strain_factor,
         pipe=pipe,
         files=input_files(options, source.origin.files),
         facts=facts,
@@ -150,6 +156,17 @@ def _warn_of_fit(fit: dict[str, Any]) -> None:
             "far off."
         )
         warn(OPEN, "misses_trough", missed, again)
+
+
+def _with_factor(source: StrainSource, factor: float) -> StrainSource:
+    if factor < 1:
+        lowered = Message(
+            "All ground movement is multiplied by {factor:g}, so this result is for less than the "
+            "forecast. For an all-clear, assess with a strain factor of at least 1.",
+            factor=factor,
+        )
+        warn(OPEN, "strain_lowered", lowered)
+    return factored(source, factor)
 
 
 def _years(source: StrainSource, pipes: Pipes, lines: Features) -> list[int]:

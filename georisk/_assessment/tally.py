@@ -35,6 +35,8 @@ class Tally:
         self.fields: list[str] = []
         self.risk_max = np.full(count, -np.inf)
         self.utilisation_max = np.full(count, np.nan)
+        #: The first year that has it, or 0 on still ground.
+        self.utilisation_year = np.zeros(count, dtype=np.int32)
         #: Whether, in some year, risk came from axial strain with no principal strain.
         self.axial_only = np.zeros(count, dtype=bool)
         self.peak_year, self.years_over, self.first_over, self.last_over, self.longest_run = (
@@ -90,6 +92,7 @@ class Tally:
             self.open_end[over] |= short[over] | missing[self._routes.after[over]]
 
         utilisation = np.where(exists, scores["utilisation"], np.nan)
+        self.utilisation_year[utilisation > np.fmax(self.utilisation_max, 0)] = year
         np.fmax(self.utilisation_max, utilisation, out=self.utilisation_max)
         self.axial_only |= np.isnan(scores["risk_principal"]) & ~np.isnan(risk)
         strain = utilisation * self._pipes.admissible

@@ -15,6 +15,16 @@ from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
 
+def _refuse_percentage(given: Any) -> Any:
+    # A value just over 1 is more likely a misplaced strain factor, and gets no such hint.
+    if isinstance(given, int | float) and 2 <= given <= 100:
+        raise InputError(
+            f"{option('scatter')} is a ratio, not a percentage. For {given:g}%, give "
+            f"{option('scatter', round(given / 100, 9))}."
+        )
+    return given
+
+
 @dataclass(frozen=True, kw_only=True)
 class ScoringOptions(Group):
     """What is scored, and how."""
@@ -46,6 +56,25 @@ class ScoringOptions(Group):
         "A case file, to add pf, the probability of first yield.",
         kind="file",
         suffixes=(".toml",),
+    )
+    strain_factor: float = declare(
+        1.0,
+        "Strain factor",
+        "A design factor on all ground movement, before every check: 1.3 adds 30%. Under 1 there "
+        "is no all-clear.",
+        low=0,
+        above=True,
+        high=10,
+    )
+    scatter: float | None = declare(
+        None,
+        "Scatter of strain",
+        "The coefficient of variation of real strain about the forecast, such as 0.25 for 25%. It "
+        "adds p_beyond_admissible, the probability of strain beyond the admissible.",
+        low=0,
+        above=True,
+        high=1,
+        parse=_refuse_percentage,
     )
 
 

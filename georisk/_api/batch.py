@@ -59,6 +59,7 @@ class JobRow(TypedDict):
     length_overstressed_m: float | None
     stress_ratio_max: float | None
     stress_ratio_after: float | None
+    strain_margin: float | None
     findings: list[FindingRow]
 
 
@@ -85,14 +86,16 @@ class BatchResult(Result):
                 job["status"],
                 "-" if job["risk_max"] is None else f"{job['risk_max']:.1f}",
                 *("-" if (m := job[key]) is None else distance(m) for key in lengths.values()),
+                "-" if job["strain_margin"] is None else f"{job['strain_margin']:.2f}",
                 {True: "yes", False: "no", None: "-"}[job["all_clear"]],
                 job["output"].name,
             ]
             for job in self.jobs
         ]
+        header = ["job", "status", "peak risk", *lengths, "strain margin", "all clear", "output"]
         return "\n".join(
             [
-                *aligned([["job", "status", "peak risk", *lengths, "all clear", "output"], *rows]),
+                *aligned([header, *rows]),
                 "",
                 *self._finding_lines(),
                 "",

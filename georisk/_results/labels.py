@@ -29,6 +29,10 @@ ALIASES = {
     "utilisation_max": Message("Greatest strain / admissible strain"),
     "coverage": Message("Share with data, 0–1"),
     "pf": Message("Probability of failure"),
+    "p_beyond_admissible": Message("Probability of strain beyond the admissible, 0–1"),
+    "segments.p_beyond_admissible": Message(
+        "Greatest probability of strain beyond the admissible, 0–1"
+    ),
     "pipe_strain": Term("field", "Pipe strain, mm/m"),
     "pipe_stress": Message("Axial stress, MPa"),
     "stress_ratio": Message("Stress / allowed stress"),

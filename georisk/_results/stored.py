@@ -152,6 +152,11 @@ class StoredResult:
         return self._stored("summary")["years"]
 
     @property
+    def strain_factor(self) -> float:
+        """The factor that all its strain has."""
+        return self._stored("options").get("strain_factor", 1.0)
+
+    @property
     def length_crs(self) -> CRS | None:
         """The system in which lengths were measured, if it has a code."""
         name = self.record["length_crs"]

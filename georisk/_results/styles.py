@@ -1,17 +1,19 @@
 """The QGIS styles of a result's layers, in English and in Polish."""
 
 import html
+import json
 import sqlite3
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Label, Rule, literal, ramp, shown, style
-from georisk._io.geopackage.writing import write_styles
+from georisk._io.geopackage.writing import GEOMETRY, read_record, write_styles
 from georisk._language import Term, Words, words_in
 from georisk._results.labels import ALIASES, set_name
 
@@ -21,6 +23,9 @@ STRESS_COLOUR = "#ee1100"
 ZONE_COLOUR = "#00a6d6"
 COMPENSATOR_COLOUR = "#004c8c"
 PANEL_COLOUR = "#6d5f4d"
+#: The classes of ``p_beyond_admissible``, in percent. Each includes its upper bound.
+PROBABILITY_BOUNDS = (0, 1, 5, 20, 50, 100)
+PROBABILITY_COLOURS = ramp(len(PROBABILITY_BOUNDS) - 1)
 
 _FEW_ZONES = 20  # more would cover an overview with their labels
 _PLACE = ("pipeline_id", "from_m", "to_m")
@@ -29,11 +34,11 @@ _OVER = ("first_year_over", "last_year_over")
 _TIPS = {
     "risk_by_year": (
         *("year", *_PLACE, "risk", "strain_axial", "strain_max", "strain_min", "utilisation"),
-        *("pipe_stress", "stress_ratio", "coverage"),
+        *("p_beyond_admissible", "pipe_stress", "stress_ratio", "coverage"),
     ),
     "segments": (
         *(*_PLACE, "risk_max", "peak_year", *_OVER, "utilisation_max", "stress_ratio_max"),
-        *("stress_ratio_after", "coverage"),
+        *("stress_ratio_after", "p_beyond_admissible", "coverage"),
     ),
     "hazard_zones": (
         *("zone_id", "pipeline_id", "length_m", "risk_max", "peak_year", *_OVER),
@@ -43,6 +48,10 @@ _TIPS = {
     "panels": ("name", "first_day", "last_day"),
 }
 _TEXTS = {"pipeline_id", "name", "first_day", "last_day"}
+_ADD_STYLE = (
+    "INSERT INTO layer_styles (f_table_name, styleName, styleQML, f_table_catalog, f_table_schema, "
+    f"f_geometry_column, useAsDefault) VALUES (?, ?, ?, '', '', '{GEOMETRY}', 0)"
+)
 
 
 @dataclass(frozen=True)
@@ -54,8 +63,10 @@ class _Styles:
     threshold: float | None
     zone_count: int
     years: tuple[int, int] | None
+    strain_factor: float
 
-    def of(self, kind: str, fields: Sequence[str], *, temporal: bool) -> str:
+    def of(self, layer: str, fields: Sequence[str], *, probability: bool = False) -> str:
+        kind = layer if layer in _TIPS else "risk_by_year"
         known = {name: ALIASES.get(f"{kind}.{name}") or ALIASES.get(name) for name in fields}
         aliases = {name: self.words.say(alias) for name, alias in known.items() if alias}
         rows = [
@@ -63,13 +74,18 @@ class _Styles:
             for name in _TIPS[kind]
             if name in fields
         ]
+        if self.strain_factor != 1 and kind != "panels":
+            factored = self.words("strain factor {factor:g}", factor=self.strain_factor)
+            rows.append(f"<tr><td>({factored})</td></tr>")
         common: dict[str, Any] = {"aliases": aliases, "tip": f"<table>{''.join(rows)}</table>"}
         if kind == "risk_by_year":
-            return style(self._risk(fields), timing="slider_time" if temporal else None, **common)
+            rules = self._probability(fields) if probability else self._risk(fields)
+            return style(rules, timing="slider_time" if layer == kind else None, **common)
         # With these years, the slider's full range starts on 1 January.
         common["timing"] = True if kind == "panels" else self.years
         if kind == "segments":
-            return style(self._segments(fields), **common)
+            rules = self._probability(fields, "_max") if probability else self._segments(fields)
+            return style(rules, **common)
         if kind == "hazard_zones":
             years = _years('"first_year_over"', '"last_year_over"')
             zone = literal(self.words("Zone") + " ")
@@ -115,11 +131,22 @@ class _Styles:
                 text += f" ({'–'.join(map(self._number, ends))})"
             condition = f'"risk_class" = {literal(name)}'
             rules.append(Rule(text, condition, colour, width, sunk=True, unless=marked))
+        return [*rules, self._partial()]
+
+    def _probability(self, fields: Sequence[str], ending: str = "") -> list[Rule]:
+        """The lines are wide enough to hide those of `_risk` in a layer below."""
+        rules, field = self._marks(fields, ending), '"p_beyond_admissible"'
+        for (low, high), colour in zip(
+            pairwise(PROBABILITY_BOUNDS), PROBABILITY_COLOURS, strict=True
+        ):
+            text = self.words("probability {low}–{high}%", low=low, high=high)
+            condition = f"{field} {'>' if low else '>='} {low / 100} AND {field} <= {high / 100}"
+            rules.append(Rule(text, condition, colour, 2.0))
+        return [*rules, self._partial()]
+
+    def _partial(self) -> Rule:
         partial = '"coverage" > 0 AND "coverage" < 1'
-        return [
-            *rules,
-            Rule(self.words("partly without data"), partial, NO_DATA_COLOUR, 0.6, dashed=True),
-        ]
+        return Rule(self.words("partly without data"), partial, NO_DATA_COLOUR, 0.6, dashed=True)
 
     def _segments(self, fields: Sequence[str]) -> list[Rule]:
         mild, _, severe, _ = ramp(4)
@@ -193,6 +220,8 @@ class _Styles:
 def _value(field: str) -> str:
     if field in _TEXTS:
         return shown(f'"{field}"')
+    if field == "p_beyond_admissible":
+        return shown(f'format_number("{field}", 4)')
     return shown(f'round("{field}", {1 if field.endswith(("_m", "_mm", "stress")) else 2})')
 
 
@@ -226,14 +255,21 @@ def write_result_styles(
             years = database.execute("SELECT min(year), max(year) FROM years").fetchone()
     if own_fields := fields.get("segments"):  # the user's attributes follow, and keep their names
         del own_fields[own_fields.index("route_reversed") + 1 :]
+    factor = json.loads(read_record(path).get("options", "{}")).get("strain_factor", 1)
     english, polish = (
-        {
-            name: _Styles(words_in(lang), ranges, threshold, zones, years).of(
-                name if name in _TIPS else "risk_by_year", names, temporal=name == "risk_by_year"
-            )
-            for name, names in fields.items()
-            if name in _TIPS or name.removeprefix("risk_").isdigit()
-        }
-        for lang in ("en", "pl")
+        _Styles(words_in(lang), ranges, threshold, zones, years, factor) for lang in ("en", "pl")
     )
-    write_styles(path, english, polish)
+    styled = [name for name in fields if name in _TIPS or name.removeprefix("risk_").isdigit()]
+    write_styles(
+        path,
+        {name: english.of(name, fields[name]) for name in styled},
+        {name: polish.of(name, fields[name]) for name in styled},
+    )
+    further = [
+        (name, f"{name} (probability){suffix}", styles.of(name, fields[name], probability=True))
+        for name in styled
+        if "p_beyond_admissible" in fields[name]
+        for suffix, styles in (("", english), (" (pl)", polish))
+    ]
+    with closing(sqlite3.connect(path)) as database, database:
+        database.executemany(_ADD_STYLE, further)

@@ -13,6 +13,8 @@ from georisk._report.risk import thinning
 from georisk._report.risk.routes import Routes
 from tests.helpers import NASTY, centres, frame, line, panels, uniform, write_grid
 
+GREY = "rgb(154, 154, 154)"
+
 
 def test_zoom_pan_numbers_and_print(assess, folder, report, open_page):
     for year, slope in ((2019, 0.02), (2020, 0.01)):
@@ -56,6 +58,36 @@ def test_zoom_pan_numbers_and_print(assess, folder, report, open_page):
     page.set_viewport_size({"width": 673, "height": 1000})  # A4 within its margins
     assert page.evaluate("document.documentElement.scrollWidth") <= 673
     assert page.locator("#year").is_hidden()
+
+
+def test_the_map_shows_the_probability_and_leaves_no_data_grey(assess, folder, report, open_page):
+    for year, strain in ((2019, 2.4), (2020, 0), (2021, np.nan)):
+        write_grid(folder / f"s_{year}.tif", np.where(centres()[1] < 200, uniform(strain, 0, 0), 1))
+    page = open_page(report(assess(line((52, 100), (342, 100)), scatter=0.25).output).output)
+    canvas, key = page.locator("#overview"), page.locator("[data-colouring=probability]")
+
+    def colour():
+        middle = """map => {
+            const pen = new OffscreenCanvas(1, 1).getContext("2d");
+            pen.drawImage(map, -map.width / 2, -map.height / 2);
+            return [...pen.getImageData(0, 0, 1, 1).data];
+        }"""
+        return "rgb({}, {}, {})".format(*canvas.evaluate(middle))
+
+    of_risk = colour()
+    assert key.is_hidden()
+    page.select_option("#colouring", "probability")
+    assert page.locator("[data-colouring=risk]").is_hidden()
+    assert key.locator("small").all_inner_texts() == ["0", "1", "5", "20", "50", "100"]
+    legend = key.locator(".classes > span").evaluate_all(
+        "spans => spans.map(span => getComputedStyle(span).borderTopColor)"
+    )
+    # The admissible 3 mm/m is one standard deviation above 2.4.
+    for shown, drawn in (("15.87", legend[2]), ("0.00", legend[0]), ("no data", GREY)):
+        canvas.hover()
+        assert f"beyond the admissible, %: {shown}" in page.inner_text("#tip")
+        assert colour() == drawn != of_risk
+        page.locator("#year").press("ArrowRight")
 
 
 @pytest.mark.parametrize("seed", range(5))

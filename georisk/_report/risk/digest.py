@@ -5,7 +5,7 @@ import numpy as np
 from georisk._feedback import progress
 from georisk._report.risk.profiles import Profile, part_with_data, ranked_routes
 from georisk._report.risk.scene import Scene
-from georisk._report.risk.states import BEYOND, OVERSTRESSED, flags, state_fields
+from georisk._report.risk.states import BEYOND, OVERSTRESSED, flags, has_probability, state_fields
 from georisk._report.risk.thinning import Patches
 from georisk._report.risk.views import close_ups, overview
 from georisk._report.risk.yearly_values import YearlyValues
@@ -49,6 +49,8 @@ class Digest:
 
         maps = [YearlyValues(patches) for patches in self._groupings(scene)]
         threshold, fields = segments["threshold"].to_numpy(), [*state_fields(result), *_STRAINS]
+        if has_probability(result):
+            fields.insert(0, "p_beyond_admissible")
         for year, exists, values in result.by_year(fields):
             index, row = year - self.years[0], dict(zip(fields, values, strict=True))
             progress("Reading the result", index, len(self.years))

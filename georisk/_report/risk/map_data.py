@@ -23,7 +23,14 @@ from georisk._report.risk.scene import Scene
 from georisk._report.risk.tables import compensator_order
 from georisk._report.risk.views import FEW_ROUTES, View
 from georisk._report.risk.yearly_values import UNKNOWN
-from georisk._results.styles import COMPENSATOR_COLOUR, PANEL_COLOUR, ZONE_COLOUR
+from georisk._results.stored import StoredResult
+from georisk._results.styles import (
+    COMPENSATOR_COLOUR,
+    PANEL_COLOUR,
+    PROBABILITY_BOUNDS,
+    PROBABILITY_COLOURS,
+    ZONE_COLOUR,
+)
 
 _MOST_MARKERS, _MOST_RINGS = 20_000, 24
 # The room for backgrounds, shared among them, and for the panels' outlines.
@@ -40,6 +47,7 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
     backgrounds = scene.backgrounds(windows, result.years)
     markers = scene.markers(compensator_order(scene)[:_MOST_MARKERS])
     checked, peak_year = codes.has_stress(result), result.fact("summary")["peak_year"]
+    numbers = _number_templates(result, words)
     return {
         "years": result.years,
         "first": result.years.index(peak_year) if peak_year else 0,
@@ -59,7 +67,8 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
         "strokes": _packed(patches.strokes, "<f4"),
         "groups": _packed(patches.group, "<u2"),
         "groupCount": len(patches),
-        "channels": 5 if checked else 4,
+        "channels": 1 + len(numbers),
+        "probabilityBounds": PROBABILITY_BOUNDS if codes.has_probability(result) else None,
         "changed": _packed(digest.map.changed, "u1"),
         "values": _packed(np.concatenate(digest.map.values), "<i2"),
         **_segments(scene, patches.alone),
@@ -78,13 +87,30 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
         ],
         "colours": {
             "levels": codes.LEVEL_COLOURS,
+            "probabilities": PROBABILITY_COLOURS,
             "noData": NO_DATA_COLOUR,
             "zone": ZONE_COLOUR,
             "marker": COMPENSATOR_COLOUR,
             "panel": PANEL_COLOUR,
         },
-        "words": _tip_templates(words, patches.cell),
+        "words": _tip_templates(words, patches.cell) | {"numbers": numbers},
     }
+
+
+def _number_templates(result: StoredResult, words: Words) -> list[str]:
+    """Word the numbers that follow a group's state in `YearlyValues`."""
+    said = [
+        words("Axial strain, mm/m: {value}", value="{value}"),
+        words("Principal strain, mm/m: {value}", value="{value}"),
+        words("Strain / admissible: {value}", value="{value}"),
+    ]
+    if codes.has_stress(result):
+        said.append(words("Stress / allowed: {value}", value="{value}"))
+    if codes.has_probability(result):
+        said.append(
+            words("Probability of strain beyond the admissible, %: {value}", value="{value}")
+        )
+    return said
 
 
 def _tip_templates(words: Words, cell: float) -> dict[str, str]:
@@ -93,10 +119,6 @@ def _tip_templates(words: Words, cell: float) -> dict[str, str]:
         "pipeline": words("Pipeline {name}, {stretch} m", name="{name}", stretch="{stretch}"),
         "route": words("Route {route}, {stretch} m", route="{route}", stretch="{stretch}"),
         "risk": words("Risk in {year}: {value}", year="{year}", value="{value}"),
-        "axial": words("Axial strain, mm/m: {value}", value="{value}"),
-        "principal": words("Principal strain, mm/m: {value}", value="{value}"),
-        "utilisation": words("Strain / admissible: {value}", value="{value}"),
-        "stress": words("Stress / allowed: {value}", value="{value}"),
         "coordinates": words("East {east}, north {north}", east="{east}", north="{north}"),
         "square": words("The worst in a square of {cell:,.0f} m", cell=cell),
         "no_data": words("no data"),

@@ -77,9 +77,10 @@ def write_maps(scene: Scene, verdict: Verdict, folder: Path, years: Sequence[int
             )
             notes.append(words.say(circled))
         page.text(_LEFT, 0.02, " ".join(notes), fontsize=7, color=_QUIET)
-        page.text(
-            _LEFT + _WIDTH, 0.945, result.path.name[:50], ha="right", fontsize=8, color=_QUIET
-        )
+        name = result.path.name[:50]
+        if result.strain_factor != 1:  # its finding may be among those that do not fit
+            name += ", " + words("strain factor {factor:g}", factor=result.strain_factor)
+        page.text(_LEFT + _WIDTH, 0.945, name, ha="right", fontsize=8, color=_QUIET)
         title = page.text(_LEFT, 0.94, "", fontsize=16)
         caption = page.text(_LEFT, 0.908, "", fontsize=9)
         fields = codes.state_fields(result)

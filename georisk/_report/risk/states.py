@@ -43,6 +43,11 @@ def has_stress(result: StoredResult) -> bool:
     return "stress_ratio_max" in result.segments
 
 
+def has_probability(result: StoredResult) -> bool:
+    """Say whether it was made with a scatter."""
+    return "p_beyond_admissible" in result.segments
+
+
 def casings_of(result: StoredResult) -> list[Casing]:
     """Return the casings that a result can have."""
     return [casing for casing in CASINGS if casing.flag != OVERSTRESSED or has_stress(result)]

@@ -13,7 +13,8 @@ class YearlyValues:
     """Keeps, for each year, which groups changed and their new values.
 
     A group's values are its state, axial strain, principal strain, utilisation and, where the
-    pipe was checked, stress ratio. Of a square, each is the extreme of its segments.
+    result has them, stress ratio and probability in percent. Of a square, each is the extreme of
+    its segments.
     """
 
     def __init__(self, patches: Patches) -> None:
@@ -34,6 +35,8 @@ class YearlyValues:
 
         numbers = [extreme("strain_axial", "strain_axial"), extreme("strain_max", "strain_min")]
         numbers += [reduce(np.fmax, row[n]) for n in ("utilisation", "stress_ratio") if n in row]
+        if "p_beyond_admissible" in row:
+            numbers.append(100 * reduce(np.fmax, row["p_beyond_admissible"]))
         packed = np.nan_to_num((np.array(numbers) * 100).round().clip(-32767, 32767), nan=UNKNOWN)
         state = states(
             reduce(np.fmax, row["risk"]),

@@ -1,4 +1,4 @@
-// Draws the ground and the pipe on a sheet: { pen, place, scale, year, values, view, taken }.
+// Draws the ground and the pipe on a sheet: { pen, place, scale, year, values, view, taken, colouring }.
 
 function inMetres({ pen, place, scale }, draw) {
   pen.save();
@@ -69,13 +69,22 @@ function drawPanels(sheet) {
   pen.restore();
 }
 
+// What the line's colour can show. `level` picks it for the group whose values start at `at`.
+const COLOURINGS = {
+  risk: { palette: colours.levels, level: (values, at) => Math.ceil((values[at] & codes.RISK) / 20) },
+  probability: {
+    palette: colours.probabilities,
+    level: (values, at) => data.probabilityBounds.findIndex((bound, i) => i && values[at + data.channels - 1] <= 100 * bound) - 1,
+  },
+};
+
 // Sorts the strokes in sight into one path for each look, and chooses the line's width.
 function tracePipe(sheet) {
-  const { place, scale, values } = sheet;
+  const { place, scale, values, colouring } = sheet;
   const paths = new Map(), [left, top] = place(0, 0);
   let ink = 0, lastLook, lastX, lastY;
   for (let i = 0; i < groups.length; i++) {
-    const state = values[groups[i] * data.channels], risk = state & codes.RISK;
+    const at = groups[i] * data.channels, state = values[at], risk = state & codes.RISK;
     const x = left + strokes[4 * i] * scale, y = top - strokes[4 * i + 1] * scale;
     const toX = left + strokes[4 * i + 2] * scale, toY = top - strokes[4 * i + 3] * scale;
     if (Math.max(x, toX) < -10 || Math.min(x, toX) > WIDTH + 10) continue;
@@ -84,7 +93,7 @@ function tracePipe(sheet) {
     ink += Math.min(length, WIDTH);
     for (let k = 0; k <= steps; k++) take(sheet, x + (toX - x) * k / (steps || 1), y + (toY - y) * k / (steps || 1), 2);
     if (risk === codes.NOT_LAID) continue;
-    const look = risk === codes.NO_DATA ? state : state - risk + Math.ceil(risk / 20);
+    const look = risk === codes.NO_DATA ? state : state - risk + colouring.level(values, at);
     if (!paths.has(look)) paths.set(look, new Path2D());
     if (look !== lastLook || x !== lastX || y !== lastY) paths.get(look).moveTo(x, y);
     paths.get(look).lineTo(toX + 0.01, toY); // never of zero length, which would not be drawn
@@ -94,10 +103,10 @@ function tracePipe(sheet) {
   return { paths, width: Math.min(Math.max(0.06 * WIDTH * HEIGHT / (ink + 1), 0.7), widest) };
 }
 
-function drawPipe({ pen }, { paths, width }) {
+function drawPipe({ pen, colouring }, { paths, width }) {
   const rising = [...paths.keys()].sort((a, b) => (a & codes.RISK) - (b & codes.RISK));
   const paint = (test, colour, factor) => rising.filter(test).forEach(look => {
-    pen.strokeStyle = colour || colours.levels[look & codes.RISK];
+    pen.strokeStyle = colour || colouring.palette[look & codes.RISK];
     pen.lineWidth = width * factor;
     pen.stroke(paths.get(look));
   });

@@ -1,6 +1,7 @@
 // The two maps: their year, zooming and panning, and the numbers under the pointer.
 const slider = document.getElementById("year");
 const chooser = document.getElementById("view");
+const colouring = document.getElementById("colouring");
 const tip = document.getElementById("tip");
 const HEAVY = groups.length > 20000;
 const fill = (phrase, values) => phrase.replace(/{(\w+)}/g, (_, key) => values[key]);
@@ -98,6 +99,7 @@ class MapView {
   draw(closeUp) {
     const pen = this.canvas.getContext("2d"), sharpness = this.canvas.width / WIDTH;
     const sheet = { ...this, pen, year: data.years[slider.value], values: yearly[slider.value], taken: freshCells() };
+    sheet.colouring = COLOURINGS[colouring?.value ?? "risk"];
     pen.setTransform(sharpness, 0, 0, sharpness, 0, 0);
     Object.assign(pen, { fillStyle: "#fff", lineCap: "round", lineJoin: "round" });
     Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
@@ -140,8 +142,7 @@ function groupLines(group) {
   const risk = state & codes.RISK, year = data.years[slider.value];
   lines.push(fill(words.risk, { year, value: risk === codes.NO_DATA ? words.no_data : number(risk / 10, 1) }));
   numbers.forEach((value, i) => {
-    const phrase = [words.axial, words.principal, words.utilisation, words.stress][i];
-    lines.push(fill(phrase, { value: value === codes.UNKNOWN ? words.no_data : number(value / 100, 2) }));
+    lines.push(fill(words.numbers[i], { value: value === codes.UNKNOWN ? words.no_data : number(value / 100, 2) }));
   });
   const passed = data.casings.filter(casing => state & casing.flag).map(casing => casing.label);
   return passed.length ? [...lines, `▲ ${passed.reverse().join(", ")}`] : lines;
@@ -155,6 +156,7 @@ function redraw() {
   document.getElementById("shown-year").textContent = data.years[slider.value];
   document.getElementById("year-line").textContent = data.captions[slider.value];
   slider.setAttribute("aria-valuetext", data.years[slider.value]);
+  for (const key of document.querySelectorAll("[data-colouring]")) key.hidden = key.dataset.colouring !== (colouring?.value ?? "risk");
   overview.draw(closeUp);
   closeUp?.draw();
 }
@@ -175,6 +177,7 @@ chooser?.addEventListener("input", () => {
   if (closeUp.view.year) slider.value = data.years.indexOf(closeUp.view.year);
   redraw();
 });
+colouring?.addEventListener("input", redraw);
 if (images.length) addEventListener("load", redraw);
 for (const image of images) image.addEventListener("load", soon);
 redraw();

@@ -75,6 +75,11 @@ def add(project: core.QgsProject, group: Any, layer: core.QgsMapLayer, shown: bo
 
 def add_package(project: core.QgsProject, group: Any, path: Path) -> None:
     """Add a GeoPackage's layers. Their styles are in the file."""
+    if style := _stored_style(path, "risk_by_year", "risk_by_year (probability)"):
+        title = term("layer", "p_beyond_admissible")
+        layer = core.QgsVectorLayer(f"{path}|layername=risk_by_year", title, "ogr")
+        layer.importNamedStyle(style)
+        add(project, group, layer, shown=False)
     names = packages.layer_names(path)
     for name in sorted(names, key=lambda name: _ORDER.index(name) if name in _ORDER else -1):
         layer = core.QgsVectorLayer(f"{path}|layername={name}", term("layer", name), "ogr")
@@ -108,12 +113,21 @@ def _style_fitted(layer: core.QgsVectorLayer, name: str) -> None:
     layer.setRenderer(core.QgsRuleBasedRenderer(root))
 
 
-def _in_polish(layer: core.QgsVectorLayer, path: Path, name: str) -> None:
+def _stored_style(path: Path, table: str, name: str) -> QDomDocument | None:
+    """Return the style of this name in the language of QGIS, if the file has it."""
     stored = "SELECT styleQML FROM layer_styles WHERE f_table_name = ? AND styleName = ?"
-    for style in packages.query(path, stored, name, f"{name} (pl)"):
+    for style in packages.query(
+        path, stored, table, f"{name} (pl)" if language() == "pl" else name
+    ):
         document = QDomDocument()
         document.setContent(style)
-        layer.importNamedStyle(document)
+        return document
+    return None
+
+
+def _in_polish(layer: core.QgsVectorLayer, path: Path, name: str) -> None:
+    if style := _stored_style(path, name, name):
+        layer.importNamedStyle(style)
         return
     if isinstance(layer.renderer(), core.QgsRuleBasedRenderer):
         for rule in layer.renderer().rootRule().children():

@@ -114,6 +114,8 @@ def _subject(tool: Tool, call: Call) -> str:
             parts.append(
                 tr("{points} points", points=findings.number(call.read("Double", "RESISTANCE")))
             )
+        if call.has("STRAIN_FACTOR") and (factor := call.read("Double", "STRAIN_FACTOR")) != 1:
+            parts.append(tr("strain factor {factor}", factor=findings.number(factor)))
         return ", ".join(parts)
     if tool.command == "predict":
         return tr("prediction for {layer}", layer=named("PANELS"))

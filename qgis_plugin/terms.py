@@ -6,6 +6,7 @@ TERMS = {
         "difference",
         "expected_failures",
         "hazard_zones",
+        "p_beyond_admissible",
         "panels",
         "residuals",
         "risk_by_year",

@@ -106,6 +106,28 @@ def safe_neighbours_do_not_cover_a_line_that_is_over():
     assert {YELLOW, ORANGE, "#111111"} <= set(drawn), drawn
 
 
+def a_scatter_adds_a_layer_of_the_probability_and_a_factor_is_named():
+    assess(SCATTER=0.25, STRAIN_FACTOR=1.2, LOAD=True)
+    (group,) = groups()
+    says(group.name(), "strain factor 1.2")
+    node, risk, *_ = group.children()
+    same([node.name(), risk.name()], ["p_beyond_admissible", "risk_by_year"])
+    legend = {
+        rule.label(): rule.symbol().color().name()
+        for rule in node.layer().renderer().rootRule().children()
+    }
+    # The strain is 0, 4.8 and 1.2 mm/m, of which only the second can pass the admissible 3.
+    for frame, shown in zip(frames(), ("0–1%", "50–100%", "0–1%"), strict=True):
+        drawn = colours(node.layer(), frame)
+        same(
+            {name for name in legend if legend[name] in drawn and "%" in name},
+            {f"probability {shown}"},
+        )
+        assert GREY in drawn
+    says(risk.layer().mapTipTemplate(), "strain factor 1.2")
+    assert ORANGE in colours(risk.layer(), frames()[2])
+
+
 def only_the_engine_gives_an_all_clear():
     feedback = Feedback()
     found = assess(feedback, YEARS="2019")  # no strain, but one line is off the grids

@@ -8,6 +8,7 @@ from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
+from georisk._assessment.allowances import allowances
 from georisk._assessment.layers import Added, Layers
 from georisk._assessment.margin import StrainLimits
 from georisk._assessment.outlook import outlook
@@ -104,7 +105,7 @@ def evaluate(
     warnings = distinct(study.warnings + heard)
     near = plan.panels() if plan else []
     later = outlook(task.source.origin, near, task.years[-1], tally.still_grows)
-    verdict = judge(figures, [*assumed, *warnings, *study.notes, *later])
+    verdict = judge(figures, [*assumed, *allowances(study, tally), *warnings, *study.notes, *later])
     return Evaluation(figures, verdict, warnings, study.strain_warnings + of_strain)
 
 
@@ -127,4 +128,4 @@ def _warn_of_strain(study: Study, tally: Tally) -> None:
         )
         warn(OPEN, "nothing_scored", nothing)
     if not study.task.source.origin.unit_is_certain:
-        warn_of_odd_magnitude(tally.greatest_strain)
+        warn_of_odd_magnitude(tally.greatest_strain / study.strain_factor)

@@ -29,6 +29,7 @@ from georisk._pipeline.network import Network
 from georisk._pipeline.properties import Pipes, pipe_properties, weakest_properties
 from georisk._pipeline.routes import join
 from georisk._pipeline.segments import Converter, cut
+from georisk._strain.factored import factored
 from georisk._strain.opening import FindGrids, open_source
 from georisk._strain.source import Baseline, StrainSource
 from georisk.errors import InputError
@@ -50,11 +51,12 @@ class Study:
     #: From the network's metres to the strain's system.
     to_source: Converter
     stroke_mm: float
-    strain_factor: float
     #: Whether the user chose the years.
     has_years: bool
     #: Each segment at the weak end of its classes, if the point method scores their middle unasked.
     weakest_pipes: Pipes | None
+    #: The task's source already has it.
+    strain_factor: float
     pipe: PipeStudy | None
     files: dict[Path, str]  # each input file and its role
     facts: dict[str, Any]  # for georisk_run
@@ -86,6 +88,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     pipe_file = None if given_pipe is None else read_pipe(given_pipe, lines.table)
     with collect_warnings() as file_warnings:
         source = open_source(options.ground, scoring.years, find_grids, int(pipes.laid.max()))
+    source = _with_factor(source, scoring.strain_factor)
     facts = dict(source.origin.facts)
     if fit := source.origin.fit:
         facts["fit"] = fit
@@ -116,6 +119,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         years=years,
         baselines=baselines,
         yield_probability=None if pipe_file else yield_probability,
+        scatter=scoring.scatter,
     )
     routes = join(segments, None if options.joining.no_join else options.joining.snap)
     network = Network(lines, segments, routes, pipes, to_metres, from_metres)
@@ -137,9 +141,9 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         task=task,
         to_source=to_source,
         stroke_mm=scoring.stroke,
-        strain_factor=1.0,
         has_years=scoring.years is not None,
         weakest_pipes=weakest.take(segments.line) if weakest else None,
+        strain_factor=scoring.strain_factor,
         pipe=pipe,
         files=input_files(options, source.origin.files),
         facts=facts,
@@ -147,6 +151,17 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         warnings=raised(),
         strain_warnings=file_warnings + laying_warnings if source.origin.files else [],
     )
+
+
+def _with_factor(source: StrainSource, factor: float) -> StrainSource:
+    if factor < 1:
+        lowered = Message(
+            "All ground movement is multiplied by {factor:g}, so this result is for less than the "
+            "forecast. For an all-clear, assess with a strain factor of at least 1.",
+            factor=factor,
+        )
+        warn(OPEN, "strain_lowered", lowered)
+    return factored(source, factor)
 
 
 def _years(source: StrainSource, pipes: Pipes, lines: Features) -> list[int]:

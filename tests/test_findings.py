@@ -256,5 +256,7 @@ def test_the_manual_lists_every_code_of_an_assessments_verdict():
                     "finding",
                 ):
                     code = node.args[1]
-                    found.add(code.values[0].value if isinstance(code, ast.JoinedStr) else code.value)
+                    found.add(
+                        code.values[0].value if isinstance(code, ast.JoinedStr) else code.value
+                    )
     assert len(found) > 20 and [code for code in sorted(found) if f"`{code}`" not in page] == []

@@ -19,6 +19,7 @@ from georisk._feedback import collect_warnings, naming_as, option, progress_to, 
 from georisk._findings import Finding
 from georisk._io.fingerprints import fingerprint
 from georisk._options.assess import AssessOptions
+from georisk._options.declaration import is_default
 from georisk._results.stored import FORMAT_VERSION, open_result
 from georisk._strain.grids.catalogue.building import Catalogue, build_catalogue
 from georisk._version import __version__
@@ -117,7 +118,8 @@ def _survey(options: AssessOptions) -> Survey:
             files.append((str(file), digest, "sampled" in digest and file.stat().st_mtime_ns))
     # The warnings name the files that were passed over, and the job's own are part of its verdict.
     doubts = [*map(str, raised() + warnings)]
-    facts = [__version__, FORMAT_VERSION, options.record(), files, doubts]
+    left_out = [name for name, value in options.values().items() if is_default(value)]
+    facts = [__version__, FORMAT_VERSION, options.record(), left_out, files, doubts]
     described = json.dumps(facts, sort_keys=True, default=str)
     return Survey(hashlib.sha256(described.encode()).hexdigest(), catalogue, warnings)
 

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from georisk._comparison.shortfall import strain_factor, strain_files
+from georisk._comparison.shortfall import strain_files
 from georisk._feedback import listing, option, warn
 from georisk._findings import DANGER, NOTE, OPEN
 from georisk._fuzzy.files import stored_engine
@@ -64,12 +64,12 @@ def warn_of_other_differences(first: StoredResult, second: StoredResult, b: pd.D
     if not first.segments["threshold"].equals(b["threshold"]):
         thresholds = Message("The two results use different thresholds.")
         warn(OPEN, "thresholds_differ", thresholds, _ASSESS_ALIKE)
-    if strain_factor(first) != strain_factor(second):
+    if first.strain_factor != second.strain_factor:
         factors = Message(
             "The two results differ in {factor}: A has {a:g} and B has {b:g}.",
             factor=option("strain_factor"),
-            a=strain_factor(first),
-            b=strain_factor(second),
+            a=first.strain_factor,
+            b=second.strain_factor,
         )
         warn(OPEN, "strain_factors_differ", factors, _ASSESS_ALIKE)
     ours, theirs = first.fact("options"), second.fact("options")

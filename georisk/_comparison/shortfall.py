@@ -89,7 +89,7 @@ def _reasons(
             "B has only some of A's strain files, not {files}. Add them.", files=listing(files, 3)
         )
         yield everywhere, reason
-    if strain_factor(b) < strain_factor(a):
+    if b.strain_factor < a.strain_factor:
         reason = Message(
             "B has a smaller {factor}. Give both the same.", factor=option("strain_factor")
         )
@@ -113,11 +113,6 @@ def _reasons(
             zero=option("outside", "zero"),
         )
         yield b.segments["utilisation_max"].to_numpy()[match] == 0, reason
-
-
-def strain_factor(result: StoredResult) -> float:
-    """Return the design factor on a result's ground strain."""
-    return result.fact("options").get("strain_factor") or 1.0
 
 
 def _years_left_out(a: StoredResult, b: StoredResult) -> list[int]:

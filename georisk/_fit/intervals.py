@@ -48,11 +48,7 @@ class _Region:
     def __init__(self, model: Model, solution: Solution) -> None:
         data, weights = model.data, solution.kept / solution.sigma
         self.centre = solution.shares
-
-        def scaled(values: np.ndarray) -> np.ndarray:
-            return data.centred(values, weights**2) * weights
-
-        gradient = slopes(lambda shares: scaled(model(shares)), self.centre)
+        gradient = slopes(lambda shares: data.weighted(model(shares), weights), self.centre)
         movement = data.from_first(solution.modelled) * weights
         moved = ~solution.at_bound
         scores = Scores(data, weights, solution.residuals * weights, movement, gradient, moved)
@@ -78,7 +74,7 @@ class _Region:
     def departure(self, shares: np.ndarray) -> np.ndarray:
         """Return the movement's departure from the data's, in units of what noise can do."""
         change = self._model(shares) - self._fitted
-        change = self._model.data.centred(change, self._weights**2) * self._weights
+        change = self._model.data.weighted(change, self._weights)
         along = self._basis.T @ change
         return np.append(
             self._along @ along - self._beyond, self._across * (change - self._basis @ along)

@@ -126,6 +126,10 @@ class Measurements:
             chosen[own[np.cumsum(counts[own]) - counts[own] < size / len(self.groups)]] = True
         return chosen[self.readings.series] | (len(self) <= size)
 
+    def weighted(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Return (n,) values times their weights, less the zero of each floating series."""
+        return self.centred(values, weights**2) * weights
+
     def centred(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """Take its weighted mean from each floating series of (n,) values."""
         if not self.series.floating.any():

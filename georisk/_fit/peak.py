@@ -9,7 +9,7 @@ from scipy.interpolate import RectBivariateSpline
 
 from georisk._fit.model import FINAL
 from georisk._strain import tensor
-from georisk._strain.knothe.epochs import epochs_for
+from georisk._strain.knothe.epochs import epochs_for, last_year_of
 from georisk._strain.knothe.panel import Panel, moment
 from georisk._strain.knothe.timeline import ROWS, Timeline
 
@@ -45,8 +45,7 @@ class Hotspots:
 def hotspots(fitted: Sequence[Panel], others: Sequence[Panel]) -> Hotspots:
     """Search the ground around the fitted panels, on the days that `predict` looks at."""
     panels, points = [*fitted, *others], lattice(fitted)
-    last = max(panel.end + min(math.log(100) / panel.c, 50) for panel in panels)
-    days = epochs_for(panels, min(panel.first_day.year for panel in panels), math.ceil(last) - 1)
+    days = epochs_for(panels, min(panel.first_day.year for panel in panels), last_year_of(panels))
     times = [*map(moment, days), FINAL]
     timeline = Timeline(panels, points)
     sizes, places = np.zeros((2, len(times), 2))

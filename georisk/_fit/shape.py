@@ -5,6 +5,8 @@ residuals are fitted with narrower, wider and shifted troughs, whose sum can be 
 longer or shorter tails. Strain stays b r times its curvature. The method is georisk's own.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy.special import fdtri
 
@@ -31,9 +33,7 @@ def shape_factor(panels: Panels, model: Model, solution: Solution, spots: Hotspo
     if spare < 1:
         return 1.0
 
-    def scaled(values: np.ndarray) -> np.ndarray:
-        return model.data.centred(values, weights**2) * weights
-
+    scaled = partial(model.data.weighted, weights=weights)
     troughs = _troughs(panels, model.ground.values(solution.shares))
     design = np.column_stack([scaled(model.movement(trough)) for trough in troughs])
     residuals = scaled(solution.residuals[sample])

@@ -163,7 +163,7 @@ class _Trials:
             yield _Trial(own, *self._change(own, "azimuth", face))
 
     def _scaled(self, values: np.ndarray) -> np.ndarray:
-        return self._model.data.centred(values, self._weights**2) * self._weights
+        return self._model.data.weighted(values, self._weights)
 
     def _movement(self, panels: np.ndarray, **values: np.ndarray) -> np.ndarray:
         numbers = self._outcome.numbers | values

@@ -32,7 +32,7 @@ class GridOptions(Reading):
     manifest: Path | None = declare(
         None,
         "Manifest",
-        "Table of file, band, date, component, unit and crs.",
+        "Table of file, band, date, component, unit, crs and forecast.",
         kind="file",
         suffixes=TABLES,
         parse=lambda given: Path(given) if given else None,

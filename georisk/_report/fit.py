@@ -17,6 +17,7 @@ from georisk._fit import views
 from georisk._fit.measurements import spaced
 from georisk._fit.outcome import Outcome
 from georisk._fit.summary import FitResult, blunder_rows, findings, parameter_rows
+from georisk._io.crs import axes_of
 from georisk._report.page import BLUE, INK, VERMILION, embed, figure, write_page
 
 _MOST_PROFILES, _MOST_HISTORIES, _MOST_DATES, _MOST_BLUNDERS = 8, 6, 5, 200
@@ -170,7 +171,8 @@ def _residual_map(outcome: Outcome, quantity: str) -> str:
         )
         axes.plot(*xy[~sound].T, "x", color=VERMILION, ms=9 if few else 4, mew=1.6, zorder=3)
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
-        axes.set(xlabel="East, m", ylabel="North, m", facecolor="#eef1f4")
+        x, y = axes_of(outcome.panels.plan.crs)
+        axes.set(xlabel=f"{x.title()}, m", ylabel=f"{y.title()}, m", facecolor="#eef1f4")
         axes.set_title(_LABELS[quantity].removesuffix(", mm"))
         axes.ticklabel_format(style="plain")
         axes.xaxis.set_major_locator(MaxNLocator(5))

@@ -31,7 +31,7 @@ def ground_axes(crs: CRS, points: np.ndarray) -> np.ndarray:
     return np.array([x, y * np.cos(angle), y * np.abs(np.sin(angle))]) / step
 
 
-def along_axes(crs: CRS, points: np.ndarray, azimuths: np.ndarray) -> np.ndarray:
+def along_axes(crs: CRS, azimuths: np.ndarray) -> np.ndarray:
     """Turn degrees clockwise from grid north into degrees from the y axis towards the x axis.
 
     They differ where the axes point west or south.

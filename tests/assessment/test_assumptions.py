@@ -83,7 +83,7 @@ def test_a_given_value_is_not_tried_and_a_safe_pipe_needs_none():
     assert judged(ACROSS, panels=plan(2.95)).verdict.all_clear
     bare = plan(1.0, without=["b", "c", "offset", "azimuth"], start=2019)
     found = judged(ACROSS, panels=bare, laid=2019).verdict
-    assert found.all_clear and "b, offset, azimuth" in str(found.findings[-1])
+    assert found.all_clear and "b, offset, azimuth" in " ".join(map(str, found.findings))
 
 
 def test_defaults_are_tried_together():

@@ -1,8 +1,5 @@
 """Nothing is cured by looking at less of the same ground."""
 
-import sqlite3
-from contextlib import closing
-
 import shapely
 
 import georisk
@@ -67,15 +64,7 @@ def test_a_newer_pipe_does_not_excuse_a_missing_mine(assess, folder, tmp_path):
 
 
 def test_a_smaller_strain_factor_is_no_cure(assess, folder, tmp_path):
-    for side, strain in (("a", 4), ("b", 2)):
-        write_grid(folder / side / "s_2019.tif", uniform(strain, 0, 0))
-    a, b = (assess(strain=folder / n, output=tmp_path / f"{n}.gpkg").output for n in "ab")
-    assert georisk.compare(a, b).length_no_longer_over_m == 300
-    with closing(sqlite3.connect(a)) as database, database:
-        database.execute(
-            "UPDATE georisk_run SET value = json_set(value, '$.strain_factor', 2) "
-            "WHERE key = 'options'"
-        )
-    result = georisk.compare(a, b)
+    write_grid(folder / "s_2019.tif", uniform(2, 0, 0))
+    result = compared(assess, tmp_path, {"strain_factor": 2}, {})
     assert (result.length_no_longer_over_m, result.length_unknown_m) == (0, 300)
     assert "strain_factors_differ" in codes(result)

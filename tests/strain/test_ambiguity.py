@@ -130,7 +130,7 @@ def test_displacement_counts_unless_the_same_epoch_and_cells_have_strain(assess,
         write_grid(folder / f"insar_{year}.tif", [4 * x, 0 * y], names=("u_e", "u_n"), units="mm")
     result = assess(EAST, segment_length=100)
     assert table(result.output).strain_axial.tolist() == pytest.approx([1, 4], abs=0.005)
-    (warning,) = result.warnings
-    assert "insar_2019.tif is not used" in warning
+    unused, handover = result.warnings
+    assert "insar_2019.tif is not used" in unused and "One series of files ends" in handover
     with pytest.raises(InputError, match="does not apply to displacement"):
         assess(EAST, compression_positive=True)

@@ -56,13 +56,20 @@ class Trials:
             progress("Trying what is not given", number, len(trials))
             with collect_warnings(quietly=True):  # the same files have been read and warned of
                 done[trial.name] = self._try_ground(plan, trial, done[trial.parent])
-        if not self._held:
-            return self._doubts
-        held = Message(
-            "Other plausible values were tried for these, and change little: {names}.",
-            names=self._held,
-        )
-        return [*self._doubts, finding(NOTE, "assumptions_hold", held)]
+        notes = []
+        if self._held:
+            held = Message(
+                "Other plausible values were tried for these, and change little: {names}.",
+                names=self._held,
+            )
+            notes.append(finding(NOTE, "assumptions_hold", held))
+        if plan and plan.plan.assumed["dip"][plan.near].any():
+            flat = Message(
+                "No dip is given, so the seam is taken as flat. A dip would move the trough and "
+                "raise its strain, and is not tried."
+            )
+            notes.append(finding(NOTE, "seam_taken_as_flat", flat))
+        return self._doubts + notes
 
     def _try_pipe(self) -> _Outcome:
         """Judge the same strain and stress for a weaker pipe. Every later trial keeps that pipe."""

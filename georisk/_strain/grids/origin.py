@@ -14,6 +14,7 @@ from georisk._io.crs import crs_name
 from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.forecasts import Forecast
+from georisk._strain.knothe.fits import doubts_of_record
 from georisk._strain.knothe.workings import Workings
 from georisk._strain.record import RECORD_TAG, Doubt, Record
 from georisk._strain.source import Origin
@@ -60,6 +61,9 @@ def _restored(forecast: Forecast, record: Record) -> tuple[Workings | None, list
     stored = next((one.workings for one in forecast.records.values() if one.workings), None)
     try:
         plan = Workings.restored(stored, forecast.name) if stored else None
+        if record.doubts is None and record.fit:
+            ground = shapely.box(*record.moving)
+            return plan, [Doubt(found, ground) for found in doubts_of_record(record.fit)]
         return plan, [*map(Doubt.restored, record.doubts or [])]
     except (ValueError, TypeError, KeyError, shapely.errors.GEOSException) as error:
         raise InputError(

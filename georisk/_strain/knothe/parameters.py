@@ -154,6 +154,8 @@ class _Reader:
             warn(OPEN, "dip_missing", no_dip, _mapping("dip"))
         directed = ~np.isnan(self.number("dip_direction", stated)) & stated
         found.numbers["dip"] = dip = np.where(directed, self.number("dip", directed), 0.0)
+        is_empty = table.texts(column) == "" if column else np.ones(len(table), dtype=bool)
+        found.assumed["dip"] = is_empty & (self._given["dip"] is None)
         self.number("dip_k", dip > 0)
         if not dip.any():
             found.sources["dip"] = "flat"

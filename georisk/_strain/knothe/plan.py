@@ -95,8 +95,7 @@ def read_plan(
     outlines, system = _outlines(features)
     fits = read_fits(marks, parameters.numbers)
     directions = {
-        name: along_axes(system, shapely.get_coordinates(outlines), parameters.numbers[name])
-        for name in ("azimuth", "dip_direction")
+        name: along_axes(system, parameters.numbers[name]) for name in ("azimuth", "dip_direction")
     }
     workings = Workings(
         file=features.table.name,

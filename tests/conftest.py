@@ -26,6 +26,11 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 
 
+def pytest_configure():
+    # Workers and engines inherit this. Their matrices are small, and idle threads spin.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
 def require(found, what):
     """Skip a test whose system component is absent, except in CI, where that is a failure."""
     if not found:

@@ -208,7 +208,9 @@ def as_format_2(path):
 def test_an_older_result_is_judged_as_a_new_one(assess, sheets, tmp_path):
     new = assess(STRAIGHT, panels=mine(), pipe=PIPE | {"allowed_stress_mpa": 190}, stroke=300)
     assert codes(new, "danger") == ["overstressed", "over_threshold", "beyond_admissible_strain"]
-    assert georisk.maps(as_format_2(new.output), output=tmp_path / "m").findings == new.findings
+    assert georisk.maps(as_format_2(new.output), output=tmp_path / "m").findings == [
+        row for row in new.findings if row["code"] not in ("assumptions_hold", "seam_taken_as_flat")
+    ]
 
 
 def test_every_warning_of_an_older_result_stays_open(assess, folder, sheets, tmp_path):

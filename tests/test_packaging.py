@@ -8,21 +8,32 @@ import sys
 import pytest
 
 from tests.conftest import ROOT
+from tests.helpers import table
 
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-build-isolation"]
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_installed_copy_runs_the_demo(tmp_path, source):
-    if source == "wheel":
-        subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, ROOT], check=True)
-        (package,) = tmp_path.glob("*.whl")
-    elif (ROOT / ".git").exists():
-        package = f"git+{ROOT.as_uri()}"
-    else:
+def installed(package, folder):
+    subprocess.run(
+        [*PIP, "install", *OFFLINE, "--no-compile", "--target", folder, package], check=True
+    )
+    return folder
+
+
+def test_an_install_from_git_has_every_file(tmp_path):
+    if not (ROOT / ".git").exists():
         pytest.skip("this copy is not a git checkout")
-    subprocess.run([*PIP, "install", *OFFLINE, "--target", tmp_path / "site", package], check=True)
+    site = installed(f"git+{ROOT.as_uri()}", tmp_path)
+    listing = ["git", "ls-tree", "-r", "--name-only", "HEAD", "georisk", "data"]
+    names = subprocess.check_output(listing, cwd=ROOT, text=True).split()
+    present = {file.name for file in site.rglob("*")}
+    assert [name for name in names if name.split("/")[-1] not in present] == []
+
+
+def test_installed_wheel_runs_the_demo(command, tmp_path):
+    subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, ROOT], check=True)
+    installed(*tmp_path.glob("*.whl"), tmp_path / "site")
 
     def run(*arguments):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
@@ -33,5 +44,15 @@ def test_installed_copy_runs_the_demo(tmp_path, source):
     assert str(tmp_path) in run(
         "-c", "from georisk._resources import example_path as p; print(p('.'))"
     )
-    assert json.loads(run("-m", "georisk", "demo", "--json"))["assessment"]["peak_year"] == 2019
-    assert (tmp_path / "georisk-demo/report.html").stat().st_size > 100_000
+    # The demo tells the paper's story.
+    found, demo = (
+        json.loads(run("-m", "georisk", "demo", "--json"))["assessment"],
+        tmp_path / "georisk-demo",
+    )
+    assert (round(found["length_m"]), found["years"]) == (18_600, list(range(2016, 2064)))
+    assert (found["peak_year"], round(found["strain_peak"]), found["zone_count"]) == (2019, 4, 1)
+    assert 0 < found["length_over_m"] < 1000 and found["last_year_over"] < 2025
+    assert 10 < table(demo / "risk.gpkg", "segments").query("from_m > 9000").risk_max.max() < 40
+    assert "synthetic" in (demo / "report.html").read_text("utf-8")
+    assert "--overwrite" in command.refusal("demo", demo)
+    assert (demo / "report.html").stat().st_size > 100_000

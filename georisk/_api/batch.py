@@ -86,7 +86,7 @@ class BatchResult(Result):
                 job["status"],
                 "-" if job["risk_max"] is None else f"{job['risk_max']:.1f}",
                 *("-" if (m := job[key]) is None else distance(m) for key in lengths.values()),
-                "-" if job["strain_margin"] is None else f"{job['strain_margin']:.2f}",
+                "-" if job["strain_margin"] is None else f"{job['strain_margin']:.3f}",
                 {True: "yes", False: "no", None: "-"}[job["all_clear"]],
                 job["output"].name,
             ]

@@ -21,10 +21,10 @@ from georisk._result import Result
 from georisk._strain.grids.formats.raster_files import open_raster
 from georisk._strain.grids.model import QUANTITY_TAG, Frame
 from georisk._strain.knothe.epochs import epochs_for
-from georisk._strain.knothe.faceless import warn_of_faces
 from georisk._strain.knothe.plan import Plan, read_plan
-from georisk._strain.knothe.rasters import QUANTITIES, write_prediction
-from georisk._strain.knothe.records import records_of
+from georisk._strain.prediction.faceless import warn_of_faces
+from georisk._strain.prediction.rasters import QUANTITIES, write_prediction
+from georisk._strain.prediction.records import records_of
 from georisk._strain.source import epoch_name, is_year_end
 from georisk._text import counted, span
 from georisk._types import FeatureSource, PathLike

@@ -105,7 +105,9 @@ def evaluate(
     warnings = distinct(study.warnings + heard)
     near = plan.panels() if plan else []
     later = outlook(task.source.origin, near, task.years[-1], tally.still_grows)
-    verdict = judge(figures, [*assumed, *allowances(study, tally), *warnings, *study.notes, *later])
+    verdict = judge(
+        figures, [*assumed, *allowances(study, tally), *warnings, *study.findings, *later]
+    )
     return Evaluation(figures, verdict, warnings, study.strain_warnings + of_strain)
 
 

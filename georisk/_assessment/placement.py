@@ -1,13 +1,12 @@
 """Whether the route and the strain lie in the same place, and if not, why that may be."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import shapely
 from pyproj import CRS
 
-from georisk._feedback import option, repeat, warn
+from georisk._feedback import option, warn
 from georisk._findings import NOTE, OPEN, Finding, finding
 from georisk._io.crs import converter, crs_name, epsg_of, extent_text, fits_area
 from georisk._io.vectors.features import Features
@@ -51,7 +50,7 @@ def check_placement(lines: Features, source: StrainSource) -> list[Finding]:
         f"{extent_text(corners)} in {crs_name(source.crs)}. "
     )
     evidence = extents + _advice(explanations)
-    if source.origin.files:
+    if source.origin.files or not footprint.is_still_beyond:
         if gap < _NEIGHBOURHOOD_M and not explanations:
             zero = option("outside", "zero")
             evidence += f" If both are in place, and no mining lies beyond the grids, add {zero}."
@@ -64,14 +63,14 @@ def check_placement(lines: Features, source: StrainSource) -> list[Finding]:
     return []
 
 
-def raise_doubts(lines: Features, source: StrainSource) -> None:
-    """Warn of each doubt about the strain whose ground the pipelines cross."""
-    repeat(
-        replace(doubt.finding, is_warning=True)
+def doubts_on(lines: Features, source: StrainSource) -> list[Finding]:
+    """Return the doubts about the strain whose ground the pipelines cross."""
+    return [
+        doubt.finding
         for doubt in source.origin.doubts
         if doubt.ground is None
         or _meets(lines.shapes, lines.crs, shapely.get_parts(doubt.ground), source.crs)
-    )
+    ]
 
 
 def _gap(lines: Features, source: StrainSource) -> float:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from georisk._assessment.placement import check_placement, raise_doubts
+from georisk._assessment.placement import check_placement, doubts_on
 from georisk._assessment.samples import sample
 from georisk._assessment.scoring import Task
-from georisk._feedback import collect_warnings, option, raised, warn
+from georisk._feedback import collect_warnings, option, raised, repeat, warn
 from georisk._findings import OPEN, Finding
 from georisk._fuzzy.files import BUILT_IN, LoadedModel, load
 from georisk._io.crs import converter, crs_name, metric_crs, unit_length
@@ -60,8 +60,8 @@ class Study:
     pipe: PipeStudy | None
     files: dict[Path, str]  # each input file and its role
     facts: dict[str, Any]  # for georisk_run
-    #: Findings that need not be told before the end.
-    notes: list[Finding]
+    #: What was found of the pipes' place, and of the strain there.
+    findings: list[Finding]
     #: The run's warnings until it was read, and those among them that are about strain files.
     warnings: list[Finding]
     strain_warnings: list[Finding]
@@ -96,8 +96,8 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     to_metres, from_metres, to_source, metric = _converters(lines, source)
     metres = shapely.length(shapely.transform(lines.shapes, to_metres))
     _check_size(metres, scoring.segment_length, len(years))
-    notes = check_placement(lines, source)
-    raise_doubts(lines, source)
+    found = check_placement(lines, source) + doubts_on(lines, source)
+    repeat(item for item in found if item.is_warning)
     model = load(scoring.model)
     with collect_warnings() as laying_warnings:
         baselines = _baselines(source, pipes, years)
@@ -147,7 +147,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         pipe=pipe,
         files=input_files(options, source.origin.files),
         facts=facts,
-        notes=notes,
+        findings=found,
         warnings=raised(),
         strain_warnings=file_warnings + laying_warnings if source.origin.files else [],
     )

@@ -6,7 +6,7 @@ from georisk._options.assess import GroundOptions
 from georisk._strain.grids.catalogue.building import Catalogue, build_catalogue
 from georisk._strain.grids.source import GridSource
 from georisk._strain.knothe.plan import read_plan
-from georisk._strain.knothe.source import PanelSource
+from georisk._strain.prediction.source import PanelSource
 from georisk._strain.source import StrainSource
 
 #: Gives a catalogue that is already built, and repeats its warnings.

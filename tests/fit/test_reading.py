@@ -62,8 +62,8 @@ def test_forms_of_a_table(fit, form):
     measurements, options = FORMS[form]
     found = fit(measurements, **options)
     assert_recovered(found)
-    # b is always assumed, and one survey cannot show a delay.
-    assert (found.point_count, len(found.warnings)) == (len(LINE), 1 + (form == "one date"))
+    # b is always assumed, and one survey on the last day shows neither delay nor face.
+    assert (found.point_count, len(found.warnings)) == (len(LINE), 1 + 2 * (form == "one date"))
 
 
 def test_files_as_a_polish_office_saves_them(fit, tmp_path):

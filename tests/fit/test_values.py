@@ -166,7 +166,7 @@ def test_output_needs_no_option_and_carries_the_fit(fit, assess, tmp_path):
     assert (stored["parameters"], stored["format_version"]) == (found.parameters, 2)
     grids = georisk.predict(found.output, output=tmp_path / "grids", years=2020, cell=15)
     assert -grids.strain_min == pytest.approx(TRUTH.strain_peak(), rel=0.01)
-    assert grids.warnings == []
+    assert [row["code"] for row in grids.findings] == ["assumed_azimuth"]
     risk = assess(line((-400, 600), (900, 600)), panels=found.output, years=2020)
     assert str(stored["strain_peak"]) in " ".join(record(risk.output).values())
     residuals = table(found.output, "residuals")

@@ -100,5 +100,7 @@ def test_ground_that_is_only_assumed_to_be_still_is_no_cure(assess, folder, tmp_
 
 def test_plan_that_misses_the_route_is_pointed_out(assess, tmp_path):
     a = assess(panels=panels(shapely.box(0, 0, 800, 300))).output
-    b = assess(panels=panels(shapely.box(9000, 0, 9800, 300)), output=tmp_path / "b.gpkg").output
+    b = assess(
+        panels=panels(shapely.box(39_000, 0, 39_800, 300)), output=tmp_path / "b.gpkg"
+    ).output
     assert "No panel is near enough" in georisk.compare(a, b).warnings[0]

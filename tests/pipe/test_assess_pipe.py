@@ -21,6 +21,8 @@ PIPE = {
     "wall_mm": 7.1,
     "young_modulus_mpa": 210_000,
     "allowed_stress_mpa": 324,
+    "pressure_mpa": 0,
+    "heating_k": 0,
     "soil": SOIL,
 }
 WEAK = PIPE | {"allowed_stress_mpa": 190}
@@ -31,7 +33,10 @@ X = np.arange(-2195, 2200, 10.0)
 
 def mine(west=0, east=20_000, **fields):
     """An endless panel with w_max 2 m and r 300 m."""
-    return panels(shapely.box(west, -9000, east, 9000), depth=600, thickness=2.5, **fields)
+    given = {"depth": 600, "thickness": 2.5, "b": 0.32, "offset": 0}
+    if "azimuth" not in fields:  # mined in a day, which thins it evenly
+        given |= {"start": "2019-12-31", "azimuth": 0}
+    return panels(shapely.box(west, -9000, east, 9000), **given | fields)
 
 
 def write_years(folder, grounds, first=2019):

@@ -170,7 +170,9 @@ def test_wave_of_a_passing_face_is_caught(assess):
 def test_ground_far_from_every_panel_is_a_true_zero(assess):
     rows = table(assess(line((400, 150), (400, 3150)), panels=panels(BOX)).output)
     assert rows.iloc[-1][[*STRAINS, "risk", "coverage"]].tolist() == [0, 0, 0, 10, 1]
-    assert "No panel is near" in assess(line((9000, 0), (9100, 0)), panels=panels(BOX)).warnings[0]
+    assert (
+        "No panel is near" in assess(line((39_000, 0), (39_100, 0)), panels=panels(BOX)).warnings[0]
+    )
 
 
 def test_offset_flags_and_panels_in_degrees(assess):

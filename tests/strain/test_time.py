@@ -12,12 +12,12 @@ import georisk
 from georisk._options.panels import PanelOptions
 from georisk._strain import source as strain_source
 from georisk._strain.felt import felt_strain
-from georisk._strain.knothe import rasters
 from georisk._strain.knothe.epochs import epochs_for
 from georisk._strain.knothe.panel import moment
 from georisk._strain.knothe.plan import read_plan
-from georisk._strain.knothe.source import PanelSource
 from georisk._strain.knothe.timeline import Timeline
+from georisk._strain.prediction import rasters
+from georisk._strain.prediction.source import PanelSource
 from tests.helpers import SOUTH, STRAINS, WEST, frame, line, panels, table, uniform, write_grid
 
 R = 400.0

@@ -12,9 +12,9 @@ from georisk._pipe.study import Ground
 from georisk._strain import tensor
 from georisk._strain.felt import felt_strain
 from georisk._strain.knothe.panel import Panel
-from georisk._strain.knothe.trial_source import TrialSource
 from georisk._strain.knothe.trials import Groups, Trial, grounds_of, trials_of
 from georisk._strain.knothe.workings import Workings
+from georisk._strain.prediction.trial_source import TrialSource
 
 _VALUES_AT_ONCE = 500_000  # probes times alternatives
 _THINNING = 2.5  # of the samples' spacing: probes r/20 apart miss up to 0.5% of a peak

@@ -54,7 +54,7 @@ def basis(result: StoredResult, words: Words) -> dict[str, Any]:
         (words("Length without data"), words.distance(summary["length_no_data_m"])),
         (words("Length with incomplete data"), words.distance(summary["length_partial_data_m"])),
         (words("Resistance points"), span(number(points.min(), None), number(points.max(), None))),
-        (words("Strain margin"), words.ratio(summary.get("strain_margin"))),
+        (words("Strain margin"), number(summary.get("strain_margin"), 3)),
         (words("Model"), summary["model"]),
         (words("Its greatest dip, points"), number(summary["model_greatest_dip"], 2)),
         (words("Lengths measured in"), result.record["length_crs"]),

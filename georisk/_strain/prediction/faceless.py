@@ -13,8 +13,8 @@ from georisk._strain import tensor
 from georisk._strain.knothe.epochs import epochs_for, last_year_of
 from georisk._strain.knothe.faces import faces_of
 from georisk._strain.knothe.panel import Panel
-from georisk._strain.knothe.source import sampler_of
 from georisk._strain.knothe.workings import Workings
+from georisk._strain.prediction.source import sampler_of
 
 # A face matters if it adds this share, and also the 0.3 mm/m at which terrain category I begins.
 _MATERIAL_SHARE, _MATERIAL_STRAIN = 0.2, 0.3

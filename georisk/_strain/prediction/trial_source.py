@@ -7,8 +7,8 @@ from itertools import chain
 
 import numpy as np
 
-from georisk._strain.knothe.source import KnotheGround, sampler_of
 from georisk._strain.knothe.trials import Groups
+from georisk._strain.prediction.source import KnotheGround, sampler_of
 from georisk._strain.source import Baseline, Sampler, StrainSource, between, exact_or_between
 
 

@@ -12,6 +12,7 @@ from georisk._api.command import command
 from georisk._api.maps import maps
 from georisk._api.predict import predict
 from georisk._api.report import report
+from georisk._feedback import collect_warnings
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.outputs.atomic import atomic_file, check_output
 from georisk._options.results import DemoOptions
@@ -72,15 +73,16 @@ def demo(
     route, panels = (home / name for name in _INPUTS)
     extent = pyogrio.read_dataframe(gdal_path(route)).total_bounds
     box = extent + (-_MARGIN, -_MARGIN, _MARGIN, _MARGIN)
-    grids = predict(
-        panels,
-        output=home / "strain",
-        overwrite=overwrite,
-        years=_YEARS,
-        cell=_CELL,
-        lang=lang,
-        bounds=(box / _CELL).round() * _CELL,
-    )
+    with collect_warnings(quietly=True):  # the assessment tells of the missing azimuths itself
+        grids = predict(
+            panels,
+            output=home / "strain",
+            overwrite=overwrite,
+            years=_YEARS,
+            cell=_CELL,
+            lang=lang,
+            bounds=(box / _CELL).round() * _CELL,
+        )
     found = assess(
         route,
         grids.output,

@@ -30,6 +30,8 @@ class _Outcome:
     pipe: InPipe
     ground_inputs: tuple[str, ...] = ()
     pipe_inputs: tuple[str, ...] = ()
+    #: Whether `pipe` is its own, and not merely its parent's.
+    is_solved: bool = True
 
 
 class Trials:
@@ -91,9 +93,12 @@ class Trials:
         given = self._given
         outcome = replace(parent, ground=self._on_ground(plan.peaks(trial, self._peak)))
         # Solving the pipe is slow, and needless if both it and this input are already in doubt.
+        # The trials that build on this one then leave it too, or they would get this one's blame.
         is_blamed = outcome.ground.against(given.ground) and outcome.ground.against(parent.ground)
         fails = given.pipe.overstressed_m or given.pipe.past_stroke or self.of_pipe
-        if self._pipe and not (is_blamed and fails):
+        if is_blamed and fails:
+            outcome = replace(outcome, is_solved=False)
+        if self._pipe and outcome.is_solved:
             outcome = replace(outcome, pipe=self._solved(plan, trial, parent.pipe))
         self._judge(trial.name, trial.lacking, outcome, parent)
         return replace(

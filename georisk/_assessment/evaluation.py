@@ -17,7 +17,7 @@ from georisk._assessment.screening import Screening
 from georisk._assessment.study import Study
 from georisk._assessment.tally import Tally
 from georisk._assessment.totals import totals
-from georisk._assessment.trials.ground import PlanTrials
+from georisk._assessment.trials.ground import plan_trials
 from georisk._assessment.trials.judging import Trials
 from georisk._assessment.verdict import judge
 from georisk._feedback import collect_warnings, progress, warn
@@ -86,9 +86,9 @@ def evaluate(
         _warn_of_strain(study, tally)
         zones, facts = tally.hazard_zones(), dict(study.facts)
         limits = StrainLimits.of(study.model.engine, network.pipes)
-        plan = PlanTrials(study, tally.has_data) if task.source.origin.plans else None
+        plans = plan_trials(study, tally.has_data)
         trials = Trials(study, tally.strain_max, limits, pipe)
-        assumed = trials.run(plan)
+        assumed = trials.run(plans)
         added: Added = {}
         if pipe:
             doubts = study.warnings + heard + trials.of_pipe
@@ -103,7 +103,7 @@ def evaluate(
     summary = totals(study, tally, limits, layers["hazard_zones"]) | remedied
     figures = Figures(summary, layers, facts)
     warnings = distinct(study.warnings + heard)
-    near = plan.panels() if plan else []
+    near = [panel for plan in plans for panel in plan.panels()]
     later = outlook(task.source.origin, near, task.years[-1], tally.still_grows)
     verdict = judge(
         figures, [*assumed, *allowances(study, tally), *warnings, *study.findings, *later]

@@ -22,12 +22,17 @@ class StrainLimits:
         """Work them out for the pipes of a network."""
         return cls(strain_allowed(engine, pipes.points, pipes.threshold), pipes.admissible)
 
+    @property
+    def lower(self) -> np.ndarray:
+        """The lower of the two."""
+        return np.minimum(self.threshold, self.admissible)
+
     def margin(self, peak: np.ndarray) -> float | None:
         """Return the factor on each segment's `peak` strain at which the first limit is passed."""
         moving = peak > 0
         if not moving.any():
             return None
-        limit = np.minimum(self.threshold, self.admissible)
+        limit = self.lower
         if (limit[peak == 0] < 0).any():
             return 0.0
         # Rounded down, so that it is under 1 whenever a limit is passed.

@@ -8,7 +8,6 @@ import numpy as np
 from georisk._feedback import listing, option, raised, warn
 from georisk._findings import OPEN, Finding
 from georisk._fit.checks import STILL_MM
-from georisk._fit.doubts import unmeasured
 from georisk._fit.outcome import Outcome
 from georisk._language import Message
 from georisk._strain.knothe.fits import CHANGED, INHERITED
@@ -64,13 +63,10 @@ def carried(outcome: Outcome) -> Carried:
 def _own(outcome: Outcome) -> Causes:
     causes = {}
     for warning in raised():
-        # For a panel that was measured, the leeway holds all that a trade-off can do.
-        is_trade_off = warning.code == "parameters_trade_off"
-        own = unmeasured(outcome) if is_trade_off else outcome.panels.chosen
-        if warning.level == OPEN and warning.code not in _NO_DOUBTS and own.any():
+        if warning.level == OPEN and warning.code not in _NO_DOUBTS:
             code = _CODES_IN_ASSESSMENTS.get(warning.code, warning.code)
             digest = hashlib.sha256(str(warning).encode()).hexdigest()[:6]
-            causes[f"{code}:{digest}"] = replace(warning, code=code), own
+            causes[f"{code}:{digest}"] = replace(warning, code=code), outcome.panels.chosen
     return causes
 
 

@@ -68,6 +68,8 @@ class Origin:
     #: The plans that its strain is known to come from, and whether there is more than their sum.
     plans: list[Workings] = field(default_factory=list)
     has_other_strain: bool = True
+    #: Whether the plans are alternatives, of which the worst counts.
+    are_alternatives: bool = False
     #: The files that hold strain, with their sidecars.
     files: list[Path] = field(default_factory=list)
     #: What `georisk.fit` recorded, if all the strain comes from its panels.

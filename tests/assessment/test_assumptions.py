@@ -4,6 +4,7 @@ import json
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 import shapely
@@ -65,8 +66,8 @@ def strain_in(sentence):
         ("azimuth", MIDDLE, 4.5, {"start": 2019}, 4.5),
         # 210 m inside the edge is 0.4 r inside an offset of 90 m.
         ("offset", line((210, -20), (210, 20)), 3.2, {}, 3.2),
-        # All but the last 1% of a day's mining comes after the laying.
-        ("c", ACROSS, 6, {"laid": 2020}, 6 * 0.99),
+        # Nearly all the movement of a day's mining comes after the laying.
+        ("c", ACROSS, 6, {"laid": 2020}, 6),
     ],
 )
 def test_a_default_that_decides_is_open_with_both_figures(name, route, peak, keywords, tried):
@@ -123,8 +124,8 @@ def test_hiding_an_input_never_clears_a_pipe_in_danger(seed):
         "offset": depth * random.uniform(0, 0.1),
         "azimuth": [random.choice(faces_of(shape)) for shape in shapes],
     }
-    if seed == 0:
-        optional |= {"dip": 4, "dip_direction": 200, "dip_k": 0.5}
+    if seed == 1:
+        optional |= {"dip": 1, "dip_direction": 200, "dip_k": 0.5}
     drawn = panels(*shapes, depth=depth, start=start, end=start, **optional)
     ends = random.uniform(-300, 300, 2) + random.uniform(-100, 100, (2, 2))
     keywords = {"route": line(*ends), "laid": random.choice([1990, 2020, 2021]).item()}
@@ -134,6 +135,73 @@ def test_hiding_an_input_never_clears_a_pipe_in_danger(seed):
     assert judged(panels=drawn, **keywords).verdict.level == "danger"
     for hidden in [*optional, ["b", "c", "offset", "azimuth"]]:
         assert not judged(panels=drawn.drop(columns=hidden), **keywords).verdict.all_clear, hidden
+
+
+def test_a_quick_delay_can_be_worse_than_none_and_than_a_slow_one():
+    # The face is 250 m past the pipe when it is laid. A day-by-day sum gives 2.31 mm/m without
+    # a delay, 0.1 with c = 0.5, and 3.64 with c = 12.
+    drawn = plan(1, shapely.box(0, -600, 2000, 600), without=["c"], start=2019, end=2020)
+    found = judged(
+        line((1000, -200), (1000, 200)), panels=drawn.assign(thickness=4.5), laid="2020-04-01"
+    )
+    assert strain_in(doubts(found)["assumed_c"]) >= 3.6
+
+
+def test_a_face_may_run_across_short_parcels():
+    # With r = 100 m, a face that is 480 m long brings the strain of an endless edge.
+    quarters = pd.period_range("2019Q1", periods=8, freq="Q")
+    boxes = shapely.box(np.arange(8) * 90, -240, np.arange(1, 9) * 90, 240)
+    days = {"start": quarters.start_time.date, "end": quarters.end_time.date}
+    drawn = plan(3.5 / 3, *boxes, without=["azimuth"], depth=200, **days)
+    found = judged(line((360, -20), (360, 20)), panels=drawn)
+    assert strain_in(doubts(found)["assumed_azimuth"]) == pytest.approx(3.5, rel=0.02)
+
+
+def test_a_face_and_an_offset_that_matter_only_together():
+    # A day-by-day sum gives 3.10 mm/m for a face going east with an offset of 70 m.
+    drawn = plan(
+        1, shapely.box(0, -600, 1500, 600), without=["azimuth", "offset"], start=2019, c=12
+    )
+    found = judged(
+        line((1520, -300), (1520, 300)), panels=drawn.assign(thickness=2.56), laid="2019-09-01"
+    )
+    assert strain_in(doubts(found)["assumed_together"]) > 3
+
+
+@pytest.mark.parametrize("gap", [0, 3])
+def test_pillars_that_may_not_be_there(tmp_path, gap):
+    # One strip 170 m wide has 7.08 mm/m of compression across it, by the closed form.
+    west = np.arange(8) * 125
+    drawn = plan(1, *shapely.box(west, -125, west + 125 - gap, 125), offset=40).assign(thickness=3)
+    ground = {"panels": drawn}
+    if not gap:
+        halves = (predicted(drawn[i::2], tmp_path / f"{i}").output for i in (0, 1))
+        ground = {"strain": [*halves], "overlap": "sum"}
+    said = doubts(judged(MIDDLE, **ground))["assumed_pillars"]
+    assert strain_in(said) == pytest.approx(7.08, rel=0.04)
+
+
+def test_alternative_predictions_are_tried_each_alone(tmp_path):
+    middle = shapely.box(380, -2000, 3000, 2000)
+    grids = [
+        predicted(plan(peak, middle, without=["b"]), tmp_path / f"{peak}").output
+        for peak in (2.2, 2.3)
+    ]
+    assert judged(MIDDLE, strain=grids, overlap="worst").verdict.all_clear
+
+
+def test_a_prediction_that_starts_after_the_face_has_passed(tmp_path):
+    grids = predicted(plan(4.5, start=2019), tmp_path / "a", years=2022).output
+    assert strain_in(doubts(judged(MIDDLE, strain=grids))["assumed_years"]) > 4.4
+    assert judged(MIDDLE, strain=grids, years=2022).verdict.all_clear
+
+
+def test_panels_after_the_last_grid_are_tried_too(tmp_path):
+    later = plan(
+        2.8, shapely.box(380, -2000, 3000, 2000), without=["b"], start="2022-12-31", end=2022
+    )
+    found = judged(MIDDLE, strain=predicted(later, tmp_path / "a", years=2020).output)
+    assert strain_in(doubts(found)["assumed_b"]) == pytest.approx(3.5, rel=0.015)
 
 
 def predicted(drawn, folder, **keywords):

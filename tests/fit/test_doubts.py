@@ -96,6 +96,7 @@ def test_doubt_stays_with_its_panel(fit, tmp_path):
     assert doubts_in(second) == [("misses_trough", [True, False])]
     (doubt,) = plan_of(second).doubts()
     assert str(doubt.finding).startswith("Panel P1 comes from a doubtful fit. The points miss")
+    assert doubt.ground.intersects(shapely.Point(CORNER + (-900, 600)))  # whatever r was fitted
     assert not doubt.ground.intersects(shapely.Point(CORNER + (5250, 600)))
     assert plan_of(second).workings.leeway[0] == plan_of(first).workings.leeway[0] > 1
     drawn = gpd.read_file(second, layer="panels")

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from georisk._pipe.evaluation import PipeEvaluation
     from georisk._pipe.solvers.solutions import Loading
 
+_CLOSE = 0.6  # of a limit, in some trial of a single input
+
 
 @dataclass(frozen=True)
 class _Outcome:
@@ -49,23 +51,20 @@ class Trials:
         #: The findings that the ground may be too much for the pipe as its file describes it.
         self.of_pipe: list[Finding] = []
 
-    def run(self, plan: PlanTrials | None) -> list[Finding]:
+    def run(self, plans: list[PlanTrials]) -> list[Finding]:
         """Return a finding for each input whose trial ends worse, and a note on the others."""
-        done: dict[str | None, _Outcome] = {None: self._try_pipe()}
-        trials = list(plan or ())
-        for number, trial in enumerate(trials):
-            assert plan
-            progress("Trying what is not given", number, len(trials))
-            with collect_warnings(quietly=True):  # the same files have been read and warned of
-                done[trial.name] = self._try_ground(plan, trial, done[trial.parent])
+        weakest = self._try_pipe()
+        with collect_warnings(quietly=True):  # the same files have been read and warned of
+            for plan in plans:
+                self._try_plan(plan, weakest)
         notes = []
         if self._held:
             held = Message(
                 "Other plausible values were tried for these, and change little: {names}.",
-                names=self._held,
+                names=[*dict.fromkeys(self._held)],
             )
             notes.append(finding(NOTE, "assumptions_hold", held))
-        if plan and plan.plan.assumed["dip"][plan.near].any():
+        if any(plan.lacks_dip for plan in plans):
             flat = Message(
                 "No dip is given, so the seam is taken as flat. A dip would move the trough and "
                 "raise its strain, and is not tried."
@@ -88,6 +87,23 @@ class Trials:
                 self._judge(name, [], replace(outcome, pipe=pipe), outcome)
                 outcome = replace(outcome, pipe=pipe, pipe_inputs=(*outcome.pipe_inputs, name))
         return outcome
+
+    def _try_plan(self, plan: PlanTrials, weakest: _Outcome) -> None:
+        alternatives = plan.alternatives()
+        trials = list(alternatives.singly())
+        done: dict[str | None, _Outcome] = {None: weakest}
+        for number, trial in enumerate(trials):
+            progress("Trying what is not given", number, len(trials))
+            done[trial.name] = self._try_ground(plan, trial, done[trial.parent])
+        # All combinations take long. They are for an all-clear that they might yet overturn.
+        share = max(outcome.ground.share for outcome in done.values())
+        is_close = share > _CLOSE or alternatives.starts_on_moving_ground
+        if is_close and share <= 1 and not self._doubts and (joint := alternatives.together()):
+            ground = self._on_ground(plan.peaks(joint, self._peak))
+            if figures := ground.against(self._given.ground):
+                names = [*weakest.ground_inputs, *(trial.name for trial in trials)]
+                self._doubts.append(assumed(joint.name, joint.lacking, figures, names, False))
+                self._held.clear()
 
     def _try_ground(self, plan: PlanTrials, trial: Trial, parent: _Outcome) -> _Outcome:
         given = self._given
@@ -122,8 +138,9 @@ class Trials:
 
     def _on_ground(self, peaks: np.ndarray) -> OnGround:
         """Sum up the (alternatives, segments) peaks of strain."""
-        length_of = self._study.network.length_of
+        length_of, limit = self._study.network.length_of, self._limits.lower.clip(1e-9)
         return OnGround(
+            share=float(np.fmax.reduce(peaks / limit, axis=None, initial=0)),
             strain=float(np.fmax.reduce(peaks, axis=None, initial=0)),
             over_m=max(map(length_of, peaks > self._limits.threshold)),
             beyond_m=max(map(length_of, peaks > self._limits.admissible)),

@@ -13,6 +13,8 @@ class OnGround:
     """The greatest strain in mm/m, and the metres past each of its two limits."""
 
     strain: float
+    #: The greatest share of a segment's lower limit.
+    share: float
     over_m: float
     beyond_m: float
 

@@ -4,9 +4,10 @@ from georisk._feedback import listing, option
 from georisk._findings import OPEN, Finding, finding
 from georisk._language import Message
 from georisk._pipe.defaults import HEATING_K, HOOP_SHARE, SHORT_STROKE_MM
+from georisk._strain.knothe.offsets import LOOSE_GAP
 from georisk._strain.knothe.panel import DEFAULT_B
 from georisk._strain.knothe.seam import DEFAULT_DIP_K
-from georisk._strain.knothe.trials import DIP_KS, HIGH_B, OFFSETS, SLOW_C
+from georisk._strain.knothe.trials import DELAYS, DIP_KS, HIGH_B, OFFSETS
 
 
 def assumed(
@@ -53,12 +54,25 @@ def _tried(name: str, panels: str) -> Message:
             panels=panels,
         ),
         "c": Message(
-            "c is not given (panel {panels}), so the ground is taken to move at once. It may be "
-            "as slow as c = {slow:g} per year.",
+            "c is not given (panel {panels}), so the ground is taken to move at once. It may lag, "
+            "with c as low as {slow:g} per year.",
             panels=panels,
-            slow=SLOW_C,
+            slow=DELAYS[0],
         ),
-        "years": Message("The prediction stops before the ground does. Suppose that it went on."),
+        "years": Message(
+            "The prediction covers only some of the years in which the ground moves. Suppose that "
+            "it covered all."
+        ),
+        "pillars": Message(
+            "The offset leaves pillars beside panels that are up to {gap:g} m apart, at nearly one "
+            "depth, or in separate predictions (panel {panels}). Suppose that they are one goaf.",
+            gap=LOOSE_GAP,
+            panels=panels,
+        ),
+        "together": Message(
+            "Several values are not given (panel {panels}). They matter only together.",
+            panels=panels,
+        ),
         "class_points": Message(
             "Each class of the point method scores its middle, and the pipe may lie at the weak "
             "end."
@@ -85,7 +99,14 @@ def _advice(name: str, predicted: bool) -> Message:
     if name == "fit":
         return Message("Narrow that interval with more measurements, and fit again.")
     if name == "years":
-        return Message("Predict the later years too.")
+        return Message("Predict all years.")
+    if name == "together":
+        return Message("Give the panels those values.")
+    if name == "pillars":
+        return Message(
+            "If they are, let them touch, give them one name in a field seam, and predict them "
+            "together. If a pillar stands, draw them without their offset, and give an offset of 0."
+        )
     if name == "class_points":
         return Message(
             "Choose with {class_points}, or give the points with {resistance}.",

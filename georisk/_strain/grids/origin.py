@@ -49,6 +49,7 @@ def origin_of(
         last_year=max(forecast.epochs[-1].year for forecast in forecasts),
         plans=[plan for plan in plans.values() if plan],
         has_other_strain=not (is_as_written and is_their_sum and all(plans.values())),
+        are_alternatives=options.overlap == "worst",
         files=files,
         fit=fits[0] if all(fit == fits[0] for fit in fits) else None,
         doubts=doubts,

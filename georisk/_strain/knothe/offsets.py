@@ -8,17 +8,18 @@ import numpy as np
 import shapely
 
 #: Panels this many metres apart still share an edge, as when they are drawn without snapping.
-GAP = 1.0
-#: Of the depth: by so much may two panels differ at their shared edge, and be of one seam.
-SAME_SEAM = 0.03
+#: Up to the loose gap they may: so thin a pillar can be a slip of the pen, or be crushed.
+GAP, LOOSE_GAP = 1.0, 10.0
+#: Of the depth: panels that differ by so much are of one seam, and up to the loose step may be.
+STEP, LOOSE_STEP = 0.03, 0.1
 
 _SLIVER = 0.01  # m²
 _OVERLAID = 0.1  # of the smaller panel's area: they then lie one above the other
 
 
-def side_by_side(outlines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def side_by_side(outlines: np.ndarray, gap: float) -> tuple[np.ndarray, np.ndarray]:
     """Return the indices of the pairs that touch without lying over each other, each pair once."""
-    one, other = shapely.STRtree(outlines).query(outlines, predicate="dwithin", distance=GAP)
+    one, other = shapely.STRtree(outlines).query(outlines, predicate="dwithin", distance=gap)
     one, other = one[one < other], other[one < other]
     apart = ~overlaid(outlines[one], outlines[other])
     return one[apart], other[apart]
@@ -30,12 +31,12 @@ def overlaid(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     return shapely.area(shapely.intersection(one, other)) > _OVERLAID * smaller
 
 
-def shrunk(outlines: np.ndarray, offset: float) -> shapely.Geometry:
+def shrunk(outlines: np.ndarray, offset: float, gap: float) -> shapely.Geometry:
     """Return the ground that outlines cover together, less the offset at its outer edge."""
     if len(outlines) == 1:
         return outlines[0].buffer(-offset, join_style="mitre")
-    joined = shapely.union_all(shapely.buffer(outlines, GAP / 2, join_style="mitre"))
-    return joined.buffer(-offset - GAP / 2, join_style="mitre")
+    joined = shapely.union_all(shapely.buffer(outlines, gap / 2, join_style="mitre"))
+    return joined.buffer(-offset - gap / 2, join_style="mitre")
 
 
 def solid(shape: shapely.Geometry) -> shapely.Geometry:

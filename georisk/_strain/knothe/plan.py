@@ -19,16 +19,15 @@ from georisk._options.panels import PanelOptions
 from georisk._strain.axes import along_axes
 from georisk._strain.knothe.epochs import last_year_of
 from georisk._strain.knothe.fits import Fits, Marks, read_fits
-from georisk._strain.knothe.offsets import SAME_SEAM
 from georisk._strain.knothe.panel import Panel, moved_ground
 from georisk._strain.knothe.parameters import Parameters, read_parameters, refuse
 from georisk._strain.knothe.workings import Workings
 from georisk._strain.record import Doubt
 from georisk._types import FeatureSource
 
+_LEAST_TAN_BETA = 1.0
 _REPEATED = 0.5  # of the smaller panel's area
 _SAME_DEPTH = 0.002  # of the depth
-_OTHER_SEAM = 0.1  # of the depth: a greater step at a shared edge leaves no doubt
 
 
 @dataclass(frozen=True)
@@ -70,9 +69,14 @@ class Plan:
         return used | ({"dip": dips} if any(dips) else {})
 
     def doubts(self) -> list[Doubt]:
-        """Return the doubts of its fits, each with the ground that its panels move."""
+        """Return the doubts of its fits, each with the ground that its panels can move.
+
+        That must not rest on the values in doubt, so it is for a wide trough with no offset.
+        """
+        widest = np.minimum(self.numbers["tan_beta"], _LEAST_TAN_BETA)
         return [
-            Doubt(found, moved_ground(self.workings.panels(own))) for found, own in self.fits.doubts
+            Doubt(found, moved_ground(self.workings.panels(own, tan_beta=widest, offset=0.0)))
+            for found, own in self.fits.doubts
         ]
 
 
@@ -170,9 +174,9 @@ def _warn_of_repeats(plan: Plan) -> None:
 
 def _warn_of_steps(workings: Workings) -> None:
     """Depth alone cannot tell a seam that dips from two that lie close together."""
-    one, other, step = workings.touching
+    one, other, is_sure = workings.touching
     offset = workings.numbers["offset"]
-    unsure = (step > SAME_SEAM) & (step < _OTHER_SEAM) & (offset[one] + offset[other] > 0)
+    unsure = ~is_sure & (offset[one] + offset[other] > 0)
     if unsure.any():
         pairs = zip(one[unsure], other[unsure], strict=True)
         apart = Message(

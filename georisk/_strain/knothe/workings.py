@@ -1,7 +1,7 @@
 """A plan's drawn panels and their numbers, from which the panels that move the ground are made."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -36,6 +36,8 @@ class Workings:
     assumed: dict[str, np.ndarray]
     #: The top of a fit's interval for the peak strain, over its estimate; 1 if it was not fitted.
     leeway: np.ndarray
+    #: Whether panels that only may share an edge are taken to.
+    is_loose: bool = False
 
     def __len__(self) -> int:
         return len(self.names)
@@ -46,33 +48,50 @@ class Workings:
         `values` replace some of the numbers. A drawn panel gives one `Panel`, and one more for each
         strip of its offset that a neighbour frees later.
         """
+        return [panel for _, panel in self._led_parts(only, values)]
+
+    def following(self, faces: np.ndarray, only: np.ndarray, **values: np.ndarray) -> list[Panel]:
+        """Return those of `panels` that sink as the drawn panels of the mask `faces` are mined."""
+        owners = only & np.isin(self.districts, self.districts[faces])
+        return [panel for leader, panel in self._led_parts(owners, values) if faces[leader]]
+
+    def _led_parts(
+        self, only: np.ndarray | None, values: Mapping[str, float | np.ndarray]
+    ) -> list[tuple[int, Panel]]:
         numbers = self.numbers | {k: np.broadcast_to(v, len(self)) for k, v in values.items()}
         chosen = np.arange(len(self)) if only is None else np.flatnonzero(only)
-        return [panel for index in chosen.tolist() for panel in self._parts(index, numbers)]
+        return [part for index in chosen.tolist() for part in self._parts(index, numbers)]
+
+    @property
+    def _gap(self) -> float:
+        return offsets.LOOSE_GAP if self.is_loose else offsets.GAP
 
     @cached_property
     def touching(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The pairs that may be of one seam and share an edge, and the step in depth there.
-
-        The step is a share of the depth, and 0 where both name the same seam.
-        """
-        one, other = offsets.side_by_side(self.outlines)
-        named = (self.seams[one] != "") & (self.seams[other] != "")
+        """The pairs that share an edge and may be of one seam, and whether each surely is."""
+        one, other = offsets.side_by_side(self.outlines, self._gap)
         edges = shapely.shortest_line(self.outlines[one], self.outlines[other])
         points = shapely.get_coordinates(edges)[::2]
-        depths = np.array([self._depths(index, points) for index in (one, other)])
-        step = np.where(named, 0.0, np.ptp(depths, axis=0) / depths.max(axis=0))
-        possible = ~named | (self.seams[one] == self.seams[other])
-        return one[possible], other[possible], step[possible]
+        at_edge = np.array([self._depths(index, points) for index in (one, other)])
+        # One depth may have been copied to all parcels of a dipping wall.
+        as_given = self.numbers["depth"][np.array([one, other])]
+        step, given_step = (np.ptp(pair, axis=0) / pair.max(axis=0) for pair in (at_edge, as_given))
+        named = (self.seams[one] != "") & (self.seams[other] != "")
+        is_near = np.minimum(step, given_step) < offsets.LOOSE_STEP
+        possible = np.where(named, self.seams[one] == self.seams[other], is_near)
+        return one[possible], other[possible], (named | (step <= offsets.STEP))[possible]
 
     @cached_property
     def districts(self) -> np.ndarray:
         """A label for each panel, shared by those that hang together in one seam."""
         labels = np.arange(len(self))
-        for one, other, step in zip(*self.touching, strict=True):
-            if step <= offsets.SAME_SEAM:
+        for one, other, is_sure in zip(*self.touching, strict=True):
+            if is_sure or self.is_loose:
                 labels[labels == labels[other]] = labels[one]
         return labels
+
+    def _shrunk(self, rows: np.ndarray | list[int], offset: float) -> shapely.Geometry:
+        return offsets.shrunk(self.outlines[rows], offset, self._gap)
 
     @cached_property
     def widest_offsets(self) -> np.ndarray:
@@ -80,10 +99,10 @@ class Workings:
         widest = np.zeros(len(self))
         for label in np.unique(self.districts):
             members = self.districts == label
-            ground = offsets.shrunk(self.outlines[members], 0.0)
+            ground = self._shrunk(members, 0.0)
             offset = 0.95 * shapely.maximum_inscribed_circle(ground, 0.05).length
             # Mitred corners eat further into a concave panel than a circle does.
-            while offsets.shrunk(self.outlines[members], offset / 0.97).is_empty:
+            while self._shrunk(members, offset / 0.97).is_empty:
                 offset *= 0.95
             widest[members] = offset
         return widest
@@ -96,25 +115,29 @@ class Workings:
         down = east * np.sin(angle) + north * np.cos(angle)
         return self.numbers["depth"][index] + down * np.tan(np.radians(self.numbers["dip"][index]))
 
-    def _parts(self, index: int, numbers: dict[str, np.ndarray]) -> list[Panel]:
-        """Return a panel as it is first mined, and the strips along neighbours that come later."""
+    def _parts(self, index: int, numbers: dict[str, np.ndarray]) -> list[tuple[int, Panel]]:
+        """Return a panel as it is first mined, and the strips along neighbours that come later.
+
+        Each comes after the index of the drawn panel whose mining it follows.
+        """
         value = {name: float(column[index]) for name, column in numbers.items()}
         drawn, offset = self.outlines[index], value["offset"]
         if not offset:
-            return [self._panel(index, drawn, value)]
+            return [(index, self._panel(index, drawn, value))]
         district = self.districts == self.districts[index]
-        near = np.flatnonzero(district & shapely.dwithin(drawn, self.outlines, _MITRE * offset + 1))
+        reach = _MITRE * offset + self._gap
+        near = np.flatnonzero(district & shapely.dwithin(drawn, self.outlines, reach))
         near = near[~offsets.overlaid(drawn, self.outlines[near])]
         first = np.maximum(self.first_days, self.first_days[index])
         last = np.maximum(self.last_days, self.last_days[index])
         is_older = (first[near] == first[index]) & (last[near] == last[index])
         mined = [index, *near[is_older]]
-        acting = offsets.shrunk(self.outlines[mined], offset)
+        acting = self._shrunk(mined, offset)
         own = offsets.solid(drawn & acting) if len(mined) > 1 else acting
-        parts = [] if own.is_empty else [self._panel(index, own, value)]
+        parts = [] if own.is_empty else [(index, self._panel(index, own, value))]
         for later in sorted(near[~is_older], key=lambda other: (last[other], first[other])):
             mined.append(later)
-            before, acting = acting, offsets.shrunk(self.outlines[mined], offset)
+            before, acting = acting, self._shrunk(mined, offset)
             strip = offsets.solid(drawn & (acting - before))
             if not strip.is_empty:
                 # The strip goes with whichever of the two is finished last.
@@ -124,8 +147,8 @@ class Workings:
                 begin, end = self._passing(leader, azimuth, front, strip)
                 begin = max(begin, first[later].item())
                 freed = self._panel(index, strip, value | {"azimuth": azimuth})
-                parts.append(replace(freed, first_day=begin, last_day=max(begin, end)))
-        if not parts and offsets.shrunk(self.outlines[district], offset).is_empty:
+                parts.append((leader, replace(freed, first_day=begin, last_day=max(begin, end))))
+        if not parts and self._shrunk(district, offset).is_empty:
             raise InputError(
                 f"{self.file}: panel {self.names[index]}: offset swallows the whole panel. Make it "
                 "smaller."

@@ -25,7 +25,8 @@ class TrialSource(KnotheGround):
         super().__init__([*chain.from_iterable(chain.from_iterable(groups))], years)
         self.crs, self.footprint, self.origin = source.crs, source.footprint, source.origin
         self._source, self._groups, self._factor = source, groups, factor
-        if source.origin.has_other_strain:
+        self._adds_other = source.origin.has_other_strain and not source.origin.are_alternatives
+        if self._adds_other:
             self.history = sorted({*self.history, *source.history})
             self.epochs = sorted({*self.epochs, *source.epochs})
 
@@ -41,7 +42,7 @@ class TrialSource(KnotheGround):
         groups = [
             [sampler_of(panels, points, rough=True) for panels in group] for group in self._groups
         ]
-        other = self._other_strain(points) if self.origin.has_other_strain else None
+        other = self._other_strain(points) if self._adds_other else None
 
         def read(day: date) -> np.ndarray:
             total = other(day) if other else np.zeros((1, 3, len(points)))

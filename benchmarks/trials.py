@@ -35,7 +35,7 @@ def main() -> None:
     for without in ((), ("b",), ("b", "offset"), ("azimuth",), ("b", "offset", "azimuth", "c")):
         tried = assess(route, "--panels", _plan(without))
         untried = [sys.executable, "-c", _UNTRIED, *tried[len(GEORISK) :]]
-        ours, plain = timed(tried, untried)
+        ours, plain = timed(tried, untried, rounds=2)
         what = f"without {', '.join(without)}" if without else "with every value"
         target = "at most 2" if without else "about 1"
         ratio(

@@ -181,6 +181,12 @@ def test_pillars_that_may_not_be_there(tmp_path, gap):
     assert strain_in(said) == pytest.approx(7.08, rel=0.04)
 
 
+def test_a_pipe_that_only_a_swallowed_parcel_could_reach():
+    parcels = shapely.box([0, 30], -200, [30, 900], 200)
+    drawn = plan(3, *parcels, without=["azimuth"], offset=40)
+    assert judged(line((-505, 0), (-505, 20)), panels=drawn).verdict.all_clear
+
+
 def test_alternative_predictions_are_tried_each_alone(tmp_path):
     middle = shapely.box(380, -2000, 3000, 2000)
     grids = [

@@ -153,11 +153,15 @@ class Alternatives:
         plan, starts = self._plan, self._starts
         return ((starts > plan.first_days) & (starts <= plan.last_days + settling)).any(axis=0)
 
+    def _acting(self, values: Values) -> np.ndarray:
+        """Mark the near panels, or all if those are only parcels that their offset swallows."""
+        return self._near if self._plan.panels(self._near, **values) else np.ones_like(self._near)
+
     def _years(self, values: Values) -> tuple[int, int]:
         first, last = self._given_years
         if self._are_chosen:
             return first, last
-        panels = self._plan.panels(self._near, **values)
+        panels = self._plan.panels(self._acting(values), **values)
         felt_from = max(min(panel.first_day for panel in panels), min(self._laid))
         return min(first, felt_from.year), max(last, last_year_of(panels))
 
@@ -172,10 +176,11 @@ class Alternatives:
         plan, variants = self._plan, []
         for change in changes:
             values = self._values | change
+            acting = self._acting(values)
             if with_faces:
-                groups = _with_faces(plan, self._near, values, self._moving_at_start(values["c"]))
+                groups = _with_faces(plan, acting, values, self._moving_at_start(values["c"]))
             else:
-                groups = [[plan.panels(self._near, **values)]]
+                groups = [[plan.panels(acting, **values)]]
             variants.append((groups, self._years(values)))
         return Trial(name, parent, [*dict.fromkeys(compress(plan.names, rows))], variants)
 

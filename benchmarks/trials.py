@@ -32,7 +32,7 @@ def _plan(without: tuple[str, ...]) -> Path:
 def main() -> None:
     """Print a row for each set of inputs that is left out."""
     route = kept(WORK / "route.gpkg", workloads.route)
-    for without in ((), ("b",), ("b", "offset"), ("azimuth",), ("b", "offset", "azimuth", "c")):
+    for without in ((), ("b", "offset"), ("azimuth",), ("b", "offset", "azimuth", "c")):
         tried = assess(route, "--panels", _plan(without))
         untried = [sys.executable, "-c", _UNTRIED, *tried[len(GEORISK) :]]
         ours, plain = timed(tried, untried, rounds=2)

@@ -62,6 +62,11 @@ class Panel:
             shape = self.seam.moved(shape)
         return shapely.bounds(shape).reshape(2, 2) + np.array([[-1], [1]]) * _REACH * r
 
+    @property
+    def noticed(self) -> np.ndarray:
+        """The two corners of the box beyond which its strain is negligible."""
+        return self.reach + np.array([[1], [-1]]) * _NEGLIGIBLE * self.r
+
     @cached_property
     def _sweep(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The face's axes (ahead, sideways), and the panel's extent along them."""
@@ -101,5 +106,4 @@ class Panel:
 
 def moved_ground(panels: Sequence[Panel]) -> shapely.Geometry:
     """Return the ground that the panels strain noticeably, as a box around each."""
-    boxes = [p.reach + np.array([[1], [-1]]) * _NEGLIGIBLE * p.r for p in panels]
-    return shapely.union_all([shapely.box(*box.round(2).ravel()) for box in boxes])
+    return shapely.union_all([shapely.box(*panel.noticed.round(2).ravel()) for panel in panels])

@@ -115,7 +115,7 @@ class _Working:
 class Timeline:
     """The sum of all panels at fixed points. With `full` it has all `ROWS`, otherwise strain.
 
-    A `rough` one follows a face in longer stages, to about 1% of the peak.
+    A `rough` one follows a face in longer stages and less far, to about 1% of the peak.
     """
 
     def __init__(
@@ -156,7 +156,7 @@ class Timeline:
 
     def _begin(self) -> tuple[np.ndarray, _Working]:
         panel = self._waiting.pop(0)
-        (west, south), (east, north) = panel.reach
+        (west, south), (east, north) = panel.noticed if self._rough else panel.reach
         x, y = self._points.T
         near = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
         return near, _Working(panel, self._points[near], self._full, self._rough)

@@ -155,7 +155,10 @@ class Alternatives:
 
     def _acting(self, values: Values) -> np.ndarray:
         """Mark the near panels, or all if those are only parcels that their offset swallows."""
-        return self._near if self._plan.panels(self._near, **values) else np.ones_like(self._near)
+        swallowed = values["offset"][self._near].all() and not self._plan.panels(
+            self._near, **values
+        )
+        return np.ones_like(self._near) if swallowed else self._near
 
     def _years(self, values: Values) -> tuple[int, int]:
         first, last = self._given_years

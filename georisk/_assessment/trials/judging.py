@@ -160,7 +160,7 @@ class Trials:
         """Blame an input for what is worse than given, unless its parent explains that."""
         given = self._given
         on_ground, in_pipe = tried.ground.against(given.ground), tried.pipe.against(given.pipe)
-        if not on_ground and not in_pipe:
+        if not on_ground and not in_pipe and tried.is_solved:
             self._held.append(name)
         if parent.ground.against(given.ground) and not tried.ground.against(parent.ground):
             on_ground = []

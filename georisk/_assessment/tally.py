@@ -50,7 +50,6 @@ class Tally:
         #: it was over.
         self.open_start, self.open_end = np.zeros((2, count), dtype=bool)
         self.years: list[YearTotals] = []
-        self.greatest_strain = 0.0
         #: Whether the latest year brought some segment more strain than any before.
         self.still_grows = False
         self.beyond_scale = 0
@@ -70,6 +69,11 @@ class Tally:
     def strain_max(self) -> np.ndarray:
         """Each segment's greatest magnitude of strain, in mm/m."""
         return self.utilisation_max * self._pipes.admissible
+
+    @property
+    def greatest_strain(self) -> float:
+        """The greatest of those, or 0 without data."""
+        return float(np.fmax.reduce(self.strain_max, initial=0.0))
 
     def hazard_zones(self) -> Runs:
         """Find the runs of segments that are over their threshold in some year."""
@@ -107,7 +111,6 @@ class Tally:
         np.fmax(self.utilisation_max, utilisation, out=self.utilisation_max)
         self.axial_only |= np.isnan(scores["risk_principal"]) & ~np.isnan(risk)
         strain = utilisation * self._pipes.admissible
-        self.greatest_strain = float(np.fmax.reduce(strain, initial=self.greatest_strain))
         self.beyond_scale += int((strain > self._top + 1e-5).sum())
         self.rows += int(exists.sum())
 

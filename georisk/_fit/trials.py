@@ -4,7 +4,6 @@ A trial runs the model once, on a sample, and moves the free parameters by one s
 linear least squares. The method and its limits are georisk's own.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,6 +16,7 @@ from georisk._findings import OPEN
 from georisk._fit.model import slopes
 from georisk._fit.outcome import Outcome
 from georisk._language import Message
+from georisk._strain.knothe.epochs import SETTLING
 from georisk._strain.knothe.faces import faces_of
 from georisk._strain.knothe.panel import moment
 
@@ -153,7 +153,7 @@ class _Trials:
         workings, delays = self._workings, self._outcome.numbers["c"]
         for index in np.flatnonzero(self._outcome.assumed("azimuth")).tolist():
             start = moment(workings.first_days[index].item(), end=False)
-            settled = moment(workings.last_days[index].item()) + math.log(100) / delays[index]
+            settled = moment(workings.last_days[index].item()) + SETTLING / delays[index]
             if ((self._times > start) & (self._times < settled)).any():
                 yield index
 

@@ -16,6 +16,9 @@ import numpy as np
 from georisk._strain.knothe.influence import edges_of
 from georisk._strain.knothe.panel import Panel
 
+#: Time constants 1/c, after which all but 1% of the movement has come.
+SETTLING = math.log(100)
+
 _TOLERANCE = 0.006
 # The greatest first and second derivatives of the strain beside an edge, in peaks per r and per r².
 _SLOPE, _BEND = 4.1, 14.3
@@ -118,7 +121,7 @@ def _delayed(daily: np.ndarray, c: float) -> np.ndarray:
 
 def settled_on(panels: Sequence[Panel]) -> date | None:
     """Return the day by which all but 1% of every panel's movement has come, if in 1,000 years."""
-    time = max(panel.end + math.log(100) / panel.c for panel in panels)
+    time = max(panel.end + SETTLING / panel.c for panel in panels)
     if time > max(panel.end for panel in panels) + 1000:
         return None
     year = math.ceil(time) - 1
@@ -128,7 +131,7 @@ def settled_on(panels: Sequence[Panel]) -> date | None:
 
 def last_year_of(panels: Sequence[Panel]) -> int:
     """Return the year in which the ground settles, but at most 50 years after the mining."""
-    return math.ceil(max(panel.end + min(math.log(100) / panel.c, 50) for panel in panels)) - 1
+    return math.ceil(max(panel.end + min(SETTLING / panel.c, 50) for panel in panels)) - 1
 
 
 def only_grows(panels: Sequence[Panel]) -> bool:

@@ -3,7 +3,6 @@
 The values are georisk's own. They are tried, and never used for a result.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -12,7 +11,7 @@ from itertools import compress, product
 import numpy as np
 import shapely
 
-from georisk._strain.knothe.epochs import last_year_of
+from georisk._strain.knothe.epochs import SETTLING, last_year_of
 from georisk._strain.knothe.faces import faces_of
 from georisk._strain.knothe.panel import DEFAULT_B, Panel, moved_ground
 from georisk._strain.knothe.workings import Workings
@@ -149,7 +148,7 @@ class Alternatives:
         return [{name: np.where(rows, other, self._values[name])} for other in others]
 
     def _moving_at_start(self, c: float | np.ndarray) -> np.ndarray:
-        settling = np.array(365.25 * math.log(100) / c).astype("timedelta64[D]")
+        settling = np.array(365.25 * SETTLING / c).astype("timedelta64[D]")
         plan, starts = self._plan, self._starts
         return ((starts > plan.first_days) & (starts <= plan.last_days + settling)).any(axis=0)
 

@@ -27,9 +27,9 @@ def warn_of_faces(plan: Workings, first: int, last: int) -> None:
     found = []
     for row in np.flatnonzero(mined & plan.assumed["azimuth"]).tolist():
         alone, outline = np.arange(len(plan)) == row, plan.outlines[row]
-        middle = shapely.get_coordinates(shapely.maximum_inscribed_circle(outline, 1.0))[:1]
-        if outline.contains(outline.centroid):
-            middle = shapely.get_coordinates(outline.centroid)
+        middle = shapely.get_coordinates(outline.centroid)
+        if not outline.contains(outline.centroid):
+            middle = shapely.get_coordinates(shapely.maximum_inscribed_circle(outline, 1.0))[:1]
         even = _peak(plan.panels(alone), middle)
         # Over the middle, a face brings much the same whichever way it goes along its line.
         faced = max(_peak(plan.panels(alone, azimuth=a), middle) for a in faces_of(outline)[::2])

@@ -1,6 +1,5 @@
 """The ground of a trial, as a strain source."""
 
-from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import lru_cache
 from itertools import chain
@@ -9,7 +8,7 @@ import numpy as np
 
 from georisk._strain.knothe.trials import Groups
 from georisk._strain.prediction.source import KnotheGround, sampler_of
-from georisk._strain.source import Baseline, Sampler, StrainSource, between, exact_or_between
+from georisk._strain.source import Sampler, StrainSource, between
 
 
 class TrialSource(KnotheGround):
@@ -29,13 +28,7 @@ class TrialSource(KnotheGround):
         if self._adds_other:
             self.history = sorted({*self.history, *source.history})
             self.epochs = sorted({*self.epochs, *source.epochs})
-
-    def baselines(self, laid: Sequence[date]) -> dict[date, Baseline]:
-        """Return the end of the day before each, unless the ground was still until then."""
-        eves = {day: day - timedelta(days=1) for day in laid}
-        moved = [eve for eve in eves.values() if eve >= self.history[0]]
-        found = exact_or_between(self.history, moved)
-        return {day: found.get(eve, {}) for day, eve in eves.items()}
+            self._still_until = min(self._still_until, source.history[0] - timedelta(days=1))
 
     def sampler(self, points: np.ndarray) -> Sampler:
         """Prepare to compute strain at (n, 2) points."""

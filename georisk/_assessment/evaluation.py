@@ -96,6 +96,7 @@ def evaluate(
             assert entries.compensators
             placed, added = entries.compensators, entries.layers
             remedied = entries.summary | {"pipe": entries.pipe}
+            assumed += entries.findings
             facts["pipe"] = pipe.facts()
         else:
             placed, remedied = screening.conclude(tally, zones)

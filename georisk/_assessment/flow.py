@@ -21,6 +21,7 @@ _GEOMETRY_TYPES = {
     "segments": "LineString",
     "hazard_zones": "LineString",
     "compensators": "Point",
+    "fittings": "Point",
     "panels": "MultiPolygon",
 }
 

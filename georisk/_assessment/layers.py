@@ -191,4 +191,6 @@ class Layers:
 
 
 def _nullable(columns: Mapping[str, np.ndarray]) -> dict[str, pa.Array]:
-    return {name: nullable(values) for name, values in columns.items()}
+    return {
+        name: (wkb if name == GEOMETRY else nullable)(values) for name, values in columns.items()
+    }

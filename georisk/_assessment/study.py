@@ -25,6 +25,7 @@ from georisk._options.declaration import INPUTS
 from georisk._pipe.existing import read_points
 from georisk._pipe.pipe_file import PipeFile, read_pipe
 from georisk._pipe.study import PipeStudy
+from georisk._pipeline.junctions import find_junctions
 from georisk._pipeline.network import Network
 from georisk._pipeline.properties import Pipes, pipe_properties, weakest_properties
 from georisk._pipeline.routes import join
@@ -121,12 +122,14 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         yield_probability=None if pipe_file else yield_probability,
         scatter=scoring.scatter,
     )
-    routes = join(segments, None if options.joining.no_join else options.joining.snap)
+    snap = None if options.joining.no_join else options.joining.snap
+    routes = join(segments, snap)
     network = Network(lines, segments, routes, pipes, to_metres, from_metres)
     pipe = None
     if pipe_file:
         pipe = PipeStudy(
             network=network,
+            junctions=find_junctions(segments, routes, snap),
             pipe=pipe_file.pipe.take(segments.line),
             written=pipe_file.written,
             existing=read_points(options, network),

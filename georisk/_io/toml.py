@@ -126,15 +126,16 @@ def read_toml(path: PathLike, newest_version: int = 1) -> Section:
     file = Path(path)
     text = read_text(path)
     with suppress(tomllib.TOMLDecodeError):
-        return _versioned(Section(tomllib.loads(text), file), newest_version)
+        return versioned(Section(tomllib.loads(text), file), newest_version)
     text = text.replace("\xa0", " ")  # as in text copied from a web page
     try:
-        return _versioned(Section(tomllib.loads(text), file), newest_version)
+        return versioned(Section(tomllib.loads(text), file), newest_version)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{file} is not valid TOML: {error}.{_hint(text, error)}") from error
 
 
-def _versioned(root: Section, newest_version: int) -> Section:
+def versioned(root: Section, newest_version: int) -> Section:
+    """Check a file's ``format_version``, and take that key out."""
     version = root.integer("format_version", 1)
     if not 1 <= version <= newest_version:
         raise root.error(

@@ -24,18 +24,6 @@ class Duty:
     pipes: list[Pipe]
     stroke_mm: float
 
-    def ratio(self, solved: Pipe, stress: np.ndarray) -> np.ndarray:
-        """Return each segment's greatest stress ratio, from the (2, segments) stress of `solved`.
-
-        Pressure and heating add to the stress of a held pipe without moving it, so it need not be
-        solved again. Beside a compensator this overstates them.
-        """
-        ratios = []
-        for pipe in self.pipes:
-            strain = pipe.restrained_strain - solved.restrained_strain
-            ratios.append(pipe.stress_ratio(stress + strain * pipe.young_modulus_mpa / 1000))
-        return np.max(ratios, axis=(0, 1)).round(5)
-
 
 def harder_duties(study: PipeStudy) -> Iterator[tuple[str, Duty]]:
     """Yield each input that is not given, with a duty that includes the earlier ones."""

@@ -9,14 +9,18 @@ import numpy as np
 from georisk._feedback import collect_warnings
 from georisk._findings import Finding, Verdict
 from georisk._pipe.checks.ends import Ends
+from georisk._pipe.checks.equilibrium import Equilibrium
+from georisk._pipe.checks.fittings import BendsAndTees
 from georisk._pipe.checks.friction import Friction
 from georisk._pipe.checks.gaps import Gaps
 from georisk._pipe.checks.overstress import Overstress
 from georisk._pipe.checks.stress import WallStress
 from georisk._pipe.checks.stroke import Stroke
+from georisk._pipe.defaults import Duty
+from georisk._pipe.loading import Loading, loading
 from georisk._pipe.part import Columns, Entries, Part
 from georisk._pipe.remedies.compensators.remedy import ProposedCompensators
-from georisk._pipe.solvers.solutions import Loading, Solutions
+from georisk._pipe.solvers.solutions import Solutions
 from georisk._pipe.study import Ground, PipeStudy
 from georisk._pipe.summary import CAVEATS, PipeSummary
 from georisk._results.figures import Figures
@@ -25,6 +29,8 @@ from georisk._results.figures import Figures
 PARTS: list[type[Part]] = [
     WallStress,
     Overstress,
+    BendsAndTees,
+    Equilibrium,
     Stroke,
     ProposedCompensators,
     Friction,
@@ -48,18 +54,22 @@ class PipeEvaluation:
             columns |= part.add_year(year, exists, columns)
         return columns
 
-    def loading(self, ground: Ground | None = None) -> Loading:
+    @property
+    def has_frame(self) -> bool:
+        """Whether some of the pipe is solved as a frame, which takes far longer than a bar."""
+        return bool(self._solved.model.plan.framed.any())
+
+    def loading(self, duty: Duty, ground: Ground | None = None) -> Loading:
         """Return what the pipe goes through, or would in other `ground`. All years must be in."""
         solved = Solutions(self._solved.study, ground) if ground else self._solved
-        known = np.any(list(self._solved.known.values()), axis=0)
-        return Loading(np.where(known, solved.bar.stress_ever(), np.nan), solved.bar.as_is.movement)
+        return loading(solved, duty, np.any(list(self._solved.known.values()), axis=0))
 
     def conclude(self, zone_of: np.ndarray, warnings: Sequence[Finding]) -> Entries:
         """Return the entries of all parts as one. `warnings` are those of the run so far."""
         summary: dict[str, Any] = {}
         pipe: dict[str, Any] = {}
         layers: dict[str, Columns] = defaultdict(dict)
-        compensators = None
+        findings, compensators = [], None
         with collect_warnings() as own:
             for part in self._parts:
                 entries = part.conclude(zone_of)
@@ -67,6 +77,7 @@ class PipeEvaluation:
                 pipe |= entries.pipe
                 for name, columns in entries.layers.items():
                     layers[name] |= columns
+                findings += entries.findings
                 compensators = entries.compensators or compensators
 
         codes = {warning.code for warning in own}
@@ -79,7 +90,7 @@ class PipeEvaluation:
         pipe = {key: pipe[key] for key in PipeSummary.__annotations__}
         for name in ("allowed_stress_min", "allowed_stress_max"):
             layers["pipe_profile"][name] = layers["pipe_profile"].pop(name)
-        return Entries(summary, pipe, dict(layers), compensators)
+        return Entries(summary, pipe, dict(layers), findings, compensators)
 
     def facts(self) -> dict[str, object]:
         """Return what ``georisk_run`` stores as ``pipe``."""
@@ -88,7 +99,7 @@ class PipeEvaluation:
         return {
             "values": study.written,
             "friction_kn_m": [float(f"{value:.6g}") for value in (friction.min(), friction.max())],
-            "mesh_m": round(float(np.diff(self._solved.bar.track.faces).max()), 3),
+            "mesh_m": round(float(np.diff(self._solved.model.track.faces).max()), 3),
         }
 
 

@@ -69,8 +69,7 @@ def read_points(options: AssessOptions, network: Network) -> Points | None:
     points = shapely.points(np.nan_to_num(xy, nan=1e12, posinf=1e12, neginf=1e12))
 
     pieces = routes.pieces(segments)
-    finish = pieces.start + pieces.direction * pieces.length[:, None]
-    tree = shapely.STRtree(shapely.linestrings(np.stack([pieces.start, finish], axis=1)))
+    tree = shapely.STRtree(pieces.lines())
     _, distance = tree.query_nearest(points, return_distance=True, all_matches=False)
     if (far := distance > _FARTHEST_M).any():
         raise InputError(
@@ -103,10 +102,7 @@ def read_points(options: AssessOptions, network: Network) -> Points | None:
             "another. Move it along its own pipe, or name that in a field called pipeline_id."
         )
 
-    before = np.cumsum(pieces.length) - pieces.length
-    inside = ((xy - pieces.start[nearest]) * pieces.direction[nearest]).sum(axis=1)
-    chainage = before[nearest] - before[np.searchsorted(route_of, route)]
-    chainage += inside.clip(0, pieces.length[nearest])
+    chainage = routes.piece_starts(pieces)[nearest] + pieces.nearest(nearest, xy)
     length, closed = routes.length[route], routes.closed[route]
     margin = np.where(closed, 0, np.minimum(LEAST_SPAN_M, length / 2))
     placed = Points(route, chainage.clip(margin, length - margin), table)

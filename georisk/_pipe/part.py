@@ -24,6 +24,8 @@ class Entries:
     pipe: dict[str, Any] = field(default_factory=dict)
     #: Columns by the name of their layer. A new name makes a new table.
     layers: dict[str, Columns] = field(default_factory=dict)
+    #: Findings that cannot be made from the stored figures. Unlike warnings, they leave ``holds``.
+    findings: list[Finding] = field(default_factory=list)
     #: The rows of the layer ``compensators``.
     compensators: Compensators | None = None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +11,13 @@ import numpy as np
 from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
 from georisk._io.tables.table import Table
-from georisk._io.toml import Section, read_toml
+from georisk._io.toml import Section, read_toml, versioned
 from georisk._language import Message
-from georisk._pipe.pipe import METAL_MODULUS_MPA, Pipe, soil_friction
+from georisk._pipe.pipe import METAL_MODULUS_MPA, Pipe, soil_bearing, soil_friction
 from georisk._text import number
 from georisk._types import PathLike
 
-_VERSION = 1
+_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ _PIPE_KEYS = {
     "pressure_mpa": _Key(0, 200, 0),
     "heating_k": _Key(-300, 500, 0),
     "expansion_per_k": _Key(0, 1e-3, 0),
+    "bend_radius_d": _Key(0.5, 10_000, 1.5, usual=(1, 100)),
 }
 _SOIL_KEYS = {
     "depth_m": _Key(0, 100, above=True),
@@ -49,6 +51,8 @@ _SOIL_KEYS = {
 }
 _FRICTION = _Key(0, 1e9, above=True, usual=(0.05, np.inf))
 _SLIP = _Key(0, 1000, 3, above=True, usual=(0.1, 50))
+_LATERAL = _Key(0, 1e9, above=True, usual=(0.5, 5000))
+_LATERAL_IN_FRICTIONS = 13  # where the soil is not described, as in medium sand
 _METAL_STRESS = 150  # MPa: only metals are allowed so much
 
 
@@ -63,17 +67,22 @@ class PipeFile:
 
 def read_pipe(source: PathLike | Mapping[str, Any], features: Table) -> PipeFile:
     """Read and check a pipe file, or a mapping with the same keys, for the given features."""
-    root = _from_mapping(source) if isinstance(source, Mapping) else read_toml(source, _VERSION)
-    root.allow([*_PIPE_KEYS, "soil"])
+    if isinstance(source, Mapping):
+        root = versioned(Section(dict(source), Path(option("pipe"))), _VERSION)
+    else:
+        root = read_toml(source, _VERSION)
+    root.allow([*_PIPE_KEYS, "allowed_bend_stress_mpa", "ends", "soil", "compensators"])
     soil = root.section("soil")
-    soil.allow([*_SOIL_KEYS, "slip_mm", "friction_kn_m"])
+    soil.allow([*_SOIL_KEYS, "slip_mm", "friction_kn_m", "lateral_kn_m"])
+    compensators = root.section("compensators", {})
+    compensators.allow(["balanced"])
     values = {name: _numbers(root, name, key, features) for name, key in _PIPE_KEYS.items()}
 
-    def require(good: np.ndarray, section: Section, key: str, problem: str) -> None:
-        if not good.all():
-            raise section.error(problem.format(_for(features, ~good)), key)
-
-    diameter = values["diameter_mm"]
+    at_bends = (
+        "allowed_bend_stress_mpa" if "allowed_bend_stress_mpa" in root else "allowed_stress_mpa"
+    )
+    allowed_bend = _numbers(root, at_bends, _PIPE_KEYS["allowed_stress_mpa"], features)
+    require, diameter = partial(_require, features), values["diameter_mm"]
     require(
         2 * values["wall_mm"] < diameter,
         root,
@@ -95,6 +104,20 @@ def read_pipe(source: PathLike | Mapping[str, Any], features: Table) -> PipeFile
             features=features.rows(odd),
         )
         warn(OPEN, "modulus_unusually_low", too_soft)
+    is_capped = root.text("ends", "held", ("held", "capped")) == "capped"
+    pipe = Pipe(
+        **values,
+        **_springs(soil, diameter, features),
+        allowed_bend_stress_mpa=allowed_bend,
+        capped=np.full(len(features), is_capped),
+        balanced=np.full(len(features), compensators.flag("balanced", False)),
+    )
+    return PipeFile(pipe, str(root.file), root.data)
+
+
+def _springs(soil: Section, diameter: np.ndarray, features: Table) -> dict[str, np.ndarray]:
+    """Return the soil's greatest forces along and across the pipe, and the slips that they take."""
+    require, lateral_slip = partial(_require, features), 0.1 * diameter
     if "friction_kn_m" in soil:
         if both := [name for name in _SOIL_KEYS if name in soil]:
             raise soil.error(
@@ -103,6 +126,7 @@ def read_pipe(source: PathLike | Mapping[str, Any], features: Table) -> PipeFile
                 "friction_kn_m",
             )
         friction = _numbers(soil, "friction_kn_m", _FRICTION, features)
+        lateral = _LATERAL_IN_FRICTIONS * friction
     else:
         ground = {name: _numbers(soil, name, key, features) for name, key in _SOIL_KEYS.items()}
         require(
@@ -115,16 +139,24 @@ def read_pipe(source: PathLike | Mapping[str, Any], features: Table) -> PipeFile
         require(
             friction > 0, soil, "friction_angle", "gives no friction{}. Raise it or adhesion_kpa."
         )
-    slip = _numbers(soil, "slip_mm", _SLIP, features)
-    return PipeFile(Pipe(**values, friction_kn_m=friction, slip_mm=slip), str(root.file), root.data)
+        depth = ground["depth_m"]
+        lateral = soil_bearing(
+            diameter, depth, ground["unit_weight_kn_m3"], ground["friction_angle"]
+        )
+        lateral_slip = np.minimum(lateral_slip, 0.04 * (1000 * depth + diameter / 2))
+    if "lateral_kn_m" in soil:
+        lateral = _numbers(soil, "lateral_kn_m", _LATERAL, features)
+    return {
+        "friction_kn_m": friction,
+        "slip_mm": _numbers(soil, "slip_mm", _SLIP, features),
+        "lateral_kn_m": lateral,
+        "lateral_slip_mm": lateral_slip,
+    }
 
 
-def _from_mapping(source: Mapping[str, Any]) -> Section:
-    root = Section(dict(source), Path(option("pipe")))
-    if (version := root.integer("format_version", _VERSION)) != _VERSION:
-        raise root.error(f"is {version}, but this georisk reads {_VERSION}.", "format_version")
-    root.data.pop("format_version", None)
-    return root
+def _require(features: Table, good: np.ndarray, section: Section, key: str, problem: str) -> None:
+    if not good.all():
+        raise section.error(problem.format(_for(features, ~good)), key)
 
 
 def _numbers(section: Section, name: str, key: _Key, features: Table) -> np.ndarray:

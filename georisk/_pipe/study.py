@@ -8,6 +8,7 @@ import numpy as np
 
 from georisk._pipe.existing import Points
 from georisk._pipe.pipe import Pipe
+from georisk._pipeline.junctions import Junctions
 from georisk._pipeline.network import Network
 from georisk._pipeline.segments import Converter
 from georisk._strain.source import Baseline, StrainSource
@@ -18,6 +19,7 @@ class PipeStudy:
     """A pipe ready to be solved. `pipe` has one length for each segment of the network."""
 
     network: Network
+    junctions: Junctions
     pipe: Pipe
     #: The pipe file's keys, as they were written.
     written: dict[str, object]

@@ -7,8 +7,22 @@ from georisk._language import Words
 #: The codes of findings that ``caveats`` lists too.
 CAVEATS = (
     *("pressure", "no_placement", "ends_in_moving_ground", "missing_strain"),
-    *("earlier_overstress", "elastic"),
+    *("earlier_overstress", "elastic", "no_equilibrium"),
 )
+
+
+class WorstFitting(TypedDict):
+    """A row of the layer ``fittings``. Its coordinates are in the pipelines' own system."""
+
+    fitting_id: int
+    #: ``bend`` or ``tee``.
+    kind: str
+    pipeline_id: str
+    chainage_m: float
+    x: float
+    y: float
+    stress_ratio_max: float
+    peak_year: int
 
 
 class PipeSummary(TypedDict):
@@ -39,6 +53,8 @@ class PipeSummary(TypedDict):
     from_snapshots: bool
     #: Any of `CAVEATS`.
     caveats: list[str]
+    #: Up to ten bends and tees, the worst first.
+    worst_fittings: list[WorstFitting]
 
 
 def pipe_lines(pipe: PipeSummary, words: Words) -> list[str]:
@@ -56,7 +72,7 @@ def pipe_lines(pipe: PipeSummary, words: Words) -> list[str]:
             double=pipe["stress_ratio_double_friction"],
         ),
         words(
-            "The pipe is an elastic bar on soil that slips. Not modelled: yield, buckling, "
-            "sideways soil forces at bends and branches, and socketed joints."
+            "The pipe is an elastic frame in plan, in soil that yields. Not modelled: yield of "
+            "the pipe, buckling, vertical bends, uncovered pipe and socketed joints."
         ),
     ]

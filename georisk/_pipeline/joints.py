@@ -5,6 +5,8 @@ Line ``i`` has the ends ``2 * i`` (its start) and ``2 * i + 1``, so ``end ^ 1`` 
 
 import numpy as np
 
+from georisk._arrays import graph, linked_groups
+
 _THROUGH = np.radians(30)  # at a junction, a pipe carries on if it bends by less
 _DOUBLED = np.radians(179)  # beyond this, two lines lie on top of each other
 _SHORT = 3  # snapping distances
@@ -23,20 +25,22 @@ def pair_ends(
     pairs = _near(points, snap)
     if not pairs.size:
         return partner
-    node = _nodes(pairs, len(points))
+    node = linked_groups(pairs, len(points))
     short = np.repeat((node[::2] == node[1::2]) & (length <= _SHORT * snap), 2)
     if short.any():
         candidates = pairs[:, short[pairs].any(axis=0)]
         _thread_short_lines(partner, candidates, points, heading, length, snap)
         pairs = pairs[:, ((partner < 0) & ~short)[pairs].all(axis=0)]
-        node = _nodes(pairs, len(points))
+        node = linked_groups(pairs, len(points))
 
     bend, at = _bends(heading, pairs), node[pairs[0]]
     able = bend < np.where(np.bincount(node)[at] > 2, round(_THROUGH, _DIGITS), _DOUBLED)
     pairs, bend, at = pairs[:, able], bend[able], at[able]
     ranked = np.lexsort((*_tie_breakers(points, heading, pairs), bend, at))
-    first, second = pairs[:, ranked[np.diff(at[ranked], prepend=-1) != 0]]
-    partner[first], partner[second] = second, first
+    while len(ranked):  # the straightest pair of each node, and then of the ends that are left
+        first, second = pairs[:, ranked[np.diff(at[ranked], prepend=-1) != 0]]
+        partner[first], partner[second] = second, first
+        ranked = ranked[(partner[pairs[:, ranked]] < 0).all(axis=0)]
     return partner
 
 
@@ -54,7 +58,7 @@ def chains(
         return ends[::2], np.arange(len(feature) + 1), np.zeros(len(feature), dtype=bool)
     from scipy.sparse import csgraph
 
-    chain = _nodes(np.array([ends, partner])[:, partner > ends] // 2, len(feature))
+    chain = linked_groups(np.array([ends, partner])[:, partner > ends] // 2, len(feature))
     leading = np.unique(chain, return_index=True)[1]
     mixed = np.bincount(chain, feature != feature[leading][chain]) > 0
     loose = np.flatnonzero(partner < 0)
@@ -72,7 +76,7 @@ def chains(
     # With each chain leading on to the next, one walk puts them all in order.
     onward = partner[ends ^ 1]
     onward[finish ^ 1] = np.append(start[1:], -1)
-    steps = _graph(np.array([ends, onward])[:, onward >= 0], len(ends))
+    steps = graph(np.array([ends, onward])[:, onward >= 0], len(ends))
     entries = csgraph.breadth_first_order(steps, start[0], return_predecessors=False)
     return entries.astype(np.intp), np.append(0, np.cumsum(np.bincount(chain))), closed
 
@@ -85,19 +89,6 @@ def _near(points: np.ndarray, snap: float) -> np.ndarray:
     from scipy.spatial import KDTree  # slow to load, and lines that lie apart need none
 
     return KDTree(points).query_pairs(reach, output_type="ndarray").T
-
-
-def _graph(pairs: np.ndarray, count: int) -> object:
-    from scipy.sparse import csr_array
-
-    return csr_array((np.ones(pairs.shape[1]), tuple(pairs.astype(np.int32))), shape=(count, count))
-
-
-def _nodes(pairs: np.ndarray, count: int) -> np.ndarray:
-    """Number the groups that `pairs` connect, in order of their first items; return each item's."""
-    from scipy.sparse import csgraph
-
-    return csgraph.connected_components(_graph(pairs, count), directed=False)[1]
 
 
 def _gaps(points: np.ndarray, pairs: np.ndarray) -> np.ndarray:

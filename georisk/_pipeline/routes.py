@@ -80,6 +80,11 @@ class Routes:
             segment=pieces.segment[at],
         )
 
+    def piece_starts(self, pieces: Pieces) -> np.ndarray:
+        """Return the chainage at which each of the routes' `pieces` starts."""
+        before, route = np.cumsum(pieces.length) - pieces.length, self.route[pieces.segment]
+        return before - before[np.searchsorted(route, route)]
+
 
 def join(segments: Segments, snap: float | None) -> Routes:
     """Join lines whose ends are within `snap` metres. With None, every feature stays apart.

@@ -24,6 +24,16 @@ class Pieces:
     length: np.ndarray
     segment: np.ndarray
 
+    def lines(self) -> np.ndarray:
+        """Return them as shapes."""
+        finish = self.start + self.direction * self.length[:, None]
+        return shapely.linestrings(np.stack([self.start, finish], axis=1))
+
+    def nearest(self, piece: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """Return how far along each `piece` it comes nearest to one of the (n, 2) points."""
+        along = ((points - self.start[piece]) * self.direction[piece]).sum(axis=1)
+        return along.clip(0, self.length[piece])
+
 
 @dataclass(frozen=True)
 class Segments:

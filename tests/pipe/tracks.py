@@ -16,6 +16,12 @@ DN300 = {
     "expansion_per_k": 1.2e-5,
     "friction_kn_m": 6.564,
     "slip_mm": 3,
+    "lateral_kn_m": 85.53,
+    "lateral_slip_mm": 32.39,
+    "bend_radius_d": 1.5,
+    "allowed_bend_stress_mpa": 324,
+    "capped": False,
+    "balanced": False,
 }
 AREA_M2 = np.pi * 0.3168 * 0.0071
 EA_KN = 210e6 * AREA_M2
@@ -28,7 +34,12 @@ def edge(x, w_max=2.0, r=300.0):
 
 def track(grounds, length=4000.0, finer=1, laps=1, **values):
     """A pipe from x = -length / 2, which is position 0. Each of `grounds` is one year."""
-    pipe = Pipe(**{name: np.array([float(v)]) for name, v in (DN300 | values).items()})
+    pipe = Pipe(
+        **{
+            name: np.array([v if isinstance(v, bool) else float(v)])
+            for name, v in (DN300 | values).items()
+        }
+    )
     cells = int(np.ceil(length / cell_size(pipe)[0])) * finer
     faces = np.linspace(0, length * laps, cells * laps + 1)
     x = (faces[1:] + faces[:-1]) / 2 % length - length / 2

@@ -76,7 +76,7 @@ def test_snapping_distance(gap, snap, count):
         ((180, 29, 90), [[0, 1], [2]]),
         ((180, 30, 90), [[0], [1], [2]]),
         ((180, 20, -10), [[0, 2], [1]]),
-        ((180, 5, 90, 270), [[0], [1], [2, 3]]),  # only the straightest pair carries on
+        ((180, 5, 90, 270), [[0, 1], [2, 3]]),  # both pipes carry on through a cross
         ((40, 40), [[0], [1]]),  # a line drawn twice is not a ring
     ],
 )

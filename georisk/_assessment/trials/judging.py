@@ -14,12 +14,12 @@ from georisk._feedback import collect_warnings, progress
 from georisk._findings import NOTE, Finding, finding
 from georisk._language import Message
 from georisk._pipe.defaults import Duty, harder_duties
+from georisk._pipe.study import Ground
 from georisk._strain.knothe.trials import Trial
 from georisk.errors import InputError
 
 if TYPE_CHECKING:
     from georisk._pipe.evaluation import PipeEvaluation
-    from georisk._pipe.solvers.solutions import Loading
 
 _CLOSE = 0.6  # of a limit, in some trial of a single input
 
@@ -44,7 +44,7 @@ class Trials:
     ) -> None:
         self._study, self._peak, self._limits, self._pipe = study, peak, limits, pipe
         self._duty = Duty([study.pipe.pipe], study.stroke_mm) if study.pipe else None
-        in_pipe = self._in_pipe(pipe.loading()) if pipe else InPipe()
+        in_pipe = self._in_pipe() if pipe else InPipe()
         self._given = _Outcome(self._on_ground(peak[None]), in_pipe)
         self._doubts: list[Finding] = []
         self._held: list[str] = []
@@ -83,10 +83,17 @@ class Trials:
         if study.pipe and self._pipe:
             for name, duty in harder_duties(study.pipe):
                 self._duty = duty
-                pipe = self._in_pipe(self._pipe.loading())
+                if self._is_settled(outcome):
+                    return replace(outcome, is_solved=False)
+                pipe = self._in_pipe()
                 self._judge(name, [], replace(outcome, pipe=pipe), outcome)
                 outcome = replace(outcome, pipe=pipe, pipe_inputs=(*outcome.pipe_inputs, name))
         return outcome
+
+    def _is_settled(self, outcome: _Outcome) -> bool:
+        """Say whether a frame has failed already. No further trial is worth its slow solve."""
+        fails = outcome.pipe.fails or bool(self.of_pipe)
+        return fails and self._pipe is not None and self._pipe.has_frame
 
     def _try_plan(self, plan: PlanTrials, weakest: _Outcome) -> None:
         alternatives = plan.alternatives()
@@ -111,8 +118,7 @@ class Trials:
         # Solving the pipe is slow, and needless if both it and this input are already in doubt.
         # The trials that build on this one then leave it too, or they would get this one's blame.
         is_blamed = outcome.ground.against(given.ground) and outcome.ground.against(parent.ground)
-        fails = given.pipe.overstressed_m or given.pipe.past_stroke or self.of_pipe
-        if is_blamed and fails:
+        if (is_blamed and (given.pipe.fails or self.of_pipe)) or self._is_settled(parent):
             outcome = replace(outcome, is_solved=False)
         if self._pipe and outcome.is_solved:
             outcome = replace(outcome, pipe=self._solved(plan, trial, parent.pipe))
@@ -125,11 +131,10 @@ class Trials:
 
     def _solved(self, plan: PlanTrials, trial: Trial, parent: InPipe) -> InPipe:
         """Solve the pipe in each alternative, until one is materially worse."""
-        assert self._pipe
         worst = InPipe()
         for ground in plan.histories(trial):
             try:
-                worst = worst.worst(self._in_pipe(self._pipe.loading(ground)))
+                worst = worst.worst(self._in_pipe(ground))
             except InputError:  # a passing face has more epochs than the solver can hold
                 return replace(parent, is_untried=True)
             if worst.against(self._given.pipe) and worst.against(parent):
@@ -146,14 +151,15 @@ class Trials:
             beyond_m=max(map(length_of, peaks > self._limits.admissible)),
         )
 
-    def _in_pipe(self, loading: "Loading") -> InPipe:
-        assert self._study.pipe and self._duty
-        ratio = self._duty.ratio(self._study.pipe.pipe, loading.stress)
+    def _in_pipe(self, ground: Ground | None = None) -> InPipe:
+        assert self._pipe and self._duty
+        loading = self._pipe.loading(self._duty, ground)
         return InPipe(
-            ratio=float(np.fmax.reduce(ratio, initial=0)),
-            overstressed_m=self._study.network.length_of(ratio > 1),
+            ratio=float(np.fmax.reduce(loading.ratio, initial=0)),
+            overstressed_m=self._study.network.length_of(loading.ratio > 1),
             movement_mm=float(loading.movement_mm.max(initial=0)),
             past_stroke=int((loading.movement_mm > self._duty.stroke_mm).sum()),
+            is_lost=loading.is_lost,
         )
 
     def _judge(self, name: str, lacking: list[str], tried: _Outcome, parent: _Outcome) -> None:

@@ -54,7 +54,14 @@ class InPipe:
     overstressed_m: float = 0.0
     movement_mm: float = 0.0
     past_stroke: int = 0
+    #: Some of the pipe finds no equilibrium.
+    is_lost: bool = False
     is_untried: bool = False
+
+    @property
+    def fails(self) -> bool:
+        """Whether it rules out that the pipe holds."""
+        return bool(self.overstressed_m or self.past_stroke or self.is_lost)
 
     def worst(self, other: "InPipe") -> "InPipe":
         """Return the greater of each figure."""
@@ -76,6 +83,8 @@ class InPipe:
                     given_ratio=given.ratio,
                 )
             )
+        if self.is_lost and not given.is_lost:
+            sentences.append(Message("Then some of the pipe finds no equilibrium in the soil."))
         if self.past_stroke > given.past_stroke:
             sentences.append(
                 Message(

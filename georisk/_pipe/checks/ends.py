@@ -1,24 +1,140 @@
-"""Ends of the pipe, or of its data, that the solver holds while the ground there moves."""
+"""Ends of the pipe whose kind decides the verdict, and ends of its data in moving ground."""
+
+from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from georisk._feedback import warn
-from georisk._findings import OPEN
+from georisk._findings import OPEN, finding
 from georisk._language import Message
 from georisk._pipe.part import Entries, Part
+from georisk._pipe.solvers.solutions import Outcome
+
+_LABEL = "Trying capped ends"
+_MOVING = 0.05  # mm/m, or 10 MPa in steel
+_INSIDE = np.array([[-1e-4], [1e-4]])  # metres either side of a face
+_SAY_WHICH = Message(
+    'Say which they are in the pipe file: ends = "held" or ends = "capped". If the pipe really '
+    "goes on, extend its line to still ground."
+)
 
 
 class Ends(Part):
-    """Names the ends near which the stress is uncertain."""
+    """Holds the pipe where its data ends. Dead ends of an unknown kind are tried as caps too."""
 
     def conclude(self, zone_of: np.ndarray) -> Entries:
-        ends = self.solved.bar.moving_ends()
-        if len(ends):
+        model = self.solved.model
+        track, lacks_data = model.track, model.followed.lacks_data
+        faces = np.flatnonzero(track.history.edges) + 1
+        faces = faces[~np.isin(faces, track.route_faces) & track.in_middle_lap(track.faces[faces])]
+        is_of_data = lacks_data[faces - 1] | lacks_data[faces]
+        of_data, of_laying = (
+            np.sort(track.faces[faces[chosen]] + _INSIDE, axis=None)
+            for chosen in (is_of_data, ~is_of_data)
+        )
+        if len(moving := of_data[self._is_moving(of_data)]):
             held = Message(
-                "The pipe or its strain data ends in moving ground at {places}. The pipe is taken "
-                "to be held there. If it really goes on, its stress for some hundreds of metres "
-                "may be higher or lower: extend the route and the data to still ground.",
-                places=self.solved.bar.places(ends),
+                "The strain data ends in moving ground at {places}. The pipe is taken to be held "
+                "there, and its stress for some hundreds of metres may be higher or lower. Extend "
+                "the data to still ground.",
+                places=model.places(moving),
             )
             warn(OPEN, "ends_in_moving_ground", held)
+        if "ends" in self.study.written:
+            return Entries()
+        ends = np.append(model.plan.dead_ends(), of_laying)
+        return self._try_caps(ends[self._is_moving(ends) | self._is_near_fitting(ends)])
+
+    def _is_moving(self, position: np.ndarray) -> np.ndarray:
+        """Say where the ground strains, or the pipe does after it has gone into service."""
+        model = self.solved.model
+        segment = model.layout.segment_at(position)
+        periods = range(len(model.row_year)) if len(position) else ()
+        stress = np.reshape(
+            [model.as_is.in_period(p).axial[:, segment] for p in periods], (-1, len(position) or 1)
+        )
+        change = np.fmax.reduce(stress, initial=np.nan) - np.fmin.reduce(stress, initial=np.nan)
+        strain = 1000 * change / self.study.pipe.young_modulus_mpa[segment]
+        return np.fmax(strain, model.track.peak_strain[model.track.cell_at(position)]) > _MOVING
+
+    def _is_near_fitting(self, position: np.ndarray) -> np.ndarray:
+        """Say from which ends a cap's thrust could reach a bend, a tee or a compensator."""
+        model = self.solved.model
+        cuts = np.sort([-np.inf, *model.existing, *self.solved.proposed, np.inf])
+        after = np.searchsorted(cuts, position)
+        distance = np.minimum(position - cuts[after - 1], cuts[after] - position)
+        if frame := model.as_is.frame:
+            distance = np.minimum(
+                distance, frame.fittings.nearest(position, model.plan.member_at(position))[1]
+            )
+        return distance < self.study.pipe.slip_reach_m[model.layout.segment_at(position)]
+
+    def _try_caps(self, ends: np.ndarray) -> Entries:
+        """Tell of some `ends` if the pipe holds with them only one way."""
+        solved, stroke = self.solved, self.study.stroke_mm
+        if not len(ends):
+            return Entries()
+        capped = replace(self.study.pipe, capped=np.ones_like(self.study.pipe.capped))
+        as_is, after = (solved.outcome(response) for response in (solved.model.as_is, solved.after))
+        if after.holds(stroke) and not (tried := solved.tried(_LABEL, capped, after=True)).holds(
+            stroke
+        ):
+            doubt = self._compared(ends, after, tried)
+            if len(solved.proposed):
+                doubt.insert(
+                    0, Message("The proposed compensators are for dead ends that are held.")
+                )
+            warn(OPEN, "ends_in_moving_ground", *doubt)
+        elif (
+            not as_is.holds(stroke)
+            and self._reach_all_overstress(ends)
+            and (tried := solved.tried(_LABEL, capped)).holds(stroke)
+        ):
+            return Entries(
+                findings=[finding(OPEN, "holds_if_capped", *self._compared(ends, as_is, tried))]
+            )
         return Entries()
+
+    def _reach_all_overstress(self, ends: np.ndarray) -> bool:
+        """Say whether caps could cure the pipe at all. That saves a solve of a large network."""
+        model, network = self.solved.model, self.study.network
+        over = np.flatnonzero(model.envelope(self.solved.known).ratio > 1)
+        stressed, near = (
+            shapely.points(network.segments.locate(at, network.segments.from_m[at]))
+            for at in (over, model.layout.segment_at(ends))
+        )
+        reach = 3 * self.study.pipe.slip_reach_m[over] + 2 * network.segments.length.max()
+        return len(np.unique(shapely.STRtree(near).query(stressed, "dwithin", reach)[0])) == len(
+            over
+        )
+
+    def _compared(self, ends: np.ndarray, held: Outcome, capped: Outcome) -> list[Message]:
+        model, stroke = self.solved.model, self.study.stroke_mm
+        sentences = [
+            Message(
+                "The verdict depends on the dead ends at {places}. The stress ratio is "
+                "{held:ratio} if they are held, and {capped:ratio} if they are capped and can "
+                "slide.",
+                places=model.places(ends),
+                held=held.ratio or 0,
+                capped=capped.ratio or 0,
+            )
+        ]
+        if max(held.movement_mm, capped.movement_mm) > stroke:
+            sentences.append(
+                Message(
+                    "A compensator moves by up to {held:,.0f} mm if they are held, and by "
+                    "{capped:,.0f} mm if they are capped.",
+                    held=held.movement_mm,
+                    capped=capped.movement_mm,
+                )
+            )
+        if len(capped.lost_at):
+            sentences.append(
+                Message(
+                    "With caps, the pipe finds no equilibrium near {places}.",
+                    places=model.places(capped.lost_at),
+                )
+            )
+        return [*sentences, _SAY_WHICH]

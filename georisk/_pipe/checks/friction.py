@@ -1,6 +1,8 @@
 """Whether the answer stands with half or twice the soil's friction, the least known input."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -9,29 +11,53 @@ from georisk._language import Message
 from georisk._pipe.part import Entries, Part
 from georisk._results.figures import Figures
 
+_LABEL, _FACTORS = "Trying other friction", (0.5, 2)
+_MEASURE = Message("Have the friction measured, and give it as friction_kn_m.")
+
 
 class Friction(Part):
-    """Tries the pipe as it is. A remedy does the same for the pipe after it."""
+    """Tries the pipe as it is, and with the proposed compensators."""
 
     def conclude(self, zone_of: np.ndarray) -> Entries:
-        bar, known = self.solved.bar, self.solved.known
+        solved = self.solved
+        pipes = [self.study.pipe.with_friction(factor) for factor in _FACTORS]
+        as_is = after = [solved.tried(_LABEL, pipe) for pipe in pipes]
+        if len(solved.proposed):
+            after = [solved.tried(_LABEL, pipe, after=True) for pipe in pipes]
+        doubts = []
+        lost_at = np.concatenate([outcome.lost_at for outcome in after])
+        if len(lost_at) and solved.outcome(solved.after).holds(self.study.stroke_mm):
+            doubts.append(
+                Message(
+                    "At half or twice the soil's friction, the pipe finds no equilibrium "
+                    "near {places}.",
+                    places=solved.model.places(lost_at),
+                )
+            )
         return Entries(
             pipe={
-                "stress_ratio_half_friction": bar.with_friction(known, 0.5, np.zeros(0)).ratio,
-                "stress_ratio_double_friction": bar.with_friction(known, 2, np.zeros(0)).ratio,
-            }
+                "stress_ratio_half_friction": as_is[0].ratio,
+                "stress_ratio_double_friction": as_is[1].ratio,
+                "stress_ratio_after_half_friction": after[0].ratio,
+                "stress_ratio_after_double_friction": after[1].ratio,
+                "movement_other_friction_mm": max(outcome.movement_mm for outcome in after),
+            },
+            findings=_findings(doubts, self.study.written),
         )
 
     @staticmethod
     def findings(figures: Figures) -> list[Finding]:
         doubts = _doubts(figures)
-        if not doubts:
-            return []
-        # A friction that the user states is an input. One from the formula is our assumption.
-        if "friction_kn_m" in figures.facts["pipe"]["values"]["soil"]:
-            return [finding(NOTE, "depends_on_friction", *doubts)]
-        measure = Message("Have the friction measured, and give it as friction_kn_m.")
-        return [finding(OPEN, "depends_on_friction", *doubts, measure)]
+        return _findings(doubts, figures.facts["pipe"]["values"]) if doubts else []
+
+
+def _findings(doubts: list[Message], written: Mapping[str, Any]) -> list[Finding]:
+    if not doubts:
+        return []
+    # A friction that the user states is an input. One from the formula is our assumption.
+    if "friction_kn_m" in written["soil"]:
+        return [finding(NOTE, "depends_on_friction", *doubts)]
+    return [finding(OPEN, "depends_on_friction", *doubts, _MEASURE)]
 
 
 def _doubts(figures: Figures) -> list[Message]:

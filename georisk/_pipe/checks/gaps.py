@@ -26,7 +26,8 @@ class Gaps(Part):
         return {}
 
     def conclude(self, zone_of: np.ndarray) -> Entries:
-        if self._unknown.any() or self._is_patchy or self.solved.bar.has_gaps:
+        model = self.solved.model
+        if self._unknown[~model.as_is.is_lost].any() or self._is_patchy or model.followed.has_gaps:
             missing = Message(
                 "Strain is missing for part of the pipe or of its history. Its stress there is "
                 "unknown, not low, and the compensators allow only for the movement that is known. "

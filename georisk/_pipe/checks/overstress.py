@@ -32,8 +32,9 @@ class Overstress(Part):
 
     def conclude(self, zone_of: np.ndarray) -> Entries:
         network, over = self.study.network, self._ratio_max > 1
+        self._ratio_max[self.solved.model.as_is.is_lost & ~over] = np.nan
         ratio = year = pipeline = chainage = None
-        if self._peak_year.any():
+        if not np.isnan(self._ratio_max).all():
             peak = int(np.nanargmax(self._ratio_max))
             ratio, year = float(self._ratio_max[peak]), int(self._peak_year[peak])
             pipeline, chainage = network.middle_of(peak)
@@ -55,6 +56,8 @@ class Overstress(Part):
     def findings(figures: Figures) -> list[Finding]:
         summary, pipe = figures.summary, figures.summary["pipe"]
         ratio = summary["stress_ratio_max"]
+        if ratio is None and "no_equilibrium" in pipe["caveats"]:
+            return []
         if ratio is None:
             unknown = Message(
                 "The pipe's stress is unknown everywhere. Add strain data for its route."

@@ -1,4 +1,4 @@
-"""The wall's axial stress, with the hoop stress, against the allowed stress."""
+"""The wall's axial and bending stress, with the hoop stress, against the allowed stress."""
 
 from collections.abc import Mapping
 
@@ -14,10 +14,10 @@ class WallStress(Part):
     """Gives ``stress_ratio``, and the strain and stress behind it."""
 
     def add_year(self, year: int, exists: np.ndarray, columns: Mapping[str, np.ndarray]) -> Columns:
-        envelope = self.solved.bar.envelope({year: self.solved.known[year]})
+        envelope = self.solved.model.envelope({year: self.solved.known[year]})
         added = {}
         if probability := self.study.yield_probability:
-            added["pf"] = np.fmax(*map(probability, envelope.strain))
+            added["pf"] = np.fmax(*map(probability, envelope.fibre_strain))
         return added | {
             "pipe_strain": _greatest(envelope.strain),
             "pipe_stress": _greatest(envelope.stress),
@@ -25,12 +25,12 @@ class WallStress(Part):
         }
 
     def conclude(self, zone_of: np.ndarray) -> Entries:
-        bar, known = self.solved.bar, self.solved.known
-        envelope = bar.envelope(known)
+        model, known = self.solved.model, self.solved.known
+        envelope = model.envelope(known)
         allowed = self.study.pipe.allowed_axial_mpa().round(3)
         profile = {
             "segment_id": np.arange(1, len(zone_of) + 1),
-            **extremes_as_columns("ground_strain_{}", bar.ground_strain(known)),
+            **extremes_as_columns("ground_strain_{}", model.ground_strain(known)),
             **extremes_as_columns("pipe_strain_{}", envelope.strain),
             **extremes_as_columns("pipe_stress_{}", envelope.stress),
             **extremes_as_columns("allowed_stress_{}", allowed),

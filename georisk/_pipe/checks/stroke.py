@@ -14,7 +14,7 @@ class Stroke(Part):
 
     def conclude(self, zone_of: np.ndarray) -> Entries:
         existing, stroke = self.study.existing, self.study.stroke_mm
-        movement = self.solved.bar.as_is.movement
+        movement = self.solved.model.as_is.movement
         past = movement > stroke
         if existing and past.any():
             which = Message(
@@ -36,7 +36,11 @@ class Stroke(Part):
     @staticmethod
     def findings(figures: Figures) -> list[Finding]:
         pipe = figures.summary["pipe"]
-        if pipe["existing_over_stroke"] or not pipe["existing_count"]:
+        if (
+            pipe["existing_over_stroke"]
+            or not pipe["existing_count"]
+            or "no_equilibrium" in pipe["caveats"]
+        ):
             return []
         within = Plural(
             "The stress is that with {count:,} existing compensator, which stays within its "

@@ -1,34 +1,60 @@
-"""The solvers of one pipe in one ground. Each runs when a check or a remedy first asks for it."""
+"""What the checks and the remedies share: one pipe in one ground, solved when first asked for."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from georisk._pipe.solvers.bar.solution import BarSolution
+from georisk._pipe.pipe import Pipe
+from georisk._pipe.solvers.model import TRIAL_COARSENESS, PipeModel
+from georisk._pipe.solvers.response import PipeResponse
 from georisk._pipe.study import Ground, PipeStudy
 
 
 @dataclass(frozen=True)
-class Loading:
-    """What a pipe as it is goes through in the whole history of one ground."""
+class Outcome:
+    """What a solve comes to in the years assessed."""
 
-    #: The (2, segments) least and greatest axial stress in MPa; NaN where it is unknown.
-    stress: np.ndarray
-    #: The most that each existing compensator moves.
-    movement_mm: np.ndarray
+    #: The greatest stress ratio, if any is known, and the most that a compensator moves.
+    ratio: float | None
+    movement_mm: float
+    #: The positions at which no equilibrium was found.
+    lost_at: np.ndarray
+
+    def holds(self, stroke_mm: float) -> bool:
+        """Say whether no limit is known to be passed, and all of the pipe found its equilibrium."""
+        return (self.ratio or 0) <= 1 and self.movement_mm <= stroke_mm and not len(self.lost_at)
 
 
 class Solutions:
-    """What the checks and the remedies share."""
+    """The model, and what the parts have found out so far."""
 
     def __init__(self, study: PipeStudy, ground: Ground) -> None:
         self.study, self.ground = study, ground
         #: For each year so far, the segments that are laid and whose axial ground strain is known.
         #: Elsewhere a solver's numbers are not shown.
         self.known: dict[int, np.ndarray] = {}
+        #: The positions of the proposed compensators, once they are found.
+        self.proposed = np.zeros(0)
 
     @cached_property
-    def bar(self) -> BarSolution:
-        """The pipe as a straight bar."""
-        return BarSolution(self.study, self.ground)
+    def model(self) -> PipeModel:
+        """The pipe, which can be solved."""
+        return PipeModel(self.study, self.ground)
+
+    @cached_property
+    def after(self) -> PipeResponse:
+        """The response with the proposed compensators. It must not be asked for before them."""
+        if not len(self.proposed):
+            return self.model.as_is
+        return self.model.solve("Checking the compensators", proposed=self.proposed)
+
+    def outcome(self, response: PipeResponse) -> Outcome:
+        """Sum up a response."""
+        peak = self.model.envelope(self.known, response).peak
+        return Outcome(peak, round(float(response.movement.max(initial=0)), 1), response.lost_at)
+
+    def tried(self, label: str, pipe: Pipe, *, after: bool = False) -> Outcome:
+        """Sum up another pipe, as it is or `after` the proposed compensators."""
+        proposed = self.proposed if after else np.zeros(0)
+        return self.outcome(self.model.solve(label, pipe, proposed, coarseness=TRIAL_COARSENESS))

@@ -84,8 +84,7 @@ def choose_places(limits: Limits, route: int, low: float, high: float, reach: fl
     position = track.faces[cells + 1]
     after = np.searchsorted(fixed, position).clip(1, len(fixed) - 1)
     usable = np.minimum(position - fixed[after - 1], fixed[after] - position) > 0.5
-    for side in (-0.01, 0.01):
-        usable &= limits.can_cut[track.length_at(position + side)]
+    usable &= limits.allows(position)
     if (held := track.history.held) is not None:
         usable &= ~(held[:, cells] | held[:, track.cell_at(position)]).all(axis=0)
     position = np.union1d(position[usable], fixed)

@@ -1,6 +1,7 @@
 """Where and when a pipe fails: by its stress, or by a compensator's stroke."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from georisk._pipe.solvers.bar.track import Track
 #: A proposal keeps its loads under this, so that it also passes with its positions rounded.
 _PROPOSED_LOAD = 0.998
 _UNLIMITED = 1e12  # kN
+_NONE = np.zeros(0)
 
 
 @dataclass(frozen=True)
@@ -20,34 +22,54 @@ class Failures:
     load: np.ndarray
     year: np.ndarray  # the first in which it fails
     is_stroke: np.ndarray
+    fitting: np.ndarray  # the bend or tee that makes it fail, or -1
 
     def __len__(self) -> int:
         return len(self.position)
 
     def take(self, chosen: np.ndarray) -> "Failures":
         """Return the chosen failures."""
-        return Failures(
-            self.position[chosen], self.load[chosen], self.year[chosen], self.is_stroke[chosen]
+        return Failures(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def __add__(self, other: "Failures") -> "Failures":
+        both = Failures(
+            *(np.append(getattr(self, f.name), getattr(other, f.name)) for f in fields(self))
         )
+        return both.take(np.argsort(both.position, kind="stable"))
 
 
 class Limits:
-    """Judges a track with its `existing` compensators, and with more."""
+    """Judges a bar with its `existing` compensators, and with more."""
 
-    def __init__(self, track: Track, existing: np.ndarray, stroke: float, as_is: Response) -> None:
+    #: How many solves a search can afford, and which positions are tied in which junctions.
+    rounds = 40
+    ties = np.zeros(0), np.zeros(0, dtype=int)
+
+    def __init__(
+        self,
+        track: Track,
+        existing: np.ndarray,
+        stroke: float,
+        as_is: Response,
+        barred: np.ndarray = _NONE,
+    ) -> None:
+        """No compensator may go between an even and the next odd item of the sorted `barred`."""
         self.track, self.existing, self.stroke, self.as_is = track, existing, stroke, as_is
-        pipe = track.pipe
+        self.barred, pipe = barred, track.pipe
         edges = np.union1d(track.faces, track.joints)
         middle = (edges[1:] + edges[:-1]) / 2
         kept = track.in_middle_lap(middle) & (np.diff(edges) > 1e-5)
+        if track.left_out is not None:
+            kept &= ~track.left_out[track.route_at(middle)]
         self._start, self._end, self._middle = edges[:-1][kept], edges[1:][kept], middle[kept]
         self._length = track.length_at(self._middle)
 
-        low, high = pipe.allowed_axial_mpa() * pipe.kn_per_mpa
+        low, high = pipe.allowed_axial_mpa() * pipe.kn_per_mpa - pipe.thrust_kn
         self._centre = np.nan_to_num((high + low) / 2)
         self._range = np.nan_to_num((high - low) / 2) + 1e-9
-        #: For each length of pipe, whether it can bear the zero force at a compensator.
-        self.can_cut = pipe.hoop_mpa < pipe.allowed_stress_mpa * _PROPOSED_LOAD
+        #: For each length of pipe, whether it can bear the force at a compensator.
+        at_compensator = pipe.balanced * pipe.thrust_kn / pipe.kn_per_mpa
+        self.can_cut = pipe.stress_ratio(at_compensator) < _PROPOSED_LOAD
         loads = self._stress_loads(as_is)
         fails = (loads > 1).any(axis=0) | np.isnan(low)[self._length]
         #: The lengths that fail and cannot be helped. Nothing more is asked of them.
@@ -56,51 +78,85 @@ class Limits:
         loads[:, self.hopeless[self._length]] = 0
 
         self._loads_as_is = loads.max(axis=0)
-        self.failures_as_is = self._failures(as_is, loads, existing)
+
+    @cached_property
+    def failures_as_is(self) -> Failures:
+        """Where it fails without further compensators."""
+        return self._failures(self.as_is, self.existing)
+
+    def allows(self, position: np.ndarray) -> np.ndarray:
+        """Say where a compensator may go."""
+        either_side = self.can_cut[self.track.length_at(position + np.array([[-0.01], [0.01]]))]
+        return either_side.all(axis=0) & (np.searchsorted(self.barred, position) % 2 == 0)
+
+    def guards(self, failures: Failures) -> np.ndarray:
+        """Return compensators that would cut the failing bends and tees loose. A bar has none."""
+        return _NONE
+
+    def guide(self, guards: np.ndarray, routes: np.ndarray) -> "Limits":
+        """Return the limits of a bar that has the `guards`, in which to search some `routes`."""
+        return self
 
     def force_load(self, low: np.ndarray, high: np.ndarray, length: np.ndarray) -> np.ndarray:
         """Return the load of forces on lengths of pipe: 0 amid the allowed ones, 1 at the ends."""
         centre, allowed = (v.astype(np.float32)[length] for v in (self._centre, self._range))
         return np.fmax(np.maximum(high - centre, centre - low) / allowed, 0)
 
-    def check(self, proposed: np.ndarray, until: int | None = None) -> tuple[Response, Failures]:
-        """Solve with more compensators, which follow the existing ones in the response."""
-        positions = np.append(self.existing, proposed)
-        response = respond(self.track if until is None else self.track.until(until), positions)
-        return response, self._failures(response, self._stress_loads(response), positions)
+    def check(
+        self, proposed: np.ndarray, until: int | None = None, fitted: np.ndarray | None = None
+    ) -> tuple[np.ndarray, Failures]:
+        """Solve with more compensators. Return their (steps, compensators) opening, and what fails.
 
-    def check_fitted(self, proposed: np.ndarray, step: np.ndarray) -> Failures:
-        """Solve with more compensators, each cut into the pipe as it is before a `step`."""
-        positions = np.append(self.existing, proposed)
-        fitted = np.append(np.zeros(len(self.existing), dtype=int), step)
-        response = respond(self.track, positions, fitted=fitted)
-        return self._failures(response, self._stress_loads(response), positions)
+        Each is laid with the pipe, or is cut in just before the step at which it is `fitted`.
+        """
+        positions, count = np.append(self.existing, proposed), len(self.existing)
+        steps = None if fitted is None else np.append(np.zeros(count, dtype=int), fitted)
+        response = respond(
+            self.track if until is None else self.track.until(until), positions, fitted=steps
+        )
+        return response.opening[:, count:], self._failures(response, positions)
+
+    def _failures(self, response: Response, compensators: np.ndarray) -> Failures:
+        return self._overstress(response) + self._overstroke(
+            response.extremes, self.as_is.movement, compensators
+        )
 
     def _stress_loads(self, response: Response) -> np.ndarray:
         return self.force_load(*response.forces(self._start, self._end), self._length)
 
-    def _failures(
-        self, response: Response, stress_loads: np.ndarray, compensators: np.ndarray
+    def _overstress(self, response: Response) -> Failures:
+        loads = self._stress_loads(response)
+        return failing(self._middle, loads, self._loads_as_is, self.track.history.year)
+
+    def _overstroke(
+        self, extremes: np.ndarray, movement_as_is: np.ndarray, compensators: np.ndarray
     ) -> Failures:
-        """Find the overstress, from (periods, pieces) loads, and the compensators past stroke."""
         history = self.track.history
-        stroke_loads = np.abs(response.extremes).max(axis=0) / self.stroke  # (steps, compensators)
-        strokes_as_is = np.zeros(len(compensators))
-        strokes_as_is[: len(self.existing)] = self.as_is.movement / self.stroke
-        of_stress = _over(self._middle, stress_loads, self._loads_as_is, history.year)
-        of_stroke = _over(compensators, stroke_loads, strokes_as_is, history.year[history.period])
-        position, load, year = map(np.append, of_stress, of_stroke)
-        is_stroke = np.arange(len(position)) >= len(of_stress[0])
-        return Failures(position, load, year, is_stroke).take(np.argsort(position, kind="stable"))
+        loads = np.abs(extremes).max(axis=0) / self.stroke  # (steps, compensators)
+        as_is = np.zeros(len(compensators))
+        as_is[: len(self.existing)] = movement_as_is / self.stroke
+        return failing(compensators, loads, as_is, history.year[history.period], is_stroke=True)
 
 
-def _over(
-    position: np.ndarray, loads: np.ndarray, as_is: np.ndarray, years: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the positions whose (times, positions) loads fail, their peaks, and their first years.
+def failing(
+    position: np.ndarray,
+    loads: np.ndarray,
+    as_is: np.ndarray,
+    years: np.ndarray,
+    *,
+    is_stroke: bool = False,
+    fitting: np.ndarray | None = None,
+) -> Failures:
+    """Return the positions whose (times, positions) loads fail.
 
     A load just under 1 in the pipe `as_is` may stay there. Any other keeps a proposal's margin.
     """
     over = loads > np.clip(as_is + 1e-3, _PROPOSED_LOAD, 1)
     at = np.flatnonzero(over.any(axis=0))
-    return position[at], loads[:, at].max(axis=0), years[over[:, at].argmax(axis=0)]
+    return Failures(
+        position=position[at],
+        load=loads[:, at].max(axis=0),
+        year=years[over[:, at].argmax(axis=0)],
+        is_stroke=np.full(len(at), is_stroke),
+        fitting=np.full(len(at), -1) if fitting is None else fitting[at],
+    )

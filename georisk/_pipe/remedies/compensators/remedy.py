@@ -7,6 +7,7 @@ from georisk._findings import DANGER, NOTE, OPEN, Finding, finding
 from georisk._language import Message
 from georisk._mitigation.placed import Compensators, count_proposed
 from georisk._pipe.part import Columns, Entries, Part, extremes_as_columns
+from georisk._pipe.remedies.compensators.frame_limits import FrameLimits
 from georisk._pipe.remedies.compensators.limits import Limits
 from georisk._pipe.remedies.compensators.search import Proposal, propose
 from georisk._results.figures import Figures
@@ -16,12 +17,15 @@ class ProposedCompensators(Part):
     """Searches for compensators with which the pipe holds through the whole history."""
 
     def conclude(self, zone_of: np.ndarray) -> Entries:
-        bar, known = self.solved.bar, self.solved.known
-        limits = Limits(bar.track, bar.existing, self.study.stroke_mm, bar.as_is)
+        solved, model, stroke = self.solved, self.solved.model, self.study.stroke_mm
+        if model.as_is.frame:
+            limits: Limits = FrameLimits(model, stroke)
+        else:
+            limits = Limits(model.track, model.existing, stroke, model.as_is.bar)
         proposal = propose(limits)
         self._warn(limits, proposal)
-        after = bar.envelope(known, proposal.response)
-        half, double = (bar.with_friction(known, factor, proposal.position) for factor in (0.5, 2))
+        solved.proposed = proposal.position
+        after = model.envelope(solved.known, solved.after)
         placed, columns = self._place(proposal, zone_of)
         return Entries(
             summary={
@@ -30,9 +34,6 @@ class ProposedCompensators(Part):
             },
             pipe={
                 "length_overstressed_after_m": self.study.network.length_of(after.ratio > 1),
-                "stress_ratio_after_half_friction": half.ratio,
-                "stress_ratio_after_double_friction": double.ratio,
-                "movement_other_friction_mm": max(half.movement_mm, double.movement_mm),
             },
             layers={
                 "segments": {"stress_ratio_after": after.ratio},
@@ -47,23 +48,27 @@ class ProposedCompensators(Part):
 
     def _place(self, proposal: Proposal, zone_of: np.ndarray) -> tuple[Compensators, Columns]:
         """List the existing and the proposed compensators together, in order along the routes."""
-        bar, network = self.solved.bar, self.study.network
-        count = len(bar.existing)
-        positions = np.append(bar.existing, proposal.position)
-        route, chainage = bar.layout.chainage(positions)
+        model, network = self.solved.model, self.study.network
+        count = len(model.existing)
+        positions = np.append(model.existing, proposal.position)
+        route, chainage = model.layout.chainage(positions)
         order = np.lexsort((chainage, route))
         segment, is_existing = network.routes.find(route, chainage)[order], order < count
 
-        # An existing one's movement is unknown if the ground at it never is known.
+        # An existing one's movement is unknown if it is lost, or its ground is never known.
         is_known = np.ones(len(positions), dtype=bool)
-        if (held := bar.track.history.held) is not None:
-            is_known[:count] = ~held[:, bar.track.cell_at(bar.existing)].all(axis=0)
+        if (held := model.track.history.held) is not None:
+            is_known[:count] = ~held[:, model.track.cell_at(model.existing)].all(axis=0)
+        if frame := model.as_is.frame:
+            is_known[np.flatnonzero(model.as_is.framed_compensators)[frame.lost_compensators]] = (
+                False
+            )
 
         def millimetres(values: np.ndarray) -> np.ndarray:
             return np.where(is_known, values.astype(float), np.nan).round(3)[order] + 0.0
 
         # (2, steps, compensators). An existing one moves as it does in the pipe as it is.
-        moves = np.dstack([bar.as_is.extremes, proposal.response.extremes[:, :, count:]])
+        moves = np.dstack([model.as_is.extremes, self.solved.after.extremes[:, :, count:]])
         opening = millimetres(moves.max(axis=(0, 1), initial=0))
         closing = millimetres(-moves.min(axis=(0, 1), initial=0))
         needed = np.append(np.zeros(count, dtype=int), proposal.year_needed)[order]
@@ -81,14 +86,14 @@ class ProposedCompensators(Part):
             "opening_mm": opening,
             "closing_mm": closing,
             "existing": is_existing,
-            "movement_after_mm": millimetres(proposal.response.movement),
+            "movement_after_mm": millimetres(self.solved.after.movement),
         }
 
     def _warn(self, limits: Limits, proposal: Proposal) -> None:
-        bar, network = self.solved.bar, self.study.network
+        model, network = self.solved.model, self.study.network
         if limits.hopeless.any():
-            start, end = bar.layout.segment_extents()
-            lines = network.segments.line[limits.hopeless[bar.track.length_at((start + end) / 2)]]
+            start, end = model.layout.segment_extents()
+            lines = network.segments.line[limits.hopeless[model.track.length_at((start + end) / 2)]]
             pressure = Message(
                 "No compensator can help {features}: the pressure alone takes the wall to its "
                 "allowed stress. Lower the pressure, or use a stronger pipe.",
@@ -99,10 +104,28 @@ class ProposedCompensators(Part):
             unsolved = Message(
                 "No placement of compensators was found that makes the pipe hold near {places}. "
                 "None is proposed there. Try a longer {stroke}.",
-                places=bar.places(proposal.unsolved),
+                places=model.places(proposal.unsolved),
                 stroke=option("stroke"),
             )
             warn(OPEN, "no_placement", unsolved)
+        if len(proposal.beyond_help):
+            beyond = Message(
+                "No compensator was found that saves the bends or tees near {places}, so none is "
+                "proposed in that stretch. It takes longer bends, a thicker wall or a stronger "
+                "fitting there.",
+                places=model.places(proposal.beyond_help),
+            )
+            sentences = [beyond]
+            pipe = self.study.pipe.take(model.layout.segment_at(proposal.beyond_help))
+            if (pipe.thrust_kn * ~pipe.balanced > pipe.friction_kn_m * pipe.lateral_grip_m).any():
+                sentences.append(
+                    Message(
+                        "Ordinary compensators must keep away from them, since they let the "
+                        "pressure's thrust loose. To try balanced ones, set balanced = true under "
+                        "[compensators] in the pipe file."
+                    )
+                )
+            warn(OPEN, "no_placement", *sentences)
         failing_years = limits.failures_as_is.year
         if (failing_years < self.solved.ground.years[0]).any():
             earlier = Message(

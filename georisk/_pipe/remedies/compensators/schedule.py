@@ -7,28 +7,33 @@ A compensator that is cut into strained pipe starts from another length, and may
 one that was laid with the pipe would not. So the stages are brought forward until that holds too.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from georisk._pipe.remedies.compensators.limits import Limits
 
 #: Each round is a solve. A long route gets fewer, and so earlier years than it need have.
-_WORK, _LEAST_ROUNDS, _MOST_ROUNDS = 2e7, 12, 40
+_WORK, _LEAST_ROUNDS = 2e7, 12
 _HURRIED_ROUNDS = 14  # the last, in which each failed try doubles what is added
 _YEARS_EARLIER = (1, 1, 1, 2, 4)  # in each round; after the last, before the ground moves
 _UNMOVED = 1e-3  # of the stroke
 
+#: Gives the independent group of sites that each position belongs to.
+GroupOf = Callable[[np.ndarray], np.ndarray]
 
-def schedule(limits: Limits, cuts: np.ndarray, borders: np.ndarray) -> np.ndarray:
-    """Return a year for each of the sorted `cuts`. `borders` part independent sites."""
+
+def schedule(limits: Limits, cuts: np.ndarray, group_of: GroupOf) -> np.ndarray:
+    """Return a year for each of the sorted `cuts`."""
     history = limits.track.history
-    site = np.searchsorted(borders, cuts)
+    site = group_of(cuts)
     needed = np.zeros(len(cuts), dtype=int)
-    year, tries = np.zeros((2, len(borders) + 1), dtype=int)
+    year, tries = np.zeros((2, site.max() + 1), dtype=int)
     work = len(limits.as_is.solution.faces) * len(history.period)
-    left = int(np.clip(_WORK / work, _LEAST_ROUNDS, _MOST_ROUNDS))
+    left = int(min(max(_WORK / work, _LEAST_ROUNDS), limits.rounds))
     failures, until = limits.failures_as_is, None
     while True:
-        owner = np.searchsorted(borders, failures.position)
+        owner = group_of(failures.position)
         failing = np.intersect1d(owner, site[needed == 0])
         for number in failing:
             own = failures.take(owner == number)
@@ -49,26 +54,26 @@ def schedule(limits: Limits, cuts: np.ndarray, borders: np.ndarray) -> np.ndarra
 
 
 def bring_forward(
-    limits: Limits, cuts: np.ndarray, borders: np.ndarray, needed: np.ndarray, opening: np.ndarray
+    limits: Limits, cuts: np.ndarray, group_of: GroupOf, needed: np.ndarray, opening: np.ndarray
 ) -> np.ndarray:
     """Return years, no later than `needed`, at whose start the `cuts` can be made.
 
     `opening` is their (steps, cuts) movement if all are laid with the pipe. A site's stages keep
     their order, so each still completes a set that is enough.
     """
-    history, site = limits.track.history, np.searchsorted(borders, cuts)
+    history, site = limits.track.history, group_of(cuts)
     years = history.year[history.period]
     moved = np.abs(opening - opening[0]) > _UNMOVED * limits.stroke
     moved[-1] = True
-    earliest = np.full(len(borders) + 1, years[-1])
+    earliest = np.full(site.max() + 1, years[-1])
     np.minimum.at(earliest, site, np.minimum(years[moved.argmax(axis=0)], needed))
     needed = needed.copy()
-    for earlier in (*_YEARS_EARLIER, None):
+    for earlier in (*_YEARS_EARLIER[: limits.rounds // 5], None):
         late = needed > earliest[site]
         if not late.any():
             break
-        failures = limits.check_fitted(cuts, np.where(late, np.searchsorted(years, needed), 0))
-        owner = np.searchsorted(borders, failures.position)
+        failures = limits.check(cuts, fitted=np.where(late, np.searchsorted(years, needed), 0))[1]
+        owner = group_of(failures.position)
         failing = np.intersect1d(owner, site[late])
         if not len(failing):
             break

@@ -1,195 +1,133 @@
 """As few compensators as can be found that make a pipe hold.
 
-Around each site of failure a shortest path through roughly solved spans gives a placement. A
-full solve checks it, and the path is found again with stricter limits where it failed. What still
-fails then gets more compensators. Nothing is proposed that has not passed a full solve.
+A bend or tee that fails is first cut loose by a guard on each leg. If it still fails, nothing can
+save it. Around each site of failure a shortest path through roughly solved spans then gives a
+placement. A full solve checks it, and the path is found again with stricter limits where it failed.
+What still fails then gets more compensators. Nothing is proposed that has not passed a full solve.
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from georisk._pipe.remedies.compensators.candidates import LONGEST, choose_places, tabulate
+from georisk._arrays import linked_groups
 from georisk._pipe.remedies.compensators.limits import Failures, Limits
-from georisk._pipe.remedies.compensators.paths import Paths
 from georisk._pipe.remedies.compensators.schedule import bring_forward, schedule
-from georisk._pipe.solvers.bar.response import Response, all_cuts
-from georisk._pipe.solvers.bar.track import Track
+from georisk._pipe.remedies.compensators.sites import Site, find_borders, find_sites
 
-_PATH_ROUNDS, _REPAIR_ROUNDS = 6, 25
-_REACH_IN_SLIPS, _REACH_IN_GRIPS = 1.4, 5
-_MARGIN_IN_REACHES = 1.5
-_LEAST_GAP_M = 1.0
+_PATH_ROUNDS, _MOST_ROUNDS = 6, 32
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """New compensators in order. In `response` they follow the existing ones."""
+    """New compensators in order, and a position in each group of sites that none were found for."""
 
     position: np.ndarray
     year_needed: np.ndarray
-    response: Response
-    unsolved: np.ndarray  # a position in each site that nothing was found for
+    unsolved: np.ndarray
+    #: The bends and tees that fail even when they are cut loose, by their positions.
+    beyond_help: np.ndarray
 
 
-class _Site:
-    """A part of one route whose failures are near enough to be mended together."""
+class _Group:
+    """Sites that are tied at junctions. Their compensators are proposed together or not at all."""
 
-    def __init__(self, limits: Limits, route: int, low: float, high: float, reach: float) -> None:
-        self._limits, self._reach = limits, reach
-        self.route, self.low, self.high = route, low, high
-        failures = limits.failures_as_is
-        self._failures = failures.take((failures.position >= low) & (failures.position <= high))
-        self.worst = self._failures.position[self._failures.load.argmax()]
-        self._ring = limits.track.laps[route] > 1
-        self._paths: Paths | None = None
-        self.cuts = np.zeros(0)
-        self.given_up = False
+    def __init__(self, sites: list[Site], failures: Failures) -> None:
+        self.sites, self.worst = sites, failures.position[failures.load.argmax()]
+        self.guards, self.beyond_help = np.zeros((2, 0))
+        self._placements = 0
 
-    def place(self) -> None:
-        """Find a first placement."""
-        limits, failures = self._limits, self._failures
-        overstressed = all_cuts(limits.track, failures.position[~failures.is_stroke])
-        places = choose_places(limits, self.route, self.low, self.high, self._reach)
-        self._paths = Paths(places, tabulate(limits, places), overstressed)
-        if not self._follow_path():
-            self.give_up()
+    @property
+    def given_up(self) -> bool:
+        return any(site.given_up for site in self.sites)
 
-    def _follow_path(self) -> bool:
-        if self._paths is None or (cuts := self._paths.best()) is None:
-            self._paths = None
-            return False
-        self.cuts = _one_lap(self._limits.track, self.route, cuts) if self._ring else cuts
-        return True
-
-    def place_again(self, failures: Failures) -> None:
-        """Find another placement, or else add to the present one."""
-        if self._paths and not self._ring:
-            self._paths.learn(failures)
-            if self._follow_path():
-                return
-        self.add(failures)
-
-    def add(self, failures: Failures) -> None:
-        """Add a compensator at the worst overstress of each span, and beside each over-stroke."""
-        limits, track = self._limits, self._limits.track
-        self._paths = None
-        cuts = np.union1d(all_cuts(track, np.append(limits.existing, self.cuts)), track.ends)
-        added: dict[int, float] = {}
-        for index in np.argsort(-failures.load, kind="stable"):
-            at = failures.position[index]
-            span = int(np.searchsorted(cuts, at + 1e-6)) - 1
-            if failures.is_stroke[index]:
-                span, at = self._beside(cuts, span)
-            roomy = min(at - cuts[span], cuts[span + 1] - at) >= _LEAST_GAP_M
-            if roomy and limits.can_cut[track.length_at(np.array(at))]:
-                added.setdefault(span, at)
-        if not added:
-            self.give_up()
-            return
-        new = np.array(list(added.values()))
-        self.cuts = np.union1d(self.cuts, _wrap(track, self.route, new) if self._ring else new)
-
-    def _beside(self, cuts: np.ndarray, index: int) -> tuple[int, float]:
-        """Choose the span and position that best relieve a compensator."""
-        track, at = self._limits.track, cuts[index]
-        before, after = at - cuts[index - 1], cuts[index + 1] - at
-        strain = track.peak_strain[track.cell_at(np.array(at))] + 1e-6
-        distance = min(self._limits.stroke / strain, max(before, after) / 2, self._reach / 4)
-        return (index, at + distance) if after >= before else (index - 1, at - distance)
+    @property
+    def cuts(self) -> np.ndarray:
+        if self.given_up:
+            return np.zeros(0)
+        return np.concatenate([self.guards, *(site.cuts for site in self.sites)])
 
     def give_up(self) -> None:
-        """Propose nothing here."""
-        self.cuts, self.given_up, self._paths = np.zeros(0), True, None
+        self.sites[0].give_up()
+
+    def mend(self, limits: Limits, failures: Failures) -> bool:
+        """Change the compensators, or say that the sites must be placed afresh."""
+        at_fitting = failures.take(failures.fitting >= 0)
+        if len(new := np.setdiff1d(limits.guards(at_fitting), self.guards)):
+            self.guards, self._placements = np.union1d(self.guards, new), 0
+            for site in self.sites:
+                site.cuts = np.zeros(0)
+            return False
+        if len(at_fitting):
+            worst_first = at_fitting.take(np.argsort(-at_fitting.load))
+            firsts = np.sort(np.unique(worst_first.fitting, return_index=True)[1])
+            self.beyond_help = worst_first.position[firsts]
+            self.give_up()
+            return False
+        self._placements += 1
+        if self._placements == 1:
+            return True
+        owner = np.searchsorted(find_borders(limits.track, self.sites), failures.position)
+        for number in np.unique(owner):
+            site, own = self.sites[number], failures.take(owner == number)
+            if self._placements <= 1 + _PATH_ROUNDS:
+                site.place_again(own)
+            else:
+                site.add(own)
+        return False
 
 
 def propose(limits: Limits) -> Proposal:
     """Search for compensators. A pipe that holds gets none."""
-    sites = _sites(limits)
-    if not sites:
-        return Proposal(np.zeros(0), np.zeros(0, dtype=int), limits.as_is, np.zeros(0))
-    for site in sites:
-        site.place()
-    borders = _borders(limits.track, sites)
-    attempt = 0
-    while True:
-        cuts = np.unique(np.concatenate([site.cuts for site in sites]))
-        response, failures = limits.check(cuts)
-        owner = np.searchsorted(borders, failures.position)
-        failing = [number for number in np.unique(owner) if not sites[number].given_up]
-        if not failing:
-            break
-        attempt += 1
+    failures, cuts, opening = limits.failures_as_is, np.zeros(0), np.zeros(0)
+    if not len(failures):
+        return Proposal(cuts, np.zeros(0, dtype=int), cuts, cuts)
+    sites, labels = _tied_sites(limits)
+    borders = find_borders(limits.track, sites)
+
+    def group_of(position: np.ndarray) -> np.ndarray:
+        return labels[np.searchsorted(borders, position)]
+
+    owner = group_of(failures.position)
+    groups = [
+        _Group([sites[i] for i in np.flatnonzero(labels == number)], failures.take(owner == number))
+        for number in range(labels.max() + 1)
+    ]
+    solves = 0
+    while failing := [n for n in np.unique(owner) if not groups[n].given_up]:
+        afresh = []
         for number in failing:
-            if attempt <= _PATH_ROUNDS:
-                sites[number].place_again(failures.take(owner == number))
-            elif attempt <= _PATH_ROUNDS + _REPAIR_ROUNDS:
-                sites[number].add(failures.take(owner == number))
-            else:
-                sites[number].give_up()
-    opening = response.opening[:, len(limits.existing) :]
-    years = bring_forward(limits, cuts, borders, schedule(limits, cuts, borders), opening)
-    return Proposal(cuts, years, response, np.array([s.worst for s in sites if s.given_up]))
+            if solves >= min(limits.rounds, _MOST_ROUNDS):
+                groups[number].give_up()
+            elif groups[number].mend(limits, failures.take(owner == number)):
+                afresh += groups[number].sites
+        if afresh:
+            guards = np.concatenate([group.guards for group in groups])
+            guide = limits.guide(guards, np.array([site.route for site in afresh]))
+            for site in afresh:
+                site.place(guide)
+        if all(group.given_up for group in groups):
+            cuts = np.zeros(0)
+            break
+        cuts = np.unique(np.concatenate([group.cuts for group in groups]))
+        opening, failures = limits.check(cuts)
+        owner, solves = group_of(failures.position), solves + 1
 
-
-def _sites(limits: Limits) -> list[_Site]:
-    """Find the sites. Each goes on to quiet ground, since one compensator calls for the next."""
-    track, failures = limits.track, limits.failures_as_is
-    pipe, route = track.pipe, track.route_at(failures.position)
-    reaches = np.maximum(_REACH_IN_SLIPS * pipe.slip_reach_m, _REACH_IN_GRIPS * pipe.grip_m)
-    # Under this even strain, a free end of a long pipe slips by less than half a stroke.
-    quiet = np.sqrt(limits.stroke * pipe.friction_kn_m / pipe.stiffness)
-    quiet -= np.abs(pipe.restrained_strain)
-    sites = []
-    for number in np.unique(route).tolist():
-        failing = failures.position[route == number]
-        reach = float(reaches[track.length_at(failing)].max())
-        start, end = track.ends[number : number + 2]
-        if track.laps[number] > 1:
-            sites.append(_Site(limits, number, start, end, reach))
-            continue
-        cells = slice(*track.route_faces[number : number + 2])
-        centres = track.centres[cells]
-        lively = centres[track.peak_strain[cells] > quiet[track.length_at(centres)]]
-        lively = np.union1d(lively, failing)
-        margin = _MARGIN_IN_REACHES * reach
-        breaks = np.flatnonzero(np.diff(lively) > 2 * margin + LONGEST * reach) + 1
-        sites += [
-            _Site(limits, number, max(part[0] - margin, start), min(part[-1] + margin, end), reach)
-            for part in np.split(lively, breaks)
-            if np.isin(part, failing).any()
-        ]
-    return sites
-
-
-def _borders(track: Track, sites: list[_Site]) -> np.ndarray:
-    """Return the positions that share out the track between the sites."""
-    return np.array(
-        [
-            (one.high + other.low) / 2 if one.route == other.route else track.ends[other.route]
-            for one, other in pairwise(sites)
-        ]
+    years = np.zeros(0, dtype=int)
+    if len(cuts):
+        years = bring_forward(limits, cuts, group_of, schedule(limits, cuts, group_of), opening)
+    unsolved = [g.worst for g in groups if g.given_up and not len(g.beyond_help)]
+    return Proposal(
+        cuts, years, np.array(unsolved), np.concatenate([g.beyond_help for g in groups])
     )
 
 
-def _lap(track: Track, route: int) -> tuple[float, float]:
-    """Return where a ring's middle lap starts, and its length."""
-    length = (track.ends[route + 1] - track.ends[route]) / track.laps[route]
-    return track.ends[route] + length * (track.laps[route] // 2), length
-
-
-def _wrap(track: Track, route: int, position: np.ndarray) -> np.ndarray:
-    start, length = _lap(track, route)
-    return start + (position - start + 1e-7) % length - 1e-7
-
-
-def _one_lap(track: Track, route: int, cuts: np.ndarray) -> np.ndarray:
-    """Keep one lap of a placement along an unrolled ring, from the middle of its widest gap."""
-    start, length = _lap(track, route)
-    edges = np.union1d([start, start + length], cuts[(cuts > start) & (cuts < start + length)])
-    widest = np.diff(edges).argmax()
-    seam = edges[widest : widest + 2].mean()
-    if seam > start + length / 2:
-        seam -= length
-    return np.sort(_wrap(track, route, cuts[(cuts >= seam) & (cuts < seam + length)]))
+def _tied_sites(limits: Limits) -> tuple[list[Site], np.ndarray]:
+    """Return the sites that fail or are tied to one that does, and each one's group."""
+    sites, (position, junction) = find_sites(limits), limits.ties
+    borders = find_borders(limits.track, sites)
+    links = np.array([np.searchsorted(borders, position), len(sites) + junction])
+    labels = linked_groups(links, len(sites) + len(junction))[: len(sites)]
+    failing = labels[np.searchsorted(borders, limits.failures_as_is.position)]
+    kept = np.flatnonzero(np.isin(labels, failing))
+    return [sites[i] for i in kept], np.unique(labels[kept], return_inverse=True)[1]

@@ -1,28 +1,59 @@
 """Following the ground along the pipe through time."""
 
+from dataclasses import dataclass
+from datetime import date
+
 import numpy as np
 
 from georisk._feedback import option, progress
 from georisk._pipe.solvers.bar.layout import Cells, Layout
-from georisk._pipe.solvers.bar.track import History, Track
+from georisk._pipe.solvers.bar.track import History, Track, bridge
 from georisk._pipe.study import Ground, PipeStudy
 from georisk._strain import tensor
 from georisk._strain.felt import felt_strain
+from georisk._strain.source import unit_directions
 from georisk.errors import InputError
 
 MOST_VALUES = 150_000_000
+
+#: East, north and north-east. Strain along these gives the tensor, also if a system is mirrored.
+_ROSETTE = np.array([[1.0, 0], [0, 1], [1, 1]])
+
+
+@dataclass(frozen=True)
+class Tensors:
+    """The whole strain along some routes, in the axes of the network's metres."""
+
+    strain: np.ndarray  # (steps, 3, probes) in mm/m; NaN is no data
+    column: np.ndarray  # the probe of each of the track's cells on those routes
+    day: np.ndarray  # (steps,)
+
+
+@dataclass(frozen=True)
+class Followed:
+    """The ground along the pipe, through time."""
+
+    track: Track
+    tensors: Tensors
+    #: For each period, the year of its rows; 0 if it has none.
+    row_year: np.ndarray
+    #: The cells that ever lack strain, and whether anything at all is missing from the history.
+    lacks_data: np.ndarray
+    has_gaps: bool
 
 
 def _cells(study: PipeStudy, layout: Layout, ground: Ground) -> Cells:
     """Divide the routes into cells, unless their history would not fit in memory."""
     counts = layout.cell_counts(ground.source, ground.to_source)
-    values = max(
-        int(counts @ layout.laps) * len(ground.source.history),
-        len(study.network.segments) * len(ground.years),
-    )
-    if values > MOST_VALUES:
+    if (values := int(counts @ layout.laps) * len(ground.source.history)) > MOST_VALUES:
         raise InputError(
             f"{option('pipe')} would have to follow {values:,} points and epochs, and the limit is "
+            f"{MOST_VALUES:,}. Assess the network in parts. The points are closer for a pipe that "
+            "is soft beside its friction, so check the units in the pipe file too."
+        )
+    if (values := len(study.network.segments) * len(ground.years)) > MOST_VALUES:
+        raise InputError(
+            f"{option('pipe')} would have to keep {values:,} segment-years, and the limit is "
             f"{MOST_VALUES:,}. Assess the network in parts, or with a longer "
             f"{option('segment_length')}."
         )
@@ -30,29 +61,36 @@ def _cells(study: PipeStudy, layout: Layout, ground: Ground) -> Cells:
 
 
 def follow_ground(
-    study: PipeStudy, layout: Layout, ground: Ground
-) -> tuple[Track, np.ndarray, bool]:
-    """Return the track, the year of each of its periods' rows, and whether any strain is missing.
+    study: PipeStudy, layout: Layout, ground: Ground, first_pipe: np.ndarray, framed: np.ndarray
+) -> Followed:
+    """Follow each segment from the day of its `first_pipe`, with tensors on the `framed` routes.
 
     When pipe is laid, pressure and heating act on it in a step of their own. At the start of a
-    year that step is a period too, which has no row: its year is 0.
+    year that step is a period too, which has no row.
     """
     source, cells = ground.source, _cells(study, layout, ground)
-    laid_day = study.network.pipes.laid_day[cells.segment]
+    laid_day = first_pipe[cells.segment]
+    is_framed = framed[study.network.routes.route[cells.segment]]
+    rosette = _rosette(ground, cells.metres[is_framed])
+    tensors: list[np.ndarray] = []
+    days: list[date] = []
     steps: list[np.ndarray] = []
     periods: list[int] = []
     years: list[int] = []
     rows: list[int] = []
 
-    def add(strain: np.ndarray, year: int, has_row: bool) -> None:
-        if not rows or rows[-1] != year:
-            years.append(year)
-            rows.append(year if has_row else 0)
+    def add(strain: np.ndarray, whole: np.ndarray, day: date, has_row: bool) -> None:
+        if not rows or rows[-1] != day.year:
+            years.append(day.year)
+            rows.append(day.year if has_row else 0)
+        tensors.append(whole.astype(np.float32))
+        days.append(day)
         steps.append(strain[cells.probe].astype(np.float32))
         periods.append(len(years) - 1)
 
     laid, last = np.zeros(len(laid_day), dtype=bool), np.full(len(laid_day), np.nan)
-    seen, has_gaps = np.zeros_like(laid), False
+    last_whole = np.zeros((3, int(is_framed.sum())))
+    seen, lacks_data = np.zeros((2, len(laid)), dtype=bool)
     readings = felt_strain(source, cells.points, laid_day, ground.baselines, source.history)
     for done, felt in enumerate(readings):
         progress("Following the pipe", done, len(source.history))
@@ -68,20 +106,43 @@ def follow_ground(
         values = felt.strain[0]
         axial = tensor.axial(values, cells.weights) if source.is_tensor else values[0]
         axial = np.where(felt.laid, axial, np.nan)
+        whole = _in_metres(values[:, is_framed], rosette, source.is_tensor)
         if (new := felt.laid & ~laid).any():
-            add(np.where(new, 0.0, last), felt.day.year, has_row=False)
-        add(axial, felt.day.year, has_row=True)
-        laid, last = felt.laid, axial
+            add(np.where(new, 0.0, last), last_whole, felt.day, has_row=False)
+        add(axial, whole, felt.day, has_row=True)
+        laid, last, last_whole = felt.laid, axial, whole
         seen |= ~np.isnan(axial)
-        has_gaps |= bool(np.isnan(axial[laid]).any())
+        lacks_data |= laid & np.isnan(axial)
     if not steps:  # only slivers of pipe were laid in time
-        add(last, ground.years[-1], has_row=True)
+        add(last, last_whole * np.nan, date(ground.years[-1], 12, 31), has_row=True)
     joints, lengths = layout.lengths()
     strain = np.array(steps)
     strain[:, ~seen[cells.probe]] = np.nan
-    has_gaps |= any(source.year_share(year) < 1 for year in years) or bool(
-        (np.diff(years) > 1).any()
-    )
+    lacks_years = any(source.year_share(year) < 1 for year in years) or (np.diff(years) > 1).any()
     history = History.of(strain, np.array(periods), np.array(years))
-    track = Track(cells.faces, cells.route_faces, layout.laps, joints, lengths, history)
-    return track, np.array(rows), has_gaps
+    whole = np.array(tensors)
+    whole[:, :, (lacks_data & ~seen)[is_framed]] = np.nan
+    bridge(whole.reshape(len(whole), -1))
+    column = (np.cumsum(is_framed) - 1)[cells.probe]
+    pipe = study.pipe.take(lengths)
+    return Followed(
+        track=Track(cells.faces, cells.route_faces, layout.laps, joints, pipe, history),
+        tensors=Tensors(whole, column, np.array(days, dtype="datetime64[D]")),
+        row_year=np.array(rows),
+        lacks_data=lacks_data[cells.probe],
+        has_gaps=bool(lacks_data.any() or lacks_years),
+    )
+
+
+def _rosette(ground: Ground, metres: np.ndarray) -> list[np.ndarray]:
+    """Return the weights for the strain along each direction of `_ROSETTE`, at some points."""
+    start = ground.to_source(metres)
+    with np.errstate(invalid="ignore"):  # a route that the strain's system cannot hold
+        steps = (ground.to_source(metres + step) - start for step in _ROSETTE)
+        return [tensor.axial_weights(unit_directions(ground.source.crs, start, s)) for s in steps]
+
+
+def _in_metres(values: np.ndarray, rosette: list[np.ndarray], is_tensor: bool) -> np.ndarray:
+    """Return a source's (3, n) strain as a tensor. Axial strain alone counts in every direction."""
+    east, north, between = (tensor.axial(values, w) if is_tensor else values[0] for w in rosette)
+    return np.array([east, north, between - (east + north) / 2])

@@ -31,6 +31,7 @@ class Cells:
     points: np.ndarray  # (probes, 2) in the strain's system
     weights: np.ndarray  # (3, probes) from tensor to axial strain, averaged over any bend
     segment: np.ndarray  # of each probe
+    metres: np.ndarray  # (probes, 2) the same points in the network's metres
 
 
 class Layout:
@@ -98,8 +99,34 @@ class Layout:
         start = self.position(routes.route, first)
         return start, start + routes.to_m - routes.from_m
 
-    def lengths(self) -> tuple[np.ndarray, Pipe]:
-        """Return the joints between lengths of pipe that differ, and those lengths."""
+    def lap(self, route: int) -> tuple[float, float]:
+        """Return where a route's middle lap starts, and its length."""
+        length = self._length[route]
+        return self._start[route] + self._laps[route] // 2 * length, length
+
+    def vertices(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the positions of all vertices, and their (n, 2) points on one unbroken line.
+
+        Each straight piece starts where the last ends, so a gap that was snapped over is no jog.
+        """
+        pieces, routes = self._pieces, self._routes
+        piece, lap = spread(self._laps[routes.route[pieces.segment]])
+        route = routes.route[pieces.segment[piece]]
+        chainage = routes.piece_starts(pieces)[piece] + pieces.length[piece] * (
+            self._sign[route] < 0
+        )
+        start = (
+            self.position(route, chainage) + (lap - self._laps[route] // 2) * self._length[route]
+        )
+        order = np.argsort(start)
+        position = np.append(start[order], max(self.ends[-1], start.max()))
+        steps = (pieces.direction[piece] * self._sign[route, None])[order] * np.diff(position)[
+            :, None
+        ]
+        return position, np.vstack([[0, 0], np.cumsum(steps, axis=0)])
+
+    def lengths(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the joints between lengths of pipe that differ, and a segment of each length."""
         segment, lap = spread(self._laps[self._routes.route])
         route = self._routes.route[segment]
         shift = (lap - self._laps[route] // 2) * self._length[route]
@@ -108,7 +135,7 @@ class Layout:
         segment = self.segment_at((joints[1:] + joints[:-1]) / 2)
         differs = np.diff(self._pipe.take(segment).table(), prepend=np.nan).any(axis=0)
         differs |= np.isin(joints[:-1], self.ends)
-        return joints[np.append(differs, True)], self._pipe.take(segment[differs])
+        return joints[np.append(differs, True)], segment[differs]
 
     def cell_counts(self, source: StrainSource, to_source: Converter) -> np.ndarray:
         """Return how many cells one lap of each route needs, for the pipe and for the strain."""
@@ -154,4 +181,5 @@ class Layout:
             points=to_source(points),
             weights=(total(middle + half) - total(middle - half)) / size[rank],
             segment=pieces.segment[at],
+            metres=points,
         )

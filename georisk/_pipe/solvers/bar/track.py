@@ -33,7 +33,7 @@ class History:
     @classmethod
     def of(cls, strain: np.ndarray, period: np.ndarray, year: np.ndarray) -> "History":
         """Take over `strain`. Its NaN are bridged between known steps, and otherwise held."""
-        _bridge(strain)
+        bridge(strain)
         np.round(strain, _DIGITS, out=strain)
         held = np.isnan(strain)
         if not held.any():
@@ -53,7 +53,7 @@ class History:
         return np.logical_or.reduce(np.diff(self.held, axis=1))
 
 
-def _bridge(strain: np.ndarray) -> None:
+def bridge(strain: np.ndarray) -> None:
     """Let the ground of (steps, cells) move steadily through the gaps in its history."""
     steps, missing = np.arange(len(strain)), np.isnan(strain)
     for cell in np.flatnonzero((np.diff(missing, axis=0, prepend=True, append=True)).sum(0) > 2):
@@ -71,11 +71,8 @@ class Track:
     joints: np.ndarray  # (lengths + 1,) positions, among them every route's ends
     pipe: Pipe
     history: History
-
-    def with_friction(self, factor: float) -> "Track":
-        """Return the same track in soil with more or less friction."""
-        pipe = replace(self.pipe, friction_kn_m=self.pipe.friction_kn_m * factor)
-        return replace(self, pipe=pipe)
+    #: The routes that another solver takes. Their forces here mean nothing.
+    left_out: np.ndarray | None = None
 
     def until(self, year: int) -> "Track":
         """Return the same track with no history after a year."""

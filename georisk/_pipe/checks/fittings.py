@@ -1,0 +1,180 @@
+"""Bends and tees: their list, what governs each segment, and whether longer bends would hold."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from georisk._arrays import by_group
+from georisk._findings import DANGER, NOTE, OPEN, Finding, finding
+from georisk._io.geopackage.writing import GEOMETRY
+from georisk._language import Message, Plural
+from georisk._pipe.part import Columns, Entries, Part
+from georisk._pipe.pipe import COLD_BEND_D
+from georisk._pipe.solvers.frame.fittings import Fittings, size_fittings
+from georisk._pipe.solvers.model import RATIO_DIGITS, TRIAL_COARSENESS
+from georisk._pipe.solvers.response import PipeResponse
+from georisk._pipe.summary import WorstFitting
+from georisk._results.figures import Figures
+
+_WORST = 10
+_LONG_RADII_D = (COLD_BEND_D, 5)  # the second is the longest that is made in a factory
+
+
+class BendsAndTees(Part):
+    """Gives ``governed_by`` and the layer ``fittings``. ``stress_ratio`` has their stress."""
+
+    def conclude(self, zone_of: np.ndarray) -> Entries:
+        model = self.solved.model
+        envelope, fittings = (
+            model.envelope(self.solved.known),
+            size_fittings(model.plan, self.study.pipe),
+        )
+        governs = np.select(
+            [envelope.cause < 0, envelope.cause < model.plan.tees], ["stress", "tee"], "bend"
+        )
+        ratio, year = self._peaks(model.as_is)
+        rows = self._rows(fittings, ratio, year)
+        worst = [
+            {name: rows[name][row].item() for name in WorstFitting.__annotations__}
+            for row in range(min(_WORST, int((~np.isnan(ratio)).sum())))
+        ]
+        is_elbow = np.isin(np.arange(len(ratio)), fittings.fitting[fittings.is_elbow])
+        return Entries(
+            pipe={"worst_fittings": worst},
+            layers={
+                "segments": {"governed_by": np.ma.array(governs, mask=np.isnan(envelope.ratio))},
+                "fittings": rows,
+            },
+            findings=self._try_longer_bends(is_elbow, ratio),
+        )
+
+    def _peaks(self, response: PipeResponse) -> tuple[np.ndarray, np.ndarray]:
+        """Return each fitting's greatest ratio in the years assessed, or NaN, and its year."""
+        years, frame = self.solved.model.row_year, response.frame
+        if not frame:
+            return np.zeros(0), np.zeros(0, dtype=int)
+        ratios = np.where(years[:, None] > 0, frame.fitting_ratio.round(RATIO_DIGITS), np.nan)
+        peak = np.fmax.reduce(ratios)
+        peak[frame.lost_fittings & ~(peak > 1)] = np.nan
+        return peak, years[(ratios == peak).argmax(axis=0)]
+
+    def _rows(self, fittings: Fittings, ratio: np.ndarray, year: np.ndarray) -> Columns:
+        """Return the layer, with the worst fitting first."""
+        model, network, number, count = (
+            self.solved.model,
+            self.study.network,
+            fittings.fitting,
+            len(ratio),
+        )
+        is_tee = np.arange(count) < model.plan.tees
+        # A bend is placed at its middle corner, and a tee on the route that has most of its legs.
+        corner = model.plan.corners.position[fittings.corner]
+        members = model.plan.members
+        corner = corner.clip(
+            members.start[fittings.member] + 1e-4, members.end[fittings.member] - 1e-4
+        )
+        route, chainage = model.layout.chainage(corner)
+        _, leg, legs = np.unique([number, route], axis=1, return_inverse=True, return_counts=True)
+        order, sizes = (
+            np.lexsort((-legs[leg.ravel()], number)),
+            np.bincount(number, minlength=count),
+        )
+        shown = order[np.cumsum(sizes) - sizes + np.where(is_tee, 0, sizes // 2)]
+        segment = network.routes.find(route[shown], chainage[shown])
+        on_feature = network.routes.on_feature(network.segments, segment, chainage[shown])
+        points = network.from_metres(network.segments.locate(segment, on_feature))
+        digits = 8 if network.lines.crs.is_geographic else 2
+        is_assumed = np.isin(np.arange(count), number[fittings.is_elbow])
+        rows = {
+            "kind": np.where(is_tee, "tee", "bend"),
+            "pipeline_id": np.array(network.lines.ids[network.segments.line[segment]], dtype=str),
+            "chainage_m": on_feature.round(2),
+            "x": points[:, 0].round(digits),
+            "y": points[:, 1].round(digits),
+            "stress_ratio_max": ratio,
+            "peak_year": np.ma.array(year, dtype=np.int32, mask=np.isnan(ratio)),
+            "angle": np.where(
+                is_tee,
+                np.nan,
+                np.abs(np.degrees(np.bincount(number, fittings.turn, count))).round(1),
+            ),
+            "radius_m": np.where(
+                is_tee, np.nan, by_group(np.fmin, fittings.radius_m, number, count).round(3)
+            ),
+            "radius_assumed": is_assumed & ("bend_radius_d" not in self.study.written),
+            GEOMETRY: shapely.points(points),
+        }
+        worst_first = np.argsort(-ratio, kind="stable")
+        return {"fitting_id": np.arange(1, count + 1)} | {
+            name: column[worst_first] for name, column in rows.items()
+        }
+
+    def _try_longer_bends(self, is_elbow: np.ndarray, ratio: np.ndarray) -> list[Finding]:
+        """Say what overstressed elbows would come to with a longer radius."""
+        pipe, failing = self.study.pipe, is_elbow & (ratio > 1)
+        if not failing.any():
+            return []
+        sentence, helps = None, False
+        for radius in _LONG_RADII_D:
+            if pipe.bend_radius_d.min() >= radius:
+                break
+            longer = replace(pipe, bend_radius_d=pipe.bend_radius_d.clip(radius))
+            response = self.solved.model.solve(
+                "Trying longer bends", longer, coarseness=TRIAL_COARSENESS
+            )
+            peaks = self._peaks(response)[0][failing]
+            all_hold = bool((peaks <= 1).all())
+            if sentence is None or all_hold:
+                helps = bool((peaks <= 1).any())
+                sentence = Message(
+                    "With bends of {radius} diameters, the stress ratio at the overstressed elbows "
+                    "would be up to {ratio:ratio} instead of {given:ratio}.",
+                    radius=radius,
+                    ratio=np.where(np.isnan(peaks), ratio[failing], peaks).max(),
+                    given=ratio[failing].max(),
+                )
+            if not all_hold:
+                break
+        if sentence is None:
+            return []
+        if "bend_radius_d" in self.study.written:
+            return [finding(NOTE, "longer_bends", sentence)]
+        assumed = Message(
+            "No bend radius is given, so each drawn corner is taken as an elbow of 1.5 diameters, "
+            "the tightest usual."
+        )
+        give = Message("Give the real radius as bend_radius_d in the pipe file, or draw the arcs.")
+        return [finding(OPEN if helps else NOTE, "bend_radius_assumed", assumed, sentence, give)]
+
+    @staticmethod
+    def findings(figures: Figures) -> list[Finding]:
+        if "fittings" not in figures.layers:  # an older result
+            return []
+        count = int((figures.column("fittings", "stress_ratio_max") > 1).sum())
+        if not count:
+            return []
+        worst = figures.summary["pipe"]["worst_fittings"][0]
+        counted = Plural(
+            "{count:,} bend or tee is overstressed.",
+            "{count:,} bends or tees are overstressed.",
+            count=count,
+        )
+        place = {
+            "ratio": worst["stress_ratio_max"],
+            "chainage": worst["chainage_m"],
+            "pipeline": worst["pipeline_id"],
+        }
+        if worst["kind"] == "tee":
+            which = Message(
+                "The tee at {chainage:,.0f} m of pipeline {pipeline} reaches {ratio:ratio} "
+                "times the allowed stress.",
+                **place,
+            )
+        else:
+            which = Message(
+                "The bend at {chainage:,.0f} m of pipeline {pipeline} reaches {ratio:ratio} "
+                "times the allowed stress.",
+                **place,
+            )
+        return [finding(DANGER, "fitting_overstressed", counted, which)]

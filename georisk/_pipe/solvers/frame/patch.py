@@ -1,0 +1,230 @@
+"""One step of the frame: the movement at which the soil balances the pipe.
+
+An element deforms in three ways, each with a stiffness and a force of its own: it stretches, it
+bends into an S, and it bends into a bow. The moments at its ends are the sum and the difference of
+the last two forces. Its axial force is the effective one, N - p A_inner, so that the pressure's
+thrust needs no load at a bend, a reducer or a cap. That force also acts on the element's tilt,
+which is the P-delta effect.
+
+The soil's springs are those of the bar, and the method is the same primal-dual form of Newton's.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array
+
+from georisk._pipe.solvers.frame.band import BAND, Band, UnstableError
+from georisk._pipe.solvers.frame.mesh import Mesh
+
+_BOLD_ITERATIONS, _MOST_ITERATIONS = 14, 80
+_TOLERANCE = 5e-4  # mm/m: the force that is out of balance in a chain, as strain of its pipe
+_PIN, _LOOSE = 1e7, 1e-6  # times an element's stiffness; and kN/m for what nothing else holds
+_LEAST_TANGENT = 1e-5  # of the secant: pipe that slides as a whole must not be singular
+#: Beyond these the pipe has run away, and small deflections no longer describe it.
+_MOST_TILT, _MOST_MOVE_M = 0.5, 10
+
+_FIRST, _SECOND = np.tril_indices(6)
+_SIDEWAYS = np.flatnonzero((_FIRST % 3 < 2) & (_SECOND % 3 < 2))  # pairs without a turning
+
+
+@dataclass(frozen=True)
+class Stage:
+    """How the frame stands at one time."""
+
+    stiffness: np.ndarray  # (3, elements)
+    in_soil: np.ndarray
+    #: Whether the axial force acts on each element's tilt.
+    sways: np.ndarray
+    pinned: np.ndarray  # for each vertex: it moves with the ground
+
+
+@dataclass(frozen=True)
+class Balance:
+    """The state of a patch after a step."""
+
+    force: np.ndarray  # (3, elements)
+    stretch: np.ndarray  # what the step added to each element's length, in the pipe's slip
+    tilt: np.ndarray
+    move: np.ndarray  # of each unknown, in the step
+    share: np.ndarray  # of each spring's greatest force
+
+
+class NoEquilibriumError(Exception):
+    """No balance was found near some `elements` of the mesh."""
+
+    def __init__(self, elements: np.ndarray) -> None:
+        self.elements = elements
+
+
+class Patch:
+    """Some chains of a mesh. Where they meet the others, they are held."""
+
+    def __init__(self, mesh: Mesh, chains: np.ndarray, stage: Stage) -> None:
+        self.chains = chains
+        self.elements = own = np.flatnonzero(chains[mesh.chain])
+        is_own = chains[mesh.chain_of_unknown]
+        self.unknowns, count = np.flatnonzero(is_own), int(is_own.sum())
+        unknown = (np.cumsum(is_own, dtype=np.int32) - 1)[mesh.unknown[:, :, own]]
+        #: Each element's and each unknown's chain, numbered within the patch.
+        number = np.cumsum(chains) - 1
+        self._chain = number[mesh.chain[own]]
+        self._chain_of_unknown = number[mesh.chain_of_unknown[is_own]]
+        self._node = unknown[0]
+        stops = np.cumsum(np.bincount(self._chain_of_unknown))
+        self._starts = np.append(0, stops[:-1])
+        self._band = Band(stops, mesh.joint[:, chains], mesh.heading[mesh.tips[:, chains]])
+        self.stiffness, pipe, length = (
+            stage.stiffness[:, own],
+            mesh.pipe.take(own),
+            mesh.length[own],
+        )
+        self._lever = length * stage.sways[own]
+        self._tolerance = (
+            _TOLERANCE * pipe.stiffness[np.flatnonzero(np.diff(self._chain, prepend=-1))]
+        )
+
+        self._friction: np.ndarray = np.zeros(count)
+        self._slip = np.ones(count)
+        springs = (pipe.friction_kn_m, pipe.slip_mm), (pipe.lateral_kn_m, pipe.lateral_slip_mm)
+        for way, (force, slip) in enumerate(springs):
+            has = mesh.has_unknown[:, way, own]
+            at, element = unknown[:, way][has], np.nonzero(has)[1]
+            self._friction += np.bincount(
+                at, (force * length / 2 * stage.in_soil[own])[element], count
+            )
+            self._slip[at] = slip[element] / 1000
+
+        #: The vertices at which the patch meets the rest of the mesh.
+        self.border = np.zeros(mesh.vertices, dtype=bool)
+        self.border[np.intersect1d(mesh.joint[:, chains], mesh.joint[:, ~chains])] = True
+        is_border, is_pinned = self.border[mesh.vertex[:, own]], stage.pinned[mesh.vertex[:, own]]
+        held = np.stack([is_border | is_pinned, is_border | is_pinned, is_border], axis=1)
+        pins = held * (_PIN * 1000 * pipe.stiffness / length)
+        self._assemble(_shapes(mesh, own), unknown.reshape(6, -1), count)
+        self._elastic[:, 0] += np.bincount(unknown.ravel(), pins.ravel(), count) + _LOOSE
+
+    def _assemble(self, shapes: np.ndarray, unknown: np.ndarray, count: int) -> None:
+        """Make the matrices, from each element's (4, 6) `shapes` and its 6 unknowns."""
+        elements = len(self.elements)
+        one, other = unknown[_FIRST], unknown[_SECOND]
+        cell = np.minimum(one, other) * BAND + np.abs(one - other)  # of each pair, in the band
+        pairs = sum(
+            k * shape[_FIRST] * shape[_SECOND]
+            for k, shape in zip(self.stiffness, shapes, strict=False)
+        )
+        self._elastic = np.bincount(cell.ravel(), np.ravel(pairs), count * BAND).reshape(-1, BAND)
+
+        pairs = shapes[3, _FIRST[_SIDEWAYS]] * shapes[3, _SECOND[_SIDEWAYS]] * self._lever
+        columns = np.arange(elements + 1, dtype=np.int32) * len(_SIDEWAYS)
+        #: From axial forces to their stiffness in the band.
+        self._swaying = csc_array(
+            (pairs.T.ravel(), cell[_SIDEWAYS].T.ravel(), columns), (count * BAND, elements)
+        )
+        self._swaying.eliminate_zeros()
+
+        rows = np.arange(4 * elements + 1, dtype=np.int32) * 6
+        entries = shapes.swapaxes(1, 2).ravel(), np.tile(unknown.T.ravel(), 4), rows
+        deforming = csr_array(entries, (4 * elements, count))
+        deforming.eliminate_zeros()
+        #: From movements to stretch, to the two ways of bending, and to tilt.
+        self._stretching, self._bending = deforming[:elements], deforming[elements : 3 * elements]
+        self._tilting, self._pulling = deforming[3 * elements :], deforming.T
+        self._pushing = self._tilting.T
+
+    def balance(self, start: Balance, axial: np.ndarray) -> Balance:
+        """Find equilibrium, or raise `NoEquilibriumError`.
+
+        `start` has the forces that the step would give if no node moved, and its `move` is a first
+        guess. `axial` is a guess at the axial forces. It stops when no chain is out of balance by
+        more than `_TOLERANCE`, and fails after `_MOST_ITERATIONS`.
+        """
+        friction, slip, move = self._friction, self._slip, start.move
+        stored = start.share * slip
+        pull = -(self._pulling @ np.append(start.force, np.zeros_like(axial)))
+        size = np.maximum(np.abs(stored + move), slip)
+        dual = share = (stored + move) / size
+        tilt = start.tilt + self._tilting @ move
+        # Where compression would make the matrix indefinite, it acts as a load instead.
+        is_wary = np.zeros(len(self._starts), dtype=bool)
+        for count in range(1, _MOST_ITERATIONS + 1):
+            tangent = ((1 + _LEAST_TANGENT) - dual * share * (size > slip)) / size
+            offset = share - tangent * move
+            while True:
+                as_load = np.minimum(axial, 0) * is_wary[self._chain]
+                sway = (axial - as_load) * start.tilt + as_load * tilt
+                band = (self._swaying @ (axial - as_load)).reshape(-1, BAND)
+                band += self._elastic
+                band[:, 0] += friction * tangent
+                load = pull - friction * offset - self._pushing @ (sway * self._lever)
+                try:
+                    target = self._band.solve(band, load)
+                    break
+                except UnstableError as error:
+                    if is_wary[error.chain]:
+                        raise self._failure(np.arange(len(is_wary)) == error.chain, tilt) from None
+                    is_wary[error.chain] = True
+            stretch, added = self._stretching @ target, self._tilting @ target
+            assumed = sway + (axial - as_load) * added
+            reached, tilt = start.force[0] + self.stiffness[0] * stretch, start.tilt + added
+            balanced = offset + tangent * target
+            size = np.maximum(np.abs(stored + target), slip)
+            share = (stored + target) / size
+            unbalanced = friction * (share - balanced)
+            unbalanced += self._pushing @ ((reached * tilt - assumed) * self._lever)
+            is_off = ~(np.add.reduceat(np.abs(unbalanced), self._starts) <= self._tolerance)
+            if not is_off.any():
+                break
+            if count < _BOLD_ITERATIONS:
+                move, dual, axial = target, balanced.clip(-1, 1), reached
+            else:  # half steps do not cycle
+                move, axial = (move + target) / 2, (axial + reached) / 2
+                dual = (dual + balanced.clip(-1, 1)) / 2
+                size = np.maximum(np.abs(stored + move), slip)
+                share = (stored + move) / size
+        STATS[0] += 1
+        STATS[1] += count
+        STATS[2] += count * len(move)
+        STATS[3] += is_wary.sum()
+        STATS[4] = max(STATS[4], count)
+        ran_away = np.maximum(
+            np.abs(tilt) * (self._lever > 0) / _MOST_TILT,
+            np.abs(target[self._node[0]]) / _MOST_MOVE_M,
+        )
+        if not ran_away.max() <= 1:
+            raise self._failure(self._chain[~(ran_away < ran_away.max() / 2)], ran_away)
+        if is_off.any():
+            off = np.abs(unbalanced)[self._node].sum(axis=0)
+            raise self._failure(self._chain[off >= off.max() / 2], off)
+        bending = self.stiffness[1:] * (self._bending @ target).reshape(2, -1)
+        return Balance(
+            np.vstack([reached, start.force[1:] + bending]), stretch, tilt, target, share
+        )
+
+    def _failure(self, chains: np.ndarray, badness: np.ndarray) -> NoEquilibriumError:
+        """Blame the worst element of each of some chains."""
+        order = np.lexsort((np.abs(badness), self._chain))
+        worst = order[np.diff(self._chain[order], append=-1) != 0]
+        return NoEquilibriumError(self.elements[np.unique(worst[chains])])
+
+    def repeat(self, move: np.ndarray, last: np.ndarray, change: np.ndarray) -> np.ndarray:
+        """Repeat each chain's last `move`, as far as the ground's `change` repeats its `last`."""
+        alike, size = (np.bincount(self._chain, last * other) for other in (change, last))
+        return move * np.clip(alike / (size + 1e-18), 0, 3)[self._chain_of_unknown]
+
+
+STATS = [0] * 5
+
+
+def _shapes(mesh: Mesh, own: np.ndarray) -> np.ndarray:
+    """Return (4, 6, elements): the stretch, S, bow and tilt that each unknown's unit gives."""
+    angle, length = mesh.axis[:, own] - mesh.heading[own], mesh.length[own]
+    outward = np.array([[-1], [1]])
+    along, across = outward * np.cos(angle), outward * np.sin(angle)
+    shapes = np.zeros((4, 2, 3, len(own)))
+    shapes[0, :, 0], shapes[0, :, 1] = along, -across
+    shapes[3, :, 0], shapes[3, :, 1] = across / length, along / length
+    shapes[1] = -2 * shapes[3]
+    shapes[1, :, 2], shapes[2, :, 2] = 1, -outward
+    shapes[1:] *= mesh.is_beam[own]
+    return (shapes * mesh.has_unknown[:, :, own]).reshape(4, 6, -1)

@@ -1,0 +1,111 @@
+"""The network as it is built: members between junctions and dead ends, and their corners."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from georisk._arrays import by_group, spread
+from georisk._pipe.renewals import first_pipe_days, laying_days
+from georisk._pipe.solvers.bar.layout import Layout
+from georisk._pipe.solvers.frame.corners import find_corners
+from georisk._pipe.study import PipeStudy
+
+_STRAIGHT = np.radians(0.5)  # a lesser turn is no bend
+_HAIR = 1e-4  # metres
+
+
+@dataclass(frozen=True)
+class Members:
+    """Members in order along the track. A ring's start in its middle lap, and cover one lap."""
+
+    start: np.ndarray
+    end: np.ndarray
+    route: np.ndarray
+    #: (2, members) the joint at each start and end. The first joints are the junctions.
+    joint: np.ndarray
+
+
+class Plan:
+    """Finds the fittings, and the routes for which a straight bar is not enough."""
+
+    def __init__(self, study: PipeStudy, layout: Layout) -> None:
+        self.study, self.layout = study, layout
+        network, routes = study.network, study.network.routes
+        self.laid, self.first_pipe = laying_days(network), first_pipe_days(network, study.junctions)
+        self.tees = int(study.junctions.number.max(initial=-1)) + 1
+        position, points = layout.vertices()
+        self.members = members = self._members(position, points)
+
+        low = np.searchsorted(position, members.start + _HAIR) - 1
+        high = np.maximum(np.searchsorted(position, members.end - _HAIR), low + 1)
+        member, place = spread(high - low + 1)
+        at = np.where(place == 0, members.start[member], position[low[member] + place])
+        at[np.cumsum(high - low + 1) - 1] = members.end
+        drawn = np.column_stack([np.interp(at, position, axis) for axis in points.T])
+        self.corners = corners = find_corners(drawn, at, member)
+
+        is_bend = np.abs(np.bincount(corners.group, corners.turn)) >= _STRAIGHT
+        #: Each corner's fitting, or -1. The tees come first, and have their junctions' numbers.
+        self.fitting = np.where(is_bend, self.tees + np.cumsum(is_bend) - 1, -1)[corners.group]
+        self.fittings = self.tees + int(is_bend.sum())
+
+        #: For each route, whether it is solved as a frame.
+        self.framed = routes.closed.copy()
+        self.framed[study.junctions.route] = True
+        self.framed[members.route[corners.member[self.fitting >= 0]]] = True
+        self.framed[routes.route[(routes.after >= 0) & (self.laid[routes.after] != self.laid)]] = (
+            True
+        )
+
+    def _members(self, position: np.ndarray, points: np.ndarray) -> Members:
+        """Divide the routes at their junctions. A ring without one is opened on its longest leg."""
+        routes, junctions, layout = self.study.network.routes, self.study.junctions, self.layout
+        route, at = junctions.route, layout.position(junctions.route, junctions.chainage_m)
+
+        opened = np.flatnonzero(~routes.closed)
+        ends_route = np.tile(opened, 2)
+        ends = layout.position(ends_route, np.append(0 * opened, routes.length[opened]))
+        is_tied = np.zeros((2, len(routes)), dtype=bool)
+        is_tied[0, route[junctions.chainage_m == 0]] = True
+        is_tied[1, route[junctions.chainage_m == routes.length[route]]] = True
+        is_dead = ~is_tied[:, opened].ravel()
+        rings = np.setdiff1d(np.flatnonzero(routes.closed), route)
+        seams = [self._seam(ring, position, points) for ring in rings]
+        route = np.concatenate([route, ends_route[is_dead], rings])
+        at = np.concatenate([at, ends[is_dead], seams])
+        joint = np.append(junctions.number, self.tees + np.arange(len(at) - len(junctions.number)))
+
+        order = np.lexsort((at, np.argsort(layout.order)[route]))
+        route, at, joint = route[order], at[order], joint[order]
+        is_last = np.diff(route, append=-1) != 0
+        following = np.arange(1, len(at) + 1)
+        following[is_last] = np.flatnonzero(np.diff(route, prepend=-1))
+        end = at[following] + routes.length[route] * is_last
+        kept = ~is_last | routes.closed[route]
+        return Members(
+            at[kept], end[kept], route[kept], np.array([joint, joint[following]])[:, kept]
+        )
+
+    def _seam(self, ring: int, position: np.ndarray, points: np.ndarray) -> float:
+        start, length = self.layout.lap(ring)
+        lap = slice(*np.searchsorted(position, [start - _HAIR, start + length + _HAIR]))
+        corners = find_corners(points[lap], position[lap], np.zeros(len(points[lap]), dtype=int))
+        longest = np.diff(corners.position).round(3).argmax()
+        return float(corners.position[longest : longest + 2].mean())
+
+    def member_at(self, position: np.ndarray) -> np.ndarray:
+        """Find the last member that starts at or before each position."""
+        return np.searchsorted(self.members.start[1:], position, "right")
+
+    def on_members(self, position: np.ndarray) -> np.ndarray:
+        """Move the middle-lap positions that lie before a ring's first member on by one lap."""
+        routes, members = self.study.network.routes, self.members
+        route = self.layout.chainage(position)[0]
+        first = by_group(np.fmin, members.start, members.route, len(routes))[route]
+        return position + routes.length[route] * (routes.closed[route] & (position < first))
+
+    def dead_ends(self) -> np.ndarray:
+        """Return a position just inside each end at which no other pipe is tied."""
+        members = self.members
+        inside = np.array([members.start + _HAIR, members.end - _HAIR])
+        return np.sort(inside[np.bincount(members.joint.ravel())[members.joint] == 1])

@@ -1,0 +1,167 @@
+"""One pipe network in one ground, which can be solved as it is or with changes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from georisk._feedback import collect_warnings, progress
+from georisk._language import Message, Plural
+from georisk._pipe.pipe import Pipe
+from georisk._pipe.solvers.bar import response as bar
+from georisk._pipe.solvers.bar.ground import follow_ground
+from georisk._pipe.solvers.bar.layout import Layout
+from georisk._pipe.solvers.frame import response as frame
+from georisk._pipe.solvers.frame.mesh import Mesh
+from georisk._pipe.solvers.frame.plan import Plan
+from georisk._pipe.solvers.response import PipeResponse
+from georisk._pipe.study import Ground, PipeStudy
+
+#: The segments to show in each year.
+Known = Mapping[int, np.ndarray]
+
+# Rounding makes "overstressed" mean the same here as in a filter on the stored numbers.
+_STRAIN_DIGITS, _STRESS_DIGITS, RATIO_DIGITS = 5, 3, 5
+#: A pipe that is only tried is solved in elements that are so many times longer.
+TRIAL_COARSENESS = 2
+_PLACES_NAMED = 4
+_NONE = np.zeros(0)
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """Each segment's (2, segments) least and greatest values, and its ratio. NaN is no data."""
+
+    strain: np.ndarray
+    stress: np.ndarray
+    #: As `strain`, in the outer fibre with bending.
+    fibre_strain: np.ndarray
+    ratio: np.ndarray
+    #: The fitting that governs the ratio; -1 where the axial stress does.
+    cause: np.ndarray
+
+    @property
+    def peak(self) -> float | None:
+        """The greatest ratio, if any is known."""
+        return None if np.isnan(self.ratio).all() else float(np.nanmax(self.ratio))
+
+
+class PipeModel:
+    """Solves the pipe `as_is`, with its `existing` compensators, through the whole history.
+
+    A straight route that is joined to no other is a bar, and every other is part of a frame.
+    """
+
+    def __init__(self, study: PipeStudy, ground: Ground) -> None:
+        self._study = study
+        self.layout = layout = Layout(study.network.segments, study.network.routes, study.pipe)
+        self.plan = plan = Plan(study, layout)
+        with collect_warnings(quietly=True):  # scoring reads the same strain, and warns of it
+            self.followed = follow_ground(study, layout, ground, plan.first_pipe, plan.framed)
+        self.track = replace(self.followed.track, left_out=plan.framed[layout.order])
+        #: For each period of the history, the year whose rows show it; 0 if none does.
+        self.row_year = np.where(
+            np.isin(self.followed.row_year, ground.years), self.followed.row_year, 0
+        )
+        self.existing = _NONE
+        if study.existing is not None:
+            self.existing = layout.position(study.existing.route, study.existing.chainage_m)
+        self._extents = layout.segment_extents()
+
+    @cached_property
+    def as_is(self) -> PipeResponse:
+        """The response of the pipe as it is."""
+        return self.solve("Solving the pipe")
+
+    def solve(
+        self,
+        label: str,
+        pipe: Pipe | None = None,
+        proposed: np.ndarray = _NONE,
+        *,
+        fitted: np.ndarray | None = None,
+        until: int | None = None,
+        coarseness: float = 1.0,
+    ) -> PipeResponse:
+        """Solve another `pipe`, or with more compensators, which follow the existing ones.
+
+        Each is laid with the pipe, or is cut in just before the step at which it is `fitted`.
+        The history may end with the year `until`. Progress is reported under `label`.
+        """
+        track, plan, pipe = self.track, self.plan, pipe or self._study.pipe
+        if pipe is not self._study.pipe:
+            middles = (track.joints[1:] + track.joints[:-1]) / 2
+            track = replace(track, pipe=pipe.take(self.layout.segment_at(middles)))
+        track = track if until is None else track.until(until)
+        positions = np.append(self.existing, proposed)
+        steps = np.zeros(len(positions), dtype=int)
+        steps[len(self.existing) :] = 0 if fitted is None else fitted
+        framed = plan.framed[self.layout.chainage(positions)[0]]
+        of_bar = bar.respond(track, positions[~framed], coarseness, steps[~framed])
+        of_frame = None
+        if plan.framed.any():
+            mesh = Mesh(plan, pipe, plan.on_members(positions[framed]), coarseness)
+            of_frame = frame.respond(mesh, track, self.followed.tensors, steps[framed], label)
+        progress(label, 1, 1)
+        framed_segments = plan.framed[self._study.network.routes.route]
+        return PipeResponse(pipe, of_bar, of_frame, framed_segments, framed, self._extents)
+
+    def envelope(self, known: Known, response: PipeResponse | None = None) -> Envelope:
+        """Return the extremes over the `known` years, of the pipe as it is or of a `response`."""
+        response = response or self.as_is
+        pipe, count = response.pipe, len(self._study.network.segments)
+        low, high = np.full((2, 2, count), np.nan)  # axial and fibre stress
+        ratio, cause = np.full(count, np.nan), np.full(count, -1)
+        for period, year in enumerate(self.row_year.tolist()):
+            if year in known:
+                now = response.in_period(period)
+                np.fmin(low, [now.axial[0], now.fibre[0]], out=low, where=known[year])
+                np.fmax(high, [now.axial[1], now.fibre[1]], out=high, where=known[year])
+                higher = known[year] & (now.ratio > np.nan_to_num(ratio, nan=-1))
+                ratio[higher], cause[higher] = now.ratio[higher], now.cause[higher]
+        ratio = ratio.round(RATIO_DIGITS)
+        stress = np.stack([low, high], axis=1)
+        if (
+            self.row_year[-1] in known
+        ):  # what lost pipe bore before is no peak, unless it was too much
+            is_unknown = response.is_lost & ~(ratio > 1)
+            ratio[is_unknown] = stress[:, :, is_unknown] = np.nan
+        strain = (1000 * stress / pipe.young_modulus_mpa - pipe.restrained_strain).round(
+            _STRAIN_DIGITS
+        ) + 0.0
+        return Envelope(strain[0], stress[0].round(_STRESS_DIGITS) + 0.0, strain[1], ratio, cause)
+
+    def ground_strain(self, known: Known) -> np.ndarray:
+        """Return each segment's (2, segments) least and greatest axial strain of the ground."""
+        track, history = self.track, self.track.history
+        shown = (self.row_year[history.period] > 0)[:, None]
+        if history.held is not None:
+            shown = shown & ~history.held
+        start, end = self._extents
+        first = track.cell_at(start + 1e-6)
+        bounds = np.column_stack([first, np.maximum(track.cell_at(end - 1e-6), first) + 1]).ravel()
+        found = []
+        for pick in (np.fmin, np.fmax):
+            cells = pick.reduce(history.strain, where=shown, initial=np.nan)
+            found.append(pick.reduceat(np.append(cells, np.nan), bounds)[::2])
+        ever_known = np.zeros(len(start), dtype=bool)
+        for year in known.keys() & self.row_year.tolist():
+            ever_known |= known[year]
+        return np.where(ever_known, found, np.nan).round(_STRAIN_DIGITS) + 0.0
+
+    def places(self, position: np.ndarray) -> list[Message]:
+        """Name positions by pipeline and chainage, for a message."""
+        network = self._study.network
+        route, chainage = self.layout.chainage(position)
+        segment = network.routes.find(route, chainage)
+        metres = network.routes.on_feature(network.segments, segment, chainage)
+        names = network.lines.ids[network.segments.line[segment]]
+        distinct = list(dict.fromkeys(zip(names, metres.round(), strict=True)))
+        places = [
+            Message("{chainage:,.0f} m of pipeline {pipeline}", chainage=at, pipeline=name)
+            for name, at in distinct[:_PLACES_NAMED]
+        ]
+        if (more := len(distinct) - _PLACES_NAMED) > 0:
+            places.append(Plural("{count:,} more place", "{count:,} more places", count=more))
+        return places

@@ -39,7 +39,7 @@ def read_points(options: AssessOptions, network: Network) -> Points | None:
     given, lines, segments, routes = options.stress, network.lines, network.segments, network.routes
     if given.compensators is None:
         return None
-    wanted = Wanted(0, given.compensators_layer, "compensators_layer")
+    wanted = Wanted(0, given.compensators_layer, "compensators_layer", usual="compensators")
     table, geometry = read_attributes(
         given.compensators,
         wanted,

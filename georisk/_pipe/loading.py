@@ -28,17 +28,17 @@ def loading(solved: Solutions, duty: Duty, known: np.ndarray) -> Loading:
     not be solved again. Beside a compensator this overstates them. They do move a bend or a cap.
     """
     model, given = solved.model, solved.study.pipe
-    is_held_bar = not model.plan.framed.any() and not given.capped.any()
+    is_bar = not model.plan.framed.any()
     ratio, movements, is_lost = np.full(len(known), np.nan), [], False
     for pipe in duty.pipes:
-        if is_held_bar or pipe is given:
+        if is_bar or pipe is given:
             response = model.as_is
         else:
             response = model.solve("Trying pressure and heating", pipe, coarseness=TRIAL_COARSENESS)
         added = (pipe.restrained_strain - given.restrained_strain) * pipe.young_modulus_mpa / 1000
         for period in range(len(model.row_year)):
             now = response.in_period(period)
-            reached = pipe.stress_ratio(now.axial + added).max(axis=0) if is_held_bar else now.ratio
+            reached = pipe.stress_ratio(now.axial + added).max(axis=0) if is_bar else now.ratio
             np.fmax(ratio, reached, out=ratio, where=known)
         movements.append(response.movement)
         is_lost |= len(response.lost_at) > 0

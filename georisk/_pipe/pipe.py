@@ -100,6 +100,16 @@ class Pipe:
         return self.stiffness * self.restrained_strain - self.thrust_kn
 
     @property
+    def compensator_kn(self) -> np.ndarray:
+        """The wall's force beside a compensator. A balanced one carries the thrust."""
+        return self.thrust_kn * self.balanced
+
+    @property
+    def release_strain(self) -> np.ndarray:
+        """By how much pressure and heating would shorten the pipe between two compensators."""
+        return self.restrained_strain - self.compensator_kn / self.stiffness
+
+    @property
     def hoop_mpa(self) -> np.ndarray:
         """The stress around a thin wall, p D / 2t."""
         return self.pressure_mpa * self.diameter_mm / (2 * self.wall_mm)

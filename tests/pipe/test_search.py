@@ -80,7 +80,9 @@ def test_heat_alone_needs_the_spacing_of_the_closed_form():
 def test_an_existing_compensator_past_its_stroke_is_relieved():
     proposal, limits = search([edge], existing=[-122])
     assert limits.failures_as_is.is_stroke.all() and len(proposal.position)
-    assert proposal.response.movement.max() <= 100
+    assert (
+        respond(limits.track, np.append(limits.existing, proposal.position)).movement.max() <= 100
+    )
 
 
 @pytest.mark.parametrize("pressure", [15, 20])

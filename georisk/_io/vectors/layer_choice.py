@@ -23,6 +23,8 @@ class Wanted:
     dimension: int
     layer: str | Sequence[str] | None = None
     option: str = "layer"
+    #: The one to take among several that fit, if none is named.
+    usual: str | None = None
 
     @property
     def word(self) -> str:
@@ -35,9 +37,11 @@ class Wanted:
         return [self.layer] if isinstance(self.layer, str) else list(self.layer or ())
 
     def pick(self, file: object, names: Sequence[str], fitting: Sequence[str]) -> list[str]:
-        """Return the layers that were named, or else the only one that fits."""
+        """Return the layers that were named, or else the usual or the only one that fits."""
         if self.layers:
             return list(dict.fromkeys(_find(file, layer, names) for layer in self.layers))
+        if self.usual in fitting:
+            return [str(self.usual)]
         if len(fitting) > 1:
             raise InputError(
                 f"{file} has several {self.word} layers: {listing(fitting, 30)}. "

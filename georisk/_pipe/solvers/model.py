@@ -50,7 +50,8 @@ class Envelope:
 class PipeModel:
     """Solves the pipe `as_is`, with its `existing` compensators, through the whole history.
 
-    A straight route that is joined to no other is a bar, and every other is part of a frame.
+    A route is a bar where that is exact: if it is straight, held, of one bore and age, and joined
+    to no other. Every other is part of a frame.
     """
 
     def __init__(self, study: PipeStudy, ground: Ground) -> None:

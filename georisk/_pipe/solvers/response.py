@@ -75,7 +75,7 @@ class PipeResponse:
         pipe, frame, framed = self.pipe, self.frame, self.framed_segments
         force = np.zeros((2, len(framed)))
         force[:, ~framed] = self._bar_forces[:, period]
-        axial = (force + pipe.thrust_kn) / pipe.kn_per_mpa
+        axial = (force + pipe.compensator_kn) / pipe.kn_per_mpa
         ratio = pipe.stress_ratio(axial).max(axis=0)
         if not frame:
             return Stresses(axial, axial, ratio, np.full(len(ratio), -1))

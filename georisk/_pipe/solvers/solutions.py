@@ -1,6 +1,6 @@
 """What the checks and the remedies share: one pipe in one ground, solved when first asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -57,4 +57,7 @@ class Solutions:
     def tried(self, label: str, pipe: Pipe, *, after: bool = False) -> Outcome:
         """Sum up another pipe, as it is or `after` the proposed compensators."""
         proposed = self.proposed if after else np.zeros(0)
-        return self.outcome(self.model.solve(label, pipe, proposed, coarseness=TRIAL_COARSENESS))
+        model = self.model
+        if pipe.capped.any() and not model.plan.framed.all():  # a bar cannot be capped
+            model = PipeModel(replace(self.study, pipe=pipe), self.ground)
+        return self.outcome(model.solve(label, pipe, proposed, coarseness=TRIAL_COARSENESS))

@@ -64,12 +64,11 @@ class Limits:
         self._start, self._end, self._middle = edges[:-1][kept], edges[1:][kept], middle[kept]
         self._length = track.length_at(self._middle)
 
-        low, high = pipe.allowed_axial_mpa() * pipe.kn_per_mpa - pipe.thrust_kn
+        low, high = pipe.allowed_axial_mpa() * pipe.kn_per_mpa - pipe.compensator_kn
         self._centre = np.nan_to_num((high + low) / 2)
         self._range = np.nan_to_num((high - low) / 2) + 1e-9
         #: For each length of pipe, whether it can bear the force at a compensator.
-        at_compensator = pipe.balanced * pipe.thrust_kn / pipe.kn_per_mpa
-        self.can_cut = pipe.stress_ratio(at_compensator) < _PROPOSED_LOAD
+        self.can_cut = pipe.stress_ratio(pipe.compensator_kn / pipe.kn_per_mpa) < _PROPOSED_LOAD
         loads = self._stress_loads(as_is)
         fails = (loads > 1).any(axis=0) | np.isnan(low)[self._length]
         #: The lengths that fail and cannot be helped. Nothing more is asked of them.

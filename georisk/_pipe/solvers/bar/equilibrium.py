@@ -2,9 +2,8 @@
 
 With the pipe's slip d against the ground, the ground's strain g and the restrained strain e0, the
 force is N = E A (g + d' + e0). Friction changes it by N' = clip(T_u (d - d_kept) / slip, ±T_u),
-where d_kept is the slip that has become permanent (American Lifelines Alliance, 2001). What is
-solved for is the effective force N - p A_inner, which passes a reducer unchanged. It is 0 at a cap
-or a balanced compensator, and at an ordinary one N is.
+where d_kept is the slip that has become permanent (American Lifelines Alliance, 2001). Forces
+count from the one that a compensator passes, which is 0 unless it is balanced.
 
 Each step is convex, and is solved by Newton's method in both the slip and the soil's force (the
 primal-dual form used for Huber's function). That needs no line search, so a hard place does not
@@ -39,7 +38,7 @@ _LEAST_TANGENT = 1e-5  # of the secant: a span that slides as a whole must not b
 
 @dataclass(frozen=True)
 class Solution:
-    """Effective forces in kN at the faces of all spans, in order, and their ends' slip in mm."""
+    """Forces in kN at the faces of all spans, in order, and the slip in mm of their ends."""
 
     faces: np.ndarray  # positions
     first_face: np.ndarray  # (spans + 1,)
@@ -104,7 +103,7 @@ class _Bar:
         self.low = self.high = np.zeros(len(mesh.faces))
         self._strain, self._loaded = np.zeros(1), False
         self._stride = min(_STRIDE, peak / _MOST_PARTS + 1e-3) * (_ROUGH_STRIDES if rough else 1)
-        self._in_service = True
+        self._restrained = mesh.restrained
         self._held: np.ndarray | None = None
         self._pin = _PIN * mesh.stiffness.max()
         self._slides = (mesh.friction > 0).astype(float)
@@ -132,7 +131,9 @@ class _Bar:
         return gap
 
     def _settle(self, in_service: bool) -> None:
-        self._in_service, self._loaded = in_service, False
+        self._restrained, self._loaded = self._mesh.restrained, False
+        if not in_service:
+            self._restrained = np.zeros_like(self._restrained)
         self.load(self._strain, self._held)
 
     def gap(self) -> np.ndarray:
@@ -161,10 +162,10 @@ class _Bar:
 
     def _step(self, ground: np.ndarray, diagonal: np.ndarray) -> np.ndarray:
         """Balance the pipe when the ground has stretched so far. Return the links' forces."""
-        stretch = ground + self._mesh.restrained * self._in_service
+        stretch = ground + self._restrained
         change = ground - self._ground
         force = self._stiffness * (stretch + np.diff(self.slip))
-        pull = np.append(force, 0) - np.append(0, force) + self._mesh.thrust * self._in_service
+        pull = np.append(force, 0) - np.append(0, force)
         move = self._balance(diagonal, pull, self._guess(change))
         self.slip += move
         self._ground, self._last_change, self._last_move = ground, change, move

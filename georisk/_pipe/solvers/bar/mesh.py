@@ -16,7 +16,7 @@ from georisk._pipe.solvers.bar.track import Track
 
 @dataclass(frozen=True)
 class Spans:
-    """Spans, which may overlap. An end is free at a compensator or a cap, or else anchored."""
+    """Spans, which may overlap. An end is free at a compensator, and otherwise anchored."""
 
     start: np.ndarray
     end: np.ndarray
@@ -61,7 +61,7 @@ class Mesh:
         self.stiffness[self.real] = (
             1 / np.diff(track.total(1 / pipe.stiffness, position))[self.real]
         )
-        self.restrained = np.diff(track.total(pipe.restrained_kn / pipe.stiffness, position))
+        self.restrained = np.diff(track.total(pipe.release_strain, position))
 
         inside = (place > 0) & (place <= cells)
         #: For each node, the force in kN at which its cell slides, and the slip that takes.
@@ -76,16 +76,6 @@ class Mesh:
             out=self.half_cell[1:-1],
             where=inside[1:-1],
         )
-        #: For each node, the thrust in kN that an ordinary compensator lets loose on it.
-        self.thrust = np.zeros(len(span))
-        for nodes, is_free, sign in (
-            (self.first, spans.free_start, 1),
-            (self.last, spans.free_end, -1),
-        ):
-            length = track.length_at(within[nodes])
-            is_cap = np.isin(spans.start if sign > 0 else spans.end, track.ends)
-            is_loose = is_free & ~is_cap & ~pipe.balanced[length]
-            self.thrust[nodes] = sign * pipe.thrust_kn[length] * is_loose
         self.anchored = np.concatenate([self.first[~spans.free_start], self.last[~spans.free_end]])
 
         cell = track.cell_at(position)

@@ -31,7 +31,7 @@ class Response:
         return np.abs(self.extremes).max(axis=(0, 1))
 
     def forces(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the (periods, intervals) least and greatest effective force in each, or NaN."""
+        """Return the (periods, intervals) least and greatest force within intervals, or NaN."""
         solution = self.solution
         faces, found = solution.faces, []
         after, before = np.searchsorted(faces, [start + _HAIR, end - _HAIR]).clip(1, len(faces) - 1)
@@ -95,7 +95,6 @@ def spans_between(track: Track, cuts: np.ndarray, coarseness: float = 1.0) -> Sp
     changes = np.diff(disturbed) | (track.history.edges & ~disturbed[1:])
     edges = np.unique(np.concatenate([track.ends, track.faces[1:-1][changes], cuts]))
     start, end, free = edges[:-1], edges[1:], np.isin(edges, cuts)
-    free |= np.isin(edges, track.ends) & track.pipe.capped[track.length_at(edges)]
     cell = track.cell_at((start + end) / 2)
     # An opening is more sensitive than a force to where exactly friction turns round.
     size = np.diff(track.faces)[cell] * coarseness / np.where(free[:-1] | free[1:], 2, 1)
@@ -105,16 +104,13 @@ def spans_between(track: Track, cuts: np.ndarray, coarseness: float = 1.0) -> Sp
 
 
 def _disturbed(track: Track, cuts: np.ndarray) -> np.ndarray:
-    """Mark the cells that can slip: near moving ground, a cut, a cap or a change of the pipe."""
+    """Mark the cells that can slip: near moving ground, a cut or a change of the pipe."""
     pipe, faces = track.pipe, track.faces
     # Slip starts in these cells, and spreads from them.
     origins = track.peak_strain > _STILL
-    changes = track.joints[1:-1][np.diff(pipe.restrained_kn) != 0]
-    tips = np.append(track.ends[:-1] + _HAIR, track.ends[1:] - _HAIR)
-    caps = tips[pipe.capped[track.length_at(tips)]]
-    origins[track.cell_at(np.concatenate([cuts, caps, changes[~np.isin(changes, track.ends)]]))] = (
-        True
-    )
+    restrained = pipe.stiffness * pipe.release_strain
+    changes = track.joints[1:-1][np.diff(restrained) != 0]
+    origins[track.cell_at(np.append(cuts, changes[~np.isin(changes, track.ends)]))] = True
     if track.left_out is not None:
         origins &= ~np.repeat(track.left_out, np.diff(track.route_faces))
     cells = np.flatnonzero(origins)
@@ -128,10 +124,9 @@ def _disturbed(track: Track, cuts: np.ndarray) -> np.ndarray:
     # ground's strain, and its displacement. The latter adds up over the route's moving ground.
     firsts = track.length_at(track.ends[:-1] + _HAIR)
     friction = np.minimum.reduceat(pipe.friction_kn_m, firsts)[route]
-    released = np.maximum(np.abs(pipe.restrained_kn), np.abs(pipe.restrained_kn + pipe.thrust_kn))
     stiffness, grip, rest = (
         np.maximum.reduceat(values, firsts)[route]
-        for values in (pipe.stiffness, pipe.grip_m, released)
+        for values in (pipe.stiffness, pipe.grip_m, np.abs(restrained))
     )
     starts = track.route_faces[:-1]
     strain = np.maximum.reduceat(track.peak_strain, starts)[route]

@@ -84,15 +84,12 @@ class Patch:
             _TOLERANCE * pipe.stiffness[np.flatnonzero(np.diff(self._chain, prepend=-1))]
         )
 
-        self._friction: np.ndarray = np.zeros(count)
-        self._slip = np.ones(count)
+        self._friction, self._slip = np.zeros(count), np.ones(count)
         springs = (pipe.friction_kn_m, pipe.slip_mm), (pipe.lateral_kn_m, pipe.lateral_slip_mm)
         for way, (force, slip) in enumerate(springs):
             has = mesh.has_unknown[:, way, own]
             at, element = unknown[:, way][has], np.nonzero(has)[1]
-            self._friction += np.bincount(
-                at, (force * length / 2 * stage.in_soil[own])[element], count
-            )
+            np.add.at(self._friction, at, (force * length / 2 * stage.in_soil[own])[element])
             self._slip[at] = slip[element] / 1000
 
         #: The vertices at which the patch meets the rest of the mesh.

@@ -53,9 +53,9 @@ class Plan:
         self.framed = routes.closed.copy()
         self.framed[study.junctions.route] = True
         self.framed[members.route[corners.member[self.fitting >= 0]]] = True
-        self.framed[routes.route[(routes.after >= 0) & (self.laid[routes.after] != self.laid)]] = (
-            True
-        )
+        self.framed[routes.route[study.pipe.capped]] = True
+        for values in (self.laid, study.pipe.thrust_kn):  # a piece of another age, or a reducer
+            self.framed[routes.route[(routes.after >= 0) & (values[routes.after] != values)]] = True
 
     def _members(self, position: np.ndarray, points: np.ndarray) -> Members:
         """Divide the routes at their junctions. A ring without one is opened on its longest leg."""

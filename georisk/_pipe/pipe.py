@@ -1,6 +1,7 @@
 """A pipe and its soil as numbers. Forces are in kN, tension positive, and strains in mm/m."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -59,78 +60,78 @@ class Pipe:
         """Return all the numbers, shaped (fields, lengths)."""
         return np.array([getattr(self, field.name) for field in fields(self)])
 
-    @property
+    @cached_property
     def kn_per_mpa(self) -> np.ndarray:
         """The wall's area, as the force that one MPa makes."""
         return np.pi * (self.diameter_mm - self.wall_mm) * self.wall_mm / 1000
 
-    @property
+    @cached_property
     def stiffness(self) -> np.ndarray:
         """E A, in kN for each mm/m."""
         return self.young_modulus_mpa * self.kn_per_mpa / 1000
 
-    @property
+    @cached_property
     def bore_mm(self) -> np.ndarray:
         """The inner diameter."""
         return self.diameter_mm - 2 * self.wall_mm
 
-    @property
+    @cached_property
     def inertia_m4(self) -> np.ndarray:
         """The wall's second moment of area."""
         return np.pi / 64 * (self.diameter_mm**4 - self.bore_mm**4) / 1e12
 
-    @property
+    @cached_property
     def bending_kn_m2(self) -> np.ndarray:
         """E I."""
         return 1000 * self.young_modulus_mpa * self.inertia_m4
 
-    @property
+    @cached_property
     def kn_m_per_mpa(self) -> np.ndarray:
         """The section modulus, as the moment that makes one MPa in the outer fibre."""
         return 2e6 * self.inertia_m4 / self.diameter_mm
 
-    @property
+    @cached_property
     def thrust_kn(self) -> np.ndarray:
         """The pressure on the bore. The wall's force less this is the effective force."""
         return self.pressure_mpa * np.pi / 4 * self.bore_mm**2 / 1000
 
-    @property
+    @cached_property
     def restrained_kn(self) -> np.ndarray:
         """The effective force that pressure and heating make in a pipe that cannot move."""
         return self.stiffness * self.restrained_strain - self.thrust_kn
 
-    @property
+    @cached_property
     def compensator_kn(self) -> np.ndarray:
         """The wall's force beside a compensator. A balanced one carries the thrust."""
         return self.thrust_kn * self.balanced
 
-    @property
+    @cached_property
     def release_strain(self) -> np.ndarray:
         """By how much pressure and heating would shorten the pipe between two compensators."""
         return self.restrained_strain - self.compensator_kn / self.stiffness
 
-    @property
+    @cached_property
     def hoop_mpa(self) -> np.ndarray:
         """The stress around a thin wall, p D / 2t."""
         return self.pressure_mpa * self.diameter_mm / (2 * self.wall_mm)
 
-    @property
+    @cached_property
     def restrained_strain(self) -> np.ndarray:
         """By how much pressure and heating would shorten the pipe if nothing held it."""
         poisson = self.poisson_ratio * self.hoop_mpa / self.young_modulus_mpa
         return 1000 * (poisson - self.expansion_per_k * self.heating_k)
 
-    @property
+    @cached_property
     def grip_m(self) -> np.ndarray:
         """The length over which a force fades to 1/e in soil that does not slip."""
         return np.sqrt(self.stiffness * self.slip_mm / self.friction_kn_m)
 
-    @property
+    @cached_property
     def lateral_grip_m(self) -> np.ndarray:
         """1 / β: the length over which a moment fades to 1/e in elastic soil (Hetényi, 1946)."""
         return (4 * self.bending_kn_m2 * self.lateral_slip_mm / 1000 / self.lateral_kn_m) ** 0.25
 
-    @property
+    @cached_property
     def slip_reach_m(self) -> np.ndarray:
         """The length in which friction builds up the greatest force that could be allowed."""
         # Beside a hoop stress, von Mises allows an axial one of up to 2 / √3 times the allowed.

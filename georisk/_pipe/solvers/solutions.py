@@ -42,12 +42,10 @@ class Solutions:
         """The pipe, which can be solved."""
         return PipeModel(self.study, self.ground)
 
-    @cached_property
+    @property
     def after(self) -> PipeResponse:
-        """The response with the proposed compensators. It must not be asked for before them."""
-        if not len(self.proposed):
-            return self.model.as_is
-        return self.model.solve("Checking the compensators", proposed=self.proposed)
+        """The response with the proposed compensators."""
+        return self.model.with_proposed(self.proposed)
 
     def outcome(self, response: PipeResponse) -> Outcome:
         """Sum up a response."""

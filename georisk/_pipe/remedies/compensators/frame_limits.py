@@ -101,9 +101,12 @@ class FrameLimits(Limits):
     def check(
         self, proposed: np.ndarray, until: int | None = None, fitted: np.ndarray | None = None
     ) -> tuple[np.ndarray, Failures]:
-        response = self._model.solve(
-            "Checking the compensators", proposed=proposed, fitted=fitted, until=until
-        )
+        if until is None and fitted is None:
+            response = self._model.with_proposed(proposed)
+        else:
+            response = self._model.solve(
+                "Dating the compensators", proposed=proposed, fitted=fitted, until=until
+            )
         failures = self._all_failures(response, np.append(self.existing, proposed))
         return response.opening[:, len(self.existing) :], failures
 

@@ -36,11 +36,6 @@ class Corners:
         """Whether each lies on an arc."""
         return self.is_chord | np.roll(self.is_chord, 1)
 
-    @property
-    def group(self) -> np.ndarray:
-        """A number that the vertices of one arc share."""
-        return np.cumsum(~np.roll(self.is_chord, 1)) - 1
-
 
 def find_corners(points: np.ndarray, position: np.ndarray, member: np.ndarray) -> Corners:
     """Read members from their (n, 2) vertices, which are in order and include their ends."""
@@ -50,7 +45,9 @@ def find_corners(points: np.ndarray, position: np.ndarray, member: np.ndarray) -
     plain = _simplified(points, member, _NOISE_M)
     counts[plain] |= np.abs(_corners(points, position, member, plain).turn) >= _WOBBLE
     # An arc in which one vertex counts keeps them all, since its radius is read from them.
-    group = _corners(points, position, member, np.ones_like(counts)).group
+    group = np.cumsum(
+        ~np.roll(_corners(points, position, member, np.ones_like(counts)).is_chord, 1)
+    )
     return _corners(points, position, member, np.isin(group, group[counts]))
 
 

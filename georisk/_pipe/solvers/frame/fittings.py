@@ -24,6 +24,8 @@ class Fittings:
     radius_m: np.ndarray  # 0 at a tee
     #: Whether the radius is the pipe file's, and not that of a drawn arc or of a slight turn.
     is_elbow: np.ndarray
+    #: (2, n) positions, and the pipe's heading there. It turns evenly between them.
+    headings: np.ndarray
 
     def either_side(
         self, position: np.ndarray, member: np.ndarray
@@ -59,20 +61,24 @@ def size_fittings(plan: Plan, pipe: Pipe) -> Fittings:
     diameters = pipe.bend_radius_d[sides].clip(np.where(is_elbow, 0, COLD_BEND_D))
     given = (diameters * pipe.diameter_mm[sides] / 1000).min(axis=0)
     radius = np.minimum(corners.room_m, np.where(corners.on_arc, np.inf, given))
-    tangent = (radius * np.tan(np.abs(corners.turn) / 2)).clip(_LEAST_TANGENT_M)
-    radius, tangent = (np.where(is_start | is_end, 0, size) for size in (radius, tangent))
+    radius[(plan.fitting < 0) & ~corners.on_arc] = 0
+    tangent = radius * np.tan(np.abs(corners.turn) / 2)
+    tangent[plan.fitting >= 0] = tangent[plan.fitting >= 0].clip(_LEAST_TANGENT_M)
+    extents = corners.position + np.array([-tangent, tangent])
+    extents = extents.clip(members.start[corners.member], members.end[corners.member])
+    extents = np.maximum.accumulate(extents.T.ravel())
+    headings = np.column_stack([np.roll(corners.heading, 1), corners.heading])
     kept = fitting >= 0
-    low = (corners.position - tangent).clip(members.start[corners.member])[kept]
-    high = (corners.position + tangent).clip(max=members.end[corners.member])[kept]
     return Fittings(
-        low=np.maximum.accumulate(low),
-        high=high,
+        low=extents[::2][kept],
+        high=extents[1::2][kept],
         corner=np.flatnonzero(kept),
         member=corners.member[kept],
         fitting=fitting[kept],
         turn=corners.turn[kept],
         radius_m=radius[kept],
         is_elbow=is_elbow[kept],
+        headings=np.array([extents, headings.ravel()]),
     )
 
 

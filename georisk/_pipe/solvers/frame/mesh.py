@@ -15,7 +15,7 @@ _MOST_TURN = np.radians(7.5)  # in one element
 _SHORTEST_M, _COMPENSATOR_M = 0.005, 0.02
 _CHAIN_M = 600
 #: Bending is followed this many lateral grips beyond where the soil can yield, under the force of
-#: the allowed stress or of so much strain in mm/m.
+#: so much strain in mm/m.
 _BENT_GRIPS, _BENT_STRAIN = 6, 2
 
 
@@ -30,13 +30,13 @@ class Mesh:
         self.member = plan.member_at(self.middle)
         self.segment = plan.layout.segment_at(self.middle)
         self.pipe = pipe = pipe.take(self.segment)
-        self.heading = self._heading(self.middle)
+        self.heading = np.interp(self.middle, *self.fittings.headings)
         #: The element that stands for each compensator.
         self.compensator = self.element_at(compensators)
 
         piece, distance = self.fittings.nearest(self.middle, self.member)
-        force = np.maximum(pipe.allowed_stress_mpa * pipe.kn_per_mpa, _BENT_STRAIN * pipe.stiffness)
-        self.bent_m = _BENT_GRIPS * pipe.lateral_grip_m + force / pipe.lateral_kn_m
+        yielding = _BENT_STRAIN * pipe.stiffness / pipe.lateral_kn_m
+        self.bent_m = _BENT_GRIPS * pipe.lateral_grip_m + yielding
         self.is_beam, self.in_bend = distance < self.bent_m, distance == 0
         #: The fitting that bends each beam; -1 for a bar.
         self.fitting = np.full(len(self), -1)
@@ -62,17 +62,6 @@ class Mesh:
     def element_at(self, position: np.ndarray) -> np.ndarray:
         """Find the elements at positions on members."""
         return np.searchsorted(self.start[1:], position, "right")
-
-    def _heading(self, position: np.ndarray) -> np.ndarray:
-        """Return the pipe's direction, which turns evenly through each rounded corner."""
-        corners, fittings = self.plan.corners, self.fittings
-        drawn = corners.heading[np.searchsorted(corners.position[1:], position, "right")]
-        piece, distance = fittings.nearest(position, self.plan.member_at(position))
-        inside = np.flatnonzero(distance == 0)
-        low, high, turn = (v[piece[inside]] for v in (fittings.low, fittings.high, fittings.turn))
-        before = corners.heading[fittings.corner[piece[inside]] - 1]
-        drawn[inside] = before + turn * (position[inside] - low) / (high - low)
-        return drawn
 
     def _divide(
         self, pipe: Pipe, compensators: np.ndarray, coarseness: float

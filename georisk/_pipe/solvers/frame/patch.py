@@ -99,7 +99,7 @@ class Patch:
         held = np.stack([is_border | is_pinned, is_border | is_pinned, is_border], axis=1)
         pins = held * (_PIN * 1000 * pipe.stiffness / length)
         self._assemble(_shapes(mesh, own), unknown.reshape(6, -1), count)
-        self._elastic[:, 0] += np.bincount(unknown.ravel(), pins.ravel(), count) + _LOOSE
+        np.add.at(self._elastic[:, 0], unknown, pins + _LOOSE)
 
     def _assemble(self, shapes: np.ndarray, unknown: np.ndarray, count: int) -> None:
         """Make the matrices, from each element's (4, 6) `shapes` and its 6 unknowns."""

@@ -11,6 +11,9 @@ from georisk._pipe.solvers.frame.corners import find_corners
 from georisk._pipe.study import PipeStudy
 
 _STRAIGHT = np.radians(0.5)  # a lesser turn is no bend
+#: Nor is an arc whose radius is over so many times 1 / (β² D). Where it ends, the moment is
+#: 0.08 N / (β² R), which adds under 0.5% to the axial stress.
+_WIDEST = 64
 _HAIR = 1e-4  # metres
 
 
@@ -44,9 +47,13 @@ class Plan:
         drawn = np.column_stack([np.interp(at, position, axis) for axis in points.T])
         self.corners = corners = find_corners(drawn, at, member)
 
-        is_bend = np.abs(np.bincount(corners.group, corners.turn)) >= _STRAIGHT
+        pipe = study.pipe.take(layout.segment_at(corners.position))
+        widest = _WIDEST * pipe.lateral_grip_m**2 / (pipe.diameter_mm / 1000)
+        is_tight = ~corners.on_arc | (corners.room_m < widest)
+        group = np.cumsum(~(is_tight & np.roll(is_tight & corners.is_chord, 1))) - 1
+        is_bend = np.abs(np.bincount(group, corners.turn * is_tight)) >= _STRAIGHT
         #: Each corner's fitting, or -1. The tees come first, and have their junctions' numbers.
-        self.fitting = np.where(is_bend, self.tees + np.cumsum(is_bend) - 1, -1)[corners.group]
+        self.fitting = np.where(is_bend, self.tees + np.cumsum(is_bend) - 1, -1)[group]
         self.fittings = self.tees + int(is_bend.sum())
 
         #: For each route, whether it is solved as a frame.

@@ -43,6 +43,8 @@ class State:
         self.present, self._is_cut_out, self._is_open, self.no_data, self._in_service = np.zeros(
             (5, count), dtype=bool
         )
+        #: How many elements meet at each vertex.
+        self.degree = np.zeros(mesh.vertices, dtype=int)
         self.lost = np.zeros(count, dtype=int)
         #: The elements near which equilibrium was lost, in order of time.
         self.losses: list[int] = []
@@ -59,16 +61,10 @@ class State:
         """How far each compensator has opened since it went into service."""
         return self._opening[self._mesh.compensator]
 
-    @property
-    def degree(self) -> np.ndarray:
-        """How many elements meet at each vertex."""
-        return np.bincount(
-            self._mesh.vertex[:, self.present].ravel(), minlength=self._mesh.vertices
-        )
-
     def lay(self, new: np.ndarray, compensators: np.ndarray) -> None:
         """Tie `new` elements in without strain, with the chosen `compensators` among them."""
         self.present |= new
+        np.add.at(self.degree, self._mesh.vertex[:, new], 1)
         self._is_open[self._mesh.compensator[compensators]] = True
         self._alter(new)
 
@@ -173,8 +169,8 @@ class State:
     ) -> None:
         """Solve a patch for a `part` of the way to `ground`, and keep its new state."""
         mesh, own, unknowns = self._mesh, patch.elements, patch.unknowns
-        change = (ground[:, own] - self._ground[:, own]) * part
-        before = self.force[:, own]
+        applied, before = self._ground.take(own, axis=1), self.force.take(own, axis=1)
+        change = (ground.take(own, axis=1) - applied) * part
         force = before.copy()
         force[0] += patch.stiffness[0] * change[0] * mesh.length[own]
         force[1] -= patch.stiffness[1] * change[1] * 2  # shear tilts the ground under the element
@@ -192,7 +188,7 @@ class State:
             found.share,
         )
         self._opening[own] += found.stretch + change[0] * mesh.length[own]
-        self._ground[:, own] += change
+        self._ground[:, own] = applied + change
         self._in_service[own] = in_service[own]
         if part:
             self._last_move[unknowns], self._last_change[own] = found.move, change[0]

@@ -196,12 +196,12 @@ def test_a_ring_has_no_ends(assess):
     assert found[1].stress_ratio_after <= 1 and found[1].pipe["caveats"] == ["elastic"]
 
 
-def test_a_small_ring_in_moving_ground_takes_the_mean_strain(assess, folder):
-    # Friction of almost nothing leaves one force all round: that of the mean of 2 and 0 mm/m.
+def test_a_small_ring_lets_the_ground_slip_past(assess, folder):
+    # No side can take more than the soil's whole force on half of the ring.
     write_years(folder, [lambda x: 0 * x + 2])
     ring = line((0, -10), (20, -10), (20, 10), (0, 10), (0, -10))
     found = assess(ring, pipe=PIPE | {"soil": {"friction_kn_m": 0.5}})
-    assert extremes(found) == pytest.approx([1, 1], rel=0.01) and found.pipe["holds"]
+    assert 0 < extremes(found, "pipe_stress")[1] < (0.5 * 10 + 6.5 * 10) / 7.066
 
 
 def test_missing_strain_is_null_and_its_edge_is_named(assess, folder):
@@ -212,7 +212,7 @@ def test_missing_strain_is_null_and_its_edge_is_named(assess, folder):
         assert list(rows[name].isna()) == list(rows["strain_axial"].isna())
     assert extremes(found) == pytest.approx([1, 1], rel=0.005)
     assert found.pipe["caveats"] == ["ends_in_moving_ground", "missing_strain"]
-    assert "moving ground at 0 m of pipeline 1, 2,49" in " ".join(found.warnings)
+    assert "data ends in moving ground at 2,49" in " ".join(found.warnings)
     assert not found.pipe["holds"] and "The pipe holds" not in str(found)
 
 
@@ -278,7 +278,10 @@ def test_pf_comes_from_the_pipes_strain(assess, tmp_path):
         ({"pressure_mpa": float("nan")}, "pressure_mpa: must be a finite number"),
         ({"heating_k": 20}, "expansion_per_k: is missing"),
         ({"presure_mpa": 5}, "Did you mean 'pressure_mpa'"),
-        ({"format_version": 2}, "format_version: is 2"),
+        ({"format_version": 3}, "format_version: is 3"),
+        ({"ends": "free"}, "ends: 'free' is not one of held, capped"),
+        ({"bend_radius_d": 0}, "bend_radius_d: 0 is impossible"),
+        ({"compensators": {"balanced": "yes"}}, "compensators.balanced: must be true or false"),
         ({"soil": SOIL | {"friction_kn_m": 5}}, "soil.friction_kn_m: gives the friction outright"),
         ({"soil": SOIL | {"depth_m": 0.1}}, "soil.depth_m: leaves the pipe above ground"),
         ({"soil": SOIL | {"friction_angle": 0}}, "soil.friction_angle: gives no friction"),

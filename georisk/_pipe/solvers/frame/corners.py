@@ -13,6 +13,8 @@ _ROUNDING_M = 0.002
 #: A vertex is noise if the line moves by under `_NOISE_M` without it, or by under `_WOBBLE_M` while
 #: it turns by under `_WOBBLE`.
 _NOISE_M, _WOBBLE_M, _WOBBLE = 0.2, 1.0, np.radians(10)
+#: A step aside of over `_NOISE_M` counts too, if it turns so sharply from so long a leg.
+_STEP, _STEP_LEG_M = np.radians(20), 10
 #: The most that an arc turns at one vertex, and the most that neighbouring turns differ.
 _ARC_TURN, _ARC_UNEVENNESS = np.radians(30.5), 3.5
 
@@ -26,7 +28,8 @@ class Corners:
     #: Of the leg that follows, anticlockwise from east. It runs on past a full turn.
     heading: np.ndarray
     turn: np.ndarray  # positive to the left; 0 at a member's end
-    #: The greatest radius for which the legs have room. On an arc, that is its radius.
+    leg_m: np.ndarray  # the length of the leg that follows
+    #: The greatest radius for which the legs have room.
     room_m: np.ndarray
     #: Whether the leg that follows is a chord of an arc.
     is_chord: np.ndarray
@@ -36,6 +39,13 @@ class Corners:
         """Whether each lies on an arc."""
         return self.is_chord | np.roll(self.is_chord, 1)
 
+    @property
+    def arc_m(self) -> np.ndarray:
+        """The radius of the arc at each vertex that lies on one. An end takes its neighbour's."""
+        radius = (self.leg_m + np.roll(self.leg_m, 1)) / 2 / (np.abs(self.turn) + 1e-12)
+        ends = [~np.roll(self.is_chord, 1), ~self.is_chord]
+        return np.select(ends, [np.roll(radius, -1), np.roll(radius, 1)], radius)
+
 
 def find_corners(points: np.ndarray, position: np.ndarray, member: np.ndarray) -> Corners:
     """Read members from their (n, 2) vertices, which are in order and include their ends."""
@@ -44,10 +54,12 @@ def find_corners(points: np.ndarray, position: np.ndarray, member: np.ndarray) -
     counts = _simplified(points, member, _WOBBLE_M)
     plain = _simplified(points, member, _NOISE_M)
     counts[plain] |= np.abs(_corners(points, position, member, plain).turn) >= _WOBBLE
+    every = _corners(points, position, member, np.ones_like(counts))
+    shorter, longer = np.sort([every.leg_m, np.roll(every.leg_m, 1)], axis=0)
+    turn = np.abs(every.turn)
+    counts |= (turn >= _STEP) & (longer >= _STEP_LEG_M) & (shorter * np.sin(turn) > _NOISE_M)
     # An arc in which one vertex counts keeps them all, since its radius is read from them.
-    group = np.cumsum(
-        ~np.roll(_corners(points, position, member, np.ones_like(counts)).is_chord, 1)
-    )
+    group = np.cumsum(~np.roll(every.is_chord, 1))
     return _corners(points, position, member, np.isin(group, group[counts]))
 
 
@@ -86,4 +98,6 @@ def _corners(
         _ARC_TURN, _ARC_UNEVENNESS * np.minimum(here, there)
     )
     is_chord &= np.roll(is_chord, 1) | np.roll(is_chord, -1)  # one alone lies between two elbows
-    return Corners(at, member[kept], heading, turn, np.minimum(room, np.roll(room, 1)), is_chord)
+    return Corners(
+        at, member[kept], heading, turn, length, np.minimum(room, np.roll(room, 1)), is_chord
+    )

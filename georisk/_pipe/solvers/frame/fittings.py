@@ -76,7 +76,7 @@ def size_fittings(plan: Plan, pipe: Pipe) -> Fittings:
         member=corners.member[kept],
         fitting=fitting[kept],
         turn=corners.turn[kept],
-        radius_m=radius[kept],
+        radius_m=np.where(corners.on_arc, corners.arc_m, radius)[kept],
         is_elbow=is_elbow[kept],
         headings=np.array([extents, headings.ravel()]),
     )

@@ -49,7 +49,7 @@ class Plan:
 
         pipe = study.pipe.take(layout.segment_at(corners.position))
         widest = _WIDEST * pipe.lateral_grip_m**2 / (pipe.diameter_mm / 1000)
-        is_tight = ~corners.on_arc | (corners.room_m < widest)
+        is_tight = ~corners.on_arc | (corners.arc_m < widest)
         group = np.cumsum(~(is_tight & np.roll(is_tight & corners.is_chord, 1))) - 1
         is_bend = np.abs(np.bincount(group, corners.turn * is_tight)) >= _STRAIGHT
         #: Each corner's fitting, or -1. The tees come first, and have their junctions' numbers.

@@ -63,6 +63,14 @@ def find_corners(points: np.ndarray, position: np.ndarray, member: np.ndarray) -
     return _corners(points, position, member, np.isin(group, group[counts]))
 
 
+def tangent(turn: np.ndarray) -> np.ndarray:
+    """Return how much of each leg a bend takes, in radii.
+
+    Past a right angle it takes no more, or rounding a hairpin would cut a long stretch of pipe off.
+    """
+    return np.tan(np.abs(turn).clip(max=np.pi / 2) / 2)
+
+
 def _simplified(points: np.ndarray, member: np.ndarray, tolerance: float) -> np.ndarray:
     """Mark the vertices that Douglas and Peucker's method keeps."""
     numbered = np.column_stack([points, np.arange(len(points))])
@@ -87,7 +95,7 @@ def _corners(
     heading = np.unwrap(np.arctan2(leg[:, 1], leg[:, 0]))
     turn = np.where(_is_end(member[kept]), 0, np.diff(heading, prepend=0))
     here, there = np.abs(turn), np.abs(np.roll(turn, -1))
-    room = length / (np.tan(here / 2) + np.tan(there / 2) + 1e-12)
+    room = length / (tangent(here) + tangent(there) + 1e-12)
 
     # An arc stands off the middle of a chord by its sagitta. The drawn line must be near it there.
     middle = [np.interp(at + length / 2, position, axis) for axis in points.T] - corner.T

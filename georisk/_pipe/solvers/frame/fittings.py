@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from georisk._pipe.pipe import COLD_BEND_D, Pipe
+from georisk._pipe.solvers.frame.corners import tangent
 from georisk._pipe.solvers.frame.plan import Plan
 
 _ELBOW = np.radians(3)  # a lesser turn is made by bending the pipe
@@ -62,9 +63,8 @@ def size_fittings(plan: Plan, pipe: Pipe) -> Fittings:
     given = (diameters * pipe.diameter_mm[sides] / 1000).min(axis=0)
     radius = np.minimum(corners.room_m, np.where(corners.on_arc, np.inf, given))
     radius[(plan.fitting < 0) & ~corners.on_arc] = 0
-    tangent = radius * np.tan(np.abs(corners.turn) / 2)
-    tangent[plan.fitting >= 0] = tangent[plan.fitting >= 0].clip(_LEAST_TANGENT_M)
-    extents = corners.position + np.array([-tangent, tangent])
+    taken = (radius * tangent(corners.turn)).clip(_LEAST_TANGENT_M * (plan.fitting >= 0))
+    extents = corners.position + np.array([-taken, taken])
     extents = extents.clip(members.start[corners.member], members.end[corners.member])
     extents = np.maximum.accumulate(extents.T.ravel())
     headings = np.column_stack([np.roll(corners.heading, 1), corners.heading])

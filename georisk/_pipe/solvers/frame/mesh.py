@@ -5,6 +5,7 @@ import numpy as np
 from georisk._arrays import spread
 from georisk._pipe.pipe import Pipe
 from georisk._pipe.solvers.bar.track import cell_size
+from georisk._pipe.solvers.frame.corners import tangent
 from georisk._pipe.solvers.frame.fittings import elbow_factors, size_fittings, tee_factor
 from georisk._pipe.solvers.frame.plan import Plan
 
@@ -49,9 +50,9 @@ class Mesh:
         )
         self.tee_intensity = tee_factor(pipe)
         # An arc is shorter than the corner that it cuts off.
-        half = np.abs(self.fittings.turn[inside]) / 2
+        turn = np.abs(self.fittings.turn[inside])
         self.length = self.end - self.start
-        self.length[self.in_bend] *= half / np.tan(half)
+        self.length[self.in_bend] *= turn / (2 * tangent(turn))
         self.length = self.length.clip(_SHORTEST_M / 5)
         self._link()
         self._number_unknowns()

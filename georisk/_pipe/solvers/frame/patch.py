@@ -21,8 +21,9 @@ _BOLD_ITERATIONS, _MOST_ITERATIONS = 14, 80
 _TOLERANCE = 5e-4  # mm/m: the force that is out of balance in a chain, as strain of its pipe
 _PIN, _LOOSE = 1e7, 1e-6  # times an element's stiffness; and kN/m for what nothing else holds
 _LEAST_TANGENT = 1e-5  # of the secant: pipe that slides as a whole must not be singular
-#: Beyond these the pipe has run away, and small deflections no longer describe it.
-_MOST_TILT, _MOST_MOVE_M = 0.5, 10
+#: Beyond these the pipe has run away, and small deflections no longer describe it. An
+#: iteration may overshoot, but not so many in a row.
+_MOST_TILT, _MOST_MOVE_M, _MOST_RUNAWAYS = 0.5, 10, 3
 
 _FIRST, _SECOND = np.tril_indices(6)
 _SIDEWAYS = np.flatnonzero((_FIRST % 3 < 2) & (_SECOND % 3 < 2))  # pairs without a turning
@@ -134,7 +135,7 @@ class Patch:
 
         `start` has the forces that the step would give if no node moved, and its `move` is a first
         guess. `axial` is a guess at the axial forces. It stops when no chain is out of balance by
-        more than `_TOLERANCE`, and fails after `_MOST_ITERATIONS`.
+        more than `_TOLERANCE`. It fails if the pipe runs away, or after `_MOST_ITERATIONS`.
         """
         friction, slip, move = self._friction, self._slip, start.move
         stored = start.share * slip
@@ -142,36 +143,37 @@ class Patch:
         size = np.maximum(np.abs(stored + move), slip)
         dual = share = (stored + move) / size
         tilt = start.tilt + self._tilting @ move
-        # Where compression would make the matrix indefinite, it acts as a load instead.
         is_wary = np.zeros(len(self._starts), dtype=bool)
+        runaways: list[np.ndarray] = []
         for count in range(1, _MOST_ITERATIONS + 1):
             tangent = ((1 + _LEAST_TANGENT) - dual * share * (size > slip)) / size
             offset = share - tangent * move
-            while True:
-                as_load = np.minimum(axial, 0) * is_wary[self._chain]
-                sway = (axial - as_load) * start.tilt + as_load * tilt
-                band = (self._swaying @ (axial - as_load)).reshape(-1, BAND)
-                band += self._elastic
-                band[:, 0] += friction * tangent
-                load = pull - friction * offset - self._pushing @ (sway * self._lever)
-                try:
-                    target = self._band.solve(band, load)
-                    break
-                except UnstableError as error:
-                    if is_wary[error.chain]:
-                        raise self._failure(np.arange(len(is_wary)) == error.chain, tilt) from None
-                    is_wary[error.chain] = True
-            stretch, added = self._stretching @ target, self._tilting @ target
-            assumed = sway + (axial - as_load) * added
-            reached, tilt = start.force[0] + self.stiffness[0] * stretch, start.tilt + added
+            springs, load = friction * tangent, pull - friction * offset
+            target, in_matrix = self._solve(springs, load, axial, start.tilt, tilt, is_wary)
+            stretch, new_tilt = self._stretching @ target, start.tilt + self._tilting @ target
+            assumed = in_matrix * new_tilt + (axial - in_matrix) * tilt
+            reached, tilt = start.force[0] + self.stiffness[0] * stretch, new_tilt
+
             balanced = offset + tangent * target
             size = np.maximum(np.abs(stored + target), slip)
             share = (stored + target) / size
             unbalanced = friction * (share - balanced)
             unbalanced += self._pushing @ ((reached * tilt - assumed) * self._lever)
-            is_off = ~(np.add.reduceat(np.abs(unbalanced), self._starts) <= self._tolerance)
-            if not is_off.any():
-                break
+            runaway = np.maximum(
+                np.abs(tilt) * (self._lever > 0) / _MOST_TILT,
+                np.abs(target[self._node[0]]) / _MOST_MOVE_M,
+            )
+            runaways = [] if runaway.max() <= 1 else [*runaways, runaway]
+            if len(runaways) == _MOST_RUNAWAYS:
+                raise self._failure(runaways[0])
+            if (
+                not runaways
+                and (np.add.reduceat(np.abs(unbalanced), self._starts) <= self._tolerance).all()
+            ):
+                bending = self.stiffness[1:] * (self._bending @ target).reshape(2, -1)
+                force = np.vstack([reached, start.force[1:] + bending])
+                return Balance(force, stretch, tilt, target, share)
+
             if count < _BOLD_ITERATIONS:
                 move, dual, axial = target, balanced.clip(-1, 1), reached
             else:  # half steps do not cycle
@@ -179,38 +181,49 @@ class Patch:
                 dual = (dual + balanced.clip(-1, 1)) / 2
                 size = np.maximum(np.abs(stored + move), slip)
                 share = (stored + move) / size
-        STATS[0] += 1
-        STATS[1] += count
-        STATS[2] += count * len(move)
-        STATS[3] += is_wary.sum()
-        STATS[4] = max(STATS[4], count)
-        ran_away = np.maximum(
-            np.abs(tilt) * (self._lever > 0) / _MOST_TILT,
-            np.abs(target[self._node[0]]) / _MOST_MOVE_M,
-        )
-        if not ran_away.max() <= 1:
-            raise self._failure(self._chain[~(ran_away < ran_away.max() / 2)], ran_away)
-        if is_off.any():
-            off = np.abs(unbalanced)[self._node].sum(axis=0)
-            raise self._failure(self._chain[off >= off.max() / 2], off)
-        bending = self.stiffness[1:] * (self._bending @ target).reshape(2, -1)
-        return Balance(
-            np.vstack([reached, start.force[1:] + bending]), stretch, tilt, target, share
-        )
+        raise self._failure(np.abs(unbalanced)[self._node].sum(axis=0))
 
-    def _failure(self, chains: np.ndarray, badness: np.ndarray) -> NoEquilibriumError:
-        """Blame the worst element of each of some chains."""
-        order = np.lexsort((np.abs(badness), self._chain))
+    def _solve(
+        self,
+        springs: np.ndarray,
+        load: np.ndarray,
+        axial: np.ndarray,
+        start_tilt: np.ndarray,
+        last_tilt: np.ndarray,
+        is_wary: np.ndarray,
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the movement on linear `springs`, and the part of the `axial` force in its matrix.
+
+        A chain whose compression makes the matrix indefinite is marked in `is_wary`. There that
+        force acts on the `last_tilt`, as a load.
+        """
+        while True:
+            in_matrix = np.where(is_wary[self._chain], axial.clip(0), axial)
+            sway = in_matrix * start_tilt + (axial - in_matrix) * last_tilt
+            band = (self._swaying @ in_matrix).reshape(-1, BAND)
+            band += self._elastic
+            band[:, 0] += springs
+            try:
+                return self._band.solve(
+                    band, load - self._pushing @ (sway * self._lever)
+                ), in_matrix
+            except UnstableError as error:
+                if is_wary[error.chain]:
+                    raise self._failure(
+                        (self._chain == error.chain) * (1 + np.abs(last_tilt))
+                    ) from None
+                is_wary[error.chain] = True
+
+    def _failure(self, badness: np.ndarray) -> NoEquilibriumError:
+        """Blame the worst element of each chain that is nearly as bad as the worst."""
+        order = np.lexsort((badness, self._chain))
         worst = order[np.diff(self._chain[order], append=-1) != 0]
-        return NoEquilibriumError(self.elements[np.unique(worst[chains])])
+        return NoEquilibriumError(self.elements[worst[~(badness[worst] < badness.max() / 2)]])
 
     def repeat(self, move: np.ndarray, last: np.ndarray, change: np.ndarray) -> np.ndarray:
         """Repeat each chain's last `move`, as far as the ground's `change` repeats its `last`."""
         alike, size = (np.bincount(self._chain, last * other) for other in (change, last))
         return move * np.clip(alike / (size + 1e-18), 0, 3)[self._chain_of_unknown]
-
-
-STATS = [0] * 5
 
 
 def _shapes(mesh: Mesh, own: np.ndarray) -> np.ndarray:

@@ -64,6 +64,7 @@ class State:
     def lay(self, new: np.ndarray, compensators: np.ndarray) -> None:
         """Tie `new` elements in without strain, with the chosen `compensators` among them."""
         self.present |= new
+        self._tilt[new] = self._opening[new] = 0
         np.add.at(self.degree, self._mesh.vertex[:, new], 1)
         self._is_open[self._mesh.compensator[compensators]] = True
         self._alter(new)
@@ -74,13 +75,13 @@ class State:
         shut = np.isin(self._network, np.append(self._network[renewed], self._network[fitted]))
         self.move(self._ground, self._in_service & ~shut)
         self._is_open[fitted], self._is_cut_out = True, renewed
-        self.force[0, fitted] = self.force[:, renewed] = self._tilt[renewed] = 0
+        self.force[0, fitted] = self.force[:, renewed] = 0
         self._share[self._mesh.unknown[:, :, renewed]] = 0
         self._altered[self._mesh.chain[fitted]] = True
         self._alter(renewed)
         self.move(self._ground, self._in_service)
         self._is_cut_out = np.zeros_like(renewed)
-        self._opening[fitted] = self._opening[renewed] = 0
+        self._opening[fitted] = self._opening[renewed] = self._tilt[renewed] = 0
         self._alter(renewed)
 
     def _alter(self, elements: np.ndarray) -> None:

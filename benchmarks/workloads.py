@@ -126,6 +126,35 @@ def panels(path: Path, copies: int = 1, side: float = SIDE, years: range = YEARS
     )
 
 
+def streets(path: Path, blocks: int, copies: int = 1) -> None:
+    """A square town of 100 m blocks, repeated side by side. 31 blocks give 198 km."""
+    stops = 100.0 * np.arange(blocks + 1) - 50 * blocks
+    east = np.array([[(x, y), (x + 100, y)] for x in stops[:-1] for y in stops])
+    town = np.vstack([east, east[:, :, ::-1]])
+    _save(
+        path,
+        shapely.linestrings(np.vstack([town + (SIDE * i, 0) for i in range(copies)])),
+        points=64.5,
+    )
+
+
+def longwalls(path: Path, copies: int = 1) -> None:
+    """Three longwalls under the middle of each town, one a year."""
+    copy, wall = np.divmod(np.arange(3 * copies), 3)
+    _save(
+        path,
+        shapely.box(SIDE * copy - 600, 250 * wall - 375, SIDE * copy + 600, 250 * wall - 125),
+        depth=700,
+        thickness=2.5,
+        a=0.8,
+        tan_beta=2.0,
+        c=2.0,
+        azimuth=90.0,
+        start=[f"{2020 + year}-01-15" for year in wall],
+        end=[f"{2020 + year}-12-15" for year in wall],
+    )
+
+
 def failure_log(path: Path) -> None:
     """A million failures over 25 years, each with its own time of day."""
     random, count = np.random.default_rng(3), 1_000_000

@@ -39,6 +39,8 @@ class Places:
     position: np.ndarray
     fixed: np.ndarray
     free: np.ndarray  # a compensator, and not a route's end
+    #: Whether its stroke counts. One beyond the site is another site's to mend.
+    has_stroke: np.ndarray
     reach: float  # how far a compensator's relief is felt
 
     @property
@@ -88,7 +90,9 @@ def choose_places(limits: Limits, route: int, low: float, high: float, reach: fl
     if (held := track.history.held) is not None:
         usable &= ~(held[:, cells] | held[:, track.cell_at(position)]).all(axis=0)
     position = np.union1d(position[usable], fixed)
-    return Places(position, np.isin(position, fixed), (position > start) & (position < end), reach)
+    free = (position > start) & (position < end)
+    has_stroke = free & (position >= low) & (position <= high)
+    return Places(position, np.isin(position, fixed), free, has_stroke, reach)
 
 
 def tabulate(limits: Limits, places: Places) -> Tables:
@@ -125,7 +129,7 @@ def tabulate(limits: Limits, places: Places) -> Tables:
             opening = start_slip[:, None, out] - end_slip[:, into, None]
             tables.arriving.append(ending[into])
             tables.leaving.append(own[out])
-            scale = 1 / limits.stroke if places.free[place] else 0.0  # an anchor has no stroke
+            scale = 1 / limits.stroke if places.has_stroke[place] else 0.0
             tables.stroke_load.append(np.abs(opening).max(axis=0) * scale)
         later = last[ending] >= high
         waiting, waiting_slip, waiting_steps = ending[later], end_slip[:, later], steps

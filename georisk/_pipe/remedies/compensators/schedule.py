@@ -49,7 +49,7 @@ def schedule(limits: Limits, cuts: np.ndarray, group_of: GroupOf) -> np.ndarray:
         # Later years matter only once the failures so far are mended.
         unsettled = np.intersect1d(failing, site[needed == 0])
         until = int(year[unsettled].max()) if len(unsettled) else None
-        failures = limits.check(cuts[needed > 0], until)[1]
+        failures = limits.check(cuts[needed > 0], until or int(history.year[-1]))[1]
         left -= 1
 
 

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from georisk._pipe.remedies.compensators.limits import Failures, Limits, failing
+from georisk._pipe.remedies.compensators.limits import FEW_ROUNDS, Failures, Limits, failing
 from georisk._pipe.solvers.bar.response import respond
 from georisk._pipe.solvers.frame.fittings import elbow_factors, tee_factor
 from georisk._pipe.solvers.model import PipeModel
 from georisk._pipe.solvers.response import PipeResponse
 
-#: The elements times steps that a search may solve, and the fewest solves that it always gets.
-_WORK, _LEAST_ROUNDS = 1e7, 4
+#: The elements times steps that a search may solve, beyond a few rounds.
+_WORK = 1e7
 _LOST_LOAD = 10.0
 _THRUST_SHARE = 0.5  # of the stress that the hoop stress leaves in a fitting
 _ROOM_M = 0.5  # between a guard and a member's end
@@ -31,7 +31,7 @@ class FrameLimits(Limits):
         self.hopeless[overstressed] |= ~self.can_cut[overstressed]
 
         work = len(self._frame.position) * len(self.track.history.period)
-        self.rounds = int(np.clip(_WORK / work, _LEAST_ROUNDS, Limits.rounds))
+        self.rounds = int(np.clip(_WORK / work, FEW_ROUNDS, Limits.rounds))
         junctions = model.plan.study.junctions
         # A route's end is also the next route's start on the track, so ties keep inside.
         inside = junctions.chainage_m.clip(

@@ -11,6 +11,7 @@ from georisk._pipe.solvers.bar.track import Track
 #: A proposal keeps its loads under this, so that it also passes with its positions rounded.
 _PROPOSED_LOAD = 0.998
 _UNLIMITED = 1e12  # kN
+FEW_ROUNDS = 4
 _NONE = np.zeros(0)
 
 
@@ -82,6 +83,11 @@ class Limits:
     def failures_as_is(self) -> Failures:
         """Where it fails without further compensators."""
         return self._failures(self.as_is, self.existing)
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether no solve can be spared for anything but a placement."""
+        return self.rounds <= FEW_ROUNDS
 
     def allows(self, position: np.ndarray) -> np.ndarray:
         """Say where a compensator may go."""

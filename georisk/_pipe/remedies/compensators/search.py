@@ -57,8 +57,9 @@ class _Group:
             self.guards, self._placements = np.union1d(self.guards, new), 0
             for site in self.sites:
                 site.cuts = np.zeros(0)
-            return False
-        if len(at_fitting):
+            if not limits.is_slow:  # see first whether the guards help at all
+                return False
+        elif len(at_fitting):
             worst_first = at_fitting.take(np.argsort(-at_fitting.load))
             firsts = np.sort(np.unique(worst_first.fitting, return_index=True)[1])
             self.beyond_help = worst_first.position[firsts]

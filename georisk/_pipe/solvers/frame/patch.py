@@ -89,29 +89,30 @@ class Patch:
         springs = (pipe.friction_kn_m, pipe.slip_mm), (pipe.lateral_kn_m, pipe.lateral_slip_mm)
         for way, (force, slip) in enumerate(springs):
             has = mesh.has_unknown[:, way, own]
-            at, element = unknown[:, way][has], np.nonzero(has)[1]
-            np.add.at(self._friction, at, (force * length / 2 * stage.in_soil[own])[element])
-            self._slip[at] = slip[element] / 1000
+            half = force * length / 2 * stage.in_soil[own]
+            for at, is_there in zip(unknown[:, way], has, strict=True):  # starts, and then ends
+                self._friction[at[is_there]] += half[is_there]
+                self._slip[at[is_there]] = slip[is_there] / 1000
 
         #: The vertices at which the patch meets the rest of the mesh.
         self.border = np.zeros(mesh.vertices, dtype=bool)
         self.border[np.intersect1d(mesh.joint[:, chains], mesh.joint[:, ~chains])] = True
         is_border, is_pinned = self.border[mesh.vertex[:, own]], stage.pinned[mesh.vertex[:, own]]
         held = np.stack([is_border | is_pinned, is_border | is_pinned, is_border], axis=1)
-        pins = held * (_PIN * 1000 * pipe.stiffness / length)
+        pins = _PIN * 1000 * pipe.stiffness / length
         self._assemble(_shapes(mesh, own), unknown.reshape(6, -1), count)
-        np.add.at(self._elastic[:, 0], unknown, pins + _LOOSE)
+        self._elastic[:, 0] += _LOOSE
+        self._elastic[unknown[held], 0] += pins[np.nonzero(held)[2]]
 
     def _assemble(self, shapes: np.ndarray, unknown: np.ndarray, count: int) -> None:
         """Make the matrices, from each element's (4, 6) `shapes` and its 6 unknowns."""
         elements = len(self.elements)
         one, other = unknown[_FIRST], unknown[_SECOND]
         cell = np.minimum(one, other) * BAND + np.abs(one - other)  # of each pair, in the band
-        pairs = sum(
-            k * shape[_FIRST] * shape[_SECOND]
-            for k, shape in zip(self.stiffness, shapes, strict=False)
-        )
-        self._elastic = np.bincount(cell.ravel(), np.ravel(pairs), count * BAND).reshape(-1, BAND)
+        pairs, forces = np.empty(cell.shape), shapes[:3] * self.stiffness[:, None]
+        for pair, (first, second) in enumerate(zip(_FIRST, _SECOND, strict=True)):
+            np.einsum("ke,ke->e", forces[:, first], shapes[:3, second], out=pairs[pair])
+        self._elastic = np.bincount(cell.ravel(), pairs.ravel(), count * BAND).reshape(-1, BAND)
 
         pairs = shapes[3, _FIRST[_SIDEWAYS]] * shapes[3, _SECOND[_SIDEWAYS]] * self._lever
         columns = np.arange(elements + 1, dtype=np.int32) * len(_SIDEWAYS)

@@ -214,3 +214,12 @@ def test_a_branch_is_no_tee_before_it_is_laid(assess, folder):
     found = assess(drawn, pipe=PIPE, laid_field="laid")
     assert found.stress_ratio_max == pytest.approx(0.979 * 210 / 324, rel=0.01)
     assert "fitting_overstressed" not in codes(found)
+
+
+@pytest.mark.parametrize("laid", [2000, 2001])  # a bar; and with two ages, a frame
+def test_a_peak_on_the_way_to_an_epoch_counts(assess, laid):
+    # The pipe is compressed while it sticks, and relieved once it slips. OpenSees gives -150.0 MPa.
+    drawn = lines([(80, 520), (80, 900)], [(80, 900), (80, 1020)], laid=[2000, laid])
+    pipe = GAS | {"heating_k": 50, "expansion_per_k": 1.2e-5}
+    found = assess(drawn, panels=panel(1.5), pipe=pipe, laid_field="laid")
+    assert extremes(found, "pipe_stress")[0] == pytest.approx(-150.0, rel=0.02)

@@ -85,8 +85,8 @@ def solve(
                 sprung = np.where(parted[batch] == step, bar.part(parted[batch] > step), sprung)
             held = None if history.held is None else history.held[step, mesh.own_cell]
             bar.load(history.strain[step, mesh.window], held)
-            np.fmin(low[period[row], at], bar.low, out=low[period[row], at])
-            np.fmax(high[period[row], at], bar.high, out=high[period[row], at])
+            np.fmin(low[period[row], at], bar.reached[0], out=low[period[row], at])
+            np.fmax(high[period[row], at], bar.reached[1], out=high[period[row], at])
             start_slip[row, batch], end_slip[row, batch] = bar.slip[mesh.first], bar.slip[mesh.last]
             gaps[:, row, batch] = bar.gaps - sprung
     return Solution(faces, first_face, low, high, start_slip, end_slip, gaps)
@@ -100,7 +100,8 @@ class _Bar:
         nodes = len(mesh.span)
         self.slip, self._share, self._last_move = np.zeros((3, nodes))
         self._ground, self._last_change = np.zeros((2, nodes - 1))
-        self.low = self.high = np.zeros(len(mesh.faces))
+        #: The (2, faces) least and greatest force: now, and with any peak of the last move.
+        self._now = self.reached = np.zeros((2, len(mesh.faces)))
         self._strain, self._loaded = np.zeros(1), False
         self._stride = min(_STRIDE, peak / _MOST_PARTS + 1e-3) * (_ROUGH_STRIDES if rough else 1)
         self._restrained = mesh.restrained
@@ -142,7 +143,7 @@ class _Bar:
 
     def load(self, strain: np.ndarray, held: np.ndarray | None) -> None:
         """Move the ground steadily to `strain`, while the `held` nodes keep their slip."""
-        self.gaps = np.array([self.gap()] * 2)
+        self.gaps, self.reached = np.array([self.gap()] * 2), self._now
         change = float(np.abs(strain - self._strain).max())
         if not change and self._loaded and (held is None or (held == self._held).all()):
             return
@@ -151,14 +152,16 @@ class _Bar:
         start, end = self._ground, self._mesh.ground_stretch(strain)
         # Friction can turn round on the way, even where the ground moves only one way.
         parts = min(max(math.ceil(change / self._stride), 1), _MOST_PARTS)
-        gaps = []
+        gaps, passed = [], []
         for part in range(1, parts + 1):
             force = self._step(start + (end - start) * (part / parts), diagonal)
             gaps.append(self.gap())
+            if held is not None:
+                force[held[1:] & held[:-1]] = np.nan
+            if part == parts or not self._rough:
+                passed.append(self._extremes(force))
         self.gaps = np.array([np.min(gaps, axis=0), np.max(gaps, axis=0)])
-        if held is not None:
-            force[held[1:] & held[:-1]] = np.nan
-        self.low, self.high = self._extremes(force)
+        self._now, self.reached = passed[-1], with_passed(self._now, passed[:-1], passed[-1])
 
     def _step(self, ground: np.ndarray, diagonal: np.ndarray) -> np.ndarray:
         """Balance the pipe when the ground has stretched so far. Return the links' forces."""
@@ -249,8 +252,8 @@ class _Bar:
             back = np.where(slope > tried * curvature, tried, back)
         return back[self._run] * step
 
-    def _extremes(self, force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the least and greatest force around each face."""
+    def _extremes(self, force: np.ndarray) -> np.ndarray:
+        """Return the (2, faces) least and greatest force around each face."""
         mesh = self._mesh
         rise = np.diff(force) * self._slides[1:-1]
         at = np.flatnonzero(rise[:-1] * rise[1:] < 0)
@@ -264,7 +267,27 @@ class _Bar:
         low, high = force.copy(), force
         low[at + 1] -= beyond * (rise[at] < 0)
         high[at + 1] += beyond * (rise[at] > 0)
-        return low[mesh.real], high[mesh.real]
+        return np.array([low[mesh.real], high[mesh.real]])
+
+
+def with_passed(start: np.ndarray, passed: list[np.ndarray], end: np.ndarray) -> np.ndarray:
+    """Return the (2, ...) least and greatest values at a step's `end`, or a peak `passed` in it.
+
+    Pipe that sticks and then slips can be stressed most in between. What merely fades from the
+    `start` belongs to the step before.
+    """
+    if not passed:
+        return end
+    low, high = (
+        np.min([one[0] for one in passed], axis=0),
+        np.max([one[1] for one in passed], axis=0),
+    )
+    return np.array(
+        [
+            np.where(low < np.fmin(start[0], end[0]), low, end[0]),
+            np.where(high > np.fmax(start[1], end[1]), high, end[1]),
+        ]
+    )
 
 
 def _across(values: np.ndarray) -> np.ndarray:

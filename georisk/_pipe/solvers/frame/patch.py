@@ -75,11 +75,8 @@ class Patch:
         stops = np.cumsum(np.bincount(self._chain_of_unknown))
         self._starts = np.append(0, stops[:-1])
         self._band = Band(stops, mesh.joint[:, chains], mesh.heading[mesh.tips[:, chains]])
-        self.stiffness, pipe, length = (
-            stage.stiffness[:, own],
-            mesh.pipe.take(own),
-            mesh.length[own],
-        )
+        self.stiffness = stage.stiffness[:, own]
+        pipe, length = mesh.pipe.take(own), mesh.length[own]
         self._lever = length * stage.sways[own]
         self._tolerance = (
             _TOLERANCE * pipe.stiffness[np.flatnonzero(np.diff(self._chain, prepend=-1))]
@@ -112,7 +109,8 @@ class Patch:
         pairs, forces = np.empty(cell.shape), shapes[:3] * self.stiffness[:, None]
         for pair, (first, second) in enumerate(zip(_FIRST, _SECOND, strict=True)):
             np.einsum("ke,ke->e", forces[:, first], shapes[:3, second], out=pairs[pair])
-        self._elastic = np.bincount(cell.ravel(), pairs.ravel(), count * BAND).reshape(-1, BAND)
+        elastic = np.bincount(cell.ravel(), pairs.ravel(), count * BAND)
+        self._elastic: np.ndarray = elastic.reshape(-1, BAND)
 
         pairs = shapes[3, _FIRST[_SIDEWAYS]] * shapes[3, _SECOND[_SIDEWAYS]] * self._lever
         columns = np.arange(elements + 1, dtype=np.int32) * len(_SIDEWAYS)

@@ -1,6 +1,7 @@
 """The frame through time: pipe is laid, cut and put in service, and the ground moves."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -91,8 +92,10 @@ class State:
         self._altered |= self._grown(chains)
         self._patch = None
 
-    def move(self, ground: np.ndarray, in_service: np.ndarray) -> bool:
-        """Go steadily to the (2, elements) `ground` strain, and say whether anything changed.
+    def move(
+        self, ground: np.ndarray, in_service: np.ndarray, watch: Callable[[], None] = lambda: None
+    ) -> None:
+        """Go steadily to the (2, elements) `ground` strain, and call `watch` after each change.
 
         Where that is NaN the pipe is held. Pressure and heating come or go first.
         """
@@ -104,19 +107,20 @@ class State:
         if self.no_data.any():
             ground = np.where(self.no_data, self._ground, ground)
         self._altered[mesh.chain[in_service != self._in_service]] = True
-        if is_altered := self._altered.any():
+        if self._altered.any():
             self._step(self._altered, self._ground, in_service, 1)
             self._altered = np.zeros_like(self._altered)
+            watch()
 
         np.copyto(self._ground, ground, where=~self.present)
         change = np.maximum.reduceat(np.abs(ground - self._ground).max(axis=0), mesh.tips[0])
         if change.max() <= _NOTICED:
-            return bool(is_altered)
+            return
         # Friction can turn round on the way, even where the ground moves only one way.
         parts = min(math.ceil(change.max() / self._stride), _MOST_PARTS)
         for left in range(parts, 0, -1):
             self._step(change > _NOTICED, ground, in_service, 1 / left)
-        return True
+            watch()
 
     def _step(
         self, due: np.ndarray, ground: np.ndarray, in_service: np.ndarray, part: float

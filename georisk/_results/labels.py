@@ -38,6 +38,7 @@ ALIASES = {
     "stress_ratio": Message("Stress / allowed stress"),
     "stress_ratio_max": Message("Greatest stress / allowed stress"),
     "stress_ratio_after": Message("Stress / allowed, with the proposed compensators"),
+    "governed_by": Message("Governed by"),
     "resistance": Message("Resistance, points"),
     "category": Message("Resistance category"),
     "admissible_strain": Message("Admissible strain, mm/m"),
@@ -62,11 +63,22 @@ ALIASES = {
     "existing": Message("Existing"),
     "year_needed": Term("field", "Needed by"),
     "azimuth": Message("Azimuth of the pipe, degrees"),
+    "fitting_id": Message("Bend or tee"),
+    "fittings.kind": Message("Kind"),
+    "fittings.x": Message("Coordinate x"),
+    "fittings.y": Message("Coordinate y"),
+    "fittings.angle": Message("Angle, degrees"),
+    "radius_m": Message("Radius, m"),
+    "radius_assumed": Message("Radius assumed"),
     "panels.name": Message("Panel"),
     "panels.first_day": Message("Mining starts"),
     "panels.last_day": Message("Mining ends"),
     "panels.azimuth": Message("Advance of the face, degrees"),
 }
+
+_KINDS = {"bend": Message("bend"), "tee": Message("tee")}
+#: What the stored words of a field mean.
+VALUE_LABELS = {"kind": _KINDS, "governed_by": {"stress": Message("straight pipe"), **_KINDS}}
 
 #: Each set's name, in the context of its variable. The sets of risk are also the risk classes.
 _SETS = (

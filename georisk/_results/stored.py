@@ -121,11 +121,15 @@ class StoredResult:
     @cached_property
     def panels(self) -> gpd.GeoDataFrame | None:
         """The mining panels, if the result was made from them."""
-        return (
-            self.layer("panels")
-            if "panels" in pyogrio.list_layers(gdal_path(self.path))[:, 0]
-            else None
-        )
+        return self._if_stored("panels")
+
+    @cached_property
+    def fittings(self) -> gpd.GeoDataFrame | None:
+        """The bends and tees, if the pipe was solved as a frame."""
+        return self._if_stored("fittings")
+
+    def _if_stored(self, name: str) -> gpd.GeoDataFrame | None:
+        return self.layer(name) if name in pyogrio.list_layers(gdal_path(self.path))[:, 0] else None
 
     def zone_runs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return each zone's first and last index in a list of segments, and that list.

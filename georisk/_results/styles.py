@@ -15,13 +15,15 @@ import numpy as np
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Label, Rule, literal, ramp, shown, style
 from georisk._io.geopackage.writing import GEOMETRY, read_record, write_styles
 from georisk._language import Term, Words, words_in
-from georisk._results.labels import ALIASES, set_name
+from georisk._results.labels import ALIASES, VALUE_LABELS, set_name
+from georisk._results.qml_edits import with_triangles, with_value_labels
 
 OVER_COLOUR = "#111111"
 BEYOND_COLOUR = "#f9a8dc"
 STRESS_COLOUR = "#ee1100"
 ZONE_COLOUR = "#00a6d6"
 COMPENSATOR_COLOUR = "#004c8c"
+FITTING_COLOUR = "#a80000"
 PANEL_COLOUR = "#6d5f4d"
 #: The classes of ``p_beyond_admissible``, in percent. Each includes its upper bound.
 PROBABILITY_BOUNDS = (0, 1, 5, 20, 50, 100)
@@ -38,13 +40,17 @@ _TIPS = {
     ),
     "segments": (
         *(*_PLACE, "risk_max", "peak_year", *_OVER, "utilisation_max", "stress_ratio_max"),
-        *("stress_ratio_after", "p_beyond_admissible", "coverage"),
+        *("governed_by", "stress_ratio_after", "p_beyond_admissible", "coverage"),
     ),
     "hazard_zones": (
         *("zone_id", "pipeline_id", "length_m", "risk_max", "peak_year", *_OVER),
         *("utilisation_max", "compensators"),
     ),
     "compensators": ("compensator_id", "pipeline_id", "chainage_m", "movement_mm", "year_needed"),
+    "fittings": (
+        *("fitting_id", "kind", "pipeline_id", "chainage_m", "stress_ratio_max", "peak_year"),
+        *("angle", "radius_m"),
+    ),
     "panels": ("name", "first_day", "last_day"),
 }
 _TEXTS = {"pipeline_id", "name", "first_day", "last_day"}
@@ -66,11 +72,26 @@ class _Styles:
     strain_factor: float
 
     def of(self, layer: str, fields: Sequence[str], *, probability: bool = False) -> str:
+        labels = {
+            name: {value: self.words.say(label) for value, label in values.items()}
+            for name, values in VALUE_LABELS.items()
+            if name in fields
+        }
+        return with_value_labels(self._drawn(layer, fields, labels, probability), labels)
+
+    def _drawn(
+        self,
+        layer: str,
+        fields: Sequence[str],
+        labels: Mapping[str, Mapping[str, str]],
+        probability: bool,
+    ) -> str:
         kind = layer if layer in _TIPS else "risk_by_year"
         known = {name: ALIASES.get(f"{kind}.{name}") or ALIASES.get(name) for name in fields}
         aliases = {name: self.words.say(alias) for name, alias in known.items() if alias}
         rows = [
-            f"<tr><td>{html.escape(aliases[name])}</td><td><b>{_value(name)}</b></td></tr>"
+            f"<tr><td>{html.escape(aliases[name])}</td>"
+            f"<td><b>{_value(name, labels.get(name))}</b></td></tr>"
             for name in _TIPS[kind]
             if name in fields
         ]
@@ -95,6 +116,8 @@ class _Styles:
         if kind == "compensators":
             beside = 'coalesce("azimuth", 90)' if "azimuth" in fields else "90"
             return style(self._compensators(fields), points=True, beside=beside, **common)
+        if kind == "fittings":
+            return with_triangles(style(self._fittings(), points=True, **common))
         years = _years('year("first_day")', 'year("last_day")')
         label = Label(f"concat(\"name\", '\\n', {years})", PANEL_COLOUR, 7.5)
         return style(self._panels(), polygons=True, label=label, **common)
@@ -110,6 +133,8 @@ class _Styles:
             beyond = self.words("beyond the admissible strain")
             rules.append(Rule(beyond, f'"{utilisation}" > 1', BEYOND_COLOUR, 5.0))
         if stress in fields:
+            unknown = f'"{stress}" IS NULL AND "{risk}" IS NOT NULL'
+            rules.append(Rule(self.words("stress unknown"), unknown, NO_DATA_COLOUR, 3.8))
             overstressed = self.words("pipe overstressed")
             rules.append(Rule(overstressed, f'"{stress}" > 1', STRESS_COLOUR, 3.8))
         return rules
@@ -191,6 +216,16 @@ class _Styles:
         )
         return [replace(proposed, condition='NOT "existing"'), existing]
 
+    def _fittings(self) -> list[Rule]:
+        words, ratio = self.words, '"stress_ratio_max"'
+        return [
+            Rule(words("bend or tee that holds"), f"{ratio} <= 1", "#52606d", 2.5),
+            Rule(
+                words("bend or tee, stress unknown"), f"{ratio} IS NULL", OVER_COLOUR, 4, fill="no"
+            ),
+            Rule(words("bend or tee overstressed, in any year"), f"{ratio} > 1", FITTING_COLOUR, 6),
+        ]
+
     def _panels(self) -> list[Rule]:
         # A frame of the slider may start a day early, so its year is that of its middle.
         now = "year(@map_start_time + to_interval('183 days'))"
@@ -217,7 +252,10 @@ class _Styles:
         ]
 
 
-def _value(field: str) -> str:
+def _value(field: str, labels: Mapping[str, str] | None) -> str:
+    if labels:
+        pairs = ", ".join(literal(text) for pair in labels.items() for text in pair)
+        return shown(f'map_get(map({pairs}), "{field}")')
     if field in _TEXTS:
         return shown(f'"{field}"')
     if field == "p_beyond_admissible":

@@ -20,7 +20,7 @@ from georisk._result import Result
 from georisk._results.stored import open_result
 from georisk._types import FeatureSource, PathLike
 
-_LAYERS = ("hazard_zones", "compensators")
+_LAYERS = ("hazard_zones", "compensators", "fittings")
 _WORKBOOK = "zones_and_compensators.xlsx"
 _TABLES = (*(f"{name}.csv" for name in _LAYERS), _WORKBOOK)
 
@@ -52,7 +52,7 @@ def report(
 ) -> ReportResult:
     """Write a self-contained HTML report of an assessment, in English or in Polish (``pl``).
 
-    With `tables`, the hazard zones and compensators also go into that folder as CSV and xlsx.
+    With `tables`, the zones, compensators, bends and tees also go into that folder as CSV and xlsx.
     Each `background` is a local raster or vector file, or a folder or pattern of yearly grids.
     `panels` are drawn in place of any that the result stores.
     """
@@ -61,19 +61,21 @@ def report(
     inputs = [result, *input_files(options.around)]
     path = check_output(output, overwrite=overwrite, inputs=inputs, suffix=".html")
     verdict = verdict_of(stored)
+    names = []
     with ExitStack() as stack:
         scene = Scene(stored, spoken(), options.around)
         if tables is not None:
             folder = atomic_folder(tables, lambda file: file.name in _TABLES, overwrite=overwrite)
-            _write_tables(scene, stack.enter_context(folder))
+            names = _write_tables(scene, stack.enter_context(folder))
         write_report(scene, verdict, path)
-    written = [Path(tables) / name for name in _TABLES] if tables else []
+    written = [Path(tables) / name for name in names] if tables else []
     findings = verdict.with_notes(raised()).rows(spoken())
     return ReportResult(output=path, tables=written, findings=findings)
 
 
-def _write_tables(scene: Scene, folder: Path) -> None:
+def _write_tables(scene: Scene, folder: Path) -> list[str]:
     frames = located_frames(scene)
     for name, frame in frames.items():
         write_csv(folder / f"{name}.csv", frame, decimal_comma=scene.words.lang == "pl")
     write_workbook(folder / _WORKBOOK, frames)
+    return [*(f"{name}.csv" for name in frames), _WORKBOOK]

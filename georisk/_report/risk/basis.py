@@ -9,6 +9,8 @@ from georisk._results.stored import StoredResult
 from georisk._text import span
 
 _FILES_LISTED = 20
+#: What the frame takes for keys that a pipe file leaves out, and that can decide the verdict.
+_ASSUMED = {"bend_radius_d": 1.5, "ends": "held"}
 _PATH_OPTIONS = (
     *("pipelines", "strain", "panels", "manifest", "reliability", "model", "pipe", "compensators"),
 )
@@ -67,6 +69,12 @@ def basis(result: StoredResult, words: Words) -> dict[str, Any]:
     ]
     if pipe := result.fact("pipe"):
         options += _pipe_values(pipe["values"], words)
+        if result.fittings is not None:
+            options += [
+                (name, words("{value} (assumed)", value=_shown(name, value, words)))
+                for name, value in _ASSUMED.items()
+                if name not in pipe["values"]
+            ]
         friction = span(*(number(value, 2) for value in pipe["friction_kn_m"]))
         options.append((words("Soil friction, kN/m"), friction))
     # A report is handed on, so it names files without their folders.
@@ -82,11 +90,12 @@ def basis(result: StoredResult, words: Words) -> dict[str, Any]:
     }
 
 
-def _pipe_values(values: dict[str, Any], words: Words) -> list[tuple[str, str]]:
+def _pipe_values(values: dict[str, Any], words: Words, table: str = "") -> list[tuple[str, str]]:
     rows = []
-    for name, value in values.items():
+    for key, value in values.items():
+        name = table + key
         if isinstance(value, dict) and "field" not in value:
-            rows += _pipe_values(value, words)
+            rows += _pipe_values(value, words, f"[{key}] ")
         elif isinstance(value, dict):
             rows.append((name, words("field {field}", field=value["field"])))
         elif name != "format_version":
@@ -95,8 +104,8 @@ def _pipe_values(values: dict[str, Any], words: Words) -> list[tuple[str, str]]:
 
 
 def _shown(name: str, value: Any, words: Words) -> str:
-    if value is True:
-        return words("yes")
+    if isinstance(value, bool):
+        return words("yes") if value else words("no")
     if isinstance(value, list):
         return span(*value) if name == "years" else listing(value)
     return words.number(value, None) if isinstance(value, float) else str(value)

@@ -5,7 +5,14 @@ import numpy as np
 from georisk._feedback import progress
 from georisk._report.risk.profiles import Profile, part_with_data, ranked_routes
 from georisk._report.risk.scene import Scene
-from georisk._report.risk.states import BEYOND, OVERSTRESSED, flags, has_probability, state_fields
+from georisk._report.risk.states import (
+    BEYOND,
+    OVERSTRESSED,
+    flags,
+    has_probability,
+    state_fields,
+    stress_lengths,
+)
 from georisk._report.risk.thinning import Patches
 from georisk._report.risk.views import close_ups, overview
 from georisk._report.risk.yearly_values import YearlyValues
@@ -44,8 +51,8 @@ class Digest:
         self.highs, self.lows = np.full((2, 3, len(segments)), np.nan)
         #: Each segment's first and last year past the admissible strain or the allowed stress.
         self.strained_years = np.zeros((2, len(segments)), int)
-        #: Each year's overstressed length.
-        self.overstressed: dict[int, float] = {}
+        #: Each year's length overstressed, and of unknown stress.
+        self.stress_lengths: dict[int, tuple[float, float] | None] = {}
 
         maps = [YearlyValues(patches) for patches in self._groupings(scene)]
         threshold, fields = segments["threshold"].to_numpy(), [*state_fields(result), *_STRAINS]
@@ -68,7 +75,7 @@ class Digest:
             strained = marks & (BEYOND | OVERSTRESSED) > 0
             self.strained_years[0, strained & (self.strained_years[0] == 0)] = year
             self.strained_years[1, strained] = year
-            self.overstressed[year] = float(scene.length[marks & OVERSTRESSED > 0].sum())
+            self.stress_lengths[year] = stress_lengths(row, exists, scene.length)
         self.map = maps[0]
 
     def _groupings(self, scene: Scene) -> list[Patches]:

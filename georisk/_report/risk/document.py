@@ -38,6 +38,7 @@ def write_report(scene: Scene, verdict: Verdict, path: Path) -> None:
         system=scene.frame.name,
         threshold=summary["threshold"],
         cell=digest.map.patches.cell,
+        fittings=scene.fittings,
         needed=scene.markers().year,
         mixed=scene.segments["admissible_strain"].nunique() > 1,
         routes=tables.route_table(scene, digest) if len(scene.routes) > 1 else None,
@@ -75,4 +76,6 @@ def _pipe(scene: Scene, digest: Digest) -> dict[str, Any]:
     return {
         "profiles": [_titled(scene, p, pipe_profile(scene, table, p)) for p in profiles],
         "friction": tables.friction_table(scene),
+        "fittings": tables.fitting_table(scene) if len(scene.fittings) else None,
+        "is_frame": scene.result.fittings is not None,
     }

@@ -20,12 +20,13 @@ from georisk._report.risk.backgrounds.vectors import Vector
 from georisk._report.risk.digest import CANVAS, Digest
 from georisk._report.risk.mining import name_spots
 from georisk._report.risk.scene import Scene
-from georisk._report.risk.tables import compensator_order
+from georisk._report.risk.tables import LISTED_FITTINGS, compensator_order
 from georisk._report.risk.views import FEW_ROUTES, View
 from georisk._report.risk.yearly_values import UNKNOWN
 from georisk._results.stored import StoredResult
 from georisk._results.styles import (
     COMPENSATOR_COLOUR,
+    FITTING_COLOUR,
     PANEL_COLOUR,
     PROBABILITY_BOUNDS,
     PROBABILITY_COLOURS,
@@ -46,13 +47,13 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
     windows = [w + np.outer((-0.15, 0.15), w[1] - w[0]) for w in windows]  # some room to pan
     backgrounds = scene.backgrounds(windows, result.years)
     markers = scene.markers(compensator_order(scene)[:_MOST_MARKERS])
-    checked, peak_year = codes.has_stress(result), result.fact("summary")["peak_year"]
+    fittings, peak_year = scene.fittings, result.fact("summary")["peak_year"]
     numbers = _number_templates(result, words)
     return {
         "years": result.years,
         "first": result.years.index(peak_year) if peak_year else 0,
         "captions": [
-            codes.year_line(row, digest.overstressed[row.year] if checked else None, words)
+            codes.year_line(row, digest.stress_lengths[row.year], words)
             for row in result.year_totals().itertuples()
         ],
         "fewRoutes": len(scene.routes) <= FEW_ROUTES,
@@ -77,6 +78,11 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
             np.column_stack([markers.points, markers.directions, markers.route, markers.year]),
             "<f4",
         ),
+        "fittings": {
+            "points": _packed(fittings.points[: min(fittings.marked, _MOST_MARKERS)], "<f4"),
+            "overstressed": fittings.overstressed,
+            "labels": fittings.labels(LISTED_FITTINGS),
+        },
         "panels": _panels(scene, windows),
         **_backgrounds(backgrounds, windows, scene),
         "codes": {name: getattr(codes, name) for name in ("NO_DATA", "NOT_LAID", "RISK")}
@@ -91,6 +97,7 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
             "noData": NO_DATA_COLOUR,
             "zone": ZONE_COLOUR,
             "marker": COMPENSATOR_COLOUR,
+            "fitting": FITTING_COLOUR,
             "panel": PANEL_COLOUR,
         },
         "words": _tip_templates(words, patches.cell) | {"numbers": numbers},

@@ -25,10 +25,14 @@ from georisk._report.risk.mining import STAGES, name_spots
 from georisk._report.risk.paper_labels import Labels
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.views import FEW_ROUTES, View
-from georisk._results.styles import COMPENSATOR_COLOUR, PANEL_COLOUR, ZONE_COLOUR
+from georisk._results.styles import COMPENSATOR_COLOUR, FITTING_COLOUR, PANEL_COLOUR, ZONE_COLOUR
 
 DPI = 150
 MARKER: dict[str, Any] = {"marker": "D", "ms": 4, "color": COMPENSATOR_COLOUR, "mew": 0.8, "ls": ""}
+OVERSTRESSED_FITTING: dict[str, Any] = {"marker": "^", "mfc": FITTING_COLOUR, "mec": "w", "ls": ""}
+UNKNOWN_FITTING: dict[str, Any] = {"marker": "^", "mfc": "w", "mec": INK, "ls": ""}
+#: So many bends and tees are named on a sheet.
+NAMED_FITTINGS = 4
 RING: dict[str, Any] = {
     "marker": "o",
     "ms": 18,
@@ -102,6 +106,34 @@ class MapFrame:
             left = group.directions[:, ::-1] * (-1, 1)
             spots = group.points + self._aside * left
             self._labels.avoid(np.stack([spots, spots + 10 * self._metres * left], axis=1), 5)
+        self._fittings()
+
+    def _fittings(self) -> None:
+        """Of bends and tees that crowd, the worst stands for the rest."""
+        fittings, size = self._scene.fittings, 4.5 + 1.5 * self._width
+        points = fittings.points[: fittings.marked]
+        seen = np.flatnonzero(((points > self.window[0]) & (points < self.window[1])).all(axis=1))
+        shown = seen[_apart(points[seen], 11 * self._metres)]
+        is_over = shown < fittings.overstressed
+        for chosen, style in ((~is_over, UNKNOWN_FITTING), (is_over, OVERSTRESSED_FITTING)):
+            self._axes.plot(*points[shown[chosen]].T, ms=size, mew=0.7, zorder=4, **style)
+        self._labels.avoid(np.stack([points[shown]] * 2, axis=1), size / 2)
+        texts = fittings.labels(NAMED_FITTINGS)
+        for index in shown[shown < len(texts)]:
+            colour = FITTING_COLOUR if index < fittings.overstressed else INK
+            self._call_out(texts[index], points[index], colour, always=index == 0)
+
+    def _call_out(self, text: str, point: np.ndarray, colour: str, *, always: bool) -> None:
+        """Write a text where there is room near a point, with a line to it."""
+        aside = 2.2 * len(text)
+        shifts = [(x, y) for y in (17, -17, 28, -28, 40, -40) for x in (0, aside, -aside)]
+        places = point + np.array(shifts) * self._metres
+        found = self._labels.room(text, places, 7)
+        if found or always:
+            place = found[0] if found else places[0]
+            if not self._labels.add(text, [place], 7, color=colour, weight="bold"):
+                self._labels.write(text, place, 7, color=colour, weight="bold")
+            self._axes.plot(*np.transpose([point, place]), color=colour, lw=0.6, zorder=3.9)
 
     def _coordinates(self, axes: Axes, width: float, height: float) -> None:
         frame, words = self._scene.frame, self._scene.words
@@ -150,10 +182,7 @@ class MapFrame:
             corners = middle + sides * (half + (0, 7 * self._metres))
             if not self._labels.add(other._view.letter, corners, 10, weight="bold"):
                 self._labels.write(other._view.letter, corners[0], 10, weight="bold")
-        rings = np.empty((0, 2))
-        for zone in zones if self._metres > _RINGS_FROM else ():
-            if (np.hypot(*(rings - zone).T) > 8 * self._metres).all():
-                rings = np.vstack([rings, zone])
+        rings = zones[_apart(zones, 8 * self._metres) if self._metres > _RINGS_FROM else []]
         self._axes.plot(*rings.T, zorder=4, **RING)
         return len(rings) > 0
 
@@ -285,6 +314,15 @@ class MapFrame:
                 solid_capstyle="round",
                 rasterized=len(self._owner) > _VECTOR_STROKES,
             )
+
+
+def _apart(points: np.ndarray, distance: float) -> list[int]:
+    """Choose each of (n, 2) points that is not within a distance of one chosen before."""
+    chosen: list[int] = []
+    for index, point in enumerate(points):
+        if (np.hypot(*(points[chosen] - point).T) > distance).all():
+            chosen.append(index)
+    return chosen
 
 
 def _path(shapes: np.ndarray) -> Path:

@@ -19,7 +19,17 @@ from georisk._report.page import figure
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
 from georisk._report.risk.paper_findings import draw_lines, finding_lines, height_of
-from georisk._report.risk.paper_frame import DPI, MARKER, PANEL_STYLES, RING, TINT, MapFrame
+from georisk._report.risk.paper_frame import (
+    DPI,
+    MARKER,
+    NAMED_FITTINGS,
+    OVERSTRESSED_FITTING,
+    PANEL_STYLES,
+    RING,
+    TINT,
+    UNKNOWN_FITTING,
+    MapFrame,
+)
 from georisk._report.risk.plots import RISK_SCALE
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.views import View, close_ups, overview
@@ -76,6 +86,10 @@ def write_maps(scene: Scene, verdict: Verdict, folder: Path, years: Sequence[int
                 ringed=_MOST_RINGS,
             )
             notes.append(words.say(circled))
+        if scene.fittings.marked > 1:
+            notes.append(words("Where bends and tees crowd, only the worst is marked."))
+        if worst_fittings := _worst_fittings(scene):
+            page.text(_LEFT, 0.034, worst_fittings, fontsize=min(7, 1400 / len(worst_fittings)))
         page.text(_LEFT, 0.02, " ".join(notes), fontsize=7, color=_QUIET)
         name = result.path.name[:50]
         if result.strain_factor != 1:  # its finding may be among those that do not fit
@@ -89,16 +103,25 @@ def write_maps(scene: Scene, verdict: Verdict, folder: Path, years: Sequence[int
                 progress("Drawing the maps", years.index(year), len(years))
                 row = dict(zip(fields, values, strict=True))
                 marks = codes.flags(row, exists, threshold)
-                overstressed = float(scene.length[marks & codes.OVERSTRESSED > 0].sum())
+                stress = codes.stress_lengths(row, exists, scene.length)
                 title.set_text(words("Ground-movement risk in {year}", year=year))
-                line = codes.year_line(
-                    totals.loc[year], overstressed if "stress_ratio" in row else None, words
-                )
+                line = codes.year_line(totals.loc[year], stress, words)
                 caption.set(text=line, fontsize=min(9.5, 1400 / len(line)))
                 for frame in frames:
                     frame.show(codes.states(row["risk"], marks, exists), year)
                 page.savefig(folder / f"risk_{year}.png", dpi=DPI)
                 pdf.savefig(page, dpi=DPI)
+
+
+def _worst_fittings(scene: Scene) -> str:
+    """List the bends and tees that the maps name, with their coordinates."""
+    words, labels = scene.words, scene.fittings.labels(NAMED_FITTINGS)
+    places = scene.frame.coordinates(scene.fittings.points[: len(labels)])
+    listed = "; ".join(
+        f"{label} (E {words.number(east)}, N {words.number(north)})"
+        for label, (east, north) in zip(labels, places.tolist(), strict=True)
+    )
+    return words("Stress / allowed: {value}", value=listed) if labels else ""
 
 
 def _layout(whole: View, count: int, room: float) -> list[tuple[float, float, float, float]]:
@@ -166,6 +189,11 @@ def _legend(
         entries.append((words("compensator needed by then (5× = five)"), Line2D([], [], **MARKER)))
     if not needed.all():
         entries.append((words("existing compensator"), Line2D([], [], mfc="white", **MARKER)))
+    if scene.fittings.overstressed:
+        mark = Line2D([], [], ms=8, **OVERSTRESSED_FITTING)
+        entries.append((words("bend or tee overstressed, in any year"), mark))
+    if scene.fittings.unknown:
+        entries.append((words("bend or tee, stress unknown"), Line2D([], [], **UNKNOWN_FITTING)))
     dated = scene.mining.first > 0
     if dated.any():
         entries.append((words("panel planned"), Patch(**PANEL_STYLES["planned"])))

@@ -16,7 +16,7 @@ from georisk._report.risk.digest import Digest
 from georisk._report.risk.plots import RISK_SCALE, localise
 from georisk._report.risk.profiles import Profile
 from georisk._report.risk.scene import Scene
-from georisk._results.styles import COMPENSATOR_COLOUR
+from georisk._results.styles import COMPENSATOR_COLOUR, FITTING_COLOUR
 
 _BANDS = 6  # pixel rows of the heat map for one year
 #: The row of a year's band in which each flag is drawn.
@@ -89,9 +89,9 @@ def pipe_profile(scene: Scene, table: pd.DataFrame, whole: Profile) -> str:
     def ends(name: str, ending: str = "") -> list[np.ndarray]:
         return [table[f"{name}_{end}{ending}"].to_numpy(float) for end in ("min", "max")]
 
-    with figure(8.6, 6.2) as drawing:
-        grid = drawing.subplots(3, len(profiles), sharex="col", sharey="row", squeeze=False)
-        for profile, (ground, strain, stress) in zip(profiles, grid.T, strict=True):
+    with figure(8.6, 7.8) as drawing:
+        grid = drawing.subplots(4, len(profiles), sharex="col", sharey="row", squeeze=False)
+        for profile, (ground, strain, stress, share) in zip(profiles, grid.T, strict=True):
             _band(ground, profile, *ends("ground_strain"), color=BLUE, lw=0.6)
             for axes, name in ((strain, "pipe_strain"), (stress, "pipe_stress")):
                 _gaps(axes, profile, np.isnan(ends(name)[0]))
@@ -119,13 +119,16 @@ def pipe_profile(scene: Scene, table: pd.DataFrame, whole: Profile) -> str:
                     stress.plot(
                         at, [0.025] * len(at), "D", transform=stress.get_xaxis_transform(), **style
                     )
-            stress.set(xlabel=words("Chainage, m"), xlim=profile.edges[[0, -1]], ymargin=0.12)
-            stress.locator_params("x", nbins=4 if len(profiles) > 1 else 8)
-            for axes in (ground, strain, stress):
+            stress.set(ymargin=0.12)
+            _ratios(share, scene, profile, with_proposed=proposed.any())
+            share.set(xlabel=words("Chainage, m"), xlim=profile.edges[[0, -1]])
+            share.locator_params("x", nbins=4 if len(profiles) > 1 else 8)
+            for axes in (ground, strain, stress, share):
                 localise(axes, words)
         grid[0, 0].set_ylabel(words("Ground strain, mm/m"))
         grid[1, 0].set_ylabel(words("Pipe strain, mm/m"))
         grid[2, 0].set_ylabel(words("Axial stress, MPa"))
+        grid[3, 0].set_ylabel(words("Stress / allowed"))
         if len(profiles) > 1:
             grid[0, 1].set_title(words("Around the greatest stress"), fontsize=9)
         drawing.legend(
@@ -135,6 +138,25 @@ def pipe_profile(scene: Scene, table: pd.DataFrame, whole: Profile) -> str:
             columnspacing=1,
         )
         return embed(drawing, raster=True)
+
+
+def _ratios(axes: Axes, scene: Scene, profile: Profile, *, with_proposed: bool) -> None:
+    """Draw the stress ratio, which has the bending that the axial stress leaves out."""
+    ratio = scene.segments["stress_ratio_max"].to_numpy(float)
+    _gaps(axes, profile, np.isnan(ratio))
+    _band(axes, profile, ratio, ratio, color=SKY, lw=0.6)
+    if with_proposed:
+        after = scene.segments["stress_ratio_after"].to_numpy(float)
+        _band(axes, profile, ratio, ratio, fc="none", ec=BLUE, lw=0.4, zorder=1.5)
+        _band(axes, profile, after, after, color=GREEN, lw=0.6)
+    axes.stairs([1], profile.edges[[0, -1]], **_LIMIT)
+    peaks = profile.reduce(np.fmax, scene.fitting_ratio)
+    if (over := peaks > 1).any():
+        middles = (profile.edges[:-1] + profile.edges[1:]) / 2
+        label = scene.words("overstressed at a bend or tee")
+        axes.plot(middles[over], peaks[over], "^", color=FITTING_COLOUR, ms=3.5, label=label)
+        _key(axes)
+    axes.set_ylim(0, 1.1 * np.fmax.reduce(ratio[profile.members], initial=1))
 
 
 def _key(axes: Axes, **chosen: Any) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from georisk._report.risk.scene import Scene
-from georisk._report.risk.states import INCOMPLETE
+from georisk._report.risk.states import INCOMPLETE, has_stress
 from georisk._report.risk.thinning import Columns
 
 #: No more than the heat map has pixels across, so that none is dropped in drawing.
@@ -21,13 +21,14 @@ def ranked_routes(scene: Scene) -> pd.DataFrame:
     def length(chosen: np.ndarray) -> np.ndarray:
         return reduce(np.add, scene.length * chosen)
 
+    unknown_stress = np.isnan(column("stress_ratio_max")) & has_stress(scene.result)
     table = pd.DataFrame(
         {
             "length": reduce(np.add, scene.length),
             "over": length(column("years_over") > 0),
             "beyond": length(column("utilisation_max") > 1),
             "overstressed": length(column("stress_ratio_max") > 1),
-            "lacking": length(column("coverage") < 1),
+            "lacking": length((column("coverage") < 1) | unknown_stress),
             "risk": reduce(np.fmax, column("risk_max")),
             "utilisation": reduce(np.fmax, column("utilisation_max")),
             "stress": reduce(np.fmax, column("stress_ratio_max")),

@@ -16,6 +16,7 @@ from georisk._mitigation.zones import Runs
 from georisk._options.results import Surroundings
 from georisk._report.risk.backgrounds.choice import Backgrounds, background_files, open_backgrounds
 from georisk._report.risk.backgrounds.offline import refuse_address, refuse_remote
+from georisk._report.risk.fittings import Fittings
 from georisk._report.risk.frame import Frame
 from georisk._report.risk.mining import read_mining, stored_mining
 from georisk._report.risk.routes import Routes, Stretch
@@ -70,6 +71,12 @@ class Scene:
                 "assessment, so its stresses no longer hold for them. Assess again with them as "
                 "the existing compensators, under another name, and use that result."
             )
+        self.fittings = Fittings(result, self.frame, words)
+        #: Each segment's stress ratio where a bend or tee governs it, and else NaN.
+        self.fitting_ratio = np.full(len(segments), np.nan)
+        if "governed_by" in segments:
+            governs = segments["governed_by"].isin(["bend", "tee"])
+            self.fitting_ratio = segments["stress_ratio_max"].where(governs).to_numpy(float)
         #: Each segment's greater share of its admissible strain and of its allowed stress.
         self.load = segments["utilisation_max"].to_numpy(float)
         if "stress_ratio_max" in segments:

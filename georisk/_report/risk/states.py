@@ -50,7 +50,10 @@ def has_probability(result: StoredResult) -> bool:
 
 def casings_of(result: StoredResult) -> list[Casing]:
     """Return the casings that a result can have."""
-    return [casing for casing in CASINGS if casing.flag != OVERSTRESSED or has_stress(result)]
+    if not has_stress(result):
+        return [casing for casing in CASINGS if casing.flag != OVERSTRESSED]
+    either = Message("incomplete data or unknown stress")
+    return [c._replace(label=either) if c.flag == INCOMPLETE else c for c in CASINGS]
 
 
 def state_fields(result: StoredResult) -> list[str]:
@@ -75,8 +78,17 @@ def states(risk: np.ndarray, marks: np.ndarray, exists: np.ndarray) -> np.ndarra
     return np.where(exists, state, NOT_LAID).astype(np.int16)
 
 
-def year_line(totals: Any, overstressed: float | None, words: Words) -> str:
-    """Sum up one row of ``years``, and the length overstressed if the pipe was checked."""
+def stress_lengths(
+    row: dict[str, np.ndarray], exists: np.ndarray, length: np.ndarray
+) -> tuple[float, float] | None:
+    """Return a year's metres overstressed and of unknown stress, if the pipe was checked."""
+    if (ratio := row.get("stress_ratio")) is None:
+        return None
+    return float(length[ratio > 1].sum()), float(length[exists & np.isnan(ratio)].sum())
+
+
+def year_line(totals: Any, stress: tuple[float, float] | None, words: Words) -> str:
+    """Sum up one row of ``years``, and that year's `stress_lengths`."""
     said = [
         words("Peak risk: {risk:,.1f}.", risk=totals.risk_max),
         words("Over the threshold: {length:distance}.", length=totals.length_over_m),
@@ -85,8 +97,11 @@ def year_line(totals: Any, overstressed: float | None, words: Words) -> str:
             length=totals.length_beyond_admissible_m,
         ),
     ]
-    if overstressed is not None:
+    if stress:
+        overstressed, unknown = stress
         said.append(words("Overstressed: {length:distance}.", length=overstressed))
+        if unknown:
+            said.append(words("Stress unknown: {length:distance}.", length=unknown))
     said.append(words("No data: {length:distance}.", length=totals.length_no_data_m))
     if partial := totals.length_partial_data_m:
         said.append(words("Incomplete data: {length:distance}.", length=partial))

@@ -12,10 +12,13 @@ from georisk._language import Message
 from georisk._report.risk.digest import Digest
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.states import has_stress
+from georisk._results.labels import VALUE_LABELS
 from georisk._text import span
 
 # These keep the page under 15 MB whatever the network.
 _MOST_ZONES, _MOST_COMPENSATORS, _MOST_ROUTES, _MOST_STRETCHES = 2000, 5000, 200, 200
+#: So many bends and tees are listed, and named on the map.
+LISTED_FITTINGS = 10
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,10 @@ def route_table(scene: Scene, digest: Digest) -> Listing:
     if has_stress(scene.result):
         columns[Message("Stress / allowed")] = _ratios(scene, ranked["stress"])
         columns[Message("Overstressed, m")] = _numbers(scene, ranked["overstressed"])
-    columns[Message("Data missing or incomplete, m")] = _numbers(scene, ranked["lacking"])
+        lacking = Message("Data incomplete or stress unknown, m")
+    else:
+        lacking = Message("Data missing or incomplete, m")
+    columns[lacking] = _numbers(scene, ranked["lacking"])
     return _listing(scene, len(digest.ranking), columns)
 
 
@@ -130,8 +136,37 @@ def stretch_table(scene: Scene, digest: Digest) -> Listing:
         if field in segments:
             values = segments[field].to_numpy(float)
             columns[heading] = _ratios(scene, [np.fmax.reduce(values[run]) for run in runs])
+    if len(scene.fittings):
+        columns[Message("Governed by")] = [_governing(scene, run) for run in runs]
     columns |= _coordinates(scene, routes.at(route, start)[0], routes.at(route, end)[0])
     return _listing(scene, len(scene.strained), columns)
+
+
+def _governing(scene: Scene, run: np.ndarray) -> str:
+    """Say what governs the greatest stress ratio of some segments."""
+    ratio = np.nan_to_num(scene.segments["stress_ratio_max"].to_numpy(float)[run])
+    label = VALUE_LABELS["governed_by"].get(scene.segments["governed_by"].iat[run[ratio.argmax()]])
+    return scene.words.say(label) if label else "–"
+
+
+def fitting_table(scene: Scene) -> Listing:
+    """List the worst bends and tees."""
+    fittings, rows = scene.fittings, scene.fittings.rows.iloc[:LISTED_FITTINGS]
+    radii = zip(_numbers(scene, rows["radius_m"], 2), rows["radius_assumed"], strict=True)
+    columns = {
+        Message("Bend or tee"): [*map(fittings.name, range(len(rows)))],
+        Message("Pipeline"): [*rows["pipeline_id"]],
+        Message("Chainage, m"): _numbers(scene, rows["chainage_m"], 1),
+        Message("Stress / allowed"): [*map(fittings.ratio_text, range(len(rows)))],
+        Message("Peak year"): _whole(rows["peak_year"]),
+        Message("Angle, degrees"): _numbers(scene, rows["angle"]),
+        Message("Radius, m"): [
+            scene.words("{value} (assumed)", value=radius) if is_assumed else radius
+            for radius, is_assumed in radii
+        ],
+        **_coordinates(scene, fittings.points[:LISTED_FITTINGS]),
+    }
+    return _listing(scene, len(fittings), columns)
 
 
 def compensator_order(scene: Scene) -> np.ndarray:
@@ -202,7 +237,7 @@ def fit_table(scene: Scene) -> Listing:
 
 
 def located_frames(scene: Scene) -> dict[str, pd.DataFrame]:
-    """Return all zones and compensators, with coordinates in place of their geometry."""
+    """Return all zones, compensators and fittings, with coordinates in place of their geometry."""
     places = {
         "hazard_zones": (
             scene.zones,
@@ -210,10 +245,12 @@ def located_frames(scene: Scene) -> dict[str, pd.DataFrame]:
         ),
         "compensators": (scene.compensators, {"": scene.compensator_points()}),
     }
+    if scene.result.fittings is not None:
+        places["fittings"] = (scene.fittings.rows, {"": scene.fittings.points})
     frames = {}
     for name, (layer, ends) in places.items():
         frames[name] = frame = pd.DataFrame(layer.drop(columns="geometry"))
-        for whole in frame.columns.intersection(["zone_id", "year_needed"]):
+        for whole in frame.columns.intersection(["zone_id", "year_needed", "peak_year"]):
             frame[whole] = frame[whole].astype("Int64")  # with NULLs they are read as floats
         for prefix, points in ends.items():
             frame[[f"{prefix}east", f"{prefix}north"]] = scene.frame.coordinates(points).round(2)

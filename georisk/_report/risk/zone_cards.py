@@ -40,6 +40,7 @@ def zone_cards(
     ]
     greatest = digest.zone_strain()[chosen]
     allowed = points_allowed(engine, greatest, threshold)
+    at_fittings = scene.zone_runs.reduce(np.fmax, scene.fitting_ratio)[chosen]
     number, cards = words.number, []
     for i, zone in enumerate(zones.itertuples()):
         stretch = scene.zone_stretch(chosen[i])
@@ -59,6 +60,7 @@ def zone_cards(
                 ],
                 "category": _category(greatest[i], words),
                 "remedy": _remedy(greatest[i], allowed[i], engine, words),
+                "fitting": _fitting(at_fittings[i], words),
             }
         )
     return cards
@@ -109,6 +111,16 @@ def _remedy(strain: float, points: float, engine: Engine, words: Words) -> str:
     return words(
         "A pipe with at most {points} points would stay within the threshold here in every year.",
         points=words.number(points, None),
+    )
+
+
+def _fitting(ratio: float, words: Words) -> str:
+    if not ratio > 1:
+        return ""
+    return words(
+        "At a bend or tee, the pipe here reaches {ratio:ratio} times the allowed stress. Points "
+        "and categories do not cover that.",
+        ratio=ratio,
     )
 
 

@@ -14,6 +14,7 @@ const groups = unpack(data.groups, Uint16Array);
 const segments = unpack(data.segments, Float32Array);
 const zones = unpack(data.zones, Float32Array);
 const markers = unpack(data.markers, Float32Array);
+const fittings = unpack(data.fittings.points, Float32Array);
 
 // Each year holds only the groups that changed since the year before.
 const yearly = [];

@@ -113,6 +113,7 @@ class MapView {
     drawChainage(sheet, pipe.width);
     drawNames(sheet);
     drawPipe(sheet, pipe);
+    drawFittings(sheet, pipe.width);
     if (this.view === data.views[0]) drawPointers(sheet, closeUp);
     drawFurniture({ ...sheet, taken: freshCells() }, gridMarks);
     if (!HEAVY) return;

@@ -1,4 +1,4 @@
-// Draws what stands around the pipe: compensators, names, chainage, coordinates and the scale.
+// Draws what stands around the pipe: compensators, bends and tees, names, chainage, coordinates and the scale.
 const INK = "#1f2933";
 
 function polyline(pen, colour, width, points) {
@@ -19,7 +19,7 @@ function take({ taken }, x, y, reach) {
   }
 }
 
-// Writes centred text at the first place where it covers nothing, and says if there was one.
+// Writes centred text at the first place where it covers nothing, and returns that place.
 function label({ pen, taken }, text, places, { colour = INK, font = "12px", angle = 0, always } = {}) {
   pen.font = `${font} sans-serif`;
   const half = pen.measureText(text).width / 2 + 2, cos = Math.cos(angle), sin = Math.sin(angle), offsets = [];
@@ -37,7 +37,7 @@ function label({ pen, taken }, text, places, { colour = INK, font = "12px", angl
   pen.strokeText(text, 0, 0);
   pen.fillText(text, 0, 0);
   pen.restore();
-  return true;
+  return place;
 }
 
 function roundStep(length) {
@@ -86,6 +86,30 @@ function drawCompensators(sheet, width) {
     const shifts = [[19 * middle.leftX, 13 * middle.leftY], [19, 0], [-19, 0], [0, 13], [0, -13]];
     const style = { colour: colours.marker, font: "bold 11px", always: true };
     if (count > 1) label(sheet, `${count}×`, shifts.map(([dx, dy]) => [x + dx, y + dy]), style);
+  }
+}
+
+// Of bends and tees that crowd, the worst stands for the rest, as in paper_frame.py.
+function drawFittings(sheet, width) {
+  const { pen } = sheet, marked = [], crowd = { taken: freshCells() }, size = 4.5 + width;
+  for (let i = 0; 2 * i < fittings.length; i++) {
+    const [x, y] = sheet.place(fittings[2 * i], fittings[2 * i + 1]);
+    if (crowd.taken[cellAt(x, y)] !== 0) continue;
+    take(crowd, x, y, 14);
+    take(sheet, x, y, size);
+    marked.push({ x, y, worst: !i, over: i < data.fittings.overstressed, text: data.fittings.labels[i] });
+  }
+  for (const { x, y, over } of marked) {
+    const corners = [0, 1, 2, 3].map(i => i * 2 * Math.PI / 3).map(turn => [x + size * Math.sin(turn), y - size * Math.cos(turn)]);
+    polyline(pen, over ? "#fff" : INK, 2.5, corners);
+    pen.fillStyle = over ? colours.fitting : "#fff";
+    pen.fill();
+  }
+  for (const { x, y, worst, over, text } of marked.filter(mark => mark.text)) {
+    const aside = 3.5 * text.length, style = { colour: over ? colours.fitting : INK, font: "bold 11px", always: worst };
+    const places = [-24, 24, -40, 40, -56, 56].flatMap(down => [0, aside, -aside].map(right => [x + right, y + down]));
+    const place = label(sheet, text, places, style);
+    if (place) polyline(pen, style.colour, 0.8, [[x, y], [place[0], place[1] + 7 * Math.sign(y - place[1])]]);
   }
 }
 

@@ -17,7 +17,7 @@ from .words import language, term, tr
 _PREFIX = "georisk: "
 _SUBJECT = "georisk/subject"
 # From the top of the legend down; other layers of a file come first.
-_ORDER = ("risk_by_year", "compensators", "hazard_zones", "segments", "panels")
+_ORDER = ("fittings", "risk_by_year", "compensators", "hazard_zones", "segments", "panels")
 _PANEL = {"color": "150,130,110,50", "outline_color": "#8c7864"}
 
 
@@ -83,6 +83,8 @@ def add_package(project: core.QgsProject, group: Any, path: Path) -> None:
     names = packages.layer_names(path)
     for name in sorted(names, key=lambda name: _ORDER.index(name) if name in _ORDER else -1):
         layer = core.QgsVectorLayer(f"{path}|layername={name}", term("layer", name), "ogr")
+        if name == "fittings" and not layer.featureCount():
+            continue
         layer.loadDefaultStyle()  # again, because the constructor resets the temporal settings
         if packages.kind_of(path) == "fit":
             _style_fitted(layer, name)

@@ -13,7 +13,7 @@ from .words import refusal
 #: The layers and tables that the engine writes.
 _OURS = re.compile(
     r"georisk_run|layer_styles|risk_by_year|segments|hazard_zones|compensators|years|pipelines"
-    r"|pipe_profile|panels|residuals|difference|expected_failures|safety|risk_\d{4}"
+    r"|fittings|pipe_profile|panels|residuals|difference|expected_failures|safety|risk_\d{4}"
 )
 _INTERNAL = re.compile(r"(gpkg|gpkgext|rtree|sqlite)_.*")
 _EDITED = """SELECT table_name FROM gpkg_contents WHERE table_name != 'layer_styles'
@@ -21,7 +21,11 @@ _EDITED = """SELECT table_name FROM gpkg_contents WHERE table_name != 'layer_sty
 #: The files that a command writes into a folder, and what they hold if it did.
 _MARKS = {
     "maps": {"risk_[0-9][0-9][0-9][0-9].png": b"Matplotlib", "risk_maps.pdf": b"Matplotlib"},
-    "report": {"hazard_zones.csv": b"start_longitude", "compensators.csv": b"route_chainage_m"},
+    "report": {
+        "hazard_zones.csv": b"start_longitude",
+        "compensators.csv": b"route_chainage_m",
+        "fittings.csv": b"radius_assumed",
+    },
 }
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingUtils
 
 from .declared import Option
-from .inputs import Call, Field, Input, Number
+from .inputs import Call, Choice, Field, Input, Number, Switch
 from .pipe_keys import KEYS
 from .words import later, refusal, tr
 
@@ -18,19 +18,40 @@ from .words import later, refusal, tr
 _FROM_FIELDS = ("diameter_mm", "wall_mm", "allowed_stress_mpa", "pressure_mpa", "depth_m")
 
 
-class _Value(Number):
+class _Key(Input):
     def apply(self, call: Call) -> None:
         """Leave it to `describe`."""
 
-
-class _Picker(Field):
-    def apply(self, call: Call) -> None:
-        """Leave it to `describe`."""
+    def is_set(self, call: Call) -> bool:
+        return call.has(self.name)
 
 
-def _ways(key: Option) -> Iterator[Input]:
+class _Value(_Key, Number):
+    pass
+
+
+class _Picker(_Key, Field):
+    pass
+
+
+class _Word(_Key, Choice):
+    pass
+
+
+class _Tick(_Key, Switch):
+    def is_set(self, call: Call) -> bool:
+        return self.value(call)
+
+    def value(self, call: Call) -> bool:
+        return call.is_ticked(self.name)
+
+
+_KINDS = {"number": _Value, "text": _Word, "switch": _Tick}
+
+
+def _ways(key: Option) -> Iterator[_Key]:
     free, name = replace(key, required=False), f"PIPE_{key.name.upper()}"
-    yield _Value(free, name, later("Pipe stress: {label}"))
+    yield _KINDS[key.kind](free, name=name, frame=later("Pipe stress: {label}"))
     if key.name in _FROM_FIELDS:
         picker = replace(free, of="pipelines")
         yield _Picker(
@@ -45,10 +66,10 @@ def inputs() -> list[Input]:
 
 def describe(call: Call) -> None:
     """Write the values that are set, if any are, into a file for the engine."""
-    tables: dict[str, dict[str, str]] = {"": {}, "soil": {}}
+    tables: dict[str, dict[str, str]] = {key.section: {} for key in KEYS}
     missing = []
     for key in KEYS:
-        given = [way for way in _ways(key) if call.has(way.name)]
+        given = [way for way in _ways(key) if way.is_set(call)]
         if len(given) > 1:
             raise refusal(
                 "Give “{value}” or “{field}”, not both.", value=given[0].label, field=given[1].label
@@ -69,8 +90,11 @@ def describe(call: Call) -> None:
         raise refusal(
             "To work out the pipe's stress, also give: {missing}.", missing=", ".join(missing)
         )
-    rows = {name: [f"{k} = {v}" for k, v in table.items()] for name, table in tables.items()}
+    lines = ["format_version = 2"]
+    for section, table in tables.items():
+        if section and table:
+            lines.append(f"[{section}]")
+        lines += [f"{name} = {value}" for name, value in table.items()]
     path = Path(QgsProcessingUtils.generateTempFilename("pipe.toml"))
-    lines = ["format_version = 1", *rows[""], "[soil]", *rows["soil"], ""]
-    path.write_text("\n".join(lines), "utf-8")
+    path.write_text("\n".join(lines) + "\n", "utf-8")
     call.add("--pipe", path)

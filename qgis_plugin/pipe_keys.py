@@ -34,6 +34,30 @@ KEYS = (
     _key("poisson_ratio", "Poisson's ratio", "Default: 0.3.", "", 0, 0.5),
     _key("heating_k", "heating since laying", "Cooling is negative. Default: 0.", "K", -300, 500),
     _key("expansion_per_k", "thermal expansion", "Needed with heating.", "1/K", 0, 0.001),
+    _key(
+        "bend_radius_d",
+        "bend radius",
+        "Of a bend that is drawn as a corner. Default: 1.5.",
+        "diameters",
+        0.5,
+        1e4,
+    ),
+    _key(
+        "allowed_bend_stress_mpa",
+        "allowed stress at bends and tees",
+        "If it differs from the allowed stress.",
+        "MPa",
+        0,
+        1e5,
+        above=True,
+    ),
+    Option(
+        "ends",
+        "dead ends",
+        "held: the pipe carries on, or is anchored. capped: it is closed, and free to move. "
+        "If not chosen, they are held, and tried both ways where it matters.",
+        choices=("held", "capped"),
+    ),
     _soil_needed(
         "depth_m",
         "depth to the axis",
@@ -74,5 +98,22 @@ KEYS = (
         0,
         1e9,
         above=True,
+    ),
+    _soil(
+        "lateral_kn_m",
+        "sideways resistance, if known",
+        "The soil's greatest force across a metre of pipe. "
+        "Without it, it follows from the soil's other values.",
+        "kN/m",
+        0,
+        1e9,
+        above=True,
+    ),
+    Option(
+        "balanced",
+        "balanced compensators",
+        "Tick it if the compensators carry the pressure's thrust.",
+        "switch",
+        section="compensators",
     ),
 )

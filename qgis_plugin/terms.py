@@ -5,6 +5,7 @@ TERMS = {
         "compensators",
         "difference",
         "expected_failures",
+        "fittings",
         "hazard_zones",
         "p_beyond_admissible",
         "panels",

@@ -29,6 +29,7 @@ def make_study(folder):
     lines = frame(*shapes, name=["long", "short", "off"], points=[64.5, 12, 12])
     save(lines, folder / "lines.gpkg")
     save(frame(shapes[0], średnica=[205]), folder / "pipe.gpkg")
+    save(frame(line((50, 50), (200, 50), (280, 130), (380, 130))), folder / "bent.gpkg")
     save(frame(line((0, 150), (4000, 150))), folder / "far.gpkg")
     save(panels(shapely.box(0, 0, 800, 300)), folder / "panels.gpkg")
     wide = panels(shapely.box(0, -900, 1500, 900))

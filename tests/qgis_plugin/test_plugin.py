@@ -22,14 +22,17 @@ def test_the_description_of_the_commands_is_current():
 
 def test_the_dialog_has_the_keys_ranges_and_defaults_of_the_pipe_file():
     soil = pipe_file._SOIL_KEYS | {"slip_mm": pipe_file._SLIP, "friction_kn_m": pipe_file._FRICTION}
+    soil["lateral_kn_m"] = pipe_file._LATERAL
     engine = {("", name): key for name, key in pipe_file._PIPE_KEYS.items()}
+    engine["", "allowed_bend_stress_mpa"] = engine["", "allowed_stress_mpa"]
+    derived = ("friction_kn_m", "lateral_kn_m", "allowed_bend_stress_mpa")
     engine |= {("soil", name): key for name, key in soil.items()}
     dialog = {(key.section, key.name): key for key in pipe_keys.KEYS}
-    assert dialog.keys() == engine.keys()
+    assert dialog.keys() == {*engine, ("", "ends"), ("compensators", "balanced")}
     for place, key in engine.items():
         shown = dialog[place]
         assert (shown.low, shown.high, shown.above) == (key.low, key.high, key.above), place
-        assert shown.required == (key.default is None and key is not pipe_file._FRICTION), place
+        assert shown.required == (key.default is None and shown.name not in derived), place
         stated = re.search(r"Default: ([\d.]+)\.$", shown.help)
         assert float(stated[1] if stated else 0) == (key.default or 0), place
 

@@ -15,10 +15,14 @@ from support import (
     announced,
     assess,
     at,
+    colours,
     dialog,
     error_of,
+    groups,
+    layer_of,
     loaded,
     objection,
+    press_run,
     run,
     same,
     says,
@@ -223,7 +227,35 @@ def a_pipe_is_described_in_the_dialog_with_compensators_from_a_layer():
     says(announced().text(), "1 existing compensator passes its stroke", "proposed compensators")
     assert relieved["STRESS_RATIO_MAX"] < typed["STRESS_RATIO_MAX"], relieved
     same(objection("assess", **usual(OUTPUT=relieved["OUTPUT"])), None)
+    assert not PROJECT.mapLayersByName("fittings"), "a straight pipe has none to load"
     says(objection("assess", **usual(PIPE_DIAMETER_MM=0.3)), "must be at least 10")
     says(objection("assess", **usual(**steel)), "also give: outer diameter, depth to the axis")
     says(objection("assess", **usual(PIPE=at("pipe.toml"), **steel)), "Keep only one")
     says(objection("assess", **usual(PIPE_DIAMETER_MM=200, **pipe, **lines)), "not both")
+
+
+def bends_are_loaded_and_only_the_keys_that_are_set_are_written():
+    from georisk_qgis.packages import query
+
+    steel = {"PIPE_WALL_MM": 5, "PIPE_YOUNG_MODULUS_MPA": 200_000, "PIPE_ALLOWED_STRESS_MPA": 300}
+    pipe = {**steel, "PIPE_DIAMETER_MM": 205, "PIPE_FRICTION_KN_M": 10}
+    chosen = {"PIPE_ENDS": "capped", "PIPE_BALANCED": True, "PIPE_LATERAL_KN_M": 90}
+    stored = "SELECT json_extract(value, '$.values') FROM georisk_run WHERE key = 'pipe'"
+    written = []
+    for more in ({}, chosen):
+        opened = dialog("assess", **usual(PIPELINES=at("bent.gpkg"), YEARS="2020", **pipe, **more))
+        log = press_run(opened)
+        assert opened.results(), log
+        written += map(json.loads, query(Path(opened.results()["OUTPUT"]), stored))
+        opened.close()
+    plain, full = written
+    same(len(plain), len(pipe))
+    same(plain["soil"], {"friction_kn_m": 10})
+    soil = {"friction_kn_m": 10, "lateral_kn_m": 90}
+    same(full, {**plain, "ends": "capped", "soil": soil, "compensators": {"balanced": True}})
+    top = groups()[0].findLayers()[0].layer()
+    same(top.name(), "fittings")
+    assert "#a80000" in colours(top), colours(top)
+    segments = layer_of(groups()[0], "segments")
+    shown = segments.editorWidgetSetup(segments.fields().indexOf("governed_by"))
+    same(shown.config()["map"], {"straight pipe": "stress", "bend": "bend", "tee": "tee"})

@@ -120,7 +120,7 @@ def test_overstress_with_its_frictions_and_limits(assess, text_of, paper):
     assert "elastic figure" in first
     assert "unchecked" not in first + rest
     assert f"Twice the friction {found.pipe['stress_ratio_double_friction']:.2f}" in rest
-    assert "Not modelled: yield, buckling" in rest
+    assert "Not modelled: yield of the pipe, buckling" in rest
     assert (paper(found.output, 2019) == (238, 17, 0)).all(axis=2).sum() > 1000
 
 

@@ -54,7 +54,7 @@ KEYS = (
     Option(
         "ends",
         "dead ends",
-        "held: the pipe carries on, or is anchored. capped: it is closed, and free to move. "
+        "held: the pipe is anchored there. capped: it is closed, and free to move. "
         "If not chosen, they are held, and tried both ways where it matters.",
         choices=("held", "capped"),
     ),

@@ -74,7 +74,7 @@ class ReportOptions(Writing):
     result: PathLike = _result("Result of the assessment")
     tables: PathLike | None = output(
         "Folder for the tables",
-        "Also write the zones and compensators there, as CSV and xlsx.",
+        "Also write the zones, compensators, bends and tees there, as CSV and xlsx.",
         default=None,
     )
     output: PathLike = output("Report", "The report to write.", ".html")

@@ -16,7 +16,6 @@ from georisk._io.geopackage.qml import NO_DATA_COLOUR, Label, Rule, literal, ram
 from georisk._io.geopackage.writing import GEOMETRY, read_record, write_styles
 from georisk._language import Term, Words, words_in
 from georisk._results.labels import ALIASES, VALUE_LABELS, set_name
-from georisk._results.qml_edits import with_triangles, with_value_labels
 
 OVER_COLOUR = "#111111"
 BEYOND_COLOUR = "#f9a8dc"
@@ -77,15 +76,6 @@ class _Styles:
             for name, values in VALUE_LABELS.items()
             if name in fields
         }
-        return with_value_labels(self._drawn(layer, fields, labels, probability), labels)
-
-    def _drawn(
-        self,
-        layer: str,
-        fields: Sequence[str],
-        labels: Mapping[str, Mapping[str, str]],
-        probability: bool,
-    ) -> str:
         kind = layer if layer in _TIPS else "risk_by_year"
         known = {name: ALIASES.get(f"{kind}.{name}") or ALIASES.get(name) for name in fields}
         aliases = {name: self.words.say(alias) for name, alias in known.items() if alias}
@@ -99,6 +89,7 @@ class _Styles:
             factored = self.words("strain factor {factor:g}", factor=self.strain_factor)
             rows.append(f"<tr><td>({factored})</td></tr>")
         common: dict[str, Any] = {"aliases": aliases, "tip": f"<table>{''.join(rows)}</table>"}
+        common["value_labels"] = labels
         if kind == "risk_by_year":
             rules = self._probability(fields) if probability else self._risk(fields)
             return style(rules, timing="slider_time" if layer == kind else None, **common)
@@ -117,7 +108,7 @@ class _Styles:
             beside = 'coalesce("azimuth", 90)' if "azimuth" in fields else "90"
             return style(self._compensators(fields), points=True, beside=beside, **common)
         if kind == "fittings":
-            return with_triangles(style(self._fittings(), points=True, **common))
+            return style(self._fittings(), points=True, **common)
         years = _years('year("first_day")', 'year("last_day")')
         label = Label(f"concat(\"name\", '\\n', {years})", PANEL_COLOUR, 7.5)
         return style(self._panels(), polygons=True, label=label, **common)
@@ -218,13 +209,14 @@ class _Styles:
 
     def _fittings(self) -> list[Rule]:
         words, ratio = self.words, '"stress_ratio_max"'
-        return [
+        rules = [
             Rule(words("bend or tee that holds"), f"{ratio} <= 1", "#52606d", 2.5),
             Rule(
                 words("bend or tee, stress unknown"), f"{ratio} IS NULL", OVER_COLOUR, 4, fill="no"
             ),
             Rule(words("bend or tee overstressed, in any year"), f"{ratio} > 1", FITTING_COLOUR, 6),
         ]
+        return [replace(rule, shape="equilateral_triangle") for rule in rules]
 
     def _panels(self) -> list[Rule]:
         # A frame of the slider may start a day early, so its year is that of its middle.

@@ -32,6 +32,8 @@ class Rule:
     #: Whether it lies under all rules that are not sunk, except where `unless` holds.
     sunk: bool = False
     unless: str = ""
+    #: Of a point, by its name in QGIS.
+    shape: str = "diamond"
 
 
 @dataclass(frozen=True)
@@ -78,14 +80,15 @@ def style(
     beside: str = "",
     label: Label | None = None,
     aliases: Mapping[str, str] | None = None,
+    value_labels: Mapping[str, Mapping[str, str]] | None = None,
     tip: str = "",
 ) -> str:
     """Build a rule-based style in which later rules are drawn on top.
 
     Points stand to the left of the azimuth that the expression `beside` gives, and as one
-    numbered mark where they crowd.
+    numbered mark where they crowd. `value_labels` say, by field, what stored values are shown as.
     """
-    parts = "Symbology|Temporal|Labeling|Fields|MapTips"
+    parts = "Symbology|Temporal|Labeling|Fields|MapTips" + ("|Forms" if value_labels else "")
     root = Element(
         "qgis", version="3.22.0", styleCategories=parts, labelsEnabled=str(int(bool(label)))
     )
@@ -114,6 +117,13 @@ def style(
         listed = SubElement(root, "aliases")
         for field, alias in aliases.items():
             SubElement(listed, "alias", field=field, name=alias)
+    if value_labels:
+        fields = SubElement(root, "fieldConfiguration")
+        for field, labels in value_labels.items():
+            widget = SubElement(
+                SubElement(fields, "field", name=field), "editWidget", type="ValueMap"
+            )
+            _options(SubElement(widget, "config"), {"map": {v: k for k, v in labels.items()}})
     if tip:
         SubElement(root, "mapTip", enabled="1").text = tip
     return tostring(root, encoding="unicode")
@@ -210,7 +220,7 @@ def _properties(rule: Rule, kind: str) -> dict[str, str]:
     if kind == "marker":
         inside, edge = (colour, white) if rule.fill == "solid" else (white, colour)
         outline = {"outline_color": edge, "outline_width": "0.3"}
-        return {"name": "diamond", "color": inside, "size": str(rule.size), **outline}
+        return {"name": rule.shape, "color": inside, "size": str(rule.size), **outline}
     if kind == "fill":
         return {
             "color": _rgba(rule.colour, 70 if rule.fill == "solid" else 255),

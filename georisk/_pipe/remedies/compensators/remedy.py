@@ -100,11 +100,12 @@ class ProposedCompensators(Part):
                 features=network.lines.table.rows(np.unique(lines)),
             )
             warn(DANGER, "pressure", pressure)
-        if len(proposal.unsolved):
+        # Where there is no equilibrium, that finding says more, and a longer stroke is no cure.
+        if len(unplaced := np.setdiff1d(proposal.unsolved, model.as_is.lost_at)):
             unsolved = Message(
                 "No placement of compensators was found that makes the pipe hold near {places}. "
                 "None is proposed there. Try a longer {stroke}.",
-                places=model.places(proposal.unsolved),
+                places=model.places(unplaced),
                 stroke=option("stroke"),
             )
             warn(OPEN, "no_placement", unsolved)

@@ -187,10 +187,11 @@ def test_jobs_of_one_name_keep_their_own_findings(folder, route, tmp_path):
 
 
 def test_places_in_a_finding_are_worded_in_the_readers_language(assess, sheets, tmp_path):
-    result = assess(line((-100, 0), (1100, 0)), panels=mine(0, 1000), pipe=PIPE).output
+    weak = PIPE | {"allowed_stress_mpa": 90}  # which holds only if its ends are capped
+    result = assess(line((50, 0), (200, 0)), panels=mine(), pipe=weak).output
     found = georisk.maps(result, output=tmp_path / "m", lang="pl").findings
-    (ends,) = [row["text"] for row in found if row["code"] == "ends_in_moving_ground"]
-    assert "0 m rurociągu 1, 1\xa0200 m rurociągu 1." in ends
+    (ends,) = [row["text"] for row in found if row["code"] == "holds_if_capped"]
+    assert "0 m rurociągu 1, 150 m rurociągu 1." in ends
 
 
 def as_format_2(path):

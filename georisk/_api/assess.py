@@ -7,7 +7,7 @@ from typing import Any
 from georisk._api.command import command
 from georisk._assessment.flow import run
 from georisk._assessment.summary import AssessResult
-from georisk._options.assess import STROKE, AssessOptions
+from georisk._options.assess import SNAP, STROKE, AssessOptions
 from georisk._options.pipes import MID
 from georisk._types import FeatureSource, PathLike
 
@@ -46,7 +46,7 @@ def assess(
     # The assessment
     years: str | int | Sequence[int] | None = None,
     segment_length: float = 10.0,
-    snap: float = 0.1,
+    snap: float = SNAP,
     no_join: bool = False,
     threshold: float = 50.0,
     threshold_field: str | None = None,

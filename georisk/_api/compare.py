@@ -106,7 +106,7 @@ class CompareResult(Result):
             b = f"At least {b}" if is_low else b
             lines.append(f"{b} is beyond its admissible strain in B, and {a} in A.")
         if self.length_unknown_m:
-            lines.append(f"For {distance(self.length_unknown_m)}, missing data leaves it open.")
+            lines.append(f"For {distance(self.length_unknown_m)}, what is unknown leaves it open.")
         lines += self._finding_lines()
         lines += ["", *aligned(rows)]
         if self.risk_change_min is not None:

@@ -129,6 +129,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     if pipe_file:
         pipe = PipeStudy(
             network=network,
+            snap=snap,
             junctions=find_junctions(segments, routes, snap),
             pipe=pipe_file.pipe.take(segments.line),
             written=pipe_file.written,

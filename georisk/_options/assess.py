@@ -15,6 +15,7 @@ from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
 STROKE = DefaultNumber(100.0)
+SNAP = DefaultNumber(0.1)
 
 
 def _refuse_percentage(given: Any) -> Any:
@@ -87,7 +88,7 @@ class JoiningOptions(Group):
     section = "The assessment"
 
     snap: float = declare(
-        0.1,
+        SNAP,
         "Snapping distance",
         "Features whose ends are this close form one route.",
         low=0,

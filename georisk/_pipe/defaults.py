@@ -25,13 +25,18 @@ class Duty:
     stroke_mm: float
 
 
+def under_usual_pressure(pipe: Pipe) -> Pipe:
+    """Return the pipe at the highest pressure that is usual for it."""
+    hoop = HOOP_SHARE * pipe.allowed_stress_mpa
+    return replace(pipe, pressure_mpa=hoop * 2 * pipe.wall_mm / pipe.diameter_mm)
+
+
 def harder_duties(study: PipeStudy) -> Iterator[tuple[str, Duty]]:
     """Yield each input that is not given, with a duty that includes the earlier ones."""
     pipe, written = study.pipe, study.written
     duty = Duty([pipe], study.stroke_mm)
     if "pressure_mpa" not in written:
-        pressure = HOOP_SHARE * pipe.allowed_stress_mpa * 2 * pipe.wall_mm / pipe.diameter_mm
-        duty = replace(duty, pipes=[pipe, replace(pipe, pressure_mpa=pressure)])
+        duty = replace(duty, pipes=[pipe, under_usual_pressure(pipe)])
         yield "pressure_mpa", duty
     if "heating_k" not in written:
         unknown = (pipe.expansion_per_k == 0) & (pipe.young_modulus_mpa >= METAL_MODULUS_MPA)

@@ -8,12 +8,14 @@ import numpy as np
 
 from georisk._feedback import collect_warnings
 from georisk._findings import Finding, Verdict
+from georisk._pipe.checks.drawing import Drawing
 from georisk._pipe.checks.ends import Ends
 from georisk._pipe.checks.equilibrium import Equilibrium
 from georisk._pipe.checks.fittings import BendsAndTees
 from georisk._pipe.checks.friction import Friction
 from georisk._pipe.checks.gaps import Gaps
 from georisk._pipe.checks.overstress import Overstress
+from georisk._pipe.checks.renewals import Renewals
 from georisk._pipe.checks.stress import WallStress
 from georisk._pipe.checks.stroke import Stroke
 from georisk._pipe.defaults import Duty
@@ -31,6 +33,8 @@ PARTS: list[type[Part]] = [
     Overstress,
     BendsAndTees,
     Equilibrium,
+    Renewals,
+    Drawing,
     Stroke,
     ProposedCompensators,
     Friction,

@@ -19,6 +19,8 @@ class PipeStudy:
     """A pipe ready to be solved. `pipe` has one length for each segment of the network."""
 
     network: Network
+    #: The distance within which lines are joined, if they are, and where they are tied.
+    snap: float | None
     junctions: Junctions
     pipe: Pipe
     #: The pipe file's keys, as they were written.

@@ -32,7 +32,7 @@ def find_junctions(segments: Segments, routes: Routes, snap: float | None) -> Ju
     if snap is None:
         return none
     reach = snap + _ROUNDING_M
-    end, route, chainage, gap = _touches(segments, routes, reach)
+    end, route, chainage, gap = _touches(segments, routes, *_line_ends(segments, routes), reach)
     length, closed = routes.length[route], routes.closed[route]
     near = np.minimum(_ONE_PLACE * reach, length / 2)
     chainage = np.where(closed & (chainage > length - near), chainage - length, chainage)
@@ -61,21 +61,69 @@ def find_junctions(segments: Segments, routes: Routes, snap: float | None) -> Ju
     return Junctions(route[tied], at[tied], np.unique(number[tied], return_inverse=True)[1])
 
 
-def _touches(
-    segments: Segments, routes: Routes, reach: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Pair ends with the straight pieces in reach. Return each pair's end, route, chainage, gap."""
-    first = np.flatnonzero(np.diff(segments.part, prepend=-1))
-    last = np.append(first[1:], len(segments)) - 1
-    ends = segments.locate(
-        np.append(first, last), np.append(segments.from_m[first], segments.to_m[last])
+def near_misses(
+    segments: Segments, routes: Routes, junctions: Junctions, reach: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the route, chainage and gap of each dead end within `reach` metres of another pipe."""
+    own = np.tile(np.flatnonzero(~routes.closed), 2)
+    at = routes.length[own] * (np.arange(len(own)) >= len(own) / 2)
+    # The end of a stub is near the pipe that it is tied to.
+    to_start, to_end = (
+        by_group(np.fmin, distance, junctions.route, len(routes))[own]
+        for distance in (
+            junctions.chainage_m,
+            routes.length[junctions.route] - junctions.chainage_m,
+        )
     )
+    is_dead = ~(np.where(at == 0, to_start, to_end) < _ONE_PLACE * reach)
+    own, at = own[is_dead], at[is_dead]
+    end, route, chainage, gap = _touches(segments, routes, routes.find(own, at), at, reach)
+    is_other = (route != own[end]) | (np.abs(chainage - at[end]) > _ONE_PLACE * reach)
+    least = by_group(np.fmin, gap[is_other], end[is_other], len(own))
+    return own[least >= 0], at[least >= 0], least[least >= 0]
+
+
+def _line_ends(segments: Segments, routes: Routes) -> tuple[np.ndarray, np.ndarray]:
+    """Return the segment and the route's chainage at both ends of every drawn line."""
+    first = np.flatnonzero(np.diff(segments.part, prepend=-1))
+    segment = np.concatenate([first, first[1:] - 1, [len(segments) - 1]])
+    at_start = (np.arange(len(segment)) < len(first)) != routes.backward[segment]
+    return segment, np.where(at_start, routes.from_m[segment], routes.to_m[segment])
+
+
+def _touches(
+    segments: Segments, routes: Routes, segment: np.ndarray, own: np.ndarray, reach: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Pair places with the pieces in reach. Return each pair's place, route, chainage and gap.
+
+    The places are at the chainages `own`, within some segments.
+    """
+    ends = segments.locate(segment, routes.on_feature(segments, segment, own))
     pieces, points = routes.pieces(segments), shapely.points(ends)
     lines = pieces.lines()
     end, piece = shapely.STRtree(lines).query(points, "dwithin", reach)
+    route = routes.route[pieces.segment[piece]]
     chainage = routes.piece_starts(pieces)[piece] + pieces.nearest(piece, ends[end])
     gap = shapely.distance(points[end], lines[piece])
-    return end, routes.route[pieces.segment[piece]], chainage, gap
+
+    # A route that is merely cut on its way to another, at a slant, does not touch that at the cut.
+    own_route, length = routes.route[segment[end]], routes.length[routes.route[segment[end]]]
+    sides = []
+    for step in (-_ONE_PLACE * reach, _ONE_PLACE * reach):
+        probe = (own[end] + step).clip(0, length)
+        beside = routes.find(own_route, probe)
+        east, north = (
+            segments.locate(beside, routes.on_feature(segments, beside, probe))
+            - pieces.start[piece]
+        ).T
+        sides.append(east * pieces.direction[piece, 1] - north * pieces.direction[piece, 0])
+    is_cut = (own[end] > 0) & (own[end] < length) & (route != own_route)
+    passes = (
+        is_cut
+        & (sides[0] * sides[1] > -(_ROUNDING_M**2))
+        & (np.abs(sides).min(axis=0) < gap - _ROUNDING_M)
+    )
+    return end[~passes], route[~passes], chainage[~passes], gap[~passes]
 
 
 def _places(near: np.ndarray, chainage: np.ndarray, *keys: np.ndarray) -> np.ndarray:

@@ -137,3 +137,61 @@ def test_coordinates_are_in_the_pipelines_own_system(assess):
     corner = points((120, 0)).to_crs(4326).geometry[0]
     assert (worst["x"], worst["y"]) == pytest.approx((corner.x, corner.y), abs=1e-7)
     assert gpd.read_file(found.output, layer="fittings").geometry[0].distance(corner) < 1e-7
+
+
+@pytest.mark.parametrize("gap", [0.12, -0.12, 0.9])
+def test_a_branch_that_misses_its_main_withholds_the_all_clear(assess, gap):
+    drawn, options = lines(MAIN, [(0, gap), (0, 60)]), {"panels": panel(0.3), "pipe": GAS}
+    found = assess(drawn, **options)
+    assert f"up to {abs(gap):.2f} m from another pipe at 0 m of pipeline 2" in text(
+        found, "ends_nearly_meet"
+    )
+    assert not found.pipe["holds"] and assess(drawn, snap=0.1, **options).pipe["holds"]
+    assert assess(drawn, snap=1, **options).stress_ratio_max > 2
+
+
+def test_a_near_miss_on_still_ground_and_a_stub_are_no_finding(assess):
+    drawn = lines(MAIN, [(-850, 0.5), (-850, 60)], [(300, 0), (300, 0.6)])
+    assert "ends_nearly_meet" not in codes(assess(drawn, panels=panel(0.05), pipe=GAS))
+
+
+def test_a_piece_that_is_stored_twice_is_named(assess):
+    route = [(-900, 0), (115, 0), (120, 0), (124, 3), (1724, 1203)]
+    found = assess(lines(route, route[1:4]), panels=panel(0.2), pipe=GAS)
+    assert "repeated_lines" in codes(found, "open") and not found.pipe["holds"]
+
+
+def test_cutting_a_slanting_branch_near_its_tee_makes_no_second_one(assess):
+    drawn = lines(MAIN, [(0, 0), (0.5, 0.088)], [(0.5, 0.088), (100, 17.6)])
+    assert len(assess(drawn, panels=panel(0.05), pipe=GAS).pipe["worst_fittings"]) == 1
+
+
+def test_bends_that_are_taken_as_noise_are_named(assess):
+    wavering = [(x, 0.7 * (x % 20 == 0)) for x in range(-200, 300, 10)]
+    found = assess(lines(wavering), panels=panel(0.1), pipe=GAS)
+    assert "taken_as_noise" in codes(found, "note") and not found.pipe["worst_fittings"]
+
+
+def test_caps_are_tried_under_a_pressure_that_is_not_given(assess, folder):
+    write_years(folder, [np.zeros_like])
+    pipe = {key: value for key, value in PIPE.items() if key != "pressure_mpa"}
+    found = assess(lines(MAIN), pipe=pipe, compensators=points((1880, 0)))
+    assert not found.pipe["holds"] and "pressure_mpa" in text(found, "ends_in_moving_ground")
+
+
+def test_an_elbow_that_fails_before_its_renewal_is_no_all_clear(assess):
+    start, _, end = bend(120, 45)
+    drawn = lines(
+        [start, (110, 0)], [(110, 0), (120, 0), (127, 7)], [(127, 7), end], laid=[2000, 2020, 2000]
+    )
+    found = assess(drawn, panels=panel(1), pipe=GAS, laid_field="laid", years="2019-2020")
+    assert "reaches 2.6" in text(found, "overstressed_before_renewal")
+    later = assess(drawn, panels=panel(1), pipe=GAS, laid_field="laid", years=2020)
+    assert "overstressed_before_renewal" not in codes(later)
+
+
+def test_an_elbow_is_one_until_it_gets_a_branch(assess):
+    drawn = lines(bend(120, 45), [(120, 0), (120, -50)], laid=[2000, 2020])
+    found = assess(drawn, panels=panel(1), pipe=GAS, laid_field="laid", years="2019-2020")
+    before = table(found.output).query("year == 2019")["stress_ratio"].max()
+    assert before == pytest.approx(2.62, rel=0.1)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import shapely
 
-from georisk._pipe.solvers.frame.corners import find_corners
+from georisk._pipe.solvers.frame.corners import Drawing
 from tests.helpers import table
 from tests.pipe.built import GAS, MAIN, bend, lines, panel
 
@@ -13,7 +13,7 @@ from tests.pipe.built import GAS, MAIN, bend, lines, panel
 def corners(points):
     points = np.asarray(points, dtype=float)
     along = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
-    return find_corners(points, along, np.zeros(len(points), dtype=int))
+    return Drawing(points, along, np.zeros(len(points), dtype=int)).corners()
 
 
 def turns(points, least=0.5):
@@ -52,6 +52,26 @@ def test_chords_are_one_arc_of_their_own_radius(chords, degrees, radius):
     assert found.arc_m[1:-1] == pytest.approx(radius, rel=0.1)
 
 
+@pytest.mark.parametrize("chords", [30, 60, 90])
+@pytest.mark.parametrize("seed", range(6))
+def test_an_arc_that_is_rounded_to_centimetres_has_no_elbow(chords, seed):
+    shift = np.random.default_rng(seed).uniform(0, 1, 2)
+    found = corners(np.round(bend(120, 30, 30, chords) + shift, 2))
+    assert found.on_arc[np.abs(found.turn) > np.radians(3)].all()
+    assert found.arc_m[found.on_arc].min() > 15
+
+
+@pytest.mark.parametrize(("spacing", "noise"), [(0.5, 0.02), (1, 0.05), (2, 0.05), (5, 0.1)])
+def test_noise_does_not_round_an_elbow(spacing, noise):
+    for seed in range(40):
+        turn = (10, 15, 22.5, 30)[seed % 4]
+        exact = redrawn([(0, 0), (100, 0), bend(100, turn)[-1]], spacing, 0, 0)[
+            : int(200 / spacing)
+        ]
+        found = corners(exact + np.random.default_rng(seed).normal(0, noise, exact.shape))
+        assert not found.on_arc[np.abs(found.turn).argmax()], seed
+
+
 def test_a_noisy_wide_curve_is_an_arc():
     found = corners(bend(120, 40, 400, 56) + np.random.default_rng(0).uniform(-0.1, 0.1, (59, 2)))
     assert found.on_arc[np.abs(found.turn) > np.radians(3)].all()
@@ -62,6 +82,8 @@ def test_a_noisy_wide_curve_is_an_arc():
     [
         [(0, 0), (100, 0), (101, 1), (101, 100)],  # two elbows of 45 degrees
         [(0, 0), (100, 0), (100.4, 0.4), (200, 0.4)],  # a small offset
+        [(0, 0), (100, 0), (105, 0.86), (200, 0.86)],  # the same by under 10 degrees
+        [(0, 0), (100, 0), (106, 0.94), (112, 0), (200, 0)],  # a way round something
         [(0, 0), (100, 0), (130, 8), (156, 25), (230, 100)],  # elbows 30 m apart
     ],
 )

@@ -88,8 +88,7 @@ def test_junctions(angles, expected):
 def test_tie_at_a_junction_does_not_depend_on_storage(angles):
     def joined(order):
         lines = [spoke(angle)[:: 1 if place % 2 else -1] for place, angle in enumerate(order)]
-        (pair,) = (group for group in groups(lines) if len(group) == 2)
-        return frozenset(order[i] for i in pair)
+        return frozenset(frozenset(order[i] for i in group) for group in groups(lines))
 
     assert len({joined(order) for order in permutations(angles)}) == 1
 

@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
 from georisk._feedback import warn
 from georisk._findings import OPEN, finding
 from georisk._language import Message
+from georisk._pipe.defaults import under_usual_pressure
 from georisk._pipe.part import Entries, Part
+from georisk._pipe.pipe import Pipe
 from georisk._pipe.solvers.solutions import Outcome
 
 _LABEL = "Trying capped ends"
-_MOVING = 0.05  # mm/m, or 10 MPa in steel
 _INSIDE = np.array([[-1e-4], [1e-4]])  # metres either side of a face
 _SAY_WHICH = Message(
     'Say which they are in the pipe file: ends = "held" or ends = "capped". If the pipe really '
@@ -47,16 +47,7 @@ class Ends(Part):
         return self._try_caps(ends[self._is_moving(ends) | self._is_near_fitting(ends)])
 
     def _is_moving(self, position: np.ndarray) -> np.ndarray:
-        """Say where the ground strains, or the pipe does after it has gone into service."""
-        model = self.solved.model
-        segment = model.layout.segment_at(position)
-        periods = range(len(model.row_year)) if len(position) else ()
-        stress = np.reshape(
-            [model.as_is.in_period(p).axial[:, segment] for p in periods], (-1, len(position) or 1)
-        )
-        change = np.fmax.reduce(stress, initial=np.nan) - np.fmin.reduce(stress, initial=np.nan)
-        strain = 1000 * change / self.study.pipe.young_modulus_mpa[segment]
-        return np.fmax(strain, model.track.peak_strain[model.track.cell_at(position)]) > _MOVING
+        return self.solved.moves[self.solved.model.layout.segment_at(position)]
 
     def _is_near_fitting(self, position: np.ndarray) -> np.ndarray:
         """Say from which ends a cap's thrust could reach a bend, a tee or a compensator."""
@@ -75,39 +66,43 @@ class Ends(Part):
         solved, stroke = self.solved, self.study.stroke_mm
         if not len(ends):
             return Entries()
-        capped = replace(self.study.pipe, capped=np.ones_like(self.study.pipe.capped))
         as_is, after = (solved.outcome(response) for response in (solved.model.as_is, solved.after))
-        if after.holds(stroke) and not (tried := solved.tried(_LABEL, capped, after=True)).holds(
-            stroke
-        ):
-            doubt = self._compared(ends, after, tried)
+        if after.holds(stroke) and (doubt := self._against_caps(ends, after)):
             if len(solved.proposed):
                 doubt.insert(
                     0, Message("The proposed compensators are for dead ends that are held.")
                 )
-            warn(OPEN, "ends_in_moving_ground", *doubt)
-        elif (
-            not as_is.holds(stroke)
-            and self._reach_all_overstress(ends)
-            and (tried := solved.tried(_LABEL, capped)).holds(stroke)
-        ):
-            return Entries(
-                findings=[finding(OPEN, "holds_if_capped", *self._compared(ends, as_is, tried))]
-            )
+            warn(OPEN, "ends_in_moving_ground", *doubt, _SAY_WHICH)
+        elif not as_is.holds(stroke) and self._reach_all_overstress(ends):
+            capped = solved.tried(_LABEL, _capped(self.study.pipe))
+            if capped.holds(stroke):
+                doubt = self._compared(ends, as_is, capped)
+                return Entries(findings=[finding(OPEN, "holds_if_capped", *doubt, _SAY_WHICH)])
         return Entries()
+
+    def _against_caps(self, ends: np.ndarray, held: Outcome) -> list[Message]:
+        """Say how a pipe that holds would fail with caps, also at a pressure not given."""
+        solved, pipe, stroke = self.solved, self.study.pipe, self.study.stroke_mm
+        capped = solved.tried(_LABEL, _capped(pipe), after=True)
+        if not capped.holds(stroke):
+            return self._compared(ends, held, capped)
+        if "pressure_mpa" in self.study.written:
+            return []
+        pipe = under_usual_pressure(pipe)
+        capped = solved.tried(_LABEL, _capped(pipe), after=True)
+        if capped.holds(stroke) or not (held := solved.tried(_LABEL, pipe, after=True)).holds(
+            stroke
+        ):
+            return []
+        unknown = Message("That is at the highest usual pressure, since pressure_mpa is not given.")
+        return [*self._compared(ends, held, capped), unknown]
 
     def _reach_all_overstress(self, ends: np.ndarray) -> bool:
         """Say whether caps could cure the pipe at all. That saves a solve of a large network."""
-        model, network = self.solved.model, self.study.network
+        model = self.solved.model
         over = np.flatnonzero(model.envelope(self.solved.known).ratio > 1)
-        stressed, near = (
-            shapely.points(network.segments.locate(at, network.segments.from_m[at]))
-            for at in (over, model.layout.segment_at(ends))
-        )
-        reach = 3 * self.study.pipe.slip_reach_m[over] + 2 * network.segments.length.max()
-        return len(np.unique(shapely.STRtree(near).query(stressed, "dwithin", reach)[0])) == len(
-            over
-        )
+        reach = 3 * self.study.pipe.slip_reach_m[over]
+        return bool(self.solved.is_near(over, model.layout.segment_at(ends), reach).all())
 
     def _compared(self, ends: np.ndarray, held: Outcome, capped: Outcome) -> list[Message]:
         model, stroke = self.solved.model, self.study.stroke_mm
@@ -137,4 +132,8 @@ class Ends(Part):
                     places=model.places(capped.lost_at),
                 )
             )
-        return [*sentences, _SAY_WHICH]
+        return sentences
+
+
+def _capped(pipe: Pipe) -> Pipe:
+    return replace(pipe, capped=np.ones_like(pipe.capped))

@@ -4,11 +4,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from georisk._pipe.pipe import Pipe
 from georisk._pipe.solvers.model import TRIAL_COARSENESS, PipeModel
 from georisk._pipe.solvers.response import PipeResponse
 from georisk._pipe.study import Ground, PipeStudy
+
+_MOVING = 0.05  # mm/m, or 10 MPa in steel
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,29 @@ class Solutions:
     def after(self) -> PipeResponse:
         """The response with the proposed compensators."""
         return self.model.with_proposed(self.proposed)
+
+    @cached_property
+    def moves(self) -> np.ndarray:
+        """For each segment, whether the ground strains, or the pipe does once it is in service."""
+        model, count = self.model, len(self.study.network.segments)
+        low, high = np.full((2, count), np.nan)
+        for period in range(len(model.row_year)):
+            stress = model.as_is.in_period(period).axial
+            low, high = np.fmin(low, stress[0]), np.fmax(high, stress[1])
+        of_pipe = 1000 * (high - low) / self.study.pipe.young_modulus_mpa
+        cells = model.track.cell_at(np.add(model.layout.segment_extents(), [[1e-6], [-1e-6]]))
+        return np.fmax(of_pipe, model.track.peak_strain[cells].max(axis=0)) > _MOVING
+
+    def is_near(
+        self, chosen: np.ndarray, others: np.ndarray, metres: np.ndarray | float
+    ) -> np.ndarray:
+        """Say which `chosen` segments may lie within so many `metres` of any of the `others`."""
+        segments = self.study.network.segments
+        own, near = (
+            shapely.points(segments.locate(at, segments.from_m[at])) for at in (chosen, others)
+        )
+        found = shapely.STRtree(near).query(own, "dwithin", metres + 2 * segments.length.max())[0]
+        return np.isin(np.arange(len(chosen)), found)
 
     def outcome(self, response: PipeResponse) -> Outcome:
         """Sum up a response."""

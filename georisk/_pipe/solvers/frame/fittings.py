@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from georisk._pipe.pipe import COLD_BEND_D, Pipe
-from georisk._pipe.solvers.frame.corners import tangent
+from georisk._pipe.solvers.frame.corners import ELBOW, tangent
 from georisk._pipe.solvers.frame.plan import Plan
 
-_ELBOW = np.radians(3)  # a lesser turn is made by bending the pipe
 _LEAST_TANGENT_M = 0.005
 
 
@@ -58,7 +57,7 @@ def size_fittings(plan: Plan, pipe: Pipe) -> Fittings:
 
     # Where the pipe changes at a corner, the tighter radius counts.
     sides = plan.layout.segment_at(corners.position + [[-0.001], [0.001]])
-    is_elbow = ~corners.on_arc & (np.abs(corners.turn) >= _ELBOW)
+    is_elbow = ~corners.on_arc & (np.abs(corners.turn) >= ELBOW)
     diameters = pipe.bend_radius_d[sides].clip(np.where(is_elbow, 0, COLD_BEND_D))
     given = (diameters * pipe.diameter_mm[sides] / 1000).min(axis=0)
     radius = np.minimum(corners.room_m, np.where(corners.on_arc, np.inf, given))

@@ -5,7 +5,7 @@ import numpy as np
 from georisk._arrays import spread
 from georisk._pipe.pipe import Pipe
 from georisk._pipe.solvers.bar.track import cell_size
-from georisk._pipe.solvers.frame.corners import tangent
+from georisk._pipe.solvers.frame.corners import ELBOW, tangent
 from georisk._pipe.solvers.frame.fittings import elbow_factors, size_fittings, tee_factor
 from georisk._pipe.solvers.frame.plan import Plan
 
@@ -54,6 +54,7 @@ class Mesh:
         self.length = self.end - self.start
         self.length[self.in_bend] *= turn / (2 * tangent(turn))
         self.length = self.length.clip(_SHORTEST_M / 5)
+        self._corners_before_tees()
         self._link()
         self._number_unknowns()
 
@@ -63,6 +64,25 @@ class Mesh:
     def element_at(self, position: np.ndarray) -> np.ndarray:
         """Find the elements at positions on members."""
         return np.searchsorted(self.start[1:], position, "right")
+
+    def _corners_before_tees(self) -> None:
+        """Give the factors of an elbow to the two oldest legs of a tee, until it has a third.
+
+        The corner stays sharp, and the element beside it takes the flexibility of half the arc.
+        """
+        self.corner_flexibility, self.corner_intensity = np.ones((2, len(self)))
+        tee, position, outward = self.plan.legs()
+        element = self.element_at(position)
+        order = np.lexsort((self.plan.first_pipe[self.segment[element]], tee))
+        oldest = order[np.flatnonzero(np.diff(tee[order], prepend=-1)) + np.array([[0], [1]])]
+        turn = np.arccos(-np.cos(outward[oldest[0]] - outward[oldest[1]]))
+        for legs in element[oldest[:, turn >= ELBOW]]:
+            pipe = self.pipe.take(legs)
+            radius = pipe.bend_radius_d * pipe.diameter_mm / 1000
+            k, self.corner_intensity[legs] = elbow_factors(pipe, radius)
+            self.corner_flexibility[legs] += (
+                (k - 1) * radius * turn[turn >= ELBOW] / 2 / self.length[legs]
+            )
 
     def _divide(
         self, pipe: Pipe, compensators: np.ndarray, coarseness: float

@@ -7,13 +7,14 @@ import numpy as np
 from georisk._arrays import by_group, spread
 from georisk._pipe.renewals import first_pipe_days, laying_days
 from georisk._pipe.solvers.bar.layout import Layout
-from georisk._pipe.solvers.frame.corners import find_corners
+from georisk._pipe.solvers.frame.corners import Drawing
 from georisk._pipe.study import PipeStudy
 
 _STRAIGHT = np.radians(0.5)  # a lesser turn is no bend
 #: Nor is an arc whose radius is over so many times 1 / (β² D). Where it ends, the moment is
 #: 0.08 N / (β² R), which adds under 0.5% to the axial stress.
 _WIDEST = 64
+_SAME_WAY = np.radians(1)
 _HAIR = 1e-4  # metres
 
 
@@ -45,7 +46,9 @@ class Plan:
         at = np.where(place == 0, members.start[member], position[low[member] + place])
         at[np.cumsum(high - low + 1) - 1] = members.end
         drawn = np.column_stack([np.interp(at, position, axis) for axis in points.T])
-        self.corners = corners = find_corners(drawn, at, member)
+        drawing = Drawing(drawn, at, member)
+        self.corners = corners = drawing.corners()
+        self.wobbles = drawing.wobbles()
 
         pipe = study.pipe.take(layout.segment_at(corners.position))
         widest = _WIDEST * pipe.lateral_grip_m**2 / (pipe.diameter_mm / 1000)
@@ -96,7 +99,9 @@ class Plan:
     def _seam(self, ring: int, position: np.ndarray, points: np.ndarray) -> float:
         start, length = self.layout.lap(ring)
         lap = slice(*np.searchsorted(position, [start - _HAIR, start + length + _HAIR]))
-        corners = find_corners(points[lap], position[lap], np.zeros(len(points[lap]), dtype=int))
+        corners = Drawing(
+            points[lap], position[lap], np.zeros(len(points[lap]), dtype=int)
+        ).corners()
         longest = np.diff(corners.position).round(3).argmax()
         return float(corners.position[longest : longest + 2].mean())
 
@@ -116,3 +121,26 @@ class Plan:
         members = self.members
         inside = np.array([members.start + _HAIR, members.end - _HAIR])
         return np.sort(inside[np.bincount(members.joint.ravel())[members.joint] == 1])
+
+    def legs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return each member's end at a tee: the tee, a position just inside, and the way out."""
+        members, corners = self.members, self.corners
+        first = np.flatnonzero(np.diff(corners.member, prepend=-1))
+        last = np.append(first[1:], len(corners.member)) - 2
+        outward = np.array([corners.heading[first], corners.heading[last] + np.pi])
+        inside, at_tee = (
+            np.array([members.start + _HAIR, members.end - _HAIR]),
+            members.joint < self.tees,
+        )
+        return members.joint[at_tee], inside[at_tee], outward[at_tee]
+
+    def repeats(self) -> np.ndarray:
+        """Return a position at each junction that two members leave in the same direction."""
+        tee, position, outward = self.legs()
+        order = np.argsort(tee, kind="stable")
+        one, place = spread(
+            np.searchsorted(tee[order], tee[order], "right") - np.arange(1, len(tee) + 1)
+        )
+        one, other = order[one], order[one + 1 + place]
+        same = one[np.cos(outward[one] - outward[other]) > np.cos(_SAME_WAY)]
+        return position[same[np.unique(tee[same], return_index=True)[1]]]

@@ -31,6 +31,9 @@ class FrameResponse:
     position: np.ndarray
     element_ratio: np.ndarray
     element_cause: np.ndarray  # (elements,) at its greatest ratio
+    #: For each period, the greatest ratio of pipe that is yet to be renewed, and where that is.
+    replaced_ratio: np.ndarray
+    replaced_at: np.ndarray
     #: As in the bar's response, in mm.
     opening: np.ndarray
     extremes: np.ndarray
@@ -69,7 +72,7 @@ def respond(
             state.cut_in(renewed, cut)
         if (new := first_step == step).any():
             state.lay(new, ~is_cut_in & (fitted == step))
-        measure = partial(tally.measure, state, is_laid=laid_step <= step)
+        measure = partial(tally.measure, state, period, is_laid=laid_step <= step)
         state.move(ground.strain(step), state.present, measure)
         tally.keep(period, closes=step + 1 == len(opening) or history.period[step + 1] > period)
         opening[step], extremes[:, step] = state.opening, state.gaps
@@ -85,6 +88,8 @@ def respond(
         position=mesh.middle,
         element_ratio=tally.element_ratio,
         element_cause=tally.element_cause,
+        replaced_ratio=tally.replaced_ratio,
+        replaced_at=tally.replaced_at,
         opening=1000 * opening,
         extremes=1000 * extremes,
         lost_at=mesh.middle[state.losses],

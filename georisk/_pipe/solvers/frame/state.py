@@ -62,6 +62,12 @@ class State:
         """How far each compensator has opened since it went into service."""
         return self._opening[self._mesh.compensator]
 
+    @property
+    def at_corner(self) -> np.ndarray:
+        """(2, elements) whether each end is at a junction that has only two of its legs so far."""
+        vertex = self._mesh.vertex
+        return (vertex < self._mesh.plan.tees) & (self.degree[vertex] == 2)
+
     def lay(self, new: np.ndarray, compensators: np.ndarray) -> None:
         """Tie `new` elements in without strain, with the chosen `compensators` among them."""
         self.present |= new
@@ -161,6 +167,7 @@ class State:
         is_whole = self.present & ~self._is_cut_out
         stiffness = self._stiffness * is_whole
         stiffness[0, self._is_open] = 0
+        stiffness[1:] /= np.where(self.at_corner.any(axis=0), mesh.corner_flexibility, 1)
         pinned = np.zeros(mesh.vertices, dtype=bool)
         pinned[mesh.vertex[:, self.present & ~mesh.pipe.capped]] = True
         pinned &= self.degree == 1

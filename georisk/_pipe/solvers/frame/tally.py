@@ -22,6 +22,7 @@ class Tally:
         self.fitting_ratio = np.full((periods, plan.fittings), np.nan)
         self.element_ratio = np.full((periods, len(mesh)), np.nan, np.float32)
         self.element_cause, self._peak = np.full(len(mesh), -1), np.zeros(len(mesh))
+        self.replaced_ratio, self.replaced_at = np.zeros((2, periods))
         #: (2, 2, elements) the least and greatest axial and fibre stress: now, and in the period.
         self._now, self._extremes = np.full((2, 2, 2, len(mesh)), np.nan)
         #: The same at the start of the step, and on the way through it.
@@ -47,17 +48,36 @@ class Tally:
         picked[self._segments] = pick.reduceat(values[self._element], self._starts)
         return picked
 
-    def measure(self, state: State, is_laid: np.ndarray) -> None:
+    def measure(self, state: State, period: int, is_laid: np.ndarray) -> None:
         """Take the stress from the forces: N / A ± i M / Z."""
         mesh, pipe, (effective, s, bow) = self._mesh, self._mesh.pipe, state.force
-        at_tee = state.degree[mesh.vertex] > 2
-        intensity = np.maximum(mesh.intensity, at_tee * mesh.tee_intensity)
+        at_tee, at_corner = state.degree[mesh.vertex] > 2, state.at_corner
+        intensity = np.select([at_tee, at_corner], [mesh.tee_intensity, mesh.corner_intensity], 1)
+        intensity = np.maximum(intensity, mesh.intensity)
         bending = (np.abs([s + bow, s - bow]) * intensity).max(axis=0) / pipe.kn_m_per_mpa
         axial = (effective + pipe.thrust_kn) / pipe.kn_per_mpa
-        axial[~is_laid | state.no_data | (state.lost > 0)] = np.nan
+        axial[~state.present | state.no_data | (state.lost > 0)] = np.nan
         self._now = np.array([[axial, axial - bending], [axial, axial + bending]])
+        self._in_fitting = mesh.in_bend | (at_tee | at_corner).any(axis=0)
+        self._is_lost = state.lost > 0
+        if (is_replaced := state.present & ~is_laid).any():
+            ratio = np.nan_to_num(self._ratios(self._now)[0]) * is_replaced
+            if ratio.max() > self.replaced_ratio[period]:
+                self.replaced_ratio[period], self.replaced_at[period] = (
+                    ratio.max(),
+                    mesh.middle[ratio.argmax()],
+                )
+            self._now[:, :, is_replaced] = np.nan
         self._passed.append(self._now)
-        self._in_fitting, self._is_lost = mesh.in_bend | at_tee.any(axis=0), state.lost > 0
+
+    def _ratios(self, stress: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the elements' stress ratios, and those of their axial stress alone."""
+        pipe = self._mesh.pipe
+        of_axial, of_fibre = pipe.stress_ratio(stress).max(axis=0)
+        allowance = np.where(
+            self._in_fitting, pipe.allowed_bend_stress_mpa / pipe.allowed_stress_mpa, 1
+        )
+        return np.maximum(of_axial, of_fibre / allowance), of_axial
 
     def keep(self, period: int, closes: bool) -> None:
         """Count the stress of a step, and sum up the period if this `closes` it."""
@@ -70,12 +90,7 @@ class Tally:
             self._extremes[:] = np.nan
 
     def _close(self, period: int) -> None:
-        mesh, pipe = self._mesh, self._mesh.pipe
-        of_axial, of_fibre = pipe.stress_ratio(self._extremes).max(axis=0)
-        of_fibre[self._in_fitting] *= (pipe.allowed_stress_mpa / pipe.allowed_bend_stress_mpa)[
-            self._in_fitting
-        ]
-        ratio = np.maximum(of_axial, of_fibre)
+        mesh, (ratio, of_axial) = self._mesh, self._ratios(self._extremes)
         cause = np.where(ratio > _GOVERNS * of_axial, mesh.fitting, -1)
         # What lost pipe went through before is no peak. It is kept only to show an overstress.
         is_hidden = self._is_lost & ~(ratio > 1)

@@ -52,9 +52,9 @@ coating_factor = 0.6
 """
 
 
-def _pipe(allowed: int) -> Path:
-    text = _PIPE.format(allowed=allowed)
-    return kept(WORK / f"dn300_{allowed}.toml", lambda path: path.write_text(text))
+def _pipe(allowed: int, *, balanced: bool = False) -> Path:
+    text = _PIPE.format(allowed=allowed) + "[compensators]\nbalanced = true\n" * balanced
+    return kept(WORK / f"dn300_{allowed}_{balanced}.toml", lambda path: path.write_text(text))
 
 
 def _solve_and_search(repeats: int) -> float:
@@ -103,7 +103,8 @@ def main() -> None:
     assert not _compensators()
     ratio("*route* with a pipe that holds / without", strong.seconds, plain.seconds, "at most 2")
 
-    (weak,) = timed(assess(route, grids, "--pipe", _pipe(324)), rounds=1)
+    # No ordinary compensator saves the route's hairpins, and then none is searched for.
+    (weak,) = timed(assess(route, grids, "--pipe", _pipe(324, balanced=True)), rounds=1)
     what = f"*route* with a pipe that needs {_compensators()} compensators / without"
     ratio(what, weak.seconds, plain.seconds, "at most 10")
 

@@ -26,7 +26,9 @@ class Mesh:
     def __init__(self, plan: Plan, pipe: Pipe, compensators: np.ndarray, coarseness: float) -> None:
         """`pipe` is by segment, and `compensators` are positions on members of framed routes."""
         self.plan, self.fittings = plan, size_fittings(plan, pipe)
-        self.start, self.end = self._divide(pipe, compensators, coarseness)
+        #: By how much its elements, its steps and its tolerance are greater than usual.
+        self.coarseness = coarseness
+        self.start, self.end = self._divide(pipe, compensators)
         self.middle = (self.start + self.end) / 2
         self.member = plan.member_at(self.middle)
         self.segment = plan.layout.segment_at(self.middle)
@@ -84,11 +86,9 @@ class Mesh:
                 (k - 1) * radius * turn[turn >= ELBOW] / 2 / self.length[legs]
             )
 
-    def _divide(
-        self, pipe: Pipe, compensators: np.ndarray, coarseness: float
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def _divide(self, pipe: Pipe, compensators: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the elements' starts and ends. Each is halved until it is short enough."""
-        plan, fittings = self.plan, self.fittings
+        plan, fittings, coarseness = self.plan, self.fittings, self.coarseness
         start, end = self._stretches(pipe, compensators)
         middle = (start + end) / 2
         member, own = plan.member_at(middle), pipe.take(plan.layout.segment_at(middle))

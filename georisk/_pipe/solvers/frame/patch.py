@@ -79,7 +79,9 @@ class Patch:
         pipe, length = mesh.pipe.take(own), mesh.length[own]
         self._lever = length * stage.sways[own]
         self._tolerance = (
-            _TOLERANCE * pipe.stiffness[np.flatnonzero(np.diff(self._chain, prepend=-1))]
+            _TOLERANCE
+            * mesh.coarseness**3
+            * pipe.stiffness[np.flatnonzero(np.diff(self._chain, prepend=-1))]
         )
 
         self._friction, self._slip = np.zeros(count), np.ones(count)

@@ -73,8 +73,10 @@ def respond(
         if (new := first_step == step).any():
             state.lay(new, ~is_cut_in & (fitted == step))
         measure = partial(tally.measure, state, period, is_laid=laid_step <= step)
-        state.move(ground.strain(step), state.present, measure)
-        tally.keep(period, closes=step + 1 == len(opening) or history.period[step + 1] > period)
+        closes = step + 1 == len(opening) or history.period[step + 1] > period
+        may_wait = mesh.coarseness > 1 and not closes
+        state.move(ground.strain(step), state.present, measure, may_wait=may_wait)
+        tally.keep(period, closes)
         opening[step], extremes[:, step] = state.opening, state.gaps
         opening[step, fitted > step] = extremes[:, step, fitted > step] = 0
         lost_in += [period] * (len(state.losses) - len(lost_in))

@@ -29,21 +29,18 @@ class State:
         bending = pipe.bending_kn_m2 / mesh.flexibility * mesh.is_beam
         self._stiffness = np.array([1000 * pipe.stiffness, 3 * bending, bending]) / mesh.length
         #: From the three forces to the strain that they make.
-        fibre = 1000 * pipe.young_modulus_mpa * pipe.kn_m_per_mpa / 1000
+        fibre = pipe.young_modulus_mpa * pipe.kn_m_per_mpa
         self._compliance = 1 / np.array([1000 * pipe.stiffness, fibre, fibre])
         self._network = linked_groups(mesh.vertex, mesh.vertices)[mesh.vertex[0]]
 
-        self.force, self._tilt, self._opening = (
-            np.zeros((3, count)),
-            np.zeros(count),
-            np.zeros(count),
-        )
+        self.force = np.zeros((3, count))
+        self._tilt, self._opening = np.zeros((2, count))
         self._share, self._last_move = np.zeros((2, len(mesh.chain_of_unknown)))
         #: The ground's (2, elements) axial and shear strain that has been applied.
         self._ground, self._last_change = np.zeros((2, count)), np.zeros(count)
-        self.present, self._is_cut_out, self._is_open, self.no_data, self._in_service = np.zeros(
-            (5, count), dtype=bool
-        )
+        self.present, self.no_data, self._in_service = np.zeros((3, count), dtype=bool)
+        #: Pipe that has been cut out for renewal, and compensators that are in place.
+        self._is_cut_out, self._is_open = np.zeros((2, count), dtype=bool)
         #: How many elements meet at each vertex.
         self.degree = np.zeros(mesh.vertices, dtype=int)
         self.lost = np.zeros(count, dtype=int)
@@ -99,11 +96,17 @@ class State:
         self._patch = None
 
     def move(
-        self, ground: np.ndarray, in_service: np.ndarray, watch: Callable[[], None] = lambda: None
+        self,
+        ground: np.ndarray,
+        in_service: np.ndarray,
+        watch: Callable[[], None] = lambda: None,
+        *,
+        may_wait: bool = False,
     ) -> None:
         """Go steadily to the (2, elements) `ground` strain, and call `watch` after each change.
 
-        Where that is NaN the pipe is held. Pressure and heating come or go first.
+        Where that is NaN the pipe is held. Pressure and heating come or go first. If it
+        `may_wait`, a change of under a stride is left for the next move.
         """
         mesh = self._mesh
         self.gaps = np.array([self.opening] * 2)
@@ -120,10 +123,10 @@ class State:
 
         np.copyto(self._ground, ground, where=~self.present)
         change = np.maximum.reduceat(np.abs(ground - self._ground).max(axis=0), mesh.tips[0])
-        if change.max() <= _NOTICED:
+        if change.max() <= (self._stride if may_wait else _NOTICED):
             return
         # Friction can turn round on the way, even where the ground moves only one way.
-        parts = min(math.ceil(change.max() / self._stride), _MOST_PARTS)
+        parts = min(math.ceil(change.max() / self._stride / mesh.coarseness), _MOST_PARTS)
         for left in range(parts, 0, -1):
             self._step(change > _NOTICED, ground, in_service, 1 / left)
             watch()

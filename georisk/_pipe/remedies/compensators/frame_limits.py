@@ -7,14 +7,17 @@ import numpy as np
 
 from georisk._pipe.remedies.compensators.limits import FEW_ROUNDS, Failures, Limits, failing
 from georisk._pipe.solvers.bar.response import respond
+from georisk._pipe.solvers.frame.corners import tangent
 from georisk._pipe.solvers.frame.fittings import elbow_factors, tee_factor
 from georisk._pipe.solvers.model import PipeModel
 from georisk._pipe.solvers.response import PipeResponse
 
-#: The elements times steps that a search may solve, beyond a few rounds.
+#: The elements times steps that may be solved to refine a proposal.
 _WORK = 1e7
 _LOST_LOAD = 10.0
 _THRUST_SHARE = 0.5  # of the stress that the hoop stress leaves in a fitting
+_GUIDE_SHARE = 0.98  # of the stroke and the allowed stress: the frame differs a little from the bar
+_WIDE_D = 100  # diameters: an arc with a greater radius can take a compensator
 _ROOM_M = 0.5  # between a guard and a member's end
 
 
@@ -24,7 +27,8 @@ class FrameLimits(Limits):
     def __init__(self, model: PipeModel, stroke: float) -> None:
         assert model.as_is.frame
         self._model, self._frame = model, model.as_is.frame
-        self._low, self._high = self._standing_off()
+        #: The pieces of fittings that compensators keep off, and the stretch around each.
+        self._pieces, self._low, self._high = self._standing_off()
         super().__init__(model.track, model.existing, stroke, model.as_is.bar, self._barred())
         self._peaks_as_is = np.nan_to_num(np.fmax.reduce(self._frame.element_ratio))
         overstressed = self.track.length_at(self._frame.position[self._peaks_as_is > 1])
@@ -39,33 +43,26 @@ class FrameLimits(Limits):
         )
         self.ties = model.layout.position(junctions.route, inside), junctions.number
 
-    def _standing_off(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the stretch around each piece of a fitting that compensators must keep out of.
+    def _standing_off(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the tight pieces of fittings, and the stretch around each that must stay clear.
 
-        An ordinary one lets the thrust loose. Friction must take up all of that but what the
-        fitting can bear, which follows from M = N tan(θ / 2) / 2β for a corner in elastic soil.
+        An ordinary compensator lets the thrust loose. Friction must take up all of that but what
+        the fitting can bear, which follows from M = N tan(θ / 2) / 2β for a corner in elastic soil.
         """
         plan, fittings = self._model.plan, self._frame.fittings
         start, end = plan.members.start[fittings.member], plan.members.end[fittings.member]
-        pipe = plan.study.pipe.take(
-            plan.layout.segment_at(fittings.low.clip(start + 1e-4, end - 1e-4))
-        )
-        is_tee = fittings.fitting < plan.tees
-        turn = np.abs(np.bincount(fittings.fitting, fittings.turn))[fittings.fitting].clip(
-            max=np.pi / 2
-        )
+        segment = plan.layout.segment_at(fittings.low.clip(start + 1e-4, end - 1e-4))
+        pipe, is_tee = plan.study.pipe.take(segment), fittings.fitting < plan.tees
+        turn = np.abs(np.bincount(fittings.fitting, fittings.turn))[fittings.fitting]
         intensity = np.where(is_tee, tee_factor(pipe), elbow_factors(pipe, fittings.radius_m)[1])
-        moment = (
-            _THRUST_SHARE
-            * (pipe.allowed_bend_stress_mpa - pipe.hoop_mpa).clip(0)
-            * pipe.kn_m_per_mpa
-            / intensity
-        )
-        borne = 2 * moment / pipe.lateral_grip_m / np.where(is_tee, 1, np.tan(turn / 2))
-        reach = (pipe.thrust_kn * ~pipe.balanced - borne).clip(
-            0
-        ) / pipe.friction_kn_m + pipe.lateral_grip_m
-        return np.maximum(fittings.low - reach, start), np.minimum(fittings.high + reach, end)
+        spare_mpa = _THRUST_SHARE * (pipe.allowed_bend_stress_mpa - pipe.hoop_mpa).clip(0)
+        moment = spare_mpa * pipe.kn_m_per_mpa / intensity
+        borne = 2 * moment / pipe.lateral_grip_m / np.where(is_tee, 1, tangent(turn))
+        loose = pipe.thrust_kn - pipe.compensator_kn
+        reach = (loose - borne).clip(0) / pipe.friction_kn_m + pipe.lateral_grip_m
+        low, high = np.maximum(fittings.low - reach, start), np.minimum(fittings.high + reach, end)
+        tight = np.flatnonzero(fittings.radius_m <= _WIDE_D * pipe.diameter_mm / 1000)
+        return tight, low[tight], high[tight]
 
     def _barred(self) -> np.ndarray:
         """Return the edges of those stretches, with any that overlap as one."""
@@ -75,14 +72,13 @@ class FrameLimits(Limits):
 
     def guards(self, failures: Failures) -> np.ndarray:
         plan, track, fittings = self._model.plan, self.track, self._frame.fittings
-        chosen = np.isin(fittings.fitting, failures.fitting)
-        member = np.tile(fittings.member[chosen], 2)
+        chosen = np.isin(fittings.fitting[self._pieces], failures.fitting)
+        member = np.tile(fittings.member[self._pieces][chosen], 2)
         stretch = np.searchsorted(self.barred, (self._low + self._high)[chosen] / 2)
         guards = np.append(self.barred[stretch - 1] - 0.01, self.barred[stretch] + 0.01)
-        usable = (guards > plan.members.start[member] + _ROOM_M) & (
-            guards < plan.members.end[member] - _ROOM_M
-        )
-        usable &= self.allows(guards) & ~self._model.followed.lacks_data[track.cell_at(guards)]
+        room = np.minimum(guards - plan.members.start[member], plan.members.end[member] - guards)
+        has_data = ~self._model.followed.lacks_data[track.cell_at(guards)]
+        usable = (room > _ROOM_M) & has_data & self.allows(guards)
         guards = np.unique(plan.layout.position(*plan.layout.chainage(guards[usable])).round(6))
         taken = np.sort([-np.inf, *self.existing, np.inf])
         after = np.searchsorted(taken, guards)
@@ -90,9 +86,11 @@ class FrameLimits(Limits):
         return guards[is_apart & (np.diff(guards, prepend=-np.inf) > _ROOM_M)]
 
     def guide(self, guards: np.ndarray, routes: np.ndarray) -> Limits:
-        track = replace(self.track, left_out=~np.isin(np.arange(len(self.track.laps)), routes))
+        pipe, left_out = self.track.pipe, ~np.isin(np.arange(len(self.track.laps)), routes)
+        pipe = replace(pipe, allowed_stress_mpa=_GUIDE_SHARE * pipe.allowed_stress_mpa)
+        track = replace(self.track, pipe=pipe, left_out=left_out)
         fixed = np.append(self.existing, guards)
-        return Limits(track, fixed, self.stroke, respond(track, fixed), self.barred)
+        return Limits(track, fixed, _GUIDE_SHARE * self.stroke, respond(track, fixed), self.barred)
 
     @cached_property
     def failures_as_is(self) -> Failures:
@@ -113,15 +111,15 @@ class FrameLimits(Limits):
     def _all_failures(self, response: PipeResponse, compensators: np.ndarray) -> Failures:
         frame, years = response.frame, self.track.history.year
         assert frame
-        loads = (
-            np.nan_to_num(frame.element_ratio)
-            * ~self.hopeless[self.track.length_at(frame.position)]
-        )
+        loads = np.nan_to_num(frame.element_ratio)
+        loads[:, self.hopeless[self.track.length_at(frame.position)]] = 0
+        can_be_guarded = np.isin(frame.element_cause, frame.fittings.fitting[self._pieces])
+        fitting = np.where(can_be_guarded, frame.element_cause, -1)
         lost = np.searchsorted(frame.position, frame.lost_at)
         loads[frame.lost_in, lost] = _LOST_LOAD
         as_is = np.interp(frame.position, self._frame.position, self._peaks_as_is)
         return (
-            failing(frame.position, loads, as_is, years, fitting=frame.element_cause)
+            failing(frame.position, loads, as_is, years, fitting=fitting)
             + self._overstress(response.bar)
             + self._overstroke(response.extremes, self._model.as_is.movement, compensators)
         )

@@ -42,7 +42,7 @@ class Failures:
 class Limits:
     """Judges a bar with its `existing` compensators, and with more."""
 
-    #: How many solves a search can afford, and which positions are tied in which junctions.
+    #: The solves that can be spared to refine a proposal, and the junctions by position and number.
     rounds = 40
     ties = np.zeros(0), np.zeros(0, dtype=int)
 

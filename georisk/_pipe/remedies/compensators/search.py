@@ -15,7 +15,7 @@ from georisk._pipe.remedies.compensators.limits import Failures, Limits
 from georisk._pipe.remedies.compensators.schedule import bring_forward, schedule
 from georisk._pipe.remedies.compensators.sites import Site, find_borders, find_sites
 
-_PATH_ROUNDS, _MOST_ROUNDS = 6, 32
+_PATH_ROUNDS, _LEAST_ROUNDS, _MOST_ROUNDS = 6, 12, 32
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def propose(limits: Limits) -> Proposal:
     while failing := [n for n in np.unique(owner) if not groups[n].given_up]:
         afresh = []
         for number in failing:
-            if solves >= min(limits.rounds, _MOST_ROUNDS):
+            if solves >= np.clip(limits.rounds, _LEAST_ROUNDS, _MOST_ROUNDS):
                 groups[number].give_up()
             elif groups[number].mend(limits, failures.take(owner == number)):
                 afresh += groups[number].sites

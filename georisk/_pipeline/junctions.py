@@ -49,7 +49,7 @@ def find_junctions(segments: Segments, routes: Routes, snap: float | None) -> Ju
     count = place.max() + 1
     number = linked_groups(np.array([place, count + end]), count + end.max() + 1)[:count]
 
-    # A place lies where its ends come nearest. A stub beyond it is overshoot, and no pipe.
+    # A place lies where its ends come nearest, or at its route's end if that is as near.
     is_nearest = gap < by_group(np.fmin, gap, place, count)[place] + _ROUNDING_M
     at = np.bincount(place, chainage * is_nearest) / np.bincount(place, is_nearest)
     first = np.unique(place, return_index=True)[1]

@@ -26,10 +26,8 @@ class BendsAndTees(Part):
 
     def conclude(self, zone_of: np.ndarray) -> Entries:
         model = self.solved.model
-        envelope, fittings = (
-            model.envelope(self.solved.known),
-            size_fittings(model.plan, self.study.pipe),
-        )
+        envelope = model.envelope(self.solved.known)
+        fittings = size_fittings(model.plan, self.study.pipe)
         governs = np.select(
             [envelope.cause < 0, envelope.cause < model.plan.tees], ["stress", "tee"], "bend"
         )
@@ -61,31 +59,24 @@ class BendsAndTees(Part):
 
     def _rows(self, fittings: Fittings, ratio: np.ndarray, year: np.ndarray) -> Columns:
         """Return the layer, with the worst fitting first."""
-        model, network, number, count = (
-            self.solved.model,
-            self.study.network,
-            fittings.fitting,
-            len(ratio),
-        )
+        model, network = self.solved.model, self.study.network
+        members, number, count = model.plan.members, fittings.fitting, len(ratio)
         is_tee = np.arange(count) < model.plan.tees
         # A bend is placed at its middle corner, and a tee on the route that has most of its legs.
         corner = model.plan.corners.position[fittings.corner]
-        members = model.plan.members
-        corner = corner.clip(
-            members.start[fittings.member] + 1e-4, members.end[fittings.member] - 1e-4
-        )
+        corner = corner.clip(*members.inside[:, fittings.member])
         route, chainage = model.layout.chainage(corner)
         _, leg, legs = np.unique([number, route], axis=1, return_inverse=True, return_counts=True)
-        order, sizes = (
-            np.lexsort((-legs[leg.ravel()], number)),
-            np.bincount(number, minlength=count),
-        )
+        order = np.lexsort((-legs[leg.ravel()], number))
+        sizes = np.bincount(number, minlength=count)
         shown = order[np.cumsum(sizes) - sizes + np.where(is_tee, 0, sizes // 2)]
         segment = network.routes.find(route[shown], chainage[shown])
         on_feature = network.routes.on_feature(network.segments, segment, chainage[shown])
         points = network.from_metres(network.segments.locate(segment, on_feature))
         digits = 8 if network.lines.crs.is_geographic else 2
         is_assumed = np.isin(np.arange(count), number[fittings.is_elbow])
+        angle = np.abs(np.degrees(np.bincount(number, fittings.turn, count)))
+        radius = by_group(np.fmin, fittings.radius_m, number, count)
         rows = {
             "kind": np.where(is_tee, "tee", "bend"),
             "pipeline_id": np.array(network.lines.ids[network.segments.line[segment]], dtype=str),
@@ -94,14 +85,8 @@ class BendsAndTees(Part):
             "y": points[:, 1].round(digits),
             "stress_ratio_max": ratio,
             "peak_year": np.ma.array(year, dtype=np.int32, mask=np.isnan(ratio)),
-            "angle": np.where(
-                is_tee,
-                np.nan,
-                np.abs(np.degrees(np.bincount(number, fittings.turn, count))).round(1),
-            ),
-            "radius_m": np.where(
-                is_tee, np.nan, by_group(np.fmin, fittings.radius_m, number, count).round(3)
-            ),
+            "angle": np.where(is_tee, np.nan, angle.round(1)),
+            "radius_m": np.where(is_tee, np.nan, radius.round(3)),
             "radius_assumed": is_assumed & ("bend_radius_d" not in self.study.written),
             GEOMETRY: shapely.points(points),
         }

@@ -23,7 +23,7 @@ Known = Mapping[int, np.ndarray]
 
 # Rounding makes "overstressed" mean the same here as in a filter on the stored numbers.
 _STRAIN_DIGITS, _STRESS_DIGITS, RATIO_DIGITS = 5, 3, 5
-#: A pipe that is only tried is solved in elements that are so many times longer.
+#: A pipe that is only tried is solved in elements and steps that are so many times longer.
 TRIAL_COARSENESS = 2
 _PLACES_NAMED = 4
 _NONE = np.zeros(0)
@@ -132,14 +132,12 @@ class PipeModel:
                 ratio[higher], cause[higher] = now.ratio[higher], now.cause[higher]
         ratio = ratio.round(RATIO_DIGITS)
         stress = np.stack([low, high], axis=1)
-        if (
-            self.row_year[-1] in known
-        ):  # what lost pipe bore before is no peak, unless it was too much
+        # What lost pipe bore before is no peak, unless it was too much.
+        if self.row_year[-1] in known:
             is_unknown = response.is_lost & ~(ratio > 1)
             ratio[is_unknown] = stress[:, :, is_unknown] = np.nan
-        strain = (1000 * stress / pipe.young_modulus_mpa - pipe.restrained_strain).round(
-            _STRAIN_DIGITS
-        ) + 0.0
+        strain = 1000 * stress / pipe.young_modulus_mpa - pipe.restrained_strain
+        strain = strain.round(_STRAIN_DIGITS) + 0.0
         return Envelope(strain[0], stress[0].round(_STRESS_DIGITS) + 0.0, strain[1], ratio, cause)
 
     def ground_strain(self, known: Known) -> np.ndarray:

@@ -51,7 +51,9 @@ class FrameLimits(Limits):
         """
         plan, fittings = self._model.plan, self._frame.fittings
         start, end = plan.members.start[fittings.member], plan.members.end[fittings.member]
-        segment = plan.layout.segment_at(fittings.low.clip(start + 1e-4, end - 1e-4))
+        segment = plan.layout.segment_at(
+            fittings.low.clip(*plan.members.inside[:, fittings.member])
+        )
         pipe, is_tee = plan.study.pipe.take(segment), fittings.fitting < plan.tees
         turn = np.abs(np.bincount(fittings.fitting, fittings.turn))[fittings.fitting]
         intensity = np.where(is_tee, tee_factor(pipe), elbow_factors(pipe, fittings.radius_m)[1])

@@ -278,10 +278,8 @@ def with_passed(start: np.ndarray, passed: list[np.ndarray], end: np.ndarray) ->
     """
     if not passed:
         return end
-    low, high = (
-        np.min([one[0] for one in passed], axis=0),
-        np.max([one[1] for one in passed], axis=0),
-    )
+    low = np.min([one[0] for one in passed], axis=0)
+    high = np.max([one[1] for one in passed], axis=0)
     return np.array(
         [
             np.where(low < np.fmin(start[0], end[0]), low, end[0]),

@@ -112,17 +112,12 @@ class Layout:
         pieces, routes = self._pieces, self._routes
         piece, lap = spread(self._laps[routes.route[pieces.segment]])
         route = routes.route[pieces.segment[piece]]
-        chainage = routes.piece_starts(pieces)[piece] + pieces.length[piece] * (
-            self._sign[route] < 0
-        )
-        start = (
-            self.position(route, chainage) + (lap - self._laps[route] // 2) * self._length[route]
-        )
+        sign, laps_on = self._sign[route], lap - self._laps[route] // 2
+        chainage = routes.piece_starts(pieces)[piece] + pieces.length[piece] * (sign < 0)
+        start = self.position(route, chainage) + laps_on * self._length[route]
         order = np.argsort(start)
         position = np.append(start[order], max(self.ends[-1], start.max()))
-        steps = (pieces.direction[piece] * self._sign[route, None])[order] * np.diff(position)[
-            :, None
-        ]
+        steps = pieces.direction[piece[order]] * (sign[order] * np.diff(position))[:, None]
         return position, np.vstack([[0, 0], np.cumsum(steps, axis=0)])
 
     def lengths(self) -> tuple[np.ndarray, np.ndarray]:

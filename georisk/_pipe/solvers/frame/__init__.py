@@ -1,8 +1,9 @@
 """The pipe as a frame in plan: elastic beams on soil that yields along them and across them.
 
-`corners` reads bends from drawn lines, `plan` joins members at junctions, and `mesh` divides them.
-`state` takes the mesh through the history, with `patch` for each step and `band` for its equations.
-`response` gives the answer. Track, position, step and period are the bar's words.
+`corners` reads bends from drawn lines, `plan` joins members at junctions, `fittings` sizes the
+bends, and `mesh` divides it all. `state` takes the mesh through the history, with `patch` for
+each step and `band` for its equations. `tally` keeps the stress, and `response` gives the
+answer. Track, position, step and period are the bar's words.
 
 Movements are those of the pipe against the ground, so only the ground's strain is needed, and a
 loop closes by itself. Units are metres, kN and radians.

@@ -59,10 +59,8 @@ class Corners:
     def arcs(self, noise_m: float) -> np.ndarray:
         """Return the (2, arcs) ends of those that round a corner off by over twice the noise."""
         before = np.roll(self.is_chord, 1)
-        first, last = (
-            np.flatnonzero(self.is_chord & ~before),
-            np.flatnonzero(before & ~self.is_chord),
-        )
+        first = np.flatnonzero(self.is_chord & ~before)
+        last = np.flatnonzero(before & ~self.is_chord)
         turned = np.cumsum(self.turn)
         angle = np.abs(turned[last] - turned[first - 1])
         rounded_off = (self.position[last] - self.position[first]) * angle / 8

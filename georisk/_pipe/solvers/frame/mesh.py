@@ -173,7 +173,6 @@ class Mesh:
         self.has_unknown = is_full[node][:, None] | (np.arange(3) == 0)[:, None]
         self.unknown = first[node][:, None] + np.arange(3)[:, None] * self.has_unknown
         self.chain_of_unknown = np.repeat(chain[order], count[order])
+        headings = np.bincount(node.ravel(), np.tile(self.heading, 2))
         #: (2, elements) the direction of each end's "along".
-        self.axis = (
-            np.bincount(node.ravel(), np.tile(self.heading, 2)) / np.bincount(node.ravel())
-        )[node]
+        self.axis = (headings / np.bincount(node.ravel()))[node]

@@ -28,6 +28,11 @@ class Members:
     #: (2, members) the joint at each start and end. The first joints are the junctions.
     joint: np.ndarray
 
+    @property
+    def inside(self) -> np.ndarray:
+        """(2, members) positions just inside each start and end."""
+        return np.array([self.start + _HAIR, self.end - _HAIR])
+
 
 class Plan:
     """Finds the fittings, and the routes for which a straight bar is not enough."""
@@ -99,9 +104,8 @@ class Plan:
     def _seam(self, ring: int, position: np.ndarray, points: np.ndarray) -> float:
         start, length = self.layout.lap(ring)
         lap = slice(*np.searchsorted(position, [start - _HAIR, start + length + _HAIR]))
-        corners = Drawing(
-            points[lap], position[lap], np.zeros(len(points[lap]), dtype=int)
-        ).corners()
+        member = np.zeros(len(points[lap]), dtype=int)
+        corners = Drawing(points[lap], position[lap], member).corners()
         longest = np.diff(corners.position).round(3).argmax()
         return float(corners.position[longest : longest + 2].mean())
 
@@ -119,8 +123,7 @@ class Plan:
     def dead_ends(self) -> np.ndarray:
         """Return a position just inside each end at which no other pipe is tied."""
         members = self.members
-        inside = np.array([members.start + _HAIR, members.end - _HAIR])
-        return np.sort(inside[np.bincount(members.joint.ravel())[members.joint] == 1])
+        return np.sort(members.inside[np.bincount(members.joint.ravel())[members.joint] == 1])
 
     def legs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return each member's end at a tee: the tee, a position just inside, and the way out."""
@@ -128,19 +131,15 @@ class Plan:
         first = np.flatnonzero(np.diff(corners.member, prepend=-1))
         last = np.append(first[1:], len(corners.member)) - 2
         outward = np.array([corners.heading[first], corners.heading[last] + np.pi])
-        inside, at_tee = (
-            np.array([members.start + _HAIR, members.end - _HAIR]),
-            members.joint < self.tees,
-        )
-        return members.joint[at_tee], inside[at_tee], outward[at_tee]
+        at_tee = members.joint < self.tees
+        return members.joint[at_tee], members.inside[at_tee], outward[at_tee]
 
     def repeats(self) -> np.ndarray:
         """Return a position at each junction that two members leave in the same direction."""
         tee, position, outward = self.legs()
         order = np.argsort(tee, kind="stable")
-        one, place = spread(
-            np.searchsorted(tee[order], tee[order], "right") - np.arange(1, len(tee) + 1)
-        )
+        later_legs = np.searchsorted(tee[order], tee[order], "right") - np.arange(1, len(tee) + 1)
+        one, place = spread(later_legs)
         one, other = order[one], order[one + 1 + place]
         same = one[np.cos(outward[one] - outward[other]) > np.cos(_SAME_WAY)]
         return position[same[np.unique(tee[same], return_index=True)[1]]]

@@ -147,7 +147,9 @@ def test_a_branch_that_misses_its_main_withholds_the_all_clear(assess, gap):
         found, "ends_nearly_meet"
     )
     assert not found.pipe["holds"] and assess(drawn, snap=0.1, **options).pipe["holds"]
-    assert assess(drawn, snap=1, **options).stress_ratio_max > 2
+    tee = assess(lines(MAIN, [(0, 0), (0, 60)]), **options).stress_ratio_max
+    assert assess(drawn, snap=1, **options).stress_ratio_max == pytest.approx(tee, rel=0.005)
+    assert tee > 1.2 * found.stress_ratio_max
 
 
 def test_a_near_miss_on_still_ground_and_a_stub_are_no_finding(assess):

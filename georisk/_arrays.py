@@ -16,6 +16,13 @@ def by_group(pick: np.ufunc, values: np.ndarray, group: np.ndarray, count: int) 
     return picked
 
 
+def distance_to_nearest(values: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Return how far each value is from the nearest of the `others`; infinite if there are none."""
+    marks = np.sort([-np.inf, *others, np.inf])
+    after = np.searchsorted(marks, values)
+    return np.minimum(values - marks[after - 1], marks[after] - values)
+
+
 def graph(pairs: np.ndarray, count: int, weights: np.ndarray | None = None) -> object:
     """Return the sparse graph of `count` items in which (2, n) `pairs` are linked."""
     from scipy.sparse import csr_array  # slow to load, and many runs need none

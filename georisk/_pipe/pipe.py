@@ -106,6 +106,11 @@ class Pipe:
         return self.thrust_kn * self.balanced
 
     @cached_property
+    def loose_thrust_kn(self) -> np.ndarray:
+        """The thrust that a compensator lets loose: all of it, unless it is balanced."""
+        return self.thrust_kn - self.compensator_kn
+
+    @cached_property
     def release_strain(self) -> np.ndarray:
         """By how much pressure and heating would shorten the pipe between two compensators."""
         return self.restrained_strain - self.compensator_kn / self.stiffness

@@ -43,8 +43,7 @@ class Drawing(Part):
         route, chainage, gap = near_misses(
             network.segments, network.routes, self.study.junctions, _NEAR_MISS_M
         )
-        inside = chainage.clip(1e-4, network.routes.length[route] - 1e-4)
-        position = model.layout.position(route, inside)
+        position = model.layout.position_inside(route, chainage)
         if not len(felt := self._where_it_moves(position)):
             return
         apart = Message(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from georisk._arrays import distance_to_nearest
 from georisk._feedback import warn
 from georisk._findings import OPEN, finding
 from georisk._language import Message
@@ -52,9 +53,7 @@ class Ends(Part):
     def _is_near_fitting(self, position: np.ndarray) -> np.ndarray:
         """Say from which ends a cap's thrust could reach a bend, a tee or a compensator."""
         model = self.solved.model
-        cuts = np.sort([-np.inf, *model.existing, *self.solved.proposed, np.inf])
-        after = np.searchsorted(cuts, position)
-        distance = np.minimum(position - cuts[after - 1], cuts[after] - position)
+        distance = distance_to_nearest(position, np.append(model.existing, self.solved.proposed))
         if frame := model.as_is.frame:
             distance = np.minimum(
                 distance, frame.fittings.nearest(position, model.plan.member_at(position))[1]

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from georisk._arrays import distance_to_nearest
 from georisk._pipe.remedies.compensators.limits import FEW_ROUNDS, Failures, Limits, failing
 from georisk._pipe.solvers.bar.response import respond
 from georisk._pipe.solvers.frame.corners import tangent
@@ -37,11 +38,8 @@ class FrameLimits(Limits):
         work = len(self._frame.position) * len(self.track.history.period)
         self.rounds = int(np.clip(_WORK / work, FEW_ROUNDS, Limits.rounds))
         junctions = model.plan.study.junctions
-        # A route's end is also the next route's start on the track, so ties keep inside.
-        inside = junctions.chainage_m.clip(
-            1e-4, model.plan.study.network.routes.length[junctions.route] - 1e-4
-        )
-        self.ties = model.layout.position(junctions.route, inside), junctions.number
+        tied_at = model.layout.position_inside(junctions.route, junctions.chainage_m)
+        self.ties = tied_at, junctions.number
 
     def _standing_off(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the tight pieces of fittings, and the stretch around each that must stay clear.
@@ -60,8 +58,7 @@ class FrameLimits(Limits):
         spare_mpa = _THRUST_SHARE * (pipe.allowed_bend_stress_mpa - pipe.hoop_mpa).clip(0)
         moment = spare_mpa * pipe.kn_m_per_mpa / intensity
         borne = 2 * moment / pipe.lateral_grip_m / np.where(is_tee, 1, tangent(turn))
-        loose = pipe.thrust_kn - pipe.compensator_kn
-        reach = (loose - borne).clip(0) / pipe.friction_kn_m + pipe.lateral_grip_m
+        reach = (pipe.loose_thrust_kn - borne).clip(0) / pipe.friction_kn_m + pipe.lateral_grip_m
         low, high = np.maximum(fittings.low - reach, start), np.minimum(fittings.high + reach, end)
         tight = np.flatnonzero(fittings.radius_m <= _WIDE_D * pipe.diameter_mm / 1000)
         return tight, low[tight], high[tight]
@@ -82,9 +79,7 @@ class FrameLimits(Limits):
         has_data = ~self._model.followed.lacks_data[track.cell_at(guards)]
         usable = (room > _ROOM_M) & has_data & self.allows(guards)
         guards = np.unique(plan.layout.position(*plan.layout.chainage(guards[usable])).round(6))
-        taken = np.sort([-np.inf, *self.existing, np.inf])
-        after = np.searchsorted(taken, guards)
-        is_apart = np.minimum(guards - taken[after - 1], taken[after] - guards) > _ROOM_M
+        is_apart = distance_to_nearest(guards, self.existing) > _ROOM_M
         return guards[is_apart & (np.diff(guards, prepend=-np.inf) > _ROOM_M)]
 
     def guide(self, guards: np.ndarray, routes: np.ndarray) -> Limits:

@@ -118,7 +118,7 @@ class ProposedCompensators(Part):
             )
             sentences = [beyond]
             pipe = self.study.pipe.take(model.layout.segment_at(proposal.beyond_help))
-            if (pipe.thrust_kn * ~pipe.balanced > pipe.friction_kn_m * pipe.lateral_grip_m).any():
+            if (pipe.loose_thrust_kn > pipe.friction_kn_m * pipe.lateral_grip_m).any():
                 sentences.append(
                     Message(
                         "Ordinary compensators must keep away from them, since they let the "

@@ -16,7 +16,7 @@ from georisk._pipeline.segments import Converter, Segments
 from georisk._strain import tensor
 from georisk._strain.source import StrainSource, unit_directions
 
-_HAIR = 1e-5  # metres
+_HAIR, _INSIDE = 1e-5, 1e-4  # metres
 #: A ring is unrolled either side by this many slip reaches and grips, up to a limit.
 _RING_REACHES, _RING_GRIPS, _MOST_UNROLLED_M = 4, 10, 10_000
 
@@ -80,6 +80,10 @@ class Layout:
         wrapped = np.maximum((along + _HAIR) % length - _HAIR, 0)
         along = np.where(self._routes.closed[route], wrapped, along)
         return self._start[route] + self._laps[route] // 2 * length + along
+
+    def position_inside(self, route: np.ndarray, chainage: np.ndarray) -> np.ndarray:
+        """Return positions that keep off a route's ends, which its neighbours on the axis share."""
+        return self.position(route, chainage.clip(_INSIDE, self._length[route] - _INSIDE))
 
     def chainage(self, position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the route and the chainage at positions."""

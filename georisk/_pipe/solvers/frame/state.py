@@ -191,8 +191,8 @@ class State:
         force[1] -= patch.stiffness[1] * change[1] * 2  # shear tilts the ground under the element
         if (switched := in_service[own].astype(int) - self._in_service[own]).any():
             pipe = mesh.pipe
-            of_compensator = pipe.compensator_kn - pipe.thrust_kn
-            force[0] += switched * np.where(self._is_open, of_compensator, pipe.restrained_kn)[own]
+            of_service = np.where(self._is_open, -pipe.loose_thrust_kn, pipe.restrained_kn)
+            force[0] += switched * of_service[own]
         guess = patch.repeat(self._last_move[unknowns], self._last_change[own], change[0])
         start = Balance(force, np.zeros(0), self._tilt[own], guess, self._share[unknowns])
         found = patch.balance(start, before[0])

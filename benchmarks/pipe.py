@@ -68,7 +68,7 @@ def _solve_and_search(repeats: int) -> float:
     history = History.of(strain.astype(np.float32), steps, 2000 + steps)
     track, none = Track(faces, ends, np.array([1]), faces[ends], pipe, history), np.zeros(0)
     began = time.process_time()
-    proposal = propose(Limits(track, none, 100, respond(track, none)))
+    proposal = propose(Limits(track, none, 100, [respond(track, none)]))
     assert len(proposal.position) and not len(proposal.unsolved)
     return time.process_time() - began
 

@@ -23,8 +23,9 @@ from georisk._language import Message
 from georisk._options.assess import AssessOptions
 from georisk._options.declaration import INPUTS
 from georisk._pipe.existing import read_points
+from georisk._pipe.pipe import BY_STRESS
 from georisk._pipe.pipe_file import PipeFile, read_pipe
-from georisk._pipe.study import PipeStudy
+from georisk._pipe.study import PipeStudy, by_kind
 from georisk._pipeline.junctions import find_junctions
 from georisk._pipeline.network import Network
 from georisk._pipeline.properties import Pipes, pipe_properties, weakest_properties
@@ -127,13 +128,16 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     network = Network(lines, segments, routes, pipes, to_metres, from_metres)
     pipe = None
     if pipe_file:
+        file = pipe_file.take(segments.line)
+        own = by_kind(network, file.pipe, snap)
         pipe = PipeStudy(
-            network=network,
+            network=own,
+            shown_routes=routes,
             snap=snap,
-            junctions=find_junctions(segments, routes, snap),
-            pipe=pipe_file.pipe.take(segments.line),
-            written=pipe_file.written,
-            existing=read_points(options, network),
+            junctions=find_junctions(segments, own.routes, snap, ~file.pipe.is_solved),
+            pipe=file.pipe,
+            file=file,
+            existing=read_points(options, own, file.pipe.is_solved),
             stroke_mm=scoring.stroke,
             yield_probability=yield_probability,
         )
@@ -264,7 +268,8 @@ def _reliability(
 
     case = read_case(path)
     if pipe:
-        check_same_pipe(case, (str(path), pipe.name), vars(pipe.pipe), pipe.written)
+        steel = pipe.pipe.take(pipe.pipe.kind == BY_STRESS)
+        check_same_pipe(case, (str(path), pipe.name), vars(steel), pipe.keys)
     curve = strain_curve(case, of_pipe=pipe is not None)
     facts["reliability"] = curve.facts
     return curve

@@ -6,9 +6,12 @@ from typing import TypedDict
 
 from georisk._findings import HEADLINES
 from georisk._language import words_in
-from georisk._pipe.summary import PipeSummary, pipe_lines
+from georisk._pipe.summary import PipeSummary, is_network, network_lines, pipe_lines
 from georisk._result import Result
 from georisk._text import counted, distance, span
+
+#: Beside the pipe's own worst places, no more are printed.
+_ZONES_OF_A_NETWORK = 3
 
 
 class Zone(TypedDict):
@@ -103,7 +106,9 @@ class AssessResult(Result):
         if self.panel_parameters:
             used = "; ".join(f"{name}: {origin}" for name, origin in self.panel_parameters.items())
             scope.append(f"Panel parameters: {used}.")
-        paragraphs = (lead, found[1:], self._zone_lines(), scope, [f"Written: {self.output}"])
+        network = network_lines(self.pipe, words) if self.pipe and is_network(self.pipe) else []
+        zones = self._zone_lines(_ZONES_OF_A_NETWORK if network else None)
+        paragraphs = (lead, found[1:], network, zones, scope, [f"Written: {self.output}"])
         return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
     def _scope(self) -> str:
@@ -120,12 +125,12 @@ class AssessResult(Result):
             f"with the {self.model} model{threshold}.{strain}"
         )
 
-    def _zone_lines(self) -> list[str]:
+    def _zone_lines(self, most: int | None) -> list[str]:
         if not self.zone_count:
             return []
         lines = ["Hazard zones, the worst first:"]
-        lines += [f"  {_zone_line(zone)}" for zone in self.worst_zones]
-        if (more := self.zone_count - len(self.worst_zones)) > 0:
+        lines += [f"  {_zone_line(zone)}" for zone in self.worst_zones[:most]]
+        if (more := self.zone_count - len(self.worst_zones[:most])) > 0:
             lines.append(f"  and {more:,} more in the layer hazard_zones")
         if self.compensator_count and not self.pipe:
             lines.append(

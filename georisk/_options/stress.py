@@ -12,9 +12,11 @@ from georisk.errors import InputError
 
 
 def _plain(value: Any) -> Any:
-    """Copy a mapping as TOML would give it: dicts, and Python's own numbers."""
+    """Copy a mapping as TOML would give it: dicts, lists, and Python's own numbers."""
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
     return as_builtin(value)
 
 

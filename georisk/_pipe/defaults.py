@@ -25,24 +25,31 @@ class Duty:
     stroke_mm: float
 
 
-def under_usual_pressure(pipe: Pipe) -> Pipe:
-    """Return the pipe at the highest pressure that is usual for it."""
-    hoop = HOOP_SHARE * pipe.allowed_stress_mpa
-    return replace(pipe, pressure_mpa=hoop * 2 * pipe.wall_mm / pipe.diameter_mm)
+def under_usual_pressure(study: PipeStudy) -> Pipe | None:
+    """Return the pipe at its highest usual pressure wherever none is given, if that is anywhere.
+
+    Pipe that is judged by strain has no allowed stress from which such a pressure would follow.
+    """
+    pipe = study.pipe
+    unknown = ~study.file.given["pressure_mpa"] & ~pipe.by_strain
+    if not unknown.any():
+        return None
+    usual = HOOP_SHARE * pipe.allowed_stress_mpa * 2 * pipe.wall_mm / pipe.diameter_mm
+    return replace(pipe, pressure_mpa=np.where(unknown, usual, pipe.pressure_mpa))
 
 
 def harder_duties(study: PipeStudy) -> Iterator[tuple[str, Duty]]:
     """Yield each input that is not given, with a duty that includes the earlier ones."""
-    pipe, written = study.pipe, study.written
+    pipe = study.pipe
     duty = Duty([pipe], study.stroke_mm)
-    if "pressure_mpa" not in written:
-        duty = replace(duty, pipes=[pipe, under_usual_pressure(pipe)])
+    if pressed := under_usual_pressure(study):
+        duty = replace(duty, pipes=[pipe, pressed])
         yield "pressure_mpa", duty
-    if "heating_k" not in written:
-        unknown = (pipe.expansion_per_k == 0) & (pipe.young_modulus_mpa >= METAL_MODULUS_MPA)
-        expansion = np.where(unknown, _STEEL_EXPANSION, pipe.expansion_per_k)
+    is_steel = (pipe.expansion_per_k == 0) & (pipe.young_modulus_mpa >= METAL_MODULUS_MPA)
+    expansion = np.where(is_steel, _STEEL_EXPANSION, pipe.expansion_per_k)
+    if (unknown := ~study.file.given["heating_k"] & (expansion > 0)).any():
         heated = [
-            replace(one, heating_k=one.heating_k + change, expansion_per_k=expansion)
+            replace(one, heating_k=one.heating_k + change * unknown, expansion_per_k=expansion)
             for one in duty.pipes
             for change in (-HEATING_K, HEATING_K)
         ]

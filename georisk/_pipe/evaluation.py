@@ -18,9 +18,12 @@ from georisk._pipe.checks.overstress import Overstress
 from georisk._pipe.checks.renewals import Renewals
 from georisk._pipe.checks.stress import WallStress
 from georisk._pipe.checks.stroke import Stroke
+from georisk._pipe.checks.types import ByType
+from georisk._pipe.checks.undescribed import Undescribed
 from georisk._pipe.defaults import Duty
 from georisk._pipe.loading import Loading, loading
 from georisk._pipe.part import Columns, Entries, Part
+from georisk._pipe.pipe import BY_STRESS
 from georisk._pipe.remedies.compensators.remedy import ProposedCompensators
 from georisk._pipe.solvers.solutions import Solutions
 from georisk._pipe.study import Ground, PipeStudy
@@ -32,6 +35,7 @@ PARTS: list[type[Part]] = [
     WallStress,
     Overstress,
     BendsAndTees,
+    ByType,
     Equilibrium,
     Renewals,
     Drawing,
@@ -40,6 +44,7 @@ PARTS: list[type[Part]] = [
     Friction,
     Ends,
     Gaps,
+    Undescribed,
 ]
 
 
@@ -85,7 +90,8 @@ class PipeEvaluation:
                 compensators = entries.compensators or compensators
 
         codes = {warning.code for warning in own}
-        if summary["length_overstressed_m"]:
+        is_steel = self._solved.study.pipe.kind == BY_STRESS
+        if (layers["segments"]["stress_ratio_max"][is_steel] > 1).any():
             codes.add("elastic")
         is_within = summary["stress_ratio_max"] is not None and summary["stress_ratio_max"] <= 1
         pipe["holds"] = is_within and Verdict.of([*warnings, *own]).all_clear
@@ -99,10 +105,13 @@ class PipeEvaluation:
     def facts(self) -> dict[str, object]:
         """Return what ``georisk_run`` stores as ``pipe``."""
         study = self._solved.study
-        friction = study.pipe.friction_kn_m
+        pipe = study.pipe.take(study.pipe.is_solved)
+        friction = np.array([one.friction_kn_m for one in pipe.at_each_friction()])
+        ends = (friction.min(), friction.max()) if friction.size else ()
         return {
-            "values": study.written,
-            "friction_kn_m": [float(f"{value:.6g}") for value in (friction.min(), friction.max())],
+            "values": study.file.written,
+            "friction_kn_m": [float(f"{value:.6g}") for value in ends],
+            "assumed": [key for key, given in study.file.given.items() if not given.all()],
             "mesh_m": round(float(np.diff(self._solved.model.track.faces).max()), 3),
         }
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from georisk._feedback import warn
-from georisk._findings import OPEN
+from georisk._findings import NOTE, OPEN
 from georisk._io.crs import converter
 from georisk._io.tables.table import Table
 from georisk._io.vectors.features import located, read_attributes
@@ -34,8 +34,11 @@ class Points:
         return f"{self.table.name}: {self.table.rows(chosen)}"
 
 
-def read_points(options: AssessOptions, network: Network) -> Points | None:
-    """Read any compensators. One that is far from every pipe, or not plainly on one, is refused."""
+def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray) -> Points | None:
+    """Read any compensators. One that is far from every pipe, or not plainly on one, is refused.
+
+    Only those are kept that lie on a segment that `is_solved`.
+    """
     given, lines, segments, routes = options.stress, network.lines, network.segments, network.routes
     if given.compensators is None:
         return None
@@ -107,7 +110,15 @@ def read_points(options: AssessOptions, network: Network) -> Points | None:
     margin = np.where(closed, 0, np.minimum(LEAST_SPAN_M, length / 2))
     placed = Points(route, chainage.clip(margin, length - margin), table)
     _refuse_twins(placed, np.where(closed, length, np.inf))
-    return placed
+    kept = is_solved[pieces.segment[nearest]]
+    if not kept.all():
+        idle = Message(
+            "{compensators}: the compensator is on socketed or unknown pipe, so it is neither "
+            "counted nor checked.",
+            compensators=placed.named(~kept),
+        )
+        warn(NOTE, "compensator_not_checked", idle)
+    return Points(route[kept], placed.chainage_m[kept], table.take(kept)) if kept.any() else None
 
 
 def _refuse_twins(points: Points, around: np.ndarray) -> None:

@@ -38,7 +38,10 @@ def loading(solved: Solutions, duty: Duty, known: np.ndarray) -> Loading:
         added = (pipe.restrained_strain - given.restrained_strain) * pipe.young_modulus_mpa / 1000
         for period in range(len(model.row_year)):
             now = response.in_period(period)
-            reached = pipe.stress_ratio(now.axial + added).max(axis=0) if is_bar else now.ratio
+            reached = now.ratio
+            if is_bar:
+                of_wall = pipe.stress_ratio(now.axial + added).max(axis=0)
+                reached = np.where(pipe.is_solved, of_wall, reached)
             np.fmax(ratio, reached, out=ratio, where=known)
         movements.append(response.movement)
         is_lost |= len(response.lost_at) > 0

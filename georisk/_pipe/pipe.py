@@ -12,26 +12,22 @@ METAL_MODULUS_MPA = 50_000
 #: The radius, in diameters, of a bend that is made by bending the pipe itself.
 COLD_BEND_D = 40
 
-#: Sand's N_qh is a polynomial in H / D. These are its coefficients, lowest first, by friction angle
-#: (American Lifelines Alliance, 2001).
-_BEARING_FACTORS = {
-    20: (2.399, 0.439, -0.030, 1.059e-3, -1.754e-5),
-    25: (3.332, 0.839, -0.090, 5.606e-3, -1.319e-4),
-    30: (4.565, 1.234, -0.089, 4.275e-3, -9.159e-5),
-    35: (6.816, 2.019, -0.146, 7.651e-3, -1.683e-4),
-    40: (10.959, 1.783, 0.045, -5.425e-3, -1.153e-4),
-    45: (17.658, 3.309, 0.048, -6.443e-3, -1.299e-4),
-}
-_DEEPEST = 15  # H / D, beyond which the polynomials turn over
+#: How a pipe is judged. The first two are continuous, and are solved. The third is socketed.
+BY_STRESS, BY_STRAIN, BY_JOINTS, UNKNOWN = range(4)
+#: The allowed stress where none is set.
+UNLIMITED_MPA = 1e9
 
 
 @dataclass(frozen=True)
 class Pipe:
     """Several lengths of pipe: every field has one item for each."""
 
+    #: One of `BY_STRESS` and its kin. Pipe that is not solved has stand-ins for its other numbers.
+    kind: np.ndarray
     diameter_mm: np.ndarray
     wall_mm: np.ndarray
     young_modulus_mpa: np.ndarray
+    #: For pipe that is judged by strain, the stress that the allowed strain makes.
     allowed_stress_mpa: np.ndarray
     poisson_ratio: np.ndarray
     pressure_mpa: np.ndarray
@@ -42,23 +38,59 @@ class Pipe:
     #: The soil's greatest sideways force, and the sideways slip at which that is reached.
     lateral_kn_m: np.ndarray
     lateral_slip_mm: np.ndarray
+    #: Those two forces are at the top of any range. These are their shares at its bottom.
+    low_friction_share: np.ndarray
+    low_lateral_share: np.ndarray
     bend_radius_d: np.ndarray
     allowed_bend_stress_mpa: np.ndarray
     #: Whether a dead end is free to slide, and whether a compensator carries the pressure's thrust.
     capped: np.ndarray
     balanced: np.ndarray
+    #: Of socketed pipe. Any other has 0.
+    joint_spacing_m: np.ndarray
+    joint_travel_mm: np.ndarray
 
     def take(self, chosen: np.ndarray) -> "Pipe":
         """Return the chosen lengths."""
         return Pipe(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
-    def with_friction(self, factor: float) -> "Pipe":
+    def with_friction(self, factor: np.ndarray | float) -> "Pipe":
         """Return the same pipe in soil with more or less friction."""
         return replace(self, friction_kn_m=self.friction_kn_m * factor)
+
+    def at_each_friction(self) -> list["Pipe"]:
+        """Return the pipe at the top and at the bottom of its friction's range, if it has one."""
+        if not self.has_range.any():
+            return [self]
+        low = replace(
+            self.with_friction(self.low_friction_share),
+            lateral_kn_m=self.lateral_kn_m * self.low_lateral_share,
+        )
+        return [self, low]
 
     def table(self) -> np.ndarray:
         """Return all the numbers, shaped (fields, lengths)."""
         return np.array([getattr(self, field.name) for field in fields(self)])
+
+    @cached_property
+    def is_solved(self) -> np.ndarray:
+        """Whether it is continuous, and known."""
+        return self.kind <= BY_STRAIN
+
+    @cached_property
+    def by_strain(self) -> np.ndarray:
+        """Whether it is judged by its strain."""
+        return self.kind == BY_STRAIN
+
+    @cached_property
+    def judges_bending(self) -> np.ndarray:
+        """Whether its bends and tees have a limit."""
+        return self.is_solved & (self.allowed_bend_stress_mpa < UNLIMITED_MPA)
+
+    @cached_property
+    def has_range(self) -> np.ndarray:
+        """Whether its friction is given as a range."""
+        return self.low_friction_share < 1
 
     @cached_property
     def kn_per_mpa(self) -> np.ndarray:
@@ -140,52 +172,23 @@ class Pipe:
     def slip_reach_m(self) -> np.ndarray:
         """The length in which friction builds up the greatest force that could be allowed."""
         # Beside a hoop stress, von Mises allows an axial one of up to 2 / √3 times the allowed.
-        return 1.15 * self.allowed_stress_mpa * self.kn_per_mpa / self.friction_kn_m
+        force = 1.15 * self.allowed_stress_mpa * self.kn_per_mpa
+        return force / (self.friction_kn_m * self.low_friction_share)
 
     def stress_ratio(self, axial_mpa: np.ndarray) -> np.ndarray:
-        """Return von Mises' stress over the allowed one. The last axis is that of the lengths."""
+        """Return von Mises' stress, or else the axial strain, over the allowed one.
+
+        The last axis is that of the lengths. The strain is without free thermal expansion.
+        """
         hoop = self.hoop_mpa
-        return np.sqrt(axial_mpa * (axial_mpa - hoop) + hoop * hoop) / self.allowed_stress_mpa
+        stress = np.sqrt(axial_mpa * (axial_mpa - hoop) + hoop * hoop)
+        if self.by_strain.any():
+            stress = np.where(self.by_strain, np.abs(axial_mpa - self.poisson_ratio * hoop), stress)
+        return stress / self.allowed_stress_mpa
 
     def allowed_axial_mpa(self) -> np.ndarray:
         """Return the (2, lengths) least and greatest axial stress that hold; NaN if none does."""
+        hoop, allowed = self.hoop_mpa, self.allowed_stress_mpa
         with np.errstate(invalid="ignore"):
-            half = np.sqrt(self.allowed_stress_mpa**2 - 0.75 * self.hoop_mpa**2)
-        return self.hoop_mpa / 2 + np.array([-half, half])
-
-
-def soil_friction(
-    diameter_mm: np.ndarray,
-    depth_m: np.ndarray,
-    unit_weight_kn_m3: np.ndarray,
-    friction_angle: np.ndarray,
-    coating_factor: np.ndarray,
-    adhesion_kpa: np.ndarray,
-) -> np.ndarray:
-    """Return the greatest force along a pipe that soil can pass to it, in kN/m.
-
-    T_u = π D (adhesion + H γ (1 + K0) / 2 · tan(f φ)), with K0 = 1 - sin φ and H the depth of the
-    axis (American Lifelines Alliance, 2001).
-    """
-    angle = np.radians(friction_angle)
-    pressure = depth_m * unit_weight_kn_m3 * (2 - np.sin(angle)) / 2
-    return np.pi * diameter_mm / 1000 * (adhesion_kpa + pressure * np.tan(coating_factor * angle))
-
-
-def soil_bearing(
-    diameter_mm: np.ndarray,
-    depth_m: np.ndarray,
-    unit_weight_kn_m3: np.ndarray,
-    friction_angle: np.ndarray,
-) -> np.ndarray:
-    """Return the greatest sideways force that sand can pass to a pipe, in kN/m.
-
-    P_u = N_qh γ H D (American Lifelines Alliance, 2001). N_qh is interpolated between the table's
-    friction angles, and beyond them is that of the nearest.
-    """
-    diameter, angles = diameter_mm / 1000, list(_BEARING_FACTORS)
-    columns = zip(*_BEARING_FACTORS.values(), strict=True)
-    coefficients = np.array([np.interp(friction_angle, angles, column) for column in columns])
-    depth_ratio = np.minimum(depth_m / diameter, _DEEPEST)
-    factor = np.polynomial.polynomial.polyval(depth_ratio, coefficients, tensor=False)
-    return factor * unit_weight_kn_m3 * depth_m * diameter
+            half = np.where(self.by_strain, allowed, np.sqrt(allowed**2 - 0.75 * hoop**2))
+        return hoop * np.where(self.by_strain, self.poisson_ratio, 0.5) + np.array([-half, half])

@@ -1,15 +1,17 @@
 """What is known of the pipe before anything is solved."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from georisk._pipe.existing import Points
 from georisk._pipe.pipe import Pipe
+from georisk._pipe.pipe_file import PipeFile
 from georisk._pipeline.junctions import Junctions
 from georisk._pipeline.network import Network
+from georisk._pipeline.routes import Routes, join
 from georisk._pipeline.segments import Converter
 from georisk._strain.source import Baseline, StrainSource
 
@@ -18,17 +20,28 @@ from georisk._strain.source import Baseline, StrainSource
 class PipeStudy:
     """A pipe ready to be solved. `pipe` has one length for each segment of the network."""
 
+    #: Its routes end where the pipe changes between continuous, socketed and unknown.
     network: Network
+    #: The routes that the result shows, which go on through such changes.
+    shown_routes: Routes
     #: The distance within which lines are joined, if they are, and where they are tied.
     snap: float | None
     junctions: Junctions
     pipe: Pipe
-    #: The pipe file's keys, as they were written.
-    written: dict[str, object]
+    #: By segment too. Its own pipe stays as it is read, whatever is tried.
+    file: PipeFile
     existing: Points | None
     stroke_mm: float
     #: Gives the probability of first yield at each strain of the pipe.
     yield_probability: Callable[[np.ndarray], np.ndarray] | None
+
+
+def by_kind(network: Network, pipe: Pipe, snap: float | None) -> Network:
+    """Return the network as a `PipeStudy` has it. `pipe` is by segment."""
+    group = np.where(pipe.is_solved, -1, pipe.kind)
+    if (group == group[0]).all():
+        return network
+    return replace(network, routes=join(network.segments, snap, group))
 
 
 @dataclass(frozen=True)

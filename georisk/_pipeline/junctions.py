@@ -26,13 +26,24 @@ class Junctions:
     number: np.ndarray
 
 
-def find_junctions(segments: Segments, routes: Routes, snap: float | None) -> Junctions:
-    """Tie each line's end to the pipes within `snap` metres. With None, nothing is tied."""
+def find_junctions(
+    segments: Segments, routes: Routes, snap: float | None, apart: np.ndarray | None = None
+) -> Junctions:
+    """Tie each line's end to the pipes within `snap` metres. With None, nothing is tied.
+
+    The segments that are marked `apart` make up whole routes, which are tied to nothing.
+    """
     none = Junctions(np.zeros(0, dtype=np.intp), np.zeros(0), np.zeros(0, dtype=np.intp))
     if snap is None:
         return none
     reach = snap + _ROUNDING_M
-    end, route, chainage, gap = _touches(segments, routes, *_line_ends(segments, routes), reach)
+    segment, own = _line_ends(segments, routes)
+    end, route, chainage, gap = touches = _touches(segments, routes, segment, own, reach)
+    if apart is not None:
+        counts = ~apart[segment[end]] & ~apart[routes.order[routes.starts[route]]]
+        if not counts.any():
+            return none
+        end, route, chainage, gap = (values[counts] for values in touches)
     length, closed = routes.length[route], routes.closed[route]
     near = np.minimum(_ONE_PLACE * reach, length / 2)
     chainage = np.where(closed & (chainage > length - near), chainage - length, chainage)

@@ -26,6 +26,12 @@ class Network:
         metres = float(self.segments.length[chosen].sum())
         return max(round(metres, 3), 0.001) if metres else 0.0
 
+    def coordinates(self, segment: np.ndarray, chainage: np.ndarray) -> dict[str, np.ndarray]:
+        """Return ``x`` and ``y``, to a centimetre, at chainages within the given segments."""
+        points = self.from_metres(self.segments.locate(segment, chainage))
+        x, y = points.round(8 if self.lines.crs.is_geographic else 2).T
+        return {"x": x, "y": y}
+
     def middle_of(self, segment: int) -> tuple[str, float]:
         """Return a segment's pipeline, and the chainage of its middle on that."""
         segments = self.segments

@@ -67,6 +67,12 @@ class Routes:
         along = np.where(self.backward[segment], end - inside, start + inside)
         return np.clip(along, start, end).round(6)
 
+    def as_in(self, other: "Routes", segment: np.ndarray, chainage: np.ndarray) -> np.ndarray:
+        """Turn chainages within the given segments into those of `other` routes over the same."""
+        inside = chainage - self.from_m[segment]
+        is_turned = self.backward[segment] != other.backward[segment]
+        return np.where(is_turned, other.to_m[segment] - inside, other.from_m[segment] + inside)
+
     def pieces(self, segments: Segments) -> Pieces:
         """Return the straight pieces in the order of the routes, each pointing along its route."""
         pieces = segments.pieces
@@ -86,12 +92,12 @@ class Routes:
         return before - before[np.searchsorted(route, route)]
 
 
-def join(segments: Segments, snap: float | None) -> Routes:
+def join(segments: Segments, snap: float | None, group: np.ndarray | None = None) -> Routes:
     """Join lines whose ends are within `snap` metres. With None, every feature stays apart.
 
     A route of one feature runs as that is drawn. Any other starts at its western end, so that
     its chainage does not depend on the features' order or direction. Routes are numbered in the
-    order of their first features.
+    order of their first features. Lines are joined only within the `group` of their segments.
     """
     goes_on = segments.joined if snap is None else np.diff(segments.part, append=-1) == 0
     edges = np.append(0, np.flatnonzero(~goes_on) + 1)  # of the unbroken lines, in segments
@@ -99,7 +105,12 @@ def join(segments: Segments, snap: float | None) -> Routes:
     partner = np.full(len(points), -1)
     if snap is not None:
         length = segments.to_m[edges[1:] - 1] - segments.from_m[edges[:-1]]
-        partner = pair_ends(points, heading, length, snap)
+        of_line = np.zeros(len(length)) if group is None else group[edges[:-1]]
+        for number in np.unique(of_line):
+            own = of_line == number
+            ends = np.flatnonzero(own.repeat(2))
+            found = pair_ends(points[ends], heading[ends], length[own], snap)
+            partner[ends] = np.where(found < 0, -1, ends[found])
     entries, firsts, closed = chains(partner, points, heading, segments.line[edges[:-1]])
 
     order, against = _laid_out(edges, entries // 2, entries % 2 == 1)

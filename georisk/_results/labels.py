@@ -39,6 +39,7 @@ ALIASES = {
     "stress_ratio_max": Message("Greatest stress / allowed stress"),
     "stress_ratio_after": Message("Stress / allowed, with the proposed compensators"),
     "governed_by": Message("Governed by"),
+    "pipe_type": Message("Type of pipe"),
     "resistance": Message("Resistance, points"),
     "category": Message("Resistance category"),
     "admissible_strain": Message("Admissible strain, mm/m"),
@@ -78,7 +79,15 @@ ALIASES = {
 
 _KINDS = {"bend": Message("bend"), "tee": Message("tee")}
 #: What the stored words of a field mean.
-VALUE_LABELS = {"kind": _KINDS, "governed_by": {"stress": Message("straight pipe"), **_KINDS}}
+VALUE_LABELS = {
+    "kind": _KINDS,
+    "governed_by": {
+        "stress": Message("straight pipe"),
+        **_KINDS,
+        "strain": Term("cause", "strain"),
+        "joint": Message("joint"),
+    },
+}
 
 #: Each set's name, in the context of its variable. The sets of risk are also the risk classes.
 _SETS = (

@@ -39,7 +39,7 @@ _TIPS = {
     ),
     "segments": (
         *(*_PLACE, "risk_max", "peak_year", *_OVER, "utilisation_max", "stress_ratio_max"),
-        *("governed_by", "stress_ratio_after", "p_beyond_admissible", "coverage"),
+        *("pipe_type", "governed_by", "stress_ratio_after", "p_beyond_admissible", "coverage"),
     ),
     "hazard_zones": (
         *("zone_id", "pipeline_id", "length_m", "risk_max", "peak_year", *_OVER),

@@ -10,7 +10,7 @@ from rasterio import Affine
 from scipy.optimize import brentq
 from shapely import affinity, ops
 
-from georisk._pipe.pipe import soil_bearing
+from georisk._pipe.soil import soil_bearing
 from georisk._pipe.solvers import model
 from tests.helpers import SOUTH, WEST, table, write_grid
 from tests.pipe.built import GAS, MAIN, PANEL, bend, codes, lines, panel

@@ -12,7 +12,7 @@ from tests.pipe.tracks import EA_KN, edge, face, track, troughs
 
 def search(grounds, stroke=100.0, existing=(), length=4000.0, **values):
     laid, existing = track(grounds, length, **values), np.array(existing, float) + length / 2
-    limits = Limits(laid, existing, stroke, respond(laid, existing))
+    limits = Limits(laid, existing, stroke, [respond(laid, existing)])
     return propose(limits), limits
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from georisk._pipe.pipe import soil_friction
+from georisk._pipe.soil import soil_friction
 from georisk._pipe.solvers.bar import equilibrium
 from georisk._pipe.solvers.bar.response import respond
 from georisk.errors import GeoriskError

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from georisk._pipe.pipe import Pipe
+from georisk._pipe.pipe import BY_STRESS, Pipe
 from georisk._pipe.solvers.bar.track import History, Track, cell_size
 
 DN300 = {
+    "kind": BY_STRESS,
     "diameter_mm": 323.9,
     "wall_mm": 7.1,
     "young_modulus_mpa": 210_000,
@@ -18,10 +19,14 @@ DN300 = {
     "slip_mm": 3,
     "lateral_kn_m": 85.53,
     "lateral_slip_mm": 32.39,
+    "low_friction_share": 1,
+    "low_lateral_share": 1,
     "bend_radius_d": 1.5,
     "allowed_bend_stress_mpa": 324,
     "capped": False,
     "balanced": False,
+    "joint_spacing_m": 0,
+    "joint_travel_mm": 0,
 }
 AREA_M2 = np.pi * 0.3168 * 0.0071
 EA_KN = 210e6 * AREA_M2

@@ -82,6 +82,11 @@ def parse_numbers(
     return numbers[codes]
 
 
+def is_number(text: str) -> bool:
+    """Say whether text is a number, with either decimal mark."""
+    return bool(_NUMBER.fullmatch(_without_grouping(text).replace(",", ".")))
+
+
 def is_grouped(text: str) -> bool:
     """Say whether text could be thousands as well as a decimal, as ``12.500`` could."""
     return bool(_GROUPED.fullmatch(text.strip()))

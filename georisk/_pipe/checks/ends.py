@@ -29,6 +29,7 @@ class Ends(Part):
         track, lacks_data = model.track, model.followed.lacks_data
         faces = np.flatnonzero(track.history.edges) + 1
         faces = faces[~np.isin(faces, track.route_faces) & track.in_middle_lap(track.faces[faces])]
+        faces = faces[track.pipe.is_solved[track.length_at(track.faces[faces])]]
         is_of_data = lacks_data[faces - 1] | lacks_data[faces]
         of_data, of_laying = (
             np.sort(track.faces[faces[chosen]] + _INSIDE, axis=None)
@@ -42,9 +43,8 @@ class Ends(Part):
                 places=model.places(moving),
             )
             warn(OPEN, "ends_in_moving_ground", held)
-        if "ends" in self.study.written:
-            return Entries()
         ends = np.append(model.plan.dead_ends(), of_laying)
+        ends = ends[~self.study.file.given["ends"][model.layout.segment_at(ends)]]
         return self._try_caps(ends[self._is_moving(ends) | self._is_near_fitting(ends)])
 
     def _is_moving(self, position: np.ndarray) -> np.ndarray:
@@ -73,7 +73,7 @@ class Ends(Part):
                 )
             warn(OPEN, "ends_in_moving_ground", *doubt, _SAY_WHICH)
         elif not as_is.holds(stroke) and self._reach_all_overstress(ends):
-            capped = solved.tried(_LABEL, _capped(self.study.pipe))
+            capped = solved.tried(_LABEL, self._capped(self.study.pipe))
             if capped.holds(stroke):
                 doubt = self._compared(ends, as_is, capped)
                 return Entries(findings=[finding(OPEN, "holds_if_capped", *doubt, _SAY_WHICH)])
@@ -82,16 +82,15 @@ class Ends(Part):
     def _against_caps(self, ends: np.ndarray, held: Outcome) -> list[Message]:
         """Say how a pipe that holds would fail with caps, also at a pressure not given."""
         solved, pipe, stroke = self.solved, self.study.pipe, self.study.stroke_mm
-        capped = solved.tried(_LABEL, _capped(pipe), after=True)
+        capped = solved.tried(_LABEL, self._capped(pipe), after=True)
         if not capped.holds(stroke):
             return self._compared(ends, held, capped)
-        if "pressure_mpa" in self.study.written:
+        if not (pressed := under_usual_pressure(self.study)):
             return []
-        pipe = under_usual_pressure(pipe)
-        capped = solved.tried(_LABEL, _capped(pipe), after=True)
-        if capped.holds(stroke) or not (held := solved.tried(_LABEL, pipe, after=True)).holds(
-            stroke
-        ):
+        capped = solved.tried(_LABEL, self._capped(pressed), after=True)
+        if capped.holds(stroke):
+            return []
+        if not (held := solved.tried(_LABEL, pressed, after=True)).holds(stroke):
             return []
         unknown = Message("That is at the highest usual pressure, since pressure_mpa is not given.")
         return [*self._compared(ends, held, capped), unknown]
@@ -115,6 +114,13 @@ class Ends(Part):
                 capped=capped.ratio or 0,
             )
         ]
+        if np.isin(ends, model.plan.sockets_at_ends[0]).any():
+            sentences.append(
+                Message(
+                    "Where socketed pipe goes on, the pipe is held only if it is anchored. "
+                    "Otherwise it slides like a capped one, and the first joint takes that."
+                )
+            )
         if max(held.movement_mm, capped.movement_mm) > stroke:
             sentences.append(
                 Message(
@@ -133,6 +139,5 @@ class Ends(Part):
             )
         return sentences
 
-
-def _capped(pipe: Pipe) -> Pipe:
-    return replace(pipe, capped=np.ones_like(pipe.capped))
+    def _capped(self, pipe: Pipe) -> Pipe:
+        return replace(pipe, capped=pipe.capped | ~self.study.file.given["ends"])

@@ -20,7 +20,7 @@ class Equilibrium(Part):
                 "unknown from then on, not low. Have the place checked by a designer: an anchor, a "
                 "longer bend or a balanced compensator may hold it.",
                 places=model.places(frame.lost_at),
-                year=model.track.history.year[frame.lost_in[0]],
+                year=model.track.history.year[frame.lost_in.min()],
             )
             warn(OPEN, "no_equilibrium", lost)
         return Entries()

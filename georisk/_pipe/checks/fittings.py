@@ -1,9 +1,10 @@
-"""Bends and tees: their list, what governs each segment, and whether longer bends would hold."""
+"""Bends and tees: their list, and whether longer bends would hold."""
 
 from dataclasses import replace
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from georisk._arrays import by_group
 from georisk._findings import DANGER, NOTE, OPEN, Finding, finding
@@ -22,29 +23,29 @@ _LONG_RADII_D = (COLD_BEND_D, 5)  # the second is the longest that is made in a 
 
 
 class BendsAndTees(Part):
-    """Gives ``governed_by`` and the layer ``fittings``. ``stress_ratio`` has their stress."""
+    """Gives the layer ``fittings``. ``stress_ratio`` has their stress."""
 
     def conclude(self, zone_of: np.ndarray) -> Entries:
         model = self.solved.model
-        envelope = model.envelope(self.solved.known)
         fittings = size_fittings(model.plan, self.study.pipe)
-        governs = np.select(
-            [envelope.cause < 0, envelope.cause < model.plan.tees], ["stress", "tee"], "bend"
-        )
         ratio, year = self._peaks(model.as_is)
-        rows = self._rows(fittings, ratio, year)
+        sides = model.layout.segment_at(self._inside(fittings, [[-0.001], [0.001]]))
+
+        def marked(pieces: np.ndarray) -> np.ndarray:
+            return np.isin(np.arange(len(ratio)), fittings.fitting[pieces])
+
+        is_elbow = marked(fittings.is_elbow)
+        is_assumed = is_elbow & marked(~self.study.file.given["bend_radius_d"][sides].all(axis=0))
+        is_judged = marked(self.study.pipe.judges_bending[sides].any(axis=0))
+        rows = self._rows(fittings, ratio, year, is_assumed, is_judged)
         worst = [
             {name: rows[name][row].item() for name in WorstFitting.__annotations__}
             for row in range(min(_WORST, int((~np.isnan(ratio)).sum())))
         ]
-        is_elbow = np.isin(np.arange(len(ratio)), fittings.fitting[fittings.is_elbow])
         return Entries(
             pipe={"worst_fittings": worst},
-            layers={
-                "segments": {"governed_by": np.ma.array(governs, mask=np.isnan(envelope.ratio))},
-                "fittings": rows,
-            },
-            findings=self._try_longer_bends(is_elbow, ratio),
+            layers={"fittings": rows},
+            findings=self._try_longer_bends(is_elbow, is_assumed, ratio),
         )
 
     def _peaks(self, response: PipeResponse) -> tuple[np.ndarray, np.ndarray]:
@@ -57,52 +58,63 @@ class BendsAndTees(Part):
         peak[frame.lost_fittings & ~(peak > 1)] = np.nan
         return peak, years[(ratios == peak).argmax(axis=0)]
 
-    def _rows(self, fittings: Fittings, ratio: np.ndarray, year: np.ndarray) -> Columns:
-        """Return the layer, with the worst fitting first."""
+    def _inside(self, fittings: Fittings, shift: ArrayLike = 0) -> np.ndarray:
+        """Return the positions of the pieces' corners, or beside them, kept on their members."""
+        plan = self.solved.model.plan
+        corner = plan.corners.position[fittings.corner] + np.array(shift)
+        return corner.clip(*plan.members.inside[:, fittings.member])
+
+    def _rows(
+        self,
+        fittings: Fittings,
+        ratio: np.ndarray,
+        year: np.ndarray,
+        is_assumed: np.ndarray,
+        is_judged: np.ndarray,
+    ) -> Columns:
+        """Return the layer of the fittings that are judged, with the worst first."""
         model, network = self.solved.model, self.study.network
-        members, number, count = model.plan.members, fittings.fitting, len(ratio)
+        number, count = fittings.fitting, len(ratio)
         is_tee = np.arange(count) < model.plan.tees
         # A bend is placed at its middle corner, and a tee on the route that has most of its legs.
-        corner = model.plan.corners.position[fittings.corner]
-        corner = corner.clip(*members.inside[:, fittings.member])
-        route, chainage = model.layout.chainage(corner)
+        route, chainage = model.layout.chainage(self._inside(fittings))
         _, leg, legs = np.unique([number, route], axis=1, return_inverse=True, return_counts=True)
         order = np.lexsort((-legs[leg.ravel()], number))
         sizes = np.bincount(number, minlength=count)
         shown = order[np.cumsum(sizes) - sizes + np.where(is_tee, 0, sizes // 2)]
         segment = network.routes.find(route[shown], chainage[shown])
         on_feature = network.routes.on_feature(network.segments, segment, chainage[shown])
-        points = network.from_metres(network.segments.locate(segment, on_feature))
-        digits = 8 if network.lines.crs.is_geographic else 2
-        is_assumed = np.isin(np.arange(count), number[fittings.is_elbow])
+        place = network.coordinates(segment, on_feature)
         angle = np.abs(np.degrees(np.bincount(number, fittings.turn, count)))
         radius = by_group(np.fmin, fittings.radius_m, number, count)
         rows = {
             "kind": np.where(is_tee, "tee", "bend"),
             "pipeline_id": np.array(network.lines.ids[network.segments.line[segment]], dtype=str),
             "chainage_m": on_feature.round(2),
-            "x": points[:, 0].round(digits),
-            "y": points[:, 1].round(digits),
+            **place,
             "stress_ratio_max": ratio,
             "peak_year": np.ma.array(year, dtype=np.int32, mask=np.isnan(ratio)),
             "angle": np.where(is_tee, np.nan, angle.round(1)),
             "radius_m": np.where(is_tee, np.nan, radius.round(3)),
-            "radius_assumed": is_assumed & ("bend_radius_d" not in self.study.written),
-            GEOMETRY: shapely.points(points),
+            "radius_assumed": is_assumed,
+            GEOMETRY: shapely.points(place["x"], place["y"]),
         }
         worst_first = np.argsort(-ratio, kind="stable")
-        return {"fitting_id": np.arange(1, count + 1)} | {
+        worst_first = worst_first[is_judged[worst_first]]
+        return {"fitting_id": np.arange(1, len(worst_first) + 1)} | {
             name: column[worst_first] for name, column in rows.items()
         }
 
-    def _try_longer_bends(self, is_elbow: np.ndarray, ratio: np.ndarray) -> list[Finding]:
+    def _try_longer_bends(
+        self, is_elbow: np.ndarray, is_assumed: np.ndarray, ratio: np.ndarray
+    ) -> list[Finding]:
         """Say what overstressed elbows would come to with a longer radius."""
         pipe, failing = self.study.pipe, is_elbow & (ratio > 1)
         if not failing.any():
             return []
         sentence, helps = None, False
         for radius in _LONG_RADII_D:
-            if pipe.bend_radius_d.min() >= radius:
+            if pipe.bend_radius_d[pipe.judges_bending].min() >= radius:
                 break
             longer = replace(pipe, bend_radius_d=pipe.bend_radius_d.clip(radius))
             response = self.solved.model.solve(
@@ -123,7 +135,7 @@ class BendsAndTees(Part):
                 break
         if sentence is None:
             return []
-        if "bend_radius_d" in self.study.written:
+        if not is_assumed[failing].any():
             return [finding(NOTE, "longer_bends", sentence)]
         assumed = Message(
             "No bend radius is given, so each drawn corner is taken as an elbow of 1.5 diameters, "

@@ -1,30 +1,41 @@
-"""Whether the answer stands with half or twice the soil's friction, the least known input."""
+"""The soil's friction, the least known input: its range, or else half and twice its value."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from georisk._findings import NOTE, OPEN, Finding, finding
 from georisk._language import Message
 from georisk._pipe.part import Entries, Part
+from georisk._pipe.pipe import BY_STRESS
+from georisk._pipe.solvers.solutions import Outcome
 from georisk._results.figures import Figures
 
 _LABEL, _FACTORS = "Trying other friction", (0.5, 2)
-_MEASURE = Message("Have the friction measured, and give it as friction_kn_m.")
+_MEASURE = Message("Give the friction as friction_kpa: a measured value, or a range.")
+#: After the German rule for gas lines on mining ground, TRGL 192 (1985), section 3.1.2.
+_EXPERIENCE = Message(
+    "Experience on mining ground gives 7.5 to 15 kPa for polyethylene coating, and 15 to 30 for "
+    "bitumen."
+)
+_LEAST_EXPERIENCED_KPA = 7.5
 
 
 class Friction(Part):
     """Tries the pipe as it is, and with the proposed compensators."""
 
     def conclude(self, zone_of: np.ndarray) -> Entries:
-        solved = self.solved
-        pipes = [self.study.pipe.with_friction(factor) for factor in _FACTORS]
-        as_is = after = [solved.tried(_LABEL, pipe) for pipe in pipes]
-        if len(solved.proposed):
-            after = [solved.tried(_LABEL, pipe, after=True) for pipe in pipes]
-        doubts = []
+        solved, pipe = self.solved, self.study.pipe
+        by_range: list[float | None] = [None, None]
+        if pipe.has_range.any():
+            by_range = [solved.outcome(one).ratio for one in solved.model.as_is.at_each_friction()]
+        as_is = after = [Outcome(None, 0.0, np.zeros(0))] * 2
+        if (is_tried := pipe.is_solved & ~pipe.has_range).any():
+            pipes = [pipe.with_friction(np.where(is_tried, factor, 1)) for factor in _FACTORS]
+            as_is = after = [solved.tried(_LABEL, one) for one in pipes]
+            if len(solved.proposed):
+                after = [solved.tried(_LABEL, one, after=True) for one in pipes]
+        doubts, is_stated = [], bool(self.study.file.given["friction"].all())
         lost_at = np.concatenate([outcome.lost_at for outcome in after])
         if len(lost_at) and solved.outcome(solved.after).holds(self.study.stroke_mm):
             doubts.append(
@@ -41,21 +52,52 @@ class Friction(Part):
                 "stress_ratio_after_half_friction": after[0].ratio,
                 "stress_ratio_after_double_friction": after[1].ratio,
                 "movement_other_friction_mm": max(outcome.movement_mm for outcome in after),
+                "stress_ratio_low_friction": by_range[1],
+                "stress_ratio_high_friction": by_range[0],
             },
-            findings=_findings(doubts, self.study.written),
+            findings=_findings(doubts, is_stated) + self._compared(),
         )
+
+    def _compared(self) -> list[Finding]:
+        """Set the formula's friction on steel beside the experience of mining ground."""
+        by_formula = ~self.study.file.given["friction"] & (self.study.pipe.kind == BY_STRESS)
+        if not by_formula.any():
+            return []
+        pipe = self.study.pipe.take(by_formula)
+        kpa = (pipe.friction_kn_m / (np.pi * pipe.diameter_mm / 1000)).round(2)
+        if kpa.min() == kpa.max():
+            given = Message("The formula gives a friction of {kpa:.2f} kPa.", kpa=kpa.min())
+        else:
+            given = Message(
+                "The formula gives a friction of {low:.2f} to {high:.2f} kPa.",
+                low=kpa.min(),
+                high=kpa.max(),
+            )
+        sentences = [given, _EXPERIENCE]
+        if kpa.min() < _LEAST_EXPERIENCED_KPA:
+            sentences.append(
+                Message(
+                    "That is more, so the stress may be higher than shown. To check it, give "
+                    "friction_kpa = [7.5, 15] under [soil]."
+                )
+            )
+        return [finding(NOTE, "friction_from_formula", *sentences)]
 
     @staticmethod
     def findings(figures: Figures) -> list[Finding]:
-        doubts = _doubts(figures)
-        return _findings(doubts, figures.facts["pipe"]["values"]) if doubts else []
+        if not (doubts := _doubts(figures)):
+            return []
+        facts = figures.facts["pipe"]
+        if "assumed" not in facts:  # an older result
+            return _findings(doubts, "friction_kn_m" in facts["values"]["soil"])
+        return _findings(doubts, "friction" not in facts["assumed"])
 
 
-def _findings(doubts: list[Message], written: Mapping[str, Any]) -> list[Finding]:
+def _findings(doubts: list[Message], is_stated: bool) -> list[Finding]:
     if not doubts:
         return []
     # A friction that the user states is an input. One from the formula is our assumption.
-    if "friction_kn_m" in written["soil"]:
+    if is_stated:
         return [finding(NOTE, "depends_on_friction", *doubts)]
     return [finding(OPEN, "depends_on_friction", *doubts, _MEASURE)]
 

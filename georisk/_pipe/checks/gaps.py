@@ -8,6 +8,7 @@ from georisk._feedback import warn
 from georisk._findings import NOTE, OPEN, Finding, finding
 from georisk._language import Message
 from georisk._pipe.part import Columns, Entries, Part
+from georisk._pipe.pipe import UNKNOWN
 from georisk._pipe.solvers.solutions import Solutions
 from georisk._results.figures import Figures
 
@@ -27,7 +28,8 @@ class Gaps(Part):
 
     def conclude(self, zone_of: np.ndarray) -> Entries:
         model = self.solved.model
-        if self._unknown[~model.as_is.is_lost].any() or self._is_patchy or model.followed.has_gaps:
+        has_other_cause = model.as_is.is_lost | (self.study.pipe.kind == UNKNOWN)
+        if self._unknown[~has_other_cause].any() or self._is_patchy or model.followed.has_gaps:
             missing = Message(
                 "Strain is missing for part of the pipe or of its history. Its stress there is "
                 "unknown, not low, and the compensators allow only for the movement that is known. "

@@ -58,6 +58,8 @@ class Overstress(Part):
         ratio = summary["stress_ratio_max"]
         if ratio is None and "no_equilibrium" in pipe["caveats"]:
             return []
+        if ratio is None and "pipe_not_described" in pipe["caveats"]:
+            return []
         if ratio is None:
             unknown = Message(
                 "The pipe's stress is unknown everywhere. Add strain data for its route."
@@ -73,13 +75,40 @@ class Overstress(Part):
                 ratio=ratio,
             )
             return [finding(NOTE, "within_allowed_stress", within)]
-        found = [finding(DANGER, "overstressed", *_overstressed(figures), what_to_do(figures))]
+        found = [finding(DANGER, "overstressed", *_overstressed(figures), *what_to_do(figures))]
         if outside := pipe["length_outside_zones_m"]:
             unmarked = Message(
                 "{length:distance} of the overstressed pipe lies in no hazard zone.", length=outside
             )
             found.append(finding(NOTE, "overstressed_outside_zones", unmarked))
         return found
+
+
+def _peak(figures: Figures) -> Message:
+    pipe = figures.summary["pipe"]
+    peak = {
+        "ratio": figures.summary["stress_ratio_max"],
+        "chainage": pipe["peak_chainage_m"],
+        "pipeline": pipe["peak_pipeline_id"],
+    }
+    governs = figures.worst_segment("stress_ratio_max").get("governed_by")
+    if governs == "joint":
+        return Message(
+            "A joint moves by {ratio:ratio} times its travel, at chainage {chainage:,.0f} m of "
+            "pipeline {pipeline}.",
+            **peak,
+        )
+    if governs == "strain":
+        return Message(
+            "The strain reaches {ratio:ratio} times the allowed, at chainage {chainage:,.0f} m of "
+            "pipeline {pipeline}.",
+            **peak,
+        )
+    return Message(
+        "The stress reaches {ratio:ratio} times the allowed, at chainage {chainage:,.0f} m of "
+        "pipeline {pipeline}.",
+        **peak,
+    )
 
 
 def _overstressed(figures: Figures) -> list[Message]:
@@ -90,13 +119,7 @@ def _overstressed(figures: Figures) -> list[Message]:
             length=summary["length_overstressed_m"],
             year=pipe["first_year_overstressed"],
         ),
-        Message(
-            "The stress reaches {ratio:ratio} times the allowed, at chainage {chainage:,.0f} m of "
-            "pipeline {pipeline}.",
-            ratio=summary["stress_ratio_max"],
-            chainage=pipe["peak_chainage_m"],
-            pipeline=pipe["peak_pipeline_id"],
-        ),
+        _peak(figures),
     ]
     if length := pipe["length_overstressed_last_year_m"]:
         sentences.append(

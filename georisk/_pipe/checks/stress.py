@@ -1,4 +1,4 @@
-"""The wall's axial and bending stress, with the hoop stress, against the allowed stress."""
+"""The wall's stress, a plastic's strain or a joint's movement, against what is allowed."""
 
 from collections.abc import Mapping
 
@@ -7,6 +7,7 @@ import numpy as np
 from georisk._findings import NOTE, Finding, finding
 from georisk._language import Message
 from georisk._pipe.part import Columns, Entries, Part, extremes_as_columns
+from georisk._pipe.pipe import BY_STRESS
 from georisk._results.figures import Figures
 
 
@@ -17,7 +18,8 @@ class WallStress(Part):
         envelope = self.solved.model.envelope({year: self.solved.known[year]})
         added = {}
         if probability := self.study.yield_probability:
-            added["pf"] = np.fmax(*map(probability, envelope.fibre_strain))
+            of_steel = np.where(self.study.pipe.kind == BY_STRESS, envelope.fibre_strain, np.nan)
+            added["pf"] = np.fmax(*map(probability, of_steel))
         return added | {
             "pipe_strain": _greatest(envelope.strain),
             "pipe_stress": _greatest(envelope.stress),
@@ -27,7 +29,8 @@ class WallStress(Part):
     def conclude(self, zone_of: np.ndarray) -> Entries:
         model, known = self.solved.model, self.solved.known
         envelope = model.envelope(known)
-        allowed = self.study.pipe.allowed_axial_mpa().round(3)
+        pipe = self.study.pipe
+        allowed = np.where(pipe.is_solved, pipe.allowed_axial_mpa().round(3), np.nan)
         profile = {
             "segment_id": np.arange(1, len(zone_of) + 1),
             **extremes_as_columns("ground_strain_{}", model.ground_strain(known)),
@@ -39,7 +42,7 @@ class WallStress(Part):
 
     @staticmethod
     def findings(figures: Figures) -> list[Finding]:
-        if not figures.summary["length_overstressed_m"]:
+        if "elastic" not in figures.summary["pipe"]["caveats"]:
             return []
         elastic = Message(
             "Beyond yield the stress is an elastic figure: it shows how far the pipe is "

@@ -1,21 +1,53 @@
-"""The one sentence that tells the owner of an overstressed pipe what to do."""
+"""The sentences that tell the owner of an overstressed pipe what to do."""
+
+import numpy as np
 
 from georisk._language import Message, Plural
 from georisk._results.figures import Figures
 
 
-def what_to_do(figures: Figures) -> Message:
-    """Name the remedy that cures the pipe, or say that none does."""
-    summary = figures.summary
-    left = summary["pipe"]["length_overstressed_after_m"]
-    if left or not summary["compensator_count"]:
-        return Message(
-            "No compensators were found that cure {length:distance}: use a stronger pipe there.",
-            length=left or summary["length_overstressed_m"],
+def what_to_do(figures: Figures) -> list[Message]:
+    """Name the remedy that cures each kind of pipe, or say that none does."""
+    summary, pipe = figures.summary, figures.summary["pipe"]
+    joints, plastic = (_left_over(figures, cause) for cause in ("joint", "strain"))
+    left = round(pipe["length_overstressed_after_m"] - joints - plastic, 1)
+    sentences: list[Message] = []
+    if summary["compensator_count"] and left <= 0:
+        sentences.append(
+            Plural(
+                "Fit the proposed compensator by {year}.",
+                "Fit the {count:,} proposed compensators, the first by {year}.",
+                count=summary["compensator_count"],
+                year=figures.first_year_needed(),
+            )
         )
-    return Plural(
-        "Fit the proposed compensator by {year}.",
-        "Fit the {count:,} proposed compensators, the first by {year}.",
-        count=summary["compensator_count"],
-        year=figures.first_year_needed(),
-    )
+    elif left > 0 or not joints + plastic:
+        sentences.append(
+            Message(
+                "No compensators were found that cure {length:distance}: use a stronger pipe "
+                "there.",
+                length=left or summary["length_overstressed_m"],
+            )
+        )
+    if joints:
+        sentences.append(
+            Message(
+                "{length:distance} needs joints with more travel, or another kind of pipe.",
+                length=joints,
+            )
+        )
+    if plastic:
+        sentences.append(
+            Message("{length:distance} needs a pipe that allows more strain.", length=plastic)
+        )
+    return sentences
+
+
+def _left_over(figures: Figures, cause: str) -> float:
+    """Return the metres that one `cause` overstresses, with the proposed compensators."""
+    segments = figures.layers["segments"]
+    if "governed_by" not in segments.column_names:  # an older result
+        return 0.0
+    own = np.array(segments["governed_by"].to_pylist()) == cause
+    length = figures.column("segments", "to_m") - figures.column("segments", "from_m")
+    return float(length[own & (figures.column("segments", "stress_ratio_after") > 1)].sum())

@@ -8,14 +8,15 @@ import numpy as np
 
 from georisk._feedback import collect_warnings, progress
 from georisk._language import Message, Plural
-from georisk._pipe.pipe import Pipe
+from georisk._pipe.pipe import BY_JOINTS, Pipe
 from georisk._pipe.solvers.bar import response as bar
 from georisk._pipe.solvers.bar.ground import follow_ground
 from georisk._pipe.solvers.bar.layout import Layout
 from georisk._pipe.solvers.frame import response as frame
 from georisk._pipe.solvers.frame.mesh import Mesh
 from georisk._pipe.solvers.frame.plan import Plan
-from georisk._pipe.solvers.response import PipeResponse
+from georisk._pipe.solvers.response import Joints, PipeResponse
+from georisk._pipe.solvers.sockets import joint_movement
 from georisk._pipe.study import Ground, PipeStudy
 
 #: The segments to show in each year.
@@ -40,6 +41,8 @@ class Envelope:
     ratio: np.ndarray
     #: The fitting that governs the ratio; -1 where the axial stress does.
     cause: np.ndarray
+    #: The year of the ratio.
+    year: np.ndarray
 
     @property
     def peak(self) -> float | None:
@@ -51,7 +54,7 @@ class PipeModel:
     """Solves the pipe `as_is`, with its `existing` compensators, through the whole history.
 
     A route is a bar where that is exact: if it is straight, held, of one bore and age, and joined
-    to no other. Every other is part of a frame.
+    to no other. Every other is part of a frame, unless it is socketed or unknown.
     """
 
     def __init__(self, study: PipeStudy, ground: Ground) -> None:
@@ -60,7 +63,9 @@ class PipeModel:
         self.plan = plan = Plan(study, layout)
         with collect_warnings(quietly=True):  # scoring reads the same strain, and warns of it
             self.followed = follow_ground(study, layout, ground, plan.first_pipe, plan.framed)
-        self.track = replace(self.followed.track, left_out=plan.framed[layout.order])
+        self.track = replace(
+            self.followed.track, left_out=(plan.framed | ~plan.solved)[layout.order]
+        )
         #: For each period of the history, the year whose rows show it; 0 if none does.
         self.row_year = np.where(
             np.isin(self.followed.row_year, ground.years), self.followed.row_year, 0
@@ -69,7 +74,23 @@ class PipeModel:
         if study.existing is not None:
             self.existing = layout.position(study.existing.route, study.existing.chainage_m)
         self._extents = layout.segment_extents()
+        self._joints = self._move_joints()
         self._last: tuple[np.ndarray, PipeResponse] | None = None
+
+    def _move_joints(self) -> Joints:
+        socketed = np.flatnonzero(self._study.pipe.kind == BY_JOINTS)
+        movement = np.zeros((len(self.row_year), 0))
+        if len(socketed):
+            movement = self._on_segments(np.fmax, joint_movement(self.track))[:, socketed]
+        return Joints(socketed, movement, self.plan.sockets_at_ends[1])
+
+    def _on_segments(self, pick: np.ufunc, cells: np.ndarray) -> np.ndarray:
+        """Reduce values, whose last axis is the track's cells, to the segments."""
+        start, end = self._extents
+        first = self.track.cell_at(start + 1e-6)
+        after = np.maximum(self.track.cell_at(end - 1e-6), first) + 1
+        padded = np.append(cells, cells[..., -1:], axis=-1)  # so that every `after` is an index
+        return pick.reduceat(padded, np.column_stack([first, after]).ravel(), axis=-1)[..., ::2]
 
     @cached_property
     def as_is(self) -> PipeResponse:
@@ -108,29 +129,35 @@ class PipeModel:
         steps = np.zeros(len(positions), dtype=int)
         steps[len(self.existing) :] = 0 if fitted is None else fitted
         framed = plan.framed[self.layout.chainage(positions)[0]]
-        of_bar = bar.respond(track, positions[~framed], coarseness, steps[~framed])
-        of_frame = None
-        if plan.framed.any():
-            mesh = Mesh(plan, pipe, plan.on_members(positions[framed]), coarseness)
-            of_frame = frame.respond(mesh, track, self.followed.tensors, steps[framed], label)
+        bars = [
+            bar.respond(one, positions[~framed], coarseness, steps[~framed])
+            for one in track.at_each_friction()
+        ]
+        frames = []
+        for one in pipe.at_each_friction() if plan.framed.any() else ():
+            mesh = Mesh(plan, one, plan.on_members(positions[framed]), coarseness)
+            frames.append(frame.respond(mesh, track, self.followed.tensors, steps[framed], label))
         progress(label, 1, 1)
         framed_segments = plan.framed[self._study.network.routes.route]
-        return PipeResponse(pipe, of_bar, of_frame, framed_segments, framed, self._extents)
+        return PipeResponse(
+            pipe, bars, frames, self._joints, framed_segments, framed, self._extents
+        )
 
     def envelope(self, known: Known, response: PipeResponse | None = None) -> Envelope:
         """Return the extremes over the `known` years, of the pipe as it is or of a `response`."""
         response = response or self.as_is
         pipe, count = response.pipe, len(self._study.network.segments)
         low, high = np.full((2, 2, count), np.nan)  # axial and fibre stress
-        ratio, cause = np.full(count, np.nan), np.full(count, -1)
+        ratio, cause, peak_year = np.full(count, np.nan), np.full(count, -1), np.zeros(count, int)
         for period, year in enumerate(self.row_year.tolist()):
             if year in known:
                 now = response.in_period(period)
                 np.fmin(low, [now.axial[0], now.fibre[0]], out=low, where=known[year])
                 np.fmax(high, [now.axial[1], now.fibre[1]], out=high, where=known[year])
-                higher = known[year] & (now.ratio > np.nan_to_num(ratio, nan=-1))
-                ratio[higher], cause[higher] = now.ratio[higher], now.cause[higher]
-        ratio = ratio.round(RATIO_DIGITS)
+                reached = now.ratio.round(RATIO_DIGITS)
+                higher = known[year] & (reached > np.nan_to_num(ratio, nan=-1))
+                ratio[higher], cause[higher] = reached[higher], now.cause[higher]
+                peak_year[higher] = year
         stress = np.stack([low, high], axis=1)
         # What lost pipe bore before is no peak, unless it was too much.
         if self.row_year[-1] in known:
@@ -138,22 +165,20 @@ class PipeModel:
             ratio[is_unknown] = stress[:, :, is_unknown] = np.nan
         strain = 1000 * stress / pipe.young_modulus_mpa - pipe.restrained_strain
         strain = strain.round(_STRAIN_DIGITS) + 0.0
-        return Envelope(strain[0], stress[0].round(_STRESS_DIGITS) + 0.0, strain[1], ratio, cause)
+        axial = stress[0].round(_STRESS_DIGITS) + 0.0
+        return Envelope(strain[0], axial, strain[1], ratio, cause, peak_year)
 
     def ground_strain(self, known: Known) -> np.ndarray:
         """Return each segment's (2, segments) least and greatest axial strain of the ground."""
-        track, history = self.track, self.track.history
+        history = self.track.history
         shown = (self.row_year[history.period] > 0)[:, None]
         if history.held is not None:
             shown = shown & ~history.held
-        start, end = self._extents
-        first = track.cell_at(start + 1e-6)
-        bounds = np.column_stack([first, np.maximum(track.cell_at(end - 1e-6), first) + 1]).ravel()
-        found = []
-        for pick in (np.fmin, np.fmax):
-            cells = pick.reduce(history.strain, where=shown, initial=np.nan)
-            found.append(pick.reduceat(np.append(cells, np.nan), bounds)[::2])
-        ever_known = np.zeros(len(start), dtype=bool)
+        found = [
+            self._on_segments(pick, pick.reduce(history.strain, where=shown, initial=np.nan))
+            for pick in (np.fmin, np.fmax)
+        ]
+        ever_known = np.zeros(len(found[0]), dtype=bool)
         for year in known.keys() & self.row_year.tolist():
             ever_known |= known[year]
         return np.where(ever_known, found, np.nan).round(_STRAIN_DIGITS) + 0.0

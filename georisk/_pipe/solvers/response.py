@@ -1,12 +1,12 @@
-"""The bar's response on straight routes and the frame's on all others, as one."""
+"""The bar's response on straight routes, the frame's on the others, and the sockets', as one."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 
 from georisk._pipe.pipe import Pipe
-from georisk._pipe.solvers.bar.response import Response
+from georisk._pipe.solvers.bar.response import Response, widest
 from georisk._pipe.solvers.frame.response import FrameResponse
 
 
@@ -23,27 +23,52 @@ class Stresses:
 
 
 @dataclass(frozen=True)
+class Joints:
+    """The socketed segments, and how far their joints move in the ground."""
+
+    segment: np.ndarray
+    movement_mm: np.ndarray  # (periods, those segments)
+    #: The segment at each of the plan's `sockets_at_ends`.
+    at_ends: np.ndarray
+
+
+@dataclass(frozen=True)
 class PipeResponse:
-    """One solve of the whole network. `pipe` is by segment."""
+    """One solve of the whole network, at its worst over the friction. `pipe` is by segment."""
 
     pipe: Pipe
-    bar: Response
-    frame: FrameResponse | None
+    #: One for each end of the friction's range, the top first. There may be no frames.
+    bars: list[Response]
+    frames: list[FrameResponse]
+    joints: Joints
     #: The segments and the compensators that are the frame's.
     framed_segments: np.ndarray
     framed_compensators: np.ndarray
     #: The positions at which each segment starts and ends.
     extents: tuple[np.ndarray, np.ndarray]
 
+    @cached_property
+    def frame(self) -> FrameResponse | None:
+        """The worst of the frames."""
+        return reduce(FrameResponse.worst_with, self.frames) if self.frames else None
+
+    def at_each_friction(self) -> list["PipeResponse"]:
+        """Take it apart by the ends of the friction's range."""
+        return [
+            replace(self, bars=[bar], frames=self.frames[end : end + 1])
+            for end, bar in enumerate(self.bars)
+        ]
+
     @property
     def opening(self) -> np.ndarray:
-        """(steps, compensators) in mm; closing is negative."""
-        return self._of_both(self.bar.opening, self.frame.opening if self.frame else 0)
+        """(steps, compensators) in mm, at the greatest friction; closing is negative."""
+        return self._of_both(self.bars[0].opening, self.frame.opening if self.frame else 0)
 
     @property
     def extremes(self) -> np.ndarray:
         """(2, steps, compensators) the least and greatest opening on the way to each step."""
-        return self._of_both(self.bar.extremes, self.frame.extremes if self.frame else 0)
+        of_bars = widest([bar.extremes for bar in self.bars])
+        return self._of_both(of_bars, self.frame.extremes if self.frame else 0)
 
     def _of_both(self, of_bar: np.ndarray, of_frame: np.ndarray | float) -> np.ndarray:
         both = np.empty((*of_bar.shape[:-1], len(self.framed_compensators)))
@@ -66,17 +91,23 @@ class PipeResponse:
         return self.frame.is_lost if self.frame else self.framed_segments
 
     @cached_property
+    def _is_bar(self) -> np.ndarray:
+        return self.pipe.is_solved & ~self.framed_segments
+
+    @cached_property
     def _bar_forces(self) -> np.ndarray:
         """(2, periods, segments) on the straight routes alone."""
-        return np.array(self.bar.forces(*(at[~self.framed_segments] for at in self.extents)))
+        start, end = (at[self._is_bar] for at in self.extents)
+        return widest([np.array(bar.forces(start, end)) for bar in self.bars])
 
     def in_period(self, period: int) -> Stresses:
         """Return the segments' extremes in one period of the history."""
         pipe, frame, framed = self.pipe, self.frame, self.framed_segments
-        force = np.zeros((2, len(framed)))
-        force[:, ~framed] = self._bar_forces[:, period]
+        force = np.full((2, len(framed)), np.nan)
+        force[:, self._is_bar] = self._bar_forces[:, period]
         axial = (force + pipe.compensator_kn) / pipe.kn_per_mpa
-        ratio = pipe.stress_ratio(axial).max(axis=0)
+        ratio, socketed = pipe.stress_ratio(axial).max(axis=0), self.joints.segment
+        ratio[socketed] = self._joint_movement(period) / pipe.joint_travel_mm[socketed]
         if not frame:
             return Stresses(axial, axial, ratio, np.full(len(ratio), -1))
         return Stresses(
@@ -85,3 +116,12 @@ class PipeResponse:
             ratio=np.where(framed, frame.ratio[period], ratio),
             cause=frame.cause[period],
         )
+
+    def _joint_movement(self, period: int) -> np.ndarray:
+        """Where continuous pipe ends in a socket, that takes its slip, and half a length's."""
+        joints = self.joints
+        movement = joints.movement_mm[period].astype(float)
+        if self.frame:
+            at = np.searchsorted(joints.segment, joints.at_ends)
+            np.maximum.at(movement, at, movement[at] / 2 + self.frame.end_slip_mm[period])
+        return movement

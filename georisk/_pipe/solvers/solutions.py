@@ -11,7 +11,8 @@ from georisk._pipe.solvers.model import TRIAL_COARSENESS, PipeModel
 from georisk._pipe.solvers.response import PipeResponse
 from georisk._pipe.study import Ground, PipeStudy
 
-_MOVING = 0.05  # mm/m, or 10 MPa in steel
+#: Lesser strain, in mm/m, counts as none. It is 10 MPa in steel.
+MOVING = 0.05
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Solutions:
             low, high = np.fmin(low, stress[0]), np.fmax(high, stress[1])
         of_pipe = 1000 * (high - low) / self.study.pipe.young_modulus_mpa
         cells = model.track.cell_at(np.add(model.layout.segment_extents(), [[1e-6], [-1e-6]]))
-        return np.fmax(of_pipe, model.track.peak_strain[cells].max(axis=0)) > _MOVING
+        return np.fmax(of_pipe, model.track.peak_strain[cells].max(axis=0)) > MOVING
 
     def is_near(
         self, chosen: np.ndarray, others: np.ndarray, metres: np.ndarray | float
@@ -82,6 +83,8 @@ class Solutions:
         """Sum up another pipe, as it is or `after` the proposed compensators."""
         proposed = self.proposed if after else np.zeros(0)
         model = self.model
-        if pipe.capped.any() and not model.plan.framed.all():  # a bar cannot be capped
+        if (
+            pipe.capped.any() and (model.plan.solved & ~model.plan.framed).any()
+        ):  # a bar has no caps
             model = PipeModel(replace(self.study, pipe=pipe), self.ground)
         return self.outcome(model.solve(label, pipe, proposed, coarseness=TRIAL_COARSENESS))

@@ -13,7 +13,7 @@ from georisk._feedback import progress
 from georisk._pipe.remedies.compensators.limits import Limits
 from georisk._pipe.solvers.bar.equilibrium import solve
 from georisk._pipe.solvers.bar.mesh import Spans
-from georisk._pipe.solvers.bar.response import all_cuts
+from georisk._pipe.solvers.bar.response import Response, all_cuts
 from georisk._pipe.solvers.bar.track import Track
 
 #: Stands for the far end of a span so long that its two ends do not feel each other.
@@ -101,38 +101,38 @@ def tabulate(limits: Limits, places: Places) -> Tables:
     home = np.where(first == OPEN, last, first)
     load = np.zeros(len(first))
     tables = Tables(first, last, load, [], [], [])
-    # Spans that end in a later block, and the slip of that end.
-    waiting, waiting_slip, waiting_steps = (
-        np.zeros(0, dtype=int),
-        np.zeros((1, 0), np.float32),
-        np.zeros(1),
-    )
+    frictions = list(zip(limits.track.at_each_friction(), limits.as_is, strict=True))
+    # Spans that end in a later block, and the (frictions, steps, spans) slip of that end.
+    waiting, waiting_steps = np.zeros(0, dtype=int), np.zeros(1)
+    waiting_slip = np.zeros((len(frictions), 1, 0), np.float32)
     for low in range(0, len(places.position), _PLACES_AT_ONCE):
         progress("Placing compensators", low, len(places.position))
         high = min(low + _PLACES_AT_ONCE, len(places.position))
         around = places.position[[low, high - 1]] + np.array([-1, 1]) * LONGEST * places.reach
         steps = _telling_steps(limits.track, around.clip(*places.position[[0, -1]]))
         own = np.flatnonzero((home >= low) & (home < high))
-        load[own], start_slip, end_slip = _estimate(limits, places, first[own], last[own], steps)
-        slip = np.maximum(np.abs(start_slip), np.abs(end_slip)).max(axis=0)
+        found = [_estimate(limits, *at, places, first[own], last[own], steps) for at in frictions]
+        loads, start_slip, end_slip = map(np.array, zip(*found, strict=True))
+        load[own] = loads.max(axis=0)
+        slip = np.maximum(np.abs(start_slip), np.abs(end_slip)).max(axis=(0, 1))
         good = (load[own] <= 1) & (slip < _HOPELESS_SLIP * limits.stroke)
         good |= places.fixed[home[own]] & (np.minimum(first[own], last[own]) == OPEN)
-        own, start_slip = own[good], start_slip[:, good]
+        own, start_slip = own[good], start_slip[..., good]
         ending = np.append(waiting, own)
-        end_slip = np.hstack([_at_steps(waiting_slip, waiting_steps, steps), end_slip[:, good]])
+        end_slip = np.dstack([_at_steps(waiting_slip, waiting_steps, steps), end_slip[..., good]])
         for place, into, out in zip(
             range(low, high),
             _by_place(last[ending], low, high),
             _by_place(first[own], low, high),
             strict=True,
         ):
-            opening = start_slip[:, None, out] - end_slip[:, into, None]
+            opening = start_slip[..., None, out] - end_slip[..., into, None]
             tables.arriving.append(ending[into])
             tables.leaving.append(own[out])
             scale = 1 / limits.stroke if places.has_stroke[place] else 0.0
-            tables.stroke_load.append(np.abs(opening).max(axis=0) * scale)
+            tables.stroke_load.append(np.abs(opening).max(axis=(0, 1)) * scale)
         later = last[ending] >= high
-        waiting, waiting_slip, waiting_steps = ending[later], end_slip[:, later], steps
+        waiting, waiting_slip, waiting_steps = ending[later], end_slip[..., later], steps
     progress("Placing compensators", 1, 1)
     return tables
 
@@ -163,14 +163,20 @@ def _pairs(places: Places) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _estimate(
-    limits: Limits, places: Places, first: np.ndarray, last: np.ndarray, steps: np.ndarray
+    limits: Limits,
+    track: Track,
+    as_is: Response,
+    places: Places,
+    first: np.ndarray,
+    last: np.ndarray,
+    steps: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the spans' loads, and the (steps, spans) slip of their starts and of their ends.
 
     An open span is anchored two reaches away and judged for one. Beside a fixed place it is
     taken from the pipe as it is.
     """
-    track, position, far = limits.track, places.position, LONGEST * places.reach
+    position, far = places.position, LONGEST * places.reach
     opens, closes = first == OPEN, last == OPEN
     start = np.where(opens, np.maximum(position[last] - far, position[0]), position[first])
     end = np.where(closes, np.minimum(position[first] + far, position[-1]), position[last])
@@ -178,7 +184,7 @@ def _estimate(
     start_slip, end_slip = np.zeros((2, len(steps), len(first)), np.float32)
 
     after_fixed, before_fixed = closes & places.fixed[first], opens & places.fixed[last]
-    as_is, solved = limits.as_is, ~(after_fixed | before_fixed)
+    solved = ~(after_fixed | before_fixed)
     following = np.searchsorted(as_is.spans.start, start[after_fixed] + 1e-6) - 1
     start_slip[:, after_fixed] = as_is.solution.start_slip[np.ix_(steps, following)]
     preceding = np.searchsorted(as_is.spans.end, end[before_fixed] - 1e-6)
@@ -218,11 +224,12 @@ def _telling_steps(track: Track, between: np.ndarray) -> np.ndarray:
 
 
 def _at_steps(values: np.ndarray, known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """Interpolate rows that are known at some steps to others."""
+    """Interpolate (..., steps, n) values that are known at some steps to others."""
     exact_row = np.interp(wanted, known, np.arange(len(known)))
     row = exact_row.astype(np.intp)
     share = (exact_row - row).astype(np.float32)[:, None]
-    return values[row] * (1 - share) + values[np.minimum(row + 1, len(known) - 1)] * share
+    following = np.minimum(row + 1, len(known) - 1)
+    return values[..., row, :] * (1 - share) + values[..., following, :] * share
 
 
 def _by_place(place: np.ndarray, low: int, high: int) -> list[np.ndarray]:

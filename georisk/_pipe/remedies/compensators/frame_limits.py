@@ -30,7 +30,7 @@ class FrameLimits(Limits):
         self._model, self._frame = model, model.as_is.frame
         #: The pieces of fittings that compensators keep off, and the stretch around each.
         self._pieces, self._low, self._high = self._standing_off()
-        super().__init__(model.track, model.existing, stroke, model.as_is.bar, self._barred())
+        super().__init__(model.track, model.existing, stroke, model.as_is.bars, self._barred())
         self._peaks_as_is = np.nan_to_num(np.fmax.reduce(self._frame.element_ratio))
         overstressed = self.track.length_at(self._frame.position[self._peaks_as_is > 1])
         self.hopeless[overstressed] |= ~self.can_cut[overstressed]
@@ -87,7 +87,8 @@ class FrameLimits(Limits):
         pipe = replace(pipe, allowed_stress_mpa=_GUIDE_SHARE * pipe.allowed_stress_mpa)
         track = replace(self.track, pipe=pipe, left_out=left_out)
         fixed = np.append(self.existing, guards)
-        return Limits(track, fixed, _GUIDE_SHARE * self.stroke, respond(track, fixed), self.barred)
+        as_is = [respond(one, fixed) for one in track.at_each_friction()]
+        return Limits(track, fixed, _GUIDE_SHARE * self.stroke, as_is, self.barred)
 
     @cached_property
     def failures_as_is(self) -> Failures:
@@ -117,6 +118,6 @@ class FrameLimits(Limits):
         as_is = np.interp(frame.position, self._frame.position, self._peaks_as_is)
         return (
             failing(frame.position, loads, as_is, years, fitting=fitting)
-            + self._overstress(response.bar)
+            + self._overstress(response.bars)
             + self._overstroke(response.extremes, self._model.as_is.movement, compensators)
         )

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from georisk._pipe.solvers.bar.response import Response, respond
+from georisk._pipe.pipe import BY_STRESS
+from georisk._pipe.solvers.bar.response import Response, respond, widest
 from georisk._pipe.solvers.bar.track import Track
 
 #: A proposal keeps its loads under this, so that it also passes with its positions rounded.
@@ -51,10 +52,13 @@ class Limits:
         track: Track,
         existing: np.ndarray,
         stroke: float,
-        as_is: Response,
+        as_is: list[Response],
         barred: np.ndarray = _NONE,
     ) -> None:
-        """No compensator may go between an even and the next odd item of the sorted `barred`."""
+        """`as_is` has a response for each end of the friction's range.
+
+        No compensator may go between an even and the next odd item of the sorted `barred`.
+        """
         self.track, self.existing, self.stroke, self.as_is = track, existing, stroke, as_is
         self.barred, pipe = barred, track.pipe
         edges = np.union1d(track.faces, track.joints)
@@ -68,8 +72,9 @@ class Limits:
         low, high = pipe.allowed_axial_mpa() * pipe.kn_per_mpa - pipe.compensator_kn
         self._centre = np.nan_to_num((high + low) / 2)
         self._range = np.nan_to_num((high - low) / 2) + 1e-9
-        #: For each length of pipe, whether it can bear the force at a compensator.
+        #: For each length of pipe, whether it is steel that can bear the force at a compensator.
         self.can_cut = pipe.stress_ratio(pipe.compensator_kn / pipe.kn_per_mpa) < _PROPOSED_LOAD
+        self.can_cut &= pipe.kind == BY_STRESS
         loads = self._stress_loads(as_is)
         fails = (loads > 1).any(axis=0) | np.isnan(low)[self._length]
         #: The lengths that fail and cannot be helped. Nothing more is asked of them.
@@ -116,21 +121,21 @@ class Limits:
         """
         positions, count = np.append(self.existing, proposed), len(self.existing)
         steps = None if fitted is None else np.append(np.zeros(count, dtype=int), fitted)
-        response = respond(
-            self.track if until is None else self.track.until(until), positions, fitted=steps
-        )
-        return response.opening[:, count:], self._failures(response, positions)
+        track = self.track if until is None else self.track.until(until)
+        responses = [respond(one, positions, fitted=steps) for one in track.at_each_friction()]
+        return responses[0].opening[:, count:], self._failures(responses, positions)
 
-    def _failures(self, response: Response, compensators: np.ndarray) -> Failures:
-        return self._overstress(response) + self._overstroke(
-            response.extremes, self.as_is.movement, compensators
-        )
+    def _failures(self, responses: list[Response], compensators: np.ndarray) -> Failures:
+        extremes = widest([response.extremes for response in responses])
+        as_is = np.max([response.movement for response in self.as_is], axis=0)
+        return self._overstress(responses) + self._overstroke(extremes, as_is, compensators)
 
-    def _stress_loads(self, response: Response) -> np.ndarray:
-        return self.force_load(*response.forces(self._start, self._end), self._length)
+    def _stress_loads(self, responses: list[Response]) -> np.ndarray:
+        forces = (response.forces(self._start, self._end) for response in responses)
+        return np.max([self.force_load(low, high, self._length) for low, high in forces], axis=0)
 
-    def _overstress(self, response: Response) -> Failures:
-        loads = self._stress_loads(response)
+    def _overstress(self, responses: list[Response]) -> Failures:
+        loads = self._stress_loads(responses)
         return failing(self._middle, loads, self._loads_as_is, self.track.history.year)
 
     def _overstroke(

@@ -7,6 +7,7 @@ from georisk._findings import DANGER, NOTE, OPEN, Finding, finding
 from georisk._language import Message
 from georisk._mitigation.placed import Compensators, count_proposed
 from georisk._pipe.part import Columns, Entries, Part, extremes_as_columns
+from georisk._pipe.pipe import BY_STRESS
 from georisk._pipe.remedies.compensators.frame_limits import FrameLimits
 from georisk._pipe.remedies.compensators.limits import Limits
 from georisk._pipe.remedies.compensators.search import Proposal, propose
@@ -21,7 +22,7 @@ class ProposedCompensators(Part):
         if model.as_is.frame:
             limits: Limits = FrameLimits(model, stroke)
         else:
-            limits = Limits(model.track, model.existing, stroke, model.as_is.bar)
+            limits = Limits(model.track, model.existing, stroke, model.as_is.bars)
         proposal = propose(limits)
         self._warn(limits, proposal)
         solved.proposed = proposal.position
@@ -52,8 +53,10 @@ class ProposedCompensators(Part):
         count = len(model.existing)
         positions = np.append(model.existing, proposal.position)
         route, chainage = model.layout.chainage(positions)
-        order = np.lexsort((chainage, route))
-        segment, is_existing = network.routes.find(route, chainage)[order], order < count
+        segment, shown = network.routes.find(route, chainage), self.study.shown_routes
+        chainage = network.routes.as_in(shown, segment, chainage)
+        order = np.lexsort((chainage, shown.route[segment]))
+        segment, is_existing = segment[order], order < count
 
         # An existing one's movement is unknown if it is lost, or its ground is never known.
         is_known = np.ones(len(positions), dtype=bool)
@@ -91,9 +94,9 @@ class ProposedCompensators(Part):
 
     def _warn(self, limits: Limits, proposal: Proposal) -> None:
         model, network = self.solved.model, self.study.network
-        if limits.hopeless.any():
+        if (by_pressure := limits.hopeless & (model.track.pipe.kind == BY_STRESS)).any():
             start, end = model.layout.segment_extents()
-            lines = network.segments.line[limits.hopeless[model.track.length_at((start + end) / 2)]]
+            lines = network.segments.line[by_pressure[model.track.length_at((start + end) / 2)]]
             pressure = Message(
                 "No compensator can help {features}: the pressure alone takes the wall to its "
                 "allowed stress. Lower the pressure, or use a stronger pipe.",

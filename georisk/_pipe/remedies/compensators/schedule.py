@@ -29,7 +29,7 @@ def schedule(limits: Limits, cuts: np.ndarray, group_of: GroupOf) -> np.ndarray:
     site = group_of(cuts)
     needed = np.zeros(len(cuts), dtype=int)
     year, tries = np.zeros((2, site.max() + 1), dtype=int)
-    work = len(limits.as_is.solution.faces) * len(history.period)
+    work = sum(len(response.solution.faces) for response in limits.as_is) * len(history.period)
     left = 0 if limits.is_slow else int(min(max(_WORK / work, _LEAST_ROUNDS), limits.rounds))
     failures, until = limits.failures_as_is, None
     while True:

@@ -96,7 +96,7 @@ def find_sites(limits: Limits) -> list[Site]:
     pipe, route = track.pipe, track.route_at(marked)
     reaches = np.maximum(_REACH_IN_SLIPS * pipe.slip_reach_m, _REACH_IN_GRIPS * pipe.grip_m)
     # Under this even strain, a free end of a long pipe slips by less than half a stroke.
-    quiet = np.sqrt(limits.stroke * pipe.friction_kn_m / pipe.stiffness)
+    quiet = np.sqrt(limits.stroke * pipe.friction_kn_m * pipe.low_friction_share / pipe.stiffness)
     quiet -= np.abs(pipe.release_strain)
     sites = []
     for number in np.unique(route).tolist():

@@ -1,5 +1,6 @@
 """How the whole track responds with given compensators. Only moving ground is solved finely."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,6 +75,12 @@ def respond(
     after = span_after(spans, compensators)
     opening = solution.start_slip[:, after] - solution.end_slip[:, after - 1]
     return Response(spans, solution, opening, solution.gaps[:, :, after])
+
+
+def widest(extremes: Sequence[np.ndarray]) -> np.ndarray:
+    """Return the least and the greatest of several (2, ...) least and greatest values."""
+    lows, highs = zip(*extremes, strict=True)
+    return np.array([np.min(lows, axis=0), np.max(highs, axis=0)])
 
 
 def all_cuts(track: Track, compensators: np.ndarray) -> np.ndarray:

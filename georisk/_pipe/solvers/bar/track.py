@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from georisk._arrays import spread
-from georisk._pipe.pipe import Pipe
+from georisk._pipe.pipe import BY_JOINTS, BY_STRESS, Pipe
 
 _CELLS_IN_A_GRIP = 6
 FINEST_M, _COARSEST_M = 0.25, 5.0
@@ -14,6 +14,18 @@ _DIGITS = 5  # of mm/m: ground that has settled then stops changing, and its epo
 
 
 def cell_size(pipe: Pipe) -> np.ndarray:
+    """Return the widest cell, in metres, for the ground along each length of pipe.
+
+    Plastic follows the ground, and needs its `gripping_size` only near its ends.
+    """
+    return np.select(
+        [pipe.kind == BY_STRESS, pipe.kind == BY_JOINTS],
+        [gripping_size(pipe), (pipe.joint_spacing_m / 3).clip(FINEST_M, _COARSEST_M)],
+        _COARSEST_M,
+    )
+
+
+def gripping_size(pipe: Pipe) -> np.ndarray:
     """Return the widest cell, in metres, that resolves the soil's grip on each length of pipe."""
     return np.clip(pipe.grip_m / _CELLS_IN_A_GRIP, FINEST_M, _COARSEST_M)
 
@@ -73,6 +85,11 @@ class Track:
     history: History
     #: The routes that another solver takes. Their forces here mean nothing.
     left_out: np.ndarray | None = None
+
+    def at_each_friction(self) -> list["Track"]:
+        """Return the track at the top and at the bottom of its friction's range, if it has one."""
+        _, *others = self.pipe.at_each_friction()
+        return [self, *(replace(self, pipe=pipe) for pipe in others)]
 
     def until(self, year: int) -> "Track":
         """Return the same track with no history after a year."""

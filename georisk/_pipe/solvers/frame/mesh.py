@@ -4,7 +4,7 @@ import numpy as np
 
 from georisk._arrays import spread
 from georisk._pipe.pipe import Pipe
-from georisk._pipe.solvers.bar.track import cell_size
+from georisk._pipe.solvers.bar.track import cell_size, gripping_size
 from georisk._pipe.solvers.frame.corners import ELBOW, tangent
 from georisk._pipe.solvers.frame.fittings import elbow_factors, size_fittings, tee_factor
 from georisk._pipe.solvers.frame.plan import Plan
@@ -98,7 +98,7 @@ class Mesh:
         counts = np.maximum((end - start) / cell_size(own), turn / _MOST_TURN) / coarseness
         counts = np.ceil(counts - 1e-3).clip(1).astype(np.intp)
         radius = np.append(fittings.radius_m, 0)  # a ring may have no fitting
-        stretch = np.arange(len(start))
+        stretch, low, high, gripping = np.arange(len(start)), start, end, gripping_size(own)
         while True:
             which, place = spread(counts)
             size, stretch = ((end - start) / counts)[which], stretch[which]
@@ -108,7 +108,11 @@ class Mesh:
             finest = np.maximum(
                 _FINEST_D * own.diameter_mm[stretch] / 1000, _FINEST_R * radius[pieces]
             )
-            counts = 1 + (size > coarseness * (finest + _GROWTH * distance).min(axis=0))
+            from_ends = np.minimum(start - low[stretch], high[stretch] - end) + size / 2
+            widest = np.minimum(
+                (finest + _GROWTH * distance).min(axis=0), gripping[stretch] + _GROWTH * from_ends
+            )
+            counts = 1 + (size > coarseness * widest)
             if (counts == 1).all():
                 return start, end
 

@@ -78,11 +78,9 @@ class Patch:
         self.stiffness = stage.stiffness[:, own]
         pipe, length = mesh.pipe.take(own), mesh.length[own]
         self._lever = length * stage.sways[own]
-        self._tolerance = (
-            _TOLERANCE
-            * mesh.coarseness**3
-            * pipe.stiffness[np.flatnonzero(np.diff(self._chain, prepend=-1))]
-        )
+        firsts = np.flatnonzero(np.diff(self._chain, prepend=-1))
+        softest = np.minimum.reduceat(pipe.stiffness, firsts)
+        self._tolerance = _TOLERANCE * mesh.coarseness**3 * softest
 
         self._friction, self._slip = np.zeros(count), np.ones(count)
         springs = (pipe.friction_kn_m, pipe.slip_mm), (pipe.lateral_kn_m, pipe.lateral_slip_mm)

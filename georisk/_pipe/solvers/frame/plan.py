@@ -1,10 +1,13 @@
 """The network as it is built: members between junctions and dead ends, and their corners."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import shapely
 
 from georisk._arrays import by_group, spread
+from georisk._pipe.pipe import BY_JOINTS
 from georisk._pipe.renewals import first_pipe_days, laying_days
 from georisk._pipe.solvers.bar.layout import Layout
 from georisk._pipe.solvers.frame.corners import Drawing
@@ -40,7 +43,11 @@ class Plan:
     def __init__(self, study: PipeStudy, layout: Layout) -> None:
         self.study, self.layout = study, layout
         network, routes = study.network, study.network.routes
-        self.laid, self.first_pipe = laying_days(network), first_pipe_days(network, study.junctions)
+        is_solved, self.laid = study.pipe.is_solved, laying_days(network)
+        # A socketed piece starts afresh when it is renewed.
+        self.first_pipe = np.where(is_solved, first_pipe_days(network, study.junctions), self.laid)
+        #: For each route, whether its pipe is continuous and known.
+        self.solved = is_solved[routes.order[routes.starts[:-1]]]
         self.tees = int(study.junctions.number.max(initial=-1)) + 1
         position, points = layout.vertices()
         self.members = members = self._members(position, points)
@@ -58,6 +65,7 @@ class Plan:
         pipe = study.pipe.take(layout.segment_at(corners.position))
         widest = _WIDEST * pipe.lateral_grip_m**2 / (pipe.diameter_mm / 1000)
         is_tight = ~corners.on_arc | (corners.arc_m < widest)
+        is_tight &= self.solved[members.route[corners.member]]
         group = np.cumsum(~(is_tight & np.roll(is_tight & corners.is_chord, 1))) - 1
         is_bend = np.abs(np.bincount(group, corners.turn * is_tight)) >= _STRAIGHT
         #: Each corner's fitting, or -1. The tees come first, and have their junctions' numbers.
@@ -68,9 +76,10 @@ class Plan:
         self.framed = routes.closed.copy()
         self.framed[study.junctions.route] = True
         self.framed[members.route[corners.member[self.fitting >= 0]]] = True
-        self.framed[routes.route[study.pipe.capped]] = True
+        self.framed[routes.route[study.pipe.capped | study.pipe.by_strain]] = True
         for values in (self.laid, study.pipe.thrust_kn):  # a piece of another age, or a reducer
             self.framed[routes.route[(routes.after >= 0) & (values[routes.after] != values)]] = True
+        self.framed &= self.solved
 
     def _members(self, position: np.ndarray, points: np.ndarray) -> Members:
         """Divide the routes at their junctions. A ring without one is opened on its longest leg."""
@@ -121,9 +130,25 @@ class Plan:
         return position + routes.length[route] * (routes.closed[route] & (position < first))
 
     def dead_ends(self) -> np.ndarray:
-        """Return a position just inside each end at which no other pipe is tied."""
+        """Return a position just inside each end of solved pipe to which no other is tied."""
         members = self.members
-        return np.sort(members.inside[np.bincount(members.joint.ravel())[members.joint] == 1])
+        is_alone = np.bincount(members.joint.ravel())[members.joint] == 1
+        return np.sort(members.inside[is_alone & self.solved[members.route]])
+
+    @cached_property
+    def sockets_at_ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """The dead ends at which socketed pipe goes on, and its segment at each."""
+        network, snap, ends = self.study.network, self.study.snap, self.dead_ends()
+        segments, routes = network.segments, network.routes
+        socketed = np.flatnonzero(self.study.pipe.kind[segments.pieces.segment] == BY_JOINTS)
+        if snap is None or not len(socketed):
+            return ends[:0], socketed[:0]
+        route, chainage = self.layout.chainage(ends)
+        own = routes.find(route, chainage)
+        points = shapely.points(segments.locate(own, routes.on_feature(segments, own, chainage)))
+        tree = shapely.STRtree(segments.pieces.lines()[socketed])
+        end, piece = tree.query(points, "dwithin", snap + 20 * _HAIR)
+        return ends[end], segments.pieces.segment[socketed[piece]]
 
     def legs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return each member's end at a tee: the tee, a position just inside, and the way out."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from georisk._feedback import progress
 from georisk._pipe.solvers.bar.ground import Tensors
+from georisk._pipe.solvers.bar.response import widest
 from georisk._pipe.solvers.bar.track import Track
 from georisk._pipe.solvers.frame.fittings import Fittings
 from georisk._pipe.solvers.frame.mesh import Mesh
@@ -34,6 +35,8 @@ class FrameResponse:
     #: For each period, the greatest ratio of pipe that is yet to be renewed, and where that is.
     replaced_ratio: np.ndarray
     replaced_at: np.ndarray
+    #: (periods, ends) how far each of the plan's `sockets_at_ends` has slid so far, at most.
+    end_slip_mm: np.ndarray
     #: As in the bar's response, in mm.
     opening: np.ndarray
     extremes: np.ndarray
@@ -44,6 +47,41 @@ class FrameResponse:
     is_lost: np.ndarray
     lost_fittings: np.ndarray
     lost_compensators: np.ndarray
+
+    def worst_with(self, other: "FrameResponse") -> "FrameResponse":
+        """Return the extremes of two responses of one plan. Its elements are those of both."""
+        # What is unknown in one is unknown, unless it is too much in the other.
+        ratio = np.fmax(self.ratio, other.ratio)
+        ratio = np.where(ratio > 1, ratio, np.maximum(self.ratio, other.ratio))
+
+        def stress(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+            both = [np.fmin(ours[0], theirs[0]), np.fmax(ours[1], theirs[1])]
+            return np.where(np.isnan(ratio), np.nan, both)
+
+        position = np.append(self.position, other.position)
+        order = np.argsort(position)
+        is_ours = self.replaced_ratio >= other.replaced_ratio
+        return FrameResponse(
+            axial=stress(self.axial, other.axial),
+            fibre=stress(self.fibre, other.fibre),
+            ratio=ratio,
+            cause=np.where(ratio == self.ratio, self.cause, other.cause),
+            fittings=self.fittings,
+            fitting_ratio=np.fmax(self.fitting_ratio, other.fitting_ratio),
+            position=position[order],
+            element_ratio=np.hstack([self.element_ratio, other.element_ratio])[:, order],
+            element_cause=np.append(self.element_cause, other.element_cause)[order],
+            replaced_ratio=np.maximum(self.replaced_ratio, other.replaced_ratio),
+            replaced_at=np.where(is_ours, self.replaced_at, other.replaced_at),
+            end_slip_mm=np.maximum(self.end_slip_mm, other.end_slip_mm),
+            opening=self.opening,
+            extremes=widest([self.extremes, other.extremes]),
+            lost_at=np.append(self.lost_at, other.lost_at),
+            lost_in=np.append(self.lost_in, other.lost_in),
+            is_lost=self.is_lost | other.is_lost,
+            lost_fittings=self.lost_fittings | other.lost_fittings,
+            lost_compensators=self.lost_compensators | other.lost_compensators,
+        )
 
 
 def respond(
@@ -92,6 +130,7 @@ def respond(
         element_cause=tally.element_cause,
         replaced_ratio=tally.replaced_ratio,
         replaced_at=tally.replaced_at,
+        end_slip_mm=tally.end_slip_mm,
         opening=1000 * opening,
         extremes=1000 * extremes,
         lost_at=mesh.middle[state.losses],

@@ -35,7 +35,7 @@ class State:
 
         self.force = np.zeros((3, count))
         self._tilt, self._opening = np.zeros((2, count))
-        self._share, self._last_move = np.zeros((2, len(mesh.chain_of_unknown)))
+        self._share, self._last_move, self._moved = np.zeros((3, len(mesh.chain_of_unknown)))
         #: The ground's (2, elements) axial and shear strain that has been applied.
         self._ground, self._last_change = np.zeros((2, count)), np.zeros(count)
         self.present, self.no_data, self._in_service = np.zeros((3, count), dtype=bool)
@@ -58,6 +58,11 @@ class State:
     def opening(self) -> np.ndarray:
         """How far each compensator has opened since it went into service."""
         return self._opening[self._mesh.compensator]
+
+    def slip(self, position: np.ndarray) -> np.ndarray:
+        """Return how far the pipe has slid along the ground, at the nodes nearest to positions."""
+        mesh, element = self._mesh, self._mesh.element_at(position)
+        return self._moved[mesh.unknown[(position > mesh.middle[element]).astype(int), 0, element]]
 
     @property
     def at_corner(self) -> np.ndarray:
@@ -204,6 +209,7 @@ class State:
         )
         self._opening[own] += found.stretch + change[0] * mesh.length[own]
         self._ground[:, own] = applied + change
+        self._moved[unknowns] += found.move
         self._in_service[own] = in_service[own]
         if part:
             self._last_move[unknowns], self._last_change[own] = found.move, change[0]

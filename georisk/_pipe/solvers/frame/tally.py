@@ -23,6 +23,9 @@ class Tally:
         self.element_ratio = np.full((periods, len(mesh)), np.nan, np.float32)
         self.element_cause, self._peak = np.full(len(mesh), -1), np.zeros(len(mesh))
         self.replaced_ratio, self.replaced_at = np.zeros((2, periods))
+        ends = plan.sockets_at_ends[0]
+        self.end_slip_mm = np.zeros((periods, len(ends)))
+        self._is_framed_end = plan.framed[plan.layout.chainage(ends)[0]]
         #: (2, 2, elements) the least and greatest axial and fibre stress: now, and in the period.
         self._now, self._extremes = np.full((2, 2, 2, len(mesh)), np.nan)
         #: The same at the start of the step, and on the way through it.
@@ -60,6 +63,8 @@ class Tally:
         self._now = np.array([[axial, axial - bending], [axial, axial + bending]])
         self._in_fitting = mesh.in_bend | (at_tee | at_corner).any(axis=0)
         self._is_lost = state.lost > 0
+        slip = 1000 * np.abs(state.slip(mesh.plan.sockets_at_ends[0])) * self._is_framed_end
+        self.end_slip_mm[period:] = np.maximum(self.end_slip_mm[period:], slip)
         if (is_replaced := state.present & ~is_laid).any():
             ratio = np.nan_to_num(self._ratios(self._now)[0]) * is_replaced
             if ratio.max() > self.replaced_ratio[period]:
@@ -74,9 +79,9 @@ class Tally:
         """Return the elements' stress ratios, and those of their axial stress alone."""
         pipe = self._mesh.pipe
         of_axial, of_fibre = pipe.stress_ratio(stress).max(axis=0)
-        allowance = np.where(
-            self._in_fitting, pipe.allowed_bend_stress_mpa / pipe.allowed_stress_mpa, 1
-        )
+        # Plastic relaxes, so all its bending counts only against the limit for bends.
+        as_in_bend = self._in_fitting | pipe.by_strain
+        allowance = np.where(as_in_bend, pipe.allowed_bend_stress_mpa / pipe.allowed_stress_mpa, 1)
         return np.maximum(of_axial, of_fibre / allowance), of_axial
 
     def keep(self, period: int, closes: bool) -> None:
@@ -110,4 +115,5 @@ class Tally:
         causes = np.where(is_worst, cause[self._element], -1)
         self.cause[period, self._segments] = np.maximum.reduceat(causes, self._starts)
         counted = (self._in_fitting | (cause >= 0)) & (mesh.fitting >= 0)
+        counted &= mesh.pipe.judges_bending
         np.fmax.at(self.fitting_ratio[period], mesh.fitting[counted], ratio[counted])

@@ -16,6 +16,7 @@ from .words import later, refusal, tr
 
 #: The keys that commonly differ from line to line. A file can take any key from a field.
 _FROM_FIELDS = ("diameter_mm", "wall_mm", "allowed_stress_mpa", "pressure_mpa", "depth_m")
+_FRICTIONS = ("PIPE_FRICTION_KPA", "PIPE_FRICTION_KN_M")
 
 
 class _Key(Input):
@@ -79,13 +80,18 @@ def describe(call: Call) -> None:
             tables[key.section][key.name] = (
                 f"{{ field = {value} }}" if isinstance(way, Field) else value
             )
-        is_replaced = key.section == "soil" and call.has("PIPE_FRICTION_KN_M")
+        is_replaced = key.section == "soil" and any(map(call.has, _FRICTIONS))
         if key.required and not given and not is_replaced:
             missing.append(tr(key.label))
     if not any(tables.values()):
         return
     if call.has("PIPE"):
         raise refusal("The pipe is described both by a file and by values. Keep only one.")
+    soil = tables["soil"]
+    if high := soil.pop("friction_kpa_high", ""):
+        if "friction_kpa" not in soil:
+            raise refusal("A range of friction needs its least value too.")
+        soil["friction_kpa"] = f"[{soil['friction_kpa']}, {high}]"
     if missing:
         raise refusal(
             "To work out the pipe's stress, also give: {missing}.", missing=", ".join(missing)

@@ -20,7 +20,7 @@ _soil_needed = partial(_soil, required=True)
 KEYS = (
     _needed("diameter_mm", "outer diameter", "The outer diameter of the pipe.", "mm", 10, 1e4),
     _needed("wall_mm", "wall thickness", "The thickness of the wall.", "mm", 0.5, 500),
-    _needed("young_modulus_mpa", "Young's modulus", "About 210000 for steel.", "MPa", 300, 1e6),
+    _needed("young_modulus_mpa", "Young's modulus", "About 210000 for steel.", "MPa", 100, 1e6),
     _needed(
         "allowed_stress_mpa",
         "allowed stress",
@@ -88,6 +88,25 @@ KEYS = (
         "mm",
         0,
         1000,
+        above=True,
+    ),
+    _soil(
+        "friction_kpa",
+        "friction on the pipe's surface",
+        "In place of the formula: one value, or the least of a range. Experience on mining ground "
+        "gives 7.5 to 15 for polyethylene coating, and 15 to 30 for bitumen.",
+        "kPa",
+        0,
+        1e6,
+        above=True,
+    ),
+    _soil(
+        "friction_kpa_high",
+        "greatest friction on the pipe's surface",
+        "The top of that range. The pipe must hold at both ends.",
+        "kPa",
+        0,
+        1e6,
         above=True,
     ),
     _soil(

@@ -12,6 +12,7 @@ from . import years
 from .algorithm import EngineAlgorithm
 from .engine import SETTING
 from .keep import KeepResult
+from .pipe_template import WritePipeFile
 from .setup_engine import SetUpEngine
 from .tools import TOOLS
 from .words import tr
@@ -43,6 +44,7 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         self.addAlgorithm(SetUpEngine())
         self.addAlgorithm(KeepResult())
+        self.addAlgorithm(WritePipeFile())
         for tool in TOOLS:
             self.addAlgorithm(EngineAlgorithm(tool))
 

@@ -33,7 +33,8 @@ def build(folder: Path) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         target = folder / f"{PACKAGE}-{version}.zip"
         with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
-            for file in (*sorted(plugin.glob("*.*")), ROOT / "LICENSE", wheel):
+            templates = sorted((ROOT / "data").glob("town_pipes*.toml"))
+            for file in (*sorted(plugin.glob("*.*")), *templates, ROOT / "LICENSE", wheel):
                 archive.write(file, f"{PACKAGE}/{file.name}")
             for file in sorted(plugin.glob("locale/*/LC_MESSAGES/*")):
                 archive.write(file, f"{PACKAGE}/{file.relative_to(plugin).as_posix()}")

@@ -27,6 +27,8 @@ _INPUTS = ("synthetic_route.geojson", "synthetic_panels.geojson")
 _EXAMPLES = (
     "synthetic_levelling.csv",
     "synthetic_pipe.toml",
+    "synthetic_town.geojson",
+    "town_pipes.toml",
     "reliability_dn1200.toml",
     "synthetic_failures.csv",
     "pipeline_fault_tree.xml",

@@ -6,8 +6,8 @@ from typing import TypedDict
 
 from georisk._findings import HEADLINES
 from georisk._language import words_in
-from georisk._pipe.summary import PipeSummary, is_network, network_lines, pipe_lines
 from georisk._result import Result
+from georisk._results.pipe_summary import PipeSummary, is_network, network_lines, pipe_lines
 from georisk._text import counted, distance, span
 
 #: Beside the pipe's own worst places, no more are printed.

@@ -27,8 +27,8 @@ from georisk._pipe.pipe import BY_STRESS
 from georisk._pipe.remedies.compensators.remedy import ProposedCompensators
 from georisk._pipe.solvers.solutions import Solutions
 from georisk._pipe.study import Ground, PipeStudy
-from georisk._pipe.summary import CAVEATS, PipeSummary
 from georisk._results.figures import Figures
+from georisk._results.pipe_summary import CAVEATS, PipeSummary
 
 #: In the order in which they run. Those that give ``stress_ratio`` come before `Overstress`.
 PARTS: list[type[Part]] = [

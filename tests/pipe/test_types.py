@@ -140,10 +140,10 @@ def test_plastic_takes_the_slip_of_the_steel_that_it_is_tied_to(assess, folder):
 def test_bending_of_plastic_is_judged_only_against_a_limit_of_its_own(assess):
     bent = lines([(-900, 0), (120, 0), (120, 900)], material=["PE"])
     pipe = PIPE | {"allowed_bend_stress_mpa": 400, "ends": "held"}
-    found = assess(bent, panels=mine(), pipe=pipe | {"types": [PE | {"allowed_strain_mm_m": 4}]})
-    assert found.stress_ratio_max == pytest.approx(PEAK / 4, rel=0.01)
-    assert found.pipe["worst_fittings"] == [] and "bending_not_judged" in codes(found, "note")
-    limited = PE | {"allowed_bend_stress_mpa": 4}
+    found = assess(bent, panels=mine(), pipe=pipe | {"types": [PE | {"allowed_strain_mm_m": 3.3}]})
+    assert found.stress_ratio_max == pytest.approx(PEAK / 3.3, rel=0.01)
+    assert found.pipe["worst_fittings"] == [] and "bending_not_judged" in codes(found, "open")
+    limited = PE | {"allowed_bend_stress_mpa": 3}
     found = assess(bent, panels=mine(), pipe=pipe | {"types": [limited]})
     assert found.pipe["worst_fittings"][0]["stress_ratio_max"] == found.stress_ratio_max > 1
 

@@ -6,7 +6,7 @@ import sys
 import zipfile
 
 import georisk
-from georisk._pipe import pipe_file
+from georisk._pipe import values
 from qgis_plugin import pipe_keys
 from tests.conftest import ROOT
 from tests.helpers import table
@@ -21,12 +21,12 @@ def test_the_description_of_the_commands_is_current():
 
 
 def test_the_dialog_has_the_keys_ranges_and_defaults_of_the_pipe_file():
-    soil = pipe_file._SOIL_KEYS | {"slip_mm": pipe_file._SLIP, "friction_kn_m": pipe_file._FRICTION}
-    soil["lateral_kn_m"] = pipe_file._LATERAL
-    engine = {("", name): key for name, key in pipe_file._PIPE_KEYS.items()}
-    engine["", "allowed_bend_stress_mpa"] = engine["", "allowed_stress_mpa"]
-    derived = ("friction_kn_m", "lateral_kn_m", "allowed_bend_stress_mpa")
-    engine |= {("soil", name): key for name, key in soil.items()}
+    of_types = ("dn", "sdr", "allowed_strain_mm_m", "joint_spacing_m", "joint_travel_mm")
+    engine = {("", name): key for name, key in values.KEYS.items() if name not in of_types}
+    engine |= {("soil", name): key for name, key in values.SOIL_KEYS.items()}
+    engine["soil", "friction_kpa_high"] = engine["soil", "friction_kpa"]
+    derived = ("friction_kpa", "friction_kpa_high", "friction_kn_m", "lateral_kn_m")
+    derived += ("allowed_bend_stress_mpa",)
     dialog = {(key.section, key.name): key for key in pipe_keys.KEYS}
     assert dialog.keys() == {*engine, ("", "ends"), ("compensators", "balanced")}
     for place, key in engine.items():

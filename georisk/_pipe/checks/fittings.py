@@ -15,8 +15,8 @@ from georisk._pipe.pipe import COLD_BEND_D
 from georisk._pipe.solvers.frame.fittings import Fittings, size_fittings
 from georisk._pipe.solvers.model import RATIO_DIGITS, TRIAL_COARSENESS
 from georisk._pipe.solvers.response import PipeResponse
-from georisk._pipe.summary import WorstFitting
 from georisk._results.figures import Figures
+from georisk._results.pipe_summary import WorstFitting
 
 _WORST = 10
 _LONG_RADII_D = (COLD_BEND_D, 5)  # the second is the longest that is made in a factory
@@ -36,7 +36,7 @@ class BendsAndTees(Part):
 
         is_elbow = marked(fittings.is_elbow)
         is_assumed = is_elbow & marked(~self.study.file.given["bend_radius_d"][sides].all(axis=0))
-        is_judged = marked(self.study.pipe.judges_bending[sides].any(axis=0))
+        is_judged = self.study.pipe.judges_bending[sides].any(axis=0)
         rows = self._rows(fittings, ratio, year, is_assumed, is_judged)
         worst = [
             {name: rows[name][row].item() for name in WorstFitting.__annotations__}
@@ -72,14 +72,14 @@ class BendsAndTees(Part):
         is_assumed: np.ndarray,
         is_judged: np.ndarray,
     ) -> Columns:
-        """Return the layer of the fittings that are judged, with the worst first."""
+        """Return the layer, the worst first. A fitting is in it if any piece of it `is_judged`."""
         model, network = self.solved.model, self.study.network
         number, count = fittings.fitting, len(ratio)
         is_tee = np.arange(count) < model.plan.tees
         # A bend is placed at its middle corner, and a tee on the route that has most of its legs.
         route, chainage = model.layout.chainage(self._inside(fittings))
         _, leg, legs = np.unique([number, route], axis=1, return_inverse=True, return_counts=True)
-        order = np.lexsort((-legs[leg.ravel()], number))
+        order = np.lexsort((-legs[leg.ravel()], ~is_judged, number))
         sizes = np.bincount(number, minlength=count)
         shown = order[np.cumsum(sizes) - sizes + np.where(is_tee, 0, sizes // 2)]
         segment = network.routes.find(route[shown], chainage[shown])
@@ -100,7 +100,7 @@ class BendsAndTees(Part):
             GEOMETRY: shapely.points(place["x"], place["y"]),
         }
         worst_first = np.argsort(-ratio, kind="stable")
-        worst_first = worst_first[is_judged[worst_first]]
+        worst_first = worst_first[np.isin(worst_first, number[is_judged])]
         return {"fitting_id": np.arange(1, len(worst_first) + 1)} | {
             name: column[worst_first] for name, column in rows.items()
         }

@@ -3,12 +3,12 @@
 import numpy as np
 
 from georisk._feedback import warn
-from georisk._findings import DANGER, NOTE, Finding, finding
+from georisk._findings import DANGER, OPEN
 from georisk._language import Message
 from georisk._pipe.part import Columns, Entries, Part
 from georisk._pipe.pipe import BY_JOINTS, BY_STRESS
 from georisk._pipe.solvers.model import Envelope
-from georisk._pipe.summary import Share, WorstPlace
+from georisk._results.pipe_summary import Share, WorstPlace
 
 _PLACES, _APART_M = 5, 200
 
@@ -26,13 +26,13 @@ class ByType(Part):
             columns = {"pipe_type": np.ma.array(names, mask=names == "")} | columns
         groups = self._groups(governs)
         self._warn_of_earlier_years()
+        self._warn_of_bending(envelope)
         return Entries(
             pipe={
                 "lengths": [self._share(own, governs, envelope.ratio) for own in groups],
                 "worst_places": self._worst_places(groups, governs, envelope),
             },
             layers={"segments": columns},
-            findings=self._unjudged_bending(envelope),
         )
 
     def _governs(self, envelope: Envelope) -> np.ndarray:
@@ -108,13 +108,15 @@ class ByType(Part):
                 warn(DANGER, "earlier_overstress", earlier)
                 return
 
-    def _unjudged_bending(self, envelope: Envelope) -> list[Finding]:
-        """Tell of bending in plastic that is more than the strain allowed along it."""
+    def _warn_of_bending(self, envelope: Envelope) -> None:
+        """Tell of plastic that holds along its axis, but is bent by more than that allows."""
         pipe = self.study.pipe
         axial, strain = np.abs([envelope.strain, envelope.fibre_strain]).max(axis=1)
-        strain = np.where(~pipe.judges_bending & (strain > axial), strain, 0)
+        strain = np.where(
+            ~pipe.judges_bending & (strain > axial) & (envelope.ratio <= 1), strain, 0
+        )
         if not (strain > 1000 * pipe.allowed_stress_mpa / pipe.young_modulus_mpa).any():
-            return []
+            return
         pipeline, chainage = self.study.network.middle_of(int(strain.argmax()))
         bent = Message(
             "Pipe that is judged by strain is checked along its axis alone. With bending, its "
@@ -124,4 +126,4 @@ class ByType(Part):
             chainage=chainage,
             pipeline=pipeline,
         )
-        return [finding(NOTE, "bending_not_judged", bent)]
+        warn(OPEN, "bending_not_judged", bent)

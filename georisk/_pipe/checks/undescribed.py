@@ -55,11 +55,12 @@ class Undescribed(Part):
             features=table.rows(lines),
         )
         if column:
+            cells = dict.fromkeys(table.texts(column)[lines])
             cause = Message(
                 "Their field {column!r} has no value that can be used ({cells}). Fill it in, or "
                 "give that field a default in the pipe file, which stands for empty cells.",
                 column=column,
-                cells=listing(map(repr, dict.fromkeys(table.texts(column)[lines]))),
+                cells=listing(repr(cell) if cell else "NULL" for cell in cells),
             )
         else:
             cause = Message(

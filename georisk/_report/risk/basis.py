@@ -73,10 +73,10 @@ def basis(result: StoredResult, words: Words) -> dict[str, Any]:
             options += [
                 (name, words("{value} (assumed)", value=_shown(name, value, words)))
                 for name, value in _ASSUMED.items()
-                if name not in pipe["values"]
+                if name in pipe["assumed"]
             ]
-        friction = span(*(number(value, 2) for value in pipe["friction_kn_m"]))
-        options.append((words("Soil friction, kN/m"), friction))
+        if friction := [number(value, 2) for value in pipe["friction_kn_m"]]:
+            options.append((words("Soil friction, kN/m"), span(*friction)))
     # A report is handed on, so it names files without their folders.
     files = [
         (PureWindowsPath(item["name"]).name or "–", item["fingerprint"].split(":")[1][:12])
@@ -94,8 +94,16 @@ def _pipe_values(values: dict[str, Any], words: Words, table: str = "") -> list[
     rows = []
     for key, value in values.items():
         name = table + key
-        if isinstance(value, dict) and "field" not in value:
-            rows += _pipe_values(value, words, f"[{key}] ")
+        if name == "types":
+            for number, own in enumerate(value, 1):
+                keys = {key: item for key, item in own.items() if key != "name"}
+                rows += _pipe_values(keys, words, f"{own.get('name', number)}: ")
+        elif isinstance(value, dict) and "field" not in value:
+            rows += _pipe_values(value, words, f"{table}[{key}] ")
+        elif isinstance(value, dict) and "default" in value:
+            default = _shown(name, value["default"], words)
+            said = words("field {field}, or else {default}", field=value["field"], default=default)
+            rows.append((name, said))
         elif isinstance(value, dict):
             rows.append((name, words("field {field}", field=value["field"])))
         elif name != "format_version":
@@ -107,5 +115,6 @@ def _shown(name: str, value: Any, words: Words) -> str:
     if isinstance(value, bool):
         return words("yes") if value else words("no")
     if isinstance(value, list):
-        return span(*value) if name == "years" else listing(value)
+        is_range = name == "years" or name.endswith("friction_kpa")
+        return span(*(_shown("", end, words) for end in value)) if is_range else listing(value)
     return words.number(value, None) if isinstance(value, float) else str(value)

@@ -8,7 +8,7 @@ import numpy as np
 from georisk._findings import HEADLINES, LABELS, Verdict
 from georisk._fuzzy.files import stored_engine
 from georisk._report.page import write_page
-from georisk._report.risk import plots, tables
+from georisk._report.risk import pipe_tables, plots, tables
 from georisk._report.risk.basis import basis
 from georisk._report.risk.digest import Digest
 from georisk._report.risk.map_data import map_data
@@ -17,15 +17,20 @@ from georisk._report.risk.profiles import Profile, part_with_data
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.states import has_stress
 from georisk._report.risk.zone_cards import year_marks, zone_cards
+from georisk._results.pipe_summary import NOT_MODELLED, is_network
 
 _MOST_CARDS, _PIPE_PROFILES = 500, 3
+#: The pipe's own worst places lead the report of a network, so fewer zones are explained.
+_CARDS_OF_A_NETWORK = 5
 
 
 def write_report(scene: Scene, verdict: Verdict, path: Path) -> None:
     """Write one self-contained page."""
     result, words, digest = scene.result, scene.words, Digest(scene)
     engine, summary = stored_engine(result.fact("model"), result.path), result.fact("summary")
-    worst, fit = scene.worst_first[:_MOST_CARDS], result.fact("fit")
+    network = _network(scene) if summary.get("pipe") and is_network(summary["pipe"]) else None
+    worst = scene.worst_first[: _CARDS_OF_A_NETWORK if network else _MOST_CARDS]
+    fit = result.fact("fit")
     write_page(
         path,
         "risk.html",
@@ -41,6 +46,7 @@ def write_report(scene: Scene, verdict: Verdict, path: Path) -> None:
         fittings=scene.fittings,
         needed=scene.markers().year,
         mixed=scene.segments["admissible_strain"].nunique() > 1,
+        network=network,
         routes=tables.route_table(scene, digest) if len(scene.routes) > 1 else None,
         profiles=[_titled(scene, p, risk_profile(scene, digest, p)) for p in digest.profiles],
         stretches=tables.stretch_table(scene, digest),
@@ -68,6 +74,10 @@ def _titled(scene: Scene, profile: Profile, picture: str) -> dict[str, Any]:
     }
 
 
+def _network(scene: Scene) -> dict[str, Any]:
+    return {"shares": pipe_tables.share_table(scene), "places": pipe_tables.place_table(scene)}
+
+
 def _pipe(scene: Scene, digest: Digest) -> dict[str, Any]:
     table = scene.result.layer("pipe_profile")
     stress = digest.ranking["stress"].dropna()
@@ -75,7 +85,8 @@ def _pipe(scene: Scene, digest: Digest) -> dict[str, Any]:
     profiles = [Profile(scene, part_with_data(scene, route)) for route in worst]
     return {
         "profiles": [_titled(scene, p, pipe_profile(scene, table, p)) for p in profiles],
-        "friction": tables.friction_table(scene),
+        "friction": pipe_tables.friction_table(scene),
+        "limits": scene.words.say(NOT_MODELLED),
         "fittings": tables.fitting_table(scene) if len(scene.fittings) else None,
         "is_frame": scene.result.fittings is not None,
     }

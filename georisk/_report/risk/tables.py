@@ -31,16 +31,19 @@ class Listing:
     text_columns: int = 2
 
 
-def _listing(scene: Scene, count: int, columns: Mapping[Message, Sequence[Any]]) -> Listing:
+def listing(scene: Scene, count: int, columns: Mapping[Message, Sequence[Any]]) -> Listing:
+    """Put formatted columns side by side. They may be the first of `count` rows."""
     rows = list(zip(*columns.values(), strict=True))
     return Listing([scene.words.say(heading) for heading in columns], rows, count)
 
 
-def _numbers(scene: Scene, values: Any, digits: int = 0) -> list[str]:
+def numbers(scene: Scene, values: Any, digits: int = 0) -> list[str]:
+    """Write numbers, with a dash for an unknown one."""
     return [scene.words.number(value, digits) for value in np.asarray(values, float).tolist()]
 
 
-def _ratios(scene: Scene, values: Any) -> list[str]:
+def ratios(scene: Scene, values: Any) -> list[str]:
+    """Write ratios likewise."""
     return [scene.words.ratio(value) for value in np.asarray(values, float).tolist()]
 
 
@@ -48,12 +51,12 @@ def _whole(values: Any) -> list[str]:
     return ["–" if pd.isna(value) else str(int(value)) for value in values]
 
 
-def _coordinates(scene: Scene, *places: np.ndarray) -> dict[Message, list[str]]:
+def coordinates(scene: Scene, *places: np.ndarray) -> dict[Message, list[str]]:
     """Return east and north. Several places of one row stand under each other."""
     located = [scene.frame.coordinates(points) for points in places]
     columns = {}
     for axis, heading in enumerate((Message("East"), Message("North"))):
-        written = [_numbers(scene, xy[:, axis]) for xy in located]
+        written = [numbers(scene, xy[:, axis]) for xy in located]
         columns[heading] = ["\n".join(row) for row in zip(*written, strict=True)]
     return columns
 
@@ -72,20 +75,20 @@ def route_table(scene: Scene, digest: Digest) -> Listing:
     columns = {
         Message("Rank"): range(1, len(ranked) + 1),
         Message("Route"): [*map(scene.routes.name, ranked.index)],
-        Message("Length, m"): _numbers(scene, ranked["length"]),
-        Message("Peak risk"): _numbers(scene, ranked["risk"], 1),
-        Message("Over the threshold, m"): _numbers(scene, ranked["over"]),
-        Message("Strain / admissible"): _ratios(scene, ranked["utilisation"]),
-        Message("Beyond admissible, m"): _numbers(scene, ranked["beyond"]),
+        Message("Length, m"): numbers(scene, ranked["length"]),
+        Message("Peak risk"): numbers(scene, ranked["risk"], 1),
+        Message("Over the threshold, m"): numbers(scene, ranked["over"]),
+        Message("Strain / admissible"): ratios(scene, ranked["utilisation"]),
+        Message("Beyond admissible, m"): numbers(scene, ranked["beyond"]),
     }
     if has_stress(scene.result):
-        columns[Message("Stress / allowed")] = _ratios(scene, ranked["stress"])
-        columns[Message("Overstressed, m")] = _numbers(scene, ranked["overstressed"])
+        columns[Message("Stress / allowed")] = ratios(scene, ranked["stress"])
+        columns[Message("Overstressed, m")] = numbers(scene, ranked["overstressed"])
         lacking = Message("Data incomplete or stress unknown, m")
     else:
         lacking = Message("Data missing or incomplete, m")
-    columns[lacking] = _numbers(scene, ranked["lacking"])
-    return _listing(scene, len(digest.ranking), columns)
+    columns[lacking] = numbers(scene, ranked["lacking"])
+    return listing(scene, len(digest.ranking), columns)
 
 
 def zone_table(scene: Scene) -> Listing:
@@ -99,17 +102,17 @@ def zone_table(scene: Scene) -> Listing:
         Message("Pipeline"): [
             _on_route(scene, route - 1, first, last) for route, first, last in ends
         ],
-        Message("From, m"): _numbers(scene, zones["route_from_m"]),
-        Message("To, m"): _numbers(scene, zones["route_to_m"]),
-        Message("Length, m"): _numbers(scene, zones["length_m"]),
-        Message("Peak risk"): _numbers(scene, zones["risk_max"], 1),
+        Message("From, m"): numbers(scene, zones["route_from_m"]),
+        Message("To, m"): numbers(scene, zones["route_to_m"]),
+        Message("Length, m"): numbers(scene, zones["length_m"]),
+        Message("Peak risk"): numbers(scene, zones["risk_max"], 1),
         Message("Peak year"): _whole(zones["peak_year"]),
         Message("Years over"): [*map(span, zones["first_year_over"], zones["last_year_over"])],
         Message("Open-ended"): [yes if is_open else no for is_open in zones["open_ended"]],
-        Message("Compensators"): _numbers(scene, zones["compensators"]),
-        **_coordinates(scene, scene.zone_points(0)[chosen], scene.zone_points(1)[chosen]),
+        Message("Compensators"): numbers(scene, zones["compensators"]),
+        **coordinates(scene, scene.zone_points(0)[chosen], scene.zone_points(1)[chosen]),
     }
-    return _listing(scene, len(scene.zones), columns)
+    return listing(scene, len(scene.zones), columns)
 
 
 def stretch_table(scene: Scene, digest: Digest) -> Listing:
@@ -123,23 +126,23 @@ def stretch_table(scene: Scene, digest: Digest) -> Listing:
         Message("Pipeline"): [
             _on_route(scene, *ends) for ends in zip(route, ids[heads], ids[tails], strict=True)
         ],
-        Message("From, m"): _numbers(scene, start),
-        Message("To, m"): _numbers(scene, end),
+        Message("From, m"): numbers(scene, start),
+        Message("To, m"): numbers(scene, end),
         Message("Years"): [span(first[run].min(), last[run].max()) for run in runs],
     }
-    ratios = {
+    headings = {
         "utilisation_max": Message("Strain / admissible"),
         "stress_ratio_max": Message("Stress / allowed"),
         "stress_ratio_after": Message("The same, with the proposed compensators"),
     }
-    for field, heading in ratios.items():
+    for field, heading in headings.items():
         if field in segments:
             values = segments[field].to_numpy(float)
-            columns[heading] = _ratios(scene, [np.fmax.reduce(values[run]) for run in runs])
-    if len(scene.fittings):
+            columns[heading] = ratios(scene, [np.fmax.reduce(values[run]) for run in runs])
+    if "governed_by" in segments and (segments["governed_by"].dropna() != "stress").any():
         columns[Message("Governed by")] = [_governing(scene, run) for run in runs]
-    columns |= _coordinates(scene, routes.at(route, start)[0], routes.at(route, end)[0])
-    return _listing(scene, len(scene.strained), columns)
+    columns |= coordinates(scene, routes.at(route, start)[0], routes.at(route, end)[0])
+    return listing(scene, len(scene.strained), columns)
 
 
 def _governing(scene: Scene, run: np.ndarray) -> str:
@@ -152,21 +155,21 @@ def _governing(scene: Scene, run: np.ndarray) -> str:
 def fitting_table(scene: Scene) -> Listing:
     """List the worst bends and tees."""
     fittings, rows = scene.fittings, scene.fittings.rows.iloc[:LISTED_FITTINGS]
-    radii = zip(_numbers(scene, rows["radius_m"], 2), rows["radius_assumed"], strict=True)
+    radii = zip(numbers(scene, rows["radius_m"], 2), rows["radius_assumed"], strict=True)
     columns = {
         Message("Bend or tee"): [*map(fittings.name, range(len(rows)))],
         Message("Pipeline"): [*rows["pipeline_id"]],
-        Message("Chainage, m"): _numbers(scene, rows["chainage_m"], 1),
+        Message("Chainage, m"): numbers(scene, rows["chainage_m"], 1),
         Message("Stress / allowed"): [*map(fittings.ratio_text, range(len(rows)))],
         Message("Peak year"): _whole(rows["peak_year"]),
-        Message("Angle, degrees"): _numbers(scene, rows["angle"]),
+        Message("Angle, degrees"): numbers(scene, rows["angle"]),
         Message("Radius, m"): [
             scene.words("{value} (assumed)", value=radius) if is_assumed else radius
             for radius, is_assumed in radii
         ],
-        **_coordinates(scene, fittings.points[:LISTED_FITTINGS]),
+        **coordinates(scene, fittings.points[:LISTED_FITTINGS]),
     }
-    return _listing(scene, len(fittings), columns)
+    return listing(scene, len(fittings), columns)
 
 
 def compensator_order(scene: Scene) -> np.ndarray:
@@ -185,39 +188,21 @@ def compensator_table(scene: Scene) -> Listing:
         Message("No."): _whole(rows["compensator_id"]),
         Message("Pipeline"): [_on_route(scene, route - 1, name, name) for route, name in places],
         Message("Zone"): _whole(rows["zone_id"]),
-        Message("Chainage, m"): _numbers(scene, rows["route_chainage_m"], 1),
+        Message("Chainage, m"): numbers(scene, rows["route_chainage_m"], 1),
     }
     needed = _whole(rows["year_needed"])
     if "existing" in rows:
-        columns[Message("Opening, mm")] = _numbers(scene, rows["opening_mm"])
-        columns[Message("Closing, mm")] = _numbers(scene, rows["closing_mm"])
+        columns[Message("Opening, mm")] = numbers(scene, rows["opening_mm"])
+        columns[Message("Closing, mm")] = numbers(scene, rows["closing_mm"])
         needed = [*np.where(rows["existing"], scene.words("existing"), needed)]
     else:
-        columns[Message("From, m")] = _numbers(scene, rows["route_from_m"], 1)
-        columns[Message("To, m")] = _numbers(scene, rows["route_to_m"], 1)
-        columns[Message("Reach, m")] = _numbers(scene, rows["reach_m"], 1)
-        columns[Message("Movement, mm")] = _numbers(scene, rows["movement_mm"])
+        columns[Message("From, m")] = numbers(scene, rows["route_from_m"], 1)
+        columns[Message("To, m")] = numbers(scene, rows["route_to_m"], 1)
+        columns[Message("Reach, m")] = numbers(scene, rows["reach_m"], 1)
+        columns[Message("Movement, mm")] = numbers(scene, rows["movement_mm"])
     columns[Message("Needed by")] = needed
-    columns |= _coordinates(scene, scene.compensator_points()[chosen])
-    return _listing(scene, len(scene.compensators), columns)
-
-
-def friction_table(scene: Scene) -> Listing:
-    """Show how the peak stress ratio changes with the soil's friction."""
-    summary, words = scene.result.fact("summary"), scene.words
-    pipe = summary["pipe"]
-    half, double = pipe["stress_ratio_half_friction"], pipe["stress_ratio_double_friction"]
-    header = ["", words("as it is")]
-    columns = [
-        [words("Half the friction"), words("As given"), words("Twice the friction")],
-        _ratios(scene, [half, summary["stress_ratio_max"], double]),
-    ]
-    if summary["compensator_count"]:
-        half = pipe["stress_ratio_after_half_friction"]
-        double = pipe["stress_ratio_after_double_friction"]
-        header.append(words("with the proposed compensators"))
-        columns.append(_ratios(scene, [half, summary["stress_ratio_after"], double]))
-    return Listing(header, list(zip(*columns, strict=True)), 3, text_columns=1)
+    columns |= coordinates(scene, scene.compensator_points()[chosen])
+    return listing(scene, len(scene.compensators), columns)
 
 
 def fit_table(scene: Scene) -> Listing:

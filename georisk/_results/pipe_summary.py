@@ -99,23 +99,27 @@ NOT_MODELLED = Message(
 
 def is_network(pipe: PipeSummary) -> bool:
     """Say whether the pipe is worth summing up by type and by place."""
-    lengths = pipe.get("lengths", [])  # an older result has none
-    return len(lengths) > 1 or any(share["pipe_type"] for share in lengths)
+    return len(pipe.get("lengths", [])) > 1 or has_types(pipe)  # an older result has no lengths
 
 
-def share_names(row: Share | WorstPlace, has_types: bool, words: Words) -> list[str]:
+def has_types(pipe: PipeSummary) -> bool:
+    """Say whether any of the pipe has a type."""
+    return any(share["pipe_type"] for share in pipe.get("lengths", []))
+
+
+def share_names(row: Share | WorstPlace, is_typed: bool, words: Words) -> list[str]:
     """Name a row's type, if there are any, and what governs it."""
     governs = VALUE_LABELS["governed_by"].get(row["governed_by"] or "")
     cause = words.say(governs) if governs else words("unknown")
-    return [row["pipe_type"] or words("no type"), cause] if has_types else [cause]
+    return [row["pipe_type"] or words("no type"), cause] if is_typed else [cause]
 
 
 def network_lines(pipe: PipeSummary, words: Words) -> list[str]:
     """Give the lengths by type and by what governs, and then the worst places."""
-    has_types = any(share["pipe_type"] for share in pipe["lengths"])
+    is_typed = has_types(pipe)
     lines = [words("The pipe, by type and by what governs:")]
     for share in pipe["lengths"]:
-        names, length = ", ".join(share_names(share, has_types, words)), share["length_m"]
+        names, length = ", ".join(share_names(share, is_typed, words)), share["length_m"]
         if share["stress_ratio_max"] is None:
             lines.append(f"  {names}: {words.distance(length)}")
             continue
@@ -136,7 +140,7 @@ def network_lines(pipe: PipeSummary, words: Words) -> list[str]:
             chainage=place["chainage_m"],
             pipeline=place["pipeline_id"],
         )
-        lines.append(f"  {where} ({', '.join(share_names(place, has_types, words))})")
+        lines.append(f"  {where} ({', '.join(share_names(place, is_typed, words))})")
     return lines
 
 

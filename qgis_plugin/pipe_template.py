@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -36,18 +37,27 @@ class WritePipeFile(Documented):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         lines = [core.QgsProcessing.SourceType.TypeVectorLine]
-        self.addParameter(
-            core.QgsProcessingParameterFeatureSource("PIPELINES", tr("Pipelines"), lines)
-        )
-        fields = {
-            "MATERIAL_FIELD": tr("Field with the material"),
-            "SIZE_FIELD": tr("Field with the diameter"),
-        }
-        for name, label in fields.items():
-            self.addParameter(core.QgsProcessingParameterField(name, label, None, "PIPELINES"))
-        self.addParameter(
-            core.QgsProcessingParameterFileDestination("OUTPUT", tr("Pipe file"), "TOML (*.toml)")
-        )
+        field = partial(core.QgsProcessingParameterField, parentLayerParameterName="PIPELINES")
+        for parameter, explained in (
+            (
+                core.QgsProcessingParameterFeatureSource("PIPELINES", tr("Pipelines"), lines),
+                tr("The network that the file is to describe."),
+            ),
+            (
+                field("MATERIAL_FIELD", tr("Field with the material")),
+                tr("Its words choose each line's type."),
+            ),
+            (
+                field("SIZE_FIELD", tr("Field with the diameter")),
+                tr("In mm, as 110, DN150 or 168,3x4,5."),
+            ),
+            (
+                core.QgsProcessingParameterFileDestination("OUTPUT", tr("Pipe file"), "*.toml"),
+                tr("A new file. An existing one is never replaced."),
+            ),
+        ):
+            parameter.setHelp(explained)
+            self.addParameter(parameter)
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: core.QgsProcessingContext, feedback: Any

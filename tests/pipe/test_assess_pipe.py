@@ -246,7 +246,7 @@ def test_no_data_at_all_is_no_number(assess, folder):
 def test_too_much_pressure_is_said_and_the_other_pipe_is_helped(assess):
     lines = frame(STRAIGHT, line((-2000, 50), (2000, 50)), p=[12, 0])
     found = assess(lines, panels=mine(), pipe=WEAK | {"pressure_mpa": {"field": "p"}}, stroke=300)
-    assert "No compensator can help feature 1: the pressure" in found.warnings[0]
+    assert "No compensator can help feature 1: the pressure" in found.warnings[-1]
     assert set(table(found.output, "compensators")["pipeline_id"]) == {"2"}
     assert found.pipe["length_overstressed_after_m"] == 4000
 
@@ -271,9 +271,9 @@ def test_pf_comes_from_the_pipes_strain(assess, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"wall_mm": 200}, "wall_mm: must be under half of diameter_mm"),
+        ({"wall_mm": 200}, "wall_mm: must be under half of the diameter"),
         ({"wall_mm": -1}, "wall_mm: -1 is impossible"),
-        ({"young_modulus_mpa": 210}, "young_modulus_mpa: 210 is impossible"),
+        ({"young_modulus_mpa": 210}, "young_modulus_mpa: is impossible"),
         ({"allowed_stress_mpa": None}, "allowed_stress_mpa: must be a number"),
         ({"pressure_mpa": float("nan")}, "pressure_mpa: must be a finite number"),
         ({"heating_k": 20}, "expansion_per_k: is missing"),
@@ -287,12 +287,11 @@ def test_pf_comes_from_the_pipes_strain(assess, tmp_path):
         ({"soil": SOIL | {"friction_angle": 0}}, "soil.friction_angle: gives no friction"),
         ({"soil": {"depth_m": 1}}, "soil.unit_weight_kn_m3: is missing"),
         ({"wall_mm": {"field": "t"}}, "has no field 't'"),
-        ({"wall_mm": {"field": "empty"}}, "'empty' is empty for feature 2"),
-        ({"wall_mm": {"field": "zero"}}, r"0 \(field 'zero', feature 2\) is impossible"),
+        ({"wall_mm": {"field": "wall"}}, r"0.007 \(field 'wall', feature 2\) is impossible"),
     ],
 )
 def test_impossible_values_name_the_key_or_feature(assess, change, message):
-    lines = frame(STRAIGHT, line((0, 50), (9, 50)), empty=[7, None], zero=[7, 0])
+    lines = frame(STRAIGHT, line((0, 50), (9, 50)), wall=[7, 0.007])
     with pytest.raises(georisk.InputError, match=message):
         assess(lines, panels=mine(), pipe=PIPE | change)
 

@@ -3,6 +3,7 @@ import configparser
 import posixpath
 import re
 import sys
+import tomllib
 import zipfile
 
 import georisk
@@ -128,3 +129,13 @@ def test_interpreter_from_the_processing_setting(qgis, grids):
         settings.write(f"[Processing]\nConfiguration\\GEORISK_PYTHON={sys.executable}\n")
     done = qgis.process("georisk:info", {"GEORISK_PYTHON": ""}, STRAIN=grids)
     assert "2 epochs in 2019-2020" in done.stdout, done.stderr
+
+
+def test_the_polish_template_has_the_values_of_the_english_one():
+    english, polish = (
+        tomllib.loads((ROOT / "data" / name).read_text("utf-8"))
+        for name in ("town_pipes.toml", "town_pipes.pl.toml")
+    )
+    for pipe_type in (*english["types"], *polish["types"]):
+        del pipe_type["name"]
+    assert polish == english

@@ -228,6 +228,10 @@ def a_pipe_is_described_in_the_dialog_with_compensators_from_a_layer():
     assert relieved["STRESS_RATIO_MAX"] < typed["STRESS_RATIO_MAX"], relieved
     same(objection("assess", **usual(OUTPUT=relieved["OUTPUT"])), None)
     assert not PROJECT.mapLayersByName("fittings"), "a straight pipe has none to load"
+    ranged = {**steel, "PIPE_DIAMETER_MM": 205, "PIPE_FRICTION_KPA_HIGH": 10 / (3.14159 * 0.205)}
+    says(objection("assess", **usual(PIPE_FRICTION_KN_M=10, **ranged)), "its least value")
+    at_worst = assess(PIPE_FRICTION_KPA=5, **ranged, **lines)["STRESS_RATIO_MAX"]
+    assert abs(at_worst / typed["STRESS_RATIO_MAX"] - 1) < 1e-3, at_worst
     says(objection("assess", **usual(PIPE_DIAMETER_MM=0.3)), "must be at least 10")
     says(objection("assess", **usual(**steel)), "also give: outer diameter, depth to the axis")
     says(objection("assess", **usual(PIPE=at("pipe.toml"), **steel)), "Keep only one")
@@ -258,4 +262,24 @@ def bends_are_loaded_and_only_the_keys_that_are_set_are_written():
     assert "#a80000" in colours(top), colours(top)
     segments = layer_of(groups()[0], "segments")
     shown = segments.editorWidgetSetup(segments.fields().indexOf("governed_by"))
-    same(shown.config()["map"], {"straight pipe": "stress", "bend": "bend", "tee": "tee"})
+    causes = {cause: cause for cause in ("bend", "tee", "strain", "joint")}
+    same(shown.config()["map"], {"straight pipe": "stress", **causes})
+
+
+def a_pipe_file_is_written_for_the_fields_of_a_network_and_then_chosen():
+    lines = core.QgsVectorLayer(
+        "LineString?crs=EPSG:2180&field=materiał:string&field=średnica:string", "sieć", "memory"
+    )
+    for north, cells in ((300050, ["żeliwo", "100"]), (300060, ["PE 100", None])):
+        line = core.QgsFeature()
+        line.setGeometry(core.QgsGeometry.fromWkt(f"LINESTRING (500050 {north}, 500250 {north})"))
+        line.setAttributes(cells)
+        lines.dataProvider().addFeature(line)
+    fields = {"PIPELINES": lines, "MATERIAL_FIELD": "materiał", "SIZE_FIELD": "średnica"}
+    written = run("pipe_file", OUTPUT=at("town.toml"), **fields)["OUTPUT"]
+    says(Path(written).read_text("utf-8"), '"PE 100", "żeliwo"', "YOURS")
+    says(error_of(run, "pipe_file", OUTPUT=written, **fields), "already exists")
+    from georisk_qgis.packages import query
+
+    result = Path(assess(PIPELINES=lines, PIPE=written, YEARS="2020")["OUTPUT"])
+    same(sorted(query(result, "SELECT DISTINCT pipe_type FROM segments")), ["PE", "cast iron"])

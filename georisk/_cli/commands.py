@@ -111,6 +111,8 @@ class Declared(click.Command):
 def _refuse_or_warn(item: Option, values: tuple[Any, ...], dropped: list[Any]) -> None:
     """Deal with a flag that takes one value and is given several."""
     if item.kind in INPUTS:
+        for value in values:
+            item.checked(value)  # an address must not be printed
         raise InputError(
             f"{flag(item.name)} takes one value, and is given {listing(values)}. Merge the files, "
             "or keep only one."

@@ -11,6 +11,7 @@ from typing import Any
 
 from georisk._feedback import listing, suggestion
 from georisk._io.text import read_text
+from georisk._options.addresses import refuse_address
 from georisk._types import PathLike
 from georisk.errors import InputError
 
@@ -81,6 +82,7 @@ class Section:
         """Take a path written in this file relative to the file, with either kind of slash."""
         if not text.strip():
             raise self.error("is empty. Give a path, or remove the key.", key)
+        refuse_address(text, self.where(key))
         if re.search(r"[\x00-\x1f]", text):
             raise self.error(
                 f"the path {text!r} has a backslash inside double quotes. "

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Literal, Self, get_args
 
 from georisk._feedback import listing, option, suggestion
 from georisk._language import LANGUAGES
+from georisk._options.addresses import refuse_address
 from georisk.errors import InputError
 
 REQUIRED: Any = MISSING
@@ -82,6 +83,8 @@ class Option:
         return tuple(map(self._one, as_list(value))) if self.many else self._one(value)
 
     def _one(self, value: Any) -> Any:
+        if self.kind in INPUTS:
+            refuse_address(value, option(self.name))
         if self.choices and value not in self.choices:
             near = suggestion(str(value), (c for c in self.choices if isinstance(c, str)))
             raise InputError(

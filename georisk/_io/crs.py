@@ -34,7 +34,9 @@ _SCALE_TOLERANCE = 0.005
 # Countries use one zone well beyond its edge, but a wrong Polish zone moves a place by 1000 km.
 _FAR_KM, _NEAR_KM = 500, 50
 _KM_PER_DEGREE = 111.2
-_POLISH_SYSTEMS = (2180, 2176, 2177, 2178, 2179)
+_POLISH_SYSTEMS = (2180, 2176, 2177, 2178, 2179, 3120, 2172, 2173, 2174, 2175)
+#: The area of EPSG:2180 takes in the sea north of here, where the numbers of 1965's zone V fall.
+_COAST_NORTH_M = 780_000
 _IN_POLAND = (19.0, 52.0)
 
 
@@ -88,11 +90,8 @@ def settle_crs(
                 named = (
                     f"Name the one that it was made in, written like {option(asker, 'EPSG:2180')}"
                 )
-            elif likely := _polish_system(points):
-                named = (
-                    f"In {likely} it would lie in Poland. If that is its system, add "
-                    f"{option(asker, likely)}"
-                )
+            elif advice := _polish_advice(points, asker):
+                named = advice
             else:
                 named = f"Ask whoever made it, and give the EPSG code with {option(asker)}"
             raise InputError(
@@ -243,11 +242,11 @@ def check_area(points: np.ndarray, crs: CRS, name: object, asker: str) -> None:
     if _km_outside(points, crs) <= _FAR_KM:
         return
     maybe_polish = crs.is_geographic or _is_used_in_poland(crs)
-    code = _polish_system(points) if maybe_polish else None
+    advice = _polish_advice(points, asker) if maybe_polish else None
     if _area(crs) and not crs.is_geographic and fits_area(points[:, ::-1], crs):
         fix = "With X and Y swapped it would lie inside. Export it again in the other order."
-    elif code:
-        fix = f"In {code} it would lie in Poland. If that is its system, add {option(asker, code)}."
+    elif advice:
+        fix = f"{advice}."
     else:
         fix = (
             f"Name its real system with {option(asker)}, and check for swapped X and Y or stray "
@@ -259,10 +258,22 @@ def check_area(points: np.ndarray, crs: CRS, name: object, asker: str) -> None:
     )
 
 
-def _polish_system(points: np.ndarray) -> str | None:
-    for code in _POLISH_SYSTEMS:
-        if len(points) and fits_area(points, CRS.from_epsg(code)):
-            return f"EPSG:{code}"
+def _polish_advice(points: np.ndarray, asker: str) -> str | None:
+    """Name every Polish system that fits: the zones of 1965 share numbers with others."""
+    if not len(points):
+        return None
+    codes = [code for code in _POLISH_SYSTEMS if fits_area(points, CRS.from_epsg(code))]
+    if 2175 in codes and points[:, 1].min() > _COAST_NORTH_M:
+        codes = [2175]
+    names = [f"EPSG:{code}" for code in codes]
+    if len(names) > 1:
+        return (
+            f"In {' or '.join(names)} it would lie in Poland, in different places. Ask whoever "
+            f"made it, and give its system with {option(asker)}"
+        )
+    if names:
+        fix = option(asker, names[0])
+        return f"In {names[0]} it would lie in Poland. If that is its system, add {fix}"
     return None
 
 

@@ -180,7 +180,7 @@ def _holds_dates(table: Table, name: str) -> bool:
     """Say whether a column is mostly dates. Plain numbers, which Excel's days also are, are not."""
     texts = pd.Series(table.texts(name)[:200])
     texts = texts[texts != ""]
-    written = ~texts.str.fullmatch(r"\d{5}([.,]\d*)?")
+    written = ~texts.str.fullmatch(r"\d{5}([.,]\d*)?|-?\d{9,}")
     days = parse_dates(texts, table.place(name), order="dmy")
     return bool((written & ~np.isnat(days)).sum() > len(texts) / 2)
 

@@ -23,6 +23,11 @@ _BLANKS = frozenset({"", "nan", "null", "none", "na", "n/a", "#n/a", "-", "--", 
 _TIME = r"(?i)(?:T|,? +)\d{1,2}:\d\d.*$"
 # Excel counts days from here. Five digits reach from 1927, and are taken up to 2099.
 _SERIAL_ZERO, _LAST_SERIAL = date(1899, 12, 30), 73_050
+# ArcGIS counts milliseconds from 1970. Under 11 digits, they could as well be seconds.
+_MILLISECONDS = re.compile(r"-?(?!9+$)[1-9]\d{10,14}")
+_FEW_MILLISECONDS = re.compile(r"-?[1-9]\d{5,6}000")
+_DATE_AND_MINUTE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _MONTHS = (
     "jan sty|feb lut|mar|apr kwi|may maj|jun cze|jul lip|aug sie|sep wrz|oct paz|nov lis|dec gru"
 )
@@ -82,6 +87,11 @@ def parse_numbers(
     return numbers[codes]
 
 
+def is_number(text: str) -> bool:
+    """Say whether text is a bare number, with either decimal mark."""
+    return bool(_NUMBER.fullmatch(text.replace(",", ".")))
+
+
 def is_grouped(text: str) -> bool:
     """Say whether text could be thousands as well as a decimal, as ``12.500`` could."""
     return bool(_GROUPED.fullmatch(text.strip()))
@@ -118,17 +128,13 @@ def parse_dates(
 ) -> np.ndarray:
     """Read a column as days, as written: a time and its zone are cut off, never applied.
 
-    Excel's day numbers, such as 43830, are dates too.
+    Excel's day numbers, such as 43830, and ArcGIS's milliseconds since 1970 are dates too.
     An empty or unreadable cell gives NaT. A year alone counts only with `bare_year`, the month
     and day that it stands for (``"12-31"``). Where day and month could swap, and neither `order`
     nor another cell settles it, the column is refused.
     """
-    column = pd.Series(values)
-    if not isinstance(column.dtype, pd.StringDtype):
-        codes, distinct = pd.factorize(column, use_na_sentinel=False)
-        column = pd.Series([as_text(value) for value in distinct], dtype="string").take(codes)
-    codes, distinct = pd.factorize(_without_time(column.fillna("")))
-    parts = [_date_parts(text, bare_year) for text in distinct.tolist()]
+    codes, distinct = distinct_dates(values)
+    parts = [date_parts(text, bare_year) for text in distinct]
     if order is None:
         order = _order_shown(parts, lambda i: place(int(np.argmax(codes == i))), distinct)
     days = np.full(len(parts), "NaT", dtype="datetime64[D]")
@@ -143,16 +149,38 @@ def parse_dates(
     return days[codes]
 
 
+def distinct_dates(values: Any) -> tuple[np.ndarray, list[str]]:
+    """Return each cell's place among the distinct texts of a column's days, and those texts."""
+    column = pd.Series(values)
+    if not isinstance(column.dtype, pd.StringDtype):
+        codes, distinct = pd.factorize(column, use_na_sentinel=False)
+        column = pd.Series([as_text(value) for value in distinct], dtype="string").take(codes)
+    codes, distinct = pd.factorize(_without_time(column.fillna("")))
+    texts = distinct.tolist()
+    if any(map(_is_milliseconds, texts)):
+        for index, text in enumerate(texts):
+            if _is_milliseconds(text) or _FEW_MILLISECONDS.fullmatch(text):
+                texts[index] = str(np.datetime64(int(text), "ms").astype("datetime64[D]"))
+    return codes, texts
+
+
+def _is_milliseconds(text: str) -> bool:
+    """201906301215 is more likely a date with its time, unless it comes to a full hour."""
+    if _DATE_AND_MINUTE.fullmatch(text):
+        return int(text) % 3_600_000 == 0
+    return bool(_MILLISECONDS.fullmatch(text))
+
+
 def _without_time(column: pd.Series) -> pd.Series:
     if column.str.match(r"[\d./-]{10}[ T]\d\d:|$").all():  # the usual form, cut far faster
         return column.str.slice(0, 10)
     return column.str.replace(_TIME, "", regex=True)
 
 
-def _date_parts(text: str, bare_year: str | None) -> tuple[int, int, int, bool] | None:
+def date_parts(text: str, bare_year: str | None) -> tuple[int, int, int, bool] | None:
     """Return the year, two more numbers, and whether these could be in either order."""
     text = (text.strip().lower() if text.isascii() else fold(text)).removeprefix("'")
-    text = re.sub(r" ?r\.?$", "", text)
+    text = re.sub(r" ?r\.?$", "", _WEEKDAY.sub("", text))
     if bare_year and re.fullmatch(r"\d{4}([.,]0+)?", text):
         text = f"{text[:4]}-{bare_year}"
     if re.fullmatch(r"[1-9]\d{4}([.,]\d+)?", text) and int(text[:5]) <= _LAST_SERIAL:

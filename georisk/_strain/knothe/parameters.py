@@ -10,6 +10,7 @@ import pandas as pd
 from georisk._feedback import listing, option, suggestion, warn
 from georisk._findings import OPEN
 from georisk._io.tables.cells import as_text, require_dates
+from georisk._io.tables.placeholders import is_placeholder, is_placeholder_date, note_as_empty
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
 from georisk._language import Message
@@ -31,6 +32,13 @@ _DEFAULTS = {
     "dip": (0.0, "flat"),
     "dip_direction": (math.nan, "none"),
     "dip_k": (DEFAULT_DIP_K, f"{DEFAULT_DIP_K}"),
+}
+# Values that can be real as well as stand for unknown, each with one that says the same for sure.
+_DOUBTFUL = {
+    "depth": ((999, 999.9, 999.99), 1000),
+    "azimuth": ((0,), 360),
+    "dip_direction": ((0,), 360),
+    "dip_k": ((0,), 0.01),
 }
 # Other names of the fields, as `_key` reduces them. A lone letter such as H or g is not guessed.
 _SPELLINGS = {
@@ -109,6 +117,7 @@ class _Reader:
         values = np.full(len(table), np.nan)
         if column := self.found.columns.get(name):
             values[needed] = table.take(needed).numbers(column)
+            values[self._placeholders(name, column, values)] = np.nan
         default = _DEFAULTS.get(name, (math.nan,))[0]
         if column and fold(column) == name:
             values[self._not_given.get(name, False) & np.isclose(values, default)] = np.nan
@@ -130,6 +139,30 @@ class _Reader:
         self.found.numbers[name] = np.where(empty, filler, values)
         return self.found.numbers[name]
 
+    def _placeholders(self, name: str, column: str, values: np.ndarray) -> np.ndarray:
+        """Mark the numbers that stand for unknown, and ask about those that may."""
+        table = self._table
+        unknown = _stands_for_unknown(name, values)
+        if self._given[name] is None and name not in _DEFAULTS:
+            unknown &= _DECLARED[name].allows(values)  # the others are refused, with their value
+        note_as_empty(table, column, unknown)
+        suspects, instead = _DOUBTFUL.get(name, ((), None))
+        doubtful = np.isin(values, suspects)
+        # Zeros throughout were put there on purpose, unless a Shapefile wrote them for empty cells.
+        is_deliberate = (values == 0).all() and not table.name.lower().endswith((".shp", ".zip"))
+        if doubtful.any() and not is_deliberate:
+            maybe = Message(
+                "{file}: {rows}: {column!r} is {value:g}, which databases also write for unknown. "
+                "It is used as it stands. Correct it, or if it is real, write {instead:g}.",
+                file=table.name,
+                rows=table.rows(doubtful),
+                column=column,
+                value=values[doubtful][0],
+                instead=instead,
+            )
+            warn(OPEN, "maybe_placeholder", maybe)
+        return unknown
+
     def _like(self, name: str) -> str:
         """Suggest a spare field that may be meant, by its English or its Polish name."""
         polish = _SPELLINGS[name].split()[0]
@@ -141,9 +174,14 @@ class _Reader:
         """Read the dip. Where it has no direction the seam stays flat, whatever the field holds."""
         table, found = self._table, self.found
         stated = np.full(len(table), bool(self._given["dip"]))
+        is_empty = np.ones(len(table), dtype=bool)
         if column := found.columns.get("dip"):
             texts = table.texts(column)
-            stated = np.where(texts == "", stated, [bool(text.strip("0.,")) for text in texts])
+            numbers = pd.to_numeric(pd.Series(texts).str.replace(",", "."), errors="coerce")
+            unknown = _stands_for_unknown("dip", numbers.to_numpy(dtype=float))
+            note_as_empty(table, column, unknown)
+            is_empty = unknown | (texts == "")
+            stated = np.where(is_empty, stated, [bool(text.strip("0.,")) for text in texts])
         elif self._given["dip"] is None and self._has_direction():
             no_dip = Message(
                 "{file} has a dip direction but no dip, so the seam is taken as flat. Give "
@@ -154,7 +192,6 @@ class _Reader:
             warn(OPEN, "dip_missing", no_dip, _mapping("dip"))
         directed = ~np.isnan(self.number("dip_direction", stated)) & stated
         found.numbers["dip"] = dip = np.where(directed, self.number("dip", directed), 0.0)
-        is_empty = table.texts(column) == "" if column else np.ones(len(table), dtype=bool)
         found.assumed["dip"] = is_empty & (self._given["dip"] is None)
         self.number("dip_k", dip > 0)
         if not dip.any():
@@ -187,6 +224,10 @@ class _Reader:
     def day(self, name: str, bare_year: str) -> np.ndarray:
         table, column = self._table, self.found.columns.get(name)
         filled = table.texts(column) != "" if column else np.zeros(len(table), dtype=bool)
+        if column:
+            unknown = is_placeholder_date(table.cells(column))
+            note_as_empty(table, column, unknown)
+            filled &= ~unknown
         self._account(name, ~filled, np.ones_like(filled))
         days = np.full(len(table), "NaT", dtype="datetime64[D]")
         if self._given[name] is not None:
@@ -227,6 +268,14 @@ class _Reader:
                 f"default ({_DEFAULTS[name][1]})" if given is None else f"given ({as_text(given)})"
             )
         self.found.sources[name] = ", else ".join(parts)
+
+
+def _stands_for_unknown(name: str, values: np.ndarray) -> np.ndarray:
+    is_possible = _DECLARED[name].allows(values)
+    if name == "thickness":
+        is_possible &= values < 99  # its range has room for 99, but no seam has
+    nines = is_placeholder(values) & ~(is_possible & (name == "depth"))
+    return nines | (values == -1) | (np.isin(np.abs(values), (0, 99, 99.9, 99.99)) & ~is_possible)
 
 
 def _mapping(name: str) -> Message:

@@ -142,7 +142,8 @@ def compare(
     if reason := mismatch(here, there):
         raise InputError(
             f"{a} and {b} do not share their segments: {reason}. Assess both from the same "
-            f"pipelines, with the same {option('id_field')} and {option('segment_length')}."
+            f"pipelines, with the same {option('id_field')}, {option('where')} and "
+            f"{option('segment_length')}."
         )
     warn_of_other_differences(first, second, there)
     warn_of_doubtful_stress(first, second)

@@ -71,10 +71,11 @@ def safety(
         assessed = read_table(table, with_columns("grade"), encoding=encoding)
         hierarchy, refinement = refine(hierarchy, without_totals(assessed), model.blend)
     stored = None if risk is None else open_result(risk)
-    id_field = id_field or (stored.fact("options").get("id_field") if stored else None)
+    assessed_with = stored.fact("options") if stored else {}
+    reading = replace(options.lines, id_field=id_field or assessed_with.get("id_field"))
     lines = None
     if pipelines is not None:
-        lines = read_lines(pipelines, replace(options.lines, id_field=id_field))
+        lines = read_lines(pipelines, reading, where=assessed_with.get("where"))
     values, shares = hierarchy.evaluate(_leaves(model, lines, stored)), hierarchy.shares()
     overall = values[hierarchy.top]
     graded = np.flatnonzero(~np.isnan(overall[:, 0]))

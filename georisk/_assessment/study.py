@@ -82,7 +82,7 @@ class Study:
 @collect_warnings()  # so that none is lost, whoever calls
 def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Study:
     """Read and check everything."""
-    lines = read_lines(options.pipelines, options.lines)
+    lines = read_lines(options.pipelines, options.lines, where=options.lines.where)
     pipes = pipe_properties(lines.table, options.properties)
     weakest = weakest_properties(lines.table, options.properties)
     scoring, given_pipe = options.scoring, options.stress.pipe

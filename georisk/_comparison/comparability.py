@@ -73,6 +73,11 @@ def warn_of_other_differences(first: StoredResult, second: StoredResult, b: pd.D
         )
         warn(OPEN, "strain_factors_differ", factors, _ASSESS_ALIKE)
     ours, theirs = first.fact("options"), second.fact("options")
+    if condition := theirs.get("where") or ours.get("where"):
+        filtered = Message(
+            "Only the lines that meet {condition} are compared.", condition=condition
+        )
+        warn(NOTE, "lines_left_out", filtered)
     laying = [
         (side.fact("first_laid", 0), options.get("laid"), options.get("laid_field"))
         for side, options in ((first, ours), (second, theirs))

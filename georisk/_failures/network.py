@@ -73,7 +73,8 @@ def measured(source: Any, reading: LineOptions) -> Network:
     from georisk._io.crs import plan_lengths  # these load GDAL, which a plain table never needs
     from georisk._io.vectors.features import read_lines
 
-    lines = read_lines(source, reading, "network_layer")
+    # A log names its groups by the codes of the same database.
+    lines = read_lines(source, reading, "network_layer", decoded=False)
     return Network(
         lines.table, plan_lengths(lines.shapes, lines.crs, lines.table.name) / 1000, lines
     )

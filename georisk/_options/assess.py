@@ -6,7 +6,7 @@ from typing import Any
 from georisk._feedback import listing, option
 from georisk._options.common import Reading, Writing, output, year_range
 from georisk._options.declaration import REQUIRED, DefaultNumber, Group, declare
-from georisk._options.lines import LineOptions
+from georisk._options.lines import FilteredLineOptions
 from georisk._options.panels import PanelOptions
 from georisk._options.pipes import PipeOptions
 from georisk._options.strain import GridOptions, strain_files
@@ -166,7 +166,7 @@ class AssessOptions(Writing):
     stress: StressOptions
     scoring: ScoringOptions
     joining: JoiningOptions
-    lines: LineOptions
+    lines: FilteredLineOptions
     output: PathLike = output("Risk GeoPackage", "The GeoPackage to write.", ".gpkg")
 
     def record(self) -> dict[str, Any]:

@@ -29,3 +29,15 @@ class LineOptions(Reading):
         "The pipelines' coordinate system: EPSG:2180, or local for a mine grid.",
         kind="crs",
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FilteredLineOptions(LineOptions):
+    """The same, where only some of the lines may count."""
+
+    where: str | None = declare(
+        None,
+        "Assess only the lines where",
+        "Assess only the lines that meet an SQL condition, such as \"status = 'active'\".",
+        parse=lambda given: str(given).strip() or None,
+    )

@@ -3,20 +3,31 @@
 import re
 import sqlite3
 from contextlib import closing
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from georisk._feedback import listing, suggestion
+from georisk._io.tables.cells import is_number
+from georisk._io.tables.codes import meanings_in
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
 from georisk.errors import InputError
 
-_TOKENS = re.compile(r"""'(?:[^']|'')*'|"((?:[^"]|"")*)"|(\bILIKE\b)""", re.IGNORECASE)
+_TOKENS = re.compile(
+    r"""'(?P<text>(?:[^']|'')*)'|"(?P<quoted>(?:[^"]|"")*)"|`(?P<ticked>[^`]*)`|\[(?P<boxed>.*?)]"""
+    r"|(?P<number>\d+\.?\d*(?!\w))|(?P<word>\w+)|(?P<sign><>|[<>]=?|[(=])"
+)
+_ORDERS = ("<", "<=", ">", ">=", "between")
 _COMMA_DECIMAL = re.compile(r"[+-]?\d+,\d+")
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")
+_MIDNIGHT = re.compile(r"(?<=^\d{4}-\d\d-\d\d)[ T]00:00:00(\.0+)?(Z|[+-][\d:]+)?$")
 _READING = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION)
-_TRUTHS = {"True": 1, "False": 0, "": None}
+_TRUTHS = {"true": "1", "false": "0"}
+
+Token = re.Match[str]
 
 
 def evaluate(table: Table, condition: str, asker: str) -> np.ndarray:
@@ -25,11 +36,18 @@ def evaluate(table: Table, condition: str, asker: str) -> np.ndarray:
     Text is compared without regard to case or accents, and text that is a number as a number.
     `asker` starts the message of a refusal.
     """
-    # Only the fields that it may name are copied. SQLite cannot tell "DN" from "dn".
-    named = {fold(name): name for name in table.frame.columns if fold(name) in fold(condition)}
-    columns = [_cells(table, name) for name in named.values()]
-    # With NUMERIC, the text '63' is less than 110.
-    declared = "".join(f", {_quoted(name)} NUMERIC COLLATE folded" for name in named.values())
+    fields = fields_in(table, condition)
+    columns = [_cells(table, field) for field in fields]
+    for field, cells in zip(fields, columns, strict=True):
+        for tokens in _comparisons(table, condition, field):
+            if problem := _with_code(table, field, tokens) or _out_of_order(field, cells, tokens):
+                raise InputError(f"{asker}: {problem}")
+    if len({field.lower() for field in fields}) < len(fields):
+        raise InputError(f"{asker}: SQL cannot tell {listing(fields)} apart by case. Rename one.")
+    declared = "".join(
+        f", {_quoted(field)} {_affinity(cells)} COLLATE folded"
+        for field, cells in zip(fields, columns, strict=True)
+    )
     with closing(sqlite3.connect(":memory:")) as database:
         database.create_collation("folded", _compare)
         database.create_function("like", 2, _like, deterministic=True)
@@ -41,7 +59,9 @@ def evaluate(table: Table, condition: str, asker: str) -> np.ndarray:
             zip(range(len(table)), *columns, strict=True),
         )
         database.set_authorizer(_only_reading)
-        query = f"SELECT NOT NOT ({_TOKENS.sub(_for_sqlite, condition)}\n) FROM lines"
+        query = (
+            f"SELECT NOT NOT ({_TOKENS.sub(partial(_for_sqlite, table), condition)}\n) FROM lines"
+        )
         try:
             met = np.array([row[0] for row in database.execute(query)], dtype=float)
         except (sqlite3.Error, ValueError) as error:
@@ -51,21 +71,93 @@ def evaluate(table: Table, condition: str, asker: str) -> np.ndarray:
     return met
 
 
-def _cells(table: Table, column: str) -> list[object]:
-    texts = table.texts(column)
-    if pd.api.types.is_datetime64_any_dtype(table.cells(column)):
-        return [text.removesuffix(" 00:00:00") or None for text in texts]
-    return [
-        text.replace(",", ".") if _COMMA_DECIMAL.fullmatch(text) else _TRUTHS.get(text, text)
-        for text in texts
-    ]
+def fields_in(table: Table, condition: str) -> list[str]:
+    """Return the fields that a condition names."""
+    named = (_field(table, token) for token in _TOKENS.finditer(condition))
+    return [field for field in dict.fromkeys(named) if field]
 
 
-def _for_sqlite(token: re.Match[str]) -> str:
-    """SQLite would take a misspelt field in double quotes for text, and match nothing."""
-    if token[1] is not None:
-        return _quoted(token[1].replace('""', '"'))
-    return "LIKE" if token[2] else token[0]
+def _field(table: Table, token: Token) -> str | None:
+    is_function = token.string[token.end() :].startswith("(")
+    name = token["quoted"] or token["ticked"] or token["boxed"] or token["word"]
+    return table.find(name.replace('""', '"')) if name and not is_function else None
+
+
+def _cells(table: Table, field: str) -> list[str | None]:
+    codes, distinct = pd.factorize(table.texts(field))
+    return np.array([_plain(text) or None for text in distinct], dtype=object)[codes].tolist()
+
+
+def _plain(text: str) -> str:
+    """Write a number, a day or a truth in the one way that cells and conditions share."""
+    if _COMMA_DECIMAL.fullmatch(text):
+        return text.replace(",", ".")
+    return _TRUTHS.get(text.lower()) or _MIDNIGHT.sub("", text)
+
+
+def _affinity(cells: list[str | None]) -> str:
+    """With NUMERIC, the text '63' is less than 110. But '0201' would lose its 0."""
+    return "TEXT" if any(re.fullmatch(r"0\d+", cell or "") for cell in set(cells)) else "NUMERIC"
+
+
+def _comparisons(table: Table, condition: str, field: str) -> list[list[Token]]:
+    """Return the parts between AND and OR that name a field."""
+    parts: list[list[Token]] = [[]]
+    for token in _TOKENS.finditer(condition):
+        if token[0].lower() in ("and", "or"):
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    return [part for part in parts if any(_field(table, token) == field for token in part)]
+
+
+def _with_code(table: Table, field: str, tokens: list[Token]) -> str | None:
+    """Object to a code where the cells are meanings: it would match nothing."""
+    meanings = meanings_in(table.cells(field))
+    if not meanings:
+        return None
+    for token in tokens:
+        value = token["number"] or token["text"]
+        if value and any(_like(value, c) and not _like(value, m) for c, m in meanings.items()):
+            known = listing((f"{meaning!r} for {code}" for code, meaning in meanings.items()), 30)
+            return f"{field!r} is read as its meanings, and {token[0]} is a code. Write {known}."
+    return None
+
+
+def _out_of_order(field: str, cells: list[str | None], tokens: list[Token]) -> str | None:
+    """Object to < and > between unlike things: to SQLite, any text is greater than any number."""
+    words = [token[0].lower() for token in tokens]
+    has_function = any(
+        before["word"] and before[0].lower() != "not" and after[0] == "("
+        for before, after in pairwise(tokens)
+    )
+    if has_function or not set(words) & set(_ORDERS):
+        return None
+    filled = [cell for cell in dict.fromkeys(cells) if cell]
+    for token in tokens:
+        value = token["number"] or token["text"] or ""
+        if is_number(value):
+            unlike = [cell for cell in filled if not is_number(cell) or re.match(r"0\d+$", cell)]
+        else:
+            unlike = [cell for cell in filled if _DAY.match(value) and not _DAY.match(cell)]
+        if unlike:
+            return (
+                f"{field!r} holds {listing(map(repr, unlike), 4)}, which cannot be more or less "
+                f"than {token[0]}. Compare numbers with a number, and dates with a date like "
+                "'1990-01-01'; or list the values with IN."
+            )
+    return None
+
+
+def _for_sqlite(table: Table, token: Token) -> str:
+    if token["text"] is not None:
+        return f"'{_plain(token['text'])}'"
+    if field := _field(table, token):
+        return _quoted(field)
+    # SQLite would take a misspelt field in double quotes for text, and match nothing.
+    if token["quoted"] is not None:
+        return _quoted(token["quoted"])
+    return "LIKE" if token[0].lower() == "ilike" else token[0]
 
 
 def _quoted(name: str) -> str:

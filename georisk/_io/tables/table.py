@@ -13,7 +13,8 @@ import pandas as pd
 
 from georisk._feedback import listing, option, suggestion
 from georisk._io.tables import workbooks
-from georisk._io.tables.cells import Place, as_text, is_grouped, parse_numbers
+from georisk._io.tables.cells import Place, as_text, is_grouped, is_number, parse_numbers
+from georisk._io.tables.codes import as_values
 from georisk._io.tables.delimited import HeaderTest as HeaderTest
 from georisk._io.tables.delimited import all_numbers, choose_separator, parse_rows, split_record
 from georisk._io.tables.quotes import Quoting
@@ -90,8 +91,8 @@ class Table:
         return np.array([as_text(value) for value in distinct.tolist()], dtype=object)[codes]
 
     def numbers(self, column: str) -> np.ndarray:
-        """Return a column as floats, with NaN for an empty cell."""
-        cells, place = self.cells(column), self.place(column)
+        """Return a column as floats, with NaN for an empty cell. See `as_values` for codes."""
+        cells, place = as_values(self.cells(column), is_number, self.name), self.place(column)
         beside = self.frame if self.evidence is None else self.evidence
         if column in self.grouped_text:
             raise InputError(

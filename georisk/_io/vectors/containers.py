@@ -15,8 +15,8 @@ from georisk._language import Message
 from georisk.errors import InputError
 
 _LAYERED = r"(?i).*?\.gdb(?=/)|.*\.(shp|gpkg|gml|tab)$"
-_SINGLE = r"(?i).*\.(dxf|geojson|json|kml|xml|fgb|(geo)?parquet)$"
-_OTHER_DATA = r"(?i).*\.(dxf|dwg|geojson|km[lz]|fgb|(geo)?parquet|zip)$"
+_SINGLE = r"(?i).*\.(dxf|dgn|geojson|json|kml|xml|fgb|(geo)?parquet)$"
+_OTHER_DATA = r"(?i).*\.(dxf|dgn|dwg|geojson|km[lz]|fgb|(geo)?parquet|zip)$"
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def data_sets(path: Path) -> list[DataSet]:
 
 
 def _checked(path: Path, sets: list[DataSet]) -> list[DataSet]:
-    if len(sets) > 1 and any(data.suffix == ".dxf" for data in sets):
+    if len(sets) > 1 and any(data.suffix in (".dxf", ".dgn") for data in sets):
         raise InputError(f"{path} holds a drawing among other data. Unpack it, and give one file.")
     return sets
 

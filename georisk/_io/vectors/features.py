@@ -15,8 +15,10 @@ from pyproj import CRS
 from georisk._feedback import listing, option, warn
 from georisk._findings import NOTE, OPEN
 from georisk._io.crs import check_area, crs_name, declared_crs, extent_text, settle_crs
+from georisk._io.tables.codes import code_of
 from georisk._io.tables.table import Table
 from georisk._io.vectors.files import Wanted, read_vector_file
+from georisk._io.vectors.filtering import meeting, note_left_out
 from georisk._language import Message
 from georisk._options.lines import LineOptions
 from georisk._types import FeatureSource
@@ -69,8 +71,10 @@ def read_attributes(
         fields.insert(0, key, frame.index)
     numbers = frame.index if key else range(1, len(frame) + 1)
     table = Table(fields.set_axis([str(number) for number in numbers]), what, "feature")
-    ids = table.texts(table.column(id_field, "id_field")) if id_field else table.frame.index
-    return Table(fields.set_axis(_unique_ids(list(ids), table)), what, "feature"), frame.geometry
+    ids = list(table.frame.index)
+    if id_field:
+        ids = [code_of(cell) for cell in table.cells(table.column(id_field, "id_field"))]
+    return Table(fields.set_axis(_unique_ids(ids, table)), what, "feature"), frame.geometry
 
 
 def _unique_ids(ids: list[str], table: Table) -> list[str]:
@@ -119,17 +123,27 @@ def located(table: Table, shapes: gpd.GeoSeries, crs: Any, asker: str) -> Featur
 
 
 def read_lines(
-    source: FeatureSource, options: LineOptions, layer_option: str = "layer"
+    source: FeatureSource,
+    options: LineOptions,
+    layer_option: str = "layer",
+    *,
+    where: str | None = None,
+    decoded: bool = True,
 ) -> Features:
-    """Read pipelines. Features that are not lines with a length are skipped with a warning."""
+    """Read pipelines. Features that are not lines with a length are skipped with a warning.
+
+    Those that do not meet `where` are left out before any check, and the others keep their ids.
+    """
     table, geometry = read_attributes(
         source,
-        Wanted(1, options.layer, layer_option),
+        Wanted(1, options.layer, layer_option, decoded=decoded),
         "the pipelines",
         encoding=options.encoding,
         id_field=options.id_field,
     )
-    found = located(table, geometry, options.crs, "crs")
+    kept = meeting(table, where) if where else np.ones(len(table), dtype=bool)
+    table = table.take(kept)
+    found = located(table, geometry[kept], options.crs, "crs")
     shapes = found.shapes.copy()
     for index in np.flatnonzero(shapely.get_type_id(shapes) == 7):
         parts = shapely.get_parts(shapely.get_parts(shapes[index]))
@@ -147,4 +161,6 @@ def read_lines(
             rows=table.rows(~usable),
         )
         warn(OPEN, "features_not_lines", skipped)
+    if where:
+        note_left_out(np.asarray(geometry.values)[~kept], shapes, found.crs, table.name, where)
     return Features(shapes[usable], table.take(usable), found.crs)

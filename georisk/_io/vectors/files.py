@@ -22,8 +22,10 @@ from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldE
 from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
 from georisk._io.text import check_encoding, decode, detect_encoding
-from georisk._io.vectors import gml, kml
+from georisk._io.vectors import dgn, gml, kml
 from georisk._io.vectors.containers import DataSet, data_sets
+from georisk._io.vectors.domains import with_meanings
+from georisk._io.vectors.downloads import check_whole_gml, check_whole_json
 from georisk._io.vectors.layer_choice import Wanted as Wanted
 from georisk._io.vectors.layer_choice import as_one
 from georisk._language import Message
@@ -58,14 +60,16 @@ def read_vector_file(
                 from georisk._io.vectors.drawings import read_drawing  # ezdxf is slow to import
 
                 return read_drawing(first.read(), path, wanted, encoding), ""
-            if not others and first.suffix in (".geojson", ".json"):
+            if not others and first.suffix in (".geojson", ".json", ".esrijson", ".pjson"):
                 return _read_geojson(first, encoding), ""
             if not others and first.suffix in _PARQUET:
                 return _read_parquet(first)
-            layers = {
-                layer: _read_layer(data, layer, encoding)
-                for layer, data in _choose_layers(path, sets, wanted).items()
-            }
+            if not others and first.suffix == ".dgn":
+                return dgn.on_levels(_read(first.source, None, encoding), path, wanted), ""
+            layers = {}
+            for layer, data in _choose_layers(path, sets, wanted).items():
+                frame, key = _read_layer(data, layer, encoding)
+                layers[layer] = with_meanings(frame, data, layer) if wanted.decoded else frame, key
             if len(layers) > 1:
                 return as_one(path, layers), ""
             return next(iter(layers.values()))
@@ -98,10 +102,14 @@ def _read_geojson(data: DataSet, encoding: str | None) -> gpd.GeoDataFrame:
     text = decode(data.read(), data.path, encoding).rstrip("\x1a").lstrip()
     if not text:
         raise DataSourceError("it is empty")
+    document: Any = None
+    with suppress(ValueError):  # GDAL reads more than strict JSON, and names what it cannot
+        document = json.loads(text, strict=False)
+    check_whole_json(document, data.path)
     frame = _read(text.encode(), None, None)
     # GDAL passes over a malformed feature without a word.
-    with suppress(ValueError, KeyError, TypeError):
-        if (listed := len(json.loads(text)["features"])) > len(frame):
+    with suppress(KeyError, TypeError):
+        if (listed := len(document["features"])) > len(frame):
             raise FeatureError(f'only {len(frame)} of its {listed} features have "type": "Feature"')
     if frame.crs is not None and frame.crs.is_geographic and '"crs"' not in text:
         # GDAL assumes degrees, but many programs write projected GeoJSON without saying so.
@@ -172,8 +180,10 @@ def _options(data: DataSet) -> dict[str, Any]:
 
 def _read_layer(data: DataSet, layer: str, encoding: str | None) -> tuple[gpd.GeoDataFrame, str]:
     if data.is_gml:  # XML states its own encoding
+        head = data.read(_GML_HEAD_BYTES).decode("latin-1")
+        check_whole_gml(head, data.path)
         frame = _read(data.source, layer, None, **gml.OPEN_OPTIONS)
-        return gml.east_first(frame, data.read(_GML_HEAD_BYTES).decode("latin-1"), data.path), ""
+        return gml.east_first(frame, head, data.path), ""
     about = pyogrio.read_info(data.source, layer, encoding="ISO-8859-1")
     is_shapefile = data.suffix == ".shp"
     mended = _read_cut_names(data, layer, about["fields"]) if is_shapefile else None

@@ -25,6 +25,8 @@ class Wanted:
     option: str = "layer"
     #: The one to take among several that fit, if none is named.
     usual: str | None = None
+    #: Whether the codes of a coded-value domain are replaced by their meanings.
+    decoded: bool = False
 
     @property
     def word(self) -> str:

@@ -6,6 +6,7 @@ it to be heard.
 """
 
 import logging
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -112,13 +113,15 @@ def flag(name: str) -> str:
 def option(name: str, value: object = None) -> str:
     """Refer to an option in a message, with a value to give it: True for a switch."""
     names, bare = naming(), value is None or value is True
-    quoted = f'"{value}"' if isinstance(value, str) else str(value)
+    quoted = '"' + value.replace('"', '\\"') + '"' if isinstance(value, str) else str(value)
     if name in names.keys:
         return name if value is None else f"{name} = {'true' if value is True else quoted}"
     if name in names.labels:
         return names.labels[name] if bare else f"{names.labels[name]} = {value}"
     if names.flags:
-        return flag(name) if bare else f"{flag(name)} {value}"
+        # Pairs such as "GG=cast iron" hold a user's own words, which a shell would split.
+        is_phrase = "=" in quoted and re.search(r"[^\w=,.-]", str(value))
+        return flag(name) if bare else f"{flag(name)} {quoted if is_phrase else value}"
     return f"{name}={'' if value is None else quoted}"
 
 

@@ -28,6 +28,7 @@ def assess(
     resistance_field: str | None = None,
     material: str | None = None,
     material_field: str | None = None,
+    materials: str | Mapping[str, str] | None = None,
     compensation: str | None = None,
     compensation_field: str | None = None,
     connections: str | float | None = None,
@@ -39,6 +40,7 @@ def assess(
     steel_field: str | None = None,
     laid: int | str | date | None = None,
     laid_field: str | None = None,
+    as_written: str | Sequence[str] | None = None,
     # The pipe's own stress
     pipe: PathLike | Mapping[str, Any] | None = None,
     compensators: FeatureSource | None = None,
@@ -57,6 +59,7 @@ def assess(
     scatter: float | None = None,
     # Reading the inputs
     layer: str | Sequence[str] | None = None,
+    where: str | None = None,
     id_field: str | None = None,
     encoding: str | None = None,
     date_order: str | None = None,

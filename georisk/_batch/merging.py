@@ -11,7 +11,7 @@ from georisk._options.panels import PanelOptions
 from georisk._options.pipes import ATTRIBUTES
 from georisk._options.strain import GridOptions
 
-_POINT_METHOD = {f"{name}{end}" for name in ATTRIBUTES for end in ("", "_field")}
+_POINT_METHOD = {f"{name}{end}" for name in ATTRIBUTES for end in ("", "_field")} | {"materials"}
 # Within a row, a later table's choice replaces an earlier one's, since assess refuses both.
 _ALTERNATIVES = (
     ({"category"}, {"category_field"}, {"resistance"}, {"resistance_field"}, _POINT_METHOD),

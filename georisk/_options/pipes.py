@@ -1,13 +1,14 @@
 """What the user says about the pipe: its resistance, threshold, steel and date of laying."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 from georisk._feedback import listing, option
 from georisk._options.common import FIRST_YEAR, LAST_YEAR, Reading, field_of
-from georisk._options.declaration import DefaultText, declare
+from georisk._options.declaration import DefaultText, as_list, declare, split_names
 from georisk.errors import InputError
 
 #: The point method's attributes.
@@ -40,6 +41,14 @@ def _year_or_date(given: Any) -> int | str:
     return int(year[1])
 
 
+def _word_pairs(given: Any) -> tuple[str, ...]:
+    """Split only at a comma that follows a material, as a word may hold one: ``rura 32,5=PE``."""
+    if isinstance(given, Mapping):
+        return tuple(f"{word}={material}" for word, material in given.items())
+    pairs = (re.findall(r"[^,][^=]*(?:=[^,]*)?", str(item)) for item in as_list(given))
+    return tuple(pair.strip() for some in pairs for pair in some if pair.strip())
+
+
 @dataclass(frozen=True, kw_only=True)
 class PipeOptions(Reading):
     """Each value holds for all lines, and each field gives one for every line."""
@@ -68,6 +77,13 @@ class PipeOptions(Reading):
         "Material", "PE", "steel", "cast iron", "PVC", "asbestos cement"
     )
     material_field: str | None = _field("material")
+    materials: tuple[str, ...] = declare(
+        (),
+        "Your words for materials",
+        "What your own words for materials mean, such as GG=cast iron,CPP=asbestos cement.",
+        many=True,
+        parse=_word_pairs,
+    )
     compensation: str | None = _classes("Compensation", "sockets", "compensators", "none")
     compensation_field: str | None = _field("compensation")
     connections: str | float | None = declare(
@@ -107,6 +123,14 @@ class PipeOptions(Reading):
         parse=_year_or_date,
     )
     laid_field: str | None = _field("year or date of laying")
+    as_written: tuple[str, ...] = declare(
+        (),
+        "Fields in which 0 is real",
+        "Fields of the pipelines in which values such as 0 or 1970-01-01 are real, and do not "
+        "stand for unknown.",
+        many=True,
+        parse=split_names,
+    )
 
     def pair(self, name: str) -> tuple[Any, str | None]:
         """Return an option's value and its field."""
@@ -127,6 +151,11 @@ class PipeOptions(Reading):
         if len(ways) > 1:
             raise InputError(
                 f"{listing(map(option, ways))} each give the resistance. Keep only one."
+            )
+        if self.materials and "material" not in attributes:
+            raise InputError(
+                f"{option('materials')} can only be used with {option('material_field')}. "
+                "Remove it."
             )
         missing = [name for name in ATTRIBUTES if name not in attributes]
         if attributes and missing:

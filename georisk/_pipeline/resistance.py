@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from georisk._io.tables.codes import ROMAN
+from georisk._io.tables.placeholders import is_placeholder
 from georisk._io.text import fold
 
 MOST_POINTS = 140
@@ -32,13 +34,29 @@ class _Class:
     pattern: str
 
 
+# What may stand beside a material without changing its class: a size, a rating, a make or a finish.
+# A second material, a lining or any other word may change it, and so is not understood.
+_BESIDE_MATERIAL = re.compile(
+    r"(\b|(?<=\d))(sdr|dr|pn|dn|sch|class) ?\d+(\.\d+)?\b"
+    r"|\b(pipes?|rur[ay]|(high|medium|low) density|(wysokiej|sredniej|niskiej) gestosci"
+    r"|galvani[sz]ed|ocynk(owan[aey])?|stainless|nierdzewn[aey]|carbon|weglow[aey]|czarn[aey]"
+    r"|seamless|bez szwu|welded|spawan[aey]|coated|izolowan[aey]|unplastici[sz]ed|oriented)\b"
+)
+_PE = r"(hd|md|ld)? ?pe ?(hd|md|ld)? ?(\d{2,4})? ?(rc)?|pol[iy] ?eth?ylen(e|ow[aey])?"
+_IRON = (
+    r"(gr[ae]y |ductile )?cast iron|(ductile|gr[ae]y) iron|ductile|ci|dip?"
+    r"|zeliw(o|n[aey])( szare| sfero(idalne)?)?"
+)
+_PVC = r"u? ?(pvc|pcv|pcw) ?[uobfm]?|poly ?vinyl ?chloride|poli ?chlorek winylu"
+_ASBESTOS = r"ac?|asbestos( cement)?|azbest((o|owo)? ?cement)?(ow[aey])?"
+
 ATTRIBUTES = {
     "material": (
-        _Class("PE", 0, 10, r"(hd|md|ld)? ?pe ?(hd|md|ld)? ?(\d{2,3})? ?(rc)?|pol[iy]eth?ylene?"),
-        _Class("steel", 10, 15, r"steel|stal(ow[aey])?|l ?\d{3} ?[a-z]{0,2}"),
-        _Class("cast iron", 10, 15, r"(cast|ductile) iron|zeliw(o|n[aey])( szare| sferoidalne)?"),
-        _Class("PVC", 15, 20, r"u? ?(pvc|pcv|pcw) ?u?"),
-        _Class("asbestos cement", 20, 30, r"ac?|asbestos( cement)?|azbest(o? ?cement)?"),
+        _Class("PE", 0, 10, _PE),
+        _Class("steel", 10, 15, r"steel|stl?|stal(ow[aey])?|l ?\d{3} ?[a-z]{0,2}"),
+        _Class("cast iron", 10, 15, _IRON),
+        _Class("PVC", 15, 20, _PVC),
+        _Class("asbestos cement", 20, 30, _ASBESTOS),
     ),
     "compensation": (
         _Class("sockets", 0, 10, r"(pipe )?sockets?|kielich(y|owe|owa)?"),
@@ -71,13 +89,26 @@ def attribute_points(attribute: str, value: str, scale: str) -> float:
     if found := re.fullmatch(r"(\d+\.?\d*) ?(points?|pts?|pkt\.?)", text):
         return float(found[1]) if float(found[1]) <= classes[-1].high else np.nan
     if attribute == "connections" and re.fullmatch(r"\d+\.?\d*", text):
-        matches = [_connections_class(float(text))]
+        matches = [] if is_placeholder(np.array(float(text))) else [_connections_class(float(text))]
+    elif attribute == "material":
+        matches = _material_classes(text)
     else:
         words = re.sub(r"[-–_ ]+", " ", text)
         matches = [entry for entry in classes if re.fullmatch(entry.pattern, words)]
     if not matches:
         return np.nan
     return matches[0].low + SCALES[scale] * (matches[0].high - matches[0].low)
+
+
+def _material_classes(text: str) -> list[_Class]:
+    """Return the one class that text names, also twice, as in ``Ductile Iron (DI)``."""
+    bare = _BESIDE_MATERIAL.sub(" ", re.sub(r"[-–_ ]+", " ", text))
+    names = [" ".join(part.split()) for part in re.split(r"[().]", bare) if part.strip()]
+    return [
+        entry
+        for entry in ATTRIBUTES["material"]
+        if names and all(re.fullmatch(entry.pattern, name) for name in names)
+    ]
 
 
 def _connections_class(count: float) -> _Class:
@@ -94,6 +125,13 @@ def accepted_values(attribute: str) -> str:
     names = ", ".join(entry.name for entry in ATTRIBUTES[attribute])
     count = "a count per 100 m, " if attribute == "connections" else ""
     return f"{count}{names} (also in Polish), or points written like '12 points'"
+
+
+def category_points(value: str) -> float:
+    """Return the points of a category written like ``3``, ``III`` or ``kat. III``, or else NaN."""
+    name = re.sub(r"^(category|kategoria|[ck]at\.?) ?", "", fold(value))
+    by_name = {str(category): points for category, points in CATEGORY_POINTS.items()}
+    return by_name.get(ROMAN.get(name, name), np.nan)
 
 
 def category_of(points: np.ndarray) -> np.ndarray:

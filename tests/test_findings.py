@@ -173,7 +173,7 @@ def test_compare_and_safety_show_what_is_open_in_their_result(assess, tmp_path):
         case, pipelines=frame(STRAIGHT), risk=result, output=tmp_path / "s.html"
     )
     for later in (georisk.compare(result, result), graded):
-        assert "depends_on_friction" in codes(later, "open") and "friction_kn_m" in str(later)
+        assert "depends_on_friction" in codes(later, "open") and "friction_kpa" in str(later)
     assert "friction_kn_m" in graded.output.read_text("utf-8")
 
 
@@ -209,8 +209,9 @@ def as_format_2(path):
 def test_an_older_result_is_judged_as_a_new_one(assess, sheets, tmp_path):
     new = assess(STRAIGHT, panels=mine(), pipe=PIPE | {"allowed_stress_mpa": 190}, stroke=300)
     assert codes(new, "danger") == ["overstressed", "over_threshold", "beyond_admissible_strain"]
+    unstored = ("assumptions_hold", "seam_taken_as_flat", "friction_from_formula")
     assert georisk.maps(as_format_2(new.output), output=tmp_path / "m").findings == [
-        row for row in new.findings if row["code"] not in ("assumptions_hold", "seam_taken_as_flat")
+        row for row in new.findings if row["code"] not in unstored
     ]
 
 

@@ -64,10 +64,11 @@ def read_type(values: Values) -> dict[str, Any]:
 def _size(values: Values, is_metal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the outer diameter and the wall. A plastic's nominal size is its outer diameter."""
     across, through = values.one_of(["diameter_mm"], ["dn"]), values.one_of(["wall_mm"], ["sdr"])
-    written = values.numbers(across, _reader(lambda size: size.outer or size.nominal or size.bare))
+    read = _reader(lambda size: size.outer or size.nominal or size.bare)
+    written = values.numbers(across, read)
     is_nominal, column = np.full(len(written), across == "dn"), values.column(across)
     if column:  # a cell may say for itself which it is
-        sizes = (read_size(cell) or Size() for cell in values.features.texts(column))
+        sizes = (read_size(cell) or Size() for cell in values.texts(column, read))
         is_nominal = np.array([not s.outer and bool(s.nominal or across == "dn") for s in sizes])
     diameter = np.where(is_nominal.astype(bool) & is_metal, steel_diameter(written), written)
     unlisted = np.isnan(diameter) & ~np.isnan(written)

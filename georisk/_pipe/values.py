@@ -8,7 +8,8 @@ import numpy as np
 
 from georisk._feedback import listing, warn
 from georisk._findings import NOTE, OPEN
-from georisk._io.tables.cells import is_number, parse_numbers
+from georisk._io.tables.cells import as_text, is_number, parse_numbers
+from georisk._io.tables.codes import as_values
 from georisk._io.tables.placeholders import is_placeholder
 from georisk._io.tables.table import Table
 from georisk._io.toml import Section
@@ -69,7 +70,7 @@ _ALL_KEYS = KEYS | SOIL_KEYS
 
 def plain_number(cell: str) -> str | None:
     """Read a cell that should hold a number alone. A word, such as "unknown", is none."""
-    if is_number(cell):
+    if is_number(cell, grouped=True):
         return cell
     return None if re.search(r"\d", cell) else ""
 
@@ -127,9 +128,14 @@ class Values:
         value = self.holder(key).number(key) if key in self or default is None else default
         return np.full(len(self.features), self.checked(key, np.array([value], dtype=float)))
 
+    def texts(self, column: str, read: Reader) -> np.ndarray:
+        """Return a field's cells. Of a coded one, the meaning counts if `read` finds a number."""
+        cells = as_values(self.features.cells(column), read, self.features.name)
+        return np.array([as_text(cell) for cell in cells], dtype=object)
+
     def _from_field(self, key: str, column: str, read: Reader) -> np.ndarray:
         features, field = self.features, self.holder(key).section(key)
-        distinct, codes = np.unique(features.texts(column), return_inverse=True)
+        distinct, codes = np.unique(self.texts(column, read), return_inverse=True)
         texts = np.array([read(cell) for cell in distinct], dtype=object)[codes]
         is_understood = np.array([text is not None for text in texts], dtype=bool)
         values = parse_numbers(

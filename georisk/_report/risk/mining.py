@@ -13,6 +13,7 @@ from georisk._feedback import option, warn
 from georisk._findings import NOTE
 from georisk._io.crs import crs_name, declared_crs
 from georisk._io.tables.cells import require_dates, years_of
+from georisk._io.tables.placeholders import is_placeholder_date
 from georisk._io.tables.table import Table
 from georisk._io.vectors.features import read_attributes
 from georisk._io.vectors.files import Wanted
@@ -146,7 +147,7 @@ def _years(table: Table, column: str | None) -> np.ndarray:
     years = np.zeros(len(table), int)
     if column:
         written = pd.Series(table.texts(column), dtype=object)
-        filled = (written != "").to_numpy()
+        filled = (written != "").to_numpy() & ~is_placeholder_date(written)
         # Only the year counts, so it does not matter whether the day or the month comes first.
         cells = written[filled].map(lambda text: re.sub(r"^\d\d?/\d\d?/(\d{4})$", r"\1", text))
         days = require_dates(cells, table.take(filled).place(column), order=None, bare_year="01-01")

@@ -17,7 +17,15 @@ from .words import language, term, tr
 _PREFIX = "georisk: "
 _SUBJECT = "georisk/subject"
 # From the top of the legend down; other layers of a file come first.
-_ORDER = ("fittings", "risk_by_year", "compensators", "hazard_zones", "segments", "panels")
+_ORDER = (
+    "fittings",
+    "line_flaws",
+    "risk_by_year",
+    "compensators",
+    "hazard_zones",
+    "segments",
+    "panels",
+)
 _PANEL = {"color": "150,130,110,50", "outline_color": "#8c7864"}
 
 

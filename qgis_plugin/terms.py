@@ -7,6 +7,7 @@ TERMS = {
         "expected_failures",
         "fittings",
         "hazard_zones",
+        "line_flaws",
         "p_beyond_admissible",
         "panels",
         "residuals",

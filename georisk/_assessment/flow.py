@@ -22,6 +22,7 @@ _GEOMETRY_TYPES = {
     "hazard_zones": "LineString",
     "compensators": "Point",
     "fittings": "Point",
+    "line_flaws": "Point",
     "panels": "MultiPolygon",
 }
 

@@ -69,6 +69,8 @@ class Layers:
         }
         if self._study.task.source.origin.panels:
             layers["panels"] = self._panels()
+        if self._network.flaws:
+            layers["line_flaws"] = self._flaws()
         layers["years"] = self._years(tally)
         for name, columns in more.items():
             layers[name] = layers.get(name, {}) | columns
@@ -155,6 +157,17 @@ class Layers:
             "route_from_m": nullable(places.route_from_m),
             "route_to_m": nullable(places.route_to_m),
             GEOMETRY: wkb(places.shapes),
+        }
+
+    def _flaws(self) -> dict[str, pa.Array]:
+        network, flaws = self._network, self._network.flaws
+        return {
+            "flaw_id": np.arange(1, len(flaws) + 1),
+            "kind": flaws.kind,
+            "pipeline_id": pa.array(network.lines.ids[flaws.line], pa.string()),
+            "other_pipeline_id": pa.array(network.lines.ids[flaws.other], pa.string()),
+            "length_m": flaws.length_m.round(3),
+            GEOMETRY: wkb(shapely.points(network.from_metres(flaws.points))),
         }
 
     def _years(self, tally: Tally) -> dict[str, pa.Array]:

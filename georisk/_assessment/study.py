@@ -25,9 +25,12 @@ from georisk._options.declaration import INPUTS
 from georisk._pipe.existing import read_points
 from georisk._pipe.pipe_file import PipeFile, read_pipe
 from georisk._pipe.study import PipeStudy
+from georisk._pipeline.flaws import warn_of_flaws
 from georisk._pipeline.junctions import find_junctions
+from georisk._pipeline.near_misses import find_near_misses
 from georisk._pipeline.network import Network
 from georisk._pipeline.properties import Pipes, pipe_properties, weakest_properties
+from georisk._pipeline.repeats import find_repeats
 from georisk._pipeline.routes import join
 from georisk._pipeline.segments import Converter, cut
 from georisk._strain.factored import factored
@@ -106,7 +109,13 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         _require_axial(source, "pipe")
     yield_probability = _reliability(scoring.reliability, source, pipe_file, facts)
 
-    segments = cut(lines.shapes, scoring.segment_length, to_metres, from_metres)
+    snap = None if options.joining.no_join else options.joining.snap
+    values = [*vars(pipes).values(), *vars(weakest or pipes).values()]
+    values += list(pipe_file.pipe.table()) if pipe_file else []
+    repeats = find_repeats(lines.shapes, values, to_metres, snap)
+    segments = cut(
+        repeats.without_repeats(lines.shapes), scoring.segment_length, to_metres, from_metres
+    )
     if not len(segments):
         raise InputError(f"{lines.table.name} has no line with a length. Check its geometry.")
     pipes = pipes.take(segments.line)
@@ -122,9 +131,11 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         yield_probability=None if pipe_file else yield_probability,
         scatter=scoring.scatter,
     )
-    snap = None if options.joining.no_join else options.joining.snap
     routes = join(segments, snap)
-    network = Network(lines, segments, routes, pipes, to_metres, from_metres)
+    misses, safe_snap = find_near_misses(segments, routes, snap)
+    flaws = repeats + misses
+    warn_of_flaws(flaws, safe_snap, lines.table, has_pipe=pipe_file is not None)
+    network = Network(lines, segments, routes, pipes, to_metres, from_metres, flaws, safe_snap)
     pipe = None
     if pipe_file:
         pipe = PipeStudy(

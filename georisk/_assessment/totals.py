@@ -26,7 +26,7 @@ def totals(study: Study, tally: Tally, limits: StrainLimits, zones: pa.Table) ->
     worst = np.argsort(-zones["risk_max"].to_numpy(), kind="stable")[:_ZONES_LISTED]
     return {
         "route_count": len(network.routes),
-        "pipeline_count": len(network.lines.shapes),
+        "pipeline_count": len(np.unique(network.segments.line)),
         "segment_count": len(network.segments),
         "segment_years": tally.rows,
         "years": years,

@@ -61,28 +61,6 @@ def find_junctions(segments: Segments, routes: Routes, snap: float | None) -> Ju
     return Junctions(route[tied], at[tied], np.unique(number[tied], return_inverse=True)[1])
 
 
-def near_misses(
-    segments: Segments, routes: Routes, junctions: Junctions, reach: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the route, chainage and gap of each dead end within `reach` metres of another pipe."""
-    own = np.tile(np.flatnonzero(~routes.closed), 2)
-    at = routes.length[own] * (np.arange(len(own)) >= len(own) / 2)
-    # The end of a stub is near the pipe that it is tied to.
-    to_start, to_end = (
-        by_group(np.fmin, distance, junctions.route, len(routes))[own]
-        for distance in (
-            junctions.chainage_m,
-            routes.length[junctions.route] - junctions.chainage_m,
-        )
-    )
-    is_dead = ~(np.where(at == 0, to_start, to_end) < _ONE_PLACE * reach)
-    own, at = own[is_dead], at[is_dead]
-    end, route, chainage, gap = _touches(segments, routes, routes.find(own, at), at, reach)
-    is_other = (route != own[end]) | (np.abs(chainage - at[end]) > _ONE_PLACE * reach)
-    least = by_group(np.fmin, gap[is_other], end[is_other], len(own))
-    return own[least >= 0], at[least >= 0], least[least >= 0]
-
-
 def _line_ends(segments: Segments, routes: Routes) -> tuple[np.ndarray, np.ndarray]:
     """Return the segment and the route's chainage at both ends of every drawn line."""
     first = np.flatnonzero(np.diff(segments.part, prepend=-1))

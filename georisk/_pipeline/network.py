@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from georisk._io.vectors.features import Features
+from georisk._pipeline.flaws import Flaws
 from georisk._pipeline.properties import Pipes
 from georisk._pipeline.routes import Routes
 from georisk._pipeline.segments import Converter, Segments
@@ -20,6 +21,10 @@ class Network:
     pipes: Pipes
     to_metres: Converter
     from_metres: Converter
+    #: A line that is a repeat stays among the `lines`, and has no segments.
+    flaws: Flaws
+    #: The snap that would join the ends that nearly meet, unless it would join more.
+    safe_snap: float | None
 
     def length_of(self, chosen: np.ndarray | slice) -> float:
         """Return the metres of some segments, rounded but never to nothing."""

@@ -9,6 +9,7 @@ import shapely
 from georisk._arrays import spread
 
 _SAME_POINT = 1e-6  # metres
+_ROUNDED = 1e-5  # metres by which two sums of the same lengths may differ
 _TOUCHING = 0.01  # metres between two parts that still count as one pipe
 _SLIVER = 0.01  # of the segment length
 
@@ -54,6 +55,11 @@ class Segments:
     def length(self) -> np.ndarray:
         """Plan length in metres."""
         return self.to_m - self.from_m
+
+    def find(self, line: np.ndarray, chainage: np.ndarray) -> np.ndarray:
+        """Return the segments at chainages of lines; on a cut, the one that ends there."""
+        # Complex numbers sort by their real part first.
+        return np.searchsorted(self.line + 1j * self.to_m, line + 1j * (chainage - _ROUNDED))
 
     def locate(self, segment: np.ndarray, chainage: np.ndarray) -> np.ndarray:
         """Return the points, in metres, at chainages within the given segments."""

@@ -70,6 +70,9 @@ ALIASES = {
     "fittings.angle": Message("Angle, degrees"),
     "radius_m": Message("Radius, m"),
     "radius_assumed": Message("Radius assumed"),
+    "flaw_id": Message("Flaw"),
+    "line_flaws.kind": Message("Kind"),
+    "other_pipeline_id": Message("Other pipeline"),
     "panels.name": Message("Panel"),
     "panels.first_day": Message("Mining starts"),
     "panels.last_day": Message("Mining ends"),
@@ -77,8 +80,18 @@ ALIASES = {
 }
 
 _KINDS = {"bend": Message("bend"), "tee": Message("tee")}
-#: What the stored words of a field mean.
-VALUE_LABELS = {"kind": _KINDS, "governed_by": {"stress": Message("straight pipe"), **_KINDS}}
+FLAW_KINDS = {
+    "repeat": Message("repeat, left out"),
+    "overlap": Message("lines on top of each other"),
+    "gap": Message("end that stops short"),
+    "overshoot": Message("end that overshoots"),
+}
+#: What the stored words of a field mean. LAYER.FIELD wins over FIELD.
+VALUE_LABELS = {
+    "kind": _KINDS,
+    "line_flaws.kind": FLAW_KINDS,
+    "governed_by": {"stress": Message("straight pipe"), **_KINDS},
+}
 
 #: Each set's name, in the context of its variable. The sets of risk are also the risk classes.
 _SETS = (

@@ -128,6 +128,11 @@ class StoredResult:
         """The bends and tees, if the pipe was solved as a frame."""
         return self._if_stored("fittings")
 
+    @cached_property
+    def line_flaws(self) -> gpd.GeoDataFrame | None:
+        """The flaws of the drawn lines, if they have any."""
+        return self._if_stored("line_flaws")
+
     def _if_stored(self, name: str) -> gpd.GeoDataFrame | None:
         return self.layer(name) if name in pyogrio.list_layers(gdal_path(self.path))[:, 0] else None
 

@@ -15,7 +15,7 @@ import numpy as np
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Label, Rule, literal, ramp, shown, style
 from georisk._io.geopackage.writing import GEOMETRY, read_record, write_styles
 from georisk._language import Term, Words, words_in
-from georisk._results.labels import ALIASES, VALUE_LABELS, set_name
+from georisk._results.labels import ALIASES, FLAW_KINDS, VALUE_LABELS, set_name
 
 OVER_COLOUR = "#111111"
 BEYOND_COLOUR = "#f9a8dc"
@@ -24,6 +24,7 @@ ZONE_COLOUR = "#00a6d6"
 COMPENSATOR_COLOUR = "#004c8c"
 FITTING_COLOUR = "#a80000"
 PANEL_COLOUR = "#6d5f4d"
+FLAW_COLOUR = "#8e24aa"
 #: The classes of ``p_beyond_admissible``, in percent. Each includes its upper bound.
 PROBABILITY_BOUNDS = (0, 1, 5, 20, 50, 100)
 PROBABILITY_COLOURS = ramp(len(PROBABILITY_BOUNDS) - 1)
@@ -50,9 +51,10 @@ _TIPS = {
         *("fitting_id", "kind", "pipeline_id", "chainage_m", "stress_ratio_max", "peak_year"),
         *("angle", "radius_m"),
     ),
+    "line_flaws": ("flaw_id", "kind", "pipeline_id", "other_pipeline_id", "length_m"),
     "panels": ("name", "first_day", "last_day"),
 }
-_TEXTS = {"pipeline_id", "name", "first_day", "last_day"}
+_TEXTS = {"pipeline_id", "other_pipeline_id", "name", "first_day", "last_day"}
 _ADD_STYLE = (
     "INSERT INTO layer_styles (f_table_name, styleName, styleQML, f_table_catalog, f_table_schema, "
     f"f_geometry_column, useAsDefault) VALUES (?, ?, ?, '', '', '{GEOMETRY}', 0)"
@@ -73,8 +75,8 @@ class _Styles:
     def of(self, layer: str, fields: Sequence[str], *, probability: bool = False) -> str:
         labels = {
             name: {value: self.words.say(label) for value, label in values.items()}
-            for name, values in VALUE_LABELS.items()
-            if name in fields
+            for name in fields
+            if (values := VALUE_LABELS.get(f"{layer}.{name}") or VALUE_LABELS.get(name))
         }
         kind = layer if layer in _TIPS else "risk_by_year"
         known = {name: ALIASES.get(f"{kind}.{name}") or ALIASES.get(name) for name in fields}
@@ -85,7 +87,7 @@ class _Styles:
             for name in _TIPS[kind]
             if name in fields
         ]
-        if self.strain_factor != 1 and kind != "panels":
+        if self.strain_factor != 1 and kind not in ("panels", "line_flaws"):
             factored = self.words("strain factor {factor:g}", factor=self.strain_factor)
             rows.append(f"<tr><td>({factored})</td></tr>")
         common: dict[str, Any] = {"aliases": aliases, "tip": f"<table>{''.join(rows)}</table>"}
@@ -109,6 +111,8 @@ class _Styles:
             return style(self._compensators(fields), points=True, beside=beside, **common)
         if kind == "fittings":
             return style(self._fittings(), points=True, **common)
+        if kind == "line_flaws":
+            return style(self._flaws(), points=True, **common)
         years = _years('year("first_day")', 'year("last_day")')
         label = Label(f"concat(\"name\", '\\n', {years})", PANEL_COLOUR, 7.5)
         return style(self._panels(), polygons=True, label=label, **common)
@@ -217,6 +221,20 @@ class _Styles:
             Rule(words("bend or tee overstressed, in any year"), f"{ratio} > 1", FITTING_COLOUR, 6),
         ]
         return [replace(rule, shape="equilateral_triangle") for rule in rules]
+
+    def _flaws(self) -> list[Rule]:
+        shapes = {"repeat": "square", "overlap": "diamond", "gap": "circle", "overshoot": "star"}
+        return [
+            Rule(
+                self.words.say(label),
+                f'"kind" = {literal(kind)}',
+                FLAW_COLOUR,
+                3.0,
+                fill="no",
+                shape=shapes[kind],
+            )
+            for kind, label in FLAW_KINDS.items()
+        ]
 
     def _panels(self) -> list[Rule]:
         # A frame of the slider may start a day early, so its year is that of its middle.

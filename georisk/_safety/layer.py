@@ -66,9 +66,12 @@ def risk_grades(lines: Features, result: StoredResult) -> np.ndarray:
             "length": segments["to_m"],
         }
     )
-    found = facts.groupby(segments["pipeline_id"]).max().reindex(lines.ids)
+    found = facts.groupby(segments["pipeline_id"]).max()
+    copies = _of_repeats(found, result)
+    found = pd.concat([found, copies]).reindex(lines.ids)
     lengths = plan_lengths(lines.shapes, lines.crs, lines.table.name)
-    if (strange := ~np.isclose(found["length"], lengths, rtol=0.011)).any():
+    is_same = np.isclose(found["length"], lengths, rtol=0.011) | found.index.isin(copies.index)
+    if (strange := ~is_same).any():
         raise InputError(
             f"{result.path} has no pipeline with the id and length of {lines.table.rows(strange)} "
             f"of {lines.table.name}. Assess these same lines, with the same {option('id_field')}."
@@ -90,6 +93,14 @@ def risk_grades(lines: Features, result: StoredResult) -> np.ndarray:
         )
         warn(OPEN, "no_grade_without_strain", ungraded)
     return np.where(unknown, np.nan, 5 - np.searchsorted(_RISK_STEPS, worst))
+
+
+def _of_repeats(found: pd.DataFrame, result: StoredResult) -> pd.DataFrame:
+    """Give each line that was left out as a repeat the worst facts of those that it lies on."""
+    if (flaws := result.line_flaws) is None:
+        return found.iloc[:0]
+    repeats = flaws[flaws["kind"] == "repeat"].join(found, on="other_pipeline_id")
+    return repeats.groupby("pipeline_id")[list(found)].max()
 
 
 def write_grades(

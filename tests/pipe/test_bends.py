@@ -143,24 +143,44 @@ def test_coordinates_are_in_the_pipelines_own_system(assess):
 def test_a_branch_that_misses_its_main_withholds_the_all_clear(assess, gap):
     drawn, options = lines(MAIN, [(0, gap), (0, 60)]), {"panels": panel(0.3), "pipe": GAS}
     found = assess(drawn, **options)
-    assert f"up to {abs(gap):.2f} m from another pipe at 0 m of pipeline 2" in text(
-        found, "ends_nearly_meet"
-    )
+    said = text(found, "ends_nearly_meet")
+    assert f"by {abs(gap):.2f} m" in said and "at 0 m of pipeline 2" in said
     assert not found.pipe["holds"] and assess(drawn, snap=0.1, **options).pipe["holds"]
     tee = assess(lines(MAIN, [(0, 0), (0, 60)]), **options).stress_ratio_max
     assert assess(drawn, snap=1, **options).stress_ratio_max == pytest.approx(tee, rel=0.005)
     assert tee > 1.2 * found.stress_ratio_max
 
 
-def test_a_near_miss_on_still_ground_and_a_stub_are_no_finding(assess):
+def test_a_near_miss_on_still_ground_is_a_note_and_a_stub_is_none(assess):
     drawn = lines(MAIN, [(-850, 0.5), (-850, 60)], [(300, 0), (300, 0.6)])
-    assert "ends_nearly_meet" not in codes(assess(drawn, panels=panel(0.05), pipe=GAS))
+    found = assess(drawn, panels=panel(0.05), pipe=GAS)
+    assert "ends_nearly_meet" in codes(found, "note") and found.pipe["holds"]
+    assert text(found, "ends_nearly_meet").startswith("In 1 place ")
 
 
-def test_a_piece_that_is_stored_twice_is_named(assess):
+def test_a_piece_that_is_stored_twice_changes_no_stress(assess):
     route = [(-900, 0), (115, 0), (120, 0), (124, 3), (1724, 1203)]
+    tidy = assess(lines(route), panels=panel(0.2), pipe=GAS)
     found = assess(lines(route, route[1:4]), panels=panel(0.2), pipe=GAS)
-    assert "repeated_lines" in codes(found, "open") and not found.pipe["holds"]
+    assert found.pipe == tidy.pipe and found.stress_ratio_max == tidy.stress_ratio_max
+    assert set(codes(found)) - set(codes(tidy)) == {"repeats_left_out"}
+
+
+@pytest.mark.parametrize(
+    ("other", "wall", "level"),
+    [
+        ([(100, 0), (200, 0)], 8, "open"),
+        ([(100, 0.06), (200, 0.06)], 7.1, "open"),
+        ([(100, 50), (100, 0), (200, 0), (200, 50)], 7.1, "open"),  # with no end on the main
+        ([(-900, 0), (-100, 0)], 8, "open"),  # it starts in still ground
+        ([(-900, 0), (-850, 0)], 8, "note"),
+    ],
+)
+def test_lines_that_stay_on_each_other_are_open_near_moving_ground(assess, other, wall, level):
+    drawn = lines(MAIN, other, wall=[7.1, wall])
+    found = assess(drawn, panels=panel(0.05), pipe=GAS | {"wall_mm": {"field": "wall"}})
+    assert "repeated_lines" in codes(found, level) and found.pipeline_count == 2
+    assert found.pipe["holds"] == (level == "note")
 
 
 def test_cutting_a_slanting_branch_near_its_tee_makes_no_second_one(assess):

@@ -14,7 +14,6 @@ _STRAIGHT = np.radians(0.5)  # a lesser turn is no bend
 #: Nor is an arc whose radius is over so many times 1 / (β² D). Where it ends, the moment is
 #: 0.08 N / (β² R), which adds under 0.5% to the axial stress.
 _WIDEST = 64
-_SAME_WAY = np.radians(1)
 _HAIR = 1e-4  # metres
 
 
@@ -133,13 +132,3 @@ class Plan:
         outward = np.array([corners.heading[first], corners.heading[last] + np.pi])
         at_tee = members.joint < self.tees
         return members.joint[at_tee], members.inside[at_tee], outward[at_tee]
-
-    def repeats(self) -> np.ndarray:
-        """Return a position at each junction that two members leave in the same direction."""
-        tee, position, outward = self.legs()
-        order = np.argsort(tee, kind="stable")
-        later_legs = np.searchsorted(tee[order], tee[order], "right") - np.arange(1, len(tee) + 1)
-        one, place = spread(later_legs)
-        one, other = order[one], order[one + 1 + place]
-        same = one[np.cos(outward[one] - outward[other]) > np.cos(_SAME_WAY)]
-        return position[same[np.unique(tee[same], return_index=True)[1]]]

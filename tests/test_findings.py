@@ -122,7 +122,8 @@ def test_the_lead_says_when_where_and_what_to_do(assess, folder):
 
 def test_a_note_leaves_the_all_clear(assess, folder):
     write_grid(folder / "s_2019.tif", uniform(1, 0, 0))
-    found = assess(frame(ROUTE, ROUTE, name=["a", "a"], risk=[1, 2]), id_field="name", category=4)
+    lines = frame(ROUTE, ROUTE.offset_curve(5), name=["a", "a"], risk=[1, 2])
+    found = assess(lines, id_field="name", category=4)
     assert found.all_clear and len(found.warnings) == 2
     assert {"cannot_go_over", "ids_renamed", "fields_renamed"} < set(codes(found, "note"))
 

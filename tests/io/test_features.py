@@ -122,7 +122,7 @@ def test_features_that_are_not_lines_are_skipped_and_named(assess):
         ROUTE.envelope,
         line((9, 9), (9, 9)),
     ]
-    mixed = shapely.GeometryCollection([ROUTE.centroid, ROUTE])
+    mixed = shapely.GeometryCollection([ROUTE.centroid, ROUTE.offset_curve(5)])
     result = assess(
         frame(*shapes, mixed, n=list("abcdefg"), r=[None, 50, *[None] * 4, 50]),
         id_field="n",
@@ -166,7 +166,7 @@ def test_renamed_ids_and_fields_are_only_notes():
 
 
 def test_id_held_as_primary_key(assess, tmp_path):
-    path = save(frame(ROUTE, ROUTE, nr=[17, 40]), tmp_path / "l.gpkg", FID="nr")
+    path = save(frame(ROUTE, ROUTE.offset_curve(5), nr=[17, 40]), tmp_path / "l.gpkg", FID="nr")
     with closing(sqlite3.connect(path)) as database:
         assert database.execute("SELECT name FROM pragma_table_info('l') WHERE pk").fetchone() == (
             "nr",
@@ -176,7 +176,7 @@ def test_id_held_as_primary_key(assess, tmp_path):
 
 
 def test_duplicate_ids_stay_separate_lines(assess):
-    lines = frame(*[ROUTE] * 4, n=["A", "A", "A (2)", None])
+    lines = frame(*map(ROUTE.offset_curve, (1, 5, 10, 15)), n=["A", "A", "A (2)", None])
     rows = table(assess(lines, id_field="n", segment_length=300).output, "segments")
     assert rows.pipeline_id.tolist() == ["A", "A (3)", "A (2)", "#4"]
 

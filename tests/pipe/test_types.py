@@ -1,11 +1,14 @@
 """Mixed networks across the edge of the endless panel, whose strain is `edge`."""
 
+import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 from rasterio import Affine
 
 import georisk
 from georisk._pipe.sizes import Size, read_size
+from tests.conftest import ROOT
 from tests.helpers import SOUTH, WEST, table, write_grid
 from tests.pipe.built import codes, lines
 from tests.pipe.test_assess_pipe import PIPE, mine, points
@@ -258,3 +261,23 @@ def test_each_type_has_its_own_assumptions_tried(assess):
 def test_refusals(assess, keys, said):
     with pytest.raises(georisk.InputError, match=said):
         assess(streets("stal"), panels=mine(), pipe=PIPE | {"types": [keys]})
+
+
+def test_the_town_goes_from_its_raw_layer_to_a_report(assess, tmp_path):
+    town = gpd.read_file(ROOT / "data/synthetic_town.geojson")
+    found = assess(
+        town,
+        panels=ROOT / "data/synthetic_panels.geojson",
+        years=2016,
+        where="status = 'active'",
+        pipe=ROOT / "data/town_pipes.toml",
+    )
+    counted = town[(town["status"] == "active") & ~town["name"].str.endswith("copy")]
+    kinds = counted["material"].str[0].str.lower().map({"p": "PE", "ż": "cast iron", "s": "steel"})
+    shares = pd.DataFrame(found.pipe["lengths"]).fillna({"pipe_type": ""})
+    lengths = shares.groupby("pipe_type")["length_m"].sum()
+    assert dict(lengths) == pytest.approx(dict(counted.length.groupby(kinds.fillna("")).sum()))
+    assert list(table(found.output, "line_flaws")["kind"]) == ["repeat", "gap"]
+    page = georisk.report(found.output, output=tmp_path / "town.html").output.read_text("utf-8")
+    assert page.index("by what governs") < page.index("Risk year by year")
+    assert "field size, or else 110" in page

@@ -8,10 +8,12 @@ from georisk._arrays import distance_to_nearest
 from georisk._feedback import warn
 from georisk._findings import OPEN, finding
 from georisk._language import Message
+from georisk._options.declaration import is_default
 from georisk._pipe.defaults import under_usual_pressure
 from georisk._pipe.part import Entries, Part
 from georisk._pipe.pipe import Pipe
 from georisk._pipe.solvers.solutions import Outcome
+from georisk._pipeline.flaws import GAP, OVERSHOOT
 
 _LABEL = "Trying capped ends"
 _INSIDE = np.array([[-1e-4], [1e-4]])  # metres either side of a face
@@ -45,7 +47,18 @@ class Ends(Part):
             warn(OPEN, "ends_in_moving_ground", held)
         ends = np.append(model.plan.dead_ends(), of_laying)
         ends = ends[~self.study.file.given["ends"][model.layout.segment_at(ends)]]
-        return self._try_caps(ends[self._is_moving(ends) | self._is_near_fitting(ends)])
+        is_felt = self._is_moving(ends)
+        is_settled = ~(is_felt & self._nearly_meet(ends))
+        return self._try_caps(ends[(is_felt | self._is_near_fitting(ends)) & is_settled])
+
+    def _nearly_meet(self, position: np.ndarray) -> np.ndarray:
+        """Say which ends may be mere gaps in the drawing. `Drawing` asks about those first."""
+        network = self.study.network
+        misses = network.flaws.of(GAP, OVERSHOOT)
+        if not misses or not is_default(self.study.snap):
+            return np.zeros(len(position), dtype=bool)
+        at_misses = network.segments.find(misses.line, misses.from_m)
+        return self.solved.is_near(self.solved.model.layout.segment_at(position), at_misses, 0)
 
     def _is_moving(self, position: np.ndarray) -> np.ndarray:
         return self.solved.moves[self.solved.model.layout.segment_at(position)]

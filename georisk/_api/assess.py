@@ -45,6 +45,9 @@ def assess(
     pipe: PathLike | Mapping[str, Any] | None = None,
     compensators: FeatureSource | None = None,
     compensators_layer: str | None = None,
+    remedies: FeatureSource | None = None,
+    remedies_layer: str | None = None,
+    remedy: str | None = None,
     # The assessment
     years: str | int | Sequence[int] | None = None,
     segment_length: float = 10.0,
@@ -102,7 +105,7 @@ def assess(
     method's four attributes.
 
     `pipe` is a pipe file, or a mapping with its keys. It adds the pipe's stress, with any existing
-    `compensators`, and makes the proposed compensators ones that pass a full solve.
+    `compensators` and built `remedies`. A pipe that fails gets remedies that pass a full solve.
 
     Where there is no strain data, strain and risk are NULL. Bad input raises `InputError`, and
     any earlier output stays whole until the new one is complete.

@@ -22,6 +22,7 @@ _GEOMETRY_TYPES = {
     "hazard_zones": "LineString",
     "compensators": "Point",
     "fittings": "Point",
+    "remedies": "LineString",
     "line_flaws": "Point",
     "panels": "MultiPolygon",
 }

@@ -22,10 +22,12 @@ from georisk._io.vectors.features import Features, read_lines
 from georisk._language import Message
 from georisk._options.assess import AssessOptions
 from georisk._options.declaration import INPUTS
+from georisk._pipe.built import read_works
 from georisk._pipe.existing import read_points
 from georisk._pipe.pipe import BY_STRESS
 from georisk._pipe.pipe_file import PipeFile, read_pipe
 from georisk._pipe.study import PipeStudy, by_kind
+from georisk._pipe.works import with_works
 from georisk._pipeline.flaws import warn_of_flaws
 from georisk._pipeline.junctions import find_junctions
 from georisk._pipeline.near_misses import find_near_misses
@@ -141,12 +143,14 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     if pipe_file:
         file = pipe_file.take(segments.line)
         own = by_kind(network, file.pipe, snap)
+        works = read_works(options, own, file)
         pipe = PipeStudy(
             network=own,
             shown_routes=routes,
             snap=snap,
             junctions=find_junctions(segments, own.routes, snap, ~file.pipe.is_solved),
-            pipe=file.pipe,
+            pipe=with_works(file.pipe, works),
+            works=works,
             file=file,
             existing=read_points(options, own, file.pipe.is_solved),
             stroke_mm=scoring.stroke,

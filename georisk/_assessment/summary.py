@@ -8,6 +8,7 @@ from georisk._findings import HEADLINES
 from georisk._language import words_in
 from georisk._result import Result
 from georisk._results.pipe_summary import PipeSummary, is_network, network_lines, pipe_lines
+from georisk._results.remedy_summary import Plan, RemedyRow, remedy_lines
 from georisk._text import counted, distance, span
 
 #: Beside the pipe's own worst places, no more are printed.
@@ -94,6 +95,11 @@ class AssessResult(Result):
     stress_ratio_after: float | None = None
     length_overstressed_m: float | None = None
     pipe: PipeSummary | None = None
+    #: With `pipe` only: each remedy alone, those that hold first and the cheapest first among
+    #: them. It is empty if the pipe does not fail.
+    remedies: list[RemedyRow] | None = None
+    #: The cheapest remedy for each trouble spot. None unless one with a price holds somewhere.
+    plan: Plan | None = None
     #: Where each of Knothe's parameters came from. None if the strain came from files.
     panel_parameters: dict[str, str] | None = None
 
@@ -108,7 +114,8 @@ class AssessResult(Result):
             scope.append(f"Panel parameters: {used}.")
         network = network_lines(self.pipe, words) if self.pipe and is_network(self.pipe) else []
         zones = self._zone_lines(_ZONES_OF_A_NETWORK if network else None)
-        paragraphs = (lead, found[1:], network, zones, scope, [f"Written: {self.output}"])
+        remedies = remedy_lines(self.remedies or [], self.plan, words)
+        paragraphs = (lead, found[1:], network, remedies, zones, scope, [f"Written: {self.output}"])
         return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
     def _scope(self) -> str:

@@ -50,8 +50,8 @@ def merged(tables: Iterable[Mapping[str, Any]]) -> tuple[dict[str, Any], tuple[F
                     gone |= its_own | (beside_source & {"strain_crs"})
             inherited |= beside_source & _MEANING
             beside_source = given
-        if "compensators" in given and "compensators" in keywords:
-            gone.add("compensators_layer")
+        for name in {"compensators", "remedies"} & given & keywords.keys():
+            gone.add(f"{name}_layer")
         inherited -= gone | given
         keywords = {key: value for key, value in keywords.items() if key not in gone} | dict(table)
     if not inherited:

@@ -141,10 +141,9 @@ def warn_of_doubtful_stress(first: StoredResult, second: StoredResult) -> None:
         warn(OPEN, "one_has_no_pipe", one_sided, _ASSESS_ALIKE)
     if b and b["existing_over_stroke"]:
         past = Plural(
-            "In B, {count:,} existing compensator would pass the stroke of {stroke:g} mm.",
-            "In B, {count:,} existing compensators would pass the stroke of {stroke:g} mm.",
+            "In B, {count:,} existing compensator would pass its stroke.",
+            "In B, {count:,} existing compensators would pass their stroke.",
             count=b["existing_over_stroke"],
-            stroke=b["stroke_mm"],
         )
         warn(DANGER, "past_stroke_in_b", past)
     if b and {"ends_in_moving_ground", "missing_strain"} & set(b["caveats"]):

@@ -10,6 +10,14 @@ from georisk._options.declaration import Group, as_builtin, declare
 from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
+_NEEDS = {
+    "compensators": "pipe",
+    "compensators_layer": "compensators",
+    "remedies": "pipe",
+    "remedies_layer": "remedies",
+    "remedy": "remedies",
+}
+
 
 def _plain(value: Any) -> Any:
     """Copy a mapping as TOML would give it: dicts, lists, and Python's own numbers."""
@@ -22,7 +30,7 @@ def _plain(value: Any) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class StressOptions(Group):
-    """The pipe in its soil, and the compensators that it has."""
+    """The pipe in its soil, and the compensators and remedies that it has."""
 
     section = "The pipe's own stress"
 
@@ -35,10 +43,30 @@ class StressOptions(Group):
         parse=_plain,
     )
     compensators: FeatureSource | None = declare(
-        None, "Existing compensators", "Points of existing or planned compensators.", kind="points"
+        None,
+        "Existing compensators",
+        "Points of existing or planned compensators. They may have the fields stroke_mm, "
+        "installed, and position_mm with the date measured.",
+        kind="points",
     )
     compensators_layer: str | None = declare(
         None, "Layer of the compensators", "Their layer, where the file has several."
+    )
+
+    remedies: FeatureSource | None = declare(
+        None,
+        "Stretches of remedies",
+        "Lines of built or planned remedies, to be checked. Their field remedy names an entry of "
+        "the pipe file. An earlier result will do.",
+        kind="lines",
+    )
+    remedies_layer: str | None = declare(
+        None, "Layer of the remedies", "Their layer, where the file has several."
+    )
+    remedy: str | None = declare(
+        None,
+        "Remedy to check",
+        "Check only the stretches of this remedy, or with plan those of the cheapest plan.",
     )
 
     def check(self) -> None:
@@ -47,7 +75,7 @@ class StressOptions(Group):
                 f"{option('pipe')} must be the path of a pipe file, or a mapping with its keys, "
                 f"not {type(self.pipe).__name__}."
             )
-        for name, needed in (("compensators", "pipe"), ("compensators_layer", "compensators")):
+        for name, needed in _NEEDS.items():
             if getattr(self, name) is not None and getattr(self, needed) is None:
                 raise InputError(
                     f"{option(name)} can only be used with {option(needed)}. Add that too."

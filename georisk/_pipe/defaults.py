@@ -55,5 +55,6 @@ def harder_duties(study: PipeStudy) -> Iterator[tuple[str, Duty]]:
         ]
         duty = replace(duty, pipes=heated)
         yield "heating_k", duty
-    if study.existing is not None and is_default(study.stroke_mm):
+    lacks_stroke = study.existing is not None and np.isnan(study.existing.records.stroke_mm).any()
+    if lacks_stroke and is_default(study.stroke_mm):
         yield "stroke", replace(duty, stroke_mm=SHORT_STROKE_MM)

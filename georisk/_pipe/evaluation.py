@@ -24,6 +24,7 @@ from georisk._pipe.defaults import Duty
 from georisk._pipe.loading import Loading, loading
 from georisk._pipe.part import Columns, Entries, Part
 from georisk._pipe.pipe import BY_STRESS
+from georisk._pipe.remedies.choice import Remedies
 from georisk._pipe.remedies.compensators.remedy import ProposedCompensators
 from georisk._pipe.solvers.solutions import Solutions
 from georisk._pipe.study import Ground, PipeStudy
@@ -41,6 +42,7 @@ PARTS: list[type[Part]] = [
     Drawing,
     Stroke,
     ProposedCompensators,
+    Remedies,
     Friction,
     Ends,
     Gaps,

@@ -14,7 +14,9 @@ from georisk._io.vectors.files import Wanted
 from georisk._language import Message
 from georisk._options.assess import AssessOptions
 from georisk._pipe.pipe import LEAST_SPAN_M
+from georisk._pipe.records import Records, in_plan, is_true, read_records
 from georisk._pipeline.network import Network
+from georisk._results.remedy_summary import PLAN
 from georisk.errors import InputError
 
 _NEAR_M, _FARTHEST_M = 5.0, 25.0
@@ -28,6 +30,7 @@ class Points:
     route: np.ndarray
     chainage_m: np.ndarray
     table: Table
+    records: Records
 
     def named(self, chosen: np.ndarray) -> str:
         """Name some of them, for a message."""
@@ -50,6 +53,9 @@ def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray)
         encoding=options.lines.encoding,
         allow_empty=True,
     )
+    if given.remedy == PLAN and table.find("in_plan"):
+        chosen = in_plan(table) | is_true(table, table.column("existing"))
+        table, geometry = table.take(chosen), geometry[chosen]
     if not len(table):
         if not table.find("year_needed"):  # a result that proposed none is rightly empty
             empty = Message(
@@ -108,7 +114,8 @@ def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray)
     chainage = routes.piece_starts(pieces)[nearest] + pieces.nearest(nearest, xy)
     length, closed = routes.length[route], routes.closed[route]
     margin = np.where(closed, 0, np.minimum(LEAST_SPAN_M, length / 2))
-    placed = Points(route, chainage.clip(margin, length - margin), table)
+    records = read_records(table, options.lines.date_order)
+    placed = Points(route, chainage.clip(margin, length - margin), table, records)
     _refuse_twins(placed, np.where(closed, length, np.inf))
     kept = is_solved[pieces.segment[nearest]]
     if not kept.all():
@@ -118,7 +125,9 @@ def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray)
             compensators=placed.named(~kept),
         )
         warn(NOTE, "compensator_not_checked", idle)
-    return Points(route[kept], placed.chainage_m[kept], table.take(kept)) if kept.any() else None
+    if not kept.any():
+        return None
+    return Points(route[kept], placed.chainage_m[kept], table.take(kept), records.take(kept))
 
 
 def _refuse_twins(points: Points, around: np.ndarray) -> None:

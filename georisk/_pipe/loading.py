@@ -17,6 +17,7 @@ class Loading:
     ratio: np.ndarray
     #: The most that each existing compensator moves.
     movement_mm: np.ndarray
+    is_past_stroke: np.ndarray
     #: Whether some of the pipe finds no equilibrium.
     is_lost: bool
 
@@ -45,4 +46,6 @@ def loading(solved: Solutions, duty: Duty, known: np.ndarray) -> Loading:
             np.fmax(ratio, reached, out=ratio, where=known)
         movements.append(response.movement)
         is_lost |= len(response.lost_at) > 0
-    return Loading(ratio.round(RATIO_DIGITS), np.max(movements, axis=0), is_lost)
+    movement = np.max(movements, axis=0)
+    is_past = movement > model.gauges.strokes(len(movement), duty.stroke_mm)
+    return Loading(ratio.round(RATIO_DIGITS), movement, is_past, is_lost)

@@ -17,6 +17,7 @@ from georisk._pipe.pipe import UNKNOWN, Pipe
 from georisk._pipe.pipe_type import read_type
 from georisk._pipe.soil import friction_way
 from georisk._pipe.values import KEYS, SOIL_KEYS, Values
+from georisk._pipe.works import Remedy, read_price, read_remedies
 from georisk._types import PathLike
 
 _VERSION = 2
@@ -45,6 +46,9 @@ class PipeFile:
     lacks: np.ndarray
     #: Where each key of `_TRIED` is given, and where the ``friction`` is. Unsolved pipe needs none.
     given: dict[str, np.ndarray]
+    #: These two are the file's own, and not by feature.
+    remedies: list[Remedy]
+    compensator_cost: float | None
 
     @property
     def keys(self) -> set[str]:
@@ -69,7 +73,7 @@ def read_pipe(source: PathLike | Mapping[str, Any], features: Table) -> PipeFile
         root = versioned(Section(dict(source), Path(option("pipe"))), _VERSION)
     else:
         root = read_toml(source, _VERSION)
-    _allow(root, "types")
+    _allow(root, "types", "remedies")
     count = len(features)
     numbers = {name: np.full(count, value) for name, value in _STAND_IN.items()}
     type_name, lacks = np.full((2, count), "", dtype=object)
@@ -84,14 +88,23 @@ def read_pipe(source: PathLike | Mapping[str, Any], features: Table) -> PipeFile
         if "pressure_mpa" in own:
             for key, is_given in _given(values, own["pressure_mpa"]).items():
                 given[key][rows] = is_given | ~is_whole
-    names = [name for name, *_ in types]
-    return PipeFile(Pipe(**numbers), str(root.file), root.data, names, type_name, lacks, given)
+    return PipeFile(
+        pipe=Pipe(**numbers),
+        name=str(root.file),
+        written=root.data,
+        type_names=[name for name, *_ in types],
+        type_name=type_name,
+        lacks=lacks,
+        given=given,
+        remedies=read_remedies(root),
+        compensator_cost=read_price(root.section("compensators", {}), "cost"),
+    )
 
 
 def _allow(section: Section, *more: str) -> None:
     section.allow([*KEYS, "ends", "soil", "compensators", *more])
     section.section("soil", {}).allow(SOIL_KEYS)
-    section.section("compensators", {}).allow(["balanced"])
+    section.section("compensators", {}).allow(["balanced", *(() if section.place else ["cost"])])
 
 
 def _types(root: Section, features: Table) -> list[tuple[str, list[Section], np.ndarray]]:

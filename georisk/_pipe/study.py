@@ -9,6 +9,7 @@ import numpy as np
 from georisk._pipe.existing import Points
 from georisk._pipe.pipe import Pipe
 from georisk._pipe.pipe_file import PipeFile
+from georisk._pipe.works import Work
 from georisk._pipeline.junctions import Junctions
 from georisk._pipeline.network import Network
 from georisk._pipeline.routes import Routes, join
@@ -27,8 +28,10 @@ class PipeStudy:
     #: The distance within which lines are joined, if they are, and where they are tied.
     snap: float | None
     junctions: Junctions
+    #: With all its `works` done.
     pipe: Pipe
-    #: By segment too. Its own pipe stays as it is read, whatever is tried.
+    works: list[Work]
+    #: By segment too. Its own pipe is as it was laid.
     file: PipeFile
     existing: Points | None
     stroke_mm: float

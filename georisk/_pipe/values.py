@@ -32,6 +32,13 @@ class Key:
     #: Added to the refusal of an impossible value.
     hint: str = ""
 
+    @property
+    def advice(self) -> str:
+        """What to do about an impossible value."""
+        low, high = number(self.low), number(self.high)
+        wanted = f"above {low} and at most {high}" if self.above else f"from {low} to {high}"
+        return f"Keep it {wanted}, in the unit of its name.{self.hint}"
+
     def is_impossible(self, values: np.ndarray) -> np.ndarray:
         """Mark the values outside its range."""
         return (values <= self.low if self.above else values < self.low) | (values > self.high)
@@ -173,12 +180,7 @@ class Values:
             return f"{number(values[chosen][0], 6)}{where}"
 
         if (bad := key.is_impossible(values)).any():
-            low, high = number(key.low), number(key.high)
-            wanted = f"above {low} and at most {high}" if key.above else f"from {low} to {high}"
-            raise section.error(
-                f"{shown(bad)} is impossible. Keep it {wanted}, in the unit of its name.{key.hint}",
-                name,
-            )
+            raise section.error(f"{shown(bad)} is impossible. {key.advice}", name)
         if (odd := (values != 0) & ((values < key.usual[0]) | (values > key.usual[1]))).any():
             unusual = Message(
                 "{key}: {value} is unusual. Check its unit.",

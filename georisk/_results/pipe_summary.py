@@ -73,6 +73,7 @@ class PipeSummary(TypedDict):
     stress_ratio_after_double_friction: float | None
     #: The most that any compensator moves at half or twice the friction, with all in place.
     movement_other_friction_mm: float
+    #: Of the compensators that have none of their own.
     stroke_mm: float
     existing_count: int
     existing_over_stroke: int
@@ -82,6 +83,8 @@ class PipeSummary(TypedDict):
     caveats: list[str]
     #: Up to ten bends and tees, the worst first.
     worst_fittings: list[WorstFitting]
+    #: Whether, at half or twice the friction, any compensator passes its own stroke.
+    past_stroke_other_friction: bool
     #: At the two ends of the friction's range, if it has one.
     stress_ratio_low_friction: float | None
     stress_ratio_high_friction: float | None

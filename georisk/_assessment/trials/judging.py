@@ -158,7 +158,7 @@ class Trials:
             ratio=float(np.fmax.reduce(loading.ratio, initial=0)),
             overstressed_m=self._study.network.length_of(loading.ratio > 1),
             movement_mm=float(loading.movement_mm.max(initial=0)),
-            past_stroke=int((loading.movement_mm > self._duty.stroke_mm).sum()),
+            past_stroke=int(loading.is_past_stroke.sum()),
             is_lost=loading.is_lost,
         )
 

@@ -75,35 +75,35 @@ class Ends(Part):
 
     def _try_caps(self, ends: np.ndarray) -> Entries:
         """Tell of some `ends` if the pipe holds with them only one way."""
-        solved, stroke = self.solved, self.study.stroke_mm
+        solved = self.solved
         if not len(ends):
             return Entries()
         as_is, after = (solved.outcome(response) for response in (solved.model.as_is, solved.after))
-        if after.holds(stroke) and (doubt := self._against_caps(ends, after)):
+        if after.holds and (doubt := self._against_caps(ends, after)):
             if len(solved.proposed):
                 doubt.insert(
                     0, Message("The proposed compensators are for dead ends that are held.")
                 )
             warn(OPEN, "ends_in_moving_ground", *doubt, _SAY_WHICH)
-        elif not as_is.holds(stroke) and self._reach_all_overstress(ends):
+        elif not as_is.holds and self._reach_all_overstress(ends):
             capped = solved.tried(_LABEL, self._capped(self.study.pipe))
-            if capped.holds(stroke):
+            if capped.holds:
                 doubt = self._compared(ends, as_is, capped)
                 return Entries(findings=[finding(OPEN, "holds_if_capped", *doubt, _SAY_WHICH)])
         return Entries()
 
     def _against_caps(self, ends: np.ndarray, held: Outcome) -> list[Message]:
         """Say how a pipe that holds would fail with caps, also at a pressure not given."""
-        solved, pipe, stroke = self.solved, self.study.pipe, self.study.stroke_mm
+        solved, pipe = self.solved, self.study.pipe
         capped = solved.tried(_LABEL, self._capped(pipe), after=True)
-        if not capped.holds(stroke):
+        if not capped.holds:
             return self._compared(ends, held, capped)
         if not (pressed := under_usual_pressure(self.study)):
             return []
         capped = solved.tried(_LABEL, self._capped(pressed), after=True)
-        if capped.holds(stroke):
+        if capped.holds:
             return []
-        if not (held := solved.tried(_LABEL, pressed, after=True)).holds(stroke):
+        if not (held := solved.tried(_LABEL, pressed, after=True)).holds:
             return []
         unknown = Message("That is at the highest usual pressure, since pressure_mpa is not given.")
         return [*self._compared(ends, held, capped), unknown]
@@ -116,7 +116,7 @@ class Ends(Part):
         return bool(self.solved.is_near(over, model.layout.segment_at(ends), reach).all())
 
     def _compared(self, ends: np.ndarray, held: Outcome, capped: Outcome) -> list[Message]:
-        model, stroke = self.solved.model, self.study.stroke_mm
+        model = self.solved.model
         sentences = [
             Message(
                 "The verdict depends on the dead ends at {places}. The stress ratio is "
@@ -134,7 +134,7 @@ class Ends(Part):
                     "Otherwise it slides like a capped one, and the first joint takes that."
                 )
             )
-        if max(held.movement_mm, capped.movement_mm) > stroke:
+        if held.is_past_stroke or capped.is_past_stroke:
             sentences.append(
                 Message(
                     "A compensator moves by up to {held:,.0f} mm if they are held, and by "

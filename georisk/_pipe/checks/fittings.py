@@ -13,6 +13,7 @@ from georisk._language import Message, Plural
 from georisk._pipe.part import Columns, Entries, Part
 from georisk._pipe.pipe import COLD_BEND_D
 from georisk._pipe.solvers.frame.fittings import Fittings, size_fittings
+from georisk._pipe.solvers.frame.plan import CORNER_SIDES
 from georisk._pipe.solvers.model import RATIO_DIGITS, TRIAL_COARSENESS
 from georisk._pipe.solvers.response import PipeResponse
 from georisk._results.figures import Figures
@@ -29,13 +30,17 @@ class BendsAndTees(Part):
         model = self.solved.model
         fittings = size_fittings(model.plan, self.study.pipe)
         ratio, year = self._peaks(model.as_is)
-        sides = model.layout.segment_at(self._inside(fittings, [[-0.001], [0.001]]))
+        sides = model.layout.segment_at(self._inside(fittings, CORNER_SIDES))
 
         def marked(pieces: np.ndarray) -> np.ndarray:
             return np.isin(np.arange(len(ratio)), fittings.fitting[pieces])
 
+        file = self.study.file
+        is_given = file.given["bend_radius_d"] | (
+            self.study.pipe.bend_radius_d > file.pipe.bend_radius_d
+        )
         is_elbow = marked(fittings.is_elbow)
-        is_assumed = is_elbow & marked(~self.study.file.given["bend_radius_d"][sides].all(axis=0))
+        is_assumed = is_elbow & marked(~is_given[sides].all(axis=0))
         is_judged = self.study.pipe.judges_bending[sides].any(axis=0)
         rows = self._rows(fittings, ratio, year, is_assumed, is_judged)
         worst = [

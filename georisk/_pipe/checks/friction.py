@@ -29,7 +29,7 @@ class Friction(Part):
         by_range: list[float | None] = [None, None]
         if pipe.has_range.any():
             by_range = [solved.outcome(one).ratio for one in solved.model.as_is.at_each_friction()]
-        as_is = after = [Outcome(None, 0.0, np.zeros(0))] * 2
+        as_is = after = [Outcome(None, 0.0, False, np.zeros(0))] * 2
         if (is_tried := pipe.is_solved & ~pipe.has_range).any():
             pipes = [pipe.with_friction(np.where(is_tried, factor, 1)) for factor in _FACTORS]
             as_is = after = [solved.tried(_LABEL, one) for one in pipes]
@@ -37,7 +37,7 @@ class Friction(Part):
                 after = [solved.tried(_LABEL, one, after=True) for one in pipes]
         doubts, is_stated = [], bool(self.study.file.given["friction"].all())
         lost_at = np.concatenate([outcome.lost_at for outcome in after])
-        if len(lost_at) and solved.outcome(solved.after).holds(self.study.stroke_mm):
+        if len(lost_at) and solved.outcome(solved.after).holds:
             doubts.append(
                 Message(
                     "At half or twice the soil's friction, the pipe finds no equilibrium "
@@ -52,6 +52,7 @@ class Friction(Part):
                 "stress_ratio_after_half_friction": after[0].ratio,
                 "stress_ratio_after_double_friction": after[1].ratio,
                 "movement_other_friction_mm": max(outcome.movement_mm for outcome in after),
+                "past_stroke_other_friction": any(outcome.is_past_stroke for outcome in after),
                 "stress_ratio_low_friction": by_range[1],
                 "stress_ratio_high_friction": by_range[0],
             },
@@ -127,7 +128,8 @@ def _doubts(figures: Figures) -> list[Message]:
                 ratio=ratio,
             )
         )
-    if pipe["movement_other_friction_mm"] > pipe["stroke_mm"]:
+    of_older_result = pipe["movement_other_friction_mm"] > pipe["stroke_mm"]
+    if pipe.get("past_stroke_other_friction", of_older_result):
         doubts.append(
             Message(
                 "At half or twice the soil's friction, a compensator moves by up to {movement:,} "

@@ -13,44 +13,64 @@ class Stroke(Part):
     """Names the compensators that open or close too far."""
 
     def conclude(self, zone_of: np.ndarray) -> Entries:
-        existing, stroke = self.study.existing, self.study.stroke_mm
-        movement = self.solved.model.as_is.movement
-        past = movement > stroke
+        existing, stroke, model = self.study.existing, self.study.stroke_mm, self.solved.model
+        movement, findings = model.as_is.movement, []
+        strokes = model.gauges.strokes(len(movement), stroke)
+        past, is_common = movement > strokes, (strokes == stroke).all()
         if existing and past.any():
+            worst = (movement / strokes).argmax()
             which = Message(
                 "{compensators}: the compensator moves by up to {movement:,.1f} mm, past its "
-                "stroke of {stroke:g} mm. Fit one with a longer stroke, or more of them.",
+                "stroke of {stroke:g} mm. Reset it before {year}, or fit one with a longer stroke, "
+                "or more of them.",
                 compensators=existing.named(past),
-                movement=movement.max(),
-                stroke=stroke,
+                movement=movement[worst],
+                stroke=strokes[worst],
+                year=model.years_past(model.as_is.extremes, strokes)[past].min(),
             )
-            warn(DANGER, "past_stroke", count_past_stroke(int(past.sum()), stroke), which)
+            counted = [count_past_stroke(int(past.sum()), stroke)] if is_common else []
+            warn(DANGER, "past_stroke", *counted, which)
+        elif existing and not len(model.as_is.lost_at):
+            left = Message(
+                "The least stroke that is left is {left:,.0f} mm.", left=(strokes - movement).min()
+            )
+            within = _within(len(movement), stroke) if is_common else _within_own(len(movement))
+            findings.append(finding(NOTE, "within_stroke", within, left))
         return Entries(
             pipe={
                 "stroke_mm": float(stroke),
                 "existing_count": len(movement),
                 "existing_over_stroke": int(past.sum()),
-            }
+            },
+            findings=findings,
         )
 
     @staticmethod
     def findings(figures: Figures) -> list[Finding]:
         pipe = figures.summary["pipe"]
-        if (
-            pipe["existing_over_stroke"]
-            or not pipe["existing_count"]
-            or "no_equilibrium" in pipe["caveats"]
-        ):
+        is_older = "remedies" not in figures.summary
+        if not is_older or pipe["existing_over_stroke"] or not pipe["existing_count"]:
             return []
-        within = Plural(
-            "The stress is that with {count:,} existing compensator, which stays within its "
-            "stroke of {stroke:g} mm.",
-            "The stress is that with {count:,} existing compensators, which stay within their "
-            "stroke of {stroke:g} mm.",
-            count=pipe["existing_count"],
-            stroke=pipe["stroke_mm"],
-        )
-        return [finding(NOTE, "within_stroke", within)]
+        return [finding(NOTE, "within_stroke", _within(pipe["existing_count"], pipe["stroke_mm"]))]
+
+
+def _within(count: int, stroke_mm: float) -> Message:
+    return Plural(
+        "The stress is that with {count:,} existing compensator, which stays within its "
+        "stroke of {stroke:g} mm.",
+        "The stress is that with {count:,} existing compensators, which stay within their "
+        "stroke of {stroke:g} mm.",
+        count=count,
+        stroke=stroke_mm,
+    )
+
+
+def _within_own(count: int) -> Message:
+    return Plural(
+        "The stress is that with {count:,} existing compensator, which stays within its stroke.",
+        "The stress is that with {count:,} existing compensators, which stay within their strokes.",
+        count=count,
+    )
 
 
 def count_past_stroke(count: int, stroke_mm: float) -> Message:

@@ -4,6 +4,7 @@ import numpy as np
 
 from georisk._language import Message, Plural
 from georisk._results.figures import Figures
+from georisk._results.remedy_summary import Plan, plan_verdict, remedy_name
 
 
 def what_to_do(figures: Figures) -> list[Message]:
@@ -12,6 +13,14 @@ def what_to_do(figures: Figures) -> list[Message]:
     joints, plastic = (_left_over(figures, cause) for cause in ("joint", "strain"))
     left = round(pipe["length_overstressed_after_m"] - joints - plastic, 1)
     sentences: list[Message] = []
+    plan, holding = summary.get("plan"), [r for r in summary.get("remedies", ()) if r["holds"]]
+    if plan and plan["holds"]:
+        return [plan_verdict(plan), _do_plan(plan)]
+    if holding and (left > 0 or not summary["compensator_count"]):
+        names = [remedy_name(row["name"]) for row in holding]
+        return [
+            Message("No compensators were found that cure it, but this does: {names}.", names=names)
+        ]
     if summary["compensator_count"] and left <= 0:
         sentences.append(
             Plural(
@@ -41,6 +50,15 @@ def what_to_do(figures: Figures) -> list[Message]:
             Message("{length:distance} needs a pipe that allows more strain.", length=plastic)
         )
     return sentences
+
+
+def _do_plan(plan: Plan) -> Message:
+    names = dict.fromkeys(spot["remedy"] for spot in plan["spots"] if spot["remedy"])
+    return Message(
+        "Begin before {year}, with: {names}.",
+        year=min(spot["year_needed"] for spot in plan["spots"] if spot["year_needed"]),
+        names=[*map(remedy_name, names)],
+    )
 
 
 def _left_over(figures: Figures, cause: str) -> float:

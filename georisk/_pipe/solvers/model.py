@@ -1,10 +1,11 @@
 """One pipe network in one ground, which can be solved as it is or with changes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from georisk._feedback import collect_warnings, progress
 from georisk._language import Message, Plural
@@ -12,12 +13,15 @@ from georisk._pipe.pipe import BY_JOINTS, Pipe
 from georisk._pipe.solvers.bar import response as bar
 from georisk._pipe.solvers.bar.ground import follow_ground
 from georisk._pipe.solvers.bar.layout import Layout
+from georisk._pipe.solvers.bar.track import Track
 from georisk._pipe.solvers.frame import response as frame
 from georisk._pipe.solvers.frame.mesh import Mesh
 from georisk._pipe.solvers.frame.plan import Plan
+from georisk._pipe.solvers.gauges import NO_GAUGES, Gauges
 from georisk._pipe.solvers.response import Joints, PipeResponse
 from georisk._pipe.solvers.sockets import joint_movement
 from georisk._pipe.study import Ground, PipeStudy
+from georisk._pipe.works import Work, before_renewal, with_works
 
 #: The segments to show in each year.
 Known = Mapping[int, np.ndarray]
@@ -57,10 +61,11 @@ class PipeModel:
     to no other. Every other is part of a frame, unless it is socketed or unknown.
     """
 
-    def __init__(self, study: PipeStudy, ground: Ground) -> None:
+    def __init__(self, study: PipeStudy, ground: Ground, framed: ArrayLike = ()) -> None:
+        """The routes with the numbers `framed` are frames in any case."""
         self._study = study
         self.layout = layout = Layout(study.network.segments, study.network.routes, study.pipe)
-        self.plan = plan = Plan(study, layout)
+        self.plan = plan = Plan(study, layout, framed)
         with collect_warnings(quietly=True):  # scoring reads the same strain, and warns of it
             self.followed = follow_ground(study, layout, ground, plan.first_pipe, plan.framed)
         self.track = replace(
@@ -70,9 +75,10 @@ class PipeModel:
         self.row_year = np.where(
             np.isin(self.followed.row_year, ground.years), self.followed.row_year, 0
         )
-        self.existing = _NONE
+        self.existing, self.gauges = _NONE, NO_GAUGES
         if study.existing is not None:
             self.existing = layout.position(study.existing.route, study.existing.chainage_m)
+            self.gauges = Gauges.of(study.existing.records, self.followed.tensors.day)
         self._extents = layout.segment_extents()
         self._joints = self._move_joints()
         self._last: tuple[np.ndarray, PipeResponse] | None = None
@@ -112,36 +118,63 @@ class PipeModel:
         proposed: np.ndarray = _NONE,
         *,
         fitted: np.ndarray | None = None,
+        works: Sequence[Work] = (),
         until: int | None = None,
         coarseness: float = 1.0,
     ) -> PipeResponse:
         """Solve another `pipe`, or with more compensators, which follow the existing ones.
 
         Each is laid with the pipe, or is cut in just before the step at which it is `fitted`.
-        The history may end with the year `until`. Progress is reported under `label`.
+        Further `works` change the pipe as it is; what is solved for the time before a work's day
+        is not true near it. The history may end with the year `until`. Progress is reported
+        under `label`.
         """
-        track, plan, pipe = self.track, self.plan, pipe or self._study.pipe
-        if pipe is not self._study.pipe:
-            middles = (track.joints[1:] + track.joints[:-1]) / 2
-            track = replace(track, pipe=pipe.take(self.layout.segment_at(middles)))
+        study, track, plan = self._study, self.track, self.plan
+        pipe = with_works(study.file.pipe, [*study.works, *works]) if works else pipe or study.pipe
+        works = [*study.works, *works]
+        if pipe is not study.pipe:
+            joints, lengths = self.layout.lengths(pipe)
+            track = replace(track, joints=joints, pipe=lengths)
         track = track if until is None else track.until(until)
         positions = np.append(self.existing, proposed)
-        steps = np.zeros(len(positions), dtype=int)
-        steps[len(self.existing) :] = 0 if fitted is None else fitted
+        steps = self.gauges.steps(len(positions), fitted)
         framed = plan.framed[self.layout.chainage(positions)[0]]
         bars = [
             bar.respond(one, positions[~framed], coarseness, steps[~framed])
             for one in track.at_each_friction()
         ]
-        frames = []
-        for one in pipe.at_each_friction() if plan.framed.any() else ():
-            mesh = Mesh(plan, one, plan.on_members(positions[framed]), coarseness)
-            frames.append(frame.respond(mesh, track, self.followed.tensors, steps[framed], label))
+
+        def of_frame(own: Pipe, history: Track) -> frame.FrameResponse:
+            mesh = Mesh(plan, own, plan.on_members(positions[framed]), coarseness)
+            return frame.respond(mesh, history, self.followed.tensors, steps[framed], works, label)
+
+        ends = pipe.at_each_friction() if plan.framed.any() else []
+        frames = [self._in_stages(of_frame, one, works, track) for one in ends]
         progress(label, 1, 1)
-        framed_segments = plan.framed[self._study.network.routes.route]
+        framed_segments = plan.framed[study.network.routes.route]
         return PipeResponse(
-            pipe, bars, frames, self._joints, framed_segments, framed, self._extents
+            pipe, bars, frames, self._joints, self.gauges, framed_segments, framed, self._extents
         )
+
+    def _in_stages(
+        self,
+        of_frame: Callable[[Pipe, Track], frame.FrameResponse],
+        pipe: Pipe,
+        works: Sequence[Work],
+        track: Track,
+    ) -> frame.FrameResponse:
+        """Solve the frame once more for the time before each of the study's works of renewal."""
+        study, period = self._study, track.history.period
+        response = of_frame(pipe, track)
+        days = self.followed.tensors.day
+        renewals = [(int(np.searchsorted(days, w.day)), w) for w in study.works if w.remedy.renews]
+        for step in sorted({min(at, len(period)) for at, _ in renewals} - {0}, reverse=True):
+            later = [work for at, work in renewals if at >= step]
+            done = [work for work in works if work not in later]
+            old = before_renewal(pipe, study.file.pipe, done, later)
+            earlier = of_frame(old, track.before(step))
+            response = earlier.followed_by(response, np.append(period, period[-1] + 1)[step])
+        return response
 
     def envelope(self, known: Known, response: PipeResponse | None = None) -> Envelope:
         """Return the extremes over the `known` years, of the pipe as it is or of a `response`."""
@@ -182,6 +215,11 @@ class PipeModel:
         for year in known.keys() & self.row_year.tolist():
             ever_known |= known[year]
         return np.where(ever_known, found, np.nan).round(_STRAIN_DIGITS) + 0.0
+
+    def years_past(self, extremes: np.ndarray, strokes: np.ndarray) -> np.ndarray:
+        """Return the year in which each compensator first passes its stroke; 0 for never."""
+        history, is_past = self.track.history, np.abs(extremes).max(axis=0) > strokes
+        return history.year[history.period[is_past.argmax(axis=0)]] * is_past.any(axis=0)
 
     def places(self, position: np.ndarray) -> list[Message]:
         """Name positions by pipeline and chainage, for a message."""

@@ -8,6 +8,7 @@ import numpy as np
 from georisk._pipe.pipe import Pipe
 from georisk._pipe.solvers.bar.response import Response, widest
 from georisk._pipe.solvers.frame.response import FrameResponse
+from georisk._pipe.solvers.gauges import Gauges
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class PipeResponse:
     bars: list[Response]
     frames: list[FrameResponse]
     joints: Joints
+    gauges: Gauges
     #: The segments and the compensators that are the frame's.
     framed_segments: np.ndarray
     framed_compensators: np.ndarray
@@ -67,8 +69,10 @@ class PipeResponse:
     @property
     def extremes(self) -> np.ndarray:
         """(2, steps, compensators) the least and greatest opening on the way to each step."""
-        of_bars = widest([bar.extremes for bar in self.bars])
-        return self._of_both(of_bars, self.frame.extremes if self.frame else 0)
+        if len(self.bars) > 1:
+            return widest([one.extremes for one in self.at_each_friction()])
+        moved = self._of_both(self.bars[0].extremes, self.frame.extremes if self.frame else 0)
+        return self.gauges.positions(moved, self.opening)
 
     def _of_both(self, of_bar: np.ndarray, of_frame: np.ndarray | float) -> np.ndarray:
         both = np.empty((*of_bar.shape[:-1], len(self.framed_compensators)))
@@ -77,7 +81,7 @@ class PipeResponse:
 
     @property
     def movement(self) -> np.ndarray:
-        """How far each compensator ever moves from its installed length, either way."""
+        """How far each compensator ever is from the middle of its stroke, either way."""
         return np.abs(self.extremes).max(axis=(0, 1))
 
     @property

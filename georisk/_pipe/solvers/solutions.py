@@ -22,12 +22,14 @@ class Outcome:
     #: The greatest stress ratio, if any is known, and the most that a compensator moves.
     ratio: float | None
     movement_mm: float
+    is_past_stroke: bool
     #: The positions at which no equilibrium was found.
     lost_at: np.ndarray
 
-    def holds(self, stroke_mm: float) -> bool:
-        """Say whether no limit is known to be passed, and all of the pipe found its equilibrium."""
-        return (self.ratio or 0) <= 1 and self.movement_mm <= stroke_mm and not len(self.lost_at)
+    @property
+    def holds(self) -> bool:
+        """Whether no limit is known to be passed, and all of the pipe found its equilibrium."""
+        return (self.ratio or 0) <= 1 and not self.is_past_stroke and not len(self.lost_at)
 
 
 class Solutions:
@@ -38,8 +40,10 @@ class Solutions:
         #: For each year so far, the segments that are laid and whose axial ground strain is known.
         #: Elsewhere a solver's numbers are not shown.
         self.known: dict[int, np.ndarray] = {}
-        #: The positions of the proposed compensators, once they are found.
-        self.proposed = np.zeros(0)
+        #: The positions of the proposed compensators and their years, once they are found.
+        self.proposed, self.year_needed = np.zeros((2, 0))
+        #: The order in which the result lists the existing and the proposed ones.
+        self.listed = np.zeros(0, dtype=np.intp)
 
     @cached_property
     def model(self) -> PipeModel:
@@ -77,7 +81,9 @@ class Solutions:
     def outcome(self, response: PipeResponse) -> Outcome:
         """Sum up a response."""
         peak = self.model.envelope(self.known, response).peak
-        return Outcome(peak, round(float(response.movement.max(initial=0)), 1), response.lost_at)
+        movement = response.movement.round(1)
+        is_past = movement > self.model.gauges.strokes(len(movement), self.study.stroke_mm)
+        return Outcome(peak, float(movement.max(initial=0)), bool(is_past.any()), response.lost_at)
 
     def tried(self, label: str, pipe: Pipe, *, after: bool = False) -> Outcome:
         """Sum up another pipe, as it is or `after` the proposed compensators."""

@@ -13,6 +13,7 @@ _FILES_LISTED = 20
 _ASSUMED = {"bend_radius_d": 1.5, "ends": "held"}
 _PATH_OPTIONS = (
     *("pipelines", "strain", "panels", "manifest", "reliability", "model", "pipe", "compensators"),
+    "remedies",
 )
 
 
@@ -94,7 +95,7 @@ def _pipe_values(values: dict[str, Any], words: Words, table: str = "") -> list[
     rows = []
     for key, value in values.items():
         name = table + key
-        if name == "types":
+        if name in ("types", "remedies"):
             for number, own in enumerate(value, 1):
                 keys = {key: item for key, item in own.items() if key != "name"}
                 rows += _pipe_values(keys, words, f"{own.get('name', number)}: ")

@@ -39,8 +39,8 @@ class Places:
     position: np.ndarray
     fixed: np.ndarray
     free: np.ndarray  # a compensator, and not a route's end
-    #: Whether its stroke counts. One beyond the site is another site's to mend.
-    has_stroke: np.ndarray
+    #: Infinite where it does not count. One beyond the site is another site's to mend.
+    stroke: np.ndarray
     reach: float  # how far a compensator's relief is felt
 
     @property
@@ -92,7 +92,11 @@ def choose_places(limits: Limits, route: int, low: float, high: float, reach: fl
     position = np.union1d(position[usable], fixed)
     free = (position > start) & (position < end)
     has_stroke = free & (position >= low) & (position <= high)
-    return Places(position, np.isin(position, fixed), free, has_stroke, reach)
+    stroke = np.where(has_stroke, limits.stroke, np.inf)
+    own = limits.gauges.strokes(len(limits.existing), limits.stroke)
+    _, place, compensator = np.intersect1d(position, limits.existing, return_indices=True)
+    stroke[place] *= own[compensator] / limits.stroke
+    return Places(position, np.isin(position, fixed), free, stroke, reach)
 
 
 def tabulate(limits: Limits, places: Places) -> Tables:
@@ -101,6 +105,7 @@ def tabulate(limits: Limits, places: Places) -> Tables:
     home = np.where(first == OPEN, last, first)
     load = np.zeros(len(first))
     tables = Tables(first, last, load, [], [], [])
+    longest = places.stroke[np.isfinite(places.stroke)].max(initial=limits.stroke)
     frictions = list(zip(limits.track.at_each_friction(), limits.as_is, strict=True))
     # Spans that end in a later block, and the (frictions, steps, spans) slip of that end.
     waiting, waiting_steps = np.zeros(0, dtype=int), np.zeros(1)
@@ -115,7 +120,7 @@ def tabulate(limits: Limits, places: Places) -> Tables:
         loads, start_slip, end_slip = map(np.array, zip(*found, strict=True))
         load[own] = loads.max(axis=0)
         slip = np.maximum(np.abs(start_slip), np.abs(end_slip)).max(axis=(0, 1))
-        good = (load[own] <= 1) & (slip < _HOPELESS_SLIP * limits.stroke)
+        good = (load[own] <= 1) & (slip < _HOPELESS_SLIP * longest)
         good |= places.fixed[home[own]] & (np.minimum(first[own], last[own]) == OPEN)
         own, start_slip = own[good], start_slip[..., good]
         ending = np.append(waiting, own)
@@ -129,8 +134,7 @@ def tabulate(limits: Limits, places: Places) -> Tables:
             opening = start_slip[..., None, out] - end_slip[..., into, None]
             tables.arriving.append(ending[into])
             tables.leaving.append(own[out])
-            scale = 1 / limits.stroke if places.has_stroke[place] else 0.0
-            tables.stroke_load.append(np.abs(opening).max(axis=(0, 1)) * scale)
+            tables.stroke_load.append(np.abs(opening).max(axis=(0, 1)) / places.stroke[place])
         later = last[ending] >= high
         waiting, waiting_slip, waiting_steps = ending[later], end_slip[..., later], steps
     progress("Placing compensators", 1, 1)

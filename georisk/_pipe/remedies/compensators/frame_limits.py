@@ -6,7 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from georisk._arrays import distance_to_nearest
-from georisk._pipe.remedies.compensators.limits import FEW_ROUNDS, Failures, Limits, failing
+from georisk._pipe.remedies.compensators.limits import (
+    FEW_ROUNDS,
+    LOST_LOAD,
+    Failures,
+    Limits,
+    failing,
+)
 from georisk._pipe.solvers.bar.response import respond
 from georisk._pipe.solvers.frame.corners import tangent
 from georisk._pipe.solvers.frame.fittings import elbow_factors, tee_factor
@@ -15,7 +21,6 @@ from georisk._pipe.solvers.response import PipeResponse
 
 #: The elements times steps that may be solved to refine a proposal.
 _WORK = 1e7
-_LOST_LOAD = 10.0
 _THRUST_SHARE = 0.5  # of the stress that the hoop stress leaves in a fitting
 _GUIDE_SHARE = 0.98  # of the stroke and the allowed stress: the frame differs a little from the bar
 _WIDE_D = 100  # diameters: an arc with a greater radius can take a compensator
@@ -30,7 +35,9 @@ class FrameLimits(Limits):
         self._model, self._frame = model, model.as_is.frame
         #: The pieces of fittings that compensators keep off, and the stretch around each.
         self._pieces, self._low, self._high = self._standing_off()
-        super().__init__(model.track, model.existing, stroke, model.as_is.bars, self._barred())
+        super().__init__(
+            model.track, model.existing, stroke, model.as_is.bars, self._barred(), model.gauges
+        )
         self._peaks_as_is = np.nan_to_num(np.fmax.reduce(self._frame.element_ratio))
         overstressed = self.track.length_at(self._frame.position[self._peaks_as_is > 1])
         self.hopeless[overstressed] |= ~self.can_cut[overstressed]
@@ -87,8 +94,11 @@ class FrameLimits(Limits):
         pipe = replace(pipe, allowed_stress_mpa=_GUIDE_SHARE * pipe.allowed_stress_mpa)
         track = replace(self.track, pipe=pipe, left_out=left_out)
         fixed = np.append(self.existing, guards)
-        as_is = [respond(one, fixed) for one in track.at_each_friction()]
-        return Limits(track, fixed, _GUIDE_SHARE * self.stroke, as_is, self.barred)
+        as_is = [
+            respond(one, fixed, fitted=self.gauges.steps(len(fixed)))
+            for one in track.at_each_friction()
+        ]
+        return Limits(track, fixed, _GUIDE_SHARE * self.stroke, as_is, self.barred, self.gauges)
 
     @cached_property
     def failures_as_is(self) -> Failures:
@@ -114,7 +124,7 @@ class FrameLimits(Limits):
         can_be_guarded = np.isin(frame.element_cause, frame.fittings.fitting[self._pieces])
         fitting = np.where(can_be_guarded, frame.element_cause, -1)
         lost = np.searchsorted(frame.position, frame.lost_at)
-        loads[frame.lost_in, lost] = _LOST_LOAD
+        loads[frame.lost_in, lost] = LOST_LOAD
         as_is = np.interp(frame.position, self._frame.position, self._peaks_as_is)
         return (
             failing(frame.position, loads, as_is, years, fitting=fitting)

@@ -8,11 +8,14 @@ import numpy as np
 from georisk._pipe.pipe import BY_STRESS
 from georisk._pipe.solvers.bar.response import Response, respond, widest
 from georisk._pipe.solvers.bar.track import Track
+from georisk._pipe.solvers.gauges import NO_GAUGES, Gauges
 
 #: A proposal keeps its loads under this, so that it also passes with its positions rounded.
 _PROPOSED_LOAD = 0.998
 _UNLIMITED = 1e12  # kN
 FEW_ROUNDS = 4
+#: The load of pipe that finds no equilibrium.
+LOST_LOAD = 10.0
 _NONE = np.zeros(0)
 
 
@@ -54,13 +57,14 @@ class Limits:
         stroke: float,
         as_is: list[Response],
         barred: np.ndarray = _NONE,
+        gauges: Gauges = NO_GAUGES,
     ) -> None:
         """`as_is` has a response for each end of the friction's range.
 
         No compensator may go between an even and the next odd item of the sorted `barred`.
         """
         self.track, self.existing, self.stroke, self.as_is = track, existing, stroke, as_is
-        self.barred, pipe = barred, track.pipe
+        self.barred, self.gauges, pipe = barred, gauges, track.pipe
         edges = np.union1d(track.faces, track.joints)
         middle = (edges[1:] + edges[:-1]) / 2
         kept = track.in_middle_lap(middle) & (np.diff(edges) > 1e-5)
@@ -120,15 +124,18 @@ class Limits:
         Each is laid with the pipe, or is cut in just before the step at which it is `fitted`.
         """
         positions, count = np.append(self.existing, proposed), len(self.existing)
-        steps = None if fitted is None else np.append(np.zeros(count, dtype=int), fitted)
+        steps = self.gauges.steps(len(positions), fitted)
         track = self.track if until is None else self.track.until(until)
         responses = [respond(one, positions, fitted=steps) for one in track.at_each_friction()]
         return responses[0].opening[:, count:], self._failures(responses, positions)
 
     def _failures(self, responses: list[Response], compensators: np.ndarray) -> Failures:
-        extremes = widest([response.extremes for response in responses])
-        as_is = np.max([response.movement for response in self.as_is], axis=0)
-        return self._overstress(responses) + self._overstroke(extremes, as_is, compensators)
+        extremes, as_is = (
+            widest([self.gauges.positions(one.extremes, one.opening) for one in solved])
+            for solved in (responses, self.as_is)
+        )
+        movement = np.abs(as_is).max(axis=(0, 1))
+        return self._overstress(responses) + self._overstroke(extremes, movement, compensators)
 
     def _stress_loads(self, responses: list[Response]) -> np.ndarray:
         forces = (response.forces(self._start, self._end) for response in responses)
@@ -141,11 +148,16 @@ class Limits:
     def _overstroke(
         self, extremes: np.ndarray, movement_as_is: np.ndarray, compensators: np.ndarray
     ) -> Failures:
-        history = self.track.history
-        loads = np.abs(extremes).max(axis=0) / self.stroke  # (steps, compensators)
+        history, strokes = self.track.history, self.gauges.strokes(len(compensators), self.stroke)
+        loads = np.abs(extremes).max(axis=0) / strokes  # (steps, compensators)
         as_is = np.zeros(len(compensators))
-        as_is[: len(self.existing)] = movement_as_is / self.stroke
+        as_is[: len(self.existing)] = movement_as_is / strokes[: len(self.existing)]
         return failing(compensators, loads, as_is, history.year[history.period], is_stroke=True)
+
+
+def allowed_load(as_is: np.ndarray) -> np.ndarray:
+    """Return what a proposal may leave. A load just under 1 may stay, and others keep a margin."""
+    return np.clip(as_is + 1e-3, _PROPOSED_LOAD, 1)
 
 
 def failing(
@@ -157,11 +169,8 @@ def failing(
     is_stroke: bool = False,
     fitting: np.ndarray | None = None,
 ) -> Failures:
-    """Return the positions whose (times, positions) loads fail.
-
-    A load just under 1 in the pipe `as_is` may stay there. Any other keeps a proposal's margin.
-    """
-    over = loads > np.clip(as_is + 1e-3, _PROPOSED_LOAD, 1)
+    """Return the positions whose (times, positions) loads fail, given those of the pipe `as_is`."""
+    over = loads > allowed_load(as_is)
     at = np.flatnonzero(over.any(axis=0))
     return Failures(
         position=position[at],

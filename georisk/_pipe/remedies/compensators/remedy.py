@@ -22,7 +22,9 @@ class ProposedCompensators(Part):
         if model.as_is.frame:
             limits: Limits = FrameLimits(model, stroke)
         else:
-            limits = Limits(model.track, model.existing, stroke, model.as_is.bars)
+            limits = Limits(
+                model.track, model.existing, stroke, model.as_is.bars, gauges=model.gauges
+            )
         proposal = propose(limits)
         self._warn(limits, proposal)
         solved.proposed = proposal.position
@@ -56,6 +58,8 @@ class ProposedCompensators(Part):
         segment, shown = network.routes.find(route, chainage), self.study.shown_routes
         chainage = network.routes.as_in(shown, segment, chainage)
         order = np.lexsort((chainage, shown.route[segment]))
+        laid = network.pipes.laid[segment[count:]]
+        self.solved.year_needed, self.solved.listed = np.maximum(proposal.year_needed, laid), order
         segment, is_existing = segment[order], order < count
 
         # An existing one's movement is unknown if it is lost, or its ground is never known.
@@ -74,7 +78,8 @@ class ProposedCompensators(Part):
         moves = np.dstack([model.as_is.extremes, self.solved.after.extremes[:, :, count:]])
         opening = millimetres(moves.max(axis=(0, 1), initial=0))
         closing = millimetres(-moves.min(axis=(0, 1), initial=0))
-        needed = np.append(np.zeros(count, dtype=int), proposal.year_needed)[order]
+        strokes = model.gauges.strokes(len(positions), self.study.stroke_mm)
+        reset = model.years_past(moves, strokes)
         no_reach = np.full(len(order), np.nan)
         placed = Compensators(
             zone=zone_of[segment],
@@ -83,13 +88,25 @@ class ProposedCompensators(Part):
             from_m=no_reach,
             to_m=no_reach,
             movement_mm=np.maximum(opening, closing),
-            year_needed=np.where(is_existing, 0, np.maximum(needed, network.pipes.laid[segment])),
+            year_needed=np.append(np.zeros(count, dtype=int), self.solved.year_needed)[order],
         )
         return placed, {
             "opening_mm": opening,
             "closing_mm": closing,
             "existing": is_existing,
             "movement_after_mm": millimetres(self.solved.after.movement),
+            "stroke_left_mm": millimetres(strokes - np.abs(moves).max(axis=(0, 1), initial=0)),
+            "year_to_reset": np.ma.array(reset, dtype=np.int32, mask=reset == 0)[order],
+            **{name: values[order] for name, values in self._records(len(positions)).items()},
+        }
+
+    def _records(self, count: int) -> Columns:
+        """Return the owner's fields for `count` compensators, so that they can be read again."""
+        if self.study.existing is None:
+            return {}
+        return {
+            name: np.append(values, np.array([None] * (count - len(values)), values.dtype))
+            for name, values in vars(self.study.existing.records).items()
         }
 
     def _warn(self, limits: Limits, proposal: Proposal) -> None:

@@ -49,6 +49,8 @@ class Solution:
     #: (2, steps, spans) the least and greatest gap before each span, on the way to each step.
     #: It means something only between two free ends, and not in a rough solve.
     gaps: np.ndarray
+    #: (spans,) the gap that sprang open before each, if it was parted on the way.
+    sprung: np.ndarray
 
 
 def solve(
@@ -73,23 +75,26 @@ def solve(
     low, high = np.full((2, *shape), np.nan, np.float32)
     start_slip, end_slip = np.empty((2, len(steps), len(spans)), np.float32)
     gaps = np.empty((2, *start_slip.shape), np.float32)
+    sprung = np.zeros(len(spans))
     for batch in spans.batches(_NODES_AT_ONCE, spans.free_start & (rough_steps is None)):
         mesh = Mesh(track, spans.take(batch))
         at = slice(first_face[batch.start], first_face[batch.stop])
         faces[at] = mesh.faces
         bar = _Bar(mesh, track.peak_strain[mesh.window].max(), rough=rough_steps is not None)
-        partings, sprung = set(parted[batch].tolist()) - {0}, np.zeros(len(mesh.first))
+        partings = set(parted[batch].tolist()) - {0}
         bar.join(parted[batch] > 0)
         for row, step in enumerate(steps):
             if step in partings:
-                sprung = np.where(parted[batch] == step, bar.part(parted[batch] > step), sprung)
+                np.copyto(
+                    sprung[batch], bar.part(parted[batch] > step), where=parted[batch] == step
+                )
             held = None if history.held is None else history.held[step, mesh.own_cell]
             bar.load(history.strain[step, mesh.window], held)
             np.fmin(low[period[row], at], bar.reached[0], out=low[period[row], at])
             np.fmax(high[period[row], at], bar.reached[1], out=high[period[row], at])
             start_slip[row, batch], end_slip[row, batch] = bar.slip[mesh.first], bar.slip[mesh.last]
-            gaps[:, row, batch] = bar.gaps - sprung
-    return Solution(faces, first_face, low, high, start_slip, end_slip, gaps)
+            gaps[:, row, batch] = bar.gaps - sprung[batch]
+    return Solution(faces, first_face, low, high, start_slip, end_slip, gaps, sprung)
 
 
 class _Bar:

@@ -115,7 +115,7 @@ def follow_ground(
         lacks_data |= laid & np.isnan(axial)
     if not steps:  # only slivers of pipe were laid in time
         add(last, last_whole * np.nan, date(ground.years[-1], 12, 31), has_row=True)
-    joints, lengths = layout.lengths()
+    joints, pipe = layout.lengths(study.pipe)
     strain = np.array(steps)
     strain[:, ~seen[cells.probe]] = np.nan
     lacks_years = any(source.year_share(year) < 1 for year in years) or (np.diff(years) > 1).any()
@@ -124,7 +124,6 @@ def follow_ground(
     whole[:, :, (lacks_data & ~seen)[is_framed]] = np.nan
     bridge(whole.reshape(len(whole), -1))
     column = (np.cumsum(is_framed) - 1)[cells.probe]
-    pipe = study.pipe.take(lengths)
     return Followed(
         track=Track(cells.faces, cells.route_faces, layout.laps, joints, pipe, history),
         tensors=Tensors(whole, column, np.array(days, dtype="datetime64[D]")),

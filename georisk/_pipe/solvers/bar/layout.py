@@ -124,17 +124,17 @@ class Layout:
         steps = pieces.direction[piece[order]] * (sign[order] * np.diff(position))[:, None]
         return position, np.vstack([[0, 0], np.cumsum(steps, axis=0)])
 
-    def lengths(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the joints between lengths of pipe that differ, and a segment of each length."""
+    def lengths(self, pipe: Pipe) -> tuple[np.ndarray, Pipe]:
+        """Return the joints between the lengths of a `pipe` that differ, and those lengths."""
         segment, lap = spread(self._laps[self._routes.route])
         route = self._routes.route[segment]
         shift = (lap - self._laps[route] // 2) * self._length[route]
         starts = self.segment_extents()[0][segment] + shift
         joints = np.union1d(starts[starts > self._start[route] + _HAIR], self.ends)
         segment = self.segment_at((joints[1:] + joints[:-1]) / 2)
-        differs = np.diff(self._pipe.take(segment).table(), prepend=np.nan).any(axis=0)
+        differs = np.diff(pipe.take(segment).table(), prepend=np.nan).any(axis=0)
         differs |= np.isin(joints[:-1], self.ends)
-        return joints[np.append(differs, True)], segment[differs]
+        return joints[np.append(differs, True)], pipe.take(segment[differs])
 
     def cell_counts(self, source: StrainSource, to_source: Converter) -> np.ndarray:
         """Return how many cells one lap of each route needs, for the pipe and for the strain."""

@@ -62,7 +62,7 @@ def respond(
     """Solve with compensators at middle-lap positions, in cells `coarseness` times the track's.
 
     They are there from the start, or each is cut in just before the step at which it is `fitted`.
-    Its `extremes` then count from the gap that springs open, and its `opening` includes that gap.
+    Its movement then counts from the gap that springs open.
     """
     cuts = all_cuts(track, compensators)
     spans = spans_between(track, cuts, coarseness)
@@ -74,6 +74,7 @@ def respond(
     solution = solve(track, spans, parted=parted)
     after = span_after(spans, compensators)
     opening = solution.start_slip[:, after] - solution.end_slip[:, after - 1]
+    opening -= solution.sprung[after] * (np.arange(len(opening))[:, None] >= parted[after])
     return Response(spans, solution, opening, solution.gaps[:, :, after])
 
 

@@ -93,12 +93,15 @@ class Track:
 
     def until(self, year: int) -> "Track":
         """Return the same track with no history after a year."""
+        periods = np.searchsorted(self.history.year, year, "right")
+        return self.before(int(np.searchsorted(self.history.period, periods)))
+
+    def before(self, step: int) -> "Track":
+        """Return the same track with only the steps before one."""
         whole = self.history
-        periods = np.searchsorted(whole.year, year, "right")
-        steps = slice(np.searchsorted(whole.period, periods))
-        held = None if whole.held is None else whole.held[steps]
-        history = History(whole.strain[steps], held, whole.period[steps], whole.year[:periods])
-        return replace(self, history=history)
+        held, period = None if whole.held is None else whole.held[:step], whole.period[:step]
+        years = whole.year[: period.max(initial=-1) + 1]
+        return replace(self, history=History(whole.strain[:step], held, period, years))
 
     @cached_property
     def ends(self) -> np.ndarray:

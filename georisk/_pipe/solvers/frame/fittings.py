@@ -6,7 +6,7 @@ import numpy as np
 
 from georisk._pipe.pipe import COLD_BEND_D, Pipe
 from georisk._pipe.solvers.frame.corners import ELBOW, tangent
-from georisk._pipe.solvers.frame.plan import Plan
+from georisk._pipe.solvers.frame.plan import CORNER_SIDES, Plan
 
 _LEAST_TANGENT_M = 0.005
 
@@ -56,7 +56,7 @@ def size_fittings(plan: Plan, pipe: Pipe) -> Fittings:
     fitting[is_start], fitting[is_end] = np.where(members.joint < plan.tees, members.joint, -1)
 
     # Where the pipe changes at a corner, the tighter radius counts.
-    sides = plan.layout.segment_at(corners.position + [[-0.001], [0.001]])
+    sides = plan.layout.segment_at(corners.position + CORNER_SIDES)
     is_elbow = ~corners.on_arc & (np.abs(corners.turn) >= ELBOW)
     diameters = pipe.bend_radius_d[sides].clip(np.where(is_elbow, 0, COLD_BEND_D))
     given = (diameters * pipe.diameter_mm[sides] / 1000).min(axis=0)

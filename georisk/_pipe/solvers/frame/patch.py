@@ -35,6 +35,7 @@ class Stage:
 
     stiffness: np.ndarray  # (3, elements)
     in_soil: np.ndarray
+    friction_kn_m: np.ndarray
     #: Whether the axial force acts on each element's tilt.
     sways: np.ndarray
     pinned: np.ndarray  # for each vertex: it moves with the ground
@@ -83,7 +84,10 @@ class Patch:
         self._tolerance = _TOLERANCE * mesh.coarseness**3 * softest
 
         self._friction, self._slip = np.zeros(count), np.ones(count)
-        springs = (pipe.friction_kn_m, pipe.slip_mm), (pipe.lateral_kn_m, pipe.lateral_slip_mm)
+        springs = (
+            (stage.friction_kn_m[own], pipe.slip_mm),
+            (pipe.lateral_kn_m, pipe.lateral_slip_mm),
+        )
         for way, (force, slip) in enumerate(springs):
             has = mesh.has_unknown[:, way, own]
             half = force * length / 2 * stage.in_soil[own]

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from georisk._arrays import by_group, spread
 from georisk._pipe.pipe import BY_JOINTS
@@ -18,6 +19,8 @@ _STRAIGHT = np.radians(0.5)  # a lesser turn is no bend
 #: 0.08 N / (β² R), which adds under 0.5% to the axial stress.
 _WIDEST = 64
 _HAIR = 1e-4  # metres
+#: Added to the positions of corners, it gives those just before and just after.
+CORNER_SIDES = np.array([[-0.001], [0.001]])
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,8 @@ class Members:
 class Plan:
     """Finds the fittings, and the routes for which a straight bar is not enough."""
 
-    def __init__(self, study: PipeStudy, layout: Layout) -> None:
+    def __init__(self, study: PipeStudy, layout: Layout, framed: ArrayLike = ()) -> None:
+        """The routes with the numbers `framed` are frames in any case."""
         self.study, self.layout = study, layout
         network, routes = study.network, study.network.routes
         is_solved, self.laid = study.pipe.is_solved, laying_days(network)
@@ -78,6 +82,9 @@ class Plan:
         self.framed[routes.route[study.pipe.capped | study.pipe.by_strain]] = True
         for values in (self.laid, study.pipe.thrust_kn):  # a piece of another age, or a reducer
             self.framed[routes.route[(routes.after >= 0) & (values[routes.after] != values)]] = True
+        self.framed[np.array(framed, dtype=np.intp)] = True
+        for work in study.works:
+            self.framed[routes.route[work.segments]] = True
         self.framed &= self.solved
 
     def _members(self, position: np.ndarray, points: np.ndarray) -> Members:
@@ -148,6 +155,11 @@ class Plan:
         tree = shapely.STRtree(segments.pieces.lines()[socketed])
         end, piece = tree.query(points, "dwithin", snap + 20 * _HAIR)
         return ends[end], segments.pieces.segment[socketed[piece]]
+
+    def at_corners(self) -> np.ndarray:
+        """Mark the segments whose radius of bends counts for some bend."""
+        position = self.corners.position[self.fitting >= 0] + CORNER_SIDES
+        return np.isin(np.arange(len(self.laid)), self.layout.segment_at(position))
 
     def legs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return each member's end at a tee: the tee, a position just inside, and the way out."""

@@ -1,6 +1,7 @@
 """How the framed routes respond: their stress on the segments, at the fittings, and by element."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from georisk._pipe.solvers.frame.fittings import Fittings
 from georisk._pipe.solvers.frame.mesh import Mesh
 from georisk._pipe.solvers.frame.state import State
 from georisk._pipe.solvers.frame.tally import Tally
+from georisk._pipe.works import Work, friction_factors
 from georisk._strain.tensor import in_axes
 
 
@@ -47,6 +49,41 @@ class FrameResponse:
     is_lost: np.ndarray
     lost_fittings: np.ndarray
     lost_compensators: np.ndarray
+
+    def followed_by(self, later: "FrameResponse", period: int) -> "FrameResponse":
+        """Go on with a `later` response where this one stops, in a `period` or just before it."""
+        steps, periods = len(self.opening), len(self.ratio)
+
+        def joined(ours: np.ndarray, theirs: np.ndarray, pick: np.ufunc = np.fmax) -> np.ndarray:
+            both = theirs.copy()
+            both[:period] = np.nan
+            both[:periods] = pick(both[:periods], ours)
+            return both
+
+        def stress(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+            return np.array([joined(ours[0], theirs[0], np.fmin), joined(ours[1], theirs[1])])
+
+        ratio, cause = joined(self.ratio, later.ratio), later.cause.copy()
+        np.copyto(cause[:periods], self.cause, where=ratio[:periods] == self.ratio)
+        # The two meshes differ, so each element of the later one looks at the nearest.
+        nearest = np.searchsorted((self.position[1:] + self.position[:-1]) / 2, later.position)
+        return replace(
+            later,
+            axial=stress(self.axial, later.axial),
+            fibre=stress(self.fibre, later.fibre),
+            ratio=ratio,
+            cause=cause,
+            fitting_ratio=joined(self.fitting_ratio, later.fitting_ratio),
+            element_ratio=joined(self.element_ratio[:, nearest], later.element_ratio),
+            replaced_ratio=joined(self.replaced_ratio, later.replaced_ratio),
+            replaced_at=np.append(self.replaced_at[:period], later.replaced_at[period:]),
+            end_slip_mm=joined(self.end_slip_mm, later.end_slip_mm),
+            opening=np.vstack([self.opening, later.opening[steps:]]),
+            extremes=np.hstack([self.extremes, later.extremes[:, steps:]]),
+            lost_at=np.append(self.lost_at, later.lost_at),
+            lost_in=np.append(self.lost_in, later.lost_in),
+            is_lost=self.is_lost | later.is_lost,
+        )
 
     def worst_with(self, other: "FrameResponse") -> "FrameResponse":
         """Return the extremes of two responses of one plan. Its elements are those of both."""
@@ -85,12 +122,18 @@ class FrameResponse:
 
 
 def respond(
-    mesh: Mesh, track: Track, tensors: Tensors, fitted: np.ndarray, label: str
+    mesh: Mesh,
+    track: Track,
+    tensors: Tensors,
+    fitted: np.ndarray,
+    works: Sequence[Work],
+    label: str,
 ) -> FrameResponse:
     """Take a mesh through the track's history. Progress is reported under `label`.
 
     Each of its compensators is cut in just before the step at which it is `fitted`, or comes with
-    its pipe if that is later.
+    its pipe if that is later. The mesh's pipe has all `works` done. Before its day, a work's
+    friction is the old one, and its new pipe stands in for the old.
     """
     plan = mesh.plan
     ground, history = _Ground(mesh, track, tensors), track.history
@@ -103,9 +146,17 @@ def respond(
     opening = np.zeros((len(history.period), len(fitted)))
     extremes = np.zeros((2, *opening.shape))
     lost_in: list[int] = []
+    work_steps = [int(np.searchsorted(tensors.day, work.day)) for work in works]
     for step, period in enumerate(history.period.tolist()):
         progress(label, step, len(history.period))
         renewed, cut = (laid_step == step) & (first_step < step), is_cut_in & (fitted == step)
+        if step == 0 or step in work_steps:
+            done = [work for work, at in zip(works, work_steps, strict=True) if at <= step]
+            share = friction_factors(len(plan.laid), done) / friction_factors(len(plan.laid), works)
+            state.bed(mesh.pipe.friction_kn_m * share[mesh.segment])
+        for work, at in zip(works, work_steps, strict=True):
+            if at == step and work.remedy.renews:
+                renewed |= np.isin(mesh.segment, work.segments) & (first_step < step)
         if renewed.any() or cut.any():
             state.cut_in(renewed, cut)
         if (new := first_step == step).any():

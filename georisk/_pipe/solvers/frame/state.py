@@ -33,7 +33,7 @@ class State:
         self._compliance = 1 / np.array([1000 * pipe.stiffness, fibre, fibre])
         self._network = linked_groups(mesh.vertex, mesh.vertices)[mesh.vertex[0]]
 
-        self.force = np.zeros((3, count))
+        self.force, self._friction = np.zeros((3, count)), pipe.friction_kn_m
         self._tilt, self._opening = np.zeros((2, count))
         self._share, self._last_move, self._moved = np.zeros((3, len(mesh.chain_of_unknown)))
         #: The ground's (2, elements) axial and shear strain that has been applied.
@@ -77,6 +77,12 @@ class State:
         np.add.at(self.degree, self._mesh.vertex[:, new], 1)
         self._is_open[self._mesh.compensator[compensators]] = True
         self._alter(new)
+
+    def bed(self, friction_kn_m: np.ndarray) -> None:
+        """Give the elements another friction. Each spring keeps the share of it that is in use."""
+        if (changed := friction_kn_m != self._friction).any():
+            self._friction = friction_kn_m
+            self._alter(changed)
 
     def cut_in(self, renewed: np.ndarray, compensators: np.ndarray) -> None:
         """Shut a network down, let it spring back at cuts, and weld in pipe or compensators."""
@@ -181,7 +187,7 @@ class State:
         pinned &= self.degree == 1
         pinned[mesh.vertex[:, self.present & (self.no_data | (self.lost >= _FROZEN))]] = True
         sways = is_whole & mesh.is_beam & (self.lost < _STRAIGHTENED)
-        self._patch = Patch(mesh, roomy, Stage(stiffness, is_whole, sways, pinned))
+        self._patch = Patch(mesh, roomy, Stage(stiffness, is_whole, self._friction, sways, pinned))
         return self._patch
 
     def _advance(

@@ -1,0 +1,185 @@
+"""Built or planned stretches of remedies, read as lines and laid onto the segments."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from georisk._feedback import listing, option, suggestion, warn
+from georisk._findings import NOTE, OPEN
+from georisk._io.crs import converter
+from georisk._io.tables.table import Table
+from georisk._io.text import fold
+from georisk._io.vectors.features import located, read_attributes
+from georisk._io.vectors.files import Wanted
+from georisk._language import Message
+from georisk._options.assess import AssessOptions
+from georisk._pipe.pipe_file import PipeFile
+from georisk._pipe.records import in_plan, read_days
+from georisk._pipe.works import USUAL_REMEDIES, WITH_THE_PIPE, Remedy, Work, can_take
+from georisk._pipeline.network import Network
+from georisk._results.remedy_summary import PLAN
+from georisk.errors import InputError
+
+_FARTHEST_M, _ROUNDING_M = 5.0, 0.05
+_PROBES_APART_M = 2.0
+_TURN = np.radians(0.5)
+
+
+def read_works(options: AssessOptions, network: Network, file: PipeFile) -> list[Work]:
+    """Read any stretches, as one work for each remedy and day. `file` is by segment."""
+    given, order = options.stress, options.lines.date_order
+    if given.remedies is None:
+        return []
+    wanted = Wanted(1, given.remedies_layer, "remedies_layer", usual="remedies")
+    table, geometry = read_attributes(
+        given.remedies, wanted, "the remedies", encoding=options.lines.encoding, allow_empty=True
+    )
+    names, chosen = _choose(table, given.remedy)
+    if not chosen.any():
+        if not table.find("in_plan"):  # a result that proposes none is rightly empty
+            empty = Message(
+                "{file} has no features, so the pipe is solved without remedies. Check the file, "
+                "and any filter or selection.",
+                file=table.name,
+            )
+            warn(OPEN, "no_remedies_given", empty)
+        return []
+    table, names = table.take(chosen), names[chosen]
+    found = located(table, geometry[chosen], None if geometry.crs else options.lines.crs, "crs")
+    if (
+        other := (shapely.get_dimensions(found.shapes) != 1) | (shapely.length(found.shapes) == 0)
+    ).any():
+        raise InputError(
+            f"{table.name}: {table.rows(other)}: a remedy must be a line. Draw it along its pipe."
+        )
+    to_lines = converter(found.crs, network.lines.crs)
+    shapes = shapely.transform(found.shapes, lambda points: network.to_metres(to_lines(points)))
+
+    installed, needed = (read_days(table, name, order) for name in ("installed", "year_needed"))
+    days = np.where(np.isnat(installed), needed, installed)
+    if (undated := np.isnat(days)).any():
+        from_laying = Message(
+            "{file}: {features}: the remedy has no date, so it is taken to be in place before the "
+            "ground moves. If it is not, give the field installed.",
+            file=table.name,
+            features=table.rows(undated),
+        )
+        warn(NOTE, "remedy_undated", from_laying)
+    days[undated] = WITH_THE_PIPE
+    cover, works = _Cover(network), []
+    for (name, _), rows in pd.Series(names).groupby([names, days.astype(int)]).indices.items():
+        remedy = _remedy(file, name, table, rows)
+        segments = cover.segments(
+            remedy, shapes[rows], table.take(np.isin(range(len(table)), rows))
+        )
+        able = segments[can_take(file.pipe, remedy)[segments]]
+        _account(remedy, shapely.length(shapes[rows]).sum(), network.length_of(able), table.name)
+        works.append(Work(remedy, able, days[rows[0]]))
+    return works
+
+
+def _choose(table: Table, name: str | None) -> tuple[np.ndarray, np.ndarray]:
+    """Return each line's remedy, and which lines count if only the one with a `name` does."""
+    everything = np.ones(len(table), dtype=bool)
+    if not len(table):
+        return np.zeros(0, dtype=object), everything
+    if not (column := table.find("remedy")):
+        if name is None or name == PLAN:
+            raise InputError(
+                f"{table.name} has no field 'remedy'. Add it, with a name from the pipe file for "
+                f"each line, or name one remedy for all with {option('remedy')}."
+            )
+        return np.full(len(table), name, dtype=object), everything
+    names, known = table.texts(column), listing(dict.fromkeys(table.texts(column)))
+    if name == PLAN:
+        return names, in_plan(table)
+    if name is not None:
+        if not (chosen := np.array([fold(one) == fold(name) for one in names])).any():
+            raise InputError(f"{table.name} has no stretch of {name!r}. It has: {known}.")
+        return names, chosen
+    if (spot := table.find("spot_id")) and pd.Series(names).groupby(
+        table.texts(spot)
+    ).nunique().max() > 1:
+        raise InputError(
+            f"{table.name} offers several remedies for one place: {known}. Choose one with "
+            f"{option('remedy')}, or the cheapest for each place with {option('remedy', PLAN)}."
+        )
+    return names, everything
+
+
+def _remedy(file: PipeFile, name: str, table: Table, rows: np.ndarray) -> Remedy:
+    known = {remedy.name: remedy for remedy in (*USUAL_REMEDIES, *file.remedies)}
+    alike = [remedy for own, remedy in known.items() if fold(own) == fold(name)]
+    if not alike:
+        raise InputError(
+            f"{table.name}: {table.rows(rows)}: {file.name} has no remedy {name!r}."
+            f"{suggestion(name, known)} Add it under [[remedies]], or use one of: {listing(known)}."
+        )
+    return alike[-1]
+
+
+class _Cover:
+    """Finds the segments under drawn lines."""
+
+    def __init__(self, network: Network) -> None:
+        self._network, routes = network, network.routes
+        self._pieces = pieces = routes.pieces(network.segments)
+        self._tree = shapely.STRtree(pieces.lines())
+        route = routes.route[pieces.segment]
+        before = np.arange(len(route)) - 1
+        first = np.flatnonzero(np.diff(route, prepend=-1))
+        before[first] = np.where(routes.closed, np.roll(first, -1) - 1, first)  # none is no turn
+        turns = (pieces.direction * pieces.direction[before]).sum(axis=1) < np.cos(_TURN)
+        #: The corners, and the (2, corners) segments on their two sides.
+        self._corners = shapely.points(pieces.start[turns])
+        self._sides = np.array([pieces.segment[before], pieces.segment])[:, turns]
+
+    def segments(self, remedy: Remedy, shapes: np.ndarray, table: Table) -> np.ndarray:
+        """Return those that are wholly covered. A longer bend needs only its corner covered."""
+        parts, feature = shapely.get_parts(shapes, return_index=True)
+        probes, part = shapely.get_coordinates(
+            shapely.segmentize(parts, _PROBES_APART_M), return_index=True
+        )
+        points = shapely.points(np.nan_to_num(probes, nan=1e12, posinf=1e12, neginf=1e12))
+        _, distance = self._tree.query_nearest(points, return_distance=True, all_matches=False)
+        off = np.maximum.reduceat(distance, np.searchsorted(part, np.arange(len(parts))))
+        if (far := off > _FARTHEST_M).any():
+            raise InputError(
+                f"{table.name}: {table.rows(np.unique(feature[far]))}: the stretch strays more "
+                f"than {_FARTHEST_M:g} m from the pipelines. Draw it along its pipe, or check its "
+                "coordinate system."
+            )
+        strip = shapely.union_all(shapely.buffer(parts, off + _ROUNDING_M, cap_style="flat"))
+        is_bare = np.ones(len(self._pieces.segment), dtype=bool)
+        is_bare[self._tree.query(strip.buffer(_ROUNDING_M), "covers")] = False
+        covered = np.bincount(self._pieces.segment, is_bare) == 0
+        if self._network.length_of(covered) > 1.05 * shapely.length(shapes).sum() + 1:
+            raise InputError(
+                f"{table.name}: {table.rows(np.arange(len(table)))}: the stretch lies along more "
+                "than one pipe. Draw it exactly on its own, with snapping."
+            )
+        if remedy.is_for_bends:
+            is_inside = shapely.intersects(strip.buffer(-_ROUNDING_M / 2), self._corners)
+            bent = np.setdiff1d(self._sides[:, is_inside], self._sides[:, ~is_inside])
+            covered[bent] = True
+        return np.flatnonzero(covered)
+
+
+def _account(remedy: Remedy, drawn_m: float, counted_m: float, file: str) -> None:
+    """Say how much of a remedy is counted."""
+    counted = Message(
+        "{file}: {counted:distance} of “{remedy}” is counted.",
+        file=file,
+        counted=counted_m,
+        remedy=remedy.name,
+    )
+    if counted_m > drawn_m - 1 or (remedy.is_for_bends and counted_m):
+        warn(NOTE, "remedies_counted", counted)
+        return
+    rest = Message(
+        "The other {rest:distance} covers no whole segment of pipe that is judged by stress. A "
+        "shorter {segment_length} counts more of it.",
+        rest=drawn_m - counted_m,
+        segment_length=option("segment_length"),
+    )
+    warn(NOTE, "remedies_counted", counted, rest)

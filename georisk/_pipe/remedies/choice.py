@@ -13,7 +13,7 @@ from georisk._mitigation.zones import runs_along
 from georisk._pipe.part import Columns, Entries, Part
 from georisk._pipe.remedies.pressure import highest_pressure
 from georisk._pipe.remedies.spots import Spots
-from georisk._pipe.remedies.stretches import Stretches, find_stretches, works_of
+from georisk._pipe.remedies.stretches.search import Stretches, find_stretches, works_of
 from georisk._pipe.solvers.model import PipeModel
 from georisk._pipe.solvers.response import PipeResponse
 from georisk._pipe.works import USUAL_REMEDIES, Remedy
@@ -29,8 +29,9 @@ from georisk._results.remedy_summary import (
     remedy_name,
 )
 
-#: The elements times steps that may be solved for one remedy, and the fewest and most solves.
-_WORK, _LEAST_ROUNDS, _MOST_ROUNDS = 5e6, 3, 10
+#: The cells times steps that may be solved for one remedy, and the fewest and most solves.
+_WORK, _LEAST_ROUNDS, _MOST_ROUNDS = 3e6, 3, 40
+_PRESSURE_ROUNDS = 5
 _NO_STRETCHES = {
     "remedy": np.zeros(0, dtype=str),
     "route_id": np.zeros(0, dtype=int),
@@ -104,8 +105,8 @@ class Remedies(Part):
 
     @cached_property
     def _rounds(self) -> int:
-        frame, steps = self.solved.model.as_is.frame, len(self.solved.model.track.history.period)
-        work = len(frame.position) * steps if frame else 1
+        track = self.solved.model.track
+        work = track.history.strain.size * len(track.at_each_friction())
         return int(np.clip(_WORK / work, _LEAST_ROUNDS, _MOST_ROUNDS))
 
     def _to_try(self) -> list[Remedy]:
@@ -132,12 +133,12 @@ class Remedies(Part):
         return _Offer(COMPENSATORS, holds, count, year, price, after)
 
     def _offer(self, remedy: Remedy) -> _Offer:
-        spots, length = self._spots, self.study.network.segments.length
+        spots = self._spots
         if not spots.fails.any():
             none, as_is = np.zeros(0), self.solved.outcome(self.solved.model.as_is).ratio
             return _Offer(remedy.name, none > 0, none, none, remedy.cost_per_m, as_is)
         found = find_stretches(spots, self._model, remedy, self._rounds)
-        metres = np.bincount(spots.of[found.covers], length[found.covers], len(spots))
+        metres = spots.metres(found.covers)
         after = self._ratio(found.response, found.year)
         return _Offer(remedy.name, found.holds, metres, found.year, remedy.cost_per_m, after, found)
 
@@ -163,7 +164,7 @@ class Remedies(Part):
         )
 
     def _lower_pressure(self) -> list[RemedyRow]:
-        pressure, response = highest_pressure(self._spots, self._rounds // 2 + 1)
+        pressure, response = highest_pressure(self._spots, min(self._rounds, _PRESSURE_ROUNDS))
         if response is None:
             return []
         holds = pressure is not None and not self._spots.has_others

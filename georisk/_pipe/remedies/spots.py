@@ -91,6 +91,10 @@ class Spots:
         """Reduce a value of the segments over each spot."""
         return by_group(pick, values[self.of >= 0], self.of[self.of >= 0], len(self))
 
+    def metres(self, chosen: np.ndarray) -> np.ndarray:
+        """Return the length of the `chosen` segments in each spot."""
+        return np.bincount(self.of[chosen], self.study.network.segments.length[chosen], len(self))
+
     def worst_segments(self) -> np.ndarray:
         """Return the segment of each spot that fails by most."""
         order = np.lexsort((-self._peak_as_is * self._is_steel, self.of))

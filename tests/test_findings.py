@@ -174,7 +174,7 @@ def test_compare_and_safety_show_what_is_open_in_their_result(assess, tmp_path):
         case, pipelines=frame(STRAIGHT), risk=result, output=tmp_path / "s.html"
     )
     for later in (georisk.compare(result, result), graded):
-        assert "depends_on_friction" in codes(later, "open") and "friction_kpa" in str(later)
+        assert "depends_on_friction" in codes(later, "open") and "friction_kn_m" in str(later)
     assert "friction_kn_m" in graded.output.read_text("utf-8")
 
 

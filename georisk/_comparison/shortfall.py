@@ -105,6 +105,9 @@ def _reasons(
             pipe=option("pipe"),
         )
         yield _overstressed(a), reason
+    else:
+        reason = Message("It is overstressed in A, and its stress is unknown in B.")
+        yield _overstressed(a) & b.segments["stress_ratio_max"].isna().to_numpy()[match], reason
     is_declared = [side.fact("options").get("outside") == "zero" for side in (a, b)]
     is_predicted = b.fact("epochs_by_year") is None  # and so records where the ground is still
     if is_declared[1] and not (is_declared[0] and is_predicted):

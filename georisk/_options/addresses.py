@@ -23,7 +23,7 @@ def refuse_address(given: object, asker: str) -> None:
     for pattern, what in ((_DATABASE, "a database"), (_SERVICE, "a web service")):
         if pattern.search(str(given).strip()):
             raise InputError(
-                f"{asker} is the address of {what}. georisk reads only files, and connects to "
-                "nothing. Export the layer as a GeoPackage, with QGIS (Export, Save Features As) "
+                f"{asker} is the address of {what}. georisk stays offline, and reads only "
+                "files. Export the layer as a GeoPackage, with QGIS (Export, Save Features As) "
                 "or ogr2ogr, and give that file."
             )

@@ -6,15 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from georisk._options.declaration import is_default
-from georisk._pipe.pipe import METAL_MODULUS_MPA, Pipe
+from georisk._pipe.pipe import (
+    METAL_MODULUS_MPA,
+    PLASTIC_EXPANSION,
+    STEEL_EXPANSION,
+    Pipe,
+    lacks_plastic_expansion,
+)
 from georisk._pipe.study import PipeStudy
 
 #: The hoop stress of a pipe that is run as hard as is usual, over its allowed stress.
 HOOP_SHARE = 0.72
 HEATING_K = 15.0
 SHORT_STROKE_MM = 50.0
-
-_STEEL_EXPANSION = 1.2e-5  # per K
 
 
 @dataclass(frozen=True)
@@ -46,8 +50,16 @@ def harder_duties(study: PipeStudy) -> Iterator[tuple[str, Duty]]:
         duty = replace(duty, pipes=[pipe, pressed])
         yield "pressure_mpa", duty
     is_steel = (pipe.expansion_per_k == 0) & (pipe.young_modulus_mpa >= METAL_MODULUS_MPA)
-    expansion = np.where(is_steel, _STEEL_EXPANSION, pipe.expansion_per_k)
-    if (unknown := ~study.file.given["heating_k"] & (expansion > 0)).any():
+    is_plastic = pipe.by_strain & lacks_plastic_expansion(
+        pipe.young_modulus_mpa, pipe.expansion_per_k
+    )
+    unknown = ~study.file.given["heating_k"]
+    expansion = np.select(
+        [unknown & is_steel, unknown & is_plastic],
+        [STEEL_EXPANSION, PLASTIC_EXPANSION],
+        pipe.expansion_per_k,
+    )
+    if (unknown & (expansion > 0)).any():
         heated = [
             replace(one, heating_k=one.heating_k + change * unknown, expansion_per_k=expansion)
             for one in duty.pipes

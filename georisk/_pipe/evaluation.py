@@ -8,6 +8,7 @@ import numpy as np
 
 from georisk._feedback import collect_warnings
 from georisk._findings import Finding, Verdict
+from georisk._pipe.checks.branches import Branches
 from georisk._pipe.checks.drawing import Drawing
 from georisk._pipe.checks.ends import Ends
 from georisk._pipe.checks.equilibrium import Equilibrium
@@ -39,6 +40,7 @@ PARTS: list[type[Part]] = [
     Equilibrium,
     Renewals,
     Drawing,
+    Branches,
     Stroke,
     ProposedCompensators,
     Friction,

@@ -74,6 +74,17 @@ def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray)
     pieces = routes.pieces(segments)
     tree = shapely.STRtree(pieces.lines())
     _, distance = tree.query_nearest(points, return_distance=True, all_matches=False)
+    if (is_other := _on_lines_left_out(points, distance, network)).any():
+        left_out = Message(
+            "{file}: {features}: the compensator is on a line that is left out, so it is too.",
+            file=table.name,
+            features=table.rows(is_other),
+        )
+        warn(NOTE, "compensator_not_checked", left_out)
+        if is_other.all():
+            return None
+        table = table.take(~is_other)
+        xy, points, distance = xy[~is_other], points[~is_other], distance[~is_other]
     if (far := distance > _FARTHEST_M).any():
         raise InputError(
             f"{table.name}: {table.rows(far)}: the compensator is more than {_FARTHEST_M:g} m from "
@@ -119,6 +130,13 @@ def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray)
         )
         warn(NOTE, "compensator_not_checked", idle)
     return Points(route[kept], placed.chainage_m[kept], table.take(kept)) if kept.any() else None
+
+
+def _on_lines_left_out(points: np.ndarray, distance: np.ndarray, network: Network) -> np.ndarray:
+    """Mark the points that are nearer to such a line than their `distance` from the pipelines."""
+    others = shapely.STRtree(shapely.transform(network.lines.left_out, network.to_metres))
+    nearer = others.query(points, "dwithin", np.minimum(distance - _EQUAL_M, _FARTHEST_M))[0]
+    return np.isin(np.arange(len(points)), nearer) & (distance > _EQUAL_M)
 
 
 def _refuse_twins(points: Points, around: np.ndarray) -> None:

@@ -9,6 +9,8 @@ import numpy as np
 LEAST_SPAN_M = 0.05
 #: No metal that is used for pipes has so low a modulus.
 METAL_MODULUS_MPA = 50_000
+#: The thermal expansion of steel and of polyethylene, per K.
+STEEL_EXPANSION, PLASTIC_EXPANSION = 1.2e-5, 2e-4
 #: The radius, in diameters, of a bend that is made by bending the pipe itself.
 COLD_BEND_D = 40
 
@@ -192,3 +194,8 @@ class Pipe:
         with np.errstate(invalid="ignore"):
             half = np.where(self.by_strain, allowed, np.sqrt(allowed**2 - 0.75 * hoop**2))
         return hoop * np.where(self.by_strain, self.poisson_ratio, 0.5) + np.array([-half, half])
+
+
+def lacks_plastic_expansion(modulus_mpa: np.ndarray, expansion_per_k: np.ndarray) -> np.ndarray:
+    """Mark plastic whose thermal expansion is a metal's, or none."""
+    return (modulus_mpa < METAL_MODULUS_MPA) & (expansion_per_k < PLASTIC_EXPANSION / 5)

@@ -8,7 +8,14 @@ import numpy as np
 from georisk._feedback import listing, warn
 from georisk._findings import OPEN
 from georisk._language import Message
-from georisk._pipe.pipe import BY_JOINTS, BY_STRAIN, BY_STRESS, METAL_MODULUS_MPA, UNLIMITED_MPA
+from georisk._pipe.pipe import (
+    BY_JOINTS,
+    BY_STRAIN,
+    BY_STRESS,
+    METAL_MODULUS_MPA,
+    UNLIMITED_MPA,
+    lacks_plastic_expansion,
+)
 from georisk._pipe.sizes import STEEL_DIAMETERS, Size, read_size, steel_diameter
 from georisk._pipe.soil import springs
 from georisk._pipe.values import Reader, Values, plain_number
@@ -37,7 +44,8 @@ def read_type(values: Values) -> dict[str, Any]:
     values.refuse(
         (pipe["heating_k"] != 0) & ~np.isnan(pipe["heating_k"]) & (pipe["expansion_per_k"] == 0),
         "expansion_per_k",
-        "is missing or 0, and heating_k needs it{}. Add it: steel has about 1.2e-5.",
+        "is missing or 0, and heating_k needs it{}. Add it: steel has about 1.2e-5, and "
+        "polyethylene 2e-4.",
     )
     allowed, bend_key = values.numbers(limit), "allowed_bend_stress_mpa"
     if limit == "allowed_stress_mpa":
@@ -45,6 +53,10 @@ def read_type(values: Values) -> dict[str, Any]:
         _check_modulus(values, modulus, allowed)
     else:
         kind, allowed = BY_STRAIN, allowed * modulus / 1000
+        is_heated = np.abs(pipe["heating_k"]) > 0
+        _question_expansion(
+            values, is_heated & lacks_plastic_expansion(modulus, pipe["expansion_per_k"])
+        )
         # The file's default is a steel's, unless it stands beside the allowed strain.
         is_own = bend_key in values.sections[0] or bend_key in values.holder(limit)
         at_bends = values.numbers(bend_key) if is_own else np.full(len(allowed), UNLIMITED_MPA)
@@ -110,6 +122,17 @@ def _reader(part: Callable[[Size], str], is_shared: bool = False) -> Reader:
         return None if size is None else part(size) or ("" if is_shared else size.bare)
 
     return read
+
+
+def _question_expansion(values: Values, odd: np.ndarray) -> None:
+    if odd.any():
+        of_metal = Message(
+            "{key}: is a metal's, and would understate the strain of plastic ({features}). Give "
+            "that type its own: polyethylene has about 2e-4.",
+            key=values.holder("expansion_per_k").where("expansion_per_k"),
+            features=values.features.rows(odd),
+        )
+        warn(OPEN, "unusual_pipe_value", of_metal)
 
 
 def _check_modulus(values: Values, modulus: np.ndarray, allowed: np.ndarray) -> None:

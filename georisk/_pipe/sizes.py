@@ -22,7 +22,8 @@ _NOMINAL = re.compile(rf"(?<![a-z])dn ?[-=]? ?{_NUMBER}")
 _OUTER = re.compile(rf"(?:[øφ⌀∅]|(?<![a-z])(?:fi|d[ez]?|od)) ?=? ?{_NUMBER}")
 _WITH_WALL = re.compile(rf"{_NUMBER}(?: ?mm)? ?[x×*] ?{_NUMBER}")
 _SDR = re.compile(rf"sdr ?[-=]? ?{_NUMBER}")
-_GRADE = re.compile(r"(?:hd|md)?pe ?-?(?:hd)? ?(?:63|80|100)(?: ?-?rc)?")
+#: Numbers that are no size: the grade of a plastic or a steel, and a rating of pressure.
+_OTHER = re.compile(r"pe ?-?(?:hd)? ?(?:63|80|100)\b|pe(?:80|100)|\b(?:pn|l) ?\d+")
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,12 @@ def read_size(cell: str) -> Size | None:
         if 2 * float(wall.replace(",", ".")) >= float(first.replace(",", ".")):  # as in 2x110
             return None
         outer = [] if first in nominal else [first]
-    if not (nominal or outer or sdr or _GRADE.fullmatch(text)) and re.search(r"\d", text):
-        return None
+    is_used = np.zeros(len(text), dtype=bool)
+    for pattern in (_NOMINAL, _OUTER, _WITH_WALL, _SDR, _OTHER):
+        for found in pattern.finditer(text):
+            is_used[found.start() : found.end()] = True
+    if not all(is_used[digit.start()] for digit in re.finditer(r"\d", text)):
+        return None  # it may be the wall
     return Size(nominal="".join(nominal), outer="".join(outer), wall=wall, sdr="".join(sdr))
 
 

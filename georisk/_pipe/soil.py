@@ -34,9 +34,12 @@ def friction_way(soil: Values) -> str:
                 "the other.",
                 "friction_kn_m",
             )
-    if "friction_kpa" not in soil and "friction_kn_m" not in soil:
-        return ""
-    return soil.one_of(["friction_kpa"], ["friction_kn_m"])
+    for section in soil.sections:
+        if "friction_kpa" in section or "friction_kn_m" in section:
+            return soil.one_of(["friction_kpa"], ["friction_kn_m"])
+        if "coating_factor" in section or "adhesion_kpa" in section:  # only the formula uses them
+            break
+    return ""
 
 
 def springs(soil: Values, diameter: np.ndarray) -> dict[str, np.ndarray]:

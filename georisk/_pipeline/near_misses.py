@@ -85,12 +85,27 @@ def find_near_misses(
         return NO_FLAWS, None
 
     flaws = _flaws(segments, routes, _each_gap_once(segments, routes, ends))
-    wider = float(np.ceil(round(100 * ends["gap"].max(), 4))) / 100
+    widest = max(ends["gap"].max(), _corners(segments, routes, ends))
+    wider = float(np.ceil(round(100 * widest, 4))) / 100
     known = np.vstack(
         [flaws.points, _locate(segments, routes, junctions.route, junctions.chainage_m)]
     )
     is_safe = not (alongside <= wider + _ROUNDING_M).any() and _ties_only(segments, wider, known)
     return flaws, wider if is_safe else None
+
+
+def _corners(segments: Segments, routes: Routes, ends: pd.DataFrame) -> float:
+    """Return how far apart two ends are at most that overshoot each other's routes.
+
+    A lesser snap would make a tee with a stub of that corner, which is milder than an elbow.
+    """
+    route, other, end_m = (
+        ends[name][ends["crosses"]].to_numpy() for name in ("route", "other", "end_m")
+    )
+    points = shapely.points(_locate(segments, routes, route, end_m))
+    one, twin = shapely.STRtree(points).query(points, "dwithin", 2 * _WIDEST_M)
+    is_mutual = (route[one] == other[twin]) & (other[one] == route[twin])
+    return float(shapely.distance(points[one], points[twin])[is_mutual].max(initial=0))
 
 
 def _dead_ends(search: _Search, snap: float) -> pd.DataFrame:

@@ -87,8 +87,8 @@ def risk_grades(lines: Features, result: StoredResult) -> np.ndarray:
         warn(DANGER, "graded_beyond_limit", beyond)
     if (unknown := found["gaps"].to_numpy(dtype=bool) & ~(worst > 1)).any():
         ungraded = Message(
-            "Strain data is missing on {rows}, which get no grade. Assess them with data for every "
-            "metre.",
+            "Strain data is missing on {rows}, or the pipe's stress is unknown there, so they get "
+            "no grade. Assess them with data for every metre.",
             rows=lines.table.rows(unknown),
         )
         warn(OPEN, "no_grade_without_strain", ungraded)

@@ -11,6 +11,7 @@ from georisk._pipe.sizes import Size, read_size
 from tests.conftest import ROOT
 from tests.helpers import SOUTH, WEST, table, write_grid
 from tests.pipe.built import codes, lines
+from tests.pipe.oracle import follow
 from tests.pipe.test_assess_pipe import PIPE, mine, points
 from tests.pipe.tracks import EA_KN, edge
 
@@ -216,7 +217,15 @@ def test_ways_to_give_a_size(assess, keys, cell):
         ("nieznana", Size()),
         *(
             (cell, None)
-            for cell in ("DN100/150", "2x110", '12"', "DN 12 in", "DN80 DN100", "30 cm")
+            for cell in (
+                "DN100/150",
+                "2x110",
+                '12"',
+                "DN 12 in",
+                "DN80 DN100",
+                "30 cm",
+                "DN300 g=3,2",
+            )
         ),
     ],
 )
@@ -281,3 +290,59 @@ def test_the_town_goes_from_its_raw_layer_to_a_report(assess, tmp_path):
     page = georisk.report(found.output, output=tmp_path / "town.html").output.read_text("utf-8")
     assert page.index("by what governs") < page.index("Risk year by year")
     assert "field size, or else 110" in page
+
+
+def test_the_towns_file_takes_coated_steel_for_steel(assess):
+    words = ("stal w izolacji polietylenowej", "PE-coated steel", "PE100")
+    found = assess(
+        streets(*words, size=[300] * 3), panels=mine(), pipe=ROOT / "data/town_pipes.toml"
+    )
+    types = table(found.output, "segments").drop_duplicates("pipeline_id")["pipe_type"]
+    assert list(types) == ["steel", "steel", "PE"]
+
+
+def test_a_main_that_slides_past_a_socketed_branch_is_open(assess):
+    network = lines([(-2000, 0), (2000, 0)], [(0, 0), (0, 200)], material=["stal", "żeliwo"])
+    gentle, strong = (assess(network, panels=mine(thickness=t), pipe=TOWN) for t in (0.2, 2.5))
+    assert gentle.all_clear and "at 2,000 m of pipeline 1" in text_of(strong, "socket_dragged")
+    # The pipe's strain less the ground's, from the far end to the edge.
+    x, slip = np.arange(-2000, 0) + 0.5, int(text_of(strong, "socket_dragged").split()[6])
+    pipe_strain = follow([edge], 4000, size=1, parts=4)[1][-1][: len(x)]
+    assert slip == pytest.approx((edge(x) - pipe_strain).sum(), rel=0.02)
+
+
+def test_a_line_left_out_takes_its_compensators_and_is_open_where_it_joins(assess):
+    main, beside, branch = [(-2000, 0), (2000, 0)], [(-2000, 3), (2000, 3)], [(0, 0), (50, -200)]
+    given = {"panels": mine(), "pipe": PIPE, "where": "ours = 1"}
+    found = assess(lines(main, beside, main, ours=[1, 0, 0]), compensators=points((0, 3)), **given)
+    assert found.pipe["existing_count"] == 0 and found.pipe["holds"]
+    for ours in ([1, 0], [0, 1]):
+        assert "joined_to_left_out" in codes(
+            assess(lines(main, branch, ours=ours), **given), "open"
+        )
+
+
+def test_the_heating_of_plastic_is_tried_with_its_own_expansion(assess):
+    unheated = {key: value for key, value in PIPE.items() if key != "heating_k"}
+    weak = {"types": [PE | {"allowed_strain_mm_m": 5}], "expansion_per_k": 1.2e-5}
+    found = assess(streets("PE"), panels=mine(), pipe=unheated | weak)
+    assert any(f"{(PEAK + 3) / 5:.2f}" in item["text"] for item in found.findings)
+    found = assess(streets("PE"), panels=mine(), pipe=PIPE | weak | {"heating_k": -15})
+    assert "is a metal's" in text_of(found, "unusual_pipe_value")
+
+
+def test_a_types_own_soil_replaces_the_files_friction(assess):
+    pipe = PIPE | {"soil": {"friction_kpa": [1, 2]}, "types": [{"soil": PIPE["soil"]}]}
+    found = assess(streets("stal"), panels=mine(), pipe=pipe)
+    assert found.stress_ratio_max == pytest.approx(0.979 * 210 / 324, rel=0.003)
+
+
+def test_pipe_that_has_become_unknown_is_not_cured(assess, tmp_path):
+    pipe = PIPE | {"allowed_stress_mpa": 190, "wall_mm": {"field": "wall"}}
+    a, b = (
+        assess(
+            streets(*"abc", wall=[wall, 20, None]), panels=mine(), pipe=pipe, output=tmp_path / name
+        )
+        for wall, name in ((7.1, "a.gpkg"), (None, "b.gpkg"))
+    )
+    assert "not_known_to_be_cured" in codes(georisk.compare(a.output, b.output), "open")

@@ -13,8 +13,8 @@ from georisk._language import Message
 _NINES = [sign * (10**digits - 1) for sign in (1, -1) for digits in range(3, 10)]
 #: The ends of the integer types, which GIS programs use for no data.
 _LIMITS = [-32768, 32767, -2147483648, 2147483647]
-#: The first years of databases and the like, and the year from which a date stands for "never".
-_NO_YEARS, _NEVER = (0, 1, 100, 1111, 1601, 1753), 2099
+#: The first and last years of databases and the like, and the year from which all mean "never".
+_NO_YEARS, _NEVER = (0, 1, 100, 1111, 1601, 1753, 2099), 2999
 #: Day 0 of Access and Excel, also as a time zone shifts it, and the like.
 _NO_DAYS = ((1800, 1, 1), (1899, 12, 29), (1899, 12, 30), (1899, 12, 31), (1900, 1, 0))
 #: The same of SQL Server and Unix. A pipe can also be laid on such a day.

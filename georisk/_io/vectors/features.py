@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,8 @@ class Features:
     shapes: np.ndarray
     table: Table
     crs: CRS
+    #: The lines that a condition left out.
+    left_out: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=object))
 
     @property
     def ids(self) -> np.ndarray:
@@ -161,6 +163,10 @@ def read_lines(
             rows=table.rows(~usable),
         )
         warn(OPEN, "features_not_lines", skipped)
+    others = np.asarray(geometry.values)[~kept]
     if where:
-        note_left_out(np.asarray(geometry.values)[~kept], shapes, found.crs, table.name, where)
-    return Features(shapes[usable], table.take(usable), found.crs)
+        note_left_out(others, shapes, found.crs, table.name, where)
+    others = shapely.force_2d(others[np.isin(shapely.get_type_id(others), (1, 5))])  # plain lines
+    with np.errstate(invalid="ignore"):
+        others = others[np.nan_to_num(shapely.length(others), posinf=0) > 0]
+    return Features(shapes[usable], table.take(usable), found.crs, others)

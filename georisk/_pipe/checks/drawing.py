@@ -10,8 +10,6 @@ from georisk._options.declaration import is_default
 from georisk._pipe.part import Entries, Part
 from georisk._pipeline.flaws import GAP, OVERLAP, OVERSHOOT, Flaws, say_near_misses, say_overlaps
 
-_FELT_M = 50  # from pipe that moves
-
 
 class Drawing(Part):
     """Judges ends that nearly meet and lines that overlap, and names bends taken as noise."""
@@ -73,7 +71,7 @@ class Drawing(Part):
         first, last = (segments.find(flaws.line, at) for at in (flaws.from_m, flaws.to_m))
         flaw, step = spread(last - first + 1)
         segment = first[flaw] + step
-        is_felt = self._is_felt(segment)
+        is_felt = self.solved.is_felt(segment)
         flaw, earliest = np.unique(flaw[is_felt], return_index=True)
         segment = segment[is_felt][earliest]
         inside = np.maximum(flaws.from_m[flaw] - segments.from_m[segment], 0)
@@ -86,7 +84,4 @@ class Drawing(Part):
         """Keep the positions near which any pipe, or the ground along it, strains."""
         if not len(position):
             return position
-        return position[self._is_felt(self.solved.model.layout.segment_at(position))]
-
-    def _is_felt(self, segment: np.ndarray) -> np.ndarray:
-        return self.solved.is_near(segment, np.flatnonzero(self.solved.moves), _FELT_M)
+        return position[self.solved.is_felt(self.solved.model.layout.segment_at(position))]

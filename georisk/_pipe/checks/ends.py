@@ -127,7 +127,7 @@ class Ends(Part):
                 capped=capped.ratio or 0,
             )
         ]
-        if np.isin(ends, model.plan.sockets_at_ends[0]).any():
+        if (distance_to_nearest(ends, model.plan.sockets.position) < 0.01).any():
             sentences.append(
                 Message(
                     "Where socketed pipe goes on, the pipe is held only if it is anchored. "

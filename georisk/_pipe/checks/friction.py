@@ -12,7 +12,7 @@ from georisk._pipe.solvers.solutions import Outcome
 from georisk._results.figures import Figures
 
 _LABEL, _FACTORS = "Trying other friction", (0.5, 2)
-_MEASURE = Message("Give the friction as friction_kpa: a measured value, or a range.")
+_MEASURE = Message("Give the friction as friction_kpa, a value or a range, or as friction_kn_m.")
 #: After the German rule for gas lines on mining ground, TRGL 192 (1985), section 3.1.2.
 _EXPERIENCE = Message(
     "Experience on mining ground gives 7.5 to 15 kPa for polyethylene coating, and 15 to 30 for "

@@ -82,7 +82,7 @@ class PipeModel:
         movement = np.zeros((len(self.row_year), 0))
         if len(socketed):
             movement = self._on_segments(np.fmax, joint_movement(self.track))[:, socketed]
-        return Joints(socketed, movement, self.plan.sockets_at_ends[1])
+        return Joints(socketed, movement, self.plan.sockets)
 
     def _on_segments(self, pick: np.ufunc, cells: np.ndarray) -> np.ndarray:
         """Reduce values, whose last axis is the track's cells, to the segments."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from georisk._pipe.pipe import Pipe
 from georisk._pipe.solvers.bar.response import Response, widest
+from georisk._pipe.solvers.frame.plan import Sockets
 from georisk._pipe.solvers.frame.response import FrameResponse
 
 
@@ -28,8 +29,7 @@ class Joints:
 
     segment: np.ndarray
     movement_mm: np.ndarray  # (periods, those segments)
-    #: The segment at each of the plan's `sockets_at_ends`.
-    at_ends: np.ndarray
+    sockets: Sockets
 
 
 @dataclass(frozen=True)
@@ -122,6 +122,8 @@ class PipeResponse:
         joints = self.joints
         movement = joints.movement_mm[period].astype(float)
         if self.frame:
-            at = np.searchsorted(joints.segment, joints.at_ends)
-            np.maximum.at(movement, at, movement[at] / 2 + self.frame.end_slip_mm[period])
+            at_end = joints.sockets.at_end
+            at = np.searchsorted(joints.segment, joints.sockets.segment[at_end])
+            slip = self.frame.socket_slip_mm[period, at_end]
+            np.maximum.at(movement, at, movement[at] / 2 + slip)
         return movement

@@ -13,6 +13,7 @@ from georisk._pipe.study import Ground, PipeStudy
 
 #: Lesser strain, in mm/m, counts as none. It is 10 MPa in steel.
 MOVING = 0.05
+_FELT_M = 50  # from pipe that moves
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,10 @@ class Solutions:
         )
         found = shapely.STRtree(near).query(own, "dwithin", metres + 2 * segments.length.max())[0]
         return np.isin(np.arange(len(chosen)), found)
+
+    def is_felt(self, chosen: np.ndarray) -> np.ndarray:
+        """Say near which `chosen` segments any pipe, or the ground along it, strains."""
+        return self.is_near(chosen, np.flatnonzero(self.moves), _FELT_M)
 
     def outcome(self, response: PipeResponse) -> Outcome:
         """Sum up a response."""

@@ -1,17 +1,17 @@
 """The network as it is built: members between junctions and dead ends, and their corners."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-import shapely
+import pandas as pd
 
-from georisk._arrays import by_group, spread
+from georisk._arrays import by_group, distance_to_nearest, spread
 from georisk._pipe.pipe import BY_JOINTS
 from georisk._pipe.renewals import first_pipe_days, laying_days
 from georisk._pipe.solvers.bar.layout import Layout
 from georisk._pipe.solvers.frame.corners import Drawing
 from georisk._pipe.study import PipeStudy
+from georisk._pipeline.junctions import find_junctions
 
 _STRAIGHT = np.radians(0.5)  # a lesser turn is no bend
 #: Nor is an arc whose radius is over so many times 1 / (β² D). Where it ends, the moment is
@@ -34,6 +34,16 @@ class Members:
     def inside(self) -> np.ndarray:
         """(2, members) positions just inside each start and end."""
         return np.array([self.start + _HAIR, self.end - _HAIR])
+
+
+@dataclass(frozen=True)
+class Sockets:
+    """The positions on continuous pipe that socketed pipe meets, and its segment at each."""
+
+    position: np.ndarray
+    segment: np.ndarray
+    #: Whether the continuous pipe has a dead end there. If not, the other is a branch on it.
+    at_end: np.ndarray
 
 
 class Plan:
@@ -78,6 +88,8 @@ class Plan:
         self.framed[routes.route[study.pipe.capped | study.pipe.by_strain]] = True
         for values in (self.laid, study.pipe.thrust_kn):  # a piece of another age, or a reducer
             self.framed[routes.route[(routes.after >= 0) & (values[routes.after] != values)]] = True
+        self.sockets = self._sockets()
+        self.framed[layout.chainage(self.sockets.position[~self.sockets.at_end])[0]] = True
         self.framed &= self.solved
 
     def _members(self, position: np.ndarray, points: np.ndarray) -> Members:
@@ -134,20 +146,22 @@ class Plan:
         is_alone = np.bincount(members.joint.ravel())[members.joint] == 1
         return np.sort(members.inside[is_alone & self.solved[members.route]])
 
-    @cached_property
-    def sockets_at_ends(self) -> tuple[np.ndarray, np.ndarray]:
-        """The dead ends at which socketed pipe goes on, and its segment at each."""
-        network, snap, ends = self.study.network, self.study.snap, self.dead_ends()
-        segments, routes = network.segments, network.routes
-        socketed = np.flatnonzero(self.study.pipe.kind[segments.pieces.segment] == BY_JOINTS)
-        if snap is None or not len(socketed):
-            return ends[:0], socketed[:0]
-        route, chainage = self.layout.chainage(ends)
-        own = routes.find(route, chainage)
-        points = shapely.points(segments.locate(own, routes.on_feature(segments, own, chainage)))
-        tree = shapely.STRtree(segments.pieces.lines()[socketed])
-        end, piece = tree.query(points, "dwithin", snap + 20 * _HAIR)
-        return ends[end], segments.pieces.segment[socketed[piece]]
+    def _sockets(self) -> Sockets:
+        """Pair the continuous and socketed pipes that would be tied if they were of one kind."""
+        study, routes = self.study, self.study.network.routes
+        is_socketed = study.pipe.kind == BY_JOINTS
+        if not is_socketed.any() or not self.solved.any():
+            return Sockets(np.zeros(0), np.zeros(0, dtype=np.intp), np.zeros(0, dtype=bool))
+        ties = find_junctions(study.network.segments, routes, study.snap)
+        places = pd.DataFrame(
+            {"tie": ties.number, "segment": routes.find(ties.route, ties.chainage_m)}
+        )
+        places["position"] = self.layout.position_inside(ties.route, ties.chainage_m)
+        own = places.loc[self.solved[ties.route], ["tie", "position"]]
+        pairs = own.merge(places.loc[is_socketed[places["segment"]], ["tie", "segment"]])
+        position = self.on_members(pairs["position"].to_numpy())
+        at_end = distance_to_nearest(position, self.dead_ends()) < _HAIR
+        return Sockets(position, pairs["segment"].to_numpy(), at_end)
 
     def legs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return each member's end at a tee: the tee, a position just inside, and the way out."""

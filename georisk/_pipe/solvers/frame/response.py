@@ -35,8 +35,8 @@ class FrameResponse:
     #: For each period, the greatest ratio of pipe that is yet to be renewed, and where that is.
     replaced_ratio: np.ndarray
     replaced_at: np.ndarray
-    #: (periods, ends) how far each of the plan's `sockets_at_ends` has slid so far, at most.
-    end_slip_mm: np.ndarray
+    #: (periods, sockets) how far the pipe has slid so far, at most, at the plan's `sockets`.
+    socket_slip_mm: np.ndarray
     #: As in the bar's response, in mm.
     opening: np.ndarray
     extremes: np.ndarray
@@ -73,7 +73,7 @@ class FrameResponse:
             element_cause=np.append(self.element_cause, other.element_cause)[order],
             replaced_ratio=np.maximum(self.replaced_ratio, other.replaced_ratio),
             replaced_at=np.where(is_ours, self.replaced_at, other.replaced_at),
-            end_slip_mm=np.maximum(self.end_slip_mm, other.end_slip_mm),
+            socket_slip_mm=np.maximum(self.socket_slip_mm, other.socket_slip_mm),
             opening=self.opening,
             extremes=widest([self.extremes, other.extremes]),
             lost_at=np.append(self.lost_at, other.lost_at),
@@ -130,7 +130,7 @@ def respond(
         element_cause=tally.element_cause,
         replaced_ratio=tally.replaced_ratio,
         replaced_at=tally.replaced_at,
-        end_slip_mm=tally.end_slip_mm,
+        socket_slip_mm=tally.socket_slip_mm,
         opening=1000 * opening,
         extremes=1000 * extremes,
         lost_at=mesh.middle[state.losses],

@@ -23,9 +23,9 @@ class Tally:
         self.element_ratio = np.full((periods, len(mesh)), np.nan, np.float32)
         self.element_cause, self._peak = np.full(len(mesh), -1), np.zeros(len(mesh))
         self.replaced_ratio, self.replaced_at = np.zeros((2, periods))
-        ends = plan.sockets_at_ends[0]
-        self.end_slip_mm = np.zeros((periods, len(ends)))
-        self._is_framed_end = plan.framed[plan.layout.chainage(ends)[0]]
+        sockets = plan.sockets.position
+        self.socket_slip_mm = np.zeros((periods, len(sockets)))
+        self._is_framed_socket = plan.framed[plan.layout.chainage(sockets)[0]]
         #: (2, 2, elements) the least and greatest axial and fibre stress: now, and in the period.
         self._now, self._extremes = np.full((2, 2, 2, len(mesh)), np.nan)
         #: The same at the start of the step, and on the way through it.
@@ -63,8 +63,8 @@ class Tally:
         self._now = np.array([[axial, axial - bending], [axial, axial + bending]])
         self._in_fitting = mesh.in_bend | (at_tee | at_corner).any(axis=0)
         self._is_lost = state.lost > 0
-        slip = 1000 * np.abs(state.slip(mesh.plan.sockets_at_ends[0])) * self._is_framed_end
-        self.end_slip_mm[period:] = np.maximum(self.end_slip_mm[period:], slip)
+        slip = 1000 * np.abs(state.slip(mesh.plan.sockets.position)) * self._is_framed_socket
+        self.socket_slip_mm[period:] = np.maximum(self.socket_slip_mm[period:], slip)
         if (is_replaced := state.present & ~is_laid).any():
             ratio = np.nan_to_num(self._ratios(self._now)[0]) * is_replaced
             if ratio.max() > self.replaced_ratio[period]:

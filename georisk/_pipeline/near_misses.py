@@ -80,7 +80,7 @@ def find_near_misses(
     if ends.empty:  # a clean network is spared the search for its junctions
         return NO_FLAWS, None
     junctions = find_junctions(segments, routes, snap)
-    ends = _untied(ends, junctions).drop_duplicates("place")
+    ends = _untied(ends, junctions, routes).drop_duplicates("place")
     if ends.empty:
         return NO_FLAWS, None
 
@@ -124,13 +124,21 @@ def _dead_ends(search: _Search, snap: float) -> pd.DataFrame:
     return rows.assign(route=route[place], end_m=end_m[place], tail_m=tail_m[place])
 
 
-def _untied(ends: pd.DataFrame, junctions: Junctions) -> pd.DataFrame:
-    """Drop the ends whose tails have a junction with the other route, as at a cross."""
+def _untied(ends: pd.DataFrame, junctions: Junctions, routes: Routes) -> pd.DataFrame:
+    """Drop the ends whose tails have a junction with the other route, as at a cross.
+
+    Where that route just ends on the tail, the two may be meant as a corner, and the end stays.
+    """
     ties = pd.DataFrame(vars(junctions))
+    at_end = np.isin(junctions.chainage_m / routes.length[junctions.route], (0, 1))
+    is_pair = np.bincount(junctions.number)[junctions.number] == 2
+    ties["is_corner"] = at_end & is_pair & ~routes.closed[junctions.route]
     own = ends[ends["route"] != ends["other"]].reset_index(names="row").merge(ties, on="route")
     own = own[np.abs(own["chainage_m"] - own["end_m"]) <= _TAIL_M]
     tied = own.merge(ties, left_on=["other", "number"], right_on=["route", "number"])
-    return ends.drop(tied["row"])
+    at_corner = tied["is_corner_y"]
+    ends = ends.assign(crosses=ends["crosses"] | ends.index.isin(tied["row"][at_corner]))
+    return ends.drop(tied["row"][~at_corner])
 
 
 def _each_gap_once(segments: Segments, routes: Routes, ends: pd.DataFrame) -> pd.DataFrame:

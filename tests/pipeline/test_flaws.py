@@ -77,6 +77,7 @@ MISSES = {
     "an overshoot": ([MAIN, [(50, -0.7), (50, 80)]], [("overshoot", 0.7)]),
     "a slanting overshoot": ([MAIN, [(50, -0.5), (150, 19.5)]], [("overshoot", 0.5)]),
     "a crossed corner": ([MAIN, [(299.4, -0.6), (299.4, 90)]], [("overshoot", 0.6)] * 2),
+    "a corner overshot once": ([MAIN, [(299.4, 0), (299.4, 90)]], [("overshoot", 0.6)]),
     "an open ring": ([[(0.5, 0), (50, 0), (50, 50), (-9, 50), (-9, 0), (0, 0)]], [("gap", 0.5)]),
     "a short link": ([MAIN, [(0, 3), (300, 3)], [(50, 0), (50, 2.75)]], [("gap", 0.25)]),
 }

@@ -11,7 +11,8 @@ def follow(
 ):
     """Return x, the (years, links) pipe strain in mm/m, and the (years, cuts) openings in mm.
 
-    x runs from -length / 2. A cut is a link without stiffness, so it is put at the nearest link.
+    `friction` may be one for each node. x runs from -length / 2.
+    A cut is a link without stiffness, so it is put at the nearest link.
     It is `made` after so many years, and its opening counts from the gap that springs open then.
     """
     count = round(length / size)
@@ -19,7 +20,8 @@ def follow(
     stiffness = np.full(count, EA_KN / 1000 / size)
     cut = np.array([np.abs(x - at).argmin() for at in cuts], dtype=int)
     made, gap = np.broadcast_to(made, len(cut)), np.zeros(len(cut))
-    spring = friction * size
+    at_nodes = np.broadcast_to(friction * size, count + 1)
+    spring = at_nodes[1:-1]
     moved, kept, before = np.zeros(count + 1), np.zeros(count + 1), np.zeros(count)
     strains, openings = [], []
     for year, ground in enumerate([np.zeros_like, *grounds], -1):
@@ -30,12 +32,12 @@ def follow(
             def energy(d, imposed=imposed, kept=kept):
                 e = np.abs(d - kept)
                 soil = np.where(e < slip, e * e / (2 * slip), e - slip / 2)
-                return stiffness @ (imposed + np.diff(d)) ** 2 / 2 + spring * soil.sum()
+                return stiffness @ (imposed + np.diff(d)) ** 2 / 2 + at_nodes @ soil
 
             for _ in range(2000):
                 force, e = stiffness * (imposed + np.diff(moved)), (moved - kept)[1:-1]
                 residual = np.diff(force) - spring * np.clip(e / slip, -1, 1)
-                if np.abs(residual).max() < 1e-3 * spring:
+                if (np.abs(residual) < 1e-3 * spring).all():
                     break
                 soil = spring * np.where(np.abs(e) < slip, 1 / slip, 1e-6)
                 bands = np.array([-stiffness[:-1], stiffness[:-1] + stiffness[1:] + soil])

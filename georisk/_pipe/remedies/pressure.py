@@ -9,7 +9,7 @@ from georisk._pipe.pipe import BY_STRESS
 from georisk._pipe.remedies.spots import Spots
 from georisk._pipe.solvers.response import PipeResponse
 
-_AIM, _CLOSE = 0.998, 0.995  # of the load
+_AIM, _CLOSE = 0.9995, 0.998  # of the load
 _DIGITS = 3
 
 

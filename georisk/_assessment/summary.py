@@ -106,7 +106,9 @@ class AssessResult(Result):
         if self.panel_parameters:
             used = "; ".join(f"{name}: {origin}" for name, origin in self.panel_parameters.items())
             scope.append(f"Panel parameters: {used}.")
-        network = network_lines(self.pipe, words) if self.pipe and is_network(self.pipe) else []
+        network = []
+        if self.pipe and is_network(self.pipe, self.route_count):
+            network = network_lines(self.pipe, words)
         zones = self._zone_lines(_ZONES_OF_A_NETWORK if network else None)
         paragraphs = (lead, found[1:], network, zones, scope, [f"Written: {self.output}"])
         return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)

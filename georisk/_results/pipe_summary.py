@@ -97,14 +97,14 @@ NOT_MODELLED = Message(
 )
 
 
-def is_network(pipe: PipeSummary) -> bool:
-    """Say whether the pipe is worth summing up by type and by place."""
-    return len(pipe.get("lengths", [])) > 1 or has_types(pipe)  # an older result has no lengths
+def is_network(pipe: PipeSummary | None, route_count: int) -> bool:
+    """Say whether the pipe is worth summing up by type and by place. An older one cannot be."""
+    return pipe is not None and "lengths" in pipe and (route_count > 1 or has_types(pipe))
 
 
 def has_types(pipe: PipeSummary) -> bool:
     """Say whether any of the pipe has a type."""
-    return any(share["pipe_type"] for share in pipe.get("lengths", []))
+    return any(share["pipe_type"] for share in pipe["lengths"])
 
 
 def share_names(row: Share | WorstPlace, is_typed: bool, words: Words) -> list[str]:

@@ -28,7 +28,7 @@ def write_report(scene: Scene, verdict: Verdict, path: Path) -> None:
     """Write one self-contained page."""
     result, words, digest = scene.result, scene.words, Digest(scene)
     engine, summary = stored_engine(result.fact("model"), result.path), result.fact("summary")
-    network = _network(scene) if summary.get("pipe") and is_network(summary["pipe"]) else None
+    network = _network(scene) if is_network(summary.get("pipe"), len(scene.routes)) else None
     worst = scene.worst_first[: _CARDS_OF_A_NETWORK if network else _MOST_CARDS]
     fit = result.fact("fit")
     write_page(

@@ -24,7 +24,7 @@ from benchmarks.measure import Command, best_time, side_by_side
 from benchmarks.workloads import kept
 
 #: Modules that print their own rows, and also run alone as ``python -m benchmarks.NAME``.
-TOPICS = ("pipe", "trials", "routes", "text_grids", "fit", "slider", "fault_trees")
+TOPICS = ("pipe", "remedies", "trials", "routes", "text_grids", "fit", "slider", "fault_trees")
 BENCHMARKS: dict[str, Callable[[], None]] = {}
 
 

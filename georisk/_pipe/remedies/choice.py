@@ -30,7 +30,8 @@ from georisk._results.remedy_summary import (
 )
 
 #: The cells times steps that may be solved for one remedy, and the fewest and most solves.
-_WORK, _LEAST_ROUNDS, _MOST_ROUNDS = 3e6, 3, 40
+_WORK, _LEAST_ROUNDS, _MOST_ROUNDS = 1.5e7, 2, 40
+_CELLS_OF_A_STEP = 5000  # what a step costs however few its cells
 _PRESSURE_ROUNDS = 5
 _NO_STRETCHES = {
     "remedy": np.zeros(0, dtype=str),
@@ -106,7 +107,8 @@ class Remedies(Part):
     @cached_property
     def _rounds(self) -> int:
         track = self.solved.model.track
-        work = track.history.strain.size * len(track.at_each_friction())
+        steps, cells = track.history.strain.shape
+        work = steps * (cells + _CELLS_OF_A_STEP) * len(track.at_each_friction())
         return int(np.clip(_WORK / work, _LEAST_ROUNDS, _MOST_ROUNDS))
 
     def _to_try(self) -> list[Remedy]:
@@ -164,7 +166,7 @@ class Remedies(Part):
         )
 
     def _lower_pressure(self) -> list[RemedyRow]:
-        pressure, response = highest_pressure(self._spots, min(self._rounds, _PRESSURE_ROUNDS))
+        pressure, response = highest_pressure(self._spots, min(self._rounds + 1, _PRESSURE_ROUNDS))
         if response is None:
             return []
         holds = pressure is not None and not self._spots.has_others

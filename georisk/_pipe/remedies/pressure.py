@@ -10,6 +10,8 @@ from georisk._pipe.remedies.spots import Spots
 from georisk._pipe.solvers.response import PipeResponse
 
 _AIM, _CLOSE = 0.9995, 0.998  # of the load
+#: Some pressure eases a pipe in tension, by a few percent. It saves none that fails by more.
+_HOPELESS = 1.1
 _DIGITS = 3
 
 
@@ -25,12 +27,13 @@ def highest_pressure(spots: Spots, rounds: int) -> tuple[float | None, PipeRespo
     if not top:
         return None, None
     loads, responses = {top: spots.loads(model.as_is).max()}, {}
-    pressure = top / 2
+    pressure = 0.0
     for _ in range(rounds):
         lowered = np.where(is_steel, pipe.pressure_mpa.clip(max=pressure), pipe.pressure_mpa)
         responses[pressure] = model.solve("Trying remedies", replace(pipe, pressure_mpa=lowered))
         loads[pressure] = spots.loads(responses[pressure]).max()
-        if _CLOSE < loads[pressure] <= 1 or (pressure := _next(loads, top)) in loads:
+        is_settled = loads[0] > _HOPELESS or (pressure and _CLOSE < loads[pressure] <= 1)
+        if is_settled or (pressure := _next(loads, top)) in loads:
             break
     holding = [tried for tried in responses if loads[tried] <= 1 and tried > 0]
     if holding:
@@ -41,8 +44,8 @@ def highest_pressure(spots: Spots, rounds: int) -> tuple[float | None, PipeRespo
 def _next(loads: dict[float, float], top: float) -> float:
     """Choose the pressure to try next, from the loads at those that were tried."""
     held = max((pressure for pressure, load in loads.items() if load <= 1), default=None)
-    if held is None and 0 not in loads:
-        return 0.0
+    if held is None and len(loads) == 2:
+        return _rounded_down(top / 2)
     low = held or 0.0
     high = min(pressure for pressure in loads if pressure > low)
     nearest = sorted(loads, key=lambda pressure: abs(pressure - (low + high) / 2))[:3]

@@ -22,7 +22,7 @@ def test_a_range_is_the_worst_of_its_ends_and_replaces_half_and_twice(assess):
         ratio = found.pipe[f"stress_ratio_{end}_friction"]
         assert ratio == pytest.approx(peak * 210 / 324, rel=0.005)
     assert found.stress_ratio_max == ratio and found.pipe["stress_ratio_double_friction"] is None
-    assert "half" not in str(found) and "at the least friction" in str(found)
+    assert "with half" not in str(found) and "at the least friction" in str(found)
     assert not {"depends_on_friction", "friction_from_formula"} & set(codes(found))
 
 

@@ -129,6 +129,20 @@ class StoredResult:
         return self._if_stored("fittings")
 
     @cached_property
+    def remedies(self) -> gpd.GeoDataFrame | None:
+        """The stretches of remedies, if there are any. Those of one spot are alternatives."""
+        rows = self._if_stored("remedies")
+        if rows is None:
+            return None
+        alone, plan = self._summary["remedies"], self._summary["plan"]
+        holding = {row["name"] for row in alone if row["holds"]}
+        others = [spot for spot in plan["spots"] if spot["remedy"] not in holding] if plan else []
+        written = sum(row["length_m"] or 0 for row in (*alone, *others))
+        if not abs(rows["length_m"].sum(skipna=False) - written) <= 0.001 * len(rows):
+            raise _damaged(self.path, "rows of remedies were added or removed")
+        return rows if len(rows) else None
+
+    @cached_property
     def line_flaws(self) -> gpd.GeoDataFrame | None:
         """The flaws of the drawn lines, if they have any."""
         return self._if_stored("line_flaws")

@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import cycle, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from georisk._io.geopackage.qml import NO_DATA_COLOUR, Label, Rule, literal, ram
 from georisk._io.geopackage.writing import GEOMETRY, read_record, write_styles
 from georisk._language import Term, Words, words_in
 from georisk._results.labels import ALIASES, FLAW_KINDS, VALUE_LABELS, set_name
+from georisk._results.remedy_summary import COMPENSATORS, LOWER_PRESSURE, PLAN, remedy_name
 
 OVER_COLOUR = "#111111"
 BEYOND_COLOUR = "#f9a8dc"
@@ -29,6 +30,7 @@ FLAW_COLOUR = "#8e24aa"
 PROBABILITY_BOUNDS = (0, 1, 5, 20, 50, 100)
 PROBABILITY_COLOURS = ramp(len(PROBABILITY_BOUNDS) - 1)
 
+_REMEDY_COLOURS = ("#2fb457", "#5c6bc0", "#b5d334", "#00695c", "#b39ddb")
 _FEW_ZONES = 20  # more would cover an overview with their labels
 _PLACE = ("pipeline_id", "from_m", "to_m")
 _OVER = ("first_year_over", "last_year_over")
@@ -46,7 +48,14 @@ _TIPS = {
         *("zone_id", "pipeline_id", "length_m", "risk_max", "peak_year", *_OVER),
         *("utilisation_max", "compensators"),
     ),
-    "compensators": ("compensator_id", "pipeline_id", "chainage_m", "movement_mm", "year_needed"),
+    "compensators": (
+        *("compensator_id", "pipeline_id", "chainage_m", "movement_mm", "year_needed"),
+        *("stroke_mm", "stroke_left_mm", "year_to_reset", "installed", "position_mm", "measured"),
+    ),
+    "remedies": (
+        *("remedy", "spot_id", "route_id", "route_from_m", "route_to_m", "length_m"),
+        *("year_needed", "cost"),
+    ),
     "fittings": (
         *("fitting_id", "kind", "pipeline_id", "chainage_m", "stress_ratio_max", "peak_year"),
         *("angle", "radius_m"),
@@ -54,11 +63,31 @@ _TIPS = {
     "line_flaws": ("flaw_id", "kind", "pipeline_id", "other_pipeline_id", "length_m"),
     "panels": ("name", "first_day", "last_day"),
 }
-_TEXTS = {"pipeline_id", "pipe_type", "other_pipeline_id", "name", "first_day", "last_day"}
+_TEXTS = {
+    *("pipeline_id", "pipe_type", "other_pipeline_id", "name", "remedy"),
+    *("first_day", "last_day", "installed", "measured"),
+}
 _ADD_STYLE = (
     "INSERT INTO layer_styles (f_table_name, styleName, styleQML, f_table_catalog, f_table_schema, "
     f"f_geometry_column, useAsDefault) VALUES (?, ?, ?, '', '', '{GEOMETRY}', 0)"
 )
+
+
+def mapped_choice(summary: Mapping[str, Any]) -> str:
+    """Name what maps draw: the plan, or else one remedy. They never draw two alternatives."""
+    if summary.get("plan"):
+        return PLAN
+    rows = summary.get("remedies") or ()
+    holding = [row["name"] for row in rows if row["holds"] and row["name"] != LOWER_PRESSURE]
+    return holding[0] if holding and COMPENSATORS not in holding else COMPENSATORS
+
+
+def remedy_colours(summary: Mapping[str, Any]) -> dict[str, str]:
+    """Give a colour to each remedy that has stretches in the `mapped_choice`."""
+    choice = mapped_choice(summary)
+    names = [spot["remedy"] for spot in summary["plan"]["spots"]] if choice == PLAN else [choice]
+    stretched = [name for name in dict.fromkeys(names) if name not in (None, COMPENSATORS)]
+    return dict(zip(stretched, cycle(_REMEDY_COLOURS)))
 
 
 @dataclass(frozen=True)
@@ -71,6 +100,7 @@ class _Styles:
     zone_count: int
     years: tuple[int, int] | None
     strain_factor: float
+    summary: Mapping[str, Any]
 
     def of(self, layer: str, fields: Sequence[str], *, probability: bool = False) -> str:
         labels = {
@@ -109,6 +139,8 @@ class _Styles:
         if kind == "compensators":
             beside = 'coalesce("azimuth", 90)' if "azimuth" in fields else "90"
             return style(self._compensators(fields), points=True, beside=beside, **common)
+        if kind == "remedies":
+            return style(self._remedies(), **common)
         if kind == "fittings":
             return style(self._fittings(), points=True, **common)
         if kind == "line_flaws":
@@ -209,7 +241,32 @@ class _Styles:
         existing = Rule(
             self.words("existing compensator"), '"existing"', COMPENSATOR_COLOUR, 3.0, fill="no"
         )
-        return [replace(proposed, condition='NOT "existing"'), existing]
+        choice = mapped_choice(self.summary)
+        if choice != PLAN:
+            is_mapped = choice == COMPENSATORS
+            return [replace(proposed, condition='NOT "existing"', ticked=is_mapped), existing]
+        other = self.words("compensator outside the plan")
+        return [
+            replace(proposed, label=self.words("compensator in the plan"), condition='"in_plan"'),
+            Rule(other, 'NOT "existing" AND NOT "in_plan"', "#9db8d1", 3.0, ticked=False),
+            existing,
+        ]
+
+    def _remedies(self) -> list[Rule]:
+        """What maps draw is ticked. Each alternative can be ticked in its place."""
+        rules, is_plan = [], mapped_choice(self.summary) == PLAN
+        colours = remedy_colours(self.summary)
+        for row in self.summary["remedies"]:
+            name, own = remedy_name(row["name"]), f'"remedy" = {literal(row["name"])}'
+            colour = colours.get(row["name"])
+            if colour and is_plan:
+                label = self.words("in the plan: {remedy}", remedy=name)
+                rules.append(Rule(label, f'{own} AND "in_plan"', colour, 9))
+            if row["length_m"]:
+                label = self.words("used alone: {remedy}", remedy=name)
+                is_mapped = bool(colour) and not is_plan
+                rules.append(Rule(label, own, colour or "#b8c4b0", 9, ticked=is_mapped))
+        return rules
 
     def _fittings(self) -> list[Rule]:
         words, ratio = self.words, '"stress_ratio_max"'
@@ -303,9 +360,12 @@ def write_result_styles(
             years = database.execute("SELECT min(year), max(year) FROM years").fetchone()
     if own_fields := fields.get("segments"):  # the user's attributes follow, and keep their names
         del own_fields[own_fields.index("route_reversed") + 1 :]
-    factor = json.loads(read_record(path).get("options", "{}")).get("strain_factor", 1)
+    record = read_record(path)
+    options, summary = (json.loads(record.get(key, "{}")) for key in ("options", "summary"))
+    factor = options.get("strain_factor", 1)
     english, polish = (
-        _Styles(words_in(lang), ranges, threshold, zones, years, factor) for lang in ("en", "pl")
+        _Styles(words_in(lang), ranges, threshold, zones, years, factor, summary)
+        for lang in ("en", "pl")
     )
     styled = [name for name in fields if name in _TIPS or name.removeprefix("risk_").isdigit()]
     write_styles(

@@ -34,6 +34,8 @@ class Rule:
     unless: str = ""
     #: Of a point, by its name in QGIS.
     shape: str = "diamond"
+    #: If not, nothing is drawn until the user ticks it in the legend.
+    ticked: bool = True
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,8 @@ def style(
         kind = "fill"
     for number, rule in enumerate(rules):
         name = str(number)
-        SubElement(legend, "rule", key=name, symbol=name, label=rule.label, filter=rule.condition)
+        entry = {"label": rule.label, "filter": rule.condition, "checkstate": str(int(rule.ticked))}
+        SubElement(legend, "rule", entry, key=name, symbol=name)
         symbol = SubElement(symbols, "symbol", name=name, type=kind, alpha=str(rule.opacity))
         moved = {"offset": _aside(beside, 4.5)} if beside else {}
         look, above = (f"Simple{kind.title()}", _properties(rule, kind)), str(len(rules) + number)

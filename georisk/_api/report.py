@@ -14,15 +14,16 @@ from georisk._io.outputs.sheets import write_csv, write_workbook
 from georisk._language import spoken
 from georisk._options.results import ReportOptions
 from georisk._report.risk.document import write_report
+from georisk._report.risk.remedy_tables import compared_frame
 from georisk._report.risk.scene import Scene, input_files
 from georisk._report.risk.tables import located_frames
 from georisk._result import Result
 from georisk._results.stored import open_result
 from georisk._types import FeatureSource, PathLike
 
-_LAYERS = ("hazard_zones", "compensators", "fittings")
+_SHEETS = ("hazard_zones", "compensators", "fittings", "remedies", "remedies_compared")
 _WORKBOOK = "zones_and_compensators.xlsx"
-_TABLES = (*(f"{name}.csv" for name in _LAYERS), _WORKBOOK)
+_TABLES = (*(f"{name}.csv" for name in _SHEETS), _WORKBOOK)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +53,7 @@ def report(
 ) -> ReportResult:
     """Write a self-contained HTML report of an assessment, in English or in Polish (``pl``).
 
-    With `tables`, the zones, compensators, bends and tees also go into that folder as CSV and xlsx.
+    With `tables`, zones, compensators, fittings and remedies also go there as CSV and xlsx.
     Each `background` is a local raster or vector file, or a folder or pattern of yearly grids.
     `panels` are drawn in place of any that the result stores.
     """
@@ -75,6 +76,8 @@ def report(
 
 def _write_tables(scene: Scene, folder: Path) -> list[str]:
     frames = located_frames(scene)
+    if remedies := scene.result.fact("summary").get("remedies"):
+        frames["remedies_compared"] = compared_frame(remedies)
     for name, frame in frames.items():
         write_csv(folder / f"{name}.csv", frame, decimal_comma=scene.words.lang == "pl")
     write_workbook(folder / _WORKBOOK, frames)

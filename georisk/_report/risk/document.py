@@ -14,6 +14,7 @@ from georisk._report.risk.digest import Digest
 from georisk._report.risk.map_data import map_data
 from georisk._report.risk.profile_plots import pipe_profile, risk_profile
 from georisk._report.risk.profiles import Profile, part_with_data
+from georisk._report.risk.remedy_tables import remedy_section
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.states import has_stress
 from georisk._report.risk.zone_cards import year_marks, zone_cards
@@ -45,8 +46,10 @@ def write_report(scene: Scene, verdict: Verdict, path: Path) -> None:
         cell=digest.map.patches.cell,
         fittings=scene.fittings,
         needed=scene.markers().year,
+        choice_notes=scene.choice_notes(),
         mixed=scene.segments["admissible_strain"].nunique() > 1,
         network=network,
+        remedies=remedy_section(scene),
         routes=tables.route_table(scene, digest) if len(scene.routes) > 1 else None,
         profiles=[_titled(scene, p, risk_profile(scene, digest, p)) for p in digest.profiles],
         stretches=tables.stretch_table(scene, digest),
@@ -55,6 +58,7 @@ def write_report(scene: Scene, verdict: Verdict, path: Path) -> None:
         cards=zone_cards(scene, worst, digest, engine) if len(worst) else [],
         year_marks=year_marks(digest.years),
         compensators=tables.compensator_table(scene),
+        has_strokes="stroke_mm" in scene.compensators,
         stroke=words.number(result.fact("options")["stroke"], None),
         fit=fit,
         fit_table=tables.fit_table(scene) if fit else None,

@@ -17,6 +17,7 @@ from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
 from georisk._report.risk.backgrounds.rasters import Raster
 from georisk._report.risk.backgrounds.vectors import Vector
+from georisk._report.risk.bands import BAND_WIDTH, Band
 from georisk._report.risk.digest import CANVAS, Digest
 from georisk._report.risk.mining import name_spots
 from georisk._report.risk.scene import Scene
@@ -78,6 +79,8 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
             np.column_stack([markers.points, markers.directions, markers.route, markers.year]),
             "<f4",
         ),
+        "bands": [_band(band) for band in scene.bands],
+        "bandWidth": BAND_WIDTH,
         "fittings": {
             "points": _packed(fittings.points[: min(fittings.marked, _MOST_MARKERS)], "<f4"),
             "overstressed": fittings.overstressed,
@@ -164,6 +167,14 @@ def _outline(shapes: np.ndarray) -> str:
     points, owner = shapely.get_coordinates(parts, return_index=True)
     ends = np.flatnonzero(np.diff(owner, append=-1)) + 1
     return _packed(np.insert(points, ends, np.nan, axis=0), "<f4")
+
+
+def _band(band: Band) -> dict[str, Any]:
+    years = [
+        {"needed": year, "outline": _outline(band.lines[band.year == year])}
+        for year in np.unique(band.year).tolist()
+    ]
+    return {"label": band.label, "colour": band.colour, "years": years}
 
 
 def _simplified(shapes: np.ndarray, windows: list[np.ndarray], most: int) -> np.ndarray:

@@ -19,6 +19,7 @@ from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
 from georisk._report.risk.backgrounds.rasters import Tile
 from georisk._report.risk.backgrounds.vectors import Vector
+from georisk._report.risk.bands import BAND_WIDTH
 from georisk._report.risk.frame import round_step
 from georisk._report.risk.marker_groups import Group, marker_groups
 from georisk._report.risk.mining import STAGES, name_spots
@@ -263,6 +264,7 @@ class MapFrame:
             if chosen.any():
                 patch = PathPatch(_path(mining.shapes[chosen]), zorder=1, **PANEL_STYLES[stage])
                 self._drawn.append(self._axes.add_artist(patch))
+        self._bands(year)
         self._compensators(year)
         state = state[self._owner]
         risk = state & codes.RISK
@@ -274,6 +276,13 @@ class MapFrame:
         level = np.where(risk < codes.NO_DATA, (risk + 19) // 20, -1)
         for value in np.unique(level[level >= 0]):
             self._line(level == value, codes.LEVEL_COLOURS[value], 1.0)
+
+    def _bands(self, year: int) -> None:
+        style: dict[str, Any] = {"lw": BAND_WIDTH * self._width, "zorder": 1.6, "fill": False}
+        for band in self._scene.bands:
+            path = _path(band.lines[band.year <= year])
+            patch = PathPatch(path, ec=band.colour, capstyle="round", joinstyle="round", **style)
+            self._drawn.append(self._axes.add_artist(patch))
 
     def _compensators(self, year: int) -> None:
         """They stand beside their pipe, and under any other, so they hide no risk."""

@@ -77,6 +77,7 @@ def write_maps(scene: Scene, verdict: Verdict, folder: Path, years: Sequence[int
         notes = [
             words("Coordinates are east and north in {system}.", system=scene.frame.name),
             words("Marks along the pipe are chainage in metres."),
+            *scene.choice_notes(),
         ]
         if ringed and len(scene.zones) > _MOST_RINGS:
             circled = Plural(
@@ -90,7 +91,8 @@ def write_maps(scene: Scene, verdict: Verdict, folder: Path, years: Sequence[int
             notes.append(words("Where bends and tees crowd, only the worst is marked."))
         if worst_fittings := _worst_fittings(scene):
             page.text(_LEFT, 0.034, worst_fittings, fontsize=min(7, 1400 / len(worst_fittings)))
-        page.text(_LEFT, 0.02, " ".join(notes), fontsize=7, color=_QUIET)
+        foot = " ".join(notes)
+        page.text(_LEFT, 0.02, foot, fontsize=min(7, 1400 / len(foot)), color=_QUIET)
         name = result.path.name[:50]
         if result.strain_factor != 1:  # its finding may be among those that do not fit
             name += ", " + words("strain factor {factor:g}", factor=result.strain_factor)
@@ -184,6 +186,7 @@ def _legend(
         entries.append((words("the stretch in the title"), Line2D([], [], lw=8, **TINT)))
     if ringed:
         entries.append((words("hazard zone, in any year"), Line2D([], [], **{**RING, "ms": 9})))
+    entries += [(band.label[:45], Line2D([], [], color=band.colour, lw=8)) for band in scene.bands]
     needed = scene.markers().year
     if needed.any():
         entries.append((words("compensator needed by then (5× = five)"), Line2D([], [], **MARKER)))

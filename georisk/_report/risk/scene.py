@@ -6,21 +6,25 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from georisk._feedback import warn
 from georisk._findings import NOTE
 from georisk._io.crs import metric_crs
-from georisk._language import Message, Words
+from georisk._language import Message, Plural, Words
 from georisk._mitigation.zones import Runs
 from georisk._options.results import Surroundings
 from georisk._report.risk.backgrounds.choice import Backgrounds, background_files, open_backgrounds
 from georisk._report.risk.backgrounds.offline import refuse_address, refuse_remote
+from georisk._report.risk.bands import remedy_bands
 from georisk._report.risk.fittings import Fittings
 from georisk._report.risk.frame import Frame
 from georisk._report.risk.mining import read_mining, stored_mining
 from georisk._report.risk.routes import Routes, Stretch
+from georisk._results.remedy_summary import COMPENSATORS, plan_verdict
 from georisk._results.stored import StoredResult
+from georisk._results.styles import mapped_choice
 from georisk.errors import InputError
 
 _MOVED_M = 0.25
@@ -71,6 +75,11 @@ class Scene:
                 "assessment, so its stresses no longer hold for them. Assess again with them as "
                 "the existing compensators, under another name, and use that result."
             )
+        #: The compensators that maps draw: not those that are an alternative to what they draw.
+        self._is_mapped = np.ones(len(self.compensators), dtype=bool)
+        if mapped_choice(result.fact("summary")) != COMPENSATORS:
+            self._is_mapped = self.compensators[["existing", "in_plan"]].any(axis=1).to_numpy()
+        self.bands = remedy_bands(result, self.routes, words)
         self.fittings = Fittings(result, self.frame, words)
         #: Each segment's stress ratio where a bend or tee governs it, and else NaN.
         self.fitting_ratio = np.full(len(segments), np.nan)
@@ -124,8 +133,12 @@ class Scene:
 
     def zone_points(self, share: float) -> np.ndarray:
         """Return the point at a share of each zone's length."""
-        chainage = (self.zones["route_from_m"] + share * self.zones["length_m"]).to_numpy(float)
-        return self.routes.at(self.zones["route_id"].to_numpy(int) - 1, chainage)[0]
+        return self.points_along(self.zones, share)
+
+    def points_along(self, rows: pd.DataFrame, share: float) -> np.ndarray:
+        """Return the point at a share of each row's length, for zones or stretches of remedies."""
+        chainage = (rows["route_from_m"] + share * rows["length_m"]).to_numpy(float)
+        return self.routes.at(rows["route_id"].to_numpy(int) - 1, chainage)[0]
 
     def compensator_points(self) -> np.ndarray:
         """Return the compensators' points, in the order of their layer."""
@@ -133,13 +146,27 @@ class Scene:
         return self.frame.place(points, self.segments.crs)
 
     def markers(self, chosen: np.ndarray | slice = slice(None)) -> Markers:
-        """Return some rows of ``compensators``, or all of them, ready to draw."""
-        rows = self.compensators.iloc[chosen].sort_values(["route_id", "route_chainage_m"])
+        """Return those that maps draw, of some rows of ``compensators`` or of all."""
+        rows = self.compensators.iloc[chosen][self._is_mapped[chosen]]
+        rows = rows.sort_values(["route_id", "route_chainage_m"])
         route = rows["route_id"].to_numpy(int) - 1
         points, directions = self.routes.at(route, rows["route_chainage_m"].to_numpy(float))
         return Markers(
             points, directions, route, np.nan_to_num(rows["year_needed"].to_numpy(float))
         )
+
+    def choice_notes(self) -> list[str]:
+        """Say if the plan on the map fails, and how many compensators the map leaves out."""
+        plan = self.result.fact("summary").get("plan")
+        notes = [plan_verdict(plan)] if plan and not plan["holds"] else []
+        if count := int((~self._is_mapped).sum()):
+            left_out = Plural(
+                "{count:,} proposed compensator is not drawn: it is an alternative.",
+                "{count:,} proposed compensators are not drawn: they are an alternative.",
+                count=count,
+            )
+            notes.append(left_out)
+        return [*map(self.words.say, notes)]
 
     def within(self, window: np.ndarray) -> np.ndarray:
         """Say which strokes may show between two corners."""

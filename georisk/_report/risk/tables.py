@@ -19,6 +19,7 @@ from georisk._text import span
 _MOST_ZONES, _MOST_COMPENSATORS, _MOST_ROUTES, _MOST_STRETCHES = 2000, 5000, 200, 200
 #: So many bends and tees are listed, and named on the map.
 LISTED_FITTINGS = 10
+_WHOLE = ["zone_id", "year_needed", "year_to_reset", "peak_year"]
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ def numbers(scene: Scene, values: Any, digits: int = 0) -> list[str]:
 def ratios(scene: Scene, values: Any) -> list[str]:
     """Write ratios likewise."""
     return [scene.words.ratio(value) for value in np.asarray(values, float).tolist()]
+
+
+def yes_or_no(scene: Scene, values: Any) -> list[str]:
+    """Write truths."""
+    return [scene.words("yes") if value else scene.words("no") for value in values]
 
 
 def _whole(values: Any) -> list[str]:
@@ -96,7 +102,6 @@ def zone_table(scene: Scene) -> Listing:
     chosen = scene.worst_first[:_MOST_ZONES]
     zones = scene.zones.iloc[chosen]
     ends = zones[["route_id", "pipeline_id", "end_pipeline_id"]].to_numpy()
-    yes, no = scene.words("yes"), scene.words("no")
     columns = {
         Message("Zone"): _whole(zones["zone_id"]),
         Message("Pipeline"): [
@@ -108,7 +113,7 @@ def zone_table(scene: Scene) -> Listing:
         Message("Peak risk"): numbers(scene, zones["risk_max"], 1),
         Message("Peak year"): _whole(zones["peak_year"]),
         Message("Years over"): [*map(span, zones["first_year_over"], zones["last_year_over"])],
-        Message("Open-ended"): [yes if is_open else no for is_open in zones["open_ended"]],
+        Message("Open-ended"): yes_or_no(scene, zones["open_ended"]),
         Message("Compensators"): numbers(scene, zones["compensators"]),
         **coordinates(scene, scene.zone_points(0)[chosen], scene.zone_points(1)[chosen]),
     }
@@ -200,7 +205,15 @@ def compensator_table(scene: Scene) -> Listing:
         columns[Message("To, m")] = numbers(scene, rows["route_to_m"], 1)
         columns[Message("Reach, m")] = numbers(scene, rows["reach_m"], 1)
         columns[Message("Movement, mm")] = numbers(scene, rows["movement_mm"])
+    if "stroke_mm" in rows:
+        stroke = rows["stroke_mm"].fillna(scene.result.fact("options")["stroke"])
+        columns[Message("Stroke, mm")] = numbers(scene, stroke)
+        columns[Message("Stroke left, mm")] = numbers(scene, rows["stroke_left_mm"], 1)
+        columns[Message("Reset before")] = _whole(rows["year_to_reset"])
     columns[Message("Needed by")] = needed
+    if scene.result.fact("summary").get("plan"):
+        in_plan = yes_or_no(scene, rows["in_plan"])
+        columns[Message("In the plan")] = [*np.where(rows["existing"], "–", in_plan)]
     columns |= coordinates(scene, scene.compensator_points()[chosen])
     return listing(scene, len(scene.compensators), columns)
 
@@ -222,7 +235,7 @@ def fit_table(scene: Scene) -> Listing:
 
 
 def located_frames(scene: Scene) -> dict[str, pd.DataFrame]:
-    """Return all zones, compensators and fittings, with coordinates in place of their geometry."""
+    """Return the layers to export, with coordinates in place of their geometry."""
     places = {
         "hazard_zones": (
             scene.zones,
@@ -232,10 +245,13 @@ def located_frames(scene: Scene) -> dict[str, pd.DataFrame]:
     }
     if scene.result.fittings is not None:
         places["fittings"] = (scene.fittings.rows, {"": scene.fittings.points})
+    if (stretches := scene.result.remedies) is not None:
+        start, end = (scene.points_along(stretches, share) for share in (0, 1))
+        places["remedies"] = (stretches, {"start_": start, "end_": end})
     frames = {}
     for name, (layer, ends) in places.items():
         frames[name] = frame = pd.DataFrame(layer.drop(columns="geometry"))
-        for whole in frame.columns.intersection(["zone_id", "year_needed", "peak_year"]):
+        for whole in frame.columns.intersection(_WHOLE):
             frame[whole] = frame[whole].astype("Int64")  # with NULLs they are read as floats
         for prefix, points in ends.items():
             frame[[f"{prefix}east", f"{prefix}north"]] = scene.frame.coordinates(points).round(2)

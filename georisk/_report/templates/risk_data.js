@@ -44,6 +44,7 @@ function outline(text) {
 }
 
 for (const panel of data.panels) panel.outline = outline(panel.outline);
+for (const part of data.bands.flatMap(band => band.years)) part.outline = outline(part.outline);
 for (const vector of data.vectors) vector.outlines = vector.outlines.map(outline);
 const images = data.images.map(src => Object.assign(new Image(), { src }));
 

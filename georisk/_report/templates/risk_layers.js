@@ -69,6 +69,15 @@ function drawPanels(sheet) {
   pen.restore();
 }
 
+// The stretches of remedies lie under the pipe and its casings, so they hide no risk.
+function drawBands(sheet, width) {
+  const { pen, scale, year } = sheet;
+  for (const { colour, years } of data.bands) inMetres(sheet, () => {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: data.bandWidth * width / scale });
+    for (const { needed, outline } of years) if (needed <= year) pen.stroke(outline);
+  });
+}
+
 // What the line's colour can show. `level` picks it for the group whose values start at `at`.
 const COLOURINGS = {
   risk: { palette: colours.levels, level: (values, at) => Math.ceil((values[at] & codes.RISK) / 20) },

@@ -109,6 +109,7 @@ class MapView {
     const gridMarks = drawGrid(sheet), pipe = tracePipe(sheet);
     drawPanels(sheet);
     if (this.view.trace) polyline(pen, colours.zone + "4d", 6.5 * pipe.width, this.view.trace.map(p => this.place(...p)));
+    drawBands(sheet, pipe.width);
     drawCompensators(sheet, pipe.width);
     drawChainage(sheet, pipe.width);
     drawNames(sheet);

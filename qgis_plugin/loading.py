@@ -23,6 +23,7 @@ _ORDER = (
     "risk_by_year",
     "compensators",
     "hazard_zones",
+    "remedies",
     "segments",
     "panels",
 )
@@ -91,7 +92,7 @@ def add_package(project: core.QgsProject, group: Any, path: Path) -> None:
     names = packages.layer_names(path)
     for name in sorted(names, key=lambda name: _ORDER.index(name) if name in _ORDER else -1):
         layer = core.QgsVectorLayer(f"{path}|layername={name}", term("layer", name), "ogr")
-        if name == "fittings" and not layer.featureCount():
+        if name in ("fittings", "remedies") and not layer.featureCount():
             continue
         layer.loadDefaultStyle()  # again, because the constructor resets the temporal settings
         if packages.kind_of(path) == "fit":

@@ -14,7 +14,7 @@ from .words import refusal
 _OURS = re.compile(
     r"georisk_run|layer_styles|risk_by_year|segments|hazard_zones|compensators|years|pipelines"
     r"|fittings|pipe_profile|panels|residuals|difference|expected_failures|safety|risk_\d{4}"
-    r"|line_flaws"
+    r"|line_flaws|remedies"
 )
 _INTERNAL = re.compile(r"(gpkg|gpkgext|rtree|sqlite)_.*")
 _EDITED = """SELECT table_name FROM gpkg_contents WHERE table_name != 'layer_styles'
@@ -26,6 +26,8 @@ _MARKS = {
         "hazard_zones.csv": b"start_longitude",
         "compensators.csv": b"route_chainage_m",
         "fittings.csv": b"radius_assumed",
+        "remedies.csv": b"start_longitude",
+        "remedies_compared.csv": b"stress_ratio_after",
     },
 }
 

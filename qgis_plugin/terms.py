@@ -10,6 +10,7 @@ TERMS = {
         "line_flaws",
         "p_beyond_admissible",
         "panels",
+        "remedies",
         "residuals",
         "risk_by_year",
         "safety",

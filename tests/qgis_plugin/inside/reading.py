@@ -208,6 +208,21 @@ def the_side_analyses_run_and_load():
         refuse_foreign(Path(result["GPKG"]))
 
 
+def the_remedies_of_a_result_are_loaded_and_can_be_checked():
+    Path("steel.toml").write_text(
+        "format_version = 2\ndiameter_mm = 205\nwall_mm = 5\nyoung_modulus_mpa = 200000\n"
+        "allowed_stress_mpa = 300\n[soil]\nfriction_kn_m = 10\n"
+        '[[remedies]]\nname = "Ann\'s steel"\nallowed_stress_mpa = 900\ncost_per_m = 1\n'
+    )
+    given = {"PIPELINES": at("pipe.gpkg"), "YEARS": "2020", "PIPE": at("steel.toml")}
+    bare = assess(LOAD=True, **given)
+    (stretches,) = PROJECT.mapLayersByName("remedies")
+    says(colours(stretches), "#2fb457")
+    same(objection("assess", **usual(OUTPUT=bare["OUTPUT"])), None)
+    built = assess(REMEDIES=stretches, REMEDY="plan", **given)
+    assert built["STRESS_RATIO_MAX"] <= 1 < bare["STRESS_RATIO_MAX"], built
+
+
 def a_pipe_is_described_in_the_dialog_with_compensators_from_a_layer():
     steel = {"PIPE_WALL_MM": 5, "PIPE_YOUNG_MODULUS_MPA": 200_000, "PIPE_ALLOWED_STRESS_MPA": 300}
     pipe = {**steel, "PIPE_DIAMETER_MM_FIELD": "średnica", "PIPE_FRICTION_KN_M": 10}

@@ -4,40 +4,13 @@ import numpy as np
 
 from georisk._language import Message, Plural
 from georisk._results.figures import Figures
-from georisk._results.remedy_summary import Plan, plan_verdict, remedy_name
+from georisk._results.remedy_summary import plan_verdict, remedy_name
 
 
 def what_to_do(figures: Figures) -> list[Message]:
     """Name the remedy that cures each kind of pipe, or say that none does."""
-    summary, pipe = figures.summary, figures.summary["pipe"]
     joints, plastic = (_left_over(figures, cause) for cause in ("joint", "strain"))
-    left = round(pipe["length_overstressed_after_m"] - joints - plastic, 1)
-    sentences: list[Message] = []
-    plan, holding = summary.get("plan"), [r for r in summary.get("remedies", ()) if r["holds"]]
-    if plan and plan["holds"]:
-        return [plan_verdict(plan), _do_plan(plan)]
-    if holding and (left > 0 or not summary["compensator_count"]):
-        names = [remedy_name(row["name"]) for row in holding]
-        return [
-            Message("No compensators were found that cure it, but this does: {names}.", names=names)
-        ]
-    if summary["compensator_count"] and left <= 0:
-        sentences.append(
-            Plural(
-                "Fit the proposed compensator by {year}.",
-                "Fit the {count:,} proposed compensators, the first by {year}.",
-                count=summary["compensator_count"],
-                year=figures.first_year_needed(),
-            )
-        )
-    elif left > 0 or not joints + plastic:
-        sentences.append(
-            Message(
-                "No compensators were found that cure {length:distance}: use a stronger pipe "
-                "there.",
-                length=left or summary["length_overstressed_m"],
-            )
-        )
+    sentences = _for_steel(figures, joints + plastic)
     if joints:
         sentences.append(
             Message(
@@ -52,13 +25,37 @@ def what_to_do(figures: Figures) -> list[Message]:
     return sentences
 
 
-def _do_plan(plan: Plan) -> Message:
-    names = dict.fromkeys(spot["remedy"] for spot in plan["spots"] if spot["remedy"])
-    return Message(
-        "Begin before {year}, with: {names}.",
-        year=min(spot["year_needed"] for spot in plan["spots"] if spot["year_needed"]),
-        names=[*map(remedy_name, names)],
+def _for_steel(figures: Figures, others_m: float) -> list[Message]:
+    """Advise what the maps draw. So many metres of other pipe stay overstressed in any case."""
+    summary = figures.summary
+    if plan := summary.get("plan"):
+        chosen = [spot for spot in plan["spots"] if spot["remedy"]]
+        begin = Message(
+            "Begin before {year}, with: {names}.",
+            year=min(spot["year_needed"] for spot in chosen),
+            names=[*map(remedy_name, dict.fromkeys(spot["remedy"] for spot in chosen))],
+        )
+        return [plan_verdict(plan), begin]
+    left = round(summary["pipe"]["length_overstressed_after_m"] - others_m, 1)
+    if summary["compensator_count"] and left <= 0:
+        fit = Plural(
+            "Fit the proposed compensator by {year}.",
+            "Fit the {count:,} proposed compensators, the first by {year}.",
+            count=summary["compensator_count"],
+            year=figures.first_year_needed(),
+        )
+        return [fit]
+    if names := [remedy_name(row["name"]) for row in summary.get("remedies", ()) if row["holds"]]:
+        return [
+            Message("No compensators were found that cure it, but this does: {names}.", names=names)
+        ]
+    if left <= 0 and others_m:
+        return []
+    none = Message(
+        "No compensators were found that cure {length:distance}: use a stronger pipe there.",
+        length=left or summary["length_overstressed_m"],
     )
+    return [none]
 
 
 def _left_over(figures: Figures, cause: str) -> float:

@@ -24,7 +24,7 @@ class Spots:
 
     def __init__(self, solved: Solutions) -> None:
         self.solved, self.study, model = solved, solved.study, solved.model
-        pipe, count = self.study.pipe, len(self.study.network.segments)
+        pipe = self.study.pipe
         self._is_steel = pipe.kind == BY_STRESS
         yearly = self._yearly(model.as_is)
         self._peak_as_is = peak = np.fmax.reduce(yearly, initial=0)
@@ -36,19 +36,9 @@ class Spots:
 
         #: How far along the pipe a change is felt.
         self.reach_m = pipe.slip_reach_m + 3 * pipe.grip_m
-        marked = np.union1d(np.flatnonzero(self.fails), self.compensated)
-        distance, nearest = self.nearest(marked)
-        one, other = self._links[:, (nearest[self._links] >= 0).all(axis=0)]
-        apart = distance[one] + distance[other]
-        close = apart < _APART_IN_REACHES * self.reach_m[nearest[[one, other]]].max(axis=0)
-        groups = linked_groups(np.array([nearest[one], nearest[other]])[:, close], count)[marked]
-        numbers = np.unique(groups, return_inverse=True)[1]
-        worst_first = np.argsort(-by_group(np.fmax, peak[marked], numbers, len(set(groups))))
         #: Its spot, of which the worst is 0; or -1 for pipe that is tied to none.
-        self.of = np.full(count, -1)
-        self.of[marked] = np.argsort(worst_first)[numbers]
-        self.of = np.where(nearest >= 0, self.of[nearest], -1)
-        self._count = len(worst_first)
+        self.of = self._share_out(peak)
+        self._count = int(self.of.max()) + 1
 
         years = model.track.history.year
         first = np.where(self.fails, years[(yearly > 1).argmax(axis=0)], years[-1])
@@ -67,6 +57,22 @@ class Spots:
         tied = routes.find(junctions.route, junctions.chainage_m)
         first_tied = tied[np.unique(junctions.number, return_index=True)[1]][junctions.number]
         return np.unique(np.hstack([[along, routes.after[along]], [tied, first_tied]]), axis=1)
+
+    def _share_out(self, peak: np.ndarray) -> np.ndarray:
+        """Link failures that are near each other, or that a row of compensators connects."""
+        marked = np.union1d(np.flatnonzero(self.fails), self.compensated)
+        distance, nearest = self.nearest(marked)
+        one, other = self._links[:, (nearest[self._links] >= 0).all(axis=0)]
+        pairs = np.array([nearest[one], nearest[other]])
+        is_close = distance[one] + distance[other] < _APART_IN_REACHES * self.reach_m[pairs].max(0)
+        group = linked_groups(pairs[:, is_close], len(peak))
+        # Compensators that are far from all failures go with the nearest.
+        marked = marked[np.isin(group[marked], group[self.fails])]
+        groups, number = np.unique(group[marked], return_inverse=True)
+        worst_first = np.argsort(-by_group(np.fmax, peak[marked], number, len(groups)))
+        spot, nearest = np.full(len(peak), -1), self.nearest(marked)[1]
+        spot[marked] = np.argsort(worst_first)[number]
+        return np.where(nearest >= 0, spot[nearest], -1)
 
     def nearest(self, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the metres along the pipe to the nearest `chosen` segment, and which; or -1."""

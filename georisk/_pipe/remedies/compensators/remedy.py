@@ -176,4 +176,10 @@ class ProposedCompensators(Part):
                 year=summary["years"][-1],
                 ratio=summary["stress_ratio_after"],
             )
-        return [finding(NOTE, "compensators_proposed", proposed, effect)]
+        sentences = [proposed, effect]
+        if plan := summary.get("plan"):
+            planned = sum(spot["count"] or 0 for spot in plan["spots"])
+            sentences.append(
+                Message("The cheapest plan uses {planned:,} of them.", planned=planned)
+            )
+        return [finding(NOTE, "compensators_proposed", *sentences)]

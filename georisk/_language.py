@@ -50,14 +50,15 @@ class Message:
     def stored(self) -> dict[str, Any]:
         """Return it as JSON. With its template, it still reads after a release rewords it."""
         values = {name: _stored(value) for name, value in self.values.items()}
-        return {"template": self.template, "plural": self.plural, "values": values}
+        context = {"context": self.context} if self.context else {}
+        return {"template": self.template, "plural": self.plural, "values": values, **context}
 
     @staticmethod
     def restored(stored: Mapping[str, Any]) -> "Message":
         """The inverse of `stored`."""
         values = {name: _restored(value) for name, value in stored["values"].items()}
         message = Message(stored["template"], **values)
-        message.plural = stored["plural"]
+        message.plural, message.context = stored["plural"], stored.get("context")
         return message
 
 

@@ -106,6 +106,8 @@ def test_without_entries_friction_and_bends_are_tried_and_nothing_is_priced(asse
     }
     assert found.plan is None and {row["cost"] for row in found.remedies} == {None}
     assert "but this does: half the friction, long-radius bends" in text_of(found, "overstressed")
+    polish = georisk.report(found.output, output=found.output.with_suffix(".html"), lang="pl")
+    assert "połowa tarcia, łuki" in polish.findings[0]["text"]
     whole = assess(lines(bend(120, 45)), panels=panel(1), pipe=pipe | {"bend_radius_d": 40})
     after = row(found, "long-radius bends")["stress_ratio_after"]
     assert after == pytest.approx(whole.stress_ratio_max, rel=0.005)

@@ -208,13 +208,15 @@ def _legend(
         (vector.title[:30], Line2D([], [], color=vector.colour, lw=0.8))
         for vector in backgrounds.vectors
     ]
+    columns = np.array_split([len(text) for text, _ in entries], 3)
+    letters = sum(column.max(initial=0) for column in columns)
     page.legend(
         [handle for _, handle in entries],
         [text for text, _ in entries],
         loc="upper left",
         bbox_to_anchor=(0.34, 0.158),
         ncols=3,
-        fontsize=7.5 if len(entries) <= 15 else 6,
+        fontsize=min(7.5 if len(entries) <= 15 else 6, 750 / letters),  # so that it fits across
         columnspacing=1.4,
         labelspacing=0.55,
     )

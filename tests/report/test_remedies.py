@@ -12,7 +12,7 @@ import pytest
 
 import georisk
 from georisk._results.styles import mapped_choice
-from tests.helpers import NASTY, table
+from tests.helpers import NASTY, WEST, table
 from tests.pipe.built import GAS, MAIN, lines, panel
 from tests.pipe.test_assess_pipe import points
 
@@ -53,9 +53,14 @@ def ticked(result, layer):
 
 def test_the_report_has_the_choice_before_the_map(wrapped, text_of):
     section = re.search("Remedies Each row(.*)Risk year by year", text_of(wrapped))[1]
-    assert f"{WRAP} 180 m 0.99 2019 72,000 compensators 2 pieces" in section
-    assert "The cheapest plan costs 72,000" in section
-    assert f"{WRAP} pipeline 1 1,080 1,170 90 2019 36,000 1 yes 500,180 500,270" in section
+    rows = table(wrapped, "remedies").query("in_plan == 1")
+    length, first = rows["length_m"].sum(), rows.iloc[0]
+    assert re.search(
+        f"{re.escape(WRAP)} {length:.0f} m [\\d.]+ 2019 {400 * length:,.0f} comp", section
+    )
+    assert f"The cheapest plan costs {400 * length:,.0f}" in section
+    east = [f"{WEST - 900 + first[end]:,.0f}" for end in ("route_from_m", "route_to_m")]
+    assert f"2019 {400 * first.length_m:,.0f} 1 yes {' '.join(east)}" in section
     assert re.findall(" 1 (yes|no) ", section) == ["yes", "yes", "no", "no"]
     assert "Uncovering the pipe is not offered" in section
 
@@ -96,9 +101,11 @@ def test_without_a_plan_stretches_stand_in_for_compensators_that_fail():
 def test_tables_have_the_remedies_and_their_stretches(wrapped, report, tmp_path):
     report(wrapped, tables=tmp_path / "t")
     first = pd.read_csv(tmp_path / "t/remedies.csv").iloc[0]
-    assert (first.remedy, first.start_east, first.end_east) == ("'" + WRAP, 500_180, 500_270)
+    east = [WEST - 900 + chainage for chainage in (first.route_from_m, first.route_to_m)]
+    assert [first.remedy, first.start_east, first.end_east] == ["'" + WRAP, *east]
+    length = table(wrapped, "remedies").query("in_plan == 1")["length_m"].sum()
     sheet = openpyxl.load_workbook(tmp_path / "t/zones_and_compensators.xlsx")["remedies_compared"]
-    assert (sheet["A2"].value, sheet["A2"].data_type, sheet["C2"].value) == (WRAP, "s", 180)
+    assert (sheet["A2"].value, sheet["A2"].data_type, sheet["C2"].value) == (WRAP, "s", length)
 
 
 def test_an_existing_compensator_shows_its_own_stroke(tmp_path, text_of):

@@ -7,6 +7,7 @@ import shapely
 from georisk._feedback import listing, option, suggestion, warn
 from georisk._findings import NOTE, OPEN
 from georisk._io.crs import converter
+from georisk._io.tables.cells import years_of
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
 from georisk._io.vectors.features import located, read_attributes
@@ -23,6 +24,8 @@ from georisk.errors import InputError
 _FARTHEST_M, _ROUNDING_M = 5.0, 0.05
 _PROBES_APART_M = 2.0
 _TURN = np.radians(0.5)
+#: A segment with such a turn outside a stretch keeps its radius. A lesser one may be noise.
+_SHARP = np.radians(10)
 
 
 def read_works(options: AssessOptions, network: Network, file: PipeFile) -> list[Work]:
@@ -55,6 +58,16 @@ def read_works(options: AssessOptions, network: Network, file: PipeFile) -> list
     to_lines = converter(found.crs, network.lines.crs)
     shapes = shapely.transform(found.shapes, lambda points: network.to_metres(to_lines(points)))
 
+    cover = _Cover(network)
+    if (is_other := cover.is_on_left_out(shapes)).any():
+        left_out = Message(
+            "{file}: {features}: the stretch is on a line that is left out, so it is too.",
+            file=table.name,
+            features=table.rows(is_other),
+        )
+        warn(NOTE, "remedies_counted", left_out)
+        table, names, shapes = table.take(~is_other), names[~is_other], shapes[~is_other]
+
     installed, needed = (read_days(table, name, order) for name in ("installed", "year_needed"))
     days = np.where(np.isnat(installed), needed, installed)
     if (undated := np.isnat(days)).any():
@@ -66,13 +79,15 @@ def read_works(options: AssessOptions, network: Network, file: PipeFile) -> list
         )
         warn(NOTE, "remedy_undated", from_laying)
     days[undated] = WITH_THE_PIPE
-    cover, works = _Cover(network), []
+    works = []
     for (name, _), rows in pd.Series(names).groupby([names, days.astype(int)]).indices.items():
         remedy = _remedy(file, name, table, rows)
         segments = cover.segments(
             remedy, shapes[rows], table.take(np.isin(range(len(table)), rows))
         )
         able = segments[can_take(file.pipe, remedy)[segments]]
+        if not np.isnat(installed[rows]).all():  # on pipe that was laid later, it is gone
+            able = able[network.pipes.laid[able] <= years_of(days[rows[0]])]
         _account(remedy, shapely.length(shapes[rows]).sum(), network.length_of(able), table.name)
         works.append(Work(remedy, able, days[rows[0]]))
     return works
@@ -129,10 +144,23 @@ class _Cover:
         before = np.arange(len(route)) - 1
         first = np.flatnonzero(np.diff(route, prepend=-1))
         before[first] = np.where(routes.closed, np.roll(first, -1) - 1, first)  # none is no turn
-        turns = (pieces.direction * pieces.direction[before]).sum(axis=1) < np.cos(_TURN)
+        cosine = (pieces.direction * pieces.direction[before]).sum(axis=1)
+        turns = cosine < np.cos(_TURN)
+        self._is_sharp = cosine[turns] < np.cos(_SHARP)
         #: The corners, and the (2, corners) segments on their two sides.
         self._corners = shapely.points(pieces.start[turns])
         self._sides = np.array([pieces.segment[before], pieces.segment])[:, turns]
+
+    def is_on_left_out(self, shapes: np.ndarray) -> np.ndarray:
+        """Mark the lines whose middle is on a pipe that is left out."""
+        middles = shapely.line_interpolate_point(shapes, 0.5, normalized=True)
+        return self._network.is_on_left_out(
+            middles, self._distance(shapely.get_coordinates(middles))
+        )
+
+    def _distance(self, xy: np.ndarray) -> np.ndarray:
+        points = shapely.points(np.nan_to_num(xy, nan=1e12, posinf=1e12, neginf=1e12))
+        return self._tree.query_nearest(points, return_distance=True, all_matches=False)[1]
 
     def segments(self, remedy: Remedy, shapes: np.ndarray, table: Table) -> np.ndarray:
         """Return those that are wholly covered. A longer bend needs only its corner covered."""
@@ -140,9 +168,9 @@ class _Cover:
         probes, part = shapely.get_coordinates(
             shapely.segmentize(parts, _PROBES_APART_M), return_index=True
         )
-        points = shapely.points(np.nan_to_num(probes, nan=1e12, posinf=1e12, neginf=1e12))
-        _, distance = self._tree.query_nearest(points, return_distance=True, all_matches=False)
-        off = np.maximum.reduceat(distance, np.searchsorted(part, np.arange(len(parts))))
+        off = np.maximum.reduceat(
+            self._distance(probes), np.searchsorted(part, np.arange(len(parts)))
+        )
         if (far := off > _FARTHEST_M).any():
             raise InputError(
                 f"{table.name}: {table.rows(np.unique(feature[far]))}: the stretch strays more "
@@ -160,7 +188,9 @@ class _Cover:
             )
         if remedy.is_for_bends:
             is_inside = shapely.intersects(strip.buffer(-_ROUNDING_M / 2), self._corners)
-            bent = np.setdiff1d(self._sides[:, is_inside], self._sides[:, ~is_inside])
+            bent = np.setdiff1d(
+                self._sides[:, is_inside], self._sides[:, self._is_sharp & ~is_inside]
+            )
             covered[bent] = True
         return np.flatnonzero(covered)
 
@@ -177,8 +207,8 @@ def _account(remedy: Remedy, drawn_m: float, counted_m: float, file: str) -> Non
         warn(NOTE, "remedies_counted", counted)
         return
     rest = Message(
-        "The other {rest:distance} covers no whole segment of pipe that is judged by stress. A "
-        "shorter {segment_length} counts more of it.",
+        "The other {rest:distance} covers no whole segment of pipe that is judged by stress and "
+        "was laid by then. A shorter {segment_length} may count more of it.",
         rest=drawn_m - counted_m,
         segment_length=option("segment_length"),
     )

@@ -80,7 +80,7 @@ def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray)
     pieces = routes.pieces(segments)
     tree = shapely.STRtree(pieces.lines())
     _, distance = tree.query_nearest(points, return_distance=True, all_matches=False)
-    if (is_other := _on_lines_left_out(points, distance, network)).any():
+    if (is_other := network.is_on_left_out(points, distance)).any():
         left_out = Message(
             "{file}: {features}: the compensator is on a line that is left out, so it is too.",
             file=table.name,
@@ -139,13 +139,6 @@ def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray)
     if not kept.any():
         return None
     return Points(route[kept], placed.chainage_m[kept], table.take(kept), records.take(kept))
-
-
-def _on_lines_left_out(points: np.ndarray, distance: np.ndarray, network: Network) -> np.ndarray:
-    """Mark the points that are nearer to such a line than their `distance` from the pipelines."""
-    others = shapely.STRtree(shapely.transform(network.lines.left_out, network.to_metres))
-    nearer = others.query(points, "dwithin", np.minimum(distance - _EQUAL_M, _FARTHEST_M))[0]
-    return np.isin(np.arange(len(points)), nearer) & (distance > _EQUAL_M)
 
 
 def _refuse_twins(points: Points, around: np.ndarray) -> None:

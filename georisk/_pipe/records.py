@@ -53,7 +53,7 @@ def read_records(table: Table, date_order: str | None) -> Records:
 def read_days(table: Table, name: str, date_order: str | None) -> np.ndarray:
     """Return a field's days, with NaT if it is empty or absent. A year means its first day."""
     days = np.full(len(table), "NaT", dtype="datetime64[D]")
-    if column := table.find(name):
+    if column := _find(table, name):
         unknown = is_placeholder_date(table.cells(column))
         note_as_empty(table, column, unknown)
         filled = ~unknown & (table.texts(column) != "")
@@ -79,8 +79,12 @@ def is_true(table: Table, column: str) -> np.ndarray:
     return np.isin(table.texts(column), ("True", "1"))
 
 
+def _find(table: Table, name: str) -> str | None:
+    return table.find(name, name[:10])  # a Shapefile cuts a name there
+
+
 def _numbers(table: Table, name: str, placeholders: tuple[int, ...]) -> np.ndarray:
-    if not (column := table.find(name)):
+    if not (column := _find(table, name)):
         return np.full(len(table), np.nan)
     values = table.numbers(column)
     unknown = is_placeholder(values) | np.isin(values, placeholders)

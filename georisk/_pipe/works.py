@@ -15,14 +15,14 @@ from georisk._results.remedy_summary import HALF_FRICTION, LONG_BENDS, OWN_NAMES
 #: The day of a work that is done as the pipe is laid.
 WITH_THE_PIPE = np.datetime64(date.min)
 
-#: What only new pipe can change. None of them is ever lowered.
+#: What only new pipe can change.
 _OF_NEW_PIPE = ("wall_mm", "allowed_stress_mpa", "bend_radius_d")
 _KEYS = {key: KEYS[key] for key in _OF_NEW_PIPE} | {"friction_factor": Key(0, 1, above=True)}
 
 
 @dataclass(frozen=True)
 class Remedy:
-    """An entry of ``[[remedies]]``. With these defaults it changes nothing."""
+    """An entry of ``[[remedies]]``. A value of 0 leaves that of the pipe."""
 
     name: str
     friction_factor: float = 1.0
@@ -62,12 +62,17 @@ def with_works(pipe: Pipe, works: Sequence[Work]) -> Pipe:
     """Return a `pipe`, which is by segment, once some works are done."""
     if not works:
         return pipe
-    values = {key: getattr(pipe, key).copy() for key in (*_OF_NEW_PIPE, "allowed_bend_stress_mpa")}
-    for work in works:
+    values = {key: getattr(pipe, key).copy() for key in _OF_NEW_PIPE}
+    for work in sorted(works, key=lambda work: work.day):
         for key, own in values.items():
-            new = getattr(work.remedy, key.replace("bend_stress", "stress"))
-            own[work.segments] = own[work.segments].clip(new)
-    return replace(pipe, **values).with_friction(friction_factors(len(pipe.kind), works))
+            if new := getattr(work.remedy, key):
+                own[work.segments] = new
+    # The limit at bends keeps its proportion to that of straight pipe.
+    at_bends = pipe.allowed_bend_stress_mpa * (
+        values["allowed_stress_mpa"] / pipe.allowed_stress_mpa
+    )
+    renewed = replace(pipe, **values, allowed_bend_stress_mpa=at_bends)
+    return renewed.with_friction(friction_factors(len(pipe.kind), works))
 
 
 def friction_factors(count: int, works: Sequence[Work]) -> np.ndarray:

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from georisk._io.vectors.features import Features
 from georisk._pipeline.flaws import Flaws
 from georisk._pipeline.properties import Pipes
 from georisk._pipeline.routes import Routes
 from georisk._pipeline.segments import Converter, Segments
+
+_EQUAL_M, _NEAR_M = 0.001, 25.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,15 @@ class Network:
         """Return the metres of some segments, rounded but never to nothing."""
         metres = float(self.segments.length[chosen].sum())
         return max(round(metres, 3), 0.001) if metres else 0.0
+
+    def is_on_left_out(self, points: np.ndarray, distance: np.ndarray) -> np.ndarray:
+        """Mark the points, in metres, that are nearer to a line left out than to the pipelines.
+
+        `distance` is how far they are from those.
+        """
+        others = shapely.STRtree(shapely.transform(self.lines.left_out, self.to_metres))
+        nearer = others.query(points, "dwithin", np.minimum(distance - _EQUAL_M, _NEAR_M))[0]
+        return np.isin(np.arange(len(points)), nearer) & (distance > _EQUAL_M)
 
     def coordinates(self, segment: np.ndarray, chainage: np.ndarray) -> dict[str, np.ndarray]:
         """Return ``x`` and ``y``, to a centimetre, at chainages within the given segments."""

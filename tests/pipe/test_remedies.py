@@ -185,3 +185,47 @@ def test_stretches_that_are_not_plain_are_refused(assess, built, said):
 def test_entries_that_are_refused(assess, entry, said):
     with pytest.raises(georisk.InputError, match=said):
         assess(STRAIGHT, panels=mine(), pipe=PIPE | {"remedies": [entry]})
+
+
+def test_new_pipe_has_the_values_given_even_if_they_are_lower(assess):
+    thin = {"name": "thin", "wall_mm": 5, "allowed_stress_mpa": 415}
+    built = lines([(-2000, 0), (2000, 0)], remedy=["thin"])
+    found = assess(STRAIGHT, panels=mine(), pipe=PIPE | {"remedies": [thin]}, remedies=built)
+    whole = assess(STRAIGHT, panels=mine(), pipe=PIPE | {"wall_mm": 5, "allowed_stress_mpa": 415})
+    assert found.stress_ratio_max == pytest.approx(whole.stress_ratio_max, rel=0.005)
+
+
+def test_the_same_steel_does_not_lift_a_stricter_limit_at_bends(assess):
+    pipe = GAS | {"bend_radius_d": 40, "allowed_bend_stress_mpa": 190}
+    pipe |= {"remedies": [{"name": "same", "allowed_stress_mpa": 324}]}
+    assert not row(assess(lines(bend(120, 45)), panels=panel(1), pipe=pipe), "same")["holds"]
+
+
+@pytest.mark.parametrize(("name", "day"), [("installed", "2019-12-30"), ("year_neede", 2020)])
+def test_a_wrap_after_the_ground_has_moved_does_not_undo_that(assess, folder, name, day):
+    write_years(folder, [edge, edge])
+    built = lines([(-2000, 0), (2000, 0)], remedy=["wrap"], **{name: [day]})
+    found = assess(STRAIGHT, pipe=WEAK | {"remedies": [WRAP]}, remedies=built)
+    assert found.stress_ratio_max == pytest.approx(0.979 * 210 / 190, rel=0.01)
+
+
+def test_a_stretch_on_another_pipe_is_not_counted(assess):
+    beside, given = (
+        [(-2000, 4), (2000, 4)],
+        {"panels": mine(), "pipe": WEAK | {"remedies": [GRADE]}},
+    )
+    network = lines([(-2000, 0), (2000, 0)], beside, ours=[1, 0])
+    found = assess(network, where="ours = 1", remedies=lines(beside, remedy=["grade"]), **given)
+    assert found.stress_ratio_max > 1 and "left out" in text_of(found, "remedies_counted")
+    older = lines([(-2000, 0), (2000, 0)], remedy=["grade"], installed=[1995])
+    assert assess(STRAIGHT, laid=2015, remedies=older, **given).stress_ratio_max > 1
+
+
+@pytest.mark.parametrize("segment_length", [2, 100])
+def test_a_new_bend_is_as_long_as_its_two_tangents(assess, segment_length):
+    given = {"panels": panel(1), "segment_length": segment_length}
+    given["pipe"] = GAS | {"bend_radius_d": 3, "remedies": [BENDS]}
+    found = assess(lines(bend(120, 45)), **given)
+    length = 2 * 40 * 0.3239 * np.tan(np.pi / 8)
+    assert row(found, "bends")["length_m"] == pytest.approx(length, abs=0.01)
+    assert assess(lines(bend(120, 45)), remedies=kept(found), **given).pipe["holds"]

@@ -61,3 +61,8 @@ def test_one_that_is_installed_later_relieves_and_moves_only_from_then(check):
 def test_records_that_disagree_are_refused(check, fields, said):
     with pytest.raises(georisk.InputError, match=said):
         check(**fields)
+
+
+def test_a_measurement_after_the_last_year_hides_nothing(check):
+    found, own = check(stroke_mm=200, position_mm=0, measured=2035)
+    assert own.opening_mm == pytest.approx(313, abs=2) and "past_stroke" in codes(found, "danger")

@@ -37,7 +37,7 @@ class BendsAndTees(Part):
 
         file = self.study.file
         is_given = file.given["bend_radius_d"] | (
-            self.study.pipe.bend_radius_d > file.pipe.bend_radius_d
+            self.study.pipe.bend_radius_d != file.pipe.bend_radius_d
         )
         is_elbow = marked(fittings.is_elbow)
         is_assumed = is_elbow & marked(~is_given[sides].all(axis=0))

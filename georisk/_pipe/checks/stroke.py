@@ -35,7 +35,10 @@ class Stroke(Part):
                 "The least stroke that is left is {left:,.0f} mm.", left=(strokes - movement).min()
             )
             within = _within(len(movement), stroke) if is_common else _within_own(len(movement))
-            findings.append(finding(NOTE, "within_stroke", within, left))
+            sentences = [within, left]
+            if (~np.isnan(model.gauges.position_mm) & ~model.gauges.is_late).any():
+                sentences.append(Message("The time before a measured position is not judged."))
+            findings.append(finding(NOTE, "within_stroke", *sentences))
         return Entries(
             pipe={
                 "stroke_mm": float(stroke),

@@ -7,17 +7,15 @@ import numpy as np
 
 from georisk._arrays import by_group
 from georisk._findings import NOTE, Finding, finding
-from georisk._io.geopackage.writing import GEOMETRY
 from georisk._language import Message
-from georisk._mitigation.zones import runs_along
 from georisk._pipe.part import Columns, Entries, Part
 from georisk._pipe.remedies.pressure import highest_pressure
 from georisk._pipe.remedies.spots import Spots
+from georisk._pipe.remedies.stretches.lines import NO_LINES, lines_of
 from georisk._pipe.remedies.stretches.search import Stretches, find_stretches, works_of
 from georisk._pipe.solvers.model import PipeModel
 from georisk._pipe.solvers.response import PipeResponse
 from georisk._pipe.works import USUAL_REMEDIES, Remedy
-from georisk._results.figures import Figures
 from georisk._results.remedy_summary import (
     COMPENSATORS,
     LOWER_PRESSURE,
@@ -33,16 +31,6 @@ from georisk._results.remedy_summary import (
 _WORK, _LEAST_ROUNDS, _MOST_ROUNDS = 1.5e7, 2, 40
 _CELLS_OF_A_STEP = 5000  # what a step costs however few its cells
 _PRESSURE_ROUNDS = 5
-_NO_STRETCHES = {
-    "remedy": np.zeros(0, dtype=str),
-    "route_id": np.zeros(0, dtype=int),
-    **dict.fromkeys(["route_from_m", "route_to_m", "length_m"], np.zeros(0)),
-    "year_needed": np.zeros(0, dtype=np.int32),
-    "cost": np.zeros(0),
-    "spot_id": np.zeros(0, dtype=int),
-    "in_plan": np.zeros(0, dtype=bool),
-    GEOMETRY: np.zeros(0, dtype=object),
-}
 
 
 @dataclass(frozen=True)
@@ -51,11 +39,19 @@ class _Offer:
 
     name: str
     holds: np.ndarray
+    #: Whether any plastic and joints hold with it too.
+    others_hold: bool
     amount: np.ndarray
     year: np.ndarray
     price: float | None
     ratio_after: float | None
     stretches: Stretches | None = None
+    lines: Columns | None = None
+
+    @property
+    def holds_alone(self) -> bool:
+        """Whether all of the pipe holds with it."""
+        return bool(self.holds.all()) and self.others_hold
 
     def figures(self, chosen: np.ndarray | list[int]) -> Amount:
         """Return the amount, year and cost in some spots, by the keys of the summary."""
@@ -78,7 +74,7 @@ class Remedies(Part):
         solved, spots = self.solved, self._spots
         offers: list[_Offer] = []
         rows: list[RemedyRow] = []
-        if spots.fails.any() or spots.has_others:
+        if spots.fails.any() or not spots.counts.all():
             offers = [self._compensators(), *map(self._offer, self._to_try())]
             rows = [*map(self._row, offers), *self._lower_pressure()]
         rows.sort(key=lambda row: (not row["holds"], row["cost"] is None, row["cost"] or 0))
@@ -89,6 +85,7 @@ class Remedies(Part):
         return Entries(
             summary={"remedies": rows, "plan": self._plan(offers, chosen, in_plan)},
             layers={"remedies": self._layer(offers, chosen), "compensators": {"in_plan": listed}},
+            findings=self._findings(rows),
         )
 
     @cached_property
@@ -132,17 +129,31 @@ class Remedies(Part):
         )
         year = by_group(np.fmin, solved.year_needed, spot, len(spots))
         price, after = self.study.file.compensator_cost, solved.outcome(solved.after).ratio
-        return _Offer(COMPENSATORS, holds, count, year, price, after)
+        return _Offer(
+            COMPENSATORS, holds, spots.others_hold(solved.after), count, year, price, after
+        )
 
     def _offer(self, remedy: Remedy) -> _Offer:
         spots = self._spots
         if not spots.fails.any():
             none, as_is = np.zeros(0), self.solved.outcome(self.solved.model.as_is).ratio
-            return _Offer(remedy.name, none > 0, none, none, remedy.cost_per_m, as_is)
+            return _Offer(remedy.name, none > 0, False, none, none, remedy.cost_per_m, as_is)
         found = find_stretches(spots, self._model, remedy, self._rounds)
-        metres = spots.metres(found.covers)
+        lines = lines_of(spots, found)
+        metres = np.bincount(lines["spot_id"] - 1, lines["length_m"], len(spots))
+        others_hold = spots.others_hold(found.response)
         after = self._ratio(found.response, found.year)
-        return _Offer(remedy.name, found.holds, metres, found.year, remedy.cost_per_m, after, found)
+        return _Offer(
+            remedy.name,
+            found.holds,
+            others_hold,
+            metres,
+            found.year,
+            remedy.cost_per_m,
+            after,
+            found,
+            lines,
+        )
 
     def _ratio(self, response: PipeResponse, year: np.ndarray) -> float | None:
         """Return the greatest ratio, if each spot is as it is until its `year`."""
@@ -152,11 +163,8 @@ class Remedies(Part):
         peaks = solved.model.envelope(before).peak, solved.model.envelope(after, response).peak
         return max((peak for peak in peaks if peak is not None), default=None)
 
-    def _holds_alone(self, offer: _Offer) -> bool:
-        return bool(offer.holds.all() and not self._spots.has_others)
-
     def _row(self, offer: _Offer) -> RemedyRow:
-        holds = self._holds_alone(offer)
+        holds = offer.holds_alone
         return RemedyRow(
             name=offer.name,
             holds=holds,
@@ -169,7 +177,7 @@ class Remedies(Part):
         pressure, response = highest_pressure(self._spots, min(self._rounds + 1, _PRESSURE_ROUNDS))
         if response is None:
             return []
-        holds = pressure is not None and not self._spots.has_others
+        holds = pressure is not None and self._spots.others_hold(response)
         row = RemedyRow(
             name=LOWER_PRESSURE,
             holds=holds,
@@ -202,7 +210,7 @@ class Remedies(Part):
             )
         cost = round(sum(row["cost"] or 0 for row in rows), 2)
         if (first := chosen[0]) and all(offer is first for offer in chosen):
-            holds, ratio = self._holds_alone(first), first.ratio_after
+            holds, ratio = first.holds_alone, first.ratio_after
         else:
             holds, ratio = self._solve_together(offers, chosen, compensators)
         return Plan(holds=holds, stress_ratio_after=ratio, cost=cost, spots=rows)
@@ -224,35 +232,16 @@ class Remedies(Part):
 
     def _layer(self, offers: list[_Offer], chosen: list[_Offer | None]) -> Columns:
         """List the stretches of the remedies that hold, and any others that are in the plan."""
-        parts = [_NO_STRETCHES]
+        parts = [NO_LINES]
         for offer in offers:
-            for spot, cheapest in enumerate(chosen):
-                if offer.stretches and (self._holds_alone(offer) or cheapest is offer):
-                    parts.append(self._stretches(offer.stretches, spot, cheapest is offer))
-        return {name: np.concatenate([part[name] for part in parts]) for name in _NO_STRETCHES}
+            if offer.lines:
+                in_plan = np.array([one is offer for one in chosen])[offer.lines["spot_id"] - 1]
+                columns, kept = offer.lines | {"in_plan": in_plan}, in_plan | offer.holds_alone
+                parts.append({name: values[kept] for name, values in columns.items()})
+        return {name: np.concatenate([part[name] for part in parts]) for name in NO_LINES}
 
-    def _stretches(self, found: Stretches, spot: int, in_plan: bool) -> Columns:
-        segments, routes = self.study.network.segments, self.study.shown_routes
-        covers = found.covers & (self._spots.of == spot)
-        runs = runs_along(covers, routes.order, routes.starts, routes.closed)
-        (first, last), length = runs.ends(), runs.reduce(np.add, segments.length).round(3)
-        price = np.nan if found.remedy.cost_per_m is None else found.remedy.cost_per_m
-        return {
-            "remedy": np.full(len(runs), found.remedy.name),
-            "route_id": routes.route[first] + 1,
-            "route_from_m": routes.from_m[first],
-            "route_to_m": routes.to_m[last],
-            "length_m": length,
-            "year_needed": np.full(len(runs), found.year[spot], np.int32),
-            "cost": (length * price).round(2),
-            "spot_id": np.full(len(runs), spot + 1),
-            "in_plan": np.full(len(runs), in_plan),
-            GEOMETRY: runs.shapes(segments.shapes, routes.backward),
-        }
-
-    @staticmethod
-    def findings(figures: Figures) -> list[Finding]:
-        if not (rows := figures.summary.get("remedies")):
+    def _findings(self, rows: list[RemedyRow]) -> list[Finding]:
+        if not rows:
             return []
         sentences = [
             Message(
@@ -260,11 +249,15 @@ class Remedies(Part):
                 "one that you choose, to put it through every check."
             )
         ]
-        if unpriced := [
-            remedy_name(row["name"])
-            for row in rows
-            if row["holds"] and row["cost"] is None and row["name"] != LOWER_PRESSURE
-        ]:
+        if self.study.works:
+            sentences.append(
+                Message(
+                    "They come on top of the stretches that you gave. To check one, copy its "
+                    "stretches into your own layer."
+                )
+            )
+        holding = [row for row in rows if row["holds"] and row["name"] != LOWER_PRESSURE]
+        if unpriced := [remedy_name(row["name"]) for row in holding if row["cost"] is None]:
             sentences.append(
                 Message(
                     "Without a price in the pipe file, these are not ranked: {names}.",

@@ -44,7 +44,6 @@ class Spots:
         first = np.where(self.fails, years[(yearly > 1).argmax(axis=0)], years[-1])
         #: For each spot, the year in which it first fails.
         self.first_year = self.reduce(np.fmin, first).astype(int)
-        self.has_others = not self.counts.all()
 
     def __len__(self) -> int:
         return self._count
@@ -110,6 +109,10 @@ class Spots:
         """Return the greatest ratios of a response, each from the year `since` on."""
         counts = self.solved.model.track.history.year[:, None] >= since
         return np.fmax.reduce(self._yearly(response), where=counts, initial=0)
+
+    def others_hold(self, response: PipeResponse) -> bool:
+        """Say whether the pipe that does not count holds in a response all the same."""
+        return bool(self.counts.all() or self.ratios(response)[~self.counts].max() <= 1)
 
     def loads(self, response: PipeResponse, since: np.ndarray | int = 0) -> np.ndarray:
         """Return its loads likewise."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from georisk._io.tables.cells import years_of
 from georisk._pipe.records import Records
 
 
@@ -20,13 +21,16 @@ class Gauges:
     position_mm: np.ndarray
     #: When that was measured, in steps: 2.5 is halfway from the end of step 2 to that of step 3.
     measured: np.ndarray
+    #: Whether that was after the years of the history, so that it says nothing of them.
+    is_late: np.ndarray
 
     @classmethod
     def of(cls, records: Records, days: np.ndarray) -> "Gauges":
         """Place records in a history whose steps end on `days`."""
         fitted = np.where(np.isnat(records.installed), 0, np.searchsorted(days, records.installed))
         measured = np.interp(records.measured.astype(int), days.astype(int), np.arange(len(days)))
-        return cls(records.stroke_mm, fitted, records.position_mm, measured)
+        is_late = years_of(records.measured) > years_of(days[-1])
+        return cls(records.stroke_mm, fitted, records.position_mm, measured, is_late)
 
     def strokes(self, count: int, common_mm: float) -> np.ndarray:
         """Return the strokes of `count` compensators."""
@@ -42,17 +46,22 @@ class Gauges:
         """Turn (2, steps, compensators) movements into positions, where one has been measured.
 
         `opening` is the (steps, compensators) movement at the end of each step. A measurement
-        replaces all that was worked out for the time before it.
+        replaces all that was worked out for the time before it, unless it `is_late`.
         """
         extremes, steps = extremes.copy(), np.arange(len(opening))
         for own in np.flatnonzero(~np.isnan(self.position_mm)):
             position, measured = self.position_mm[own], self.measured[own]
             shift = position - np.interp(measured, steps, opening[:, own])
+            if self.is_late[own]:
+                extremes[:, -1, own] = np.sort([*extremes[:, -1, own], position])[[0, -1]]
+                continue
             extremes[:, :, own] += shift
-            during = min(int(np.ceil(measured)), steps[-1])
+            during = int(np.ceil(measured))
             extremes[:, :during, own] = 0
             extremes[:, during, own] = sorted([position, opening[during, own] + shift])
         return extremes
 
 
-NO_GAUGES = Gauges(np.zeros(0), np.zeros(0, dtype=int), np.zeros(0), np.zeros(0))
+NO_GAUGES = Gauges(
+    np.zeros(0), np.zeros(0, dtype=int), np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool)
+)

@@ -28,7 +28,7 @@ class Margins:
         self._step = self._of_pieces(np.where(spots.fails, length, 0), count)
         self._widest = 2 * self._of_pieces(np.where(spots.fails, spots.reach_m, 0), count)
         if remedy.is_for_bends:
-            self.able &= model.plan.at_corners()
+            self.able &= model.plan.at_corners() & (study.pipe.bend_radius_d < remedy.bend_radius_d)
             self._widest = self._widest / 8
         self._half = np.bincount(piece[spots.fails], length[spots.fails]) / 2
 

@@ -1,7 +1,7 @@
 """Following the ground along the pipe through time."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from georisk._feedback import option, progress
 from georisk._pipe.solvers.bar.layout import Cells, Layout
 from georisk._pipe.solvers.bar.track import History, Track, bridge
 from georisk._pipe.study import Ground, PipeStudy
+from georisk._pipe.works import WITH_THE_PIPE
 from georisk._strain import tensor
 from georisk._strain.felt import felt_strain
 from georisk._strain.source import unit_directions
@@ -91,6 +92,7 @@ def follow_ground(
     laid, last = np.zeros(len(laid_day), dtype=bool), np.full(len(laid_day), np.nan)
     last_whole = np.zeros((3, int(is_framed.sum())))
     seen, lacks_data = np.zeros((2, len(laid)), dtype=bool)
+    eves = _eves(study)
     readings = felt_strain(source, cells.points, laid_day, ground.baselines, source.history)
     for done, felt in enumerate(readings):
         progress("Following the pipe", done, len(source.history))
@@ -107,8 +109,18 @@ def follow_ground(
         axial = tensor.axial(values, cells.weights) if source.is_tensor else values[0]
         axial = np.where(felt.laid, axial, np.nan)
         whole = _in_metres(values[:, is_framed], rosette, source.is_tensor)
-        if (new := felt.laid & ~laid).any():
-            add(np.where(new, 0.0, last), last_whole, felt.day, has_row=False)
+        new = felt.laid & ~laid
+        # A work within a step finds the ground part of the way there, after any laying.
+        since = max([date(felt.day.year - 1, 12, 31), *days[-1:]])
+        earliest = max([since + timedelta(1), *np.unique(laid_day[new]).tolist()])
+        pauses = [day for day in eves if earliest <= day < felt.day]
+        last = np.where(new, 0.0, last)
+        if new.any():
+            add(last, last_whole, [*pauses, felt.day][0], has_row=False)
+        for day in pauses:
+            share = (day - since) / (felt.day - since)
+            on_the_way = last + share * (axial - last), last_whole + share * (whole - last_whole)
+            add(*on_the_way, day, has_row=True)
         add(axial, whole, felt.day, has_row=True)
         laid, last, last_whole = felt.laid, axial, whole
         seen |= ~np.isnan(axial)
@@ -131,6 +143,14 @@ def follow_ground(
         lacks_data=lacks_data[cells.probe],
         has_gaps=bool(lacks_data.any() or lacks_years),
     )
+
+
+def _eves(study: PipeStudy) -> list[date]:
+    """Return the days before those on which a work is done or a compensator is cut in."""
+    days = [work.day for work in study.works if work.day > WITH_THE_PIPE]
+    if study.existing is not None:
+        days += [day for day in study.existing.records.installed if not np.isnat(day)]
+    return (np.unique(np.array(days, dtype="datetime64[D]")) - 1).tolist()
 
 
 def _rosette(ground: Ground, metres: np.ndarray) -> list[np.ndarray]:

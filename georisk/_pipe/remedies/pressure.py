@@ -26,13 +26,13 @@ def highest_pressure(spots: Spots, rounds: int) -> tuple[float | None, PipeRespo
     top = float(pipe.pressure_mpa[spots.fails].max(initial=0))
     if not top:
         return None, None
-    loads, responses = {top: spots.loads(model.as_is).max()}, {}
+    loads, responses = {top: spots.loads(model.as_is).max()}, {top: model.as_is}
     pressure = 0.0
     for _ in range(rounds):
         lowered = np.where(is_steel, pipe.pressure_mpa.clip(max=pressure), pipe.pressure_mpa)
         responses[pressure] = model.solve("Trying remedies", replace(pipe, pressure_mpa=lowered))
         loads[pressure] = spots.loads(responses[pressure]).max()
-        is_settled = loads[0] > _HOPELESS or (pressure and _CLOSE < loads[pressure] <= 1)
+        is_settled = min(loads.values()) > _HOPELESS or (pressure and _CLOSE < loads[pressure] <= 1)
         if is_settled or (pressure := _next(loads, top)) in loads:
             break
     holding = [tried for tried in responses if loads[tried] <= 1 and tried > 0]

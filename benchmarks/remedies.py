@@ -15,7 +15,7 @@ import shapely
 import georisk
 from benchmarks.harness import OUT, ratio
 from georisk._feedback import collect_warnings
-from georisk._pipe.remedies import choice
+from georisk._pipe.remedies import offers
 from georisk._pipe.remedies.compensators import remedy
 from georisk._resources import example_path
 
@@ -35,9 +35,9 @@ def _compare(what: str, lines: Any, panels: Any, pipe: dict[str, Any], **options
 
         return run
 
-    stretches = timed(choice.find_stretches, lambda _spots, _model, tried, _rounds: tried.name)
+    stretches = timed(offers.find_stretches, lambda _spots, _model, tried, _rounds: tried.name)
     with (
-        patch.object(choice, "find_stretches", stretches),
+        patch.object(offers, "find_stretches", stretches),
         patch.object(remedy, "propose", timed(remedy.propose, lambda _: "")),
         collect_warnings(quietly=True),
     ):

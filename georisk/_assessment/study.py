@@ -141,21 +141,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     network = Network(lines, segments, routes, pipes, to_metres, from_metres, flaws, safe_snap)
     pipe = None
     if pipe_file:
-        file = pipe_file.take(segments.line)
-        own = by_kind(network, file.pipe, snap)
-        works = read_works(options, own, file)
-        pipe = PipeStudy(
-            network=own,
-            shown_routes=routes,
-            snap=snap,
-            junctions=find_junctions(segments, own.routes, snap, ~file.pipe.is_solved),
-            pipe=with_works(file.pipe, works),
-            works=works,
-            file=file,
-            existing=read_points(options, own, file.pipe.is_solved),
-            stroke_mm=scoring.stroke,
-            yield_probability=yield_probability,
-        )
+        pipe = _pipe_study(options, network, pipe_file, snap, yield_probability)
     facts |= {"length_crs": metric, "strain_crs": crs_name(source.crs)}
     facts["first_laid"] = int(pipes.laid.min())
     return Study(
@@ -173,6 +159,31 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         findings=found,
         warnings=raised(),
         strain_warnings=file_warnings + laying_warnings if source.origin.files else [],
+    )
+
+
+def _pipe_study(
+    options: AssessOptions,
+    shown: Network,
+    by_feature: PipeFile,
+    snap: float | None,
+    yield_probability: "StrainCurve | None",
+) -> PipeStudy:
+    """Put the pipe on the segments, and read what has been built on it."""
+    file = by_feature.take(shown.segments.line)
+    network = by_kind(shown, file.pipe, snap)
+    works = read_works(options, network, file)
+    return PipeStudy(
+        network=network,
+        shown_routes=shown.routes,
+        snap=snap,
+        junctions=find_junctions(network.segments, network.routes, snap, ~file.pipe.is_solved),
+        pipe=with_works(file.pipe, works),
+        works=works,
+        file=file,
+        existing=read_points(options, network, file.pipe.is_solved),
+        stroke_mm=options.scoring.stroke,
+        yield_probability=yield_probability,
     )
 
 

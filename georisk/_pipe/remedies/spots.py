@@ -122,7 +122,7 @@ class Spots:
         """Return the (periods, segments) ratios, with those of the existing compensators."""
         model: PipeModel = self.solved.model
         history, count = model.track.history, len(model.existing)
-        ratios = np.array([response.in_period(period).ratio for period in range(len(history.year))])
+        ratios = np.array([response.in_period(at).ratio for at in range(len(history.year))])
         if frame := response.frame:
             ratios[frame.lost_in, model.layout.segment_at(frame.lost_at)] = LOST_LOAD
         strokes = model.gauges.strokes(count, self.study.stroke_mm)

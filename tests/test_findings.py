@@ -210,7 +210,12 @@ def as_format_2(path):
 def test_an_older_result_is_judged_as_a_new_one(assess, sheets, tmp_path):
     new = assess(STRAIGHT, panels=mine(), pipe=PIPE | {"allowed_stress_mpa": 190}, stroke=300)
     assert codes(new, "danger") == ["overstressed", "over_threshold", "beyond_admissible_strain"]
-    unstored = ("assumptions_hold", "seam_taken_as_flat", "friction_from_formula")
+    unstored = (
+        "assumptions_hold",
+        "seam_taken_as_flat",
+        "friction_from_formula",
+        "remedies_compared",
+    )
     assert georisk.maps(as_format_2(new.output), output=tmp_path / "m").findings == [
         row for row in new.findings if row["code"] not in unstored
     ]

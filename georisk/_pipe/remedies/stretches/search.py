@@ -64,6 +64,8 @@ class _Best:
         self.rounds = 0
         #: The solve of just these covers, if there has been one.
         self.response: PipeResponse | None = None
+        #: The greatest load of the round that had the least, and that round.
+        self.nearest: tuple[float, PipeResponse | None] = (np.inf, None)
 
     def solve(self, covers: np.ndarray) -> np.ndarray:
         """Make a round, with the work done as the pipe is laid. Return its loads."""
@@ -77,6 +79,8 @@ class _Best:
         self.covers = np.where(is_better[spots.of], covers, self.covers)
         self.loads = np.where(is_better[spots.of], loads, self.loads)
         self.rounds += 1
+        if load.max() < self.nearest[0]:
+            self.nearest = load.max(), response
         if is_better.any():
             self.response = response if (self.covers == covers).all() else None
         return loads
@@ -105,6 +109,8 @@ def _dated(spots: Spots, model: PipeModel, best: _Best, rounds: int) -> Stretche
     """Bring each spot's year forward from its first failure, until the work can be done then."""
     start, holds = model.track.history.year[0], best.load <= 1
     year, is_open = np.full(len(spots), start), holds.copy()
+    if not holds.any() and (nearest := best.nearest[1]):  # there is nothing to date
+        return Stretches(best.remedy, best.covers, holds, year, nearest)
     for earlier in (*_YEARS_EARLIER[: rounds // 2], 10_000):
         year[is_open] = (spots.first_year - earlier).clip(start)[is_open]
         if best.response and (year == start).all():

@@ -16,11 +16,11 @@ from rasterio.windows import Window
 
 from georisk._feedback import option, progress
 from georisk._io.crs import UPRIGHT, axes_of, declared_crs, turning
-from georisk._strain import tensor
 from georisk._strain.axes import turned
 from georisk._strain.grids.model import QUANTITY_TAG, Frame
 from georisk._strain.knothe.panel import Panel, moment
 from georisk._strain.knothe.timeline import ROWS, Timeline
+from georisk._strain.prediction.indicators import Peaks, terrain_category
 from georisk._strain.source import epoch_name, is_year_end
 from georisk.errors import InputError
 
@@ -33,23 +33,10 @@ QUANTITIES = {
     "displacement": (("u_e", "u_n"), "mm"),
     "category": (("category",), ""),
 }
-# Where the Polish terrain categories 0 to IV end. The bounds up to the start of IV are those of
-# doi:10.2478/acee-2024-0004; the last ones are the customary values.
-_STRAIN_TOPS = (0.3, 1.5, 3.0, 6.0, 9.0)  # mm/m
-_TILT_TOPS = (0.5, 2.5, 5.0, 10.0, 15.0)  # mm/m
-_CURVATURE_TOPS = tuple(1 / radius for radius in (40, 20, 12, 6, 4))  # 1/km
 
 _BLOCK = 256
 _OPEN_FILES = 200  # below every system's default limit
 _QUANTUM = 2.0**-20  # a millionth: finer digits are noise that would not compress
-
-
-@dataclass
-class Peaks:
-    """The extremes of a whole prediction."""
-
-    tension: float = 0.0
-    compression: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -151,11 +138,9 @@ def _block(
         values = timeline.at(moment(day))
         if values.any():
             values = np.round(values / _QUANTUM) * _QUANTUM + 0.0
-            first, second = tensor.principal(values[:3])
-            peaks.tension = max(peaks.tension, float(first.max()))
-            peaks.compression = min(peaks.compression, float(second.min()))
+            peaks.include(values[ROWS["strain"]])
             if "category" in quantities:
-                category = np.maximum(category, _category(values))
+                category = np.maximum(category, terrain_category(values))
         for quantity in (quantity for quantity, when in batch.files if when == day):
             if quantity == "category":
                 yield (quantity, day), category
@@ -164,19 +149,6 @@ def _block(
                 yield (quantity, day), bands.astype("float32")
         if is_year_end(day):
             category = np.zeros_like(category)
-
-
-def _category(values: np.ndarray) -> np.ndarray:
-    """Return the worst terrain category that strain, tilt or curvature gives, from all `ROWS`."""
-    strain, curvature = (
-        np.abs(tensor.principal(values[ROWS[name]])).max(axis=0) for name in ("strain", "curvature")
-    )
-    by_each = [
-        np.searchsorted(_STRAIN_TOPS, strain),
-        np.searchsorted(_TILT_TOPS, np.hypot(*values[ROWS["tilt"]])),
-        np.searchsorted(_CURVATURE_TOPS, curvature),
-    ]
-    return np.max(by_each, axis=0).astype("uint8")
 
 
 def _create(folder: Path, quantity: str, day: date, frame: Frame, tags: Mapping[str, str]) -> Any:

@@ -95,14 +95,19 @@ def assess(
     dip: float | None = None,
     dip_direction: float | None = None,
     dip_k: float | None = None,
+    # A forecast map instead
+    forecast: FeatureSource | Sequence[FeatureSource] | None = None,
+    forecast_field: str | None = None,
+    forecast_layer: str | Sequence[str] | None = None,
+    cumulative: bool = False,
     lang: str = "en",
 ) -> AssessResult:
     """Score every segment of the pipelines for every year, and write a styled GeoPackage.
 
     `pipelines` and `panels` are paths, GeoDataFrames or fiona collections. `strain` is one or
-    more files, folders or globs; give `panels` instead to compute it from a mining plan. The pipe's
-    resistance is required: a `category`, `resistance` points, a field with either, or the point
-    method's four attributes.
+    more files, folders or globs; give `panels` instead to compute it from a mining plan, or
+    `forecast` for a mine's map, whose results are upper bounds. The pipe's resistance is required:
+    a `category`, `resistance` points, a field with either, or the point method's four attributes.
 
     `pipe` is a pipe file, or a mapping with its keys. It adds the pipe's stress, with any existing
     `compensators` and built `remedies`. A pipe that fails gets remedies that pass a full solve.

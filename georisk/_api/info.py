@@ -1,7 +1,7 @@
 """`georisk.info`: what was understood of strain files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Final, TypedDict
@@ -11,6 +11,7 @@ import numpy as np
 from georisk._api.command import command
 from georisk._feedback import listing, progress
 from georisk._io.crs import crs_name, extent_text
+from georisk._language import words_in
 from georisk._options.strain import GridOptions, InfoOptions
 from georisk._result import Result
 from georisk._strain.grids.catalogue.building import build_catalogue
@@ -19,9 +20,11 @@ from georisk._strain.grids.model import Entry, Frame
 from georisk._strain.grids.sampling.cells import CellReader
 from georisk._strain.grids.source import GridSource
 from georisk._strain.magnitude import warn_of_odd_magnitude
+from georisk._strain.maps.reading import read_map
+from georisk._strain.maps.summary import MapBand, band_lines, band_rows, warn_of_unknown
 from georisk._strain.source import epoch_name
 from georisk._text import aligned, counted, number, span
-from georisk._types import PathLike
+from georisk._types import FeatureSource, PathLike
 
 _PROBES = 1024  # cells a side
 
@@ -60,8 +63,12 @@ class InfoResult(Result):
     catalogue: list[BandRow]
     #: Files that were seen and passed over.
     ignored: list[Path]
+    #: What was understood of a forecast map. It has no grids and no catalogue.
+    bands: list[MapBand] = field(default_factory=list)
 
     def __str__(self) -> str:
+        if self.bands:
+            return "\n".join(band_lines(self.bands, words_in(self._lang)))
         epochs = len({row["epoch"] for row in self.catalogue})
         lines = [f"{counted(epochs, 'epoch')} in {span(self.years[0], self.years[-1])}."]
         for index, grid in enumerate(self.grids, 1):
@@ -103,6 +110,10 @@ def info(
     strain_crs: Any = None,
     encoding: str | None = None,
     date_order: str | None = None,
+    forecast: FeatureSource | Sequence[FeatureSource] | None = None,
+    forecast_field: str | None = None,
+    forecast_layer: str | Sequence[str] | None = None,
+    cumulative: bool = False,
     lang: str = "en",
 ) -> InfoResult:
     """List the epoch, component, file, band, unit and range of every strain band found.
@@ -110,6 +121,12 @@ def info(
     The keywords are those of `georisk.assess`, and ambiguous files raise the same `InputError`.
     """
     options = InfoOptions.gather(locals())
+    if options.map.forecast:
+        forecast = read_map(options.map, options.grids)
+        warn_of_unknown(forecast, [band for sheet in forecast.sheets for band in sheet.bands])
+        return InfoResult(
+            years=forecast.years, grids=[], catalogue=[], ignored=[], bands=band_rows(forecast)
+        )
     catalogue = build_catalogue(options.strain, options.grids)
     source = GridSource(catalogue, options.grids, None)
     reader = lru_cache(4)(lambda frame: _reader(frame, options.grids))

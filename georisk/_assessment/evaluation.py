@@ -10,6 +10,7 @@ import numpy as np
 
 from georisk._assessment.allowances import allowances
 from georisk._assessment.layers import Added, Layers
+from georisk._assessment.map_doubts import warn_of_map
 from georisk._assessment.margin import StrainLimits
 from georisk._assessment.outlook import outlook
 from georisk._assessment.scoring import Runner, YearScores, score_years
@@ -23,12 +24,14 @@ from georisk._assessment.verdict import judge
 from georisk._feedback import collect_warnings, progress, warn
 from georisk._findings import OPEN, Finding, Verdict, distinct
 from georisk._language import Message
+from georisk._mitigation.placed import NO_COMPENSATORS
 from georisk._pipe.study import Ground
 from georisk._results.figures import Figures
 from georisk._strain.grids.sampling.memory import reading_once
 from georisk._strain.magnitude import warn_of_odd_magnitude
 
 if TYPE_CHECKING:
+    from georisk._pipe.by_bound import BoundEvaluation
     from georisk._pipe.evaluation import PipeEvaluation
 
 #: Each year's scores, and which segments have been laid by then.
@@ -64,16 +67,17 @@ def evaluate(
     pipe, 8 bytes of each segment-year wait in `spool`, which is by default in memory.
     """
     network, task = study.network, study.task
-    tally, pipe = Tally(network, study.model.engine), _pipe_evaluation(study)
+    tally, (solved, bounded) = Tally(network, study.model.engine), _pipe_evaluation(study)
+    pipe = solved or bounded
     screening = Screening(network, study.stroke_mm, spool or io.BytesIO())
-    scored = runner(task)
+    scored, forecast = runner(task), task.source.origin.forecast
 
     def years() -> Years:
         for done, scores in enumerate(scored):
             exists = network.pipes.laid <= scores.year
             if pipe:
                 scores = YearScores(scores.year, pipe.add_year(scores.year, exists, scores.columns))
-            else:
+            elif not forecast:
                 screening.add(scores["strain_axial"], exists)
             tally.add(scores, exists)
             yield scores, exists
@@ -86,18 +90,23 @@ def evaluate(
         _warn_of_strain(study, tally)
         zones, facts = tally.hazard_zones(), dict(study.facts)
         limits = StrainLimits.of(study.model.engine, network.pipes)
+        if forecast:
+            ratio = bounded.tally.ratio_max if bounded else 0
+            load = np.fmax(tally.strain_max / limits.lower.clip(1e-9), ratio)
+            warn_of_map(study, forecast, load, limits.lower / study.strain_factor)
         plans = plan_trials(study, tally.has_data)
-        trials = Trials(study, tally.strain_max, limits, pipe)
+        trials = Trials(study, tally.strain_max, limits, solved)
         assumed = trials.run(plans)
         added: Added = {}
         if pipe:
             doubts = study.warnings + heard + trials.of_pipe
             entries = pipe.conclude(zones.labels(len(network.segments)), doubts)
-            assert entries.compensators
-            placed, added = entries.compensators, entries.layers
-            remedied = entries.summary | {"pipe": entries.pipe}
+            placed, added = entries.compensators or NO_COMPENSATORS, entries.layers
+            remedied = {"compensator_count": None} | entries.summary | {"pipe": entries.pipe}
             assumed += entries.findings
             facts["pipe"] = pipe.facts()
+        elif forecast:
+            placed, remedied = NO_COMPENSATORS, {"compensator_count": None}
         else:
             placed, remedied = screening.conclude(tally, zones)
         layers = Layers(study).others(tally, zones, placed, added)
@@ -112,15 +121,19 @@ def evaluate(
     return Evaluation(figures, verdict, warnings, study.strain_warnings + of_strain)
 
 
-def _pipe_evaluation(study: Study) -> "PipeEvaluation | None":
+def _pipe_evaluation(study: Study) -> "tuple[PipeEvaluation | None, BoundEvaluation | None]":
+    """Return the one that solves the pipe, or else the one that checks it by a map's bounds."""
     if study.pipe is None:
-        return None
+        return None, None
     # Imported here, so that a run without a pipe does not load LAPACK.
+    from georisk._pipe.by_bound import BoundEvaluation
     from georisk._pipe.evaluation import PipeEvaluation
 
     task = study.task
+    if task.source.origin.forecast:
+        return None, BoundEvaluation(study.pipe, task.admissible)
     ground = Ground(task.source, study.to_source, task.baselines, task.years)
-    return PipeEvaluation(study.pipe, ground)
+    return PipeEvaluation(study.pipe, ground), None
 
 
 def _warn_of_strain(study: Study, tally: Tally) -> None:

@@ -25,6 +25,7 @@ _GEOMETRY_TYPES = {
     "remedies": "LineString",
     "line_flaws": "Point",
     "panels": "MultiPolygon",
+    "forecast": "MultiPolygon",
 }
 
 
@@ -39,6 +40,7 @@ def run(
     A batch stores its `stamp` in the result, and has built the catalogue that `find_grids` gives.
     """
     named = [options.pipelines, options.ground.panels, *options.ground.strain]
+    named += options.ground.map.forecast or ()
     output = check_output(options.output, overwrite=options.overwrite, inputs=named, suffix=".gpkg")
     study = prepare(options, find_grids)
     check_output(output, overwrite=options.overwrite, inputs=study.files)

@@ -19,6 +19,7 @@ from georisk._mitigation.placed import Compensators
 from georisk._mitigation.zones import Runs
 from georisk._pipeline.resistance import category_of
 from georisk._results.fields import slider_time
+from georisk._strain.maps.bands import ForecastMap
 
 #: Columns by the name of their layer, with NaN for NULL.
 Added = Mapping[str, Mapping[str, np.ndarray]]
@@ -69,6 +70,8 @@ class Layers:
         }
         if self._study.task.source.origin.panels:
             layers["panels"] = self._panels()
+        if forecast := self._study.task.source.origin.forecast:
+            layers["forecast"] = self._forecast(forecast)
         if self._network.flaws:
             layers["line_flaws"] = self._flaws()
         layers["years"] = self._years(tally)
@@ -199,6 +202,25 @@ class Layers:
             "first_day": pa.array([panel.first_day for panel in panels], pa.date32()),
             "last_day": pa.array([panel.last_day for panel in panels], pa.date32()),
             "azimuth": pa.array([panel.azimuth for panel in panels], pa.float64()),
+            GEOMETRY: wkb(shapely.multipolygons(parts, indices=owner)),
+        }
+
+    def _forecast(self, forecast: ForecastMap) -> dict[str, pa.Array]:
+        sheets, bands = zip(*forecast.bands(), strict=True)
+        years, to_lines = self._study.task.years, converter(forecast.crs, self._network.lines.crs)
+        first, last = np.array([s.period or (years[0], years[-1]) for s in sheets], np.int32).T
+        shapes = shapely.transform([band.shape for band in bands], to_lines)
+        parts, owner = shapely.get_parts(shapes, return_index=True)
+        high = np.array([band.high for band in bands])
+        return {
+            "band_id": np.arange(1, len(bands) + 1),
+            "kind": pa.array([sheet.kind for sheet in sheets], pa.string()),
+            "first_year": first,
+            "last_year": last,
+            "strain_from": nullable(np.array([band.low for band in bands], float)),
+            "strain_to": pa.array(high, mask=~np.isfinite(high)),
+            "category": pa.array([band.category for band in bands], pa.int32()),
+            "unknown": pa.array([band.cause for band in bands], pa.string()),
             GEOMETRY: wkb(shapely.multipolygons(parts, indices=owner)),
         }
 

@@ -50,11 +50,12 @@ def check_placement(lines: Features, source: StrainSource) -> list[Finding]:
         f"{extent_text(corners)} in {crs_name(source.crs)}. "
     )
     evidence = extents + _advice(explanations)
-    if source.origin.files or not footprint.is_still_beyond:
+    if source.origin.forecast or source.origin.files or not footprint.is_still_beyond:
         if gap < _NEIGHBOURHOOD_M and not explanations:
             zero = option("outside", "zero")
-            evidence += f" If both are in place, and no mining lies beyond the grids, add {zero}."
-        raise InputError(f"The pipelines and the strain grids do not overlap. {evidence}")
+            evidence += f" If both are in place, and no mining lies beyond that, add {zero}."
+        strain = "forecast map" if source.origin.forecast else "strain grids"
+        raise InputError(f"The pipelines and the {strain} do not overlap. {evidence}")
     missed = Message(
         "No panel is near enough to affect the pipelines, so all strain is 0. {evidence}",
         evidence=evidence,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from georisk._arrays import spread
 from georisk._feedback import option
@@ -13,6 +14,7 @@ from georisk.errors import InputError
 
 _MOST_SAMPLES = 100_000_000
 _HAIR = 1e-7  # of the spacing
+_TOUCH_M = 0.001  # a shorter stretch only touches its band
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ def sample(
     pieces: Pieces, to_source: Callable[[np.ndarray], np.ndarray], source: StrainSource
 ) -> Samples:
     """Sample both ends of every piece, and between them no wider than the source's spacing."""
+    if forecast := source.origin.forecast:
+        return _between_edges(pieces, to_source, forecast.edges())
     start = to_source(pieces.start)
     per_metre = to_source(pieces.start + pieces.direction) - start
     with np.errstate(invalid="ignore"):  # a route that the strain's system cannot hold
@@ -54,6 +58,39 @@ def sample(
     along = np.clip(gap * step, hair, pieces.length[piece] - hair)
     points = to_source(pieces.start[piece] + pieces.direction[piece] * along[:, None])
     metres = np.where((step == 0) | (step == gaps[piece]), gap / 2, gap)
-    segment = pieces.segment[piece]
+    return _gathered(points, direction[piece], metres, pieces.segment[piece])
+
+
+def _gathered(
+    points: np.ndarray, direction: np.ndarray, metres: np.ndarray, segment: np.ndarray
+) -> Samples:
     starts = np.searchsorted(segment, np.arange(segment[-1] + 2))
-    return Samples(points, direction[piece], metres / np.bincount(segment, metres)[segment], starts)
+    return Samples(points, direction, metres / np.bincount(segment, metres)[segment], starts)
+
+
+def _between_edges(
+    pieces: Pieces, to_source: Callable[[np.ndarray], np.ndarray], edges: np.ndarray
+) -> Samples:
+    """Sample the middle of each stretch between (n, 2, 2) edges, so that no band is too thin."""
+    finish = pieces.start + pieces.direction * pieces.length[:, None]
+    start, finish = (np.nan_to_num(to_source(at), posinf=0) for at in (pieces.start, finish))
+    tree = shapely.STRtree(shapely.linestrings(np.stack([start, finish], axis=1)))
+    edge, piece = tree.query(shapely.linestrings(edges), "intersects")
+    along, across = (finish - start)[piece], edges[edge, 1] - edges[edge, 0]
+    with np.errstate(divide="ignore", invalid="ignore"):  # an edge that runs along the pipe
+        share = _cross(edges[edge, 0] - start[piece], across) / _cross(along, across)
+    whole = np.arange(len(start))
+    piece = np.concatenate([whole, whole, piece])
+    share = np.concatenate([whole * 0, whole * 0 + 1, np.nan_to_num(share).clip(0, 1)])
+    order = np.lexsort((share, piece))
+    piece, share = piece[order], share[order]
+    width, middle, piece = np.diff(share), (share[:-1] + share[1:]) / 2, piece[:-1]
+    metres = width * pieces.length[piece]
+    kept = metres > np.minimum(_TOUCH_M, pieces.length[piece] / 1000)
+    piece, middle = piece[kept], middle[kept, None]
+    points = start[piece] + (finish - start)[piece] * middle
+    return _gathered(points, pieces.direction[piece], metres[kept], pieces.segment[piece])
+
+
+def _cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from georisk._fuzzy.bounds import RiskUpTo
 from georisk._fuzzy.inference import Engine
 from georisk._strain import tensor
+from georisk._strain.categories import STRAIN_TOPS
 from georisk._strain.felt import Felt, felt_strain
 from georisk._strain.source import Baseline, StrainSource
 
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 
 # Rounding makes "over the threshold" mean the same here as in a filter on the stored numbers.
 _STRAIN_DIGITS, _RISK_DIGITS = 6, 3
+#: Ground that has no upper bound is scored with this strain, in mm/m, and shows none.
+LEAST_UNBOUNDED = STRAIN_TOPS[-1] + 0.001
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,9 @@ Runner = Callable[[Task], Iterator[YearScores]]
 def score_years(task: Task) -> Iterator[YearScores]:
     """Score year after year, holding only one in memory."""
     weights = tensor.axial_weights(task.samples.direction)
+    risk_of = (
+        RiskUpTo(task.engine, task.points) if task.source.origin.forecast else task.engine.risk
+    )
     for year, readings in groupby(_readings(task), key=lambda felt: felt.day.year):
         extremes = _Extremes(weights, task.source.is_tensor)
         for felt in readings:
@@ -71,7 +78,7 @@ def score_years(task: Task) -> Iterator[YearScores]:
         if task.source.is_continuous:
             extremes.start_from_zero()
         known = extremes.known() * task.source.year_share(year)
-        columns = _columns(task, extremes.highs, extremes.lows, known)
+        columns = _columns(task, risk_of, extremes.highs, extremes.lows, known)
         # A segment that is yet to be laid has no row, and is no gap beside its neighbours.
         columns["coverage"][task.laid_day > np.datetime64(date(year, 12, 31))] = 1.0
         yield YearScores(year, columns)
@@ -127,15 +134,22 @@ def _readings(task: Task) -> Iterator[Felt]:
 
 
 def _columns(
-    task: Task, highs: np.ndarray, lows: np.ndarray, known: np.ndarray
+    task: Task,
+    risk_of: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    highs: np.ndarray,
+    lows: np.ndarray,
+    known: np.ndarray,
 ) -> dict[str, np.ndarray]:
     starts = task.samples.starts[:-1]
     tension, first = (np.fmax.reduceat(v, starts).round(_STRAIN_DIGITS) + 0.0 for v in highs)
     compression, second = (np.fmin.reduceat(v, starts).round(_STRAIN_DIGITS) + 0.0 for v in lows)
     axial = np.where(tension >= -compression, tension, compression)
     principal = np.fmax(np.abs(first), np.abs(second))
+    if (is_unbounded := np.isinf(principal)).any():
+        principal[is_unbounded] = LEAST_UNBOUNDED
+        first[is_unbounded] = second[is_unbounded] = np.nan
     risk_axial = task.engine.risk(axial, task.points).round(_RISK_DIGITS)
-    risk_principal = task.engine.risk(principal, task.points).round(_RISK_DIGITS)
+    risk_principal = risk_of(principal, task.points).round(_RISK_DIGITS)
     risk = np.fmax(risk_axial, risk_principal)
     coverage = np.add.reduceat(known * task.samples.share, starts).round(6)
     columns = {

@@ -1,5 +1,6 @@
 """Compensators for the hazard zones from the ground's strain alone, where no pipe is described."""
 
+from dataclasses import astuple
 from typing import IO, Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from georisk._feedback import listing, warn
 from georisk._findings import NOTE, OPEN
 from georisk._language import Message
 from georisk._mitigation.compensators import UniformSpacing, split_zones
-from georisk._mitigation.placed import Compensators
+from georisk._mitigation.placed import NO_COMPENSATORS, Compensators
 from georisk._mitigation.zones import Runs, runs_of
 from georisk._pipeline.network import Network
 
@@ -41,20 +42,18 @@ class Screening:
 
     def conclude(self, tally: Tally, zones: Runs) -> tuple[Compensators, dict[str, Any]]:
         """Place the zones' compensators. Return them, and their keys of the summary."""
-        whole, real = np.zeros(0, dtype=int), np.zeros(0)
-        parts: list[tuple[np.ndarray, ...]] = [(whole, whole, real, real, real, real, whole)]
         if not self._any_axial:
             if len(zones):
                 no_axial = Message(
                     "Compensators need axial strain, which these strain files do not give."
                 )
                 warn(NOTE, "compensators_need_axial_strain", no_axial)
-            return Compensators(*parts[0]), {"compensator_count": None}
+            return NO_COMPENSATORS, {"compensator_count": None}
 
         # Zones go in groups, each within a window of segments whose years fit in memory.
         window = zones.first // max(_VALUES_AT_ONCE // self._years, 1)
         groups = [np.flatnonzero(window == number) for number in np.unique(window)]
-        parts += [self._place(zones, group, tally) for group in groups]
+        parts = [astuple(NO_COMPENSATORS), *(self._place(zones, group, tally) for group in groups)]
         placed = Compensators(*(np.concatenate(column) for column in zip(*parts, strict=True)))
         patchy = np.flatnonzero(zones.reduce(np.minimum, tally.coverage) < 1)
         if len(patchy):

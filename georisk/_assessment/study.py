@@ -37,6 +37,7 @@ from georisk._pipeline.repeats import find_repeats
 from georisk._pipeline.routes import join
 from georisk._pipeline.segments import Converter, cut
 from georisk._strain.factored import factored
+from georisk._strain.maps.source import map_files
 from georisk._strain.opening import FindGrids, open_source
 from georisk._strain.source import Baseline, StrainSource
 from georisk.errors import InputError
@@ -108,7 +109,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
     model = load(scoring.model)
     with collect_warnings() as laying_warnings:
         baselines = _baselines(source, pipes, years)
-    if pipe_file:
+    if pipe_file and not source.origin.forecast:
         _require_axial(source, "pipe")
     yield_probability = _reliability(scoring.reliability, source, pipe_file, facts)
 
@@ -246,7 +247,7 @@ def input_files(options: AssessOptions, strain_files: list[Path]) -> dict[Path, 
     roles = [
         (name, given[name])
         for name, declared in options.options().items()
-        if declared.kind in (*INPUTS, "model") and name not in ("strain", "manifest")
+        if declared.kind in (*INPUTS, "model") and name not in ("strain", "manifest", "forecast")
     ]
     others = {
         file: role
@@ -254,7 +255,11 @@ def input_files(options: AssessOptions, strain_files: list[Path]) -> dict[Path, 
         if isinstance(path, str | os.PathLike) and not (role == "model" and path in BUILT_IN)
         for file in with_companions(Path(path))
     }
-    return others | dict.fromkeys(strain_files, "strain")  # a catalogue lists the sidecars too
+    maps = [Path(one) for one in given["forecast"] or () if isinstance(one, str | os.PathLike)]
+    if maps:  # a batch asks before the map is read
+        strain_files = [file for path in map_files(maps) for file in with_companions(path)]
+    # A catalogue lists the sidecars too.
+    return others | dict.fromkeys(strain_files, "forecast" if maps else "strain")
 
 
 def _converters(

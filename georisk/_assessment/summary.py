@@ -102,12 +102,16 @@ class AssessResult(Result):
     plan: Plan | None = None
     #: Where each of Knothe's parameters came from. None if the strain came from files.
     panel_parameters: dict[str, str] | None = None
+    #: The strain came from a forecast map, so strains, risks, ratios and lengths are upper bounds.
+    at_most: bool = False
+    #: On ground for which such a map gives no upper bound. Its utilisation is a least value.
+    length_unbounded_m: float = 0.0
 
     def __str__(self) -> str:
         words, found = words_in(self._lang), self._finding_lines()
         lead = [words.say(HEADLINES[self.findings[0]["level"]]), found[0]] if found else []
         scope = [self._scope()]
-        if self.pipe:
+        if self.pipe and not self.at_most:
             scope += pipe_lines(self.pipe, words)
         if self.panel_parameters:
             used = "; ".join(f"{name}: {origin}" for name, origin in self.panel_parameters.items())
@@ -125,9 +129,9 @@ class AssessResult(Result):
         if self.route_count < self.pipeline_count:
             pipelines += f" in {counted(self.route_count, 'route')}"
         threshold = "" if self.threshold is None else f" and a threshold of {self.threshold:g}"
-        strain = (
-            "" if self.strain_peak is None else f" Greatest strain: {self.strain_peak:.2f} mm/m."
-        )
+        strain = ""
+        if self.strain_peak is not None:
+            strain = f" Greatest strain: {'at most ' * self.at_most}{self.strain_peak:.2f} mm/m."
         return (
             f"Assessed {distance(self.length_m)} ({pipelines}, "
             f"{counted(self.segment_count, 'segment')}) for {span(self.years[0], self.years[-1])} "
@@ -137,7 +141,7 @@ class AssessResult(Result):
     def _zone_lines(self, most: int | None) -> list[str]:
         if not self.zone_count:
             return []
-        lines = ["Hazard zones, the worst first:"]
+        lines = [f"Hazard zones{' at most' * self.at_most}, the worst first:"]
         lines += [f"  {_zone_line(zone)}" for zone in self.worst_zones[:most]]
         if (more := self.zone_count - len(self.worst_zones[:most])) > 0:
             lines.append(f"  and {more:,} more in the layer hazard_zones")

@@ -41,6 +41,8 @@ class Tally:
         self.utilisation_year = np.zeros(count, dtype=np.int32)
         #: Whether, in some year, risk came from axial strain with no principal strain.
         self.axial_only = np.zeros(count, dtype=bool)
+        #: Whether, in some year, its strain had no upper bound.
+        self.is_unbounded = np.zeros(count, dtype=bool)
         self.peak_year, self.years_over, self.first_over, self.last_over, self.longest_run = (
             np.zeros((5, count), dtype=np.int32)
         )
@@ -110,6 +112,8 @@ class Tally:
         self.still_grows = bool((growth > _NOTICED).any())
         np.fmax(self.utilisation_max, utilisation, out=self.utilisation_max)
         self.axial_only |= np.isnan(scores["risk_principal"]) & ~np.isnan(risk)
+        is_untold = np.isnan(scores["strain_max"]) & np.isnan(scores["strain_min"])
+        self.is_unbounded |= is_untold & ~np.isnan(scores["risk_principal"]) & exists
         strain = utilisation * self._pipes.admissible
         self.beyond_scale += int((strain > self._top + 1e-5).sum())
         self.rows += int(exists.sum())

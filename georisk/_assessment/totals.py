@@ -48,6 +48,8 @@ def totals(study: Study, tally: Tally, limits: StrainLimits, zones: pa.Table) ->
         "segment_years_beyond_scale": tally.beyond_scale,
         "zone_count": len(zones),
         "worst_zones": zones.drop_columns(GEOMETRY).take(worst).to_pylist(),
+        "at_most": study.task.source.origin.forecast is not None,
+        "length_unbounded_m": length(tally.is_unbounded),
         "panel_parameters": study.task.source.origin.panel_parameters,
     }
 
@@ -63,5 +65,5 @@ def _peaks(study: Study, tally: Tally) -> dict[str, Any]:
         "peak_year": int(tally.peak_year[peak]),
         "peak_pipeline_id": pipeline,
         "peak_chainage_m": chainage,
-        "strain_peak": round(tally.greatest_strain, 4),
+        "strain_peak": None if tally.is_unbounded.any() else round(tally.greatest_strain, 4),
     }

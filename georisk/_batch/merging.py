@@ -9,7 +9,7 @@ from georisk._language import Message
 from georisk._options.common import Reading
 from georisk._options.panels import PanelOptions
 from georisk._options.pipes import ATTRIBUTES
-from georisk._options.strain import GridOptions
+from georisk._options.strain import FOR_MAPS_TOO, GridOptions, MapOptions
 
 _POINT_METHOD = {f"{name}{end}" for name in ATTRIBUTES for end in ("", "_field")} | {"materials"}
 # Within a row, a later table's choice replaces an earlier one's, since assess refuses both.
@@ -17,12 +17,19 @@ _ALTERNATIVES = (
     ({"category"}, {"category_field"}, {"resistance"}, {"resistance_field"}, _POINT_METHOD),
     *(({name}, {f"{name}_field"}) for name in (*ATTRIBUTES, "steel", "laid")),
 )
-_GRIDS, _PANELS = {"strain", "manifest"}, {"panels"}
-_FOR_BOTH = {"strain_crs", *Reading.options()}
-_ONLY_FOR_GRIDS = GridOptions.options().keys() - _FOR_BOTH
-_ONLY_FOR_PANELS = {"panels_layer", *PanelOptions.options()} - _FOR_BOTH
+_FOR_ALL = {"strain_crs", *Reading.options()}
+#: The keys that name each kind of source, and the options that go with it.
+_SOURCES = (
+    ({"strain", "manifest"}, GridOptions.options().keys() - _FOR_ALL),
+    ({"panels"}, {"panels_layer", *PanelOptions.options()} - _FOR_ALL),
+    ({"forecast"}, {*MapOptions.options(), *FOR_MAPS_TOO} - _FOR_ALL),
+)
+_SOURCE_KEYS = {key for keys, _ in _SOURCES for key in keys}
 # Options that change what the numbers in a file mean.
-_MEANING = {"units", "bands", "x_axis", "angle_units", "incremental", "compression_positive"}
+_MEANING = {
+    *("units", "bands", "x_axis", "angle_units", "incremental", "compression_positive"),
+    *("forecast_field", "cumulative"),
+}
 
 
 def merged(tables: Iterable[Mapping[str, Any]]) -> tuple[dict[str, Any], tuple[Finding, ...]]:
@@ -40,13 +47,10 @@ def merged(tables: Iterable[Mapping[str, Any]]) -> tuple[dict[str, Any], tuple[F
             if not way & given
             for key in way
         }
-        if given & (_GRIDS | _PANELS):
-            gone |= _GRIDS | _PANELS | (beside_source & {"panels_layer"})
-            for old, new, its_own in (
-                (_GRIDS, _PANELS, _ONLY_FOR_GRIDS),
-                (_PANELS, _GRIDS, _ONLY_FOR_PANELS),
-            ):
-                if new & given and old & keywords.keys():
+        if given & _SOURCE_KEYS:
+            gone |= _SOURCE_KEYS | (beside_source & {"panels_layer", "forecast_layer"})
+            for old, its_own in _SOURCES:
+                if old & keywords.keys() and not old & given:
                     gone |= its_own | (beside_source & {"strain_crs"})
             inherited |= beside_source & _MEANING
             beside_source = given

@@ -109,7 +109,8 @@ def do_if_small(job: Job, force: bool, part_size: int) -> Outcome | Survey:
 def _survey(options: AssessOptions) -> Survey:
     ground = options.ground
     with collect_warnings(quietly=True) as warnings:
-        catalogue = None if ground.panels else build_catalogue(ground.strain, ground.grids)
+        has_grids = not ground.panels and not ground.map.forecast
+        catalogue = build_catalogue(ground.strain, ground.grids) if has_grids else None
     files = []
     for file in input_files(options, catalogue.files if catalogue else []):
         with suppress(OSError):  # its reader will say what is wrong

@@ -25,6 +25,9 @@ class Compensators:
     year_needed: np.ndarray
 
 
+NO_COMPENSATORS = Compensators(*(np.zeros(0, kind) for kind in (int, int, *[float] * 4, int)))
+
+
 def count_proposed(count: int, first_year: int) -> Message:
     """Say how many compensators are proposed, and by when the first is needed."""
     return Plural(

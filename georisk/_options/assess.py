@@ -9,7 +9,7 @@ from georisk._options.declaration import REQUIRED, DefaultNumber, Group, declare
 from georisk._options.lines import FilteredLineOptions
 from georisk._options.panels import PanelOptions
 from georisk._options.pipes import PipeOptions
-from georisk._options.strain import GridOptions, strain_files
+from georisk._options.strain import GridOptions, MapOptions, only_with, strain_files
 from georisk._options.stress import StressOptions
 from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
@@ -106,7 +106,7 @@ class JoiningOptions(Group):
 
 @dataclass(frozen=True, kw_only=True)
 class GroundOptions(Group):
-    """Where the strain comes from: files, or a mining plan."""
+    """Where the strain comes from: files, a mining plan or a forecast map."""
 
     section = "A mining plan instead of strain files"
 
@@ -122,27 +122,29 @@ class GroundOptions(Group):
         many=True,
     )
     parameters: PanelOptions
+    map: MapOptions
 
     def check(self) -> None:
+        self.map.check_against(self.strain, self.grids)
         if self.panels is None:
-            if not self.strain and not self.grids.manifest:
+            if not self.strain and not self.grids.manifest and not self.map.forecast:
                 raise InputError(
-                    f"There is no strain to assess. Give strain files, or {option('panels')}."
+                    f"There is no strain to assess. Give strain files, {option('panels')} or "
+                    f"{option('forecast')}."
                 )
             stray = self.parameters.changed()
             if self.panels_layer:
                 stray.append("panels_layer")
             owner = option("panels")
-        elif self.strain:
+        elif self.strain or self.map.forecast:
+            other = "Strain files" if self.strain else option("forecast")
             raise InputError(
-                f"Strain files and {option('panels')} are two sources of strain. Give only one."
+                f"{other} and {option('panels')} are two sources of strain. Give only one."
             )
         else:
             stray, owner = self.grids.changed(), "strain files"
         if stray := [name for name in stray if name not in ("strain_crs", *Reading.options())]:
-            raise InputError(
-                f"{listing(map(option, stray))} can only be used with {owner}. Remove it."
-            )
+            raise only_with(stray, owner)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,6 +156,7 @@ class AssessOptions(Writing):
     \b
     georisk assess route.gpkg strain --category 2 -o risk.gpkg
     georisk assess route.gpkg --panels panels.gpkg --category 2 -o risk.gpkg
+    georisk assess route.gpkg --forecast map.gpkg --years 2025-2030 --category 2 -o risk.gpkg
     """
 
     takes_file = True
@@ -168,6 +171,15 @@ class AssessOptions(Writing):
     joining: JoiningOptions
     lines: FilteredLineOptions
     output: PathLike = output("Risk GeoPackage", "The GeoPackage to write.", ".gpkg")
+
+    def check(self) -> None:
+        values, needs_axial = self.values(), ("reliability", "compensators", "remedies")
+        given = [name for name in needs_axial if values[name] is not None]
+        if self.ground.map.forecast and given:
+            raise InputError(
+                f"{listing(map(option, given))} needs the strain along the pipe, and a forecast "
+                "map has no direction. Remove it, or ask the mine for its plan or for grids."
+            )
 
     def record(self) -> dict[str, Any]:
         """Return the options as ``georisk_run`` stores them."""
@@ -185,6 +197,8 @@ class AssessOptions(Writing):
 
 
 def _describe(value: Any) -> Any:
+    if isinstance(value, tuple) and any(hasattr(item, "crs") for item in value):
+        return [*map(_describe, value)]
     if value is None or isinstance(value, str | int | float | list | tuple | dict):
         return value
     return f"<{type(value).__name__}>" if hasattr(value, "crs") else str(value)

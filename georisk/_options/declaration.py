@@ -17,10 +17,10 @@ REQUIRED: Any = MISSING
 
 Kind = Literal[
     "text", "number", "integer", "switch", "date", "years", "crs", "field", "model",
-    "file", "files", "lines", "polygons", "points", "table", "output",
+    "file", "files", "lines", "polygons", "points", "table", "map", "output",
 ]  # fmt: skip
 #: The kinds that name something to read.
-INPUTS = ("file", "files", "lines", "polygons", "points", "table")
+INPUTS = ("file", "files", "lines", "polygons", "points", "table", "map")
 
 _KINDS: dict[type, Kind] = {bool: "switch", float: "number", int: "integer"}
 

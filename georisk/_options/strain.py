@@ -4,9 +4,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from georisk._feedback import listing, option
 from georisk._options.common import TABLES, Reading
-from georisk._options.declaration import Command, declare, split_names
-from georisk._types import PathLike
+from georisk._options.declaration import Command, Group, as_list, declare, split_names
+from georisk._types import FeatureSource, PathLike
+from georisk.errors import InputError
+
+#: The options of strain files that a forecast map takes too.
+FOR_MAPS_TOO = (
+    *("strain_crs", "units", "incremental", "compression_positive", "outside"),
+    *Reading.options(),
+)
 
 
 def strain_files() -> Any:
@@ -84,11 +92,71 @@ class GridOptions(Reading):
 
 
 @dataclass(frozen=True, kw_only=True)
+class MapOptions(Group):
+    """A forecast as the mine hands it over."""
+
+    section = "A mine's forecast map instead of strain files"
+
+    forecast: tuple[FeatureSource, ...] | None = declare(
+        None,
+        "Forecast map",
+        "Isolines of extreme strain, or areas or a raster of terrain categories. Repeat it for a "
+        "map in several files.",
+        kind="map",
+        many=True,
+        common=True,
+        parse=lambda given: as_list(given) or None,
+    )
+    forecast_field: str | None = declare(
+        None,
+        "Field of the map's levels",
+        "The field with the strain or the category; or elevation, layer or label, where that has "
+        "it. Default: whichever has it.",
+    )
+    forecast_layer: tuple[str, ...] | None = declare(
+        None,
+        "Layer of the map",
+        "Its layer, where the file has others too. Repeat it for several, or write EPS*.",
+        many=True,
+    )
+    cumulative: bool = declare(
+        False,
+        "Each period's map holds the total",
+        "The map of each period holds all the strain so far, so the periods do not add.",
+    )
+
+    def check(self) -> None:
+        if not self.forecast and (stray := self.changed()):
+            raise only_with(stray, option("forecast"))
+
+    def check_against(self, strain: tuple[PathLike, ...], grids: GridOptions) -> None:
+        """Refuse what does not go with a map, if there is one."""
+        if not self.forecast:
+            return
+        if strain:
+            raise InputError(
+                f"Strain files and {option('forecast')} are two sources of strain. Give only one."
+            )
+        if stray := [name for name in grids.changed() if name not in FOR_MAPS_TOO]:
+            raise only_with(stray, "strain files")
+        if self.cumulative and grids.incremental:
+            raise InputError(
+                f"{option('cumulative', True)} and {option('incremental', True)} say the opposite. "
+                "Keep only one."
+            )
+
+
+def only_with(stray: list[str], owner: str) -> InputError:
+    """Word the refusal of options that belong to another source of strain."""
+    return InputError(f"{listing(map(option, stray))} can only be used with {owner}. Remove it.")
+
+
+@dataclass(frozen=True, kw_only=True)
 class InfoOptions(Command):
     """List the epoch, component, band, unit and range of everything in STRAIN.
 
     STRAIN is files, folders or patterns. They are read exactly as georisk assess reads them, so
-    check this list before you trust a map.
+    check this list before you trust a map. For a mine's forecast map, it lists the bands.
     """
 
     takes_file = True
@@ -96,3 +164,7 @@ class InfoOptions(Command):
 
     strain: tuple[PathLike, ...] = strain_files()
     grids: GridOptions
+    map: MapOptions
+
+    def check(self) -> None:
+        self.map.check_against(self.strain, self.grids)

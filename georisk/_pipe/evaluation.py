@@ -122,4 +122,5 @@ class PipeEvaluation:
 
 def pipe_findings(figures: Figures) -> list[Finding]:
     """Return what every part makes of a result's figures."""
-    return [item for part in PARTS for item in part.findings(figures)]
+    parts = [Overstress] if figures.summary.get("at_most") else PARTS
+    return [item for part in parts for item in part.findings(figures)]

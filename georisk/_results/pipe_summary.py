@@ -9,6 +9,7 @@ from georisk._results.labels import VALUE_LABELS
 CAVEATS = (
     *("pressure", "no_placement", "ends_in_moving_ground", "missing_strain"),
     *("earlier_overstress", "elastic", "no_equilibrium", "pipe_not_described"),
+    "steel_needs_direction",
 )
 
 

@@ -6,6 +6,7 @@ from georisk._options.assess import GroundOptions
 from georisk._strain.grids.catalogue.building import Catalogue, build_catalogue
 from georisk._strain.grids.source import GridSource
 from georisk._strain.knothe.plan import read_plan
+from georisk._strain.maps.source import MapSource
 from georisk._strain.prediction.source import PanelSource
 from georisk._strain.source import StrainSource
 
@@ -19,10 +20,14 @@ def open_source(
     find_grids: FindGrids | None = None,
     at_least_until: int = 0,
 ) -> StrainSource:
-    """Read the grids or the mining plan. Without `years`, the source has all of its own.
+    """Read the grids, the plan or the map. Without `years`, the source has all of its own.
 
     Ground that is known to have settled then goes on `at_least_until` a year.
     """
+    if ground.map.forecast:
+        from georisk._strain.maps.reading import read_map  # it brings in scipy
+
+        return MapSource(read_map(ground.map, ground.grids), ground.grids, years)
     if ground.panels is not None:
         plan = read_plan(
             ground.panels,

@@ -1,4 +1,4 @@
-"""The one idea behind grids and panels: given points, yield each epoch's strain there."""
+"""The one idea behind grids, panels and maps: given points, yield each epoch's strain there."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
@@ -13,6 +13,7 @@ from pyproj import CRS
 
 from georisk._strain.axes import to_ground
 from georisk._strain.knothe.workings import Workings
+from georisk._strain.maps.bands import ForecastMap
 from georisk._strain.record import Doubt
 
 #: Gives cumulative strain in mm/m at the end of a day, shaped (alternatives, 3, points), with NaN
@@ -78,6 +79,9 @@ class Origin:
     panels: list[DrawnPanel] = field(default_factory=list)
     #: Where each of Knothe's parameters came from.
     panel_parameters: dict[str, str] | None = None
+    #: The map that gives it, as bounds. Such strain jumps at the edges of the bands, and is
+    #: infinite where there is no upper bound.
+    forecast: ForecastMap | None = None
     #: Further entries for ``georisk_run``.
     facts: dict[str, Any] = field(default_factory=dict)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from georisk._assessment.verdict.bounds import as_bounds
 from georisk._assessment.verdict.doubts import doubts
 from georisk._assessment.verdict.limits import limits
 from georisk._findings import Finding, Verdict
@@ -16,4 +17,7 @@ def judge(figures: Figures, warnings: Iterable[Finding]) -> Verdict:
         from georisk._pipe.evaluation import pipe_findings
 
         of_pipe = pipe_findings(figures)
-    return Verdict.of([*of_pipe, *limits(figures), *doubts(figures), *warnings])
+    measured = [*of_pipe, *limits(figures)]
+    if figures.summary.get("at_most"):
+        measured = as_bounds(measured, figures.summary["length_unbounded_m"])
+    return Verdict.of([*measured, *doubts(figures), *warnings])

@@ -22,3 +22,8 @@ def on_levels(frame: gpd.GeoDataFrame, name: object, wanted: Wanted) -> gpd.GeoD
     if wanted.dimension == 2:
         fits |= shapely.is_closed(shapes)
     return frame[levels.isin(wanted.pick(name, list(levels.unique()), list(levels[fits].unique())))]
+
+
+def as_drawing(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Give it the fields of a DXF drawing."""
+    return frame.assign(Layer=frame["Level"].astype(str))[["Layer", "Text", frame.geometry.name]]

@@ -1,6 +1,7 @@
 """A CAD drawing as features: pipes, panels or points, without what only decorates them."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 
 import geopandas as gpd
@@ -34,18 +35,12 @@ def read_drawing(
     data: bytes, name: object, wanted: Wanted, encoding: str | None
 ) -> gpd.GeoDataFrame:
     """Read the wanted layers of a DXF, with the fields that GDAL and QGIS show for it."""
-    try:
-        shapes = drawn_shapes(load_drawing(data, name, encoding))
-    except (DXFError, ValueError, LookupError, TypeError, ArithmeticError, StopIteration) as error:
-        raise InputError(
-            f"{name} cannot be read as a drawing: it is damaged or of another kind "
-            f"({str(error).strip()}). Save it again as DXF, or export it as a GeoPackage."
-        ) from error
-    spellings: dict[str, str] = {}  # CAD ignores case in the names of layers
-    shapes = [replace(s, layer=spellings.setdefault(s.layer.casefold(), s.layer)) for s in shapes]
+    shapes = _all_shapes(data, name, encoding)
     fitting = [shape for shape in shapes if shape.kind in _KINDS[wanted.dimension]]
     real, symbols = _without_symbols(fitting, wanted)
-    layers = wanted.pick(name, list(spellings.values()), list(dict.fromkeys(s.layer for s in real)))
+    layers = wanted.pick(
+        name, *(list(dict.fromkeys(s.layer for s in some)) for some in (shapes, real))
+    )
     real = [shape for shape in real if shape.layer in layers]
     if bare := [layer for layer in layers if layer not in {shape.layer for shape in real}]:
         raise InputError(
@@ -63,20 +58,55 @@ def read_drawing(
             layers=listing(sorted({*unused.values()})),
         )
         warn(OPEN, "drawing_symbols_not_used", left_out)
-    unread = Counter(
-        f"{shape.what} on {shape.layer}"
-        for shape in shapes
-        if shape.kind == "unread" and (shape.layer in layers or not wanted.layers)
+    _warn_of_unread(
+        [s for s in shapes if s.layer in layers or not wanted.layers], name, wanted.word
     )
-    if unread:
-        entities = listing(f"{what} ({count:,})" for what, count in unread.items())
-        not_read = Message("{file}: not read: {entities}.", file=name, entities=entities)
-        warn(OPEN, "drawing_entities_not_read", not_read, _IF_UNREAD[wanted.word])
     if wanted.dimension == 1:
         real = _lines(real)
     elif wanted.dimension == 2:
         real = _panels(real)
     return _frame(real)
+
+
+def read_whole_drawing(
+    data: bytes, name: object, encoding: str | None, chosen: Callable[[str], bool]
+) -> gpd.GeoDataFrame:
+    """Read the lines with their elevations as Z, the fills, and the labels, which have a ``Text``.
+
+    What cannot be read on the `chosen` layers is warned of.
+    """
+    shapes = _all_shapes(data, name, encoding, with_labels=True)
+    _warn_of_unread([shape for shape in shapes if chosen(shape.layer)], name, "line")
+    kept = [shape for shape in shapes if shape.kind in ("line", "fill", "label")]
+    fields = {
+        "Layer": [shape.layer for shape in kept],
+        "Text": [shape.what for shape in kept],
+    }
+    placed = np.array([shape.shape for shape in kept], dtype=object)
+    z = np.array([shape.elevation for shape in kept])
+    placed[~np.isnan(z)] = shapely.force_3d(placed[~np.isnan(z)], z[~np.isnan(z)])
+    return gpd.GeoDataFrame(fields, geometry=placed)
+
+
+def _all_shapes(
+    data: bytes, name: object, encoding: str | None, *, with_labels: bool = False
+) -> list[Drawn]:
+    try:
+        shapes = drawn_shapes(load_drawing(data, name, encoding, with_labels=with_labels))
+    except (DXFError, ValueError, LookupError, TypeError, ArithmeticError, StopIteration) as error:
+        raise InputError(
+            f"{name} cannot be read as a drawing: it is damaged or of another kind "
+            f"({str(error).strip()}). Save it again as DXF, or export it as a GeoPackage."
+        ) from error
+    spellings: dict[str, str] = {}  # CAD ignores case in the names of layers
+    return [replace(s, layer=spellings.setdefault(s.layer.casefold(), s.layer)) for s in shapes]
+
+
+def _warn_of_unread(shapes: list[Drawn], name: object, word: str) -> None:
+    if unread := Counter(f"{s.what} on {s.layer}" for s in shapes if s.kind == "unread"):
+        entities = listing(f"{what} ({count:,})" for what, count in unread.items())
+        not_read = Message("{file}: not read: {entities}.", file=name, entities=entities)
+        warn(OPEN, "drawing_entities_not_read", not_read, _IF_UNREAD[word])
 
 
 def _without_symbols(shapes: list[Drawn], wanted: Wanted) -> tuple[list[Drawn], list[Drawn]]:

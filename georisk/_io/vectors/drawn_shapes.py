@@ -10,11 +10,14 @@ import shapely
 from ezdxf import path as curves
 from ezdxf.document import Drawing
 from ezdxf.lldxf.encoding import decode_dxf_unicode
-from ezdxf.math import Matrix44
+from ezdxf.math import Matrix44, Vec3
+
+from georisk._io.vectors.dxf import LABELS
 
 _SAGITTA = 0.002  # how far a chord may lie from its curve, in the drawing's units
 _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
 _TEXT_BOX = 8  # the flag of a hatch's loop that only spares a label
+_LETTER_WIDTH = 0.7  # of its height
 _DEEPEST = 30
 _MOST_PLACED = 2_000_000
 
@@ -24,14 +27,17 @@ class Drawn:
     """One shape. `entity` is what lies in model space: the shape itself, or its block's insertion.
 
     An insertion also gives its point, and a circle its centre. A shape that is ``unread`` has no
-    geometry, and `what` says what it is.
+    geometry, and `what` says what it is. A ``label`` has two points, its anchor and its middle,
+    and `what` is its text.
     """
 
-    kind: Literal["point", "line", "fill", "unread"]
+    kind: Literal["point", "line", "fill", "label", "unread"]
     layer: str
     entity: Any
     shape: Any = None
     what: str = ""
+    #: That of a level line. Any other shape has NaN.
+    elevation: float = np.nan
 
 
 def drawn_shapes(drawing: Drawing) -> list[Drawn]:
@@ -63,7 +69,10 @@ def _shapes(
         at = vertex if move is None else move.transform(vertex)
         return Drawn("point", layer, top, shapely.Point(at.x, at.y))
 
-    if kind == "INSERT":
+    if kind in LABELS:
+        yield _label(entity, layer, top, move)
+    elif kind == "INSERT":
+        yield from (_label(attribute, layer, top, move) for attribute in entity.attribs)
         block = entity.block()
         if block is None or block.block.is_xref or block.block.is_xref_overlay:
             yield Drawn("unread", layer, top, what=f"the external or lost block {entity.dxf.name}")
@@ -88,7 +97,24 @@ def _shapes(
     elif len(vertices) > 1:
         if kind == "CIRCLE" and depth == 0:
             yield point(entity.ocs().to_wcs(entity.dxf.center))
-        yield Drawn("line", layer, top, shapely.LineString(vertices))
+        z = vertices[0, 2] if np.ptp(vertices[:, 2]) < 1e-6 else np.nan
+        yield Drawn("line", layer, top, shapely.LineString(vertices[:, :2]), elevation=z)
+
+
+def _label(text: Any, layer: str, top: Any, move: Matrix44 | None) -> Drawn:
+    said = decode_dxf_unicode(text.plain_text())
+    if text.dxftype() == "MTEXT":
+        anchor, height, angle = text.dxf.insert, text.dxf.char_height, text.get_rotation()
+        row, column = divmod(text.dxf.attachment_point - 1, 3)  # from the top left
+        across, up = 1 - column, row - 1
+    else:
+        anchor = text.ocs().to_wcs(text.get_placement()[1])
+        height, angle = text.dxf.height, text.dxf.rotation
+        across = {1: 0, 2: -1, 4: 0}.get(text.dxf.halign, 1)
+        up = 0 if text.dxf.halign == 4 else {2: 0, 3: -1}.get(text.dxf.valign, 1)
+    to_middle = Vec3(across * len(said) * _LETTER_WIDTH, up).rotate_deg(angle) * height / 2
+    ends = [at if move is None else move.transform(at) for at in (anchor, anchor + to_middle)]
+    return Drawn("label", layer, top, shapely.MultiPoint([(at.x, at.y) for at in ends]), said)
 
 
 def _vertices(entity: Any, move: Matrix44 | None) -> np.ndarray | None:
@@ -108,8 +134,8 @@ def _vertices(entity: Any, move: Matrix44 | None) -> np.ndarray | None:
 
 def _flattened(path: curves.Path, move: Matrix44 | None) -> np.ndarray:
     placed = path if move is None else path.transform(move)
-    points = np.array([(at.x, at.y) for at in placed.flattening(_SAGITTA)]).reshape(-1, 2)
-    if len(points) > 3 and np.abs(points[0] - points[-1]).max() < 1e-6:
+    points = np.array([at.xyz for at in placed.flattening(_SAGITTA)]).reshape(-1, 3)
+    if len(points) > 3 and np.abs(points[0] - points[-1])[:2].max() < 1e-6:
         points[-1] = points[0]
     return points
 
@@ -129,7 +155,7 @@ def _fill(entity: Any, move: Matrix44 | None) -> Any:
         loops = [curves.from_vertices(entity.wcs_vertices(), close=True)]
     rings = [_flattened(part, move) for loop in loops for part in loop.sub_paths()]
     areas = [
-        shapely.make_valid(shapely.Polygon(ring), method="structure", keep_collapsed=False)
+        shapely.make_valid(shapely.Polygon(ring[:, :2]), method="structure", keep_collapsed=False)
         for ring in rings
         if len(ring) > 2
     ]

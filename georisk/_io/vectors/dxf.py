@@ -14,8 +14,9 @@ from georisk._feedback import option
 from georisk._io.text import detect_encoding
 from georisk.errors import InputError
 
+LABELS = {"TEXT", "MTEXT"}
 _ANNOTATION = {
-    "TEXT", "MTEXT", "RTEXT", "ARCALIGNEDTEXT", "ATTDEF", "DIMENSION", "ARC_DIMENSION",
+    *LABELS, "RTEXT", "ARCALIGNEDTEXT", "ATTDEF", "DIMENSION", "ARC_DIMENSION",
     "LARGE_RADIAL_DIMENSION", "LEADER", "MLEADER", "MULTILEADER", "TOLERANCE", "ACAD_TABLE",
     "IMAGE", "WIPEOUT", "OLEFRAME", "OLE2FRAME", "PDFUNDERLAY", "DWFUNDERLAY", "DGNUNDERLAY",
     "VIEWPORT", "XLINE", "RAY", "SHAPE", "LIGHT",
@@ -33,12 +34,15 @@ _COMMON_CODES = (8, 6, 48, 60, 62, 67, 370, 410, 420, 440)
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
-def load_drawing(data: bytes, name: object, encoding: str | None) -> Drawing:
+def load_drawing(
+    data: bytes, name: object, encoding: str | None, *, with_labels: bool = False
+) -> Drawing:
     """Parse a text or binary DXF."""
+    skipped = _ANNOTATION - LABELS if with_labels else _ANNOTATION
     if data.startswith(b"AutoCAD Binary DXF"):
-        return Drawing.load(_tidied(binary_tags_loader(data)))
+        return Drawing.load(_tidied(binary_tags_loader(data), skipped))
     text = io.StringIO(_decoded(data, name, encoding), newline=None)
-    return Drawing.load(_tidied(ascii_tags_loader(text)))
+    return Drawing.load(_tidied(ascii_tags_loader(text), skipped))
 
 
 def subclass_of(kind: str) -> str:
@@ -72,11 +76,12 @@ def _decoded(data: bytes, name: object, encoding: str | None) -> str:
         ) from None
 
 
-def _tidied(tags: Iterable[DXFTag]) -> Iterator[DXFTag]:
+def _tidied(tags: Iterable[DXFTag], skipped: set[str]) -> Iterator[DXFTag]:
     item: list[DXFTag] = []
     for tag in tags:
         if tag.code == 0 and item:
-            yield from _entity(item)
+            if item[0].value not in skipped:
+                yield from _entity(item)
             item = []
         item.append(DXFTag(0, tag.value.strip()) if tag.code == 0 else tag)
     yield from item
@@ -84,8 +89,6 @@ def _tidied(tags: Iterable[DXFTag]) -> Iterator[DXFTag]:
 
 def _entity(tags: list[DXFTag]) -> list[DXFTag]:
     kind = tags[0].value
-    if kind in _ANNOTATION:
-        return []
     if kind not in _MARKED or DXFTag(100, subclass_of(kind)) in tags:
         return tags
     return [

@@ -5,8 +5,8 @@ import json
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -34,6 +34,7 @@ from georisk.errors import InputError
 _GDAL_ERRORS = (DataSourceError, DataLayerError, FeatureError, FieldError, GeometryError)
 _READ_ERRORS = (*_GDAL_ERRORS, zipfile.BadZipFile, shapely.errors.GEOSException)
 _DECLARED = ("Point", "Line|Curve", "Polygon|Surface")
+_JSON = (".geojson", ".json", ".esrijson", ".pjson")
 _PARQUET = (".parquet", ".geoparquet", ".parq", ".pq")
 _GML_HEAD_BYTES = 1 << 20
 # A Shapefile cuts a field's name at 10 bytes, even within a letter: "głębokość" ends in half an ś.
@@ -47,6 +48,54 @@ def read_vector_file(
 
     Returns the frame, indexed by feature id, and the name of its primary key if it has one.
     """
+    with _opening(path, encoding):
+        first, *others = sets = data_sets(path)
+        if not others and first.suffix == ".dxf":
+            from georisk._io.vectors.drawings import read_drawing  # ezdxf is slow to import
+
+            return read_drawing(first.read(), path, wanted, encoding), ""
+        if not others and first.suffix in _JSON:
+            return _read_geojson(first, encoding), ""
+        if not others and first.suffix in _PARQUET:
+            return _read_parquet(first)
+        if not others and first.suffix == ".dgn":
+            return dgn.on_levels(_read(first.source, None, encoding), path, wanted), ""
+        layers = {}
+        for layer, data in _choose_layers(path, sets, wanted).items():
+            frame, key = _read_layer(data, layer, encoding)
+            layers[layer] = with_meanings(frame, data, layer) if wanted.decoded else frame, key
+        if len(layers) > 1:
+            return as_one(path, layers), ""
+        return next(iter(layers.values()))
+
+
+def read_every_layer(
+    path: Path, encoding: str | None, chosen: Callable[[str], bool]
+) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
+    """Yield each layer's name and features, labels too. A file without layers has the name "".
+
+    What cannot be read on the `chosen` layers of a drawing is warned of.
+    """
+    with _opening(path, encoding):
+        for data in data_sets(path):
+            if data.suffix == ".dxf":
+                from georisk._io.vectors.drawings import read_whole_drawing
+
+                yield "", read_whole_drawing(data.read(), path, encoding, chosen)
+            elif data.suffix in _JSON:
+                yield Path(data.member).stem, _read_geojson(data, encoding)
+            elif data.suffix in _PARQUET:
+                yield Path(data.member).stem, _read_parquet(data)[0]
+            elif data.suffix == ".dgn":
+                yield "", dgn.as_drawing(_read(data.source, None, encoding))
+            else:
+                for name, _ in _spatial_layers(data):
+                    yield name, with_meanings(_read_layer(data, name, encoding)[0], data, name)
+
+
+@contextmanager
+def _opening(path: Path, encoding: str | None) -> Iterator[None]:
+    """Turn the libraries' errors into ours."""
     if encoding:
         check_encoding(encoding)
     try:
@@ -55,24 +104,7 @@ def read_vector_file(
             warnings.filterwarnings(
                 "ignore", "Measured|Several features with id|Could not parse col"
             )
-            first, *others = sets = data_sets(path)
-            if not others and first.suffix == ".dxf":
-                from georisk._io.vectors.drawings import read_drawing  # ezdxf is slow to import
-
-                return read_drawing(first.read(), path, wanted, encoding), ""
-            if not others and first.suffix in (".geojson", ".json", ".esrijson", ".pjson"):
-                return _read_geojson(first, encoding), ""
-            if not others and first.suffix in _PARQUET:
-                return _read_parquet(first)
-            if not others and first.suffix == ".dgn":
-                return dgn.on_levels(_read(first.source, None, encoding), path, wanted), ""
-            layers = {}
-            for layer, data in _choose_layers(path, sets, wanted).items():
-                frame, key = _read_layer(data, layer, encoding)
-                layers[layer] = with_meanings(frame, data, layer) if wanted.decoded else frame, key
-            if len(layers) > 1:
-                return as_one(path, layers), ""
-            return next(iter(layers.values()))
+            yield
     except UnicodeError as error:
         raise _unknown_encoding(path) from error
     except _READ_ERRORS as error:

@@ -9,34 +9,36 @@ from georisk._language import Message
 from georisk._pipe.part import Columns, Entries, Part
 from georisk._pipe.remedies.advice import what_to_do
 from georisk._pipe.solvers.solutions import Solutions
+from georisk._pipeline.network import Network
 from georisk._results.figures import Figures
 
+_EXPLAIN_UNKNOWN = {"no_equilibrium", "pipe_not_described", "steel_needs_direction"}
 
-class Overstress(Part):
+
+class RatioTally:
     """Keeps each segment's greatest ratio, and the years of that and of its first overstress."""
 
-    def __init__(self, solved: Solutions) -> None:
-        super().__init__(solved)
-        count = len(self.study.network.segments)
-        self._ratio_max = np.full(count, np.nan)
-        self._peak_year, self._first_over = np.zeros((2, count), dtype=int)
+    def __init__(self, network: Network) -> None:
+        self._network, count = network, len(network.segments)
+        self.ratio_max = np.full(count, np.nan)
+        self.peak_year, self._first_over = np.zeros((2, count), dtype=int)
         self._over_now = np.zeros(count, dtype=bool)
 
-    def add_year(self, year: int, exists: np.ndarray, columns: Mapping[str, np.ndarray]) -> Columns:
-        ratio = columns["stress_ratio"]
-        higher = ratio > np.nan_to_num(self._ratio_max, nan=-1)
-        self._ratio_max[higher], self._peak_year[higher] = ratio[higher], year
+    def add(self, year: int, ratio: np.ndarray) -> None:
+        """Count a year's ratios."""
+        higher = ratio > np.nan_to_num(self.ratio_max, nan=-1)
+        self.ratio_max[higher], self.peak_year[higher] = ratio[higher], year
         self._over_now = ratio > 1
         self._first_over[self._over_now & (self._first_over == 0)] = year
-        return {}
 
-    def conclude(self, zone_of: np.ndarray) -> Entries:
-        network, over = self.study.network, self._ratio_max > 1
-        self._ratio_max[self.solved.model.as_is.is_lost & ~over] = np.nan
+    def entries(self, zone_of: np.ndarray, is_lost: np.ndarray) -> Entries:
+        """Sum up. Segments whose later ratio `is_lost` have none, unless they are overstressed."""
+        network, over = self._network, self.ratio_max > 1
+        self.ratio_max[is_lost & ~over] = np.nan
         ratio = year = pipeline = chainage = None
-        if not np.isnan(self._ratio_max).all():
-            peak = int(np.nanargmax(self._ratio_max))
-            ratio, year = float(self._ratio_max[peak]), int(self._peak_year[peak])
+        if not np.isnan(self.ratio_max).all():
+            peak = int(np.nanargmax(self.ratio_max))
+            ratio, year = float(self.ratio_max[peak]), int(self.peak_year[peak])
             pipeline, chainage = network.middle_of(peak)
         first = int(self._first_over[over].min()) if over.any() else None
         return Entries(
@@ -49,16 +51,29 @@ class Overstress(Part):
                 "length_overstressed_last_year_m": network.length_of(self._over_now),
                 "length_outside_zones_m": network.length_of(over & (zone_of < 0)),
             },
-            layers={"segments": {"stress_ratio_max": self._ratio_max}},
+            layers={"segments": {"stress_ratio_max": self.ratio_max}},
         )
+
+
+class Overstress(Part):
+    """Gives the greatest ratios, and the finding on them."""
+
+    def __init__(self, solved: Solutions) -> None:
+        super().__init__(solved)
+        self._tally = RatioTally(self.study.network)
+
+    def add_year(self, year: int, exists: np.ndarray, columns: Mapping[str, np.ndarray]) -> Columns:
+        self._tally.add(year, columns["stress_ratio"])
+        return {}
+
+    def conclude(self, zone_of: np.ndarray) -> Entries:
+        return self._tally.entries(zone_of, self.solved.model.as_is.is_lost)
 
     @staticmethod
     def findings(figures: Figures) -> list[Finding]:
         summary, pipe = figures.summary, figures.summary["pipe"]
         ratio = summary["stress_ratio_max"]
-        if ratio is None and "no_equilibrium" in pipe["caveats"]:
-            return []
-        if ratio is None and "pipe_not_described" in pipe["caveats"]:
+        if ratio is None and _EXPLAIN_UNKNOWN & {*pipe["caveats"]}:
             return []
         if ratio is None:
             unknown = Message(

@@ -10,6 +10,8 @@ from georisk._language import Message
 from georisk._pipe.part import Columns, Entries, Part
 from georisk._pipe.pipe import UNKNOWN
 from georisk._pipe.solvers.solutions import MOVING, Solutions
+from georisk._pipe.study import PipeStudy
+from georisk._pipeline.network import Network
 
 _STRAINS = ("strain_axial", "strain_max", "strain_min")
 
@@ -33,9 +35,7 @@ class Undescribed(Part):
         pulled = solved.is_near(unknown, np.flatnonzero(solved.moves & pipe.is_solved), 0)
         matters = self._moves[unknown] | solved.moves[unknown] | pulled
         matters |= len(unknown) == len(pipe.kind)  # nothing at all has been checked
-        lacks = self.study.file.lacks[unknown]
-        for column in np.unique(lacks[matters]):
-            self._name(unknown[matters & (lacks == column)], column)
+        warn_of_undescribed(self.study, unknown[matters])
         if matters.all():
             return Entries()
         still = Message(
@@ -45,26 +45,33 @@ class Undescribed(Part):
         )
         return Entries(findings=[finding(NOTE, "not_described_in_still_ground", still)])
 
-    def _name(self, segments: np.ndarray, column: str) -> None:
-        """Warn of some segments that lack a value in a `column`, or else a type."""
-        network = self.study.network
-        table, lines = network.lines.table, np.unique(network.segments.line[segments])
-        unknown = Message(
-            "The stress of {length:distance} of pipe is unknown, not low: {features}.",
-            length=network.length_of(segments),
-            features=table.rows(lines),
+
+def warn_of_undescribed(study: PipeStudy, segments: np.ndarray) -> None:
+    """Name the lines of some segments of unknown pipe, by what they lack."""
+    lacks = study.file.lacks[segments]
+    for column in np.unique(lacks):
+        _name(study.network, segments[lacks == column], column)
+
+
+def _name(network: Network, segments: np.ndarray, column: str) -> None:
+    """Warn of some segments that lack a value in a `column`, or else a type."""
+    table, lines = network.lines.table, np.unique(network.segments.line[segments])
+    unknown = Message(
+        "The stress of {length:distance} of pipe is unknown, not low: {features}.",
+        length=network.length_of(segments),
+        features=table.rows(lines),
+    )
+    if column:
+        cells = dict.fromkeys(table.texts(column)[lines])
+        cause = Message(
+            "Their field {column!r} has no value that can be used ({cells}). Fill it in, or "
+            "give that field a default in the pipe file, which stands for empty cells.",
+            column=column,
+            cells=listing(repr(cell) if cell else "NULL" for cell in cells),
         )
-        if column:
-            cells = dict.fromkeys(table.texts(column)[lines])
-            cause = Message(
-                "Their field {column!r} has no value that can be used ({cells}). Fill it in, or "
-                "give that field a default in the pipe file, which stands for empty cells.",
-                column=column,
-                cells=listing(repr(cell) if cell else "NULL" for cell in cells),
-            )
-        else:
-            cause = Message(
-                "No type in the pipe file matches them. Add one, or leave them out with {where}.",
-                where=option("where"),
-            )
-        warn(OPEN, "pipe_not_described", unknown, cause)
+    else:
+        cause = Message(
+            "No type in the pipe file matches them. Add one, or leave them out with {where}.",
+            where=option("where"),
+        )
+    warn(OPEN, "pipe_not_described", unknown, cause)

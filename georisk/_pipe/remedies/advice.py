@@ -10,7 +10,7 @@ from georisk._results.remedy_summary import plan_verdict, remedy_name
 def what_to_do(figures: Figures) -> list[Message]:
     """Name the remedy that cures each kind of pipe, or say that none does."""
     joints, plastic = (_left_over(figures, cause) for cause in ("joint", "strain"))
-    sentences = _for_steel(figures, joints + plastic)
+    sentences = [] if figures.summary.get("at_most") else _for_steel(figures, joints + plastic)
     if joints:
         sentences.append(
             Message(

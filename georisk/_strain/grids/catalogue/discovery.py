@@ -39,7 +39,10 @@ from georisk._vocabulary.quantities import is_other_quantity, is_vertical, says_
 from georisk.errors import InputError
 
 _RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".grd", ".asc", ".nc", ".nc4", ".gpkg", ".img")
-_VECTOR_SUFFIXES = (".shp", ".geojson", ".dxf", ".gml", ".kml")
+_VECTOR_SUFFIXES = (
+    *(".shp", ".geojson", ".json", ".dxf", ".dwg", ".dgn", ".gml", ".kml", ".kmz"),
+    *(".fgb", ".tab", ".parquet"),
+)
 _EGMS_HEADER = re.compile(rb"(?i)\W*pid\W.*\Weasting\W.*\Wmean_vel")
 
 
@@ -65,6 +68,11 @@ class Found:
 def is_table(path: Path) -> bool:
     """Say whether a strain file goes to the table reader, not to GDAL."""
     return path.suffix.lower() in TABLE_SUFFIXES and not is_ascii_grid(path)
+
+
+def is_raster(path: Path) -> bool:
+    """Say whether a file is a raster, by its ending or by what a GeoPackage holds."""
+    return path.suffix.lower() in _RASTER_SUFFIXES and not _is_vector_package(path)
 
 
 def expand(inputs: Sequence[PathLike], found: Found) -> list[Path]:
@@ -145,7 +153,8 @@ def _inspect(found: Found, file: Path, options: GridOptions) -> None:
     elif file.suffix.lower() in _VECTOR_SUFFIXES or _is_vector_package(file):
         if file in found.named:
             raise InputError(
-                f"{file} cannot be read as a raster: it holds features. Mining panels go to "
+                f"{file} cannot be read as a raster: it holds features. Isolines of strain and "
+                f"areas of terrain category go to {option('forecast')}, mining panels to "
                 f"{option('panels')}, and strain at points must be a gridded table. {TO_FIT}"
             )
         found.pass_over(file, why_unread(file))

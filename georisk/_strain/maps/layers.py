@@ -1,0 +1,179 @@
+"""A vector map's layers, and which of them are the map, its labels and its frame."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from georisk._feedback import listing, option, suggestion, warn
+from georisk._findings import NOTE, OPEN
+from georisk._io.tables.table import Table
+from georisk._io.text import fold
+from georisk._io.vectors.features import located, read_attributes
+from georisk._io.vectors.files import Wanted, read_every_layer
+from georisk._language import Message
+from georisk._options.strain import GridOptions, MapOptions
+from georisk._strain.maps.words import Quantity, is_frame, level_in_name, quantity_in
+from georisk._types import FeatureSource
+from georisk.errors import InputError
+
+WHAT_WOULD_DO = (
+    "Ask the mine for isolines of horizontal strain (ε, in mm/m), for terrain categories, or for "
+    "its mining plan. Subsidence that was measured goes to georisk fit."
+)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One layer of a file or of a drawing. Its shapes are flat, and may be empty."""
+
+    file: str
+    name: str
+    table: Table
+    shapes: np.ndarray
+    crs: CRS
+    #: Of each feature that is level; else NaN.
+    elevation: np.ndarray
+
+    @cached_property
+    def is_drawn(self) -> np.ndarray:
+        """Which features are lines or areas. The others are labels."""
+        return (shapely.get_dimensions(self.shapes) > 0) & ~shapely.is_empty(self.shapes)
+
+    @property
+    def quantity(self) -> Quantity | None:
+        """What its fields say that it is, or else its name, or else its file's."""
+        of_fields = {quantity_in(name) for name in self.table.frame.columns} - {None}
+        usable = sorted(q for q in of_fields if q and q != "other")
+        said = [*usable, quantity_in(self.name), *of_fields, quantity_in(Path(self.file).stem)]
+        return next(filter(None, said), None)
+
+
+@dataclass(frozen=True)
+class Layers:
+    """The layers that are used, by what they are."""
+
+    drawn: list[Layer]
+    frames: list[Layer]
+    #: Those that have nothing but labels.
+    labels: list[Layer]
+
+
+def read_layers(source: FeatureSource, options: MapOptions, grids: GridOptions) -> list[Layer]:
+    """Read every layer. Features with a field ``Layer`` came from CAD, and are parted by it."""
+    file = str(source) if isinstance(source, str | os.PathLike) else "the forecast map"
+    layers = []
+    for name, frame in _frames(source, options, grids.encoding):
+        what = f"{file}, layer {name!r}" if name and name != Path(file).stem else file
+        table, geometry = read_attributes(frame, Wanted(1), what, allow_empty=True)
+        found, elevation = located(table, geometry, grids.strain_crs, "strain_crs"), _z(geometry)
+        column = table.find("Layer")
+        names = table.texts(column) if column else np.full(len(table), "")
+        for own in pd.unique(names):
+            at = names == own
+            # Either name may say what the layer is.
+            both = f"{name}/{own}" if own and name else own or name
+            layers.append(
+                Layer(file, both, table.take(at), found.shapes[at], found.crs, elevation[at])
+            )
+    return layers
+
+
+def _frames(
+    source: FeatureSource, options: MapOptions, encoding: str | None
+) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
+    if not isinstance(source, str | os.PathLike):
+        yield "", source
+        return
+
+    def chosen(name: str) -> bool:
+        return not options.forecast_layer or any(_is(name, one) for one in options.forecast_layer)
+
+    yield from ((n, f) for n, f in list(read_every_layer(Path(source), encoding, chosen)) if len(f))
+
+
+def _z(geometry: gpd.GeoSeries) -> np.ndarray:
+    points, owner = shapely.get_coordinates(geometry.values, include_z=True, return_index=True)
+    z = pd.Series(points[:, 2]).groupby(owner).agg(["min", "max"]).reindex(range(len(geometry)))
+    # Some formats keep a height in single precision.
+    return np.where(z["max"] - z["min"] < 1e-6, z["max"].round(6), np.nan)
+
+
+def _is(name: str, wanted: str) -> bool:
+    names = (name, *name.split("/"))
+    return any(fold(n) == fold(wanted) or fnmatchcase(fold(n), fold(wanted)) for n in names)
+
+
+def choose(layers: list[Layer], named: tuple[str, ...] | None) -> Layers:
+    """Take the `named` layers, or else those of strain and of categories."""
+    drawn = [layer for layer in layers if layer.is_drawn.any()]
+    frames = [layer for layer in drawn if is_frame(layer.name or Path(layer.file).stem)]
+    others = [layer for layer in drawn if not any(layer is frame for frame in frames)]
+    files = listing(dict.fromkeys(layer.file for layer in layers)) or "The forecast map"
+    if not others and not any(frame.quantity for frame in frames):  # a frame may bound still years
+        raise InputError(f"{files} has no isolines and no areas. {WHAT_WOULD_DO}")
+    is_used = _named(others, named, files) if named else _unasked(others, files)
+    _warn_of_unused([layer for layer, used in zip(others, is_used, strict=True) if not used], named)
+    return Layers(
+        drawn=[layer for layer, used in zip(others, is_used, strict=True) if used],
+        frames=frames,
+        labels=[one for one in layers if not one.is_drawn.any() and one.quantity != "other"],
+    )
+
+
+def _named(layers: list[Layer], named: tuple[str, ...], files: str) -> list[bool]:
+    names = [layer.name for layer in layers]
+    for wanted in named:
+        if not any(_is(name, wanted) for name in names):
+            raise InputError(
+                f"{files} has no layer {wanted!r} with lines or areas.{suggestion(wanted, names)} "
+                f"It has: {listing(filter(None, names), 30) or 'no named layers'}."
+            )
+    return [any(_is(name, wanted) for wanted in named) for name in names]
+
+
+def _unasked(layers: list[Layer], files: str) -> list[bool]:
+    kept = [layer for layer in layers if layer.quantity != "other"]
+    if not kept:
+        return [True] * len(layers)  # reading their levels will refuse them
+    # A file's name says nothing of one layer among several.
+    unclear = [
+        layer.name
+        for layer in kept
+        if sum(other.file == layer.file for other in kept) > 1
+        and not any(map(quantity_in, [layer.name, *layer.table.frame.columns]))
+        and not level_in_name(layer.name.rpartition("/")[2], dash_is_minus=True)
+    ]
+    if unclear:
+        raise InputError(
+            f"{files} has several layers, and these do not say what they show: "
+            f"{listing(unclear, 30)}. Name all that hold strain or categories with "
+            f"{option('forecast_layer')}. It has: {listing((one.name for one in layers), 30)}."
+        )
+    return [layer.quantity != "other" for layer in layers]
+
+
+def _warn_of_unused(unused: list[Layer], named: tuple[str, ...] | None) -> None:
+    if not unused:
+        return
+    names = [layer.name or layer.file for layer in unused]
+    not_used = Message("These layers of the map are not used: {layers}.", layers=listing(names, 30))
+    # A level left out moves the top of the scale down. A whole other map does no such harm.
+    levels = [name for name in names if level_in_name(name.rpartition("/")[2], dash_is_minus=True)]
+    if named and (lost := [name for name in levels if quantity_in(name) in ("strain", "category")]):
+        add = Message(
+            "{layers} may hold its higher levels. Add them with {option}, or remove them.",
+            layers=listing(lost),
+            option=option("forecast_layer"),
+        )
+        warn(OPEN, "map_levels_not_used", not_used, add)
+    else:
+        warn(NOTE, "map_layers_not_used", not_used)

@@ -1,0 +1,60 @@
+"""A raster of terrain categories as areas."""
+
+from pathlib import Path
+
+import numpy as np
+import rasterio.features
+import shapely
+from pyproj import CRS
+
+from georisk._feedback import option
+from georisk._options.strain import GridOptions
+from georisk._strain.categories import NUMERALS
+from georisk._strain.grids.formats.raster_files import open_raster, raster_bands
+from georisk._strain.grids.model import Band as RasterBand
+from georisk._strain.maps.bands import Band
+from georisk._strain.maps.layers import WHAT_WOULD_DO
+from georisk._strain.maps.words import quantity_in
+from georisk.errors import InputError
+
+_NO_DATA = 255
+
+
+def category_band(path: Path, options: GridOptions) -> RasterBand:
+    """Return the one band of a raster, unless it is plainly not of categories."""
+    first, *others = raster_bands(path, options)
+    said = next(filter(None, map(quantity_in, (first.predicted, first.label, path.stem))), None)
+    if said == "other":
+        raise InputError(f"{path} is neither strain nor categories, by its name. {WHAT_WOULD_DO}")
+    if others or said == "strain":
+        raise _not_categories(path)
+    return first
+
+
+def read_categories(band: RasterBand) -> tuple[list[Band], CRS]:
+    """Outline the cells of each category. Cells without data are unknown."""
+    with open_raster(band.file, band.variable) as dataset:
+        cells = np.ma.masked_invalid(dataset.read(band.index, masked=True))
+        cells = cells * dataset.scales[band.index - 1] + dataset.offsets[band.index - 1]
+        transform = dataset.transform
+    if not np.isin(cells.compressed(), range(len(NUMERALS))).all():
+        raise _not_categories(band.file)
+    outlines: dict[int, list[shapely.Geometry]] = {}
+    whole = cells.filled(_NO_DATA).astype("uint8")
+    for outline, value in rasterio.features.shapes(whole, transform=transform):
+        outlines.setdefault(int(value), []).append(shapely.geometry.shape(outline))
+    shapes = {value: shapely.multipolygons(parts) for value, parts in sorted(outlines.items())}
+    bands = [
+        Band.unknown(shape, "no_data", None)
+        if value == _NO_DATA
+        else Band.of_category(shape, value)
+        for value, shape in shapes.items()
+    ]
+    return bands, band.frame.crs
+
+
+def _not_categories(path: Path) -> InputError:
+    return InputError(
+        f"{path} is not one band of terrain categories, the whole numbers 0 to 5. If it is a grid "
+        f"of strain, give it as {option('strain')}. If it is a scanned map, trace it in QGIS."
+    )

@@ -1,0 +1,123 @@
+"""What a map's labels and names say: a level, a category, a sign, a period or another quantity."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from georisk._io.text import fold
+from georisk._strain.categories import NUMERALS
+from georisk._strain.maps.bands import Period
+from georisk._vocabulary.dates import DATE, days_in
+from georisk._vocabulary.quantities import is_movement, says_tilt_or_curvature, spells_out_strain
+from georisk._vocabulary.units import LENGTH_UNITS, STRAIN_UNITS, unit_named
+
+#: ``other`` is subsidence, tilt, curvature, displacement, or strain in one direction.
+Quantity = Literal["strain", "category", "other"]
+
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_LABEL = re.compile(rf"(?P<symbol>[^\W\d]*) ?[=:]? ?(?P<number>[-+±]? ?{_NUMBER}) ?(?P<unit>.*)")
+_CATEGORY_WORD = r"(?<![a-z])(?:kat(?:eg[a-z]*)?|cat(?:egor[a-z]*)?|ktg)(?![a-z])"
+_FILLERS = r"terenu?|gornicz[a-z]*|terrain|mining"
+_TENSION = r"rozciag|tensi(?:on|le)"
+_COMPRESSION = r"sciska|compress|(?<![a-z])(?:eps|ε|e)_?min"
+_EPSILON = (
+    r"(?<![a-z])(?:eps(?:ilon)?|ε)(?:_?(?:max|min|e[kx]s?tr?))?(?![a-z])|^e(?:_?m(?:ax|in))?$"
+)
+_DIRECTED = r"(?<![a-z])(?:eps|ε|e)_?(?:xx?|yy?|xy|ee|nn|en)(?![a-z])"
+# The customary symbols of subsidence, tilt, curvature and displacement.
+_OTHER_SYMBOL = r"^(?:izo[a-z]*[\W_]*)?[wtku](?:_?max)?(?:$|[\W_\d])"
+_ISOLINE = r"izol|isol|contour|poziom|level"
+_FRAME = r"(?<![a-z])(?:ramk[ai]|arkusz|sheet|frame|neatline)"
+
+
+@dataclass(frozen=True)
+class Level:
+    """A value as it is written. Its `quantity` and its `unit` are None unless they are written."""
+
+    value: float
+    quantity: Quantity | None = None
+    unit: str | None = None
+
+
+def quantity_in(name: str) -> Quantity | None:
+    """Return what the name of a field, a layer or a file speaks of."""
+    text = fold(name)
+    if re.search(_DIRECTED, text):
+        return "other"
+    if re.search(_CATEGORY_WORD, text):
+        return "category"
+    if spells_out_strain(text) or re.search(f"{_EPSILON}|{_TENSION}|{_COMPRESSION}", text):
+        return "strain"
+    if is_movement(text) or says_tilt_or_curvature(text) or re.search(_OTHER_SYMBOL, text):
+        return "other"
+    return None
+
+
+def sign_in(name: str) -> int:
+    """Return 1 for a name of tension alone, -1 for one of compression alone, and else 0."""
+    text = fold(name)
+    return bool(re.search(_TENSION, text)) - bool(re.search(_COMPRESSION, text))
+
+
+def is_frame(name: str) -> bool:
+    """Say whether a layer's name is that of the sheet's edge."""
+    return bool(re.search(_FRAME, fold(name))) and not quantity_in(name)
+
+
+def period_in(name: str) -> Period:
+    """Return the years from the first to the last that a name mentions."""
+    years = [day.year for day in days_in(name)]
+    return (years[0], years[-1]) if years else None
+
+
+def level_in(text: str) -> Level | None:
+    """Read a cell or a label, such as ``-1,5``, ``ε=3 mm/m``, ``III`` or ``kat. 3``."""
+    text = re.sub("[−–]", "-", fold(text))
+    if (category := _category_in(text)) is not None:
+        return Level(category, "category")
+    if not (found := _LABEL.fullmatch(text)):
+        return None
+    value = float(re.sub("[± ]", "", found["number"]).replace(",", "."))
+    unit, quantity = unit_named(found["unit"]), quantity_in(found["symbol"])
+    if unit in LENGTH_UNITS or quantity == "other":
+        return Level(value, "other")
+    if (found["symbol"] and quantity != "strain") or (found["unit"] and unit not in STRAIN_UNITS):
+        return None
+    return Level(value, quantity, unit)
+
+
+def _category_in(text: str) -> int | None:
+    """Read a Roman numeral, or a digit beside the word. Of ``II/III`` it is the worse."""
+    rest, mentions = re.subn(_CATEGORY_WORD, " ", text)
+    known = {numeral.lower(): number for number, numeral in enumerate(NUMERALS) if number}
+    known |= {str(number): number for number in range(len(NUMERALS)) if mentions}
+    tokens = re.findall(rf"{_NUMBER}|[^\W\d_]+", re.sub(_FILLERS, " ", rest))
+    return max(map(known.__getitem__, tokens)) if tokens and {*tokens} <= known.keys() else None
+
+
+def level_in_name(name: str, *, dash_is_minus: bool) -> Level | None:
+    """Read a layer's name, such as ``EPS_1_5``, ``-3`` or ``KAT_III``, but not ``Layer 2``.
+
+    The dash of ``EPS-3`` may only part the words.
+    """
+    text = DATE.sub(" ", fold(name)).strip(" _")
+    if text == "0":  # every drawing's own layer
+        return None
+    if level := level_in(text.replace("_", " ")):
+        return level if dash_is_minus or not has_glued_dash(text) else _unsigned(level)
+    numbers = re.findall(r"[-−]?\d+(?:[.,_]\d+)?", text)
+    if len(numbers) != 1 or not (quantity_in(text) == "strain" or re.search(_ISOLINE, text)):
+        return None
+    level = Level(float(re.sub("[,_]", ".", numbers[0]).replace("−", "-")))
+    if re.search(r"minus|neg|ujemn|_m\d", text):
+        return Level(-abs(level.value))
+    return level if dash_is_minus or not has_glued_dash(text) else _unsigned(level)
+
+
+def has_glued_dash(name: str) -> bool:
+    """Say whether a name has a dash between a word and a number."""
+    return bool(re.search(r"[^\W\d_]-\d", DATE.sub(" ", fold(name))))
+
+
+def _unsigned(level: Level) -> Level:
+    return Level(abs(level.value), level.quantity, level.unit)

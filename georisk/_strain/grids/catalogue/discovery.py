@@ -9,11 +9,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from georisk._feedback import option, progress
+from georisk._io.geopackage.writing import read_record
 from georisk._io.outputs.folders import mend_folders
 from georisk._io.outputs.scratch import SUFFIX as SCRATCH_SUFFIX
 from georisk._io.tables.table import TABLE_SUFFIXES, Table
 from georisk._io.text import existing_file
 from georisk._options.strain import GridOptions
+from georisk._strain import contour_format
 from georisk._strain.grids.catalogue.leftovers import (
     Why,
     is_sidecar,
@@ -148,7 +150,9 @@ def _inspect(found: Found, file: Path, options: GridOptions) -> None:
                 f"{file} cannot be read as a raster: it holds features. Mining panels go to "
                 f"{option('panels')}, and strain at points must be a gridded table. {TO_FIT}"
             )
-        found.pass_over(file, why_unread(file))
+        # A prediction's contours may lie beside its grids, under a name that sounds like strain.
+        is_contours = read_record(file).get("format") == contour_format.FORMAT
+        found.pass_over(file, Why.UNRELATED if is_contours else why_unread(file))
     else:
         try:
             found.bands[file] = declared_bands(file, options, found.keeper)

@@ -29,7 +29,7 @@ class PredictOptions(Writing):
     """Compute Knothe strain grids for the polygons in PANELS.
 
     Each panel needs the fields depth, thickness, start, end, a and tan_beta. georisk assess takes
-    the folder as it is.
+    the folder as it is. Isolines and terrain categories may be written too, or instead.
 
     \b
     georisk predict panels.gpkg --years 2016-2063 --cell 10 -o strain
@@ -62,5 +62,26 @@ class PredictOptions(Writing):
     year_ends_only: bool = declare(
         False, "One grid a year", "One grid a year. This misses the wave of a passing face."
     )
-    output: PathLike = output("Folder for the grids", "The folder for the grids.")
+    # Above `output`, whose name hides the function from there on.
+    contours: PathLike | None = output(
+        "Contours",
+        "A GeoPackage for isolines of strain and subsidence, and areas of terrain categories.",
+        ".gpkg",
+        default=None,
+    )
+    output: PathLike | None = output(
+        "Folder for the grids", "The folder for the grids.", default=None
+    )
     parameters: PanelOptions
+
+    def check(self) -> None:
+        if self.output is None and self.contours is None:
+            raise InputError(
+                f"{option('output')} is missing. Give it for grids, {option('contours')} for "
+                "isolines, or both."
+            )
+        if self.output is None and self.also:
+            raise InputError(
+                f"{option('also')} names more grids, and they need a folder. Give "
+                f"{option('output')}, or leave it out."
+            )

@@ -45,7 +45,7 @@ class Label:
     expression: str
     colour: str
     points: float = 9.0
-    #: To the right of a line, in millimetres. Without it the label lies within a polygon.
+    #: To the right of a line in millimetres, or at 0 on it. Without it, within a polygon.
     distance: float | None = None
     #: It is left out on maps of a smaller scale than one to this.
     widest_scale: int | None = None
@@ -207,6 +207,8 @@ def _labelling(root: Element, label: Label) -> None:
         place = {"placement": "2", "placementFlags": "4", "priority": "8", "distUnits": "MM"}
         place |= {"dist": str(label.distance), "overrunDistance": "30", "overrunDistanceUnit": "MM"}
         drawing |= {"obstacle": "1", "obstacleFactor": "2"}
+    if label.distance == 0:  # between two isolines, it could belong to either
+        place["placementFlags"] = "1"
     if label.widest_scale:
         drawing |= {"scaleVisibility": "1", "scaleMin": "0", "scaleMax": str(label.widest_scale)}
     SubElement(settings, "text-format")

@@ -98,5 +98,6 @@ def _write_year_layers(stored: StoredResult, path: Path, years: list[int]) -> No
             kept = rows.select([name for name in rows.column_names if name != "slider_time"])
             write_layer(path, f"risk_{year}", kept, "LineString", stored.segments.crs)
     engine = stored_engine(stored.fact("model"), stored.path)
-    write_record(path, "year layers", 1, {"result": str(stored.path)})
-    write_result_styles(path, engine.classes, engine.classify, stored.fact("summary")["threshold"])
+    summary = stored.fact("summary")
+    write_record(path, "year layers", 1, {"result": str(stored.path), "summary": summary})
+    write_result_styles(path, engine.classes, engine.classify, summary["threshold"])

@@ -88,6 +88,25 @@ ALIASES = {
     "panels.first_day": Message("Mining starts"),
     "panels.last_day": Message("Mining ends"),
     "panels.azimuth": Message("Advance of the face, degrees"),
+    "band_id": Term("field", "Band"),
+    "forecast.kind": Message("Kind"),
+    "forecast.first_year": Message("First year"),
+    "forecast.last_year": Message("Last year"),
+    "strain_from": Message("Strain from, mm/m"),
+    "strain_to": Message("Strain at most, mm/m"),
+    "forecast.category": Message("Terrain category"),
+    "forecast.unknown": Message("Why it is unknown"),
+}
+#: Of a result that was made from a forecast map, these fields are upper bounds.
+_BOUNDS = ("risk", "risk_principal", "risk_max", "risk_class", "years_over", "longest_run")
+#: So are these, except that they are least values where the map has no upper bound.
+_RATIOS = (
+    *("utilisation", "utilisation_max", "stress_ratio", "stress_ratio_max"),
+    "p_beyond_admissible",
+)
+_BOUNDING_STRAINS = {
+    "strain_max": Message("Tension at most, mm/m"),
+    "strain_min": Message("Compression (negative) at most, mm/m"),
 }
 
 _KINDS = {"bend": Message("bend"), "tee": Message("tee")}
@@ -98,9 +117,22 @@ FLAW_KINDS = {
     "overshoot": Message("end that overshoots"),
 }
 #: What the stored words of a field mean. LAYER.FIELD wins over FIELD.
-VALUE_LABELS = {
+VALUE_LABELS: dict[str, dict[str, Message]] = {
     "kind": _KINDS,
     "line_flaws.kind": FLAW_KINDS,
+    "forecast.kind": {
+        "strain": Term("band", "strain"),
+        "tension": Term("band", "tension"),
+        "compression": Term("band", "compression"),
+        "category": Term("band", "category"),
+    },
+    "forecast.unknown": {
+        "crossing": Message("isolines cross"),
+        "no_level": Message("a level is missing"),
+        "loose_end": Message("an isoline has a loose end"),
+        "undecidable": Message("the band cannot be decided"),
+        "no_data": Message("no data"),
+    },
     "governed_by": {
         "stress": Message("straight pipe"),
         **_KINDS,
@@ -124,6 +156,20 @@ _SETS = (
     Term("risk", "high"),
     Term("risk", "very high"),
 )
+
+
+def bounded_alias(field: str, alias: Message, *, is_unbounded: bool) -> Message:
+    """Reword an alias for a result from a forecast map, which may be unbounded in places."""
+    if field in _RATIOS and is_unbounded:
+        return Message("{label} (at most, where the map has an upper bound)", label=alias)
+    if field in (*_BOUNDS, *_RATIOS):
+        return Message("{label} (at most)", label=alias)
+    return _BOUNDING_STRAINS.get(field, alias)
+
+
+def at_worst(label: Message | str) -> Message:
+    """Mark the name of a state that only a bound is known to reach."""
+    return Message("{label} (at worst)", label=label)
 
 
 def set_name(variable: str, name: str, words: Words) -> str:

@@ -147,6 +147,25 @@ class StoredResult:
         """The flaws of the drawn lines, if they have any."""
         return self._if_stored("line_flaws")
 
+    @cached_property
+    def forecast(self) -> gpd.GeoDataFrame | None:
+        """The bands of the forecast map, if the result was made from one."""
+        return self._if_stored("forecast")
+
+    @property
+    def at_most(self) -> bool:
+        """Whether its figures are upper bounds, as those from a forecast map are."""
+        return self._summary.get("at_most", False)
+
+    @cached_property
+    def unbounded(self) -> np.ndarray:
+        """Which segments lie, in some year, where the forecast map has no upper bound."""
+        found = np.zeros(len(self.segments), dtype=bool)
+        if self.at_most and self._summary["strain_peak"] is None:
+            for _, _, values in self.by_year(("risk", "strain_max", "strain_min")):
+                found |= is_unbounded(*values)
+        return found
+
     def _if_stored(self, name: str) -> gpd.GeoDataFrame | None:
         return self.layer(name) if name in pyogrio.list_layers(gdal_path(self.path))[:, 0] else None
 
@@ -248,6 +267,11 @@ class StoredResult:
             for row, name in zip(values, columns, strict=True):
                 row[at] = table[name].to_numpy()
             yield year, exists, values
+
+
+def is_unbounded(risk: np.ndarray, strain_max: np.ndarray, strain_min: np.ndarray) -> np.ndarray:
+    """Say which rows of a result from a forecast map have a risk, but no bound on their strain."""
+    return ~np.isnan(risk) & (np.isnan(strain_max) | np.isnan(strain_min))
 
 
 def open_result(path: PathLike) -> StoredResult:

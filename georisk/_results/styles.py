@@ -11,11 +11,21 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Label, Rule, literal, ramp, shown, style
 from georisk._io.geopackage.writing import GEOMETRY, read_record, write_styles
 from georisk._language import Term, Words, words_in
-from georisk._results.labels import ALIASES, FLAW_KINDS, VALUE_LABELS, set_name
+from georisk._results.forecast_shades import Shade, shades_of
+from georisk._results.forecast_style import SLIDER_YEAR, forecast_style
+from georisk._results.labels import (
+    ALIASES,
+    FLAW_KINDS,
+    VALUE_LABELS,
+    at_worst,
+    bounded_alias,
+    set_name,
+)
 from georisk._results.remedy_summary import COMPENSATORS, LOWER_PRESSURE, PLAN, remedy_name
 
 OVER_COLOUR = "#111111"
@@ -62,6 +72,9 @@ _TIPS = {
     ),
     "line_flaws": ("flaw_id", "kind", "pipeline_id", "other_pipeline_id", "length_m"),
     "panels": ("name", "first_day", "last_day"),
+    "forecast": (
+        *("kind", "category", "strain_from", "strain_to", "unknown", "first_year", "last_year"),
+    ),
 }
 _TEXTS = {
     *("pipeline_id", "pipe_type", "other_pipeline_id", "name", "remedy"),
@@ -101,6 +114,7 @@ class _Styles:
     years: tuple[int, int] | None
     strain_factor: float
     summary: Mapping[str, Any]
+    shades: Sequence[Shade]
 
     def of(self, layer: str, fields: Sequence[str], *, probability: bool = False) -> str:
         labels = {
@@ -109,19 +123,20 @@ class _Styles:
             if (values := VALUE_LABELS.get(f"{layer}.{name}") or VALUE_LABELS.get(name))
         }
         kind = layer if layer in _TIPS else "risk_by_year"
-        known = {name: ALIASES.get(f"{kind}.{name}") or ALIASES.get(name) for name in fields}
-        aliases = {name: self.words.say(alias) for name, alias in known.items() if alias}
+        aliases = self._aliases(kind, fields)
         rows = [
             f"<tr><td>{html.escape(aliases[name])}</td>"
             f"<td><b>{_value(name, labels.get(name))}</b></td></tr>"
             for name in _TIPS[kind]
-            if name in fields
+            if name in fields and not (name == "strain_axial" and self._at_most)
         ]
-        if self.strain_factor != 1 and kind not in ("panels", "line_flaws"):
+        if self.strain_factor != 1 and kind not in ("panels", "line_flaws", "forecast"):
             factored = self.words("strain factor {factor:g}", factor=self.strain_factor)
             rows.append(f"<tr><td>({factored})</td></tr>")
         common: dict[str, Any] = {"aliases": aliases, "tip": f"<table>{''.join(rows)}</table>"}
         common["value_labels"] = labels
+        if kind == "forecast":
+            return forecast_style(self.shades, self.words, **common)
         if kind == "risk_by_year":
             rules = self._probability(fields) if probability else self._risk(fields)
             return style(rules, timing="slider_time" if layer == kind else None, **common)
@@ -149,6 +164,23 @@ class _Styles:
         label = Label(f"concat(\"name\", '\\n', {years})", PANEL_COLOUR, 7.5)
         return style(self._panels(), polygons=True, label=label, **common)
 
+    @property
+    def _at_most(self) -> bool:
+        return self.summary.get("at_most", False)
+
+    def _aliases(self, kind: str, fields: Sequence[str]) -> dict[str, str]:
+        aliases = {}
+        for name in fields:
+            if alias := ALIASES.get(f"{kind}.{name}") or ALIASES.get(name):
+                if self._at_most:
+                    is_unbounded = self.summary["strain_peak"] is None
+                    alias = bounded_alias(name, alias, is_unbounded=is_unbounded)
+                aliases[name] = self.words.say(alias)
+        return aliases
+
+    def _state(self, label: str) -> str:
+        return self.words.say(at_worst(label)) if self._at_most else label
+
     def _number(self, value: float) -> str:
         return self.words.format_field(value, "g")
 
@@ -157,12 +189,12 @@ class _Styles:
         no_data = self.words("no data")
         rules = [Rule(no_data, f'"{risk}" IS NULL', NO_DATA_COLOUR, 0.6, sunk=True)]
         if utilisation in fields:
-            beyond = self.words("beyond the admissible strain")
+            beyond = self._state(self.words("beyond the admissible strain"))
             rules.append(Rule(beyond, f'"{utilisation}" > 1', BEYOND_COLOUR, 5.0))
         if stress in fields:
             unknown = f'"{stress}" IS NULL AND "{risk}" IS NOT NULL'
             rules.append(Rule(self.words("stress unknown"), unknown, NO_DATA_COLOUR, 3.8))
-            overstressed = self.words("pipe overstressed")
+            overstressed = self._state(self.words("pipe overstressed"))
             rules.append(Rule(overstressed, f'"{stress}" > 1', STRESS_COLOUR, 3.8))
         return rules
 
@@ -171,7 +203,7 @@ class _Styles:
         rules = self._marks(fields)
         if self.threshold is not None:  # it may fall in the middle of a class
             over = self.words("risk over {threshold:g}", threshold=self.threshold)
-            rules.append(Rule(over, f'"risk" > {self.threshold!r}', OVER_COLOUR, 2.8))
+            rules.append(Rule(self._state(over), f'"risk" > {self.threshold!r}', OVER_COLOUR, 2.8))
         # In a dense network, the lines that are safe would otherwise cover these marks.
         marked = " OR ".join(rule.condition for rule in rules[1:])
         for place, (name, colour) in enumerate(
@@ -181,6 +213,8 @@ class _Styles:
             text = set_name("risk", name, self.words)
             if ends := self.ranges[name]:
                 text += f" ({'–'.join(map(self._number, ends))})"
+            if self._at_most:
+                text = self.words("at most {label}", label=text)
             condition = f'"risk_class" = {literal(name)}'
             rules.append(Rule(text, condition, colour, width, sunk=True, unless=marked))
         return [*rules, self._partial()]
@@ -193,7 +227,7 @@ class _Styles:
         ):
             text = self.words("probability {low}–{high}%", low=low, high=high)
             condition = f"{field} {'>' if low else '>='} {low / 100} AND {field} <= {high / 100}"
-            rules.append(Rule(text, condition, colour, 2.0))
+            rules.append(Rule(self._state(text), condition, colour, 2.0))
         return [*rules, self._partial()]
 
     def _partial(self) -> Rule:
@@ -213,13 +247,18 @@ class _Styles:
                 dashed=True,
             ),
             Rule(self.words("never over the threshold"), f"{never} = 1", mild, 0.9),
-            Rule(self.words("over the threshold in some year"), '"years_over" > 0', severe, 1.8),
+            Rule(
+                self._state(self.words("over the threshold in some year")),
+                '"years_over" > 0',
+                severe,
+                1.8,
+            ),
         ]
 
     def _zones(self) -> list[Rule]:
         return [
             Rule(
-                self.words("hazard zone, in any year"),
+                self._state(self.words("hazard zone, in any year")),
                 'NOT "open_ended"',
                 ZONE_COLOUR,
                 7,
@@ -294,9 +333,7 @@ class _Styles:
         ]
 
     def _panels(self) -> list[Rule]:
-        # A frame of the slider may start a day early, so its year is that of its middle.
-        now = "year(@map_start_time + to_interval('183 days'))"
-        first, last = 'year("first_day")', 'year("last_day")'
+        now, first, last = SLIDER_YEAR, 'year("first_day")', 'year("last_day")'
         planned = self.words.say(Term("panel", "planned"))
         mined = self.words.say(Term("panel", "mined"))
         return [
@@ -358,13 +395,17 @@ def write_result_styles(
         if "hazard_zones" in fields:
             (zones,) = database.execute("SELECT count(*) FROM hazard_zones").fetchone()
             years = database.execute("SELECT min(year), max(year) FROM years").fetchone()
+        shades = []
+        if "forecast" in fields:
+            query = "SELECT DISTINCT strain_to, category, unknown FROM forecast"
+            shades = shades_of(pd.read_sql(query, database))
     if own_fields := fields.get("segments"):  # the user's attributes follow, and keep their names
         del own_fields[own_fields.index("route_reversed") + 1 :]
     record = read_record(path)
     options, summary = (json.loads(record.get(key, "{}")) for key in ("options", "summary"))
     factor = options.get("strain_factor", 1)
     english, polish = (
-        _Styles(words_in(lang), ranges, threshold, zones, years, factor, summary)
+        _Styles(words_in(lang), ranges, threshold, zones, years, factor, summary, shades)
         for lang in ("en", "pl")
     )
     styled = [name for name in fields if name in _TIPS or name.removeprefix("risk_").isdigit()]

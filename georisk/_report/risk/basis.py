@@ -13,7 +13,7 @@ _FILES_LISTED = 20
 _ASSUMED = {"bend_radius_d": 1.5, "ends": "held"}
 _PATH_OPTIONS = (
     *("pipelines", "strain", "panels", "manifest", "reliability", "model", "pipe", "compensators"),
-    "remedies",
+    *("remedies", "forecast"),
 )
 
 
@@ -32,6 +32,8 @@ def basis(result: StoredResult, words: Words) -> dict[str, Any]:
             "counts as much as tension."
         ),
     ]
+    if result.at_most:
+        assumptions[-1:] = _of_a_forecast(result, words)
     if knothe := result.fact("knothe"):
         assumptions.append(
             words(
@@ -50,6 +52,7 @@ def basis(result: StoredResult, words: Words) -> dict[str, Any]:
         else:
             assumptions.append(words("The seams are taken as flat."))
     points = result.segments["resistance"]
+    margin = words("Strain margin, at least") if result.at_most else words("Strain margin")
     facts = [
         (words("Result file"), result.path.name),
         (words("Years"), span(result.years[0], result.years[-1])),
@@ -57,7 +60,7 @@ def basis(result: StoredResult, words: Words) -> dict[str, Any]:
         (words("Length without data"), words.distance(summary["length_no_data_m"])),
         (words("Length with incomplete data"), words.distance(summary["length_partial_data_m"])),
         (words("Resistance points"), span(number(points.min(), None), number(points.max(), None))),
-        (words("Strain margin"), number(summary.get("strain_margin"), 3)),
+        (margin, number(summary.get("strain_margin"), 3)),
         (words("Model"), summary["model"]),
         (words("Its greatest dip, points"), number(summary["model_greatest_dip"], 2)),
         (words("Lengths measured in"), result.record["length_crs"]),
@@ -76,7 +79,7 @@ def basis(result: StoredResult, words: Words) -> dict[str, Any]:
                 for name, value in _ASSUMED.items()
                 if name in pipe["assumed"]
             ]
-        if friction := [number(value, 2) for value in pipe["friction_kn_m"]]:
+        if friction := [number(value, 2) for value in pipe.get("friction_kn_m", ())]:
             options.append((words("Soil friction, kN/m"), span(*friction)))
     # A report is handed on, so it names files without their folders.
     files = [
@@ -89,6 +92,20 @@ def basis(result: StoredResult, words: Words) -> dict[str, Any]:
         "files": files[:_FILES_LISTED],
         "more_files": max(len(files) - _FILES_LISTED, 0),
     }
+
+
+def _of_a_forecast(result: StoredResult, words: Words) -> list[str]:
+    inputs = (item for item in result.fact("inputs") if item["role"] == "forecast")
+    names = [PureWindowsPath(item["name"]).name for item in inputs]
+    return [
+        words(
+            "Strain is that of the ground, from the forecast map {names}. Each segment takes the "
+            "upper bound of the worst band that it touches, never an interpolated value. "
+            "Compression counts as much as tension.",
+            names=listing(names),
+        ),
+        words("A map gives no direction, so the strain along the pipe is not known."),
+    ]
 
 
 def _pipe_values(values: dict[str, Any], words: Words, table: str = "") -> list[tuple[str, str]]:

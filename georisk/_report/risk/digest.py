@@ -8,6 +8,7 @@ from georisk._report.risk.scene import Scene
 from georisk._report.risk.states import (
     BEYOND,
     OVERSTRESSED,
+    UNBOUNDED,
     flags,
     has_probability,
     state_fields,
@@ -16,6 +17,7 @@ from georisk._report.risk.states import (
 from georisk._report.risk.thinning import Patches
 from georisk._report.risk.views import close_ups, overview
 from georisk._report.risk.yearly_values import YearlyValues
+from georisk._results.stored import is_unbounded
 
 #: The width and height of a map in the report.
 CANVAS = (625, 500)
@@ -62,6 +64,8 @@ class Digest:
             index, row = year - self.years[0], dict(zip(fields, values, strict=True))
             progress("Reading the result", index, len(self.years))
             marks, strain = flags(row, exists, threshold), values[-3:]
+            if result.at_most:
+                marks |= UNBOUNDED * is_unbounded(row["risk"], *strain[1:])
             for candidate in maps:
                 candidate.add(row, marks, exists)
             if len(maps) > 1 and maps[0].size > _MOST_BYTES:

@@ -16,7 +16,7 @@ from georisk._report.risk.profile_plots import pipe_profile, risk_profile
 from georisk._report.risk.profiles import Profile, part_with_data
 from georisk._report.risk.remedy_tables import remedy_section
 from georisk._report.risk.scene import Scene
-from georisk._report.risk.states import has_stress
+from georisk._report.risk.states import has_stress, risk_label
 from georisk._report.risk.zone_cards import year_marks, zone_cards
 from georisk._results.pipe_summary import NOT_MODELLED, is_network
 
@@ -29,7 +29,9 @@ def write_report(scene: Scene, verdict: Verdict, path: Path) -> None:
     """Write one self-contained page."""
     result, words, digest = scene.result, scene.words, Digest(scene)
     engine, summary = stored_engine(result.fact("model"), result.path), result.fact("summary")
-    network = _network(scene) if is_network(summary.get("pipe"), len(scene.routes)) else None
+    # From a forecast map the pipe is not solved, so these tables are all that there is of it.
+    has_shares = is_network(summary.get("pipe"), len(scene.routes))
+    network = _network(scene) if has_shares or (result.at_most and has_stress(result)) else None
     worst = scene.worst_first[: _CARDS_OF_A_NETWORK if network else _MOST_CARDS]
     fit = result.fact("fit")
     write_page(
@@ -53,7 +55,12 @@ def write_report(scene: Scene, verdict: Verdict, path: Path) -> None:
         routes=tables.route_table(scene, digest) if len(scene.routes) > 1 else None,
         profiles=[_titled(scene, p, risk_profile(scene, digest, p)) for p in digest.profiles],
         stretches=tables.stretch_table(scene, digest),
-        pipe=_pipe(scene, digest) if has_stress(result) else None,
+        pipe=_pipe(scene, digest) if has_stress(result) and not result.at_most else None,
+        has_stress=has_stress(result),
+        at_most=result.at_most,
+        is_unbounded=result.unbounded.any(),
+        risk_label=risk_label(result, words),
+        shades=scene.forecast.shades if scene.forecast else [],
         zones=tables.zone_table(scene),
         cards=zone_cards(scene, worst, digest, engine) if len(worst) else [],
         year_marks=year_marks(digest.years),

@@ -15,6 +15,7 @@ from georisk._io.geopackage.qml import NO_DATA_COLOUR
 from georisk._language import Words
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
+from georisk._report.risk.backgrounds.forecast import ForecastMap
 from georisk._report.risk.backgrounds.rasters import Raster
 from georisk._report.risk.backgrounds.vectors import Vector
 from georisk._report.risk.bands import BAND_WIDTH, Band
@@ -54,7 +55,7 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
         "years": result.years,
         "first": result.years.index(peak_year) if peak_year else 0,
         "captions": [
-            codes.year_line(row, digest.stress_lengths[row.year], words)
+            codes.year_line(result, row, digest.stress_lengths[row.year], words)
             for row in result.year_totals().itertuples()
         ],
         "fewRoutes": len(scene.routes) <= FEW_ROUTES,
@@ -88,7 +89,9 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
         },
         "panels": _panels(scene, windows),
         **_backgrounds(backgrounds, windows, scene),
-        "codes": {name: getattr(codes, name) for name in ("NO_DATA", "NOT_LAID", "RISK")}
+        "codes": {
+            name: getattr(codes, name) for name in ("NO_DATA", "NOT_LAID", "RISK", "UNBOUNDED")
+        }
         | {"UNKNOWN": UNKNOWN},
         "casings": [
             casing._asdict() | {"label": words.say(casing.label)}
@@ -103,7 +106,9 @@ def map_data(scene: Scene, digest: Digest) -> dict[str, Any]:
             "fitting": FITTING_COLOUR,
             "panel": PANEL_COLOUR,
         },
-        "words": _tip_templates(words, patches.cell) | {"numbers": numbers},
+        "words": _tip_templates(words, patches.cell)
+        | {"numbers": numbers}
+        | (_bound_templates(result, words) if result.at_most else {}),
     }
 
 
@@ -121,6 +126,23 @@ def _number_templates(result: StoredResult, words: Words) -> list[str]:
             words("Probability of strain beyond the admissible, %: {value}", value="{value}")
         )
     return said
+
+
+def _bound_templates(result: StoredResult, words: Words) -> dict[str, Any]:
+    """Word them for a result from a forecast map, and for its ground with no upper bound."""
+    ratios = [words("Strain / admissible")]
+    if codes.has_stress(result):
+        ratios.append(words("Stress / allowed"))
+    if codes.has_probability(result):
+        ratios.append(words("Probability of strain beyond the admissible") + ", %")
+    most = [words("{label}: at most {value}", label=name, value="{value}") for name in ratios]
+    least = [words("{label}: at least {value}", label=name, value="{value}") for name in ratios]
+    # A map has no direction, so there is no line for axial strain.
+    return {
+        "boundedRisk": words("Risk in {year}: at most {value}", year="{year}", value="{value}"),
+        "bounded": [None, words("Strain, mm/m: at most {value}", value="{value}"), *most],
+        "unbounded": [None, words("Strain: no upper bound"), *least],
+    }
 
 
 def _tip_templates(words: Words, cell: float) -> dict[str, str]:
@@ -245,7 +267,11 @@ def _vector(vector: Vector, windows: list[np.ndarray], most: int) -> dict[str, A
 
 
 def _tiles(
-    raster: Raster, windows: list[np.ndarray], years: list[int], images: dict[str, int], room: int
+    raster: Raster | ForecastMap,
+    windows: list[np.ndarray],
+    years: list[int],
+    images: dict[str, int],
+    room: int,
 ) -> list[dict[str, Any]]:
     """Draw the overview, and then the close-ups while there is room. Equal images are kept once."""
     shown, pixels = [0], 1600

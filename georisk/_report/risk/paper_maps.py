@@ -34,6 +34,7 @@ from georisk._report.risk.paper_frame import (
 from georisk._report.risk.plots import RISK_SCALE
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.views import View, close_ups, overview
+from georisk._results.forecast_shades import OPACITY
 
 PDF_NAME = "risk_maps.pdf"
 
@@ -107,13 +108,21 @@ def write_maps(scene: Scene, verdict: Verdict, folder: Path, years: Sequence[int
                 row = dict(zip(fields, values, strict=True))
                 marks = codes.flags(row, exists, threshold)
                 stress = codes.stress_lengths(row, exists, scene.length)
-                title.set_text(words("Ground-movement risk in {year}", year=year))
-                line = codes.year_line(totals.loc[year], stress, words)
+                title.set_text(_title(scene, year))
+                line = codes.year_line(result, totals.loc[year], stress, words)
                 caption.set(text=line, fontsize=min(9.5, 1400 / len(line)))
                 for frame in frames:
                     frame.show(codes.states(row["risk"], marks, exists), year)
                 page.savefig(folder / f"risk_{year}.png", dpi=DPI)
                 pdf.savefig(page, dpi=DPI)
+
+
+def _title(scene: Scene, year: int) -> str:
+    if scene.result.at_most:
+        return scene.words(
+            "Ground-movement risk in {year}: at most, by the forecast map", year=year
+        )
+    return scene.words("Ground-movement risk in {year}", year=year)
 
 
 def _worst_fittings(scene: Scene) -> str:
@@ -159,11 +168,12 @@ def _scales(page: Figure, scene: Scene, backgrounds: Backgrounds) -> None:
         axes.tick_params(labelsize=6.5 if place[2] > 0.2 else 5, length=2, pad=1.5)
         return drawn
 
-    risk_place = (_LEFT, 0.122, 0.275)
+    risk_place, name = (_LEFT, 0.122, 0.275), codes.risk_label(scene.result, words)
     if threshold is None:
-        bar(RISK_SCALE, risk_place, words("Risk"))
+        bar(RISK_SCALE, risk_place, name)
     else:
-        title = words("Risk (threshold {threshold})", threshold=words.number(threshold, None))
+        shown = words.number(threshold, None)
+        title = words("{risk} (threshold {threshold})", risk=name, threshold=shown)
         bar(RISK_SCALE, risk_place, title).ax.axvline(threshold, color="black")
     for i, (title, scale) in enumerate(scaled):
         classes = ScalarMappable(
@@ -205,6 +215,10 @@ def _legend(
         entries.append((words("panel being mined"), Patch(**PANEL_STYLES["being_mined"])))
     if not dated.all():
         entries.append((words("panel without dates"), Patch(**PANEL_STYLES["undated"])))
+    for label, colour, bound in scene.forecast.shades if scene.forecast else ():
+        hatch = "xxxx" if np.isnan(bound) else None
+        patch = Patch(fc=(colour, OPACITY), ec=NO_DATA_COLOUR, lw=0.4, hatch=hatch)
+        entries.append((words.say(label), patch))
     entries += [
         (vector.title[:30], Line2D([], [], color=vector.colour, lw=0.8))
         for vector in backgrounds.vectors

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from georisk._language import Message
 from georisk._report.risk.scene import Scene
@@ -20,7 +21,7 @@ def share_table(scene: Scene) -> Listing:
         **_names(scene, shares),
         Message("Length, m"): numbers(scene, [row["length_m"] for row in shares]),
         Message("Overstressed, m"): numbers(scene, over),
-        Message("Greatest ratio"): ratios(scene, [row["stress_ratio_max"] for row in shares]),
+        Message("Greatest ratio"): _greatest(scene, shares),
     }
     return listing(scene, len(shares), columns)
 
@@ -33,11 +34,21 @@ def place_table(scene: Scene) -> Listing:
         **_names(scene, places),
         Message("Pipeline"): [row["pipeline_id"] for row in places],
         Message("Chainage, m"): numbers(scene, [row["chainage_m"] for row in places]),
-        Message("Greatest ratio"): ratios(scene, [row["stress_ratio_max"] for row in places]),
+        Message("Greatest ratio"): _greatest(scene, places),
         Message("Peak year"): [str(row["peak_year"]) for row in places],
         **coordinates(scene, scene.frame.place(xy, scene.segments.crs)),
     }
     return listing(scene, len(places), columns)
+
+
+def _greatest(scene: Scene, rows: list[Any]) -> list[str]:
+    """Write the rows' ratios. One is a least value if pipe like it lies on unbounded ground."""
+    unbounded = scene.segments[scene.result.unbounded]
+    types = {None if pd.isna(name) else name for name in unbounded.get("pipe_type", ())}
+    if len(unbounded) and not types:
+        types = {None}
+    are_least = [row["pipe_type"] in types for row in rows]
+    return ratios(scene, [row["stress_ratio_max"] for row in rows], are_least)
 
 
 def _names(scene: Scene, rows: list[Any]) -> dict[Message, list[str]]:

@@ -41,13 +41,20 @@ def risk_profile(scene: Scene, digest: Digest, profile: Profile) -> str:
         casings = [c for c in codes.casings_of(scene.result)[::-1] if c.flag in _FLAG_ROWS]
         marks = [Patch(color=casing.colour, label=words.say(casing.label)) for casing in casings]
         _key(heat, handles=marks)
-        bar = drawing.colorbar(RISK_SCALE, ax=heat, label=words("Risk"), pad=0.015, aspect=7 * tall)
+        name = codes.risk_label(scene.result, words)
+        bar = drawing.colorbar(RISK_SCALE, ax=heat, label=name, pad=0.015, aspect=7 * tall)
         threshold = scene.result.fact("summary")["threshold"]
         if threshold is not None:
             bar.ax.axhline(threshold, color="black")
 
         _gaps(strain, profile, scene.segments["coverage"].to_numpy() == 0)
-        for label, rows, colour in ((words("principal"), [1, 2], SKY), (words("axial"), [0], BLUE)):
+        kinds = [(words("principal"), [1, 2], SKY), (words("axial"), [0], BLUE)]
+        if scene.result.at_most:
+            kinds = [(words("at most"), [1, 2], SKY)]
+            _gaps(
+                strain, profile, scene.result.unbounded, color=BLUE, label=words("no upper bound")
+            )
+        for label, rows, colour in kinds:
             ends = np.fmin.reduce(digest.lows[rows]), np.fmax.reduce(digest.highs[rows])
             _band(strain, profile, *ends, color=colour, lw=0.6, label=label)
         limit = profile.reduce(np.fmin, scene.segments["admissible_strain"].to_numpy())
@@ -173,7 +180,7 @@ def _band(axes: Axes, profile: Profile, low: np.ndarray, high: np.ndarray, **sty
         axes.fill_between(np.repeat(profile.edges, 2)[1:-1], *np.repeat(sides, 2, axis=1), **style)
 
 
-def _gaps(axes: Axes, profile: Profile, unknown: np.ndarray) -> None:
-    style: dict[str, Any] = {"color": NO_DATA_COLOUR, "alpha": 0.4, "lw": 0}
+def _gaps(axes: Axes, profile: Profile, unknown: np.ndarray, **look: Any) -> None:
+    style = {"color": NO_DATA_COLOUR, "alpha": 0.4, "lw": 0} | look
     height = np.where(unknown, 1.0, np.nan)
     _band(axes, profile, height, height, transform=axes.get_xaxis_transform(), **style)

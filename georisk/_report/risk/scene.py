@@ -16,6 +16,7 @@ from georisk._language import Message, Plural, Words
 from georisk._mitigation.zones import Runs
 from georisk._options.results import Surroundings
 from georisk._report.risk.backgrounds.choice import Backgrounds, background_files, open_backgrounds
+from georisk._report.risk.backgrounds.forecast import ForecastMap
 from georisk._report.risk.backgrounds.offline import refuse_address, refuse_remote
 from georisk._report.risk.bands import remedy_bands
 from georisk._report.risk.fittings import Fittings
@@ -80,6 +81,9 @@ class Scene:
         if mapped_choice(result.fact("summary")) != COMPENSATORS:
             self._is_mapped = self.compensators[["existing", "in_plan"]].any(axis=1).to_numpy()
         self.bands = remedy_bands(result, self.routes, words)
+        self.forecast = None
+        if result.forecast is not None and len(result.forecast):
+            self.forecast = ForecastMap(result.forecast, self.frame, words)
         self.fittings = Fittings(result, self.frame, words)
         #: Each segment's stress ratio where a bend or tee governs it, and else NaN.
         self.fitting_ratio = np.full(len(segments), np.nan)
@@ -122,9 +126,16 @@ class Scene:
     def backgrounds(self, windows: Sequence[np.ndarray], years: Sequence[int]) -> Backgrounds:
         """Open the backgrounds for all that shows in some windows."""
         window = np.array([np.min(windows, axis=(0, 1)), np.max(windows, axis=(0, 1))])
-        return open_backgrounds(
+        found = open_backgrounds(
             self._around.background, self.frame, window, self.segments.crs, years, self.words
         )
+        if self.forecast:
+            found.rasters.append(self.forecast)
+        return found
+
+    def unbounded_zones(self) -> np.ndarray:
+        """Say which zones reach ground for which the forecast map has no upper bound."""
+        return self.zone_runs.reduce(np.logical_or, self.result.unbounded)
 
     def zone_stretch(self, zone: int) -> Stretch:
         """Return where a zone lies, from its row in the layer."""

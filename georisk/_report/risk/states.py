@@ -7,6 +7,7 @@ from matplotlib.colors import LinearSegmentedColormap, to_hex
 
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, ramp
 from georisk._language import Message, Words
+from georisk._results.labels import at_worst
 from georisk._results.stored import StoredResult
 from georisk._results.styles import BEYOND_COLOUR, OVER_COLOUR, STRESS_COLOUR
 
@@ -15,6 +16,8 @@ RISK_COLOURS = LinearSegmentedColormap.from_list("risk", ramp(4))
 # A state is the risk in tenths of a point or one of two codes, plus flags.
 NO_DATA, NOT_LAID, RISK = 1022, 1023, 1023
 OVER, INCOMPLETE, BEYOND, OVERSTRESSED = 1024, 2048, 4096, 8192
+#: The forecast map has no upper bound there.
+UNBOUNDED = 16384
 
 #: One colour for every two points of risk.
 LEVEL_COLOURS = [to_hex(RISK_COLOURS(level / 50)) for level in range(51)]
@@ -50,10 +53,20 @@ def has_probability(result: StoredResult) -> bool:
 
 def casings_of(result: StoredResult) -> list[Casing]:
     """Return the casings that a result can have."""
+    casings = [*CASINGS]
+    if result.at_most:
+        casings = [
+            c if c.flag == INCOMPLETE else c._replace(label=at_worst(c.label)) for c in CASINGS
+        ]
     if not has_stress(result):
-        return [casing for casing in CASINGS if casing.flag != OVERSTRESSED]
+        return [casing for casing in casings if casing.flag != OVERSTRESSED]
     either = Message("incomplete data or unknown stress")
-    return [c._replace(label=either) if c.flag == INCOMPLETE else c for c in CASINGS]
+    return [c._replace(label=either) if c.flag == INCOMPLETE else c for c in casings]
+
+
+def risk_label(result: StoredResult, words: Words) -> str:
+    """Name the scale of risk."""
+    return words("Risk, at most") if result.at_most else words("Risk")
 
 
 def state_fields(result: StoredResult) -> list[str]:
@@ -87,7 +100,9 @@ def stress_lengths(
     return float(length[ratio > 1].sum()), float(length[exists & np.isnan(ratio)].sum())
 
 
-def year_line(totals: Any, stress: tuple[float, float] | None, words: Words) -> str:
+def year_line(
+    result: StoredResult, totals: Any, stress: tuple[float, float] | None, words: Words
+) -> str:
     """Sum up one row of ``years``, and that year's `stress_lengths`."""
     said = [
         words("Peak risk: {risk:,.1f}.", risk=totals.risk_max),
@@ -97,6 +112,8 @@ def year_line(totals: Any, stress: tuple[float, float] | None, words: Words) -> 
             length=totals.length_beyond_admissible_m,
         ),
     ]
+    if result.at_most and not np.isnan(totals.risk_max):
+        said.insert(0, words("Where the map has data, the figures are at most these."))
     if stress:
         overstressed, unknown = stress
         said.append(words("Overstressed: {length:distance}.", length=overstressed))

@@ -43,9 +43,11 @@ def numbers(scene: Scene, values: Any, digits: int = 0) -> list[str]:
     return [scene.words.number(value, digits) for value in np.asarray(values, float).tolist()]
 
 
-def ratios(scene: Scene, values: Any) -> list[str]:
-    """Write ratios likewise."""
-    return [scene.words.ratio(value) for value in np.asarray(values, float).tolist()]
+def ratios(scene: Scene, values: Any, are_least: Any = False) -> list[str]:
+    """Write ratios likewise. Those from ground with no upper bound `are_least` values."""
+    values = np.asarray(values, float)
+    signs = np.where(np.asarray(are_least, bool) & ~np.isnan(values), "≥ ", "").tolist()
+    return [sign + scene.words.ratio(v) for sign, v in zip(signs, values.tolist(), strict=True)]
 
 
 def yes_or_no(scene: Scene, values: Any) -> list[str]:
@@ -78,17 +80,18 @@ def _on_route(scene: Scene, route: int, first: str, last: str) -> str:
 def route_table(scene: Scene, digest: Digest) -> Listing:
     """List the routes, the worst first."""
     ranked = digest.ranking.iloc[:_MOST_ROUTES]
+    unbounded = scene.routes.reduce(np.logical_or, scene.result.unbounded)[ranked.index]
     columns = {
         Message("Rank"): range(1, len(ranked) + 1),
         Message("Route"): [*map(scene.routes.name, ranked.index)],
         Message("Length, m"): numbers(scene, ranked["length"]),
         Message("Peak risk"): numbers(scene, ranked["risk"], 1),
         Message("Over the threshold, m"): numbers(scene, ranked["over"]),
-        Message("Strain / admissible"): ratios(scene, ranked["utilisation"]),
+        Message("Strain / admissible"): ratios(scene, ranked["utilisation"], unbounded),
         Message("Beyond admissible, m"): numbers(scene, ranked["beyond"]),
     }
     if has_stress(scene.result):
-        columns[Message("Stress / allowed")] = ratios(scene, ranked["stress"])
+        columns[Message("Stress / allowed")] = ratios(scene, ranked["stress"], unbounded)
         columns[Message("Overstressed, m")] = numbers(scene, ranked["overstressed"])
         lacking = Message("Data incomplete or stress unknown, m")
     else:
@@ -102,6 +105,7 @@ def zone_table(scene: Scene) -> Listing:
     chosen = scene.worst_first[:_MOST_ZONES]
     zones = scene.zones.iloc[chosen]
     ends = zones[["route_id", "pipeline_id", "end_pipeline_id"]].to_numpy()
+    compensators = Message("Compensators")
     columns = {
         Message("Zone"): _whole(zones["zone_id"]),
         Message("Pipeline"): [
@@ -114,9 +118,11 @@ def zone_table(scene: Scene) -> Listing:
         Message("Peak year"): _whole(zones["peak_year"]),
         Message("Years over"): [*map(span, zones["first_year_over"], zones["last_year_over"])],
         Message("Open-ended"): yes_or_no(scene, zones["open_ended"]),
-        Message("Compensators"): numbers(scene, zones["compensators"]),
+        compensators: numbers(scene, zones["compensators"]),
         **coordinates(scene, scene.zone_points(0)[chosen], scene.zone_points(1)[chosen]),
     }
+    if scene.result.at_most:
+        del columns[compensators]
     return listing(scene, len(scene.zones), columns)
 
 
@@ -140,10 +146,15 @@ def stretch_table(scene: Scene, digest: Digest) -> Listing:
         "stress_ratio_max": Message("Stress / allowed"),
         "stress_ratio_after": Message("The same, with the proposed compensators"),
     }
+    if scene.result.at_most:  # no compensators are proposed
+        del headings["stress_ratio_after"]
+    unbounded = [scene.result.unbounded[run].any() for run in runs]
     for field, heading in headings.items():
         if field in segments:
             values = segments[field].to_numpy(float)
-            columns[heading] = ratios(scene, [np.fmax.reduce(values[run]) for run in runs])
+            columns[heading] = ratios(
+                scene, [np.fmax.reduce(values[run]) for run in runs], unbounded
+            )
     if "governed_by" in segments and (segments["governed_by"].dropna() != "stress").any():
         columns[Message("Governed by")] = [_governing(scene, run) for run in runs]
     columns |= coordinates(scene, routes.at(route, start)[0], routes.at(route, end)[0])
@@ -259,4 +270,6 @@ def located_frames(scene: Scene) -> dict[str, pd.DataFrame]:
                 7
             )
         frame["crs"] = crs_name(scene.frame.crs)
+    if scene.result.at_most:
+        frames["hazard_zones"]["bound"] = np.where(scene.unbounded_zones(), "none", "at most")
     return frames

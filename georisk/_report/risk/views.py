@@ -56,7 +56,9 @@ def overview(scene: Scene) -> View:
     title = scene.words("Whole route") if len(routes) == 1 else scene.words("All routes")
     return View(
         title,
-        _box(routes.strokes.reshape(-1, 2), 0.05, 600 if len(scene.mining) else 150),
+        _box(
+            routes.strokes.reshape(-1, 2), 0.05, 600 if len(scene.mining) or scene.forecast else 150
+        ),
         ticks,
         step,
         names,

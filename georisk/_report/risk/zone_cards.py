@@ -34,12 +34,14 @@ def zone_cards(
     np.copyto(principal, first, where=np.isnan(second) | (np.abs(first) >= np.abs(second)))
     by_axial = np.isnan(principal) | (engine.risk(axial, points) > engine.risk(principal, points))
     strain = np.where(by_axial, axial, principal)
+    greatest, unbounded = digest.zone_strain()[chosen], scene.unbounded_zones()[chosen]
+    # Ground with no upper bound has no strain, and was scored at the top of the scale.
+    top = engine.model.strain.top
     fired = [
         (_sentence(rule, engine, words), level)
-        for rule, level in engine.firing(abs(strain), points)
+        for rule, level in engine.firing(np.nan_to_num(abs(strain), nan=top), points)
     ]
-    greatest = digest.zone_strain()[chosen]
-    allowed = points_allowed(engine, greatest, threshold)
+    allowed = points_allowed(engine, np.where(unbounded, top, greatest), threshold)
     at_fittings = scene.zone_runs.reduce(np.fmax, scene.fitting_ratio)[chosen]
     number, cards = words.number, []
     for i, zone in enumerate(zones.itertuples()):
@@ -48,8 +50,7 @@ def zone_cards(
         cards.append(
             {
                 "title": words("Zone {id}", id=zone.zone_id) + f": {scene.where(stretch)}",
-                "caption": words("Risk at the worst point, {chainage:,.0f} m", chainage=middles[i])
-                + _in_degrees(*degrees[i]),
+                "caption": _caption(scene, middles[i]) + _in_degrees(*degrees[i]),
                 "mining": _mining(scene, stretch, zone.peak_year),
                 "still_over": zone.last_year_over == digest.years[-1],
                 "path": _path(digest.history[:, chosen[i]]),
@@ -63,7 +64,56 @@ def zone_cards(
                 "fitting": _fitting(at_fittings[i], words),
             }
         )
+        if scene.result.at_most:
+            cards[-1]["peak"] = _bounded_peak(zone.peak_year, abs(strain[i]), points[i], words)
+            cards[-1] |= _bounded_cure(greatest[i], allowed[i], unbounded[i], words)
     return cards
+
+
+def _caption(scene: Scene, chainage: float) -> str:
+    if scene.result.at_most:
+        return scene.words(
+            "Risk, at most, at the worst point, {chainage:,.0f} m", chainage=chainage
+        )
+    return scene.words("Risk at the worst point, {chainage:,.0f} m", chainage=chainage)
+
+
+def _bounded_peak(year: int, strain: float, points: float, words: Words) -> str:
+    values = {"year": year, "strain": strain, "points": words.number(points, None)}
+    if np.isnan(strain):
+        return words(
+            "In {year} the strain has no upper bound and the pipe has {points} points. Rules that "
+            "fire at the top of the scale, with their strength:",
+            **values,
+        )
+    return words(
+        "In {year} the strain is at most {strain:,.2f} mm/m and the pipe has {points} points. "
+        "Rules that fire at that bound, with their strength:",
+        **values,
+    )
+
+
+def _bounded_cure(strain: float, points: float, is_unbounded: bool, words: Words) -> dict[str, str]:
+    """Reword what a bound does not prove. A pipe that would do for it will do for less too."""
+    if is_unbounded:
+        remedy = words(
+            "The map has no upper bound in this zone, so no pipe can be named that would do. Ask "
+            "the mine for the greatest strain there."
+        )
+        return {"remedy": remedy, "category": ""}
+    said = {
+        "category": words(
+            "By the point method alone, the zone's bound, {strain:,.2f} mm/m, is admitted by "
+            "category {category}.",
+            strain=strain,
+            category=category,
+        )
+        if (category := weakest_category(strain))
+        else ""
+    }
+    if np.isnan(points):
+        said["remedy"] = words("At the map's bound, no pipe would stay within the threshold here.")
+    return said
 
 
 def _peak(year: int, strain: float, points: float, by_axial: bool, words: Words) -> str:

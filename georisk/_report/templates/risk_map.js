@@ -142,9 +142,14 @@ function groupLines(group) {
     if (route) lines.push(fill(words.route, { route, stretch: stretch(along) }));
   }
   const risk = state & codes.RISK, year = data.years[slider.value];
-  lines.push(fill(words.risk, { year, value: risk === codes.NO_DATA ? words.no_data : number(risk / 10, 1) }));
+  if (risk === codes.NO_DATA) lines.push(fill(words.risk, { year, value: words.no_data }));
+  else lines.push(fill(words.boundedRisk ?? words.risk, { year, value: number(risk / 10, 1) }));
+  // Only a result from a forecast map has words for bounds. It has no axial strain.
+  const isUnbounded = state & codes.UNBOUNDED, phrases = isUnbounded ? words.unbounded : words.bounded ?? words.numbers;
   numbers.forEach((value, i) => {
-    lines.push(fill(words.numbers[i], { value: value === codes.UNKNOWN ? words.no_data : number(value / 100, 2) }));
+    if (!phrases[i]) return;
+    if (value !== codes.UNKNOWN) lines.push(fill(phrases[i], { value: number((words.bounded ? Math.abs(value) : value) / 100, 2) }));
+    else lines.push(isUnbounded && i === 1 ? phrases[i] : fill(words.numbers[i], { value: words.no_data }));
   });
   const passed = data.casings.filter(casing => state & casing.flag).map(casing => casing.label);
   return passed.length ? [...lines, `▲ ${passed.reverse().join(", ")}`] : lines;

@@ -14,6 +14,7 @@ from georisk._feedback import listing, warn
 from georisk._findings import NOTE
 from georisk._io.text import fold
 from georisk._language import Message, Words
+from georisk._report.risk.backgrounds.forecast import ForecastMap
 from georisk._report.risk.backgrounds.offline import refuse_address, refuse_remote
 from georisk._report.risk.backgrounds.raster_file import RasterFile, raster_file
 from georisk._report.risk.backgrounds.rasters import Raster
@@ -32,7 +33,7 @@ _VECTOR_COLOURS = ("#6b7785", "#4f8a6e", "#5b86b3", "#8c7a5b")
 class Backgrounds:
     """Layers from the bottom up. Vectors lie over all rasters."""
 
-    rasters: list[Raster] = field(default_factory=list)
+    rasters: list[Raster | ForecastMap] = field(default_factory=list)
     vectors: list[Vector] = field(default_factory=list)
 
 

@@ -24,6 +24,10 @@ _MOST_WORKERS = 8  # by default: each may take a gigabyte
 _FAILED = finding(
     OPEN, "job_failed", Message("It was not assessed. Mend its error, and run again.")
 )
+_OF_BOUNDS = (
+    "From a forecast map, risk and the lengths over a limit are at most those shown, and the "
+    "strain margin is at least that."
+)
 _Length = Literal[
     "length_over_m",
     "length_beyond_admissible_m",
@@ -61,6 +65,7 @@ class JobRow(TypedDict):
     stress_ratio_after: float | None
     strain_margin: float | None
     findings: list[FindingRow]
+    at_most: bool | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,9 +98,16 @@ class BatchResult(Result):
             for job in self.jobs
         ]
         header = ["job", "status", "peak risk", *lengths, "strain margin", "all clear", "output"]
+        notes = []
+        if any(job["at_most"] for job in self.jobs):
+            header.insert(2, "figures")
+            for row, job in zip(rows, self.jobs, strict=True):
+                row.insert(2, {True: "at most", False: "computed", None: "-"}[job["at_most"]])
+            notes.append(_OF_BOUNDS)
         return "\n".join(
             [
                 *aligned([header, *rows]),
+                *notes,
                 "",
                 *self._finding_lines(),
                 "",

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from georisk._api.command import command
 from georisk._assessment.stored_verdict import verdict_of
+from georisk._comparison.bounds import may_be_tighter
 from georisk._comparison.comparability import (
     matching_rows,
     mismatch,
@@ -67,33 +68,41 @@ class CompareResult(Result):
     #: The least and the greatest change of a segment's peak risk, B minus A.
     risk_change_min: float | None
     risk_change_max: float | None
+    #: Whether a result comes from a forecast map, so that its figures are upper bounds.
+    at_most: list[bool] = field(default_factory=lambda: [False, False])
+    #: Whether it has ground with no upper bound. Its peak ratios are then least values.
+    unbounded: list[bool] = field(default_factory=lambda: [False, False])
 
     def __str__(self) -> str:
-        is_low = any(row["code"] == NOT_KNOWN for row in self.findings)  # B's figures may be
+        is_unsure = any(row["code"] == NOT_KNOWN for row in self.findings)
+        is_low = is_unsure and not self.at_most[1]  # B's figures may be
+        names = [
+            f"{name}, at most" if bound else name
+            for name, bound in zip("AB", self.at_most, strict=True)
+        ]
         rows: list[list[object]] = [
-            ["", "A", "B, at least" if is_low else "B"],
+            ["", names[0], "B, at least" if is_low else names[1]],
             ["Peak risk", *("unknown" if v is None else f"{v:.1f}" for v in self.risk_max)],
             ["Over the threshold", *map(distance, self.length_over_m)],
             ["Beyond admissible strain", *map(distance, self.length_beyond_admissible_m)],
-            [
-                "Peak utilisation",
-                *map(_ratio, self.utilisation_max),
-            ],
+            ["Peak utilisation", *map(_ratio, self.utilisation_max, self.unbounded)],
             ["Hazard zones", *self.zone_count],
             ["Compensators", *("unknown" if v is None else v for v in self.compensator_count)],
         ]
         lines = [f"A: {self.results[0]}", f"B: {self.results[1]}"]
+        change = "From A to B, by the bounds" if any(self.at_most) else "From A to B"
         lines.append(
-            f"From A to B, {distance(self.length_newly_over_m)} is newly over the threshold and "
+            f"{change}, {distance(self.length_newly_over_m)} is newly over the threshold and "
             f"{distance(self.length_no_longer_over_m)} is no longer over it."
         )
         if any(length is not None for length in self.length_overstressed_m):
-            a, b = ("unknown" if v is None else distance(v) for v in self.length_overstressed_m)
+            cells = ("unknown" if v is None else distance(v) for v in self.length_overstressed_m)
             rows[-1:-1] = [
-                ["Overstressed", a, b],
-                ["Peak stress ratio", *map(_ratio, self.stress_ratio_max)],
+                ["Overstressed", *cells],
+                ["Peak stress ratio", *map(_ratio, self.stress_ratio_max, self.unbounded)],
                 ["With proposed compensators", *map(_ratio, self.stress_ratio_after)],
             ]
+            a, b = map(_length, self.length_overstressed_m, self.at_most)
             b = f"at least {b}" if is_low and self.length_overstressed_m[1] is not None else b
             lines.append(f"Overstressed pipe: {b} in B, and {a} in A.")
         if self.length_newly_overstressed_m or self.length_no_longer_overstressed_m:
@@ -102,8 +111,8 @@ class CompareResult(Result):
                 f"{distance(self.length_no_longer_overstressed_m or 0)} no longer."
             )
         if any(self.length_beyond_admissible_m):
-            a, b = map(distance, self.length_beyond_admissible_m)
-            b = f"At least {b}" if is_low else b
+            a, b = map(_length, self.length_beyond_admissible_m, self.at_most)
+            b = f"At least {b}" if is_low else b.capitalize()
             lines.append(f"{b} is beyond its admissible strain in B, and {a} in A.")
         if self.length_unknown_m:
             lines.append(f"For {distance(self.length_unknown_m)}, what is unknown leaves it open.")
@@ -117,8 +126,17 @@ class CompareResult(Result):
         return "\n".join(lines + written(self.output))
 
 
-def _ratio(value: float | None) -> str:
-    return "unknown" if value is None else words_in("en").ratio(value)
+def _ratio(value: float | None, is_least: bool = False) -> str:
+    if value is None:
+        return "unknown"
+    ratio = words_in("en").ratio(value)
+    return f"no bound, at least {ratio}" if is_least else ratio
+
+
+def _length(metres: float | None, at_most: bool) -> str:
+    if metres is None:
+        return "unknown"
+    return f"at most {distance(metres)}" if at_most else distance(metres)
 
 
 @command(CompareOptions)
@@ -147,7 +165,8 @@ def compare(
         )
     warn_of_other_differences(first, second, there)
     warn_of_doubtful_stress(first, second)
-    rows = difference(here, there, knows_less(first, second, match))
+    unsure = may_be_tighter(first, second, match) | knows_less(first, second, match)
+    rows = difference(here, there, unsure)
     warn_of_doubtful_cure(rows, second, there)
     if path:
         _write(path, rows, first, second)
@@ -169,6 +188,8 @@ def compare(
         length_unknown_m=float(length.get(UNKNOWN, 0)),
         risk_change_min=float(change.min()) if len(change) else None,
         risk_change_max=float(change.max()) if len(change) else None,
+        at_most=[first.at_most, second.at_most],
+        unbounded=[bool(side.unbounded.any()) for side in (first, second)],
         findings=Verdict.of(raised() + verdict_of(second).against("B")).rows(spoken()),
         **pairs,
     )

@@ -8,13 +8,13 @@ import numpy as np
 
 from georisk._api.command import command
 from georisk._assessment.stored_verdict import verdict_of
-from georisk._feedback import listing, option, raised
-from georisk._findings import Verdict
+from georisk._feedback import listing, option, raised, warn
+from georisk._findings import NOTE, Verdict
 from georisk._io.outputs.atomic import check_optional
 from georisk._io.tables.table import read_table, with_columns
 from georisk._io.tables.totals import without_totals
 from georisk._io.vectors.features import Features, read_lines
-from georisk._language import spoken
+from georisk._language import Message, spoken
 from georisk._options.analyses import SafetyOptions
 from georisk._results.stored import StoredResult, open_result
 from georisk._safety.case import FromField, FromRisk, SafetyCase, read_case
@@ -71,6 +71,13 @@ def safety(
         assessed = read_table(table, with_columns("grade"), encoding=encoding)
         hierarchy, refinement = refine(hierarchy, without_totals(assessed), model.blend)
     stored = None if risk is None else open_result(risk)
+    if stored and stored.at_most:
+        bounded = Message(
+            "{file} comes from a forecast map, so ground movement is graded by the map's bounds. "
+            "Its true grade may be better, or worse where the map has no upper bound.",
+            file=stored.path.name,
+        )
+        warn(NOTE, "graded_by_bounds", bounded)
     assessed_with = stored.fact("options") if stored else {}
     reading = replace(options.lines, id_field=id_field or assessed_with.get("id_field"))
     lines = None

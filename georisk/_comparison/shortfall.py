@@ -31,7 +31,7 @@ def knows_less(a: StoredResult, b: StoredResult, match: np.ndarray) -> np.ndarra
 
     `match` gives each of A's segments its row in B.
     """
-    at_stake = _looks_better(a, b, match)
+    at_stake = looks_better(a, b, match)
     if not at_stake.any():
         return at_stake
     length = (a.segments["to_m"] - a.segments["from_m"]).to_numpy()
@@ -52,7 +52,7 @@ def knows_less(a: StoredResult, b: StoredResult, match: np.ndarray) -> np.ndarra
     return unsure
 
 
-def _looks_better(a: StoredResult, b: StoredResult, match: np.ndarray) -> np.ndarray:
+def looks_better(a: StoredResult, b: StoredResult, match: np.ndarray) -> np.ndarray:
     """Say where any measure is lower in B, or missing. Counts speak of all that is over in A."""
     ours, theirs = (
         pd.DataFrame(side.segments).reindex(columns=_MEASURES).astype(float).fillna(-1).to_numpy()
@@ -98,7 +98,8 @@ def _reasons(
         yield everywhere, Message("B has an open finding that A has not: {text}", text=doubt)
     less_covered, lacking = _rows_know_less(a, b, match)
     yield less_covered, Message("B has data for less of that pipe or time. Add what A has.")
-    yield lacking, Message("B lacks axial or principal strain that A has. Add it.")
+    if not b.at_most:  # a bound holds in every direction
+        yield lacking, Message("B lacks axial or principal strain that A has. Add it.")
     if "stress_ratio_max" not in b.segments:
         reason = Message(
             "It is overstressed in A, and B has no stress. Assess B with {pipe}.",
@@ -129,6 +130,8 @@ def _years_left_out(a: StoredResult, b: StoredResult) -> list[int]:
 
 def _years_seen_less_often(a: StoredResult, b: StoredResult) -> list[str]:
     """Return the years in which B may miss a peak. Panels and predictions have no such count."""
+    if a.at_most or b.at_most:  # a map bounds the whole year
+        return []
     ours, theirs = (side.fact("epochs_by_year", {}) for side in (a, b))
     if ours is None:
         ours = dict.fromkeys(map(str, a.years), 365)

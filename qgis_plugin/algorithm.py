@@ -59,7 +59,7 @@ class EngineAlgorithm(Documented):
                 )
             self.addParameter(parameter)
         for key, label in self._tool.numbers.items():
-            is_flag = key == "all_clear"
+            is_flag = key in ("all_clear", "at_most")
             kind = core.QgsProcessingOutputBoolean if is_flag else core.QgsProcessingOutputNumber
             self.addOutput(kind(key.upper(), tr(label)))
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from . import inputs, pipe
 from .declared import COMMANDS, Option
 from .inputs import Choice, Field, File, Input, Switch
-from .layer_inputs import LAYER_TYPES, Layer, Layers, Rasters, Result
+from .layer_inputs import LAYER_TYPES, Layer, Layers, MapLayer, Rasters, Result
 from .words import language, later
 
 _KINDS: dict[str, type[Input]] = {
@@ -98,6 +98,20 @@ def _inputs(option: Option, options: Mapping[str, Option]) -> Iterator[Input]:
         yield Layers(free, f"{key}_LAYERS", later("{label}: loaded layers"))
         yield File(replace(free, suffixes=["*"]), frame=later("{label}: a file"))
         yield File(replace(free, common=False), f"{key}_FOLDER", later("{label}: a folder"))
+    elif option.kind == "map":
+        others = [
+            Layers(
+                replace(option, common=False),
+                f"{name.upper()}_LAYERS",
+                later("{label}: more loaded layers"),
+            ),
+            File(replace(option, suffixes=["*"]), f"{name.upper()}_FILE", later("{label}: a file")),
+        ]
+        yield from (MapLayer(option, others), *others)
+    elif name == "forecast_field":
+        yield Field(replace(option, of="forecast", common=True))
+        # The picker lists only the fields of a loaded layer.
+        yield Input(option, "FORECAST_FIELD_NAME", later("{label}: its name in a file"))
     elif option.kind == "model":
         yield Choice(option)
         yield File(

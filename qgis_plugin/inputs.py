@@ -241,7 +241,8 @@ class Output(Input):
     """A file to write, or a folder if the option has no endings."""
 
     def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
-        by_default = not self.optional or ".html" in self.option.suffixes
+        is_main = self.option.name == "output" and not self.option.suffixes
+        by_default = not self.optional or is_main or ".html" in self.option.suffixes
         options = {"optional": self.optional, "createByDefault": by_default}
         if not self.option.suffixes:
             return core.QgsProcessingParameterFolderDestination(self.name, label, **options)

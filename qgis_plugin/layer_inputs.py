@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -156,7 +156,7 @@ class Layer(Input):
 
     def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
         made = core.QgsProcessingParameterFeatureSource(
-            self.name, label, [LAYER_TYPES[self.option.kind]], optional=self.optional
+            self.name, label, [self._type()], optional=self.optional
         )
         iface = utils.iface
         if iface and QThread.currentThread() == iface.thread() and not self.optional:
@@ -164,6 +164,12 @@ class Layer(Input):
             if not (isinstance(active, core.QgsVectorLayer) and self._suits(active)):
                 _preselect(made, self._suits)
         return made
+
+    def _type(self) -> Any:
+        return LAYER_TYPES[self.option.kind]
+
+    def _may_name_layer(self, call: Call) -> bool:
+        return bool(self.layer_flag)
 
     def _suits(self, layer: core.QgsVectorLayer) -> bool:
         shapes = core.QgsWkbTypes.GeometryType
@@ -189,12 +195,26 @@ class Layer(Input):
         if may_be_local and self.option.kind in ("lines", "polygons"):
             _refuse_without_system(call, source)
         own = plain_file(layer, source, call.values[self.name])
-        if own and (self.layer_flag or not own[1]):
+        if own and (self._may_name_layer(call) or not own[1]):
             call.add(self.option.flag, own[0])
             if own[1]:
                 call.add(self.layer_flag, own[1])
             return
         call.add(self.option.flag, _copied(call, source))
+
+
+class MapLayer(Layer):
+    """A layer of a map, of any geometry. `others` are the inputs for the map's other parts."""
+
+    def __init__(self, option: Option, others: Sequence[Input]) -> None:
+        super().__init__(option, f"{option.flag}-layer")
+        self._others = [*(item.name for item in others), f"{self.name}_LAYER"]
+
+    def _type(self) -> Any:
+        return _TYPES.TypeVectorAnyGeometry
+
+    def _may_name_layer(self, call: Call) -> bool:
+        return not any(map(call.has, self._others))  # the flag holds for all of the map's files
 
 
 class Result(Input):

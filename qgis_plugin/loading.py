@@ -26,6 +26,14 @@ _ORDER = (
     "remedies",
     "segments",
     "panels",
+    "forecast",
+    *("strain", "strain_by_year", "subsidence", "subsidence_by_year"),
+    *("categories", "categories_by_year", "sheet", "sheet_by_year"),
+)
+#: These would cover the layers that are ticked. Of contours, those are the whole period's strain.
+_UNTICKED = (
+    *("segments", "strain_by_year", "subsidence", "subsidence_by_year"),
+    *("categories_by_year", "sheet_by_year"),
 )
 _PANEL = {"color": "150,130,110,50", "outline_color": "#8c7864"}
 
@@ -99,7 +107,7 @@ def add_package(project: core.QgsProject, group: Any, path: Path) -> None:
             _style_fitted(layer, name)
         if language() == "pl":
             _in_polish(layer, path, name)
-        add(project, group, layer, name != "segments")
+        add(project, group, layer, name not in _UNTICKED)
 
 
 def _style_fitted(layer: core.QgsVectorLayer, name: str) -> None:

@@ -12,9 +12,10 @@ from qgis.PyQt.QtWidgets import QApplication, QCheckBox
 from . import findings, grids, holding, loading, packages, years
 from .inputs import Call
 from .tools import Tool
-from .words import refusal, tr
+from .words import later, refusal, tr
 
 _DEMO = ("risk.gpkg", "synthetic_route.geojson", "synthetic_panels.geojson", "strain")
+_AT_MOST = later("A forecast map gives bounds: risk and lengths are at most those given.")
 
 
 class Outcome:
@@ -55,7 +56,8 @@ class Outcome:
     def lead(self) -> str:
         """Return what stands before the findings: an assessment's headline, or the main figures."""
         if found := self._assessment():
-            return findings.headline(found["findings"])
+            headline = findings.headline(found["findings"])
+            return f"{headline} {tr(_AT_MOST)}" if found.get("at_most") else headline
         return " ".join(
             f"{tr(self._tool.numbers[key])}: {findings.number(value)}."
             for key, value in self._tool.headlines(self.answer).items()
@@ -73,6 +75,8 @@ class Outcome:
             return
         shown = found.get("years") or [int(epoch[:4]) for epoch in self.answer.get("epochs", ())]
         subject = f"{self._subject}, {findings.span(shown)}" if shown else self._subject
+        if found.get("at_most"):
+            subject = tr("{subject}, at most", subject=subject)
         group = loading.emptied_group(project, outputs, subject)
         for path in self._packages:
             if path.is_file():

@@ -14,7 +14,7 @@ from .words import refusal
 _OURS = re.compile(
     r"georisk_run|layer_styles|risk_by_year|segments|hazard_zones|compensators|years|pipelines"
     r"|fittings|pipe_profile|panels|residuals|difference|expected_failures|safety|risk_\d{4}"
-    r"|line_flaws|remedies"
+    r"|line_flaws|remedies|forecast|(strain|subsidence|categories|sheet)(_by_year)?"
 )
 _INTERNAL = re.compile(r"(gpkg|gpkgext|rtree|sqlite)_.*")
 _EDITED = """SELECT table_name FROM gpkg_contents WHERE table_name != 'layer_styles'

@@ -2,10 +2,13 @@
 
 TERMS = {
     "layer": (
+        "categories",
+        "categories_by_year",
         "compensators",
         "difference",
         "expected_failures",
         "fittings",
+        "forecast",
         "hazard_zones",
         "line_flaws",
         "p_beyond_admissible",
@@ -15,6 +18,12 @@ TERMS = {
         "risk_by_year",
         "safety",
         "segments",
+        "sheet",
+        "sheet_by_year",
+        "strain",
+        "strain_by_year",
+        "subsidence",
+        "subsidence_by_year",
     ),
     "legend": (
         "beyond the admissible strain in B",

@@ -12,6 +12,7 @@ GROUND, OTHER = "Ground movement", "Reliability and safety"
 _RESULT = {"kind": "result", "help": "Any layer of a loaded result, or its file."}
 _ALWAYS = {"required": True}
 _UNSET = {"default": None}
+_FORECAST = "FORECAST FORECAST_LAYERS FORECAST_FILE"
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ TOOLS = (
         "Scores every segment of the pipelines for every year, and finds hazard zones and "
         "compensators.\n"
         "<b>Strain:</b> give a folder of yearly grids, loaded rasters, or mining panels.\n"
+        "<b>Forecast map:</b> or give the mine's isolines of strain or areas of terrain category, "
+        "as a layer or a file. A map gives bounds, so the result is “at most”.\n"
         "<b>Resistance:</b> give a category (1 is the weakest), points (more is weaker), or a "
         "field with points. The point method's four attributes are under Advanced.\n"
         "<b>Pipe stress:</b> describe the pipe and its soil under Advanced, to check the wall and "
@@ -69,11 +72,12 @@ TOOLS = (
             "stress_ratio_after": "That share with the proposed compensators",
             "length_overstressed_m": "Metres over the allowed stress",
             "all_clear": "All clear",
+            "at_most": "The figures are at most these, from a forecast map",
         },
         {"connections": {"kind": "number", "low": 0}},
         {
-            "There is no strain to assess. Choose a folder of grids, loaded rasters, or mining "
-            "panels.": "STRAIN RASTERS PANELS MANIFEST",
+            "There is no strain to assess. Choose a folder of grids, loaded rasters, mining "
+            "panels, or a forecast map.": f"STRAIN RASTERS PANELS MANIFEST {_FORECAST}",
             "The pipe's resistance is missing, and there is no default pipe. Choose a resistance "
             "category, or give points or a field with them.": "CATEGORY CATEGORY_FIELD RESISTANCE "
             "RESISTANCE_FIELD MATERIAL MATERIAL_FIELD",
@@ -84,7 +88,7 @@ TOOLS = (
         "Predict strain from a mining plan",
         GROUND,
         "Computes Knothe grids of strain and subsidence, which “Assess pipelines” takes as they "
-        "are.\n"
+        "are. It can also write isolines and terrain categories to hand over.\n"
         "Each panel needs its <b>depth</b> and <b>thickness</b> (m), <b>start</b> and <b>end</b> "
         "(years or dates), <b>a</b> and <b>tan_beta</b>. Pick their fields if they have other "
         "names. Under Advanced are the optional fields, and values for panels that lack a field.",
@@ -116,8 +120,10 @@ TOOLS = (
         "Check strain files",
         GROUND,
         "Lists, in the log, the year, component, unit and range that georisk finds in each strain "
-        "file. Check it before you trust a map.",
-        needs={"Choose a folder of grids, or loaded rasters.": "STRAIN RASTERS MANIFEST"},
+        "file, or the bands that it finds in a forecast map. Check it before you trust a result.",
+        needs={
+            "Choose a folder of grids, loaded rasters, or a forecast map.": f"STRAIN RASTERS MANIFEST {_FORECAST}"
+        },
     ),
     Tool(
         "report",

@@ -122,7 +122,8 @@ TOOLS = (
         "Lists, in the log, the year, component, unit and range that georisk finds in each strain "
         "file, or the bands that it finds in a forecast map. Check it before you trust a result.",
         needs={
-            "Choose a folder of grids, loaded rasters, or a forecast map.": f"STRAIN RASTERS MANIFEST {_FORECAST}"
+            "Choose a folder of grids, loaded rasters, or a forecast map.": "STRAIN RASTERS "
+            f"MANIFEST {_FORECAST}"
         },
     ),
     Tool(

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Label, Rule, literal, style
 from georisk._language import Words
-from georisk._results.forecast_shades import EDGE_COLOUR, NUMERALS, OPACITY, Shade
+from georisk._results.forecast_shades import EDGE_COLOUR, OPACITY, Shade
 from georisk._results.labels import VALUE_LABELS
 
 #: A frame of the slider may start a day early, so its year is that of its middle.
@@ -50,12 +50,12 @@ def _set(layer: Element, **values: str) -> None:
 
 
 def _label(words: Words) -> Label:
-    """Name a band's kind too, since a worse band of another kind may cover it."""
+    """Label a band with its kind too, since a worse band of another kind may cover it.
+
+    Categories are left to the legend: under a worse one, a label would be false.
+    """
     names = VALUE_LABELS["forecast.kind"]
     kinds = ", ".join(f"{literal(kind)}, {literal(words.say(names[kind]))}" for kind in names)
-    numeral = f'array_get(array({", ".join(map(literal, NUMERALS))}), "category")'
-    strain = """if("strain_to" IS NULL, '> ' || "strain_from", '≤ ' || "strain_to")"""
-    text = (
-        f"""map_get(map({kinds}), "kind") || ' ' || if("category" IS NULL, {strain}, {numeral})"""
-    )
-    return Label(f"""if("unknown" IS NULL, {text}, '?')""", _LABEL_COLOUR, 7.5)
+    bound = """if("strain_to" IS NULL, ' > ' || "strain_from", ' ≤ ' || "strain_to")"""
+    known = f"""if("category" IS NULL, map_get(map({kinds}), "kind") || {bound}, NULL)"""
+    return Label(f"""if("unknown" IS NULL, {known}, '?')""", _LABEL_COLOUR, 7.5)

@@ -51,9 +51,8 @@ def risk_profile(scene: Scene, digest: Digest, profile: Profile) -> str:
         kinds = [(words("principal"), [1, 2], SKY), (words("axial"), [0], BLUE)]
         if scene.result.at_most:
             kinds = [(words("at most"), [1, 2], SKY)]
-            _gaps(
-                strain, profile, scene.result.unbounded, color=BLUE, label=words("no upper bound")
-            )
+            unbounded = {"color": BLUE, "alpha": 1, "zorder": 1.1, "label": words("no upper bound")}
+            _gaps(strain, profile, scene.result.unbounded, **unbounded)
         for label, rows, colour in kinds:
             ends = np.fmin.reduce(digest.lows[rows]), np.fmax.reduce(digest.highs[rows])
             _band(strain, profile, *ends, color=colour, lw=0.6, label=label)

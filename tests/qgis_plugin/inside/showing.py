@@ -202,3 +202,23 @@ def the_demo_loads_and_its_levelling_is_fitted():
     assert abs(next(fitted.getFeatures())["a"] - found["FITTED_A"]) < 1e-3, found
     assert found["RMS_MM"] > 0 and colours(layer_of(groups()[0], "residuals"))
     same(objection("fit", PANELS=panels, MEASUREMENTS=book.source(), OUTPUT=at("fit.gpkg")), None)
+
+
+def a_map_that_is_still_being_digitised_loads_under_the_pipe():
+    areas = core.QgsVectorLayer("Polygon?crs=EPSG:2180&field=klasa:string", "skan", "memory")
+    PROJECT.addMapLayer(areas).startEditing()
+    area = core.QgsFeature(areas.fields())
+    area.setGeometry(core.QgsGeometry.fromRect(loaded("lines.gpkg").extent().buffered(50)))
+    area["klasa"] = "III"
+    areas.addFeature(area)
+    given = {"FORECAST": areas.id(), "FORECAST_FIELD": "klasa", "YEARS": "2020-2021"}
+    log = press_run(dialog("assess", **usual(STRAIN=None, OUTPUT=at("risk.gpkg"), **given)))
+    says(log, "risk and lengths are at most those given", "'AT_MOST': True")
+    (group,) = groups()
+    says(group.name(), "2020–2021, at most")
+    bands = layer_of(group, "forecast")
+    same(group.findLayers()[-1].layer(), bands)
+    legend = [item.label() for item in bands.renderer().legendSymbolItems()]
+    same(legend, ["terrain category III: at most 6 mm/m"])
+    assert colours(bands, frames()[0])
+    says(layer_of(group, "risk_by_year").mapTipTemplate(), "Risk, 0–100 (at most)")

@@ -110,8 +110,8 @@ def _inputs(option: Option, options: Mapping[str, Option]) -> Iterator[Input]:
         yield from (MapLayer(option, others), *others)
     elif name == "forecast_field":
         yield Field(replace(option, of="forecast", common=True))
-        # The picker lists only the fields of a loaded layer.
-        yield Input(option, "FORECAST_FIELD_NAME", later("{label}: its name in a file"))
+        # The picker lists only the fields of a loaded layer, and no word such as “elevation”.
+        yield Input(option, "FORECAST_FIELD_NAME", later("{label}: typed in"))
     elif option.kind == "model":
         yield Choice(option)
         yield File(

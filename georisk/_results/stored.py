@@ -161,7 +161,7 @@ class StoredResult:
     def unbounded(self) -> np.ndarray:
         """Which segments lie, in some year, where the forecast map has no upper bound."""
         found = np.zeros(len(self.segments), dtype=bool)
-        if self.at_most and self._summary["strain_peak"] is None:
+        if self._summary.get("length_unbounded_m"):
             for _, _, values in self.by_year(("risk", "strain_max", "strain_min")):
                 found |= is_unbounded(*values)
         return found
@@ -271,7 +271,7 @@ class StoredResult:
 
 def is_unbounded(risk: np.ndarray, strain_max: np.ndarray, strain_min: np.ndarray) -> np.ndarray:
     """Say which rows of a result from a forecast map have a risk, but no bound on their strain."""
-    return ~np.isnan(risk) & (np.isnan(strain_max) | np.isnan(strain_min))
+    return ~np.isnan(risk) & np.isnan(strain_max) & np.isnan(strain_min)
 
 
 def open_result(path: PathLike) -> StoredResult:

@@ -173,7 +173,7 @@ class _Styles:
         for name in fields:
             if alias := ALIASES.get(f"{kind}.{name}") or ALIASES.get(name):
                 if self._at_most:
-                    is_unbounded = self.summary["strain_peak"] is None
+                    is_unbounded = self.summary["length_unbounded_m"] > 0
                     alias = bounded_alias(name, alias, is_unbounded=is_unbounded)
                 aliases[name] = self.words.say(alias)
         return aliases

@@ -38,6 +38,8 @@ def forecast_style(shades: Sequence[Shade], words: Words, **common: Any) -> str:
         if math.isnan(shade.bound):
             symbol.append(hatch := deepcopy(fill))
             _set(hatch, color=NO_DATA_COLOUR, style="diagonal_x")
+    for placement in root.iter("placement"):
+        placement.set("fitInPolygonOnly", "0")  # most bands are narrower than their labels
     root.attrib["styleCategories"] += "|Rendering"
     SubElement(root, "layerOpacity").text = str(OPACITY)
     return tostring(root, encoding="unicode")
@@ -56,6 +58,10 @@ def _label(words: Words) -> Label:
     """
     names = VALUE_LABELS["forecast.kind"]
     kinds = ", ".join(f"{literal(kind)}, {literal(words.say(names[kind]))}" for kind in names)
-    bound = """if("strain_to" IS NULL, ' > ' || "strain_from", ' ≤ ' || "strain_to")"""
-    known = f"""if("category" IS NULL, map_get(map({kinds}), "kind") || {bound}, NULL)"""
+    mark = literal(words.number(0.5, 1)[1])
+    level = 'round(coalesce("strain_to", "strain_from"), 3)'
+    bound = f"""if("strain_to" IS NULL, '> ', '≤ ') || {level}"""
+    text = f"""map_get(map({kinds}), "kind") || ' ' || replace({bound}, '.', {mark})"""
+    # A sheet's lowest band lies under all the others, and its label would crowd theirs out.
+    known = f"""if("category" IS NULL AND "strain_from" > 0, {text}, NULL)"""
     return Label(f"""if("unknown" IS NULL, {known}, '?')""", _LABEL_COLOUR, 7.5)

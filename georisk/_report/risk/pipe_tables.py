@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from georisk._language import Message
 from georisk._report.risk.scene import Scene
@@ -17,11 +16,16 @@ def share_table(scene: Scene) -> Listing:
     over = [
         np.nan if row["governed_by"] is None else row["length_overstressed_m"] for row in shares
     ]
+    unbounded = scene.segments[scene.result.unbounded].reindex(columns=["pipe_type"])
+    types = set(unbounded["pipe_type"].fillna(""))
+    are_least = [(row["pipe_type"] or "") in types for row in shares]
     columns = {
         **_names(scene, shares),
         Message("Length, m"): numbers(scene, [row["length_m"] for row in shares]),
         Message("Overstressed, m"): numbers(scene, over),
-        Message("Greatest ratio"): _greatest(scene, shares),
+        Message("Greatest ratio"): ratios(
+            scene, [row["stress_ratio_max"] for row in shares], are_least
+        ),
     }
     return listing(scene, len(shares), columns)
 
@@ -30,25 +34,26 @@ def place_table(scene: Scene) -> Listing:
     """List the worst places."""
     places = scene.result.fact("summary")["pipe"]["worst_places"]
     xy = np.array([[row["x"], row["y"]] for row in places]).reshape(-1, 2)
+    unbounded = scene.segments[scene.result.unbounded]
+    are_least = [
+        (
+            (unbounded["pipeline_id"] == row["pipeline_id"])
+            & (unbounded["from_m"] <= row["chainage_m"])
+            & (unbounded["to_m"] >= row["chainage_m"])
+        ).any()
+        for row in places
+    ]
     columns = {
         **_names(scene, places),
         Message("Pipeline"): [row["pipeline_id"] for row in places],
         Message("Chainage, m"): numbers(scene, [row["chainage_m"] for row in places]),
-        Message("Greatest ratio"): _greatest(scene, places),
+        Message("Greatest ratio"): ratios(
+            scene, [row["stress_ratio_max"] for row in places], are_least
+        ),
         Message("Peak year"): [str(row["peak_year"]) for row in places],
         **coordinates(scene, scene.frame.place(xy, scene.segments.crs)),
     }
     return listing(scene, len(places), columns)
-
-
-def _greatest(scene: Scene, rows: list[Any]) -> list[str]:
-    """Write the rows' ratios. One is a least value if pipe like it lies on unbounded ground."""
-    unbounded = scene.segments[scene.result.unbounded]
-    types = {None if pd.isna(name) else name for name in unbounded.get("pipe_type", ())}
-    if len(unbounded) and not types:
-        types = {None}
-    are_least = [row["pipe_type"] in types for row in rows]
-    return ratios(scene, [row["stress_ratio_max"] for row in rows], are_least)
 
 
 def _names(scene: Scene, rows: list[Any]) -> dict[Message, list[str]]:

@@ -24,7 +24,17 @@ from benchmarks.measure import Command, best_time, side_by_side
 from benchmarks.workloads import kept
 
 #: Modules that print their own rows, and also run alone as ``python -m benchmarks.NAME``.
-TOPICS = ("pipe", "remedies", "trials", "routes", "text_grids", "fit", "slider", "fault_trees")
+TOPICS = (
+    "pipe",
+    "remedies",
+    "trials",
+    "forecast",
+    "routes",
+    "text_grids",
+    "fit",
+    "slider",
+    "fault_trees",
+)
 BENCHMARKS: dict[str, Callable[[], None]] = {}
 
 

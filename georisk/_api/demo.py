@@ -26,6 +26,7 @@ _MARGIN = 700.0
 _INPUTS = ("synthetic_route.geojson", "synthetic_panels.geojson")
 _EXAMPLES = (
     "synthetic_levelling.csv",
+    "synthetic_map.geojson",
     "synthetic_pipe.toml",
     "synthetic_town.geojson",
     "town_pipes.toml",

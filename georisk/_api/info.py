@@ -20,7 +20,6 @@ from georisk._strain.grids.model import Entry, Frame
 from georisk._strain.grids.sampling.cells import CellReader
 from georisk._strain.grids.source import GridSource
 from georisk._strain.magnitude import warn_of_odd_magnitude
-from georisk._strain.maps.reading import read_map
 from georisk._strain.maps.summary import MapBand, band_lines, band_rows, warn_of_unknown
 from georisk._strain.source import epoch_name
 from georisk._text import aligned, counted, number, span
@@ -122,11 +121,7 @@ def info(
     """
     options = InfoOptions.gather(locals())
     if options.map.forecast:
-        forecast = read_map(options.map, options.grids)
-        warn_of_unknown(forecast, [band for sheet in forecast.sheets for band in sheet.bands])
-        return InfoResult(
-            years=forecast.years, grids=[], catalogue=[], ignored=[], bands=band_rows(forecast)
-        )
+        return _of_map(options)
     catalogue = build_catalogue(options.strain, options.grids)
     source = GridSource(catalogue, options.grids, None)
     reader = lru_cache(4)(lambda frame: _reader(frame, options.grids))
@@ -144,6 +139,15 @@ def info(
         catalogue=rows,
         ignored=catalogue.ignored,
     )
+
+
+def _of_map(options: InfoOptions) -> InfoResult:
+    from georisk._strain.maps.reading import read_map  # it brings in scipy
+
+    forecast = read_map(options.map, options.grids)
+    warn_of_unknown(forecast, [band for _, band in forecast.bands()])
+    bands = band_rows(forecast)
+    return InfoResult(years=forecast.years, grids=[], catalogue=[], ignored=[], bands=bands)
 
 
 def _reader(frame: Frame, options: GridOptions) -> CellReader:

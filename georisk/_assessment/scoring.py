@@ -148,10 +148,14 @@ def _columns(
     if (is_unbounded := np.isinf(principal)).any():
         principal[is_unbounded] = LEAST_UNBOUNDED
         first[is_unbounded] = second[is_unbounded] = np.nan
+    coverage = np.add.reduceat(known * task.samples.share, starts).round(6)
+    if task.source.origin.forecast:
+        # A bound on part of a segment is no bound on it, and can only show a danger.
+        unproven = (coverage < 1) & (principal <= task.admissible)
+        first[unproven] = second[unproven] = principal[unproven] = np.nan
     risk_axial = task.engine.risk(axial, task.points).round(_RISK_DIGITS)
     risk_principal = risk_of(principal, task.points).round(_RISK_DIGITS)
     risk = np.fmax(risk_axial, risk_principal)
-    coverage = np.add.reduceat(known * task.samples.share, starts).round(6)
     columns = {
         "strain_axial": axial,
         "strain_max": first,

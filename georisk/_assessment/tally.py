@@ -8,6 +8,7 @@ from georisk._assessment.scoring import YearScores
 from georisk._fuzzy.inference import Engine
 from georisk._mitigation.zones import Runs, runs_along
 from georisk._pipeline.network import Network
+from georisk._results.stored import is_unbounded
 
 _NOTICED = 0.01  # of the admissible strain
 
@@ -112,8 +113,8 @@ class Tally:
         self.still_grows = bool((growth > _NOTICED).any())
         np.fmax(self.utilisation_max, utilisation, out=self.utilisation_max)
         self.axial_only |= np.isnan(scores["risk_principal"]) & ~np.isnan(risk)
-        is_untold = np.isnan(scores["strain_max"]) & np.isnan(scores["strain_min"])
-        self.is_unbounded |= is_untold & ~np.isnan(scores["risk_principal"]) & exists
+        principal = (scores[name] for name in ("risk_principal", "strain_max", "strain_min"))
+        self.is_unbounded |= is_unbounded(*principal) & exists
         strain = utilisation * self._pipes.admissible
         self.beyond_scale += int((strain > self._top + 1e-5).sum())
         self.rows += int(exists.sum())

@@ -47,7 +47,7 @@ class Faces:
             np.minimum.at(least, edge, level[line])
             np.maximum.at(most, edge, level[line])
         self.levels = np.unique(most[np.isfinite(most)])
-        self._level_of = np.searchsorted(self.levels, most)
+        self._level_of = np.asarray(np.searchsorted(self.levels, most))
         self._band = np.full(len(self.shapes), _OPEN)
         self._flaws: dict[int, tuple[Cause, np.ndarray | None]] = {}
         self._find_flaws(edges, middle, outline, np.isnan(most), least < most)
@@ -94,7 +94,7 @@ class Faces:
                     self._flaws.setdefault(face, (cause, places[at]))
 
     def decide(self, edge_bound: float) -> None:
-        """Give each face its band. `edge_bound` bounds the strain at the sheet's edge, or is NaN."""
+        """Give each face its band. Strain at the sheet's edge is within `edge_bound`, or NaN."""
         beyond: dict[int, list[tuple[int, int]]] = defaultdict(list)  # each line's level and face
         for (left, right), level in zip(self._sides_of.tolist(), self._level_of, strict=True):
             beyond[left].append((level, right))

@@ -3,7 +3,7 @@
 import json
 import os
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -44,7 +44,7 @@ def read_map(options: MapOptions, grids: GridOptions) -> ForecastMap:
     given = options.forecast or ()
     paths = map_files([Path(one) for one in given if isinstance(one, str | os.PathLike)])
     sources = [*paths, *(one for one in given if not isinstance(one, str | os.PathLike))]
-    rasters = [path for path in paths if is_raster(path)]
+    rasters = [path for path in paths if path.is_file() and is_raster(path)]
     if rasters and len(rasters) < len(sources):
         raise InputError(
             f"{option('forecast')} has a raster, {rasters[0]}, and features. Assess each alone."
@@ -82,7 +82,7 @@ def _metric(shapes: np.ndarray, crs: CRS) -> CRS:
     metric = metric_crs(points, crs, "the forecast map")
     if unit_length(metric) == 1:
         return metric
-    degrees = crs.geodetic_crs
+    degrees = crs.geodetic_crs or crs
     return metric_crs(converter(crs, degrees)(points), degrees, "the forecast map")
 
 
@@ -108,7 +108,7 @@ def _moved(band: Band, convert: Callable[[np.ndarray], np.ndarray]) -> Band:
 
 
 def _from_features(
-    sources: list[FeatureSource], options: MapOptions, grids: GridOptions
+    sources: Sequence[FeatureSource], options: MapOptions, grids: GridOptions
 ) -> tuple[ForecastMap, bool]:
     is_ours = [_is_contours(source) for source in sources]
     layers = []

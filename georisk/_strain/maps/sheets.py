@@ -124,8 +124,8 @@ class Drawing:
         if not faces:
             yield Sheet("strain", self.period, [Band.unknown(outline, "undecidable", None)])
         for kind, one in faces.items():
-            # One sign often reaches only the first level. That must not blank out the other.
-            if one.is_either_way and not all(other.is_either_way for other in faces.values()):
+            # One sign or one year often reaches only the first of the map's levels.
+            if one.is_either_way and len(scale) > 1:
                 one.take_the_higher()
             tops = [level_above(own, top) for own in (one.levels, scale) for top in one.levels[-1:]]
             top = float(np.fmax.reduce(tops, initial=np.nan))

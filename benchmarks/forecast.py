@@ -20,7 +20,7 @@ _BETWEEN_LABELS = 80  # vertices
 
 def _sheet(path: Path) -> None:
     """Write isolines of a wavy surface over the whole square, with a gap for each label."""
-    axis = np.linspace(0, SIDE, 1301)
+    axis = np.linspace(0, SIDE, 2151)
     x, y = np.meshgrid(axis, axis)
     strain = 7 * np.abs(np.sin(x / 600 + np.sin(y / 700)) * np.cos(y / 700)) ** 3
     tracer = contour_generator(axis, axis, strain, line_type="Separate")

@@ -182,6 +182,10 @@ def test_a_frame_is_the_sheets_edge(by_map, tmp_path):
     assert at(by_map(package), -480, -450, 0, 490) == [None, 1.5, 6, 1.5]
 
 
+def test_a_map_may_be_called_after_its_sheet(by_map, tmp_path):
+    assert at(by_map(save(rings(PEAK), tmp_path / "arkusz_12.shp")), -300, 0) == [3, 6]
+
+
 def test_outside_zero_is_doubted_beside_strained_ground(by_map):
     quiet = by_map(rings({0.3: 400, 1.5: 100}), outside="zero", category=4)
     assert at(quiet, -450) == [0] and quiet.all_clear

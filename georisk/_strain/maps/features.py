@@ -14,7 +14,7 @@ from georisk._io.tables.cells import require_dates, years_of
 from georisk._io.text import fold
 from georisk._options.strain import GridOptions
 from georisk._strain.maps.bands import Period
-from georisk._strain.maps.layers import WHAT_WOULD_DO, Layer
+from georisk._strain.maps.layers import PLACES, WHAT_WOULD_DO, Layer, level_field
 from georisk._strain.maps.words import (
     Level,
     Quantity,
@@ -26,10 +26,6 @@ from georisk._strain.maps.words import (
 from georisk._vocabulary.units import STRAIN_UNITS, unit_in, unit_named
 from georisk.errors import InputError
 
-#: What ``forecast_field`` may name in place of a field.
-PLACES = ("elevation", "layer", "label")
-
-_PLAIN_FIELDS = ("level", "poziom", "value", "wartosc", "elev", "elevation", "contour", "izolinia")
 _TEXT_FIELDS = ("text", "tekst", "label", "etykieta", "opis", "name", "nazwa")
 _KIND_FIELDS = ("kind", "type", "quantity", "sign", "rodzaj", "typ", "wielkosc", "znak")
 _YEAR_FIELDS = ("year", "rok", "period", "years", "okres", "lata")
@@ -87,27 +83,13 @@ class Feature:
     meaning: Meaning
 
 
-def level_field(layer: Layer, asked: str | None) -> str | None:
-    """Return the field that holds a layer's levels, if it has one."""
-    table = layer.table
-    if asked:
-        return table.find(asked) if fold(asked) in PLACES else table.column(asked, "forecast_field")
-    filled = [name for name in table.frame.columns if (table.texts(name) != "").any()]
-    named = [name for name in filled if quantity_in(name) in ("strain", "category")]
-    if len(named) > 1 and (shapely.get_dimensions(layer.shapes) == 2).any():
-        named = [name for name in named if quantity_in(name) == "category"] or named
-    elif len(named) > 1:
-        named = [name for name in named if quantity_in(name) == "strain"] or named
-    if len(found := named or [name for name in filled if fold(name) in _PLAIN_FIELDS]) > 1:
-        raise InputError(
-            f"{table.name} has several fields that could hold its levels: {listing(found)}. Name "
-            f"one with {option('forecast_field')}."
-        )
-    return found[0] if found else None
-
-
 def features_of(
-    layer: Layer, number: int, asked: str | None, options: GridOptions, *, dash_is_minus: bool
+    layer: Layer,
+    number: int,
+    asked: str | None,
+    options: GridOptions,
+    *,
+    dash_is_minus: bool = True,
 ) -> list[Feature]:
     """Return the parts of a layer's lines and areas."""
     column = level_field(layer, asked)

@@ -25,6 +25,11 @@ from georisk._strain.maps.words import Quantity, is_frame, level_in_name, quanti
 from georisk._types import FeatureSource
 from georisk.errors import InputError
 
+#: What ``forecast_field`` may name in place of a field.
+PLACES = ("elevation", "layer", "label")
+
+_PLAIN_FIELDS = ("level", "poziom", "value", "wartosc", "elev", "elevation", "contour", "izolinia")
+
 WHAT_WOULD_DO = (
     "Ask the mine for isolines of horizontal strain (ε, in mm/m), for terrain categories, or for "
     "its mining plan. Subsidence that was measured goes to georisk fit."
@@ -112,13 +117,43 @@ def _is(name: str, wanted: str) -> bool:
     return any(fold(n) == fold(wanted) or fnmatchcase(fold(n), fold(wanted)) for n in names)
 
 
+def level_field(layer: Layer, asked: str | None) -> str | None:
+    """Return the field that holds a layer's levels, if it has one."""
+    table = layer.table
+    if asked:
+        return table.find(asked) if fold(asked) in PLACES else table.column(asked, "forecast_field")
+    filled = [name for name in table.frame.columns if (table.texts(name) != "").any()]
+    named = [name for name in filled if quantity_in(name) in ("strain", "category")]
+    if len(named) > 1 and (shapely.get_dimensions(layer.shapes) == 2).any():
+        named = [name for name in named if quantity_in(name) == "category"] or named
+    elif len(named) > 1:
+        named = [name for name in named if quantity_in(name) == "strain"] or named
+    if len(found := named or [name for name in filled if fold(name) in _PLAIN_FIELDS]) > 1:
+        raise InputError(
+            f"{table.name} has several fields that could hold its levels: {listing(found)}. Name "
+            f"one with {option('forecast_field')}."
+        )
+    return found[0] if found else None
+
+
+def _is_frame(layer: Layer) -> bool:
+    """A whole map may be called after its sheet. The only levels of a frame are those of areas."""
+    if not is_frame(layer.name or Path(layer.file).stem):
+        return False
+    column = level_field(layer, None)
+    is_area = shapely.get_dimensions(layer.shapes) == 2
+    return not column or (quantity_in(column) == "strain" and is_area.all())
+
+
 def choose(layers: list[Layer], named: tuple[str, ...] | None) -> Layers:
     """Take the `named` layers, or else those of strain and of categories."""
     drawn = [layer for layer in layers if layer.is_drawn.any()]
-    frames = [layer for layer in drawn if is_frame(layer.name or Path(layer.file).stem)]
+    frames = [layer for layer in drawn if _is_frame(layer)]
+    if len(frames) == len(drawn) and not any(level_field(frame, None) for frame in frames):
+        frames = []  # with its level, a frame alone bounds a map that has no line
     others = [layer for layer in drawn if not any(layer is frame for frame in frames)]
     files = listing(dict.fromkeys(layer.file for layer in layers)) or "The forecast map"
-    if not others and not any(frame.quantity for frame in frames):  # a frame may bound still years
+    if not drawn:
         raise InputError(f"{files} has no isolines and no areas. {WHAT_WOULD_DO}")
     is_used = _named(others, named, files) if named else _unasked(others, files)
     _warn_of_unused([layer for layer, used in zip(others, is_used, strict=True) if not used], named)

@@ -25,7 +25,14 @@ from georisk._strain.grids.catalogue.discovery import is_raster
 from georisk._strain.maps.bands import Band, ForecastMap, Period, Sheet, areas_of
 from georisk._strain.maps.features import Feature, features_of, labels_of
 from georisk._strain.maps.labels import ANY_LAYER, Labels
-from georisk._strain.maps.layers import WHAT_WOULD_DO, Layer, Layers, choose, read_layers
+from georisk._strain.maps.layers import (
+    WHAT_WOULD_DO,
+    Layer,
+    Layers,
+    choose,
+    level_field,
+    read_layers,
+)
 from georisk._strain.maps.rasters import category_band, read_categories
 from georisk._strain.maps.sheets import Drawing, Frame, count_gaps
 from georisk._strain.maps.source import map_files
@@ -128,7 +135,7 @@ def _from_features(
         )
     )
     drawings = _drawings(chosen, options.forecast_field, grids)
-    sheets = _sheets(drawings, chosen.drawn)
+    sheets = _sheets(drawings, chosen.drawn or chosen.frames)
     if gaps := count_gaps(drawings):
         closed = Plural(
             "{count:,} gap in the map's lines was closed, {widest:number} m wide. Ground beside it "
@@ -177,7 +184,7 @@ def _drawings(chosen: Layers, asked: str | None, grids: GridOptions) -> list[Dra
             features[one.period or of_layer].append(one)
     frames: dict[Period, list[Feature]] = defaultdict(list)
     for layer in chosen.frames:
-        for one in features_of(layer, ANY_LAYER, None, grids, dash_is_minus=True):
+        for one in features_of(layer, ANY_LAYER, level_field(layer, None) or "label", grids):
             frames[one.period].append(one)
     periods = features.keys() | (frames.keys() - {None} if None not in features else set())
     drawings = [
@@ -234,7 +241,7 @@ def _label(drawings: list[Drawing], labels: Labels) -> None:
 def _sheets(drawings: list[Drawing], layers: list[Layer]) -> list[Sheet]:
     lines = [line for drawing in drawings for line in drawing.lines]
     drawn = lines + [area for drawing in drawings for area in drawing.areas]
-    if drawn and not any(one.level for one in drawn):
+    if not drawings or (drawn and not any(one.level for one in drawn)):
         raise _no_levels(layers)
     levels = [line.level for line in lines if line.level]
     scale = np.setdiff1d([abs(level.value) for level in levels], [0])

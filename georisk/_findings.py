@@ -24,6 +24,12 @@ HEADLINES = {
     OPEN: Message("This is not an all-clear."),
     NOTE: Message("All clear for the years assessed, with data for every metre."),
 }
+_BOUND_PASSED = Message("A limit may be passed. This is not an all-clear.")
+
+
+def headline(level: Level, at_most: bool) -> Message:
+    """Return the headline. Figures that are only `at_most` so high do not prove a danger."""
+    return _BOUND_PASSED if at_most and level == DANGER else HEADLINES[level]
 
 
 class FindingRow(TypedDict):

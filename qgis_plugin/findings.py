@@ -34,8 +34,10 @@ def span(years: Sequence[Any]) -> str:
     return str(years[0]) if years[0] == years[-1] else f"{years[0]}–{years[-1]}"
 
 
-def headline(found: Sequence[Finding]) -> str:
+def headline(found: Sequence[Finding], at_most: bool = False) -> str:
     """Return the sentence that the engine puts above an assessment's findings."""
+    if at_most and found[0]["level"] == "danger":
+        return tr("A limit may be passed. This is not an all-clear.")
     return tr(_HEADLINES[found[0]["level"]])
 
 

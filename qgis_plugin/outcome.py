@@ -56,7 +56,7 @@ class Outcome:
     def lead(self) -> str:
         """Return what stands before the findings: an assessment's headline, or the main figures."""
         if found := self._assessment():
-            headline = findings.headline(found["findings"])
+            headline = findings.headline(found["findings"], found.get("at_most", False))
             return f"{headline} {tr(_AT_MOST)}" if found.get("at_most") else headline
         return " ".join(
             f"{tr(self._tool.numbers[key])}: {findings.number(value)}."

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypedDict
 
-from georisk._findings import HEADLINES
+from georisk._findings import headline
 from georisk._language import words_in
 from georisk._result import Result
 from georisk._results.pipe_summary import PipeSummary, is_network, network_lines, pipe_lines
@@ -109,7 +109,9 @@ class AssessResult(Result):
 
     def __str__(self) -> str:
         words, found = words_in(self._lang), self._finding_lines()
-        lead = [words.say(HEADLINES[self.findings[0]["level"]]), found[0]] if found else []
+        lead = []
+        if found:
+            lead = [words.say(headline(self.findings[0]["level"], self.at_most)), found[0]]
         scope = [self._scope()]
         if self.pipe and not self.at_most:
             scope += pipe_lines(self.pipe, words)

@@ -73,6 +73,7 @@ def test_ground_takes_the_upper_value_of_its_band(by_map):
         "By the forecast map, at most: 400 m"
     )
     assert "Greatest strain: at most 6.00" in str(result)
+    assert str(result).startswith("A limit may be passed.")
     assert list(table(result.output, "forecast").strain_to) == [1.5, 3, 6]
 
 

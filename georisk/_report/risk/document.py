@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from georisk._findings import HEADLINES, LABELS, Verdict
+from georisk._findings import LABELS, Verdict, headline
 from georisk._fuzzy.files import stored_engine
 from georisk._report.page import write_page
 from georisk._report.risk import pipe_tables, plots, tables
@@ -39,7 +39,7 @@ def write_report(scene: Scene, verdict: Verdict, path: Path) -> None:
         "risk.html",
         lang=words.lang,
         words=words,
-        headline=words.say(HEADLINES[verdict.level]),
+        headline=words.say(headline(verdict.level, result.at_most)),
         findings=verdict.rows(words),
         labels={level: words.say(label) for level, label in LABELS.items()},
         map=map_data(scene, digest),

@@ -217,7 +217,7 @@ def _write_map(
     untried = doubts_of_map(plan, shapely.box(*sheet.bounds), years)
     repeat(untried)
     contours = contours_of(KnotheGround(plan.panels, years), sheet)
-    write_contours(path, contours, plan.crs, doubts + untried)
+    write_contours(path, contours, plan, doubts + untried)
     return contours.peaks
 
 

@@ -15,11 +15,11 @@ _LEAST_STATED = 0.001  # a smaller chance would be written as 0.0%
 
 def allowances(study: Study, tally: Tally) -> Iterator[Finding]:
     """Yield a note on each that was made. `prepare` warns of a factor under 1."""
-    if study.strain_factor > 1:
+    if study.task.strain_factor > 1:
         factored = Message(
             "All ground movement is multiplied by {factor:g}, a design factor. Every strain and "
             "check of this result includes it.",
-            factor=study.strain_factor,
+            factor=study.task.strain_factor,
         )
         yield finding(NOTE, "strain_factored", factored)
     if study.task.scatter and tally.has_data.any():
@@ -45,8 +45,8 @@ def _greatest_chance(study: Study, tally: Tally, scatter: float) -> Iterator[Mes
     yield Message(
         "It is the chance that the ground passes the limit there, not that the pipe fails."
     )
-    if study.strain_factor != 1:
+    if study.task.strain_factor != 1:
         yield Message(
             "The scatter comes on top of the factor: its mean is the forecast times {factor:g}.",
-            factor=study.strain_factor,
+            factor=study.task.strain_factor,
         )

@@ -91,9 +91,8 @@ def evaluate(
         zones, facts = tally.hazard_zones(), dict(study.facts)
         limits = StrainLimits.of(study.model.engine, network.pipes)
         if forecast:
-            ratio = bounded.tally.ratio_max if bounded else 0
-            load = np.fmax(tally.strain_max / limits.lower.clip(1e-9), ratio)
-            warn_of_map(study, forecast, load, limits.lower / study.strain_factor)
+            limit = np.fmin(limits.lower, bounded.strain_allowed()) if bounded else limits.lower
+            warn_of_map(study, forecast, tally.strain_max.round(4), limit.round(4))
         plans = plan_trials(study, tally.has_data)
         trials = Trials(study, tally.strain_max, limits, solved)
         assumed = trials.run(plans)
@@ -144,4 +143,4 @@ def _warn_of_strain(study: Study, tally: Tally) -> None:
         )
         warn(OPEN, "nothing_scored", nothing)
     if not study.task.source.origin.unit_is_certain:
-        warn_of_odd_magnitude(tally.greatest_strain / study.strain_factor)
+        warn_of_odd_magnitude(tally.greatest_strain / study.task.strain_factor)

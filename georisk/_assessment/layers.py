@@ -19,7 +19,7 @@ from georisk._mitigation.placed import Compensators
 from georisk._mitigation.zones import Runs
 from georisk._pipeline.resistance import category_of
 from georisk._results.fields import slider_time
-from georisk._strain.maps.bands import ForecastMap
+from georisk._strain.bands import ForecastMap
 
 #: Columns by the name of their layer, with NaN for NULL.
 Added = Mapping[str, Mapping[str, np.ndarray]]

@@ -7,7 +7,9 @@ from georisk._assessment.study import Study
 from georisk._feedback import listing, option, warn
 from georisk._findings import NOTE, OPEN
 from georisk._language import Message
-from georisk._strain.maps.bands import ForecastMap, Sheet
+from georisk._strain.bands import ForecastMap, Sheet
+from georisk._strain.factored import unfactored
+from georisk._strain.maps.source import MapSource
 from georisk._strain.maps.summary import warn_of_unknown
 from georisk._text import span
 
@@ -15,29 +17,16 @@ from georisk._text import span
 _FADING_M = 200
 
 
-def warn_of_map(study: Study, forecast: ForecastMap, load: np.ndarray, limit: np.ndarray) -> None:
-    """For each segment, `load` is its greatest share of a limit, and `limit` its strain limit."""
-    samples = study.task.samples
-    points = shapely.STRtree(shapely.points(samples.points))
-    segment = np.repeat(np.arange(len(limit)), np.diff(samples.starts))
+def warn_of_map(study: Study, forecast: ForecastMap, strain: np.ndarray, limit: np.ndarray) -> None:
+    """For each segment, `strain` is its greatest bound, and `limit` the least that is too much."""
+    points = shapely.STRtree(shapely.points(study.task.samples.points))
     crossed = [s.bands[at] for s in forecast.sheets for at in np.unique(s.bands_at(points)[0])]
     warn_of_unknown(forecast, crossed)
     _note_unknown_elsewhere(forecast, sum(band.cause is not None for band in crossed))
     _warn_of_one_sign(forecast.sheets)
-    _warn_of_laying(study, forecast, load)
+    _warn_of_laying(study, forecast, strain, limit)
     if study.task.source.footprint.is_still_beyond:
-        is_doubted = np.zeros(len(limit), dtype=bool)
-        for sheet in forecast.sheets:
-            is_doubted[segment[_not_still(sheet, forecast, points, limit[segment])]] = True
-        if is_doubted.any():
-            not_still = Message(
-                "{length:distance} of pipe lies just off the forecast map, beside ground that "
-                "strains, and {option} takes its strain as 0. Add the next sheet, or the lower "
-                "lines, or draw the sheet's edge around it, on a layer called frame or ramka.",
-                length=study.network.length_of(is_doubted),
-                option=option("outside", "zero"),
-            )
-            warn(OPEN, "beside_the_map", not_still)
+        _warn_of_ground_beside(study, strain, limit)
 
 
 def _note_unknown_elsewhere(forecast: ForecastMap, under_the_pipe: int) -> None:
@@ -62,11 +51,13 @@ def _warn_of_one_sign(sheets: list[Sheet]) -> None:
         warn(OPEN, "map_of_one_sign", *one_sign)
 
 
-def _warn_of_laying(study: Study, forecast: ForecastMap, load: np.ndarray) -> None:
+def _warn_of_laying(
+    study: Study, forecast: ForecastMap, strain: np.ndarray, limit: np.ndarray
+) -> None:
     """Pipe that is laid in compressed ground may feel all the way to the greatest tension."""
-    first = min(forecast.years, default=study.task.source.epochs[0].year)
-    is_late = study.task.laid_day > np.datetime64(f"{first}-01-01")
-    if (is_doubted := is_late & (load <= 1) & (2 * load > 1)).any():
+    since = forecast.strained_from or study.task.source.epochs[0].replace(month=1, day=1)
+    is_late = (study.task.laid_day > np.datetime64(since)) & (strain > 0)
+    if (is_doubted := is_late & (strain <= limit) & (2 * strain > limit)).any():
         late = Message(
             "{length:distance} of pipe is laid after the map's years begin, in ground that may "
             "already be strained. It can then feel up to twice the bound, which would pass a "
@@ -74,15 +65,28 @@ def _warn_of_laying(study: Study, forecast: ForecastMap, load: np.ndarray) -> No
             length=study.network.length_of(is_doubted),
         )
         warn(OPEN, "laid_in_strained_ground", late)
+    elif is_late.any():
+        twice = Message(
+            "{length:distance} of pipe is laid in ground that may already be strained, and can "
+            "then feel up to twice the bound that is shown. That would pass no further limit.",
+            length=study.network.length_of(is_late),
+        )
+        warn(NOTE, "laid_in_strained_ground", twice)
 
 
-def _not_still(
-    sheet: Sheet, forecast: ForecastMap, points: shapely.STRtree, limit: np.ndarray
-) -> np.ndarray:
-    """Return the points off the map that lie near lines which it cuts off, or near a limit."""
-    own = [other for other in forecast.sheets if other.period == sheet.period]
-    off = np.flatnonzero(np.all([other.bounds_at(points) < 0 for other in own], axis=0))
-    shapes = [band.shape for band in sheet.bands]
-    band, near = shapely.STRtree(points.geometries[off]).query(shapes, "dwithin", _FADING_M)
-    low, high = np.array([(band.low, band.high) for band in sheet.bands])[band].T
-    return off[near[~(high <= limit[off[near]]) | (sheet.is_cut & (low > 0))]]
+def _warn_of_ground_beside(study: Study, strain: np.ndarray, limit: np.ndarray) -> None:
+    """Try the ground just off the map with the strain at the map's edge, and not as still."""
+    task, source = study.task, unfactored(study.task.source)
+    assert isinstance(source, MapSource)
+    read = source.sampler(task.samples.points, _FADING_M)
+    at_points = np.fmax.reduce([np.abs(read(day)[0, 1:]).max(axis=0) for day in source.epochs])
+    tried = np.fmax.reduceat(at_points, task.samples.starts[:-1]) * task.strain_factor
+    if (is_doubted := (strain <= limit) & (tried.round(6) > limit)).any():
+        not_still = Message(
+            "{length:distance} of pipe lies just off the forecast map, beside ground that "
+            "strains, and {option} takes its strain as 0. Add the next sheet, or the lower "
+            "lines, or draw the sheet's edge around it, on a layer called frame or ramka.",
+            length=study.network.length_of(is_doubted),
+            option=option("outside", "zero"),
+        )
+        warn(OPEN, "beside_the_map", not_still)

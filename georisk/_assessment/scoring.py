@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # Rounding makes "over the threshold" mean the same here as in a filter on the stored numbers.
 _STRAIN_DIGITS, _RISK_DIGITS = 6, 3
 #: Ground that has no upper bound is scored with this strain, in mm/m, and shows none.
-LEAST_UNBOUNDED = STRAIN_TOPS[-1] + 0.001
+_LEAST_UNBOUNDED = STRAIN_TOPS[-1] + 0.001
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,8 @@ class Task:
     baselines: dict[date, Baseline]  # by day of laying
     yield_probability: Callable[[np.ndarray], np.ndarray] | None
     scatter: float | None
+    #: The source already has it.
+    strain_factor: float = 1.0
 
     def of_segments(self, chosen: slice) -> "Task":
         """Return the task for a range of segments."""
@@ -146,7 +148,7 @@ def _columns(
     axial = np.where(tension >= -compression, tension, compression)
     principal = np.fmax(np.abs(first), np.abs(second))
     if (is_unbounded := np.isinf(principal)).any():
-        principal[is_unbounded] = LEAST_UNBOUNDED
+        principal[is_unbounded] = _LEAST_UNBOUNDED * task.strain_factor
         first[is_unbounded] = second[is_unbounded] = np.nan
     coverage = np.add.reduceat(known * task.samples.share, starts).round(6)
     if task.source.origin.forecast:

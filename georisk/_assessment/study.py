@@ -63,8 +63,6 @@ class Study:
     has_years: bool
     #: Each segment at the weak end of its classes, if the point method scores their middle unasked.
     weakest_pipes: Pipes | None
-    #: The task's source already has it.
-    strain_factor: float
     pipe: PipeStudy | None
     files: dict[Path, str]  # each input file and its role
     facts: dict[str, Any]  # for georisk_run
@@ -134,6 +132,7 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         baselines=baselines,
         yield_probability=None if pipe_file else yield_probability,
         scatter=scoring.scatter,
+        strain_factor=scoring.strain_factor,
     )
     routes = join(segments, snap)
     misses, safe_snap = find_near_misses(segments, routes, snap)
@@ -153,7 +152,6 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         stroke_mm=scoring.stroke,
         has_years=scoring.years is not None,
         weakest_pipes=weakest.take(segments.line) if weakest else None,
-        strain_factor=scoring.strain_factor,
         pipe=pipe,
         files=input_files(options, source.origin.files),
         facts=facts,

@@ -44,7 +44,7 @@ class BoundEvaluation:
 
     def __init__(self, study: PipeStudy, admissible: np.ndarray) -> None:
         self._study, self._admissible = study, admissible
-        self.tally = RatioTally(study.network)
+        self._tally = RatioTally(study.network)
         self._strain = np.zeros(len(admissible))
         self._unknown = np.zeros(len(admissible), dtype=bool)
 
@@ -54,7 +54,7 @@ class BoundEvaluation:
         ratio = ratio_under(self._study.pipe, strain)
         # Without an upper bound the strain is only a least value, which can prove nothing safe.
         ratio[np.isnan(scores["strain_max"]) & ~(ratio > 1)] = np.nan
-        self.tally.add(year, ratio)
+        self._tally.add(year, ratio)
         self._strain = np.fmax(self._strain, strain)
         self._unknown |= exists & np.isnan(ratio)
         return {**scores, "stress_ratio": ratio}
@@ -62,10 +62,10 @@ class BoundEvaluation:
     def conclude(self, zone_of: np.ndarray, warnings: Sequence[Finding]) -> Entries:
         """Sum up all years. `warnings` are those of the run so far."""
         study, pipe = self._study, self._study.pipe
-        peaks = self.tally.entries(zone_of, np.zeros(len(zone_of), dtype=bool))
-        ratio = self.tally.ratio_max
+        peaks = self._tally.entries(zone_of, np.zeros(len(zone_of), dtype=bool))
+        ratio = self._tally.ratio_max
         governs = np.select([np.isnan(ratio), pipe.by_strain], ["", "strain"], "joint")
-        types = by_type(study, governs, ratio, self.tally.peak_year)
+        types = by_type(study, governs, ratio, self._tally.peak_year)
         with collect_warnings() as own:
             warn_of_undescribed(study, np.flatnonzero(pipe.kind == UNKNOWN))
             self._warn_of_steel()
@@ -91,6 +91,11 @@ class BoundEvaluation:
         )
         found = [] if np.isnan(ratio).all() else [finding(NOTE, "pipe_by_bound", how)]
         return Entries(peaks.summary, summary, {"segments": columns}, found)
+
+    def strain_allowed(self) -> np.ndarray:
+        """Return the ground strain at which each segment's ratio is 1; NaN for steel."""
+        still, at_ten = (ratio_under(self._study.pipe, np.array(strain)) for strain in (0, 10))
+        return 10 * (1 - still) / (at_ten - still)
 
     def facts(self) -> dict[str, object]:
         """Return what ``georisk_run`` stores as ``pipe``."""

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-from pyproj import CRS
 
 from georisk._findings import Finding
 from georisk._io.geopackage.writing import GEOMETRY, wkb, write_layer, write_record, write_styles
@@ -13,6 +12,7 @@ from georisk._language import words_in
 from georisk._report.contour_styles import contour_styles
 from georisk._results.fields import slider_time
 from georisk._strain.contour_format import FORMAT, FORMAT_VERSION
+from georisk._strain.knothe.plan import Plan
 from georisk._strain.prediction.contours import Contours, Features
 
 #: Each layer's geometry, and the field that holds its features' values.
@@ -24,8 +24,9 @@ _LAYERS = {
 }
 
 
-def write_contours(path: Path, contours: Contours, crs: CRS, findings: Sequence[Finding]) -> None:
+def write_contours(path: Path, contours: Contours, plan: Plan, findings: Sequence[Finding]) -> None:
     """Write every layer, even an empty one. `findings` are for whoever assesses from the file."""
+    crs, first_mined = plan.crs, min(panel.first_day for panel in plan.panels)
     first, last = min(contours.by_year), max(contours.by_year)
     period = {"start": pa.scalar(first, pa.int32()), "end": pa.scalar(last, pa.int32())}
     for name, (geometry, field) in _LAYERS.items():
@@ -35,7 +36,8 @@ def write_contours(path: Path, contours: Contours, crs: CRS, findings: Sequence[
             for year, drawing in contours.by_year.items()
         ]
         write_layer(path, f"{name}_by_year", pa.concat_tables(years), geometry, crs)
-    write_record(path, FORMAT, FORMAT_VERSION, {"findings": [item.stored() for item in findings]})
+    record = {"first_mined": str(first_mined), "findings": [item.stored() for item in findings]}
+    write_record(path, FORMAT, FORMAT_VERSION, record)
     write_styles(path, *(contour_styles(words_in(lang), (first, last)) for lang in ("en", "pl")))
 
 

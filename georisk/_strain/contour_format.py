@@ -1,4 +1,8 @@
-"""What the record of a GeoPackage of georisk's own contours calls it."""
+"""What the record of a GeoPackage of georisk's own contours calls it, and their levels."""
+
+from georisk._strain.categories import STRAIN_TOPS
 
 FORMAT = "georisk-contours"
 FORMAT_VERSION = 1
+#: The first levels of strain in mm/m, and the interval of those that follow.
+STRAIN_LEVELS = STRAIN_TOPS, 3.0

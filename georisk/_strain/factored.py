@@ -40,3 +40,8 @@ class FactoredSource:
 def factored(source: StrainSource, factor: float) -> StrainSource:
     """Return the source with a factor on its strain."""
     return source if factor == 1 else FactoredSource(source, factor)
+
+
+def unfactored(source: StrainSource) -> StrainSource:
+    """The inverse of `factored`."""
+    return source._source if isinstance(source, FactoredSource) else source

@@ -12,8 +12,8 @@ import shapely
 from pyproj import CRS
 
 from georisk._strain.axes import to_ground
+from georisk._strain.bands import ForecastMap
 from georisk._strain.knothe.workings import Workings
-from georisk._strain.maps.bands import ForecastMap
 from georisk._strain.record import Doubt
 
 #: Gives cumulative strain in mm/m at the end of a day, shaped (alternatives, 3, points), with NaN

@@ -96,7 +96,7 @@ def test_lines_may_end_at_the_sheets_edge(by_map):
 
 
 def test_a_thin_band_is_not_missed(by_map):
-    result = by_map(meridians({-400: 1, 2.1: 2, 2.2: 2, 400: 1}))
+    result = by_map(meridians({-400: 1, 2: 2, 6: 2, 400: 1}))
     assert at(result, -5, 5, 15) == [2, 3, 2]
 
 
@@ -156,6 +156,7 @@ def test_two_lines_broken_side_by_side_go_straight_on(by_map):
     ("shapes", "levels", "cause"),
     [
         ([ring(400), ring(200), ring(200, 100)], [1.5, 3, 3], "cross or touch at (500050 "),
+        ([ring(400), ring(200), ring(199)], [1.5, 3, 3], "cross or touch"),
         ([ring(400), ring(200)], [1.5, None], "has no level"),
         ([ring(400), *broken(ring(200), 100, 200)], [1.5, 3, 3], "ends in the open at (500"),
         ([ring(400), ring(300), ring(100)], [1.5, 3, 1.5], "do not tell its band"),
@@ -190,7 +191,7 @@ def test_a_map_may_be_called_after_its_sheet(by_map, tmp_path):
 def test_outside_zero_is_doubted_beside_strained_ground(by_map):
     quiet = by_map(rings({0.3: 400, 1.5: 100}), outside="zero", category=4)
     assert at(quiet, -450) == [0] and quiet.all_clear
-    beside = by_map(rings({3: 400, 6: 200}), line((-500, 410), (500, 410)), outside="zero")
+    beside = by_map(rings({6: 400, 9: 200}), line((-500, 410), (500, 410)), outside="zero")
     assert "beside_the_map" in codes(beside, "open")
 
 
@@ -251,6 +252,8 @@ def test_pipe_laid_in_strained_ground_may_feel_twice_the_bound(by_map):
     options = {"years": years, "steel": "L290MB"}
     assert by_map(areas, laid=2025, **options).all_clear
     assert codes(by_map(areas, laid=2027, **options), "open") == ["laid_in_strained_ground"]
+    dated = frame(*[area(-600, 600)] * 2, kategoria=1, start=[2020, 2025], end=[2024, 2030])
+    assert not by_map(dated, laid=2025, cumulative=True, **options).all_clear
 
 
 def drawing(path, draw):
@@ -330,7 +333,8 @@ def test_any_format_and_system(by_map, tmp_path, name, crs):
         (rings({100: 400, 500: 200}, "value"), "map"),
         (rings({"0,5 m": 400, "1 m": 200}, "value"), "map"),
         (rings(PEAK, "value", rodzaj="nachylenie"), "map"),
-        (rings(PEAK, "eps_x"), "map"),
+        *((rings(PEAK, name), "map") for name in ("eps_x", "strain_xx", "strain_rate")),
+        (rings(PEAK, "value"), "odkształcenia_pionowe"),
     ],
 )
 def test_other_quantities_are_refused(by_map, tmp_path, lines, name):
@@ -387,3 +391,121 @@ def test_the_command_line_points_the_way(command, tmp_path):
     assert "two sources" in command.refusal(*run, "--panels", route)
     assert "no direction" in command.refusal(*run, "--compensators", route, "--pipe", route)
     assert command.json(*run)["at_most"] is True
+
+
+def nested(**fields):
+    return frame(area(-600, 600), area(-100, 100), **fields)
+
+
+@pytest.mark.parametrize(
+    "areas",
+    [
+        nested(Layer=["GRANICA_KAT_II", "KATIV"], Elevation=0.0),
+        nested(Layer=["KAT_II", "KAT_IV"], kat=0),
+        nested(cat=[1, 2], value=["II", "IV"]),
+    ],
+)
+def test_a_field_that_only_sounds_like_a_level_is_not_taken(by_map, areas):
+    assert at(by_map(areas), -300, 0) == [3, 9]
+
+
+def test_naming_a_field_does_not_make_it_strain(by_map):
+    result = by_map(rings({0.5: 400, 1: 200}, "WART"), forecast_field="WART")
+    assert "map_quantity_assumed" in codes(result, "open")
+    assert "map_quantity_assumed" in codes(by_map(nested(value=[1, 2])), "open")
+    assert by_map(nested(value=[1, 2]), forecast_field="value").all_clear
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        rings({0.15: 400, 0.3: 200}, "eps_%"),
+        rings({0.15: 400, 0.3: 200}, jednostka="%"),
+        rings(PEAK, "eps_mm_na_m"),
+    ],
+)
+def test_a_stated_unit_counts(by_map, lines):
+    assert at(by_map(lines), -300, 0) == [3, 6]
+
+
+@pytest.mark.parametrize("name", ["eps_dodatnie", "EPS+", "eps_rozc", "eps_min", "eps_minus"])
+def test_one_sign_alone_is_doubted(by_map, name):
+    assert "map_of_one_sign" in codes(by_map(rings(PEAK, name)), "open")
+
+
+def test_the_other_sign_left_out_is_doubted(by_map, tmp_path):
+    for name in ("eps_max", "eps_min"):
+        package = save(rings(PEAK), tmp_path / "map.gpkg", layer=name)
+    assert "map_levels_not_used" in codes(by_map(package, forecast_layer="eps_max"), "open")
+
+
+@pytest.mark.parametrize(
+    "names", ["start_year end_year", "rok_pocz rok_kon", "valid_from valid_to"]
+)
+def test_periods_in_any_spelling(by_map, names):
+    dates = dict.fromkeys(names.split(), (2025, 2026))
+    result = by_map(nested(kategoria=[1, 2], **dates), years=None, incremental=True)
+    assert at(result, 0, year=2026) == [4.5]
+
+
+def test_periods_that_are_not_understood_are_doubted(by_map, tmp_path):
+    for fields in ({"etap": ["I", "II"]}, {"data": ["2025-12-31", "2026-12-31"]}):
+        areas = nested(kategoria=[1, 2], **fields)
+        assert codes(by_map(areas), "open") == ["map_periods_may_add"]
+        with pytest.raises(georisk.InputError, match="no two were found"):
+            by_map(areas, incremental=True)
+    with pytest.raises(georisk.InputError, match="is for 2020 to 2024"):
+        by_map(save(nested(kategoria=[1, 2]), tmp_path / "prognoza_2020-2024.shp"))
+
+
+def test_an_area_takes_the_worst_of_its_layer_and_its_labels(by_map, tmp_path):
+    def draw(space, level, radius):
+        space.add_circle((WEST, SOUTH), radius, dxfattribs={"layer": "KAT_II"})
+        for text, y, layer in (("kat. IV", 0, "0"), ("III", 206, "0"), ("5", 300, "NUMERY")):
+            space.add_text(text, dxfattribs={"layer": layer}).set_placement((WEST, SOUTH + y))
+
+    assert at(by_map(drawing(tmp_path / "map.dxf", draw), strain_crs=2180), -300, 0) == [6, 9]
+
+
+def test_a_peaks_label_above_its_band_and_a_lost_area_are_doubted(by_map, tmp_path):
+    def draw(space, level, radius):
+        by_elevation(space, level, radius)
+        space.add_text("ε = 7,5 mm/m").set_placement((WEST, SOUTH))
+
+    result = by_map(drawing(tmp_path / "map.dxf", draw), strain_crs=2180)
+    assert "7.5 mm/m at (5000" in said(result, "map_label_above_band")
+    assert "map_features_empty" in codes(by_map(frame(area(-600, 600), None, kategoria=[1, 4])))
+
+
+def test_ground_beside_the_map_is_tried_against_the_pipe_and_the_sum_of_periods(by_map):
+    beside, options = line((405, 0), (490, 0)), {"outside": "zero", "category": 2}
+    assert by_map(rings(PEAK), beside.union(line((380, 0), (390, 0))), **options).all_clear
+    route = shapely.MultiLineString([beside, line((0, 395), (5, 395))])
+    sockets = {"format_version": 2, "joint_spacing_m": 6, "joint_travel_mm": 8}
+    assert "beside_the_map" in codes(by_map(rings(PEAK), route, pipe=sockets, **options), "open")
+    shapes = map(shapely.LineString, map(ring, (400, 200, 480, 200)))
+    periods = frame(*shapes, eps=[1.5, 3] * 2, year=[2025, 2025, 2026, 2026])
+    added = by_map(periods, beside, years=None, incremental=True, **options)
+    assert codes(added, "open") == ["beside_the_map"]
+
+
+def test_a_frame_around_one_level_may_hold_a_hollow(by_map, tmp_path):
+    package = save(rings({3: 100}), tmp_path / "map.gpkg", layer="izolinie")
+    save(frame(area(-300, 300)), package, layer="ramka")
+    assert at(by_map(package), -200, 0) == [6, 6]
+
+
+def test_a_line_of_zero_tells_the_interval(by_map):
+    result = by_map(meridians({-400: 2, -200: 2, 0: 0, 200: -2, 400: -2}))
+    assert at(result, -300) == [4] and at(result, 300, field="strain_min") == [-4]
+
+
+def test_a_gap_at_a_tight_tip_is_closed(by_map):
+    hairpin = line((100, 10), (-100, 10), (-110, 0), (-100, -10), (100, -10))
+    result = by_map(frame(shapely.LineString(ring(400)), hairpin, eps=[1.5, 3]))
+    assert at(result, -300, 0, 120, 200) == [3, 6, 6, 3]
+
+
+def test_category_five_takes_the_strain_factor(by_map):
+    result = by_map(nested(kategoria=[4, 5]), strain_factor=1.5)
+    assert at(result, 0, field="utilisation") > at(result, -300, field="utilisation") == [4.5]

@@ -7,8 +7,16 @@ import shapely
 from shapely.ops import substring
 
 import georisk
-from tests.helpers import frame, line, save, table
-from tests.strain.test_contours import LEVELS, around, random_plan
+from tests.helpers import frame, line, panels, save, table
+from tests.strain.test_contours import (
+    GIVEN,
+    HALF_PLANE,
+    LEVELS,
+    PEAK_AT,
+    around,
+    beside_an_edge,
+    random_plan,
+)
 
 YEARS = "2019-2020"
 
@@ -69,3 +77,12 @@ def test_no_segment_is_lower_than_from_the_panels_or_two_levels_higher(seed, tmp
         assert (found.strain_max >= strain).all()
         assert (found.risk >= true.risk).all() and (found.utilisation >= true.utilisation).all()
         assert (found.strain_max <= LEVELS[np.searchsorted(LEVELS, strain) + 1]).all()
+
+
+def test_a_cut_sheet_keeps_its_levels_and_its_first_mining(assess, tmp_path):
+    contours, route = tmp_path / "map.gpkg", line((-190, 50), (-110, 50))
+    plan = panels(HALF_PLANE, thickness=3 * 10 / beside_an_edge(PEAK_AT), **GIVEN | {"azimuth": 0})
+    georisk.predict(plan, contours=contours, years=2021, bounds=around(-300, 0, -100, 100))
+    result = assess(route, None, forecast=contours, laid=2020)
+    assert set(table(result.output).strain_max) == {12}  # the peak is 10
+    assert "laid_in_strained_ground" in [row["code"] for row in result.findings]

@@ -116,4 +116,4 @@ class PlanTrials:
                 yield Ground(source, self._study.to_source, baselines, [*range(first, last + 1)])
 
     def _source(self, groups: Groups, years: tuple[int, int]) -> TrialSource:
-        return TrialSource(self._study.task.source, groups, years, self._study.strain_factor)
+        return TrialSource(self._study.task.source, groups, years, self._study.task.strain_factor)

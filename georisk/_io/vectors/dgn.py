@@ -25,5 +25,6 @@ def on_levels(frame: gpd.GeoDataFrame, name: object, wanted: Wanted) -> gpd.GeoD
 
 
 def as_drawing(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """Give it the fields of a DXF drawing."""
-    return frame.assign(Layer=frame["Level"].astype(str))[["Layer", "Text", frame.geometry.name]]
+    """Give it the fields of a DXF drawing. A level's bare number could pass for a value."""
+    named = frame.assign(Layer="DGN " + frame["Level"].astype(str))
+    return named[["Layer", "Text", frame.geometry.name]]

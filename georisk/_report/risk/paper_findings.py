@@ -1,6 +1,7 @@
 """The band of findings above the maps of every sheet."""
 
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
@@ -10,7 +11,6 @@ from matplotlib.textpath import text_to_path
 from georisk._findings import DANGER, LABELS, NOTE, OPEN, Level, Verdict, headline
 from georisk._language import Plural, Words
 from georisk._report.page import INK
-from georisk._results.stored import StoredResult
 
 _COLOURS = {DANGER: "#b3261e", OPEN: "#8a5a00", NOTE: INK}
 _SIZE, _LEADING = 6.8, 8.4  # points
@@ -29,12 +29,12 @@ class Line:
 
 
 def finding_lines(
-    verdict: Verdict, result: StoredResult, words: Words, width_inches: float
+    verdict: Verdict, years: Sequence[int], words: Words, width_inches: float, at_most: bool = False
 ) -> list[Line]:
     """Wrap the headline and the findings. Any that do not fit are the least grave, and counted."""
     # A sheet shows one year, and the findings are about all of them.
-    scope = words("Findings for {years:span}.", years=(result.years[0], result.years[-1]))
-    lead = words.say(headline(verdict.level, result.at_most))
+    scope = words("Findings for {years:span}.", years=(years[0], years[-1]))
+    lead = words.say(headline(verdict.level, at_most))
     lines = [Line(f"{scope} {lead}", verdict.level, is_bold=True)]
     for shown, item in enumerate(verdict.findings):
         text = f"{words.say(LABELS[item.level])}: {item.text(words)}"

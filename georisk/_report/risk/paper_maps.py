@@ -60,7 +60,7 @@ def write_maps(scene: Scene, verdict: Verdict, folder: Path, years: Sequence[int
         ) as pdf,
     ):
         page.set_layout_engine("none")
-        lines = finding_lines(verdict, result, words, _WIDTH * _PAGE[0])
+        lines = finding_lines(verdict, result.years, words, _WIDTH * _PAGE[0], result.at_most)
         draw_lines(lines, page, _LEFT, _FINDINGS_TOP)
         whole, room = overview(scene), _HEIGHT - height_of(lines, page)
         *_, width, height = _layout(whole, _CLOSE_UPS, room)[-1]

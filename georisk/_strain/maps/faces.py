@@ -12,10 +12,11 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from georisk._strain.bands import Band, Cause, areas_of
 from georisk._strain.categories import STRAIN_TOPS
-from georisk._strain.maps.bands import Band, Cause, areas_of
 
 _BESIDE_M = 1e-6
+_THINNEST_M = 3.0  # of a true ridge or valley
 _OPEN = -1
 
 
@@ -93,12 +94,13 @@ class Faces:
                 for face in self._sides_of[edge[at]].tolist():
                     self._flaws.setdefault(face, (cause, places[at]))
 
-    def decide(self, edge_bound: float) -> None:
-        """Give each face its band. Strain at the sheet's edge is within `edge_bound`, or NaN."""
+    def decide(self, has_quiet_edge: bool) -> None:
+        """Give each face its band. A quiet edge settles a sheet that has only one level."""
         beyond: dict[int, list[tuple[int, int]]] = defaultdict(list)  # each line's level and face
         for (left, right), level in zip(self._sides_of.tolist(), self._level_of, strict=True):
             beyond[left].append((level, right))
             beyond[right].append((level, left))
+        self._find_doubled(beyond)
         single = {}
         for face in sorted(beyond.keys() - self._flaws.keys()):
             low, high = min(beyond[face])[0], max(beyond[face])[0]
@@ -117,16 +119,24 @@ class Faces:
                 for _, other in beyond[face]
                 if self._band[other] != _OPEN
             }
-            if len(parity) == len(self.shapes) and self._has_quiet_edge(edge_bound):
+            if len(parity) == len(self.shapes) and has_quiet_edge:
                 votes = {parity[face] for face in self._outer.tolist()}
             if len(votes) == 1:
                 is_above = votes.pop()
                 for face, is_opposite in parity.items():
                     self._band[face] = level + (is_above != is_opposite)
 
-    def _has_quiet_edge(self, edge_bound: float) -> bool:
-        """Lines of one level that all close are peaks, unless the sheet's edge says otherwise."""
-        return not self.is_cut if np.isnan(edge_bound) else bool(edge_bound <= self.levels[0])
+    def _find_doubled(self, beyond: dict[int, list[tuple[int, int]]]) -> None:
+        """A line that was traced twice would pass for a thin ridge, and its peak for a hollow."""
+        length = shapely.length(self.shapes) / 2
+        is_strip = (shapely.area(self.shapes) < _THINNEST_M * length) & (length > 10 * _THINNEST_M)
+        for face in np.flatnonzero(is_strip).tolist():
+            levels, others = ({pair[at] for pair in beyond.get(face, ())} for at in (0, 1))
+            if len(levels) == 1 and len(others) > 1:
+                place = np.array(self.shapes[face].point_on_surface().coords[0])
+                self._flaws |= dict.fromkeys(
+                    {face, *others} - self._flaws.keys(), ("crossing", place)
+                )
 
     @property
     def is_either_way(self) -> bool:

@@ -1,6 +1,5 @@
 """A layer's lines, areas and labels, each with the level and the period that the file gives it."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,12 +8,14 @@ from typing import TypeVar
 import numpy as np
 import shapely
 
-from georisk._feedback import listing, option
-from georisk._io.tables.cells import require_dates, years_of
+from georisk._feedback import listing, option, warn
+from georisk._findings import OPEN
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.strain import GridOptions
-from georisk._strain.maps.bands import Period
-from georisk._strain.maps.layers import PLACES, WHAT_WOULD_DO, Layer, level_field
+from georisk._strain.bands import Period
+from georisk._strain.maps.layers import PLACES, WHAT_WOULD_DO, Layer, field_quantity, level_field
+from georisk._strain.maps.periods import periods_of
 from georisk._strain.maps.words import (
     Level,
     Quantity,
@@ -22,16 +23,14 @@ from georisk._strain.maps.words import (
     level_in_name,
     quantity_in,
     sign_in,
+    unit_of_levels,
 )
-from georisk._vocabulary.units import STRAIN_UNITS, unit_in, unit_named
+from georisk._vocabulary.units import STRAIN_UNITS, unit_named
 from georisk.errors import InputError
 
 _TEXT_FIELDS = ("text", "tekst", "label", "etykieta", "opis", "name", "nazwa")
 _KIND_FIELDS = ("kind", "type", "quantity", "sign", "rodzaj", "typ", "wielkosc", "znak")
-_YEAR_FIELDS = ("year", "rok", "period", "years", "okres", "lata")
-_START_FIELDS = ("start", "from", "year_from", "first_year", "poczatek", "od", "rok_od", "data_od")
-_END_FIELDS = ("end", "to", "year_to", "last_year", "koniec", "do", "rok_do", "data_do")
-_TWO_YEARS = re.compile(r"^(\d{4}) ?[-–/] ?(\d{4})$")
+_UNIT_FIELDS = ("unit", "units", "jednostka", "jedn")
 
 _Said = TypeVar("_Said")
 
@@ -94,11 +93,19 @@ def features_of(
     """Return the parts of a layer's lines and areas."""
     column = level_field(layer, asked)
     meanings = _meanings(layer, column, options, is_asked=bool(asked))
-    if column:
-        written = _parsed(layer.table.texts(column))
-    else:
-        written = _without_field(layer, fold(asked or ""), dash_is_minus)
-    periods = periods_of(layer, options.date_order)
+    written = _written(layer, column, fold(asked or ""), dash_is_minus)
+    periods = periods_of(layer.table, options.date_order)
+    is_lost = (shapely.is_missing(layer.shapes) | shapely.is_empty(layer.shapes)) & np.array(
+        [level is not None for level in written]
+    )
+    if is_lost.any():
+        lost = Message(
+            "{file}: these have a level but no geometry, and are not used: {rows}. Redraw or "
+            "remove them.",
+            file=layer.table.name,
+            rows=layer.table.rows(is_lost),
+        )
+        warn(OPEN, "map_features_empty", lost)
     drawn = np.flatnonzero(layer.is_drawn)
     parts, owner = shapely.get_parts(layer.shapes[drawn], return_index=True)
     parts, inner = shapely.get_parts(parts, return_index=True)  # a collection's parts have parts
@@ -132,47 +139,50 @@ def _meanings(
     layer: Layer, column: str | None, options: GridOptions, *, is_asked: bool
 ) -> list[Meaning]:
     """Go by the nearest name that tells: of the field, the kind, the layer or the file."""
-    kind = layer.table.find(*_KIND_FIELDS)
-    kinds = layer.table.texts(kind) if kind else [""] * len(layer.table)
+    table, are_areas = layer.table, (shapely.get_dimensions(layer.shapes) == 2).any()
+    kinds, units = (
+        table.texts(name) if (name := table.find(*names)) else [""] * len(table)
+        for names in (_KIND_FIELDS, _UNIT_FIELDS)
+    )
 
-    def meaning(kind: str) -> Meaning:
+    def meaning(kind: str, stated_unit: str) -> Meaning:
         names = [column or "", kind, layer.name, Path(layer.file).stem]
         quantity = _first(quantity_in, names) or layer.quantity
-        if quantity_in(kind) == "other":
-            quantity = "other"
-        elif (
-            quantity is None and is_asked and not (shapely.get_dimensions(layer.shapes) == 2).any()
-        ):
-            quantity = "strain"
-        unit = _first(lambda name: unit_named(unit_in(name)), names[:3])
-        if unit and unit not in STRAIN_UNITS:
+        if quantity is None and is_asked and are_areas:
+            quantity = "category"
+        unit = unit_named(stated_unit) or _first(unit_of_levels, names[:3])
+        if quantity_in(kind) == "other" or (unit and unit not in STRAIN_UNITS):
             quantity, unit = "other", None
-        sign = {"+": 1, "-": -1}.get(kind) or _first(sign_in, names) or 0
-        return Meaning(layer.table.name, quantity, sign, unit, options)
+        return Meaning(table.name, quantity, _first(sign_in, names) or 0, unit, options)
 
-    meanings = {kind: meaning(kind) for kind in set(kinds)}
-    return [meanings[kind] for kind in kinds]
+    said = list(zip(kinds, units, strict=True))
+    meanings = {one: meaning(*one) for one in set(said)}
+    return [meanings[one] for one in said]
 
 
 def _first(said: Callable[[str], _Said], names: list[str]) -> _Said | None:
     return next(filter(None, map(said, names)), None)
 
 
-def _without_field(layer: Layer, asked: str, dash_is_minus: bool) -> list[Level | None]:
-    """Take the elevations and the layer's name, which must agree."""
-    z, named = layer.elevation, None
-    if asked in ("", "layer"):
-        named = level_in_name(layer.name.rpartition("/")[2], dash_is_minus=dash_is_minus)
+def _written(
+    layer: Layer, column: str | None, asked: str, dash_is_minus: bool
+) -> list[Level | None]:
+    """Take a field or else the elevations. Unless they are sure, the layer's name must agree."""
+    z = layer.elevation
+    own: list[Level | None] = [None] * len(z)
+    if column:
+        own = _parsed(layer.table.texts(column))
     # All that is drawn flat has the elevation 0.
-    is_flat = not np.nan_to_num(z[layer.is_drawn]).any()
-    if asked not in ("", "elevation") or (is_flat and not asked):
-        return [named] * len(z)
-    levels = [None if np.isnan(value) else Level(value) for value in z.tolist()]
-    if not named:
-        return levels
-    if others := {*np.abs(np.nan_to_num(z[layer.is_drawn]))} - {0, abs(named.value)}:
+    elif asked == "elevation" or (not asked and np.nan_to_num(z[layer.is_drawn]).any()):
+        own = [None if np.isnan(value) else Level(value) for value in z.tolist()]
+    is_sure = field_quantity(column or "") or asked not in ("", "layer")
+    named = level_in_name(layer.name.rpartition("/")[2], dash_is_minus=dash_is_minus)
+    if is_sure or not named:
+        return own
+    values = [level.value if level else 0 for level in own]
+    if others := {*np.abs(values)[layer.is_drawn]} - {0, abs(named.value)}:
         raise disagreement(layer.table.name, f"the layer {layer.name!r}", f"{min(others):g}")
-    return [replace(named, value=value) if value < 0 else named for value in z]
+    return [replace(named, value=value) if value < 0 else named for value in values]
 
 
 def disagreement(where: str, one: str, other: str) -> InputError:
@@ -181,34 +191,3 @@ def disagreement(where: str, one: str, other: str) -> InputError:
         f"{where}: a line has its level from {one}, and also the level {other}. Say which counts: "
         f"{listing(option('forecast_field', place) for place in PLACES)}, or a field's name."
     )
-
-
-def periods_of(layer: Layer, date_order: str | None) -> list[Period]:
-    """Return each feature's years, from a year, a start and an end, or a period in one field."""
-    table = layer.table
-    start, end = table.find(*_START_FIELDS), table.find(*_END_FIELDS)
-    if bool(start) != bool(end) and (table.texts(start or end or "") != "").any():
-        raise InputError(
-            f"{table.name} has the field {start or end!r}, and a period needs both start and end. "
-            "Add the other, or use one field year."
-        )
-
-    def years_in(column: str | None, of_two: str = r"\g<0>") -> np.ndarray:
-        """Return 0 for an empty cell. `of_two` picks one year of such as 2025-2030."""
-        years = np.zeros(len(table), dtype=int)
-        if column and (filled := table.texts(column) != "").any():
-            cells = [_TWO_YEARS.sub(of_two, cell) for cell in table.texts(column)[filled]]
-            place = table.take(filled).place(column)
-            days = require_dates(cells, place, order=date_order, bare_year="12-31")
-            years[filled] = years_of(days)
-        return years
-
-    year, first, last = table.find(*_YEAR_FIELDS), years_in(start), years_in(end)
-    first = np.where(first, first, years_in(year, r"\1"))
-    last = np.where(last, last, years_in(year, r"\2"))
-    if (broken := (last < first) | ((first == 0) != (last == 0))).any():
-        raise InputError(
-            f"{table.name}, {table.rows(broken)}: the period lacks an end, or ends before it "
-            "starts. Correct it."
-        )
-    return [(a, b) if a else None for a, b in zip(first.tolist(), last.tolist(), strict=True)]

@@ -15,6 +15,7 @@ NEAR_M = 2.0
 #: Far below what is drawn, and far above what is rounded.
 HAIR_M = 1e-4
 
+_ALONE_M = 5 * WIDEST_GAP_M
 _HEADING_M = 3.0  # the stretch of a line that shows where its end points
 _STRAIGHT_ON, _ROUND_A_BEND = np.radians([60, 150])  # the turns at both ends, added
 
@@ -68,10 +69,33 @@ class Ends:
             if fits[pair] and self.is_loose[a[pair]] and self.is_loose[b[pair]]:
                 self.is_loose[[a[pair], b[pair]]] = False
                 made.append(pair)
+        leeway = _leeway(gap, turns.max(axis=0))
+        for pair in self._at_tips(a, b, level, frame):
+            self.is_loose[[a[pair], b[pair]]] = False
+            made.append(pair)
+            leeway[pair] = WIDEST_GAP_M / 2
         joined = self.line[a[made]], self.line[b[made]]
         graph = coo_array((np.ones(len(made)), joined), shape=(len(self._lines),) * 2)
-        leeway = _leeway(gap, turns.max(axis=0))[made]
-        return Bridges(shapes[made], joined[0], leeway), connected_components(graph)[1]
+        return Bridges(shapes[made], joined[0], leeway[made]), connected_components(graph)[1]
+
+    def _at_tips(
+        self, a: np.ndarray, b: np.ndarray, level: np.ndarray, frame: shapely.Geometry | None
+    ) -> list[int]:
+        """Return the pairs of loose ends between which a tight tip is missing.
+
+        No other end of their level may be near, or they could be two sides of a broken ridge.
+        """
+        if not (self.is_loose[a] & self.is_loose[b]).any():
+            return []
+        sheet = frame or shapely.convex_hull(shapely.geometrycollections(self._lines))
+        is_free, own = self.is_loose & ~self._is_off(sheet), level[self.line]
+        tips = []
+        for pair in np.flatnonzero(is_free[a] & is_free[b]).tolist():
+            is_near = np.hypot(*(self.points - self.points[a[pair]]).T) < _ALONE_M
+            is_rival = self.is_loose & is_near & ~(np.abs(own - own[a[pair]]) > 0)
+            if is_rival.sum() == 2:
+                tips.append(pair)
+        return tips
 
     def to_edge(self, outline: shapely.Geometry) -> Bridges:
         """Carry the loose ends that are near the sheet's edge just over it."""

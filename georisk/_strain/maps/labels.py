@@ -12,6 +12,7 @@ from georisk._strain.maps.words import Level
 
 #: A label further from a line than this does not stand on it.
 _REACH_M = 10.0
+_ON_OUTLINE_M = 2.0
 ANY_LAYER = -1
 
 _Key = TypeVar("_Key")
@@ -43,9 +44,14 @@ class Labels:
                 found[nearest].add(self.levels[one])
         return found
 
+    def apart_from(self, lines: np.ndarray) -> np.ndarray:
+        """Return the labels that stand on none of some lines, such as that of a peak."""
+        _, near = shapely.STRtree(self.shapes).query(lines, "dwithin", 2 * _REACH_M)
+        return np.setdiff1d(np.arange(len(self.shapes)), near)
+
     def in_areas(self, areas: np.ndarray, layer: np.ndarray) -> dict[int, set[Level]]:
         """Return the labels of each area. Of areas one within another, the smallest has it."""
-        area, label = shapely.STRtree(self.shapes).query(areas, "intersects")
+        area, label = shapely.STRtree(self.shapes).query(areas, "dwithin", _ON_OUTLINE_M)
         own = (self.layer[label] == layer[area]) | (self.layer[label] == ANY_LAYER)
         largest_first = np.flatnonzero(own)[np.argsort(-shapely.area(areas)[area[own]])]
         found = defaultdict(set)

@@ -21,14 +21,24 @@ from georisk._io.vectors.features import located, read_attributes
 from georisk._io.vectors.files import Wanted, read_every_layer
 from georisk._language import Message
 from georisk._options.strain import GridOptions, MapOptions
-from georisk._strain.maps.words import Quantity, is_frame, level_in_name, quantity_in
+from georisk._strain.maps.words import (
+    Quantity,
+    is_frame,
+    is_of_labels,
+    level_in_name,
+    quantity_in,
+    sign_in,
+)
 from georisk._types import FeatureSource
 from georisk.errors import InputError
 
 #: What ``forecast_field`` may name in place of a field.
 PLACES = ("elevation", "layer", "label")
 
-_PLAIN_FIELDS = ("level", "poziom", "value", "wartosc", "elev", "elevation", "contour", "izolinia")
+#: These may hold a level, and may as well hold something else. ``kat`` is also an angle.
+_PLAIN_FIELDS = (
+    *("level", "poziom", "value", "wartosc", "elev", "elevation", "contour", "izolinia", "kat"),
+)
 
 WHAT_WOULD_DO = (
     "Ask the mine for isolines of horizontal strain (ε, in mm/m), for terrain categories, or for "
@@ -36,7 +46,7 @@ WHAT_WOULD_DO = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layer:
     """One layer of a file or of a drawing. Its shapes are flat, and may be empty."""
 
@@ -54,9 +64,19 @@ class Layer:
         return (shapely.get_dimensions(self.shapes) > 0) & ~shapely.is_empty(self.shapes)
 
     @property
+    def short_name(self) -> str:
+        """Its name in CAD, or else in its file, or else the file's."""
+        return self.name.rpartition("/")[2] or Path(self.file).stem
+
+    @property
+    def names(self) -> list[str]:
+        """Its own name, its file's and its folder's."""
+        return [self.name, Path(self.file).stem, Path(self.file).parent.name]
+
+    @property
     def quantity(self) -> Quantity | None:
         """What its fields say that it is, or else its name, or else its file's."""
-        of_fields = {quantity_in(name) for name in self.table.frame.columns} - {None}
+        of_fields = {field_quantity(name) for name in self.table.frame.columns} - {None}
         usable = sorted(q for q in of_fields if q and q != "other")
         said = [*usable, quantity_in(self.name), *of_fields, quantity_in(Path(self.file).stem)]
         return next(filter(None, said), None)
@@ -68,7 +88,7 @@ class Layers:
 
     drawn: list[Layer]
     frames: list[Layer]
-    #: Those that have nothing but labels.
+    #: Other layers, whose labels count.
     labels: list[Layer]
 
 
@@ -102,7 +122,10 @@ def _frames(
     def chosen(name: str) -> bool:
         return not options.forecast_layer or any(_is(name, one) for one in options.forecast_layer)
 
-    yield from ((n, f) for n, f in list(read_every_layer(Path(source), encoding, chosen)) if len(f))
+    layers = [one for one in read_every_layer(Path(source), encoding, chosen) if len(one[1])]
+    if not layers:
+        raise InputError(f"{source} has no features. Check the file, and any filter or selection.")
+    yield from layers
 
 
 def _z(geometry: gpd.GeoSeries) -> np.ndarray:
@@ -117,18 +140,27 @@ def _is(name: str, wanted: str) -> bool:
     return any(fold(n) == fold(wanted) or fnmatchcase(fold(n), fold(wanted)) for n in names)
 
 
+def field_quantity(name: str) -> Quantity | None:
+    """Return what a field's name says for sure. GRASS numbers its rows in ``cat``."""
+    return None if fold(name) in ("cat", "cat_", "kat") else quantity_in(name)
+
+
 def level_field(layer: Layer, asked: str | None) -> str | None:
     """Return the field that holds a layer's levels, if it has one."""
     table = layer.table
     if asked:
         return table.find(asked) if fold(asked) in PLACES else table.column(asked, "forecast_field")
     filled = [name for name in table.frame.columns if (table.texts(name) != "").any()]
-    named = [name for name in filled if quantity_in(name) in ("strain", "category")]
+    named = [name for name in filled if field_quantity(name) in ("strain", "category")]
     if len(named) > 1 and (shapely.get_dimensions(layer.shapes) == 2).any():
         named = [name for name in named if quantity_in(name) == "category"] or named
     elif len(named) > 1:
         named = [name for name in named if quantity_in(name) == "strain"] or named
-    if len(found := named or [name for name in filled if fold(name) in _PLAIN_FIELDS]) > 1:
+    # A drawing that is flat and not turned leaves 0 in all of its elevations and angles.
+    plain = [
+        name for name in filled if fold(name) in _PLAIN_FIELDS and {*table.texts(name)} - {"0"}
+    ]
+    if len(found := named or plain) > 1:
         raise InputError(
             f"{table.name} has several fields that could hold its levels: {listing(found)}. Name "
             f"one with {option('forecast_field')}."
@@ -137,8 +169,8 @@ def level_field(layer: Layer, asked: str | None) -> str | None:
 
 
 def _is_frame(layer: Layer) -> bool:
-    """A whole map may be called after its sheet. The only levels of a frame are those of areas."""
-    if not is_frame(layer.name or Path(layer.file).stem):
+    """A whole map may be called after its sheet. The only level of a frame is that of an area."""
+    if not is_frame(layer.short_name):
         return False
     column = level_field(layer, None)
     is_area = shapely.get_dimensions(layer.shapes) == 2
@@ -151,28 +183,35 @@ def choose(layers: list[Layer], named: tuple[str, ...] | None) -> Layers:
     frames = [layer for layer in drawn if _is_frame(layer)]
     if len(frames) == len(drawn) and not any(level_field(frame, None) for frame in frames):
         frames = []  # with its level, a frame alone bounds a map that has no line
-    others = [layer for layer in drawn if not any(layer is frame for frame in frames)]
+    others = [layer for layer in drawn if layer not in frames]
     files = listing(dict.fromkeys(layer.file for layer in layers)) or "The forecast map"
     if not drawn:
         raise InputError(f"{files} has no isolines and no areas. {WHAT_WOULD_DO}")
-    is_used = _named(others, named, files) if named else _unasked(others, files)
-    _warn_of_unused([layer for layer, used in zip(others, is_used, strict=True) if not used], named)
-    return Layers(
-        drawn=[layer for layer, used in zip(others, is_used, strict=True) if used],
-        frames=frames,
-        labels=[one for one in layers if not one.is_drawn.any() and one.quantity != "other"],
-    )
+    is_used = _named(others, layers, named, files) if named else _unasked(others, files)
+    used = [layer for layer, own in zip(others, is_used, strict=True) if own]
+    _warn_of_unused([layer for layer in others if layer not in used], used)
+    texts = [layer for layer in layers if layer not in used and not layer.is_drawn.all()]
+    is_only = len(texts) == 1 and not named and not texts[0].is_drawn.any()
+    labels = [
+        layer
+        for layer in texts
+        if layer.quantity != "other"
+        if is_only or is_of_labels(layer.short_name) or any(_is(layer.name, n) for n in named or ())
+    ]
+    return Layers(used, frames, labels)
 
 
-def _named(layers: list[Layer], named: tuple[str, ...], files: str) -> list[bool]:
-    names = [layer.name for layer in layers]
+def _named(
+    drawn: list[Layer], every: list[Layer], named: tuple[str, ...], files: str
+) -> list[bool]:
+    names = [layer.name for layer in every]
     for wanted in named:
         if not any(_is(name, wanted) for name in names):
             raise InputError(
-                f"{files} has no layer {wanted!r} with lines or areas.{suggestion(wanted, names)} "
+                f"{files} has no layer {wanted!r}.{suggestion(wanted, names)} "
                 f"It has: {listing(filter(None, names), 30) or 'no named layers'}."
             )
-    return [any(_is(name, wanted) for wanted in named) for name in names]
+    return [any(_is(layer.name, wanted) for wanted in named) for layer in drawn]
 
 
 def _unasked(layers: list[Layer], files: str) -> list[bool]:
@@ -184,8 +223,8 @@ def _unasked(layers: list[Layer], files: str) -> list[bool]:
         layer.name
         for layer in kept
         if sum(other.file == layer.file for other in kept) > 1
-        and not any(map(quantity_in, [layer.name, *layer.table.frame.columns]))
-        and not level_in_name(layer.name.rpartition("/")[2], dash_is_minus=True)
+        and not (quantity_in(layer.name) or any(map(field_quantity, layer.table.frame.columns)))
+        and not level_in_name(layer.short_name, dash_is_minus=True)
     ]
     if unclear:
         raise InputError(
@@ -196,14 +235,20 @@ def _unasked(layers: list[Layer], files: str) -> list[bool]:
     return [layer.quantity != "other" for layer in layers]
 
 
-def _warn_of_unused(unused: list[Layer], named: tuple[str, ...] | None) -> None:
+def _warn_of_unused(unused: list[Layer], used: list[Layer]) -> None:
     if not unused:
         return
     names = [layer.name or layer.file for layer in unused]
     not_used = Message("These layers of the map are not used: {layers}.", layers=listing(names, 30))
-    # A level left out moves the top of the scale down. A whole other map does no such harm.
-    levels = [name for name in names if level_in_name(name.rpartition("/")[2], dash_is_minus=True)]
-    if named and (lost := [name for name in levels if quantity_in(name) in ("strain", "category")]):
+    # A level or a sign that is left out lowers the bounds. A whole other map does no such harm.
+    signs = {0, *(sign_in(layer.name) for layer in used)}
+    lost = [
+        layer.name
+        for layer in unused
+        if layer.quantity in ("strain", "category")
+        if level_in_name(layer.short_name, dash_is_minus=True) or sign_in(layer.name) not in signs
+    ]
+    if lost:
         add = Message(
             "{layers} may hold its higher levels. Add them with {option}, or remove them.",
             layers=listing(lost),

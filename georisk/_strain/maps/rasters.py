@@ -9,10 +9,10 @@ from pyproj import CRS
 
 from georisk._feedback import option
 from georisk._options.strain import GridOptions
+from georisk._strain.bands import Band
 from georisk._strain.categories import NUMERALS
 from georisk._strain.grids.formats.raster_files import open_raster, raster_bands
 from georisk._strain.grids.model import Band as RasterBand
-from georisk._strain.maps.bands import Band
 from georisk._strain.maps.layers import WHAT_WOULD_DO
 from georisk._strain.maps.words import quantity_in
 from georisk.errors import InputError

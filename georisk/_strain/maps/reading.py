@@ -5,6 +5,7 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -12,17 +13,16 @@ import shapely
 from pyproj import CRS
 
 from georisk._feedback import listing, option, repeat, warn
-from georisk._findings import NOTE, OPEN, Finding
+from georisk._findings import NOTE, Finding
 from georisk._io.crs import converter, metric_crs, unit_length
 from georisk._io.fingerprints import with_companions
 from georisk._io.geopackage.writing import read_record
 from georisk._io.text import fold
-from georisk._language import Message, Plural
+from georisk._language import Plural
 from georisk._options.strain import GridOptions, MapOptions
 from georisk._strain import contour_format
-from georisk._strain.categories import STRAIN_TOPS
+from georisk._strain.bands import Band, ForecastMap, Period, Sheet, areas_of
 from georisk._strain.grids.catalogue.discovery import is_raster
-from georisk._strain.maps.bands import Band, ForecastMap, Period, Sheet, areas_of
 from georisk._strain.maps.features import Feature, features_of, labels_of
 from georisk._strain.maps.labels import ANY_LAYER, Labels
 from georisk._strain.maps.layers import (
@@ -33,15 +33,16 @@ from georisk._strain.maps.layers import (
     level_field,
     read_layers,
 )
+from georisk._strain.maps.periods import ask_whether_periods_add, warn_of_unread_periods
+from georisk._strain.maps.plausibility import check_levels, warn_of_peak_labels
 from georisk._strain.maps.rasters import category_band, read_categories
 from georisk._strain.maps.sheets import Drawing, Frame, count_gaps
 from georisk._strain.maps.source import map_files
-from georisk._strain.maps.words import has_glued_dash, period_in
+from georisk._strain.maps.words import has_glued_dash, periods_in
 from georisk._types import FeatureSource
+from georisk._vocabulary.dates import days_in
 from georisk._vocabulary.units import STRAIN_UNITS
 from georisk.errors import InputError
-
-_LEAST_LEVEL, _GREATEST_LEVEL = 0.05, 40  # mm/m, of the highest line
 
 
 def read_map(options: MapOptions, grids: GridOptions) -> ForecastMap:
@@ -65,22 +66,13 @@ def read_map(options: MapOptions, grids: GridOptions) -> ForecastMap:
             f"{paths[0]} was written by georisk predict, and each year holds all the strain so "
             f"far. Remove {option('incremental', True)}."
         )
-    if not (is_ours or options.cumulative or grids.incremental):
-        _ask_whether_periods_add(forecast.sheets)
+    if not (is_ours or options.cumulative):
+        ask_whether_periods_add(forecast.sheets, grids)
+    if forecast.years and not forecast.strained_from:
+        # A map of all the strain so far may show some from before its first year.
+        since = date(forecast.years[0], 1, 1) - timedelta(days=is_ours or options.cumulative)
+        forecast = replace(forecast, strained_from=since)
     return replace(forecast, files=[file for path in paths for file in with_companions(path)])
-
-
-def _ask_whether_periods_add(sheets: list[Sheet]) -> None:
-    if len(periods := sorted({sheet.period for sheet in sheets if sheet.period})) > 1:
-        unsaid = Message(
-            "The map has several periods ({periods:span}), and does not say whether their strains "
-            "add. Each is taken alone. Ask the mine: if a period's map shows only the strain of "
-            "that period, give {adds}, and if it shows all the strain so far, {total}.",
-            periods=(periods[0][0], max(last for _, last in periods)),
-            adds=option("incremental", True),
-            total=option("cumulative", True),
-        )
-        warn(OPEN, "map_periods_may_add", unsaid)
 
 
 def _metric(shapes: np.ndarray, crs: CRS) -> CRS:
@@ -96,9 +88,10 @@ def _metric(shapes: np.ndarray, crs: CRS) -> CRS:
 def _from_rasters(paths: list[Path], grids: GridOptions) -> tuple[ForecastMap, bool]:
     found = [category_band(path, grids) for path in paths]
     is_ours = all(band.predicted for band in found)
-    periods = [period_in(path.stem) for path in paths]
-    if not is_ours and len(set(periods)) == 1:
-        periods = [None] * len(paths)  # one date may be that of the map's making
+    periods = periods_in([(path.stem, path.parent.name) for path in paths])
+    if is_ours:
+        years = (days_in(path.stem) for path in paths)
+        periods = [(days[0].year, days[0].year) if days else None for days in years]
     read = [read_categories(band) for band in found]
     drawn_crs = read[0][1]
     metric = _metric(np.array([band.shape for band in read[0][0]]), drawn_crs)
@@ -117,14 +110,15 @@ def _moved(band: Band, convert: Callable[[np.ndarray], np.ndarray]) -> Band:
 def _from_features(
     sources: Sequence[FeatureSource], options: MapOptions, grids: GridOptions
 ) -> tuple[ForecastMap, bool]:
-    is_ours = [_is_contours(source) for source in sources]
+    first_mined = [_open_contours(source) for source in sources]
+    is_ours = [day is not None for day in first_mined]
     layers = []
     for source, ours in zip(sources, is_ours, strict=True):
         own = read_layers(source, options, grids)
         layers += _of_contours(own, options.forecast_layer) if ours else own
     chosen = choose(layers, None if all(is_ours) else options.forecast_layer)
-    first = (chosen.drawn or chosen.frames)[0]
-    metric = _metric(first.shapes[first.is_drawn], first.crs)
+    first = (chosen.drawn or chosen.frames or layers)[0]
+    metric = _metric(first.shapes, first.crs)
     chosen = Layers(
         *(
             [
@@ -135,7 +129,14 @@ def _from_features(
         )
     )
     drawings = _drawings(chosen, options.forecast_field, grids)
-    sheets = _sheets(drawings, chosen.drawn or chosen.frames)
+    labels = _labels(chosen, options.forecast_field)
+    _label(drawings, labels)
+    sheets = _sheets(drawings, chosen.drawn or chosen.frames or layers, all(is_ours))
+    since = min(filter(None, first_mined), default=None)
+    forecast = ForecastMap(sheets, metric, first.crs, strained_from=since)
+    warn_of_peak_labels(forecast, [line for one in drawings for line in one.lines], labels)
+    for layer in () if options.cumulative else chosen.drawn:
+        warn_of_unread_periods(layer.table)
     if gaps := count_gaps(drawings):
         closed = Plural(
             "{count:,} gap in the map's lines was closed, {widest:number} m wide. Ground beside it "
@@ -146,19 +147,19 @@ def _from_features(
             widest=max(gaps),
         )
         warn(NOTE, "map_gaps_closed", closed)
-    return ForecastMap(sheets, metric, first.crs), all(is_ours)
+    return forecast, all(is_ours)
 
 
-def _is_contours(source: FeatureSource) -> bool:
-    """Recognise what ``predict --contours`` wrote, and repeat its doubts."""
+def _open_contours(source: FeatureSource) -> date | None:
+    """If ``predict --contours`` wrote it, repeat its doubts and return its first day of mining."""
     record = read_record(source) if isinstance(source, Path) and source.is_file() else {}
     if record.get("format") != contour_format.FORMAT:
-        return False
+        return None
     if int(record["format_version"]) > contour_format.FORMAT_VERSION:
         raise InputError(f"{source} was written by a newer georisk. Upgrade georisk to read it.")
     doubts = map(Finding.restored, json.loads(record.get("findings", "[]")))
     repeat(replace(doubt, is_warning=True) for doubt in doubts)
-    return True
+    return date.fromisoformat(record["first_mined"])
 
 
 def _of_contours(layers: list[Layer], named: tuple[str, ...] | None) -> list[Layer]:
@@ -175,13 +176,11 @@ def _of_contours(layers: list[Layer], named: tuple[str, ...] | None) -> list[Lay
 
 def _drawings(chosen: Layers, asked: str | None, grids: GridOptions) -> list[Drawing]:
     dash_is_minus = not all(has_glued_dash(layer.name) for layer in chosen.drawn)
-    # A year in a name may be that of the map's making, unless another name has another.
-    named = [period_in(one.name) or period_in(Path(one.file).stem) for one in chosen.drawn]
+    named = periods_in([layer.names for layer in chosen.drawn])
     features: dict[Period, list[Feature]] = defaultdict(list)
     for number, layer in enumerate(chosen.drawn):
-        of_layer = named[number] if len({*named} - {None}) > 1 else None
         for one in features_of(layer, number, asked, grids, dash_is_minus=dash_is_minus):
-            features[one.period or of_layer].append(one)
+            features[one.period or named[number]].append(one)
     frames: dict[Period, list[Feature]] = defaultdict(list)
     for layer in chosen.frames:
         for one in features_of(layer, ANY_LAYER, level_field(layer, None) or "label", grids):
@@ -191,7 +190,6 @@ def _drawings(chosen: Layers, asked: str | None, grids: GridOptions) -> list[Dra
         Drawing(period, features[period], _frame(frames.get(period) or frames.get(None)))
         for period in sorted(periods, key=lambda period: period or (0, 0))
     ]
-    _label(drawings, _labels(chosen, asked))
     return drawings
 
 
@@ -238,46 +236,17 @@ def _label(drawings: list[Drawing], labels: Labels) -> None:
         drawing.take_labels(own, labels)
 
 
-def _sheets(drawings: list[Drawing], layers: list[Layer]) -> list[Sheet]:
+def _sheets(drawings: list[Drawing], layers: list[Layer], is_ours: bool) -> list[Sheet]:
     lines = [line for drawing in drawings for line in drawing.lines]
-    drawn = lines + [area for drawing in drawings for area in drawing.areas]
-    if not drawings or (drawn and not any(one.level for one in drawn)):
-        raise _no_levels(layers)
-    levels = [line.level for line in lines if line.level]
-    scale = np.setdiff1d([abs(level.value) for level in levels], [0])
-    if len(scale):
-        _check_scale(scale, lines[0].meaning.where, any(level.quantity for level in levels))
-    is_signed = any(level.value < 0 for level in levels) or any(one.meaning.sign for one in lines)
+    areas = [area for drawing in drawings for area in drawing.areas]
+    if not drawings or lines or areas:
+        check_levels(lines, areas, layers)
+    values = [line.level.value for line in lines if line.level]
+    scale = np.unique(np.abs(values))
+    if is_ours:  # its levels are known, whichever are drawn
+        first, interval = contour_format.STRAIN_LEVELS
+        scale = np.union1d(
+            first, np.arange(first[-1], max(first[-1], *scale, 0) + 2 * interval, interval)
+        )
+    is_signed = min(values, default=0) < 0 or any(line.meaning.sign for line in lines)
     return [sheet for drawing in drawings for sheet in drawing.sheets(scale, is_signed)]
-
-
-def _no_levels(layers: list[Layer]) -> InputError:
-    if other := [layer.table.name for layer in layers if layer.quantity == "other"]:
-        return InputError(f"{other[0]} is not of strain, by its names. {WHAT_WOULD_DO}")
-    fields = dict.fromkeys(name for layer in layers for name in layer.table.frame.columns)
-    return InputError(
-        f"{layers[0].table.name}: nothing has a level or a category, in a field, an elevation, a "
-        f"layer's name or a label. Name the field with {option('forecast_field')}. It has: "
-        f"{listing(fields, 30) or 'no fields'}."
-    )
-
-
-def _check_scale(scale: np.ndarray, where: str, is_said: bool) -> None:
-    """Refuse levels that cannot be strain in mm/m, and doubt those that nothing says are."""
-    if not _LEAST_LEVEL <= scale[-1] <= _GREATEST_LEVEL:
-        raise InputError(
-            f"{where} has levels up to {scale[-1]:g}, which is no strain in mm/m. If it is strain "
-            f"in another unit, name that with {option('units')}. If it is subsidence or height, it "
-            f"will not do. {WHAT_WOULD_DO}"
-        )
-    if not is_said and not (len(scale) > 1 and np.isin(scale, STRAIN_TOPS).all()):
-        unsaid = Message(
-            "{file}: nothing says that the levels {least:number} to {most:number} are strain. "
-            "Subsidence in metres and tilt look the same. Check the map's legend, and if they are "
-            "strain, give {option}.",
-            file=where,
-            least=scale[0],
-            most=scale[-1],
-            option=option("units", "mm/m"),
-        )
-        warn(OPEN, "map_quantity_assumed", unsaid)

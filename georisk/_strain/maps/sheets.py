@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from georisk._feedback import listing, option
-from georisk._strain.categories import NUMERALS
-from georisk._strain.maps.bands import Band, Kind, Period, Sheet, areas_of
+from georisk._strain.bands import Band, Kind, Period, Sheet, areas_of
+from georisk._strain.categories import NUMERALS, STRAIN_TOPS
 from georisk._strain.maps.faces import Faces, level_above
 from georisk._strain.maps.features import Feature, disagreement
 from georisk._strain.maps.gaps import HAIR_M, NEAR_M, Bridges, Ends
@@ -53,32 +53,41 @@ class Drawing:
         pieces = defaultdict(list)
         for line, isoline in zip(self.lines, self.isoline, strict=True):
             pieces[isoline].append(line)
+        are_outlines = self._are_outlines(labels)
+        # A label beside an outline may be that of the area outside it.
+        on_isolines = {} if are_outlines else on_isolines
         levels = {n: _one_level(own, on_isolines.get(n, set())) for n, own in pieces.items()}
         self.lines = [
             replace(line, level=levels[isoline])
             for line, isoline in zip(self.lines, self.isoline, strict=True)
         ]
-        self._close_categories(labels)
+        if are_outlines:
+            self._close_outlines()
         shapes = np.array([one.shape for one in self.areas], dtype=object)
         inside = labels.in_areas(shapes, np.array([one.layer for one in self.areas], dtype=int))
         for at, written in inside.items():
             area = self.areas[at]
-            if area.level is None:
-                worst = max(map(area.meaning.of, written), key=lambda level: level.value)
-                self.areas[at] = replace(area, level=worst)
+            # A bare number may be a house's, so it counts only where nothing says more.
+            said = [
+                level for level in (area.level, *written) if level and level.quantity == "category"
+            ]
+            said += [area.level] if area.level else []
+            worst = max(said or map(area.meaning.of, written), key=lambda level: level.value)
+            self.areas[at] = replace(area, level=worst)
 
-    def _close_categories(self, labels: Labels) -> None:
-        """Turn the lines into areas, if they outline categories."""
+    def _are_outlines(self, labels: Labels) -> bool:
+        """Say whether the lines outline categories, and are no isolines."""
         said = {one.level.quantity if one.level else one.meaning.quantity for one in self.lines}
-        if not any(one.level for one in self.lines):
-            said |= {level.quantity for level in labels.levels}
-        if "category" not in said:
-            return
-        if "strain" in said:
+        if not any(said) and not any(one.level for one in self.lines):
+            said = {level.quantity for level in labels.levels}
+        if self.lines and {"strain", "category"} <= said:
             raise InputError(
                 f"{self.lines[0].meaning.where} has both isolines of strain and outlines of "
                 f"categories. Choose one of them with {option('forecast_layer')}."
             )
+        return "category" in said
+
+    def _close_outlines(self) -> None:
         shapes, of = self.strokes()
         for isoline, first in zip(*np.unique(self.isoline, return_index=True), strict=True):
             ring = shapely.union_all(shapes[self.isoline[of] == isoline])
@@ -120,17 +129,33 @@ class Drawing:
             if (own := sign * level > 0).any() or np.isnan(level).all():
                 own |= np.isnan(level)
                 faces[kind] = Faces(shapes[own], np.abs(level[own]), outline)
-                faces[kind].decide(self.frame.bound if self.frame else np.nan)
+                faces[kind].decide(self._has_quiet_edge(faces[kind], scale))
         if not faces:
             yield Sheet("strain", self.period, [Band.unknown(outline, "undecidable", None)])
         for kind, one in faces.items():
             # One sign or one year often reaches only the first of the map's levels.
-            if one.is_either_way and len(scale) > 1:
+            if one.is_either_way and (len(scale) > 1 or not one.is_cut):
                 one.take_the_higher()
-            tops = [level_above(own, top) for own in (one.levels, scale) for top in one.levels[-1:]]
-            top = float(np.fmax.reduce(tops, initial=np.nan))
+            top = _top(one.levels, scale)
             bands = list(one.bands(top, lenses, signs[kind] * lens_level))
             yield Sheet(kind, self.period, bands, one.is_cut)
+
+    def _has_quiet_edge(self, faces: Faces, scale: np.ndarray) -> bool:
+        """Say whether the sheet's edge is below its lowest line, so closed lines hold peaks."""
+        lowest = faces.levels.min(initial=np.inf)
+        if self.frame and self.frame.bound >= 0:
+            return bool(self.frame.bound <= lowest)
+        # A frame may lie wholly in strained ground, around a hollow.
+        is_first = lowest <= STRAIN_TOPS[0] or (len(scale) > 1 and lowest == scale[scale > 0].min())
+        return not faces.is_cut and (not self.frame or is_first)
+
+
+def _top(levels: np.ndarray, scale: np.ndarray) -> float:
+    """Bound a sheet's peaks by its own levels or by the whole map's, whichever gives more."""
+    if not len(levels):
+        return np.nan
+    own, of_map = (level_above(some, levels[-1]) for some in (levels, scale))
+    return of_map if np.isinf(own) and scale[-1] > levels[-1] else float(np.fmax(own, of_map))
 
 
 def _values(levels: list[Level | None]) -> np.ndarray:
@@ -168,7 +193,7 @@ def _lenses(bridges: list[Bridges], values: np.ndarray) -> tuple[np.ndarray, np.
     shapes = np.concatenate([one.shapes for one in bridges])
     leeway = np.concatenate([one.leeway for one in bridges])
     level, wide = values[np.concatenate([one.of for one in bridges])], leeway > 0
-    return shapely.buffer(shapes[wide], leeway[wide], cap_style="flat"), level[wide]
+    return shapely.buffer(shapes[wide], leeway[wide], quad_segs=4), level[wide]
 
 
 def _categories(areas: list[Feature]) -> Iterator[Band]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import shapely
 
 from georisk._feedback import option
 from georisk._options.strain import GridOptions
-from georisk._strain.maps.bands import ForecastMap, Period, Sheet
+from georisk._strain.bands import ForecastMap, Period, Sheet
 from georisk._strain.source import SWAP_IN_QGIS, Baseline, Footprint, Origin, Sampler
 from georisk.errors import InputError
 
@@ -54,7 +55,7 @@ class MapSource:
             unit_is_certain=True,
             last_year=max(forecast.years, default=0),
             files=forecast.files,
-            forecast=ForecastMap(self._sheets, forecast.crs, forecast.drawn_crs),
+            forecast=replace(forecast, sheets=self._sheets),
         )
 
     def _counts(self, period: Period) -> bool:
@@ -70,13 +71,13 @@ class MapSource:
         """Take nothing off: a bound does not tell the strain on any day."""
         return {day: {} for day in laid}
 
-    def sampler(self, points: np.ndarray) -> Sampler:
-        """Prepare to read (NaN, greatest tension, greatest compression) at points."""
+    def sampler(self, points: np.ndarray, reach: float = 0) -> Sampler:
+        """Prepare to read (NaN, greatest tension, greatest compression). See `Sheet.bounds_at`."""
         tree = shapely.STRtree(shapely.points(points))
         by_period: dict[Period, list[Sheet]] = defaultdict(list)
         for sheet in self._sheets:
             by_period[sheet.period].append(sheet)
-        bounds = {period: _worst(sheets, tree) for period, sheets in by_period.items()}
+        bounds = {period: _worst(sheets, tree, reach) for period, sheets in by_period.items()}
 
         def read(day: date) -> np.ndarray:
             strain = np.full((1, 3, len(points)), np.nan)
@@ -106,10 +107,10 @@ def _holds(period: Period, year: int) -> bool:
     return not period or period[0] <= year <= period[1]
 
 
-def _worst(sheets: list[Sheet], points: shapely.STRtree) -> np.ndarray:
+def _worst(sheets: list[Sheet], points: shapely.STRtree, reach: float) -> np.ndarray:
     """Return the (2, points) bounds on tension and compression. Unknown in one is so in both."""
     bounds = np.full((2, len(points.geometries)), _OFF)
     for sheet in sheets:
         rows = _ROWS[sheet.kind]
-        bounds[rows] = np.maximum(bounds[rows], sheet.bounds_at(points))
+        bounds[rows] = np.maximum(bounds[rows], sheet.bounds_at(points, reach))
     return np.where(np.isnan(bounds).any(axis=0), np.nan, bounds)

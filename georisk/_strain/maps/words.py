@@ -1,33 +1,40 @@
 """What a map's labels and names say: a level, a category, a sign, a period or another quantity."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from georisk._io.text import fold
+from georisk._strain.bands import Period
 from georisk._strain.categories import NUMERALS
-from georisk._strain.maps.bands import Period
 from georisk._vocabulary.dates import DATE, days_in
 from georisk._vocabulary.quantities import is_movement, says_tilt_or_curvature, spells_out_strain
-from georisk._vocabulary.units import LENGTH_UNITS, STRAIN_UNITS, unit_named
+from georisk._vocabulary.units import LENGTH_UNITS, STRAIN_UNITS, is_rate, unit_in, unit_named
+from georisk._vocabulary.words import words_of
 
 #: ``other`` is subsidence, tilt, curvature, displacement, or strain in one direction.
 Quantity = Literal["strain", "category", "other"]
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _LABEL = re.compile(rf"(?P<symbol>[^\W\d]*) ?[=:]? ?(?P<number>[-+±]? ?{_NUMBER}) ?(?P<unit>.*)")
-_CATEGORY_WORD = r"(?<![a-z])(?:kat(?:eg[a-z]*)?|cat(?:egor[a-z]*)?|ktg)(?![a-z])"
-_FILLERS = r"terenu?|gornicz[a-z]*|terrain|mining"
-_TENSION = r"rozciag|tensi(?:on|le)"
-_COMPRESSION = r"sciska|compress|(?<![a-z])(?:eps|ε|e)_?min"
-_EPSILON = (
-    r"(?<![a-z])(?:eps(?:ilon)?|ε)(?:_?(?:max|min|e[kx]s?tr?))?(?![a-z])|^e(?:_?m(?:ax|in))?$"
+_ROMAN = r"(?:iv|v|i{1,3})(?![a-z])"
+_CATEGORY_WORD = rf"(?<![a-z])(?:kat(?:eg[a-z]*)?|cat(?:egor[a-z]*)?|ktg)(?:(?![a-z])|(?={_ROMAN}))"
+_FILLERS = r"terenu?|gornicz[a-z]*|terrain|mining|granic[ae]|zasieg|boundary|prognoz[a-z]*"
+_EXTREME = r"(?:_?(?:max|min|e[kx]s?tr?))?"
+_EPSILON = rf"(?<![a-z])(?:eps|epsilon|ε){_EXTREME}(?![a-z])|^e{_EXTREME}$"
+_TENSION = r"rozc(?:iag|\b|_)|tensi(?:on|le)"
+_COMPRESSION = r"scisk|compress|(?<![a-z])(?:eps|ε|e)_?min(?![a-z])"
+_POSITIVE, _NEGATIVE = r"dodatn|plus|positive|\+$", r"ujemn|minus|negative|-$"
+_NOT_EXTREME = (
+    r"(?<![a-z])(?:eps|ε|e|strain|odkszt[a-z]*)[\W_]?(?:xx?|yy?|zz?|xy|ee|nn|en)(?![a-z])"
+    r"|pionow|vertical|kierun"
 )
-_DIRECTED = r"(?<![a-z])(?:eps|ε|e)_?(?:xx?|yy?|xy|ee|nn|en)(?![a-z])"
 # The customary symbols of subsidence, tilt, curvature and displacement.
 _OTHER_SYMBOL = r"^(?:izo[a-z]*[\W_]*)?[wtku](?:_?max)?(?:$|[\W_\d])"
 _ISOLINE = r"izol|isol|contour|poziom|level"
-_FRAME = r"(?<![a-z])(?:ramk[ai]|arkusz|sheet|frame|neatline)"
+_LABELS = r"opis|etykiet|napis|te[kx]s?t|txt|label|anno|wartosc|value|^0?$"
+_FRAME = r"(?:granica )?(?:ramka|arkusza?|sheet|frame|neatline)(?: (?:arkusza|mapy|edge|by year))?"
 
 
 @dataclass(frozen=True)
@@ -42,7 +49,7 @@ class Level:
 def quantity_in(name: str) -> Quantity | None:
     """Return what the name of a field, a layer or a file speaks of."""
     text = fold(name)
-    if re.search(_DIRECTED, text):
+    if re.search(_NOT_EXTREME, text) or is_rate(text):
         return "other"
     if re.search(_CATEGORY_WORD, text):
         return "category"
@@ -56,18 +63,39 @@ def quantity_in(name: str) -> Quantity | None:
 def sign_in(name: str) -> int:
     """Return 1 for a name of tension alone, -1 for one of compression alone, and else 0."""
     text = fold(name)
-    return bool(re.search(_TENSION, text)) - bool(re.search(_COMPRESSION, text))
+    tension = re.search(f"{_TENSION}|{_POSITIVE}", text)
+    return bool(tension) - bool(re.search(f"{_COMPRESSION}|{_NEGATIVE}", text))
 
 
 def is_frame(name: str) -> bool:
     """Say whether a layer's name is that of the sheet's edge."""
-    return bool(re.search(_FRAME, fold(name))) and not quantity_in(name)
+    return bool(re.fullmatch(_FRAME, " ".join(words_of(name))))
 
 
-def period_in(name: str) -> Period:
-    """Return the years from the first to the last that a name mentions."""
-    years = [day.year for day in days_in(name)]
-    return (years[0], years[-1]) if years else None
+def is_of_labels(name: str) -> bool:
+    """Say whether a layer's name leads one to expect a map's labels on it."""
+    said = quantity_in(name)
+    return said != "other" and bool(said or re.search(f"{_LABELS}|{_ISOLINE}", fold(name)))
+
+
+def unit_of_levels(name: str) -> str | None:
+    """Return the unit that a name gives. Beside a word for strain, mm is mm/m cut short."""
+    unit = "percent" if re.search("%|procent", fold(name)) else unit_named(unit_in(name))
+    return None if unit == "mm" and quantity_in(name) == "strain" else unit
+
+
+def periods_in(names: Sequence[Sequence[str]]) -> list[Period]:
+    """Return the period of each part of a map, from the first of its names that has years.
+
+    One year alone may be that of the map's making, so it counts only beside another period.
+    """
+    found: list[Period] = []
+    for own in names:
+        days = next(filter(None, map(days_in, own)), None)
+        found.append((days[0].year, days[-1].year) if days else None)
+    distinct = {period for period in found if period}
+    is_one_year = len({year for period in distinct for year in period}) == 1
+    return [None] * len(found) if is_one_year else found
 
 
 def level_in(text: str) -> Level | None:
@@ -100,7 +128,7 @@ def level_in_name(name: str, *, dash_is_minus: bool) -> Level | None:
 
     The dash of ``EPS-3`` may only part the words.
     """
-    text = DATE.sub(" ", fold(name)).strip(" _")
+    text = re.sub(r"(?<=\d)p(?=\d)", ".", DATE.sub(" ", fold(name))).strip(" _")
     if text == "0":  # every drawing's own layer
         return None
     if level := level_in(text.replace("_", " ")):
@@ -109,7 +137,7 @@ def level_in_name(name: str, *, dash_is_minus: bool) -> Level | None:
     if len(numbers) != 1 or not (quantity_in(text) == "strain" or re.search(_ISOLINE, text)):
         return None
     level = Level(float(re.sub("[,_]", ".", numbers[0]).replace("−", "-")))
-    if re.search(r"minus|neg|ujemn|_m\d", text):
+    if re.search(r"neg|_m\d", text):
         return Level(-abs(level.value))
     return level if dash_is_minus or not has_glued_dash(text) else _unsigned(level)
 

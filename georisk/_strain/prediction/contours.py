@@ -9,14 +9,13 @@ import numpy as np
 import shapely
 from contourpy import contour_generator
 
-from georisk._strain.categories import STRAIN_TOPS
+from georisk._strain.contour_format import STRAIN_LEVELS
 from georisk._strain.grids.model import Frame
 from georisk._strain.prediction.indicators import TOPS, Peaks
 from georisk._strain.prediction.source import KnotheGround
 from georisk._strain.prediction.surfaces import Surfaces, yearly_surfaces
 
 # The first levels, and the interval of those that follow.
-_STRAIN_LEVELS = STRAIN_TOPS, 3.0  # mm/m
 _SUBSIDENCE_LEVELS = (10.0, 50.0, 100.0, 250.0), 250.0  # mm
 # A trough's flat floor often lies at a round level, whose line would follow the rounding errors.
 _UNDER_THE_FLOOR_MM = 0.01
@@ -51,10 +50,10 @@ def _drawing(surfaces: Surfaces, frame: Frame) -> Drawing:
     on_edge = max(strain[[0, -1]].max(), strain[:, [0, -1]].max())
     sheet = shapely.box(*frame.bounds)
     return {
-        "strain": _isolines(strain, _levels(*_STRAIN_LEVELS, strain.max()), frame),
+        "strain": _isolines(strain, _levels(*STRAIN_LEVELS, strain.max()), frame),
         "subsidence": _isolines(subsidence, _levels(*_SUBSIDENCE_LEVELS, subsidence.max()), frame),
         "categories": _categories(surfaces.indicators, sheet, frame),
-        "sheet": [(_levels(*_STRAIN_LEVELS, on_edge)[-1], sheet)],
+        "sheet": [(_levels(*STRAIN_LEVELS, on_edge)[-1], sheet)],
     }
 
 

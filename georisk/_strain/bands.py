@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import Literal
 
@@ -64,13 +65,27 @@ class Sheet:
         part, point = points.query(parts, "intersects")
         return band[part], point
 
-    def bounds_at(self, points: shapely.STRtree) -> np.ndarray:
-        """Return the upper bound at each point: NaN on unknown ground, and -1 off the sheet."""
+    def bounds_at(self, points: shapely.STRtree, reach: float = 0) -> np.ndarray:
+        """Return the upper bound at each point: NaN on unknown ground, and -1 off the sheet.
+
+        The bands at the sheet's edge may be carried on for a `reach` beyond it.
+        """
         band, point = self.bands_at(points)
         bounds = np.full(len(points.geometries), -1.0)
         with np.errstate(invalid="ignore"):
             np.maximum.at(bounds, point, np.array([band.high for band in self.bands])[band])
+        if reach:
+            self._carry_on(bounds, points.geometries, reach)
         return bounds
+
+    def _carry_on(self, bounds: np.ndarray, points: np.ndarray, reach: float) -> None:
+        shapes, off = [band.shape for band in self.bands], np.flatnonzero(bounds < 0)
+        off = off[np.unique(shapely.STRtree(points[off]).query(shapes, "dwithin", reach)[1])]
+        point, band = shapely.STRtree(shapes).query_nearest(points[off])
+        low, high = np.array([(band.low, band.high) for band in self.bands]).T
+        # Where lines run off the sheet, their peak may lie beyond it.
+        beyond = np.where(np.isnan(high) | (self.is_cut & (low > 0)), np.inf, high)
+        np.maximum.at(bounds, off[point], beyond[band])
 
 
 @dataclass(frozen=True)
@@ -82,6 +97,8 @@ class ForecastMap:
     #: The system of its first file, in which places are told.
     drawn_crs: CRS
     files: list[Path] = field(default_factory=list)
+    #: The first day on which it may show strained ground; None if it does not tell.
+    strained_from: date | None = None
 
     @property
     def years(self) -> list[int]:

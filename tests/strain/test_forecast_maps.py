@@ -509,3 +509,15 @@ def test_a_gap_at_a_tight_tip_is_closed(by_map):
 def test_category_five_takes_the_strain_factor(by_map):
     result = by_map(nested(kategoria=[4, 5]), strain_factor=1.5)
     assert at(result, 0, field="utilisation") > at(result, -300, field="utilisation") == [4.5]
+
+
+def test_a_files_name_alone_does_not_settle_what_it_shows(by_map, tmp_path):
+    lines = rings({0.5: 400, 1: 200}, "level")
+    result = by_map(save(lines, tmp_path / "izolinie_odkształceń.gpkg"))
+    assert at(result, 0) == [1.5] and "map_quantity_assumed" in codes(result, "open")
+    scan = write_grid(tmp_path / "skan.tif", np.eye(30, 40), None, dtype="uint8")
+    assert codes(by_map(scan, line((5, 5), (95, 5))), "open") == ["map_quantity_assumed"]
+    seams = [save(nested(kategoria=[1, 2]), tmp_path / f"poklad{n}.shp") for n in (405, 501)]
+    assert codes(by_map(seams), "open") == ["map_periods_may_add"]
+    with pytest.raises(georisk.InputError, match="several fields"):
+        by_map(nested(kategoria=[1, 2], eps=[1, 7.5]))

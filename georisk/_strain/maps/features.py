@@ -147,10 +147,12 @@ def _meanings(
 
     def meaning(kind: str, stated_unit: str) -> Meaning:
         names = [column or "", kind, layer.name, Path(layer.file).stem]
-        quantity = _first(quantity_in, names) or layer.quantity
+        quantity = field_quantity(names[0]) or quantity_in(kind) or layer.quantity
+        if quantity is None and fold(names[0]) == "kat":
+            quantity = "category"
         if quantity is None and is_asked and are_areas:
             quantity = "category"
-        unit = unit_named(stated_unit) or _first(unit_of_levels, names[:3])
+        unit = unit_named(stated_unit) or _first(unit_of_levels, names)
         if quantity_in(kind) == "other" or (unit and unit not in STRAIN_UNITS):
             quantity, unit = "other", None
         return Meaning(table.name, quantity, _first(sign_in, names) or 0, unit, options)

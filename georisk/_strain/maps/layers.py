@@ -78,7 +78,10 @@ class Layer:
         """What its fields say that it is, or else its name, or else its file's."""
         of_fields = {field_quantity(name) for name in self.table.frame.columns} - {None}
         usable = sorted(q for q in of_fields if q and q != "other")
-        said = [*usable, quantity_in(self.name), *of_fields, quantity_in(Path(self.file).stem)]
+        # A whole forecast may be called after its strain, and hold subsidence too.
+        of_file = quantity_in(Path(self.file).stem)
+        of_name = quantity_in(self.name) if self.name != Path(self.file).stem else None
+        said = [*usable, of_name, *of_fields, None if of_file == "strain" else of_file]
         return next(filter(None, said), None)
 
 
@@ -152,10 +155,6 @@ def level_field(layer: Layer, asked: str | None) -> str | None:
         return table.find(asked) if fold(asked) in PLACES else table.column(asked, "forecast_field")
     filled = [name for name in table.frame.columns if (table.texts(name) != "").any()]
     named = [name for name in filled if field_quantity(name) in ("strain", "category")]
-    if len(named) > 1 and (shapely.get_dimensions(layer.shapes) == 2).any():
-        named = [name for name in named if quantity_in(name) == "category"] or named
-    elif len(named) > 1:
-        named = [name for name in named if quantity_in(name) == "strain"] or named
     # A drawing that is flat and not turned leaves 0 in all of its elevations and angles.
     plain = [
         name for name in filled if fold(name) in _PLAIN_FIELDS and {*table.texts(name)} - {"0"}

@@ -8,6 +8,7 @@ from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
 from georisk._io.tables.cells import require_dates, years_of
 from georisk._io.tables.table import Table
+from georisk._io.text import fold
 from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.bands import Period, Sheet
@@ -16,10 +17,10 @@ from georisk._vocabulary.words import words_of
 from georisk.errors import InputError
 
 _YEAR_WORDS = {"year", "years", "rok", "lata", "period", "okres"}
-_FILLERS = {*_YEAR_WORDS, "date", "data", "valid", "prog", "prognozy"}
+_FILLERS = {*_YEAR_WORDS, "roku", "date", "data", "valid", "prog", "prognozy"}
 _START_WORDS = {"start", "from", "first", "begin", "od", "pocz", "poczatek"}
 _END_WORDS = {"end", "to", "last", "until", "do", "kon", "koniec"}
-_STAGE_WORDS = {"etap", "stage", "phase", "faza"}
+_STAGE_WORDS = {"etap", "stage", "phase", "faza", "poklad", "seam"}
 _TWO_YEARS = re.compile(r"^(\d{4}) ?[-–/] ?(\d{4})$")
 
 
@@ -65,6 +66,23 @@ def periods_of(table: Table, date_order: str | None) -> list[Period]:
             "before it starts. Give it the fields start and end, or one field year."
         )
     return [(a, b) if a else None for a, b in zip(first.tolist(), last.tolist(), strict=True)]
+
+
+def warn_of_stages(names: list[str]) -> None:
+    """Doubt the parts of a map whose names are those of stages or seams, whose strains may add."""
+    if (
+        len(
+            stages := [name for name in names if _STAGE_WORDS & {*re.findall("[a-z]+", fold(name))}]
+        )
+        > 1
+    ):
+        unread = Message(
+            "{names} may be stages whose strains add. The worst of them is taken. Give each its "
+            "own start and end, or give {total} if they do not add.",
+            names=listing(stages),
+            total=option("cumulative", True),
+        )
+        warn(OPEN, "map_periods_may_add", unread)
 
 
 def warn_of_unread_periods(table: Table) -> None:

@@ -7,7 +7,9 @@ import rasterio.features
 import shapely
 from pyproj import CRS
 
-from georisk._feedback import option
+from georisk._feedback import option, warn
+from georisk._findings import OPEN
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.bands import Band
 from georisk._strain.categories import NUMERALS
@@ -39,6 +41,13 @@ def read_categories(band: RasterBand) -> tuple[list[Band], CRS]:
         transform = dataset.transform
     if not np.isin(cells.compressed(), range(len(NUMERALS))).all():
         raise _not_categories(band.file)
+    if cells.max() == 1 and not any(map(quantity_in, (band.label, band.file.stem))):
+        two_tone = Message(
+            "{file} holds only 0 and 1, as a black and white scan does. If these are terrain "
+            "categories, put the word category or kategoria in its name.",
+            file=band.file,
+        )
+        warn(OPEN, "map_quantity_assumed", two_tone)
     outlines: dict[int, list[shapely.Geometry]] = {}
     whole = cells.filled(_NO_DATA).astype("uint8")
     for outline, value in rasterio.features.shapes(whole, transform=transform):

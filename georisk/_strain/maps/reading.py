@@ -33,7 +33,11 @@ from georisk._strain.maps.layers import (
     level_field,
     read_layers,
 )
-from georisk._strain.maps.periods import ask_whether_periods_add, warn_of_unread_periods
+from georisk._strain.maps.periods import (
+    ask_whether_periods_add,
+    warn_of_stages,
+    warn_of_unread_periods,
+)
 from georisk._strain.maps.plausibility import check_levels, warn_of_peak_labels
 from georisk._strain.maps.rasters import category_band, read_categories
 from georisk._strain.maps.sheets import Drawing, Frame, count_gaps
@@ -135,8 +139,11 @@ def _from_features(
     since = min(filter(None, first_mined), default=None)
     forecast = ForecastMap(sheets, metric, first.crs, strained_from=since)
     warn_of_peak_labels(forecast, [line for one in drawings for line in one.lines], labels)
-    for layer in () if options.cumulative else chosen.drawn:
-        warn_of_unread_periods(layer.table)
+    if not options.cumulative:
+        for layer in chosen.drawn:
+            warn_of_unread_periods(layer.table)
+        if len(drawings) < len(chosen.drawn):
+            warn_of_stages([layer.short_name for layer in chosen.drawn])
     if gaps := count_gaps(drawings):
         closed = Plural(
             "{count:,} gap in the map's lines was closed, {widest:number} m wide. Ground beside it "

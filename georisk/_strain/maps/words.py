@@ -27,8 +27,8 @@ _TENSION = r"rozc(?:iag|\b|_)|tensi(?:on|le)"
 _COMPRESSION = r"scisk|compress|(?<![a-z])(?:eps|ε|e)_?min(?![a-z])"
 _POSITIVE, _NEGATIVE = r"dodatn|plus|positive|\+$", r"ujemn|minus|negative|-$"
 _NOT_EXTREME = (
-    r"(?<![a-z])(?:eps|ε|e|strain|odkszt[a-z]*)[\W_]?(?:xx?|yy?|zz?|xy|ee|nn|en)(?![a-z])"
-    r"|pionow|vertical|kierun"
+    r"(?<![a-z])(?:(?:eps|ε|e)_?|(?:strain|odkszt[a-z]*)[\W_])(?:xx?|yy?|zz?|xy|ee|nn|en)(?![a-z])"
+    r"|pionow|vertical|kierun|wzdluzn|poprzeczn"
 )
 # The customary symbols of subsidence, tilt, curvature and displacement.
 _OTHER_SYMBOL = r"^(?:izo[a-z]*[\W_]*)?[wtku](?:_?max)?(?:$|[\W_\d])"
@@ -80,7 +80,7 @@ def is_of_labels(name: str) -> bool:
 
 def unit_of_levels(name: str) -> str | None:
     """Return the unit that a name gives. Beside a word for strain, mm is mm/m cut short."""
-    unit = "percent" if re.search("%|procent", fold(name)) else unit_named(unit_in(name))
+    unit = "percent" if re.search("%|proc|pct", fold(name)) else unit_named(unit_in(name))
     return None if unit == "mm" and quantity_in(name) == "strain" else unit
 
 
@@ -134,6 +134,8 @@ def level_in_name(name: str, *, dash_is_minus: bool) -> Level | None:
     if level := level_in(text.replace("_", " ")):
         return level if dash_is_minus or not has_glued_dash(text) else _unsigned(level)
     numbers = re.findall(r"[-−]?\d+(?:[.,_]\d+)?", text)
+    if re.match(r"0\d", text):  # the layer's place in a list, as in 01_EPS
+        return None
     if len(numbers) != 1 or not (quantity_in(text) == "strain" or re.search(_ISOLINE, text)):
         return None
     level = Level(float(re.sub("[,_]", ".", numbers[0]).replace("−", "-")))

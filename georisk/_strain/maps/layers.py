@@ -69,11 +69,6 @@ class Layer:
         return self.name.rpartition("/")[2] or Path(self.file).stem
 
     @property
-    def names(self) -> list[str]:
-        """Its own name, its file's and its folder's."""
-        return [self.name, Path(self.file).stem, Path(self.file).parent.name]
-
-    @property
     def quantity(self) -> Quantity | None:
         """What its fields say that it is, or else its name, or else its file's."""
         of_fields = {field_quantity(name) for name in self.table.frame.columns} - {None}

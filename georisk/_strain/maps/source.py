@@ -41,8 +41,9 @@ class MapSource:
         self._sheets = [sheet for sheet in forecast.sheets if self._counts(sheet.period)]
         if not any(_holds(s.period, day.year) for s in self._sheets for day in self.epochs):
             raise InputError(
-                f"The forecast map is for {forecast.years[0]} to {forecast.years[-1]}, and has "
-                f"nothing for {option('years', f'{first}-{last}')}. Change the years."
+                f"The forecast map is for {forecast.years[0]} to {forecast.years[-1]}, by its "
+                f"fields or its name, and has nothing for {option('years', f'{first}-{last}')}. "
+                "Assess its own years, or ask the mine for a map of the others."
             )
         self.crs = forecast.crs
         self.footprint = Footprint(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 from georisk._io.text import fold
@@ -84,13 +85,15 @@ def unit_of_levels(name: str) -> str | None:
     return None if unit == "mm" and quantity_in(name) == "strain" else unit
 
 
-def periods_in(names: Sequence[Sequence[str]]) -> list[Period]:
-    """Return the period of each part of a map, from the first of its names that has years.
+def periods_in(parts: Sequence[tuple[str, Path]]) -> list[Period]:
+    """Return the period of each part of a map, from its layer's name, its file's or its folder's.
 
     One year alone may be that of the map's making, so it counts only beside another period.
     """
     found: list[Period] = []
-    for own in names:
+    folders_differ = len({file.parent for _, file in parts}) > 1
+    for layer, file in parts:
+        own = layer, file.stem, file.parent.name if folders_differ else ""
         days = next(filter(None, map(days_in, own)), None)
         found.append((days[0].year, days[-1].year) if days else None)
     distinct = {period for period in found if period}

@@ -12,9 +12,11 @@ from georisk._api.command import command
 from georisk._feedback import listing, progress
 from georisk._io.crs import crs_name, extent_text
 from georisk._language import words_in
+from georisk._options.declaration import as_list
 from georisk._options.strain import GridOptions, InfoOptions
 from georisk._result import Result
 from georisk._strain.grids.catalogue.building import build_catalogue
+from georisk._strain.grids.catalogue.discovery import is_map
 from georisk._strain.grids.meaning.components import DISPLACEMENT
 from georisk._strain.grids.model import Entry, Frame
 from georisk._strain.grids.sampling.cells import CellReader
@@ -118,7 +120,11 @@ def info(
     """List the epoch, component, file, band, unit and range of every strain band found.
 
     The keywords are those of `georisk.assess`, and ambiguous files raise the same `InputError`.
+    For a `forecast` map, which may also be given as `strain`, it lists the bands.
     """
+    named = as_list(strain)
+    if named and not forecast and all(hasattr(one, "crs") or is_map(Path(one)) for one in named):
+        strain, forecast = None, named
     options = InfoOptions.gather(locals())
     if options.map.forecast:
         return _of_map(options)

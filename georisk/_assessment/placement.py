@@ -51,10 +51,16 @@ def check_placement(lines: Features, source: StrainSource) -> list[Finding]:
     )
     evidence = extents + _advice(explanations)
     if source.origin.forecast or source.origin.files or not footprint.is_still_beyond:
-        if gap < _NEIGHBOURHOOD_M and not explanations:
+        forecast = source.origin.forecast
+        if forecast and any(sheet.is_cut for sheet in forecast.sheets):
+            evidence += (
+                " The map ends where its lines do. If the sheet reaches further, draw its edge on "
+                "a layer called frame or ramka."
+            )
+        elif gap < _NEIGHBOURHOOD_M and not explanations:
             zero = option("outside", "zero")
             evidence += f" If both are in place, and no mining lies beyond that, add {zero}."
-        strain = "forecast map" if source.origin.forecast else "strain grids"
+        strain = "forecast map" if forecast else "strain grids"
         raise InputError(f"The pipelines and the {strain} do not overlap. {evidence}")
     missed = Message(
         "No panel is near enough to affect the pipelines, so all strain is 0. {evidence}",

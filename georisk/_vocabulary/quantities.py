@@ -24,7 +24,7 @@ _STRAIN_SYMBOL = whole_words(rf"{EPSILON}(?:xx|yy|xy|ee|nn|en|1|2|45)|gamma")
 # These stems are found within longer words too.
 _TROUGH = r"subsidence|osiadan|obnizen"
 _TILT_OR_CURVATURE = r"tilt|curvature|nachylen|krzywizn"
-_CATEGORY = r"category|kategori"
+_CATEGORY = r"categor(?:y|ies)|kategori"
 _VERTICAL = rf"{_TROUGH}|settlement|niwelac|levell?ing|vertical|pionow"
 
 _VERTICAL_WORD = whole_words(rf"egms|los|ud|up|uplift|{_MOVE}(?:z|u|up)")

@@ -521,3 +521,17 @@ def test_a_files_name_alone_does_not_settle_what_it_shows(by_map, tmp_path):
     assert codes(by_map(seams), "open") == ["map_periods_may_add"]
     with pytest.raises(georisk.InputError, match="several fields"):
         by_map(nested(kategoria=[1, 2], eps=[1, 7.5]))
+
+
+@pytest.mark.parametrize("levels", [(0.3, 1.5, 0), (0.3, 15, 3), (1, 2, 30, 4)])
+def test_a_level_left_at_zero_or_mistyped_makes_no_hollow(by_map, levels):
+    result = by_map(rings(dict(zip(levels, (400, 300, 200, 100), strict=False))))
+    assert at(result, 0) == [None] and "map_ground_unknown" in codes(result, "open")
+
+
+def test_a_map_given_as_strain_is_listed_by_info_and_pointed_on_by_assess(assess, tmp_path):
+    raster = write_grid(tmp_path / "categories_2025.tif", np.full((30, 40), 4), None)
+    for path in (raster, save(rings(PEAK), tmp_path / "map.shp")):
+        assert georisk.info(path).bands[-1]["strain_to"] == (9 if path == raster else 6)
+        with pytest.raises(georisk.InputError, match="forecast="):
+            assess(ROUTE, path)

@@ -9,6 +9,7 @@ from shapely.ops import substring
 import georisk
 from tests.helpers import frame, line, panels, save, table
 from tests.strain.test_contours import (
+    BOX,
     GIVEN,
     HALF_PLANE,
     LEVELS,
@@ -86,3 +87,13 @@ def test_a_cut_sheet_keeps_its_levels_and_its_first_mining(assess, tmp_path):
     result = assess(route, None, forecast=contours, laid=2020)
     assert set(table(result.output).strain_max) == {12}  # the peak is 10
     assert "laid_in_strained_ground" in [row["code"] for row in result.findings]
+
+
+def test_a_copied_layer_keeps_the_plans_doubts_and_a_frame_alone_is_no_map(assess, tmp_path):
+    contours = tmp_path / "map.gpkg"
+    georisk.predict(panels(BOX), contours=contours, cell=50)
+    copies = {name: gpd.read_file(contours, layer=name) for name in ("categories", "sheet")}
+    result = assess(line((0, 0), (100, 0)), None, forecast=copies["categories"], category=4)
+    assert "assumed_b" in {row["code"]: row["text"] for row in result.findings}["map_has_doubts"]
+    with pytest.raises(georisk.InputError, match="only the edge of a sheet"):
+        assess(line((0, 0), (100, 0)), None, forecast=save(copies["sheet"], tmp_path / "sheet.shp"))

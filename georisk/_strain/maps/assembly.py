@@ -25,7 +25,11 @@ from georisk._strain.maps.periods import (
     warn_of_stages,
     warn_of_unread_periods,
 )
-from georisk._strain.maps.plausibility import check_levels, warn_of_peak_labels
+from georisk._strain.maps.plausibility import (
+    check_levels,
+    warn_of_copied_doubts,
+    warn_of_peak_labels,
+)
 from georisk._strain.maps.sheets import Drawing, Frame, count_gaps
 from georisk._strain.maps.words import has_glued_dash, periods_in
 from georisk.errors import InputError
@@ -46,6 +50,8 @@ def assemble(
     sheets = _sheets(drawings, chosen.drawn or chosen.frames, is_ours)
     forecast = ForecastMap(sheets, *systems)
     warn_of_peak_labels(forecast, [line for one in drawings for line in one.lines], labels)
+    for layer in () if is_ours else chosen.drawn:
+        warn_of_copied_doubts(layer)
     if not options.cumulative:
         for layer in chosen.drawn:
             warn_of_unread_periods(layer.table)

@@ -101,13 +101,19 @@ class Faces:
             beyond[left].append((level, right))
             beyond[right].append((level, left))
         self._find_doubled(beyond)
-        single = {}
+        single, skipping = {}, []
         for face in sorted(beyond.keys() - self._flaws.keys()):
             low, high = min(beyond[face])[0], max(beyond[face])[0]
             if high == low:
                 single[face] = low
             elif high == low + 1:
                 self._band[face] = high
+            else:
+                skipping.append(face)
+        # Any line of a face that skips a level may be mistyped, and says nothing of its far side.
+        for other in {other for face in skipping for _, other in beyond[face]}:
+            self._band[other] = _OPEN
+            single.pop(other, None)
         left, right = self._band[self._sides_of].T
         self._band[self._sides_of[(left == right) & (left != _OPEN)]] = _OPEN  # a line is missing
         for parity in _alternating(single, beyond):
@@ -137,6 +143,14 @@ class Faces:
                 self._flaws |= dict.fromkeys(
                     {face, *others} - self._flaws.keys(), ("crossing", place)
                 )
+
+    def doubt_zeros(self, zeros: np.ndarray) -> None:
+        """Give up the faces above the lowest band that hold a line of 0: its level was left out."""
+        for line, face in shapely.STRtree(self.shapes).query(zeros, "intersects").T.tolist():
+            if self._band[face] > 0:
+                self._band[face] = _OPEN
+                place = shapely.get_coordinates(zeros[line].intersection(self.shapes[face]))[0]
+                self._flaws[face] = "no_level", place
 
     @property
     def is_either_way(self) -> bool:

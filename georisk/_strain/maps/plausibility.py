@@ -8,6 +8,7 @@ from georisk._findings import OPEN
 from georisk._language import Message
 from georisk._strain.bands import ForecastMap
 from georisk._strain.categories import STRAIN_TOPS
+from georisk._strain.contour_format import DOUBTS_FIELD
 from georisk._strain.maps.features import Feature
 from georisk._strain.maps.labels import ANY_LAYER, Labels
 from georisk._strain.maps.layers import WHAT_WOULD_DO, Layer
@@ -85,3 +86,16 @@ def warn_of_peak_labels(forecast: ForecastMap, lines: list[Feature], labels: Lab
             places=forecast.places(shapely.get_coordinates(points.geometries[is_above]).tolist()),
         )
         warn(OPEN, "map_label_above_band", above)
+
+
+def warn_of_copied_doubts(layer: Layer) -> None:
+    """Doubt a layer that was copied out of predicted contours which had open findings."""
+    column = layer.table.find(DOUBTS_FIELD)
+    if column and (codes := sorted({*layer.table.texts(column)} - {""})):
+        copied = Message(
+            "{file} was predicted from a plan with open findings: {codes}. Its strain may be too "
+            "low. Assess with the whole file of contours to read them, or with the plan itself.",
+            file=layer.table.name,
+            codes=listing(codes),
+        )
+        warn(OPEN, "map_has_doubts", copied)

@@ -113,6 +113,10 @@ def _from_features(
         own = read_layers(source, options, grids)
         layers += _of_contours(own, options.forecast_layer) if ours else own
     chosen = choose(layers, None if all(is_ours) else options.forecast_layer)
+    if not chosen.drawn and not all(is_ours):  # ours has a frame alone where the ground is still
+        raise InputError(
+            f"{layers[0].file} holds only the edge of a sheet. Give the isolines or the categories."
+        )
     first = (chosen.drawn or chosen.frames)[0]
     metric = _metric(first.shapes, first.crs)
     chosen = Layers(

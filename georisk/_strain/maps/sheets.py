@@ -130,6 +130,7 @@ class Drawing:
                 own |= np.isnan(level)
                 faces[kind] = Faces(shapes[own], np.abs(level[own]), outline)
                 faces[kind].decide(self._has_quiet_edge(faces[kind], scale))
+                faces[kind].doubt_zeros(shapes[level == 0])
         if not faces:
             yield Sheet("strain", self.period, [Band.unknown(outline, "undecidable", None)])
         for kind, one in faces.items():

@@ -37,7 +37,12 @@ from georisk._strain.grids.meaning.manifest import Declaration, declarations, is
 from georisk._strain.grids.model import Band
 from georisk._types import PathLike
 from georisk._vocabulary.dates import days_in
-from georisk._vocabulary.quantities import is_other_quantity, is_vertical, says_strain
+from georisk._vocabulary.quantities import (
+    is_other_quantity,
+    is_vertical,
+    says_category,
+    says_strain,
+)
 from georisk.errors import InputError
 
 _RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".grd", ".asc", ".nc", ".nc4", ".gpkg", ".img")
@@ -75,6 +80,19 @@ def is_table(path: Path) -> bool:
 def is_raster(path: Path) -> bool:
     """Say whether a file is a raster, by its ending or by what a GeoPackage holds."""
     return path.suffix.lower() in _RASTER_SUFFIXES and not _is_vector_package(path)
+
+
+def is_map(path: Path) -> bool:
+    """Say whether a file holds features or terrain categories, and so no grid of strain."""
+    return path.is_file() and (_holds_features(path) or _is_category_raster(path))
+
+
+def _holds_features(file: Path) -> bool:
+    return file.suffix.lower() in _VECTOR_SUFFIXES or _is_vector_package(file)
+
+
+def _is_category_raster(file: Path) -> bool:
+    return says_category(file.stem) and not says_strain(file.stem) and is_raster(file)
 
 
 def expand(inputs: Sequence[PathLike], found: Found) -> list[Path]:
@@ -128,6 +146,11 @@ def discover(inputs: Sequence[PathLike], options: GridOptions) -> Found:
     """Open every candidate file, and those that manifests list."""
     found = Found()
     files = expand(inputs, found)
+    if files and not options.manifest and all(map(_is_category_raster, files)):
+        raise InputError(
+            f"{files[0]} is named as terrain categories, which are no grid of strain. Give it as "
+            f"{option('forecast')}."
+        )
     if options.manifest:
         manifest = existing_file(options.manifest)
         _declare(found, manifest, read_strain_table(manifest, options), options)
@@ -152,7 +175,7 @@ def _declare(found: Found, manifest: Path, table: Table, options: GridOptions) -
 def _inspect(found: Found, file: Path, options: GridOptions) -> None:
     if is_table(file):
         _inspect_table(found, file, options)
-    elif file.suffix.lower() in _VECTOR_SUFFIXES or _is_vector_package(file):
+    elif _holds_features(file):
         if file in found.named:
             raise InputError(
                 f"{file} cannot be read as a raster: it holds features. Isolines of strain and "

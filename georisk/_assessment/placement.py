@@ -60,8 +60,9 @@ def check_placement(lines: Features, source: StrainSource) -> list[Finding]:
         elif gap < _NEIGHBOURHOOD_M and not explanations:
             zero = option("outside", "zero")
             evidence += f" If both are in place, and no mining lies beyond that, add {zero}."
-        strain = "forecast map" if forecast else "strain grids"
-        raise InputError(f"The pipelines and the {strain} do not overlap. {evidence}")
+        if forecast:
+            raise InputError(f"The pipelines and the forecast map do not overlap. {evidence}")
+        raise InputError(f"The pipelines and the strain grids do not overlap. {evidence}")
     missed = Message(
         "No panel is near enough to affect the pipelines, so all strain is 0. {evidence}",
         evidence=evidence,

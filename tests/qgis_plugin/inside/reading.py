@@ -43,6 +43,7 @@ def released_ids_defaults_and_values_still_hold():
             found = dict(now[key]["parameters"][name])
             if (facts["type"], found["type"]) in widened:
                 found["type"] = facts["type"]
+            found["optional"] &= facts["optional"]  # what was required may become optional
             if "values" in facts:
                 found["values"] = found["values"][: len(facts["values"])]
             same((key, name, found), (key, name, facts))

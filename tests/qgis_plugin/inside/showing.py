@@ -222,3 +222,12 @@ def a_map_that_is_still_being_digitised_loads_under_the_pipe():
     same(legend, ["terrain category III: at most 6 mm/m"])
     assert colours(bands, frames()[0])
     says(layer_of(group, "risk_by_year").mapTipTemplate(), "Risk, 0–100 (at most)")
+
+
+def contours_alone_are_predicted_loaded_and_assessed():
+    run("predict", PANELS=at("panels.gpkg"), CELL=50, CONTOURS=at("contours.gpkg"), LOAD=True)
+    (group,) = groups()
+    assert layer_of(group, "strain").featureCount() and layer_of(group, "categories").isValid()
+    for given in ({"FORECAST_FILE": at("contours.gpkg")}, {"FORECAST": layer_of(group, "strain")}):
+        found = run("assess", **usual(STRAIN=None, OUTPUT=at(f"{min(given)}.gpkg"), **given))
+        same((found["AT_MOST"], found["ALL_CLEAR"]), (True, False))

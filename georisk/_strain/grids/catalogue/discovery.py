@@ -92,7 +92,8 @@ def _holds_features(file: Path) -> bool:
 
 
 def _is_category_raster(file: Path) -> bool:
-    return says_category(file.stem) and not says_strain(file.stem) and is_raster(file)
+    name = file.stem
+    return says_category(name) and not (says_strain(name) or is_vertical(name)) and is_raster(file)
 
 
 def expand(inputs: Sequence[PathLike], found: Found) -> list[Path]:
@@ -148,7 +149,7 @@ def discover(inputs: Sequence[PathLike], options: GridOptions) -> Found:
     files = expand(inputs, found)
     if files and not options.manifest and all(map(_is_category_raster, files)):
         raise InputError(
-            f"{files[0]} is named as terrain categories, which are no grid of strain. Give it as "
+            f"{files[0]} is named as terrain categories, which are not strain. Give it as "
             f"{option('forecast')}."
         )
     if options.manifest:

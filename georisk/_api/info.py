@@ -123,7 +123,11 @@ def info(
     For a `forecast` map, which may also be given as `strain`, it lists the bands.
     """
     named = as_list(strain)
-    if named and not (forecast or bands) and all(hasattr(one, "crs") or is_map(Path(one)) for one in named):
+    if (
+        named
+        and not (forecast or bands)
+        and all(hasattr(one, "crs") or is_map(Path(one)) for one in named)
+    ):
         strain, forecast = None, named
     options = InfoOptions.gather(locals())
     if options.map.forecast:

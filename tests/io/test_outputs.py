@@ -4,6 +4,7 @@ import itertools
 import os
 import sqlite3
 import stat
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from threading import Barrier
@@ -14,6 +15,7 @@ from georisk import InputError, OutputError
 from georisk._io.outputs import stand_in
 from georisk._io.outputs.atomic import atomic_file, check_output
 from georisk._io.outputs.folders import atomic_folder, mend_folders
+from georisk._io.outputs.scratch import scratch_folder
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and POSIX permissions")
 OLD = {"1.out": "old", "2.out": "old", "3.out": "old"}
@@ -197,3 +199,17 @@ def test_failed_write_is_an_output_error(tmp_path, error):
     with pytest.raises(OutputError, match=str(error)), atomic_file(tmp_path / "r.gpkg"):
         raise error
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="an open lock cannot be replaced there")
+def test_a_scratch_folder_that_its_maker_has_just_locked_is_not_removed(tmp_path, monkeypatch):
+    fresh = tmp_path / ".risk.gpkg.0123abcd.partial"
+    fresh.mkdir()
+
+    def maker_locks_it_meanwhile(folder, ignore_errors):
+        (folder / ".lock").unlink()
+        (folder / ".lock").write_text("the maker's")
+
+    monkeypatch.setattr("shutil.rmtree", maker_locks_it_meanwhile)
+    with scratch_folder(tmp_path / "risk.gpkg"):
+        assert (fresh / ".lock").read_text() == "the maker's"

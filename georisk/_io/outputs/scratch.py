@@ -87,8 +87,11 @@ def _remove_unless_held(folder: Path) -> None:
             if not try_lock(lock.fileno()):
                 return
             shutil.rmtree(folder, ignore_errors=True)
-        (folder / _LOCK).unlink()  # Windows kept it while it was open
-        folder.rmdir()
+        # Windows kept the lock while it was open. Elsewhere, a lock that is there now is that of
+        # the run which had only just made the folder.
+        if sys.platform == "win32":
+            (folder / _LOCK).unlink()
+            folder.rmdir()
 
 
 def _problem(error: Exception, folder: Path | None) -> str | None:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from georisk._categories import STRAIN_TOPS
 from georisk._fuzzy.bounds import RiskUpTo
 from georisk._fuzzy.inference import Engine
 from georisk._strain import tensor
-from georisk._strain.categories import STRAIN_TOPS
 from georisk._strain.felt import Felt, felt_strain
 from georisk._strain.source import Baseline, StrainSource
 

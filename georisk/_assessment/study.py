@@ -253,9 +253,8 @@ def input_files(options: AssessOptions, strain_files: list[Path]) -> dict[Path, 
         if isinstance(path, str | os.PathLike) and not (role == "model" and path in BUILT_IN)
         for file in with_companions(Path(path))
     }
-    maps = [Path(one) for one in given["forecast"] or () if isinstance(one, str | os.PathLike)]
-    if maps:  # a batch asks before the map is read
-        strain_files = [file for path in map_files(maps) for file in with_companions(path)]
+    if maps := map_files(given["forecast"]):  # a batch asks before the map is read
+        strain_files = [file for path in maps for file in with_companions(path)]
     # A catalogue lists the sidecars too.
     return others | dict.fromkeys(strain_files, "forecast" if maps else "strain")
 

@@ -49,9 +49,8 @@ def read_works(options: AssessOptions, network: Network, file: PipeFile) -> list
         return []
     table, names = table.take(chosen), names[chosen]
     found = located(table, geometry[chosen], None if geometry.crs else options.lines.crs, "crs")
-    if (
-        other := (shapely.get_dimensions(found.shapes) != 1) | (shapely.length(found.shapes) == 0)
-    ).any():
+    other = (shapely.get_dimensions(found.shapes) != 1) | (shapely.length(found.shapes) == 0)
+    if other.any():
         raise InputError(
             f"{table.name}: {table.rows(other)}: a remedy must be a line. Draw it along its pipe."
         )

@@ -2,10 +2,10 @@
 
 from functools import partial
 
+from georisk._categories import NUMERALS, STRAIN_TOPS
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Label, Rule, literal, ramp, style
 from georisk._language import Words
 from georisk._results.labels import ALIASES
-from georisk._strain.categories import NUMERALS, STRAIN_TOPS
 
 _DARK, _BLUE = "#3b2a20", "#1565c0"
 #: Of the categories from I on, and of the isolines of strain at which they begin.

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from georisk._categories import NUMERALS
 from georisk._language import Message
 
 #: The map is pale, and a scan or an orthophoto shows through it.
 OPACITY = 0.7
 EDGE_COLOUR = "#6f8fb3"
 
-_NUMERALS = ("0", "I", "II", "III", "IV", "V")
 # Blues, since yellow, red and purple mean risk.
 _BLUES = ("#e3eff9", "#d0e3f4", "#bcd7ee", "#a7cae7", "#92bcdf", "#7daed7", "#689fcf")
 _UNBOUNDED_COLOUR, _UNKNOWN_COLOUR = "#3f6fb0", "#d9d9d9"
@@ -57,7 +57,7 @@ def _label(bound: float, categories: pd.Series) -> Message:
         if np.isinf(bound):
             return Message("strain with no upper bound")
         return Message("strain at most {strain:g} mm/m", strain=bound)
-    numeral = _NUMERALS[int(categories.max())]
+    numeral = NUMERALS[int(categories.max())]
     if np.isinf(bound):
         return Message("terrain category {numeral}: no upper bound", numeral=numeral)
     return Message(

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
+from georisk._categories import STRAIN_TOPS
 from georisk._io.crs import converter
-from georisk._strain.categories import STRAIN_TOPS
 
 #: A first and a last year. None is a map without dates.
 Period = tuple[int, int] | None
@@ -19,6 +19,8 @@ Period = tuple[int, int] | None
 Kind = Literal["strain", "tension", "compression", "category"]
 #: Why ground is unknown.
 Cause = Literal["crossing", "no_level", "loose_end", "undecidable", "no_data"]
+#: Stands for the bound off a sheet. It is under every real one, so it loses to any.
+OFF_SHEET = -1.0
 
 
 @dataclass(frozen=True)
@@ -66,12 +68,12 @@ class Sheet:
         return band[part], point
 
     def bounds_at(self, points: shapely.STRtree, reach: float = 0) -> np.ndarray:
-        """Return the upper bound at each point: NaN on unknown ground, and -1 off the sheet.
+        """Return the upper bound at each point, or `OFF_SHEET`. It is NaN on unknown ground.
 
         The bands at the sheet's edge may be carried on for a `reach` beyond it.
         """
         band, point = self.bands_at(points)
-        bounds = np.full(len(points.geometries), -1.0)
+        bounds = np.full(len(points.geometries), OFF_SHEET)
         with np.errstate(invalid="ignore"):
             np.maximum.at(bounds, point, np.array([band.high for band in self.bands])[band])
         if reach:
@@ -79,7 +81,7 @@ class Sheet:
         return bounds
 
     def _carry_on(self, bounds: np.ndarray, points: np.ndarray, reach: float) -> None:
-        shapes, off = [band.shape for band in self.bands], np.flatnonzero(bounds < 0)
+        shapes, off = [band.shape for band in self.bands], np.flatnonzero(bounds == OFF_SHEET)
         off = off[np.unique(shapely.STRtree(points[off]).query(shapes, "dwithin", reach)[1])]
         point, band = shapely.STRtree(shapes).query_nearest(points[off])
         low, high = np.array([(band.low, band.high) for band in self.bands]).T

@@ -1,6 +1,6 @@
 """What the record of a GeoPackage of georisk's own contours calls it, and their levels."""
 
-from georisk._strain.categories import STRAIN_TOPS
+from georisk._categories import STRAIN_TOPS
 
 FORMAT = "georisk-contours"
 FORMAT_VERSION = 1

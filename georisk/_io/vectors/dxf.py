@@ -40,9 +40,14 @@ def load_drawing(
     """Parse a text or binary DXF."""
     skipped = _ANNOTATION - LABELS if with_labels else _ANNOTATION
     if data.startswith(b"AutoCAD Binary DXF"):
-        return Drawing.load(_tidied(binary_tags_loader(data), skipped))
-    text = io.StringIO(_decoded(data, name, encoding), newline=None)
-    return Drawing.load(_tidied(ascii_tags_loader(text), skipped))
+        tags = binary_tags_loader(data)
+    else:
+        tags = ascii_tags_loader(io.StringIO(_decoded(data, name, encoding), newline=None))
+    drawing = Drawing.load(_tidied(tags, skipped))
+    if not with_labels:  # a block's attributes are labels too
+        for insert in drawing.query("INSERT"):
+            insert.delete_all_attribs()  # type: ignore[attr-defined]
+    return drawing
 
 
 def subclass_of(kind: str) -> str:

@@ -117,9 +117,8 @@ class Remedies(Part):
         proposed = self.solved.proposed[compensators]
         response = self._offers.model.solve("Checking the plan", proposed=proposed, works=works)
         fails = spots.ratios(response, np.append(year, 0)[spots.of]).max() > 1
-        return not (fails or self.solved.outcome(response).is_past_stroke), self._offers.ratio(
-            response, year
-        )
+        holds = not (fails or self.solved.outcome(response).is_past_stroke)
+        return holds, self._offers.ratio(response, year)
 
     def _layer(self, offers: list[Offer], chosen: list[Offer | None]) -> Columns:
         """List the stretches of the remedies that hold, and any others that are in the plan."""

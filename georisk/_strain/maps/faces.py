@@ -12,8 +12,8 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from georisk._categories import STRAIN_TOPS
 from georisk._strain.bands import Band, Cause, areas_of
-from georisk._strain.categories import STRAIN_TOPS
 
 _BESIDE_M = 1e-6
 _THINNEST_M = 3.0  # of a true ridge or valley

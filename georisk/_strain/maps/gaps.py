@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
+
+from georisk._arrays import linked_groups
 
 #: A label of 16 mm on a sheet of 1:5,000.
 WIDEST_GAP_M = 80.0
@@ -60,7 +60,8 @@ class Ends:
         shapes = shapely.linestrings(np.stack([self.points[a], self.points[b]], axis=1))
         fits = (turn < _ROUND_A_BEND) & ~self._passes_an_end(shapes)
         if frame is not None:
-            fits &= ~(self._is_off(frame)[a] | self._is_off(frame)[b])
+            is_off = self._is_off(frame)
+            fits &= ~(is_off[a] | is_off[b])
         fits |= gap <= NEAR_M
         # Two lines side by side may be broken at one place, so straight on comes before near.
         rank = np.select([gap < HAIR_M, turn < _STRAIGHT_ON, gap <= NEAR_M], [0, 1, 2], 3)
@@ -74,9 +75,10 @@ class Ends:
             self.is_loose[[a[pair], b[pair]]] = False
             made.append(pair)
             leeway[pair] = WIDEST_GAP_M / 2
-        joined = self.line[a[made]], self.line[b[made]]
-        graph = coo_array((np.ones(len(made)), joined), shape=(len(self._lines),) * 2)
-        return Bridges(shapes[made], joined[0], leeway[made]), connected_components(graph)[1]
+        joined = self.line[np.array([a[made], b[made]])]
+        return Bridges(shapes[made], joined[0], leeway[made]), linked_groups(
+            joined, len(self._lines)
+        )
 
     def _at_tips(
         self, a: np.ndarray, b: np.ndarray, level: np.ndarray, frame: shapely.Geometry | None

@@ -1,8 +1,7 @@
 """A vector map's layers, and which of them are the map, its labels and its frame."""
 
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
@@ -15,6 +14,7 @@ from pyproj import CRS
 
 from georisk._feedback import listing, option, suggestion, warn
 from georisk._findings import NOTE, OPEN
+from georisk._io.crs import converter
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
 from georisk._io.vectors.features import located, read_attributes
@@ -89,12 +89,21 @@ class Layers:
     #: Other layers, whose labels count.
     labels: list[Layer]
 
+    def moved_to(self, crs: CRS) -> "Layers":
+        """Return them all in one system."""
+
+        def moved(layer: Layer) -> Layer:
+            shapes = shapely.transform(layer.shapes, converter(layer.crs, crs))
+            return replace(layer, shapes=shapes, crs=crs)
+
+        return Layers(*([*map(moved, some)] for some in (self.drawn, self.frames, self.labels)))
+
 
 def read_layers(source: FeatureSource, options: MapOptions, grids: GridOptions) -> list[Layer]:
     """Read every layer. Features with a field ``Layer`` came from CAD, and are parted by it."""
     file = str(source) if isinstance(source, str | os.PathLike) else "the forecast map"
     layers = []
-    for name, frame in _frames(source, options, grids.encoding):
+    for name, frame in _by_name(source, options, grids.encoding):
         what = f"{file}, layer {name!r}" if name and name != Path(file).stem else file
         table, geometry = read_attributes(frame, Wanted(1), what, allow_empty=True)
         found, elevation = located(table, geometry, grids.strain_crs, "strain_crs"), _z(geometry)
@@ -110,12 +119,11 @@ def read_layers(source: FeatureSource, options: MapOptions, grids: GridOptions) 
     return layers
 
 
-def _frames(
+def _by_name(
     source: FeatureSource, options: MapOptions, encoding: str | None
-) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
+) -> list[tuple[str, gpd.GeoDataFrame]]:
     if not isinstance(source, str | os.PathLike):
-        yield "", source
-        return
+        return [("", source)]
 
     def chosen(name: str) -> bool:
         return not options.forecast_layer or any(_is(name, one) for one in options.forecast_layer)
@@ -123,7 +131,7 @@ def _frames(
     layers = [one for one in read_every_layer(Path(source), encoding, chosen) if len(one[1])]
     if not layers:
         raise InputError(f"{source} has no features. Check the file, and any filter or selection.")
-    yield from layers
+    return layers
 
 
 def _z(geometry: gpd.GeoSeries) -> np.ndarray:

@@ -26,14 +26,21 @@ _TWO_YEARS = re.compile(r"^(\d{4}) ?[-–/] ?(\d{4})$")
 
 def _fields(table: Table) -> tuple[str | None, str | None, str | None]:
     """Find the fields of the year, the start and the end."""
-    found: list[list[str]] = [[], [], []]
+    found: tuple[list[str], ...] = [], [], []
+    years, starts, ends = found
     for name in table.frame.columns:
         words = set(words_of(name))
         rest = words - _FILLERS
-        fits = not rest and words & _YEAR_WORDS, rest and rest <= _START_WORDS
-        for own, is_it in zip(found, (*fits, rest and rest <= _END_WORDS), strict=True):
-            if is_it and (table.texts(name) != "").any():
-                own.append(name)
+        if not rest and words & _YEAR_WORDS:
+            own = years
+        elif rest and rest <= _START_WORDS:
+            own = starts
+        elif rest and rest <= _END_WORDS:
+            own = ends
+        else:
+            continue
+        if (table.texts(name) != "").any():
+            own.append(name)
     if several := [own for own in found if len(own) > 1]:
         raise InputError(
             f"{table.name} has its years in several fields: {listing(several[0])}. Keep only one."
@@ -70,12 +77,8 @@ def periods_of(table: Table, date_order: str | None) -> list[Period]:
 
 def warn_of_stages(names: list[str]) -> None:
     """Doubt the parts of a map whose names are those of stages or seams, whose strains may add."""
-    if (
-        len(
-            stages := [name for name in names if _STAGE_WORDS & {*re.findall("[a-z]+", fold(name))}]
-        )
-        > 1
-    ):
+    stages = [name for name in names if _STAGE_WORDS & {*re.findall("[a-z]+", fold(name))}]
+    if len(stages) > 1:
         unread = Message(
             "{names} may be stages whose strains add. The worst of them is taken. Give each its "
             "own start and end, or give {total} if they do not add.",

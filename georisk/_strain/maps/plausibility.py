@@ -3,11 +3,11 @@
 import numpy as np
 import shapely
 
+from georisk._categories import STRAIN_TOPS
 from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
 from georisk._language import Message
 from georisk._strain.bands import ForecastMap
-from georisk._strain.categories import STRAIN_TOPS
 from georisk._strain.contour_format import DOUBTS_FIELD
 from georisk._strain.maps.features import Feature
 from georisk._strain.maps.labels import ANY_LAYER, Labels

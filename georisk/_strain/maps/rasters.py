@@ -7,12 +7,12 @@ import rasterio.features
 import shapely
 from pyproj import CRS
 
+from georisk._categories import NUMERALS
 from georisk._feedback import option, warn
 from georisk._findings import OPEN
 from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.bands import Band
-from georisk._strain.categories import NUMERALS
 from georisk._strain.grids.formats.raster_files import open_raster, raster_bands
 from georisk._strain.grids.model import Band as RasterBand
 from georisk._strain.maps.layers import WHAT_WOULD_DO

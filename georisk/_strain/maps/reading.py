@@ -22,16 +22,8 @@ from georisk._strain import contour_format
 from georisk._strain.bands import Band, ForecastMap, Sheet
 from georisk._strain.grids.catalogue.discovery import is_raster
 from georisk._strain.maps.assembly import assemble
-from georisk._strain.maps.layers import (
-    WHAT_WOULD_DO,
-    Layer,
-    Layers,
-    choose,
-    read_layers,
-)
-from georisk._strain.maps.periods import (
-    ask_whether_periods_add,
-)
+from georisk._strain.maps.layers import WHAT_WOULD_DO, Layer, choose, read_layers
+from georisk._strain.maps.periods import ask_whether_periods_add
 from georisk._strain.maps.rasters import category_band, read_categories
 from georisk._strain.maps.source import map_files
 from georisk._strain.maps.words import periods_in
@@ -46,7 +38,7 @@ def read_map(options: MapOptions, grids: GridOptions) -> ForecastMap:
     if grids.units not in (None, *STRAIN_UNITS):
         raise InputError(f"{option('units', grids.units)} is no unit of strain. {WHAT_WOULD_DO}")
     given = options.forecast or ()
-    paths = map_files([Path(one) for one in given if isinstance(one, str | os.PathLike)])
+    paths = map_files(given)
     sources = [*paths, *(one for one in given if not isinstance(one, str | os.PathLike))]
     rasters = [path for path in paths if path.is_file() and is_raster(path)]
     if rasters and len(rasters) < len(sources):
@@ -119,16 +111,9 @@ def _from_features(
         )
     first = (chosen.drawn or chosen.frames)[0]
     metric = _metric(first.shapes, first.crs)
-    chosen = Layers(
-        *(
-            [
-                replace(one, shapes=shapely.transform(one.shapes, converter(one.crs, metric)))
-                for one in some
-            ]
-            for some in (chosen.drawn, chosen.frames, chosen.labels)
-        )
+    forecast = assemble(
+        chosen.moved_to(metric), options, grids, (metric, first.crs), is_ours=all(is_ours)
     )
-    forecast = assemble(chosen, options, grids, (metric, first.crs), is_ours=all(is_ours))
     forecast = replace(forecast, strained_from=min(filter(None, first_mined), default=None))
     return forecast, all(is_ours)
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from georisk._categories import NUMERALS, STRAIN_TOPS
 from georisk._feedback import listing, option
 from georisk._strain.bands import Band, Kind, Period, Sheet, areas_of
-from georisk._strain.categories import NUMERALS, STRAIN_TOPS
 from georisk._strain.maps.faces import Faces, level_above
 from georisk._strain.maps.features import Feature, disagreement
 from georisk._strain.maps.gaps import HAIR_M, NEAR_M, Bridges, Ends

@@ -1,5 +1,6 @@
 """A forecast map as a strain source. It gives bounds: the upper value of each band."""
 
+import os
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,13 +12,13 @@ import shapely
 
 from georisk._feedback import option
 from georisk._options.strain import GridOptions
-from georisk._strain.bands import ForecastMap, Period, Sheet
+from georisk._strain.bands import OFF_SHEET, ForecastMap, Period, Sheet
 from georisk._strain.source import SWAP_IN_QGIS, Baseline, Footprint, Origin, Sampler
+from georisk._types import FeatureSource
 from georisk.errors import InputError
 
 #: The rows of tension and of compression that each kind of sheet bounds.
 _ROWS = {"strain": [0, 1], "category": [0, 1], "tension": [0], "compression": [1]}
-_OFF = -1.0
 
 
 class MapSource:
@@ -95,12 +96,13 @@ class MapSource:
 
     def _filled(self, bounds: np.ndarray) -> np.ndarray:
         """Settle the ground off the sheets. A sign that the map lacks is taken as the other."""
-        bounds = np.where(bounds == _OFF, bounds[::-1], bounds)
-        return np.where(bounds == _OFF, 0.0 if self._is_still_beyond else np.nan, bounds)
+        bounds = np.where(bounds == OFF_SHEET, bounds[::-1], bounds)
+        return np.where(bounds == OFF_SHEET, 0.0 if self._is_still_beyond else np.nan, bounds)
 
 
-def map_files(paths: Sequence[Path]) -> list[Path]:
-    """Open up each folder of predicted grids to its rasters of categories."""
+def map_files(sources: Sequence[FeatureSource] | None) -> list[Path]:
+    """Return the files among a map's sources. A folder of predicted grids gives its categories."""
+    paths = (Path(one) for one in sources or () if isinstance(one, str | os.PathLike))
     return [file for path in paths for file in sorted(path.glob("category_*.tif")) or [path]]
 
 
@@ -110,7 +112,7 @@ def _holds(period: Period, year: int) -> bool:
 
 def _worst(sheets: list[Sheet], points: shapely.STRtree, reach: float) -> np.ndarray:
     """Return the (2, points) bounds on tension and compression. Unknown in one is so in both."""
-    bounds = np.full((2, len(points.geometries)), _OFF)
+    bounds = np.full((2, len(points.geometries)), OFF_SHEET)
     for sheet in sheets:
         rows = _ROWS[sheet.kind]
         bounds[rows] = np.maximum(bounds[rows], sheet.bounds_at(points, reach))

@@ -7,11 +7,11 @@ from typing import TypedDict
 import numpy as np
 import shapely
 
+from georisk._categories import NUMERALS
 from georisk._feedback import warn
 from georisk._findings import OPEN
 from georisk._language import Message, Words
 from georisk._strain.bands import Band, Cause, ForecastMap
-from georisk._strain.categories import NUMERALS
 from georisk._text import aligned, span
 
 _PLACES_NAMED = 6

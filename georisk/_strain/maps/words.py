@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from georisk._categories import NUMERALS
 from georisk._io.text import fold
 from georisk._strain.bands import Period
-from georisk._strain.categories import NUMERALS
 from georisk._vocabulary.dates import DATE, days_in
 from georisk._vocabulary.quantities import is_movement, says_tilt_or_curvature, spells_out_strain
 from georisk._vocabulary.units import LENGTH_UNITS, STRAIN_UNITS, is_rate, unit_in, unit_named

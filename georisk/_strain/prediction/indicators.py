@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from georisk._categories import CURVATURE_TOPS, STRAIN_TOPS, TILT_TOPS
 from georisk._strain import tensor
-from georisk._strain.categories import CURVATURE_TOPS, STRAIN_TOPS, TILT_TOPS
 from georisk._strain.knothe.timeline import ROWS
 
 #: (3, 5): for each of the `indicators`, where the terrain categories 0 to IV end.

@@ -14,7 +14,8 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from georisk._findings import Finding, Level
-from georisk._language import Message, spoken
+from georisk._language import LANGUAGES, Message, speaking, spoken, verbatim
+from georisk.errors import GeoriskError
 
 LOGGER = logging.getLogger("georisk")
 
@@ -74,10 +75,10 @@ def raised() -> list[Finding]:
     return list(collectors[0]) if collectors else []
 
 
-def progress(label: str, done: float, total: float) -> None:
+def progress(label: Message | str, done: float, total: float) -> None:
     """Report how far the step called `label` has come."""
     if sink := _sink.get():
-        sink(label, min(done / total, 1.0) if total else 1.0)
+        sink(spoken().say(verbatim(label)), min(done / total, 1.0) if total else 1.0)
 
 
 @contextmanager
@@ -125,15 +126,33 @@ def option(name: str, value: object = None) -> str:
     return f"{name}={'' if value is None else quoted}"
 
 
-def listing(items: Iterable[object], most: int = 8) -> str:
+def listing(items: Iterable[object], most: int = 8) -> Message:
     """Join items for a message: ``a, b, c and 12 more``."""
-    texts = [str(item) for item in items]
-    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + more
+    texts = [item if isinstance(item, Message) else str(item) for item in items]
+    if len(texts) > most:
+        return Message("{items} and {more:,} more", items=texts[:most], more=len(texts) - most)
+    return Message("{items}", items=texts)
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """Return `` Did you mean 'x'?`` for the nearest known word, or nothing if none is near."""
+def suggestion(word: str, known: Iterable[str]) -> Message:
+    """Return ``Did you mean 'x'?`` for the nearest known word, or an empty message."""
     by_folded = {name.casefold(): name for name in known}
     close = get_close_matches(word.casefold(), by_folded, n=1)
-    return f" Did you mean {by_folded[close[0]]!r}?" if close else ""
+    return Message("Did you mean {word!r}?", word=by_folded[close[0]]) if close else verbatim("")
+
+
+def cause(error: BaseException) -> Message:
+    """Return what an error says, for a message that quotes it. A library's words stay its own."""
+    return error._said if isinstance(error, GeoriskError) else verbatim(error)
+
+
+@contextmanager
+def speaking_to(lang: object) -> Iterator[None]:
+    """Make `lang` the language of the block, and of the errors that leave it."""
+    known = str(lang) if lang in LANGUAGES else "en"  # the option's own check refuses another
+    try:
+        with speaking(known):
+            yield
+    except GeoriskError as error:
+        error._lang = error._lang or known
+        raise

@@ -8,7 +8,7 @@ values, with Python's formats (``{risk:.1f}``) or one of these:
 ``{cell:number}``      three significant digits, without an exponent
 ``{years:span}``       a first and a last year, as ``2019-2021``
 
-A value may be a list, which is written with commas, and a place or a name in it a `Message`.
+A value may be another `Message`, or a list, which is written with commas.
 
 `tools/translations.py` finds the templates by the names `Message`, `Plural`, `Term` and `words`, so
 write each as a literal in that call.
@@ -46,6 +46,16 @@ class Message:
 
     def __str__(self) -> str:
         return words_in("en").say(self)
+
+    # It compares, and is empty, as its English is.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and str(self) == str(other)
+
+    def __hash__(self) -> int:
+        return hash(str(self))
+
+    def __bool__(self) -> bool:
+        return bool(str(self))
 
     def stored(self) -> dict[str, Any]:
         """Return it as JSON. With its template, it still reads after a release rewords it."""
@@ -88,6 +98,16 @@ class Term(Message):
     def __init__(self, context: str, text: str, /) -> None:
         super().__init__(text)
         self.context = context
+
+
+def verbatim(text: object) -> Message:
+    """Return what has no translation, such as a file's name or a library's complaint."""
+    return text if isinstance(text, Message) else Message("{text}", text=str(text))
+
+
+def together(*sentences: Message | str | None) -> Message:
+    """Join whole sentences with spaces, leaving out the empty ones."""
+    return Message("{sentences:spaced}", sentences=[*filter(None, sentences)])
 
 
 class Words(Formatter):
@@ -133,7 +153,8 @@ class Words(Formatter):
         if format_spec == "span":
             return span(*value)
         if isinstance(value, list):
-            return ", ".join(self.format_field(item, format_spec) for item in value)
+            between = " " if format_spec == "spaced" else ", "
+            return between.join(self.format_field(item, format_spec) for item in value)
         if isinstance(value, Message):
             return self.say(value)
         if value is None or (isinstance(value, Real) and math.isnan(value)):

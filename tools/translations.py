@@ -6,6 +6,7 @@ compile them. The translation of a text that was reworded or removed is dropped.
 
 import ast
 import io
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -81,7 +82,8 @@ def engine_templates() -> Iterator[Template]:
                 template = _template(_ENGINE_CALLS[name], arguments)
                 if template is None:
                     raise ValueError(f"{file}:{line}: write the template of {name}() as a literal.")
-                yield template
+                if re.search(r"[A-Za-z]", re.sub(r"\{.*?\}", "", template.text)):
+                    yield template
 
 
 def plugin_templates() -> Iterator[Template]:

@@ -7,9 +7,9 @@ from dataclasses import replace
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-from georisk._feedback import collect_warnings, raised
+from georisk._feedback import collect_warnings, raised, speaking_to
 from georisk._findings import Verdict
-from georisk._language import speaking, words_in
+from georisk._language import words_in
 from georisk._options.declaration import REQUIRED, Command, Option
 from georisk._result import Result
 
@@ -28,7 +28,7 @@ def command(declared: type[Command]) -> Callable[[Callable[P, R]], Callable[P, R
         @wraps(function)
         def run(*args: P.args, **keywords: P.kwargs) -> R:
             words = words_in(options["lang"].checked(keywords.get("lang")))
-            with speaking(words.lang), collect_warnings():
+            with speaking_to(words.lang), collect_warnings():
                 result = function(*args, **keywords)
                 warnings = raised()
             return replace(

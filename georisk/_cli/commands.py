@@ -5,7 +5,7 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ import click
 
 import georisk
 from georisk._cli.flags import PATH, parameter
-from georisk._feedback import Naming, collect_warnings, flag, listing, naming_as, warn
+from georisk._feedback import Naming, collect_warnings, flag, listing, naming_as, speaking_to, warn
 from georisk._findings import NOTE, OPEN
 from georisk._language import Message
 from georisk._options import declaration_of
@@ -57,10 +57,13 @@ class Declared(click.Command):
                 formatter.write_dl(records)
 
     def _run(self, as_json: bool, option_files: tuple[Path, ...] = (), **parsed: Any) -> None:
-        with _running(), collect_warnings():  # the function takes these as its own
+        # The function takes these warnings as its own.
+        with _running(), collect_warnings(), ExitStack() as languages:
+            languages.enter_context(speaking_to(parsed["lang"][-1] if parsed["lang"] else None))
             typed = self._typed(parsed)
             saved = self._saved(option_files)
             given = saved | typed
+            languages.enter_context(speaking_to(given.get("lang")))  # a file may name it
             for item in self.params:
                 declared = self._options.get(item.name or "")
                 if declared and declared.default is REQUIRED and item.name not in given:
@@ -156,13 +159,13 @@ def doctor(as_json: bool, lang: tuple[str, ...]) -> None:
 
 @contextmanager
 def _running() -> Iterator[None]:
-    from georisk._cli.console import feedback_on_stderr
+    from georisk._cli.console import feedback_on_stderr, labelled
 
     try:
         with feedback_on_stderr():
             yield
     except GeoriskError as error:
-        click.echo(f"Error: {error}", err=True)
+        click.echo(labelled(Message("Error"), error, error._lang or "en"), err=True)
         sys.exit(2)
 
 

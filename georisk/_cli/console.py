@@ -16,17 +16,24 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from georisk._feedback import LOGGER, ProgressSink, progress_to
+from georisk._language import Message, spoken, words_in
 
 
 class _WarningPrinter(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # sys.stderr is looked up each time, because a live progress bar replaces it.
-        print(f"Warning: {record.getMessage()}", file=sys.stderr, flush=True)
+        line = labelled(Message("Warning"), record.getMessage(), spoken().lang)
+        print(line, file=sys.stderr, flush=True)
 
 
 def has_parent() -> bool:
     """Say whether a program such as the QGIS plugin runs this command."""
     return os.environ.get("GEORISK_PARENT") == "1"
+
+
+def labelled(label: Message, text: object, lang: str) -> str:
+    """Return a line of stderr. A parent program knows it by its English label."""
+    return f"{label if has_parent() else words_in(lang).say(label)}: {text}"
 
 
 @contextmanager
@@ -88,7 +95,7 @@ def _bar(stack: ExitStack) -> ProgressSink:
     from rich.progress import Progress
 
     bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
-    task = bar.add_task("Reading", total=None)
+    task = bar.add_task("…", total=None)
 
     def show(label: str, share: float) -> None:
         bar.update(task, description=escape(label), total=1.0, completed=share)

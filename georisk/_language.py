@@ -8,7 +8,8 @@ values, with Python's formats (``{risk:.1f}``) or one of these:
 ``{cell:number}``      three significant digits, without an exponent
 ``{years:span}``       a first and a last year, as ``2019-2021``
 
-A value may be another `Message`, or a list, which is written with commas.
+A value may be another `Message`, or a list, which is written with commas, or as
+``{items:spaced}`` or ``{items:semicolons}`` says.
 
 `tools/translations.py` finds the templates by the names `Message`, `Plural`, `Term` and `words`, so
 write each as a literal in that call.
@@ -19,6 +20,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from copy import copy
 from functools import cache
 from numbers import Real
 from pathlib import Path
@@ -56,6 +58,20 @@ class Message:
 
     def __bool__(self) -> bool:
         return bool(str(self))
+
+    def replacing(self, old: str, new: str) -> "Message":
+        """Return it with `new` for `old` in its values, such as for a temporary folder's name."""
+
+        def replaced(value: Any) -> Any:
+            if isinstance(value, list):
+                return [*map(replaced, value)]
+            if isinstance(value, Message):
+                return value.replacing(old, new)
+            return value.replace(old, new) if isinstance(value, str) else value
+
+        changed = copy(self)
+        changed.values = {name: replaced(value) for name, value in self.values.items()}
+        return changed
 
     def stored(self) -> dict[str, Any]:
         """Return it as JSON. With its template, it still reads after a release rewords it."""
@@ -153,7 +169,7 @@ class Words(Formatter):
         if format_spec == "span":
             return span(*value)
         if isinstance(value, list):
-            between = " " if format_spec == "spaced" else ", "
+            between = {"spaced": " ", "semicolons": "; "}.get(format_spec, ", ")
             return between.join(self.format_field(item, format_spec) for item in value)
         if isinstance(value, Message):
             return self.say(value)

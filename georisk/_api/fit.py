@@ -32,6 +32,7 @@ def fit(
     report: PathLike | None = None,
     measurements_crs: Any = None,
     measurements_layer: str | None = None,
+    columns: str | Mapping[str, str | Sequence[str]] | None = None,
     x_axis: str | None = None,
     quantity: str | None = None,
     units: str | None = None,

@@ -11,7 +11,7 @@ from georisk._assessment.stored_verdict import verdict_of
 from georisk._feedback import listing, option, raised, warn
 from georisk._findings import NOTE, Verdict
 from georisk._io.outputs.atomic import check_optional
-from georisk._io.tables.table import read_table, with_columns
+from georisk._io.tables.files import read_table, with_columns
 from georisk._io.tables.totals import without_totals
 from georisk._io.vectors.features import Features, read_lines
 from georisk._language import Message, spoken

@@ -7,7 +7,7 @@ import click
 from georisk._options import COMMANDS
 from georisk._version import __version__
 
-_DOCTOR = "Print versions and environment, for bug reports."
+_DOCTOR = "Print versions and environment, for bug reports."  # not prose
 
 
 class _Commands(click.Group):

@@ -3,6 +3,7 @@
 import gc
 import json
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -23,10 +24,10 @@ from georisk.errors import GeoriskError, InputError
 if TYPE_CHECKING:
     from georisk._result import Result
 
-_JSON = click.Option(
+_JSON = click.Option(  # not prose
     ["--json", "as_json"], is_flag=True, help="Print one JSON object instead of the summary."
 )
-_FILE = click.Option(
+_FILE = click.Option(  # not prose
     ["--options", "option_files"],
     type=PATH,
     metavar="FILE.toml",
@@ -45,6 +46,12 @@ class Declared(click.Command):
         if declared.takes_file:
             parameters.append(_FILE)
         super().__init__(name, callback=self._run, params=parameters, help=declared.__doc__)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # A value is refused while it is parsed, which may be before --lang is.
+        asked = re.findall(r"(?:^|\0)--lang[=\0](\w+)", "\0".join(args))
+        with speaking_to(asked[-1] if asked else None):
+            return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Options": []}
@@ -117,8 +124,11 @@ def _refuse_or_warn(item: Option, values: tuple[Any, ...], dropped: list[Any]) -
         for value in values:
             item.checked(value)  # an address must not be printed
         raise InputError(
-            f"{flag(item.name)} takes one value, and is given {listing(values)}. Merge the files, "
-            "or keep only one."
+            Message(
+                "{flag} takes one value, and is given {values}. Merge the files, or keep only one.",
+                flag=flag(item.name),
+                values=listing(values),
+            )
         )
     repeated = Message(
         "{flag} takes one value, and is given {values}. The last counts, and {dropped} is not "

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from georisk._feedback import flag
+from georisk._language import spoken
 from georisk._options.declaration import INPUTS, REQUIRED, Option
 
 #: Any path. Whether it exists is for the function to say, in its own words.
@@ -20,14 +21,21 @@ class _Number(click.ParamType):
     name = "number"
 
     def convert(self, value: Any, param: Any, ctx: Any) -> float:
-        text = str(value).strip()
+        text, words = str(value).strip(), spoken()
         whole, comma, fraction = text.partition(",")
         if comma and len(fraction) == 3 and whole.lstrip("+-") not in ("", "0"):
-            self.fail(f"{text} is ambiguous. Write {whole}{fraction} or {whole}.{fraction}.")
+            self.fail(
+                words(
+                    "{text} is ambiguous. Write {whole}{fraction} or {whole}.{fraction}.",
+                    text=text,
+                    whole=whole,
+                    fraction=fraction,
+                )
+            )
         try:
             return float(text.replace(",", "."))
         except ValueError:
-            self.fail(f"{text!r} is not a number.")
+            self.fail(words("{text!r} is not a number.", text=text))
 
 
 def parameter(item: Option) -> click.Parameter:
@@ -47,7 +55,7 @@ def parameter(item: Option) -> click.Parameter:
         return click.Option(names, is_flag=True, help=item.help)
     notes = [item.help]
     if item.many:
-        notes.append("Can be repeated.")
+        notes.append("Can be repeated.")  # not prose
     if required:
         notes.append("Required.")
     elif item.default not in (None, ()):

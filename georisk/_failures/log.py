@@ -13,7 +13,8 @@ import pandas as pd
 from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
 from georisk._io.tables.cells import as_text, parse_dates, require_dates
-from georisk._io.tables.table import TABLE_SUFFIXES, Table, frame_table, read_table, with_columns
+from georisk._io.tables.files import TABLE_SUFFIXES, read_table, with_columns
+from georisk._io.tables.table import Table, frame_table
 from georisk._io.tables.totals import without_totals
 from georisk._io.text import fold
 from georisk._language import Message

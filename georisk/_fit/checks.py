@@ -11,8 +11,8 @@ from georisk._fit.measurements import Group, Measurements
 from georisk._fit.model import Model
 from georisk._fit.peak import final_subsidence, lattice
 from georisk._fit.solve import SAMPLE, robust_factor, starting_points
-from georisk._language import Message
-from georisk._text import counted, number
+from georisk._io.tables.cells import at
+from georisk._language import Message, Plural, together
 from georisk.errors import InputError
 
 #: Ground that moves by less is still.
@@ -49,9 +49,13 @@ def _check_dates(model: Model) -> None:
     early = data.readings.day < begins
     if early.all():
         raise InputError(
-            f"Every measurement is dated before any mining: the last on {data.readings.day.max()}, "
-            f"and the first fitted panel starts on {begins}. Check the dates and the panels' "
-            "start, or add the panels that were mined before."
+            Message(
+                "Every measurement is dated before any mining: the last on {last}, and the first "
+                "fitted panel starts on {start}. Check the dates and the panels' start, or add the "
+                "panels that were mined before.",
+                last=data.readings.day.max(),
+                start=begins,
+            )
         )
     begins = np.datetime64(min(panel.first_day for panel in (*fitted, *ground.others)))
     early = data.readings.day < begins
@@ -127,9 +131,18 @@ def _check_count(model: Model) -> None:
     count = len(data) - int(repeats.sum() + data.series.floating.sum())
     if count < len(names) + _SPARE:
         raise InputError(
-            f"Too few points: only {counted(count, 'measurement')} of movement near the "
-            f"panels, and fitting {', '.join(names)} needs at least {len(names) + _SPARE}. Give "
-            f"more points, or fit fewer parameters with {option('free')}."
+            Plural(
+                "Too few points: only {count:,} measurement of movement near the panels.",
+                "Too few points: only {count:,} measurements of movement near the panels.",
+                count=count,
+            ),
+            Message(
+                "Fitting {names} needs at least {least}. Give more points, or fit fewer parameters "
+                "with {option}.",
+                names=list(names),
+                least=len(names) + _SPARE,
+                option=option("free"),
+            ),
         )
 
 
@@ -142,14 +155,20 @@ def _check_free(model: Model) -> None:
     names, data = model.ground.names, model.data
     if "b" in names and not has_horizontal(data):
         raise InputError(
-            "b cannot be fitted, because subsidence alone says nothing about it. Add horizontal "
-            f"movement (u_e_mm, u_n_mm or InSAR), or leave b out of {option('free')}, so that it "
-            "is assumed."
+            Message(
+                "b cannot be fitted, because subsidence alone says nothing about it. Add "
+                "horizontal movement (u_e_mm, u_n_mm or InSAR), or leave b out of {option}, so "
+                "that it is assumed.",
+                option=option("free"),
+            )
         )
     if "c" in names and np.isnat(data.readings.day).all() and np.isnat(data.readings.since).all():
         raise InputError(
-            "c cannot be fitted, because no measurement has a date. Add a column date, or leave c "
-            f"out of {option('free')}."
+            Message(
+                "c cannot be fitted, because no measurement has a date. Add a column date, or "
+                "leave c out of {option}.",
+                option=option("free"),
+            )
         )
 
 
@@ -161,16 +180,30 @@ def _check_moving(model: Model) -> None:
     fitted = model.ground.fitted(model.ground.usual)
     if final_subsidence(fitted, data.series.xy).max() < STILL_MM:
         raise InputError(
-            "No point is near enough to a fitted panel to have moved. Give points over the panels "
-            "and their edges, and check that both are in the right place."
+            Message(
+                "No point is near enough to a fitted panel to have moved. Give points over the "
+                "panels and their edges, and check that both are in the right place."
+            )
         )
     days = np.concatenate([data.readings.since, data.readings.day])
     days = days[~np.isnat(days)]
-    between = f", from {days.min()} to {days.max()}" if len(days) else ""
+    unmoved = Message("The panels move none of the points between the dates measured.")
+    if len(days):
+        unmoved = Message(
+            "The panels move none of the points between the dates measured, from {first} to "
+            "{last}.",
+            first=days.min(),
+            last=days.max(),
+        )
     raise InputError(
-        f"The panels move none of the points between the dates measured{between}. They are mined "
-        f"from {min(p.first_day for p in fitted)} to {max(p.last_day for p in fitted)}. Check "
-        f"those dates. For movement that goes on after mining, add c to {option('free')}."
+        unmoved,
+        Message(
+            "They are mined from {start} to {end}. Check those dates. For movement that goes on "
+            "after mining, add c to {option}.",
+            start=min(panel.first_day for panel in fitted),
+            end=max(panel.last_day for panel in fitted),
+            option=option("free"),
+        ),
     )
 
 
@@ -189,23 +222,25 @@ def _check_sign_and_unit(
     greatest = float(np.sort(np.abs(values))[-2])
     least_expected = min(float(np.sort(np.abs(shape))[-2]) for shape in shapes)
     unmoved = least_expected > _SEEN_MM and greatest < _TOO_SMALL * least_expected
-    problems = []
-    if alike and factor < 0:
-        rises = group.quantity == "subsidence"
-        what = "rises where it should sink" if rises else "moves against the mining"
-        problems.append(f"The sign looks reversed: the ground {what}.")
+    sign = unit = None
+    if alike and factor < 0 and group.quantity == "subsidence":
+        sign = Message("The sign looks reversed: the ground rises where it should sink.")
+    elif alike and factor < 0:
+        sign = Message("The sign looks reversed: the ground moves against the mining.")
     if (alike and abs(factor) < _TOO_SMALL) or unmoved:
-        problems.append(
-            f"The unit looks wrong: movement reaches only {number(greatest)} mm where about "
-            f"{np.abs(shape).max():,.0f} mm is expected, as if metres were read as mm."
+        unit = Message(
+            "The unit looks wrong: movement reaches only {greatest:number} mm where about "
+            "{expected:,.0f} mm is expected, as if metres were read as mm.",
+            greatest=greatest,
+            expected=np.abs(shape).max(),
         )
     elif greatest > 3 * deepest and (alike or np.median(np.abs(values)) > deepest):
-        problems.append(
-            f"The unit looks wrong: movement reaches {greatest:,.0f} mm, and these panels make a "
-            f"trough of about {deepest:,.0f} mm."
+        unit = Message(
+            "The unit looks wrong: movement reaches {greatest:,.0f} mm, and these panels make a "
+            "trough of about {deepest:,.0f} mm.",
+            greatest=greatest,
+            deepest=deepest,
         )
-    if problems:
-        fix = group.fix
-        if "unit" in problems[-1]:
-            fix += ". If it is right, check the panels' place, thickness and dates"
-        raise InputError(f"{group}: {' '.join(problems)} {fix}.")
+    if sign or unit:
+        other = unit and Message("If it is right, check the panels' place, thickness and dates.")
+        raise InputError(at(group.named, together(sign, unit)), group.fix, other)

@@ -20,6 +20,7 @@ from georisk._fit.panels import Panels
 from georisk._fit.peak import Hotspots, hotspots
 from georisk._fit.shape import shape_factor
 from georisk._fit.solve import SAMPLE, Solution
+from georisk._language import Message
 
 _SLACK = 1.05  # how far past the region's edge a trial may lie and still count
 _NEARLY_LINEAR = 0.04
@@ -134,7 +135,7 @@ def intervals(panels: Panels, model: Model, solution: Solution) -> Intervals:
     count = len(region.centre)
     extremes = [region.centre]
     for number, unit in enumerate([*np.eye(count), *-np.eye(count)]):
-        progress("Finding the intervals", number, 2 * count + 2)
+        progress(Message("Finding the intervals"), number, 2 * count + 2)
         extremes.append(region.furthest(lambda x, unit=unit: float(unit @ x), unit))  # type: ignore[misc]
     spots = hotspots(ground.fitted(region.centre), ground.others)
 
@@ -156,7 +157,7 @@ def intervals(panels: Panels, model: Model, solution: Solution) -> Intervals:
         region.furthest(lambda x: -log_peak(x), -gradient),
         region.furthest(log_peak, gradient),
     ]
-    progress("Finding the intervals", 1, 1)
+    progress(Message("Finding the intervals"), 1, 1)
     extremes += ends
     peak = peak_at(tuple(region.centre))
     least, most = (peak_anywhere(pick(extremes, key=log_peak)) for pick in (min, max))

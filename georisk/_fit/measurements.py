@@ -11,9 +11,11 @@ from typing import Literal, Self, TypeVar
 
 import numpy as np
 
+from georisk._language import Message
+
 #: The unit vector (east, north, down) of each quantity but the line of sight.
 DIRECTIONS = {"subsidence": (0.0, 0.0, 1.0), "east": (1.0, 0.0, 0.0), "north": (0.0, 1.0, 0.0)}
-LINE_OF_SIGHT = "line of sight"
+LINE_OF_SIGHT = "line of sight"  # not prose
 NO_DAY = np.datetime64("NaT", "D")
 
 
@@ -23,13 +25,15 @@ class Group:
 
     source: str
     quantity: str
-    read_as: str  # such as "heights in m"
-    fix: str  # how to state another sign or unit for this source
+    read_as: Message  # such as "heights in m"
+    fix: Message  # how to state another sign or unit for this source
     #: What its values count from, where no `since` says: heights and EGMS have no zero at all.
-    zero: Literal["none", "unsaid", "before mining"] = "unsaid"
+    zero: Literal["none", "unsaid", "before mining"] = "unsaid"  # not prose
 
-    def __str__(self) -> str:
-        return f"{self.source} ({self.read_as})"
+    @property
+    def named(self) -> Message:
+        """The source, with how it was read."""
+        return Message("{source} ({read_as})", source=self.source, read_as=self.read_as)
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,7 @@ class Measurements:
     groups: list[Group]
     series: Series
     readings: Readings
-    notes: tuple[str, ...] = ()  # what the sources hold and is not used
+    notes: tuple[Message, ...] = ()  # what the sources hold and is not used
 
     def __len__(self) -> int:
         return len(self.readings.value)

@@ -69,8 +69,11 @@ def read_panels(options: FitOptions) -> Panels:
             warn(NOTE, "starting_value_not_used", unused)
     if "dip_k" in free and not plan.numbers["dip"][chosen].any():
         raise InputError(
-            "dip_k cannot be fitted, because the seam is flat. Give the panels dip and "
-            f"dip_direction, or leave dip_k out of {option('free')}."
+            Message(
+                "dip_k cannot be fitted, because the seam is flat. Give the panels dip and "
+                "dip_direction, or leave dip_k out of {option}.",
+                option=option("free"),
+            )
         )
     ground = Ground(
         parameters(free, _widest_offset(plan, chosen)),
@@ -98,9 +101,15 @@ def _check_others(plan: Plan, chosen: np.ndarray, names: Sequence[str]) -> None:
         empty = np.isnan(plan.table.numbers(column)) if column else np.ones_like(chosen)
         if (bad := empty & ~chosen).any():
             raise InputError(
-                f"{plan.table.name}: {plan.table.rows(bad)}: {name} is missing. Panels outside "
-                f"{option('where')} are not fitted, but still move the ground. Fill in that field, "
-                f"or give {option(name)}."
+                Message(
+                    "{file}: {rows}: {name} is missing. Panels outside {where} are not fitted, but "
+                    "still move the ground. Fill in that field, or give {option}.",
+                    file=plan.table.name,
+                    rows=plan.table.rows(bad),
+                    name=name,
+                    where=option("where"),
+                    option=option(name),
+                )
             )
 
 
@@ -116,14 +125,24 @@ def _chosen(plan: Plan, where: str | None) -> np.ndarray:
             rows = database.execute(f"SELECT georisk_row FROM panels WHERE ({where}\n)").fetchall()
         except (sqlite3.Error, sqlite3.Warning) as error:
             raise InputError(
-                f"{option('where')} cannot be read ({error}). Write it like name IN ('1A', '1B') "
-                f"or depth < 600, with text in single quotes. "
-                f"The fields are: {listing(fields, 30)}."
+                Message(
+                    "{option} cannot be read ({cause}). Write it like name IN ('1A', '1B') or "
+                    "depth < 600, with text in single quotes. The fields are: {fields}.",
+                    option=option("where"),
+                    cause=str(error),
+                    fields=listing(fields, 30),
+                )
             ) from error
     if not rows:
         raise InputError(
-            f"No panel of {table.name} meets {option('where')}: {where}. Check its spelling and "
-            f"case. The fields are: {listing(fields, 30)}."
+            Message(
+                "No panel of {file} meets {option}: {where}. Check its spelling and case. The "
+                "fields are: {fields}.",
+                file=table.name,
+                option=option("where"),
+                where=where,
+                fields=listing(fields, 30),
+            )
         )
     return np.isin(np.arange(len(table)), rows)
 

@@ -15,6 +15,7 @@ from scipy.special import stdtrit
 from georisk._feedback import progress
 from georisk._fit.measurements import Measurements
 from georisk._fit.model import Model, slopes
+from georisk._language import Message
 
 #: Readings that stand in for all of them where the model must be run many times.
 SAMPLE = 3000
@@ -80,7 +81,7 @@ def solve(model: Model) -> Solution:
     sigma = _noise_levels(data, residuals, None, count)
     kept = ~_blunders(data, residuals, sigma, count)
     for number in range(_ROUNDS):
-        progress("Fitting", number + 1, _ROUNDS)
+        progress(Message("Fitting"), number + 1, _ROUNDS)
         shares = _least_squares(model, shares, kept / sigma)
         modelled = model(shares)
         misfit = data.readings.value - modelled

@@ -11,17 +11,25 @@ import numpy as np
 from georisk._feedback import listing, raised, warn
 from georisk._findings import OPEN
 from georisk._fit import doubts
+from georisk._fit.measurements import LINE_OF_SIGHT
 from georisk._fit.outcome import Outcome
 from georisk._fit.trials import try_defaults
 from georisk._io.crs import crs_name
-from georisk._language import Message, Plural
+from georisk._language import Message, Plural, Words, spoken, together, words_in
 from georisk._result import Result
 from georisk._strain.knothe.fits import FORMAT_VERSION
+from georisk._strain.knothe.origins import worded
 from georisk._strain.knothe.panel import DEFAULT_B
-from georisk._text import aligned, counted, plain, written
+from georisk._text import aligned, plain, written
 
 _MOST_LISTED = 1000
-_UNITS = {"offset": " m", "c": " per year"}
+_UNITS: dict[str, Message | str] = {"offset": "m", "c": Message("per year")}
+_QUANTITIES = {
+    "subsidence": Message("subsidence"),
+    "east": Message("east"),
+    "north": Message("north"),
+    LINE_OF_SIGHT: Message("line of sight"),
+}
 
 
 class Estimate(TypedDict):
@@ -123,76 +131,131 @@ class FitResult(Result):
     not_used: list[str]
 
     def __str__(self) -> str:
-        rows = [("Parameter", "Value", "95% interval", ""), *parameter_rows(self)]
-        lines = [*findings(self), "", *aligned(rows), ""]
-        lines += [f"Held: {'; '.join(f'{name}: {words}' for name, words in self.held.items())}."]
+        words = words_in(self._lang)
+        heading = (words("Parameter"), words("Value"), words("95% interval"), "")
+        lines = [*findings(self, words), "", *aligned([heading, *parameter_rows(self, words)]), ""]
+        lines.append(words.say(held(self)))
         if self.unmeasured_panels:
-            lines += [f"Given the values, but not measured: {listing(self.unmeasured_panels)}."]
-        lines += [
-            f"Read: {s['name']}, {s['read_as']}, from {s['counted_from']}; "
-            f"{counted(s['point_count'], 'point')}."
-            for s in self.sources
-        ]
-        lines += [f"Not used: {note}" for note in self.not_used]
+            lines.append(
+                words(
+                    "Given the values, but not measured: {panels}.",
+                    panels=listing(self.unmeasured_panels),
+                )
+            )
+        for source in self.sources:
+            read = Plural(
+                "Read: {name}, {read_as}, from {counted_from}; {count:,} point.",
+                "Read: {name}, {read_as}, from {counted_from}; {count:,} points.",
+                count=source["point_count"],
+                name=source["name"],
+                read_as=source["read_as"],
+                counted_from=source["counted_from"],
+            )
+            lines.append(words.say(read))
+        lines += [words("Not used: {reason}", reason=note) for note in self.not_used]
         if self.blunders:
-            heading = ("Blunder", "Date", "Quantity", "Measured, mm", "Modelled, mm")
-            lines += ["", *aligned([heading, *blunder_rows(self)[:20]])]
+            rows = [(words("Blunder"), *blunder_heading(words)), *blunder_rows(self, words)[:20]]
+            lines += ["", *aligned(rows)]
             if self.blunder_count > 20:
-                lines.append(f"and {self.blunder_count - 20:,} more")
+                lines.append(words("and {count:,} more", count=self.blunder_count - 20))
         return "\n".join([*lines, *written(self.output, self.report)])
 
 
-def findings(result: FitResult) -> list[str]:
+def held(result: FitResult) -> Message:
+    """Say where the parameters that were not fitted came from."""
+    return Message("Held: {parameters}.", parameters=worded(result.held))
+
+
+def findings(result: FitResult, words: Words) -> list[str]:
     """Return the first sentences of the summary and the report."""
-    low, high = result.strain_peak_interval
-    fitted, whole = len(result.fitted_panels), counted(result.panel_count, "panel")
-    blunders = f", without {counted(result.blunder_count, 'blunder')}"
-    blunders += f" ({result.rms_all_mm:,.1f} mm with all)"
-    open_points = []
-    if result.poor_fit:
-        open_points.append("The fit is poor.")
+    lines = [words("The fit is poor.")] if result.poor_fit else []
     if result.misses_trough:
-        open_points.append("The measurements miss the trough.")
-    return [
-        *open_points,
-        f"Peak strain: {result.strain_peak:.2f} mm/m (95% interval {low:.2f} to {high:.2f})"
-        + (f", with b = {DEFAULT_B} assumed." if result.b_assumed else "."),
-        f"Fitted {whole if fitted == result.panel_count else f'{fitted} of {whole}'} to "
-        f"{counted(result.measurement_count, 'measurement')} at "
-        f"{counted(result.point_count, 'point')}, which moved by up to "
-        f"{result.movement_mm:,.0f} mm.",
-        f"RMS: {result.rms_mm:,.1f} mm{blunders if result.blunder_count else ''}.",
-    ]
+        lines.append(words("The measurements miss the trough."))
+    low, high = result.strain_peak_interval
+    peak = words(
+        "Peak strain: {peak:.2f} mm/m (95% interval {low:.2f} to {high:.2f})",
+        peak=result.strain_peak,
+        low=low,
+        high=high,
+    )
+    lines.append(
+        words("{peak}, with b = {b} assumed.", peak=peak, b=DEFAULT_B)
+        if result.b_assumed
+        else f"{peak}."
+    )
+    count, fitted = result.panel_count, len(result.fitted_panels)
+    panels = Plural("{count:,} panel", "{count:,} panels", count=count)
+    if fitted < count:
+        panels = Plural(
+            "{fitted} of {count:,} panel",
+            "{fitted} of {count:,} panels",
+            count=count,
+            fitted=fitted,
+        )
+    lines.append(
+        words(
+            "Fitted {panels} to {measurements} {points}, which moved by up to {movement:,.0f} mm.",
+            panels=panels,
+            measurements=Plural(
+                "{count:,} measurement", "{count:,} measurements", count=result.measurement_count
+            ),
+            points=Plural("at {count:,} point", "at {count:,} points", count=result.point_count),
+            movement=result.movement_mm,
+        )
+    )
+    rms = Message("RMS: {rms:,.1f} mm.", rms=result.rms_mm)
+    if result.blunder_count:
+        rms = Plural(
+            "RMS: {rms:,.1f} mm, without {count:,} blunder ({whole:,.1f} mm with all).",
+            "RMS: {rms:,.1f} mm, without {count:,} blunders ({whole:,.1f} mm with all).",
+            count=result.blunder_count,
+            rms=result.rms_mm,
+            whole=result.rms_all_mm,
+        )
+    return [*lines, words.say(rms)]
 
 
-def parameter_rows(result: FitResult) -> list[tuple[str, str, str, str]]:
+def parameter_rows(result: FitResult, words: Words) -> list[tuple[str, str, str, str]]:
     """Return each fitted parameter's name, value, interval and remarks."""
     rows = []
     for name, estimate in result.parameters.items():
-        digits, unit = 1 if name == "offset" else 3, _UNITS.get(name, "")
+        numbers = (estimate["value"], estimate["low"], estimate["high"])
+        value, low, high = (words.number(one, 1 if name == "offset" else 3) for one in numbers)
         rivals = [
             other for pair in result.trade_offs if name in pair for other in pair if other != name
         ]
-        remarks = ["on a bound"] if estimate["at_bound"] else []
+        remarks = [words("on a bound")] if estimate["at_bound"] else []
         if rivals:
-            remarks.append(f"trades off with {listing(rivals)}")
-        interval = f"{estimate['low']:.{digits}f} to {estimate['high']:.{digits}f}"
-        rows.append((name, f"{estimate['value']:.{digits}f}{unit}", interval, "; ".join(remarks)))
+            remarks.append(words("trades off with {names}", names=rivals))
+        interval = words("{low} to {high}", low=low, high=high)
+        rows.append(
+            (name, words.say(together(value, _UNITS.get(name))), interval, "; ".join(remarks))
+        )
     return rows
 
 
-def blunder_rows(result: FitResult) -> list[tuple[str, str, str, str, str]]:
+def blunder_heading(words: Words) -> tuple[str, str, str, str]:
+    """Return the headings of `blunder_rows`, but for the first."""
+    return words("Date"), words("Quantity"), words("Measured, mm"), words("Modelled, mm")
+
+
+def blunder_rows(result: FitResult, words: Words) -> list[tuple[str, str, str, str, str]]:
     """Return each blunder's place, date, quantity, and measured and modelled values."""
     several = len({source["name"] for source in result.sources}) > 1
     rows = []
     for item in result.blunders:
-        place = [PurePath(item["source"]).name] if several else []
-        place.append(item["point"] or f"at {item['x']:.1f} {item['y']:.1f}")
+        place: list[Message | str] = [PurePath(item["source"]).name] if several else []
+        place.append(item["point"] or _place(item))
         if item["row"]:
-            place.append(f"row {item['row']}")
-        values = f"{item['measured_mm']:,.0f}", f"{item['modelled_mm']:,.0f}"
-        rows.append((", ".join(place), item["date"] or "final", item["quantity"], *values))
+            place.append(Message("row {row}", row=item["row"]))
+        day, quantity = item["date"] or words("final"), words.say(_QUANTITIES[item["quantity"]])
+        values = words.number(item["measured_mm"]), words.number(item["modelled_mm"])
+        rows.append((words.say(listing(place)), day, quantity, *values))
     return rows
+
+
+def _place(blunder: Blunder) -> Message:
+    return Message("at {x:.0f} {y:.0f}", x=blunder["x"], y=blunder["y"])
 
 
 def record(result: FitResult) -> FitRecord:
@@ -212,7 +275,7 @@ def summarise(outcome: Outcome, output: Path, report: Path | None) -> FitResult:
     try_defaults(outcome, delay=not poor)
     blunders = [_blunder(outcome, int(number)) for number in outcome.blunders[:_MOST_LISTED]]
     if blunders:
-        names = dict.fromkeys(b["point"] or f"at {b['x']:.0f} {b['y']:.0f}" for b in blunders)
+        names = dict.fromkeys(b["point"] or _place(b) for b in blunders)
         left_out = Plural(
             "Left out {count:,} blunder: {points}.",
             "Left out {count:,} blunders: {points}.",
@@ -252,7 +315,7 @@ def summarise(outcome: Outcome, output: Path, report: Path | None) -> FitResult:
         fitted_panels=[*compress(plan.workings.names, outcome.panels.chosen)],
         unmeasured_panels=[*compress(plan.workings.names, doubts.unmeasured(outcome))],
         sources=[_source(outcome, number) for number in range(len(data.groups))],
-        not_used=list(data.notes),
+        not_used=[*map(spoken().say, data.notes)],
     )
 
 
@@ -298,19 +361,19 @@ def _blunder(outcome: Outcome, number: int) -> Blunder:
 
 
 def _source(outcome: Outcome, number: int) -> Source:
-    data, kept = outcome.data, outcome.solution.kept
+    data, kept, words = outcome.data, outcome.solution.kept, spoken()
     own, group = data.group == number, data.groups[number]
     floating, dated = data.floating[own], ~np.isnat(data.readings.since[own])
     days = np.unique(data.readings.since[own][dated])
-    zeros = ["each point's first date"] if floating.any() else []
+    zeros = [words("each point's first date")] if floating.any() else []
     if len(days):
-        zeros.append(str(days[0]) if len(days) == 1 else "the dates in since")
+        zeros.append(str(days[0]) if len(days) == 1 else words("the dates in since"))
     if (~floating & ~dated).any():
-        zeros.append("before mining")
+        zeros.append(words("before mining"))
     return Source(
         name=group.source,
-        read_as=group.read_as,
-        counted_from=" or ".join(zeros),
+        read_as=words.say(group.read_as),
+        counted_from=f" {words('or')} ".join(zeros),
         point_count=int((data.series.group == number).sum()),
         measurement_count=int(own.sum()),
         rms_mm=_rms(outcome.solution.residuals[own & kept if (own & kept).any() else own]),

@@ -9,6 +9,7 @@ from georisk._fit.measurements import Readings
 from georisk._fit.model import Model
 from georisk._fit.outcome import Outcome
 from georisk._io.crs import UPRIGHT, axes_of, turning
+from georisk._language import spoken
 
 _ON_LINE_M = 20.0
 _FEWEST = 5
@@ -33,11 +34,14 @@ def profiles(outcome: Outcome) -> list[Profile]:
     series, movement = outcome.data.series, outcome.by_series["modelled_mm"].abs().to_numpy()
     xy = series.xy @ turning(axes_of(outcome.panels.plan.crs), UPRIGHT).T
     found = []
+    words = spoken()
     for group in range(len(outcome.data.groups)):
         own = np.flatnonzero(series.group == group)
         names = dict.fromkeys(series.line[own])
         if "" not in names and len(names) * _FEWEST <= len(own):
-            lines = {f"Line {name}": own[series.line[own] == name] for name in names}
+            lines = {
+                words("Line {name}", name=name): own[series.line[own] == name] for name in names
+            }
         else:
             lines = _straight_runs(xy, own) or _sections(xy, own, movement)
         found += [_along(t, group, part, xy) for t, part in lines.items() if len(part) > 1]
@@ -45,17 +49,19 @@ def profiles(outcome: Outcome) -> list[Profile]:
 
 
 def _along(title: str, group: int, members: np.ndarray, xy: np.ndarray) -> Profile:
+    words = spoken()
     centred = xy[members] - xy[members].mean(axis=0)
     axis = np.linalg.svd(centred, full_matrices=False)[2][0]
     axis *= np.sign(axis[np.abs(axis).argmax()])
     order = np.argsort(centred @ axis)
-    way = "west to east" if abs(axis[0]) > abs(axis[1]) else "south to north"
+    way = words("west to east") if abs(axis[0]) > abs(axis[1]) else words("south to north")
     distance = centred[order] @ axis
     return Profile(f"{title}, {way}", group, members[order], distance - distance[0])
 
 
 def _straight_runs(xy: np.ndarray, members: np.ndarray) -> dict[str, np.ndarray]:
     """Take the line through two points that holds the most others, again and again."""
+    words = spoken()
     lines: dict[str, np.ndarray] = {}
     left, random = members, np.random.default_rng(0)
     while _FEWEST <= len(left) <= _MOST_SURVEYED and len(lines) < 4:
@@ -66,16 +72,17 @@ def _straight_runs(xy: np.ndarray, members: np.ndarray) -> dict[str, np.ndarray]
         best = on_line[on_line.sum(axis=1).argmax()]
         if best.sum() < max(_FEWEST, len(members) / 6):
             break
-        lines[f"Line {len(lines) + 1}"], left = left[best], left[~best]
+        lines[words("Line {name}", name=len(lines) + 1)], left = left[best], left[~best]
     return lines
 
 
 def _sections(xy: np.ndarray, members: np.ndarray, movement: np.ndarray) -> dict[str, np.ndarray]:
     away = np.abs(xy[members] - xy[members[movement[members].argmax()]])
     widths = np.sort(away, axis=0)[min(int(np.sqrt(len(members))) + _FEWEST, len(members)) - 1]
+    words = spoken()
     return {
-        title: members[away[:, axis] <= widths[axis]]
-        for axis, title in ((1, "Section A"), (0, "Section B"))
+        words("Section {name}", name=name): members[away[:, axis] <= widths[axis]]
+        for axis, name in ((1, "A"), (0, "B"))
     }
 
 

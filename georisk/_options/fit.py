@@ -1,11 +1,14 @@
 """The options of ``fit``."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from georisk._feedback import option
+from georisk._language import Message
 from georisk._options.common import Reading, Writing, optional_report, output
-from georisk._options.declaration import REQUIRED, declare, split_names
+from georisk._options.declaration import REQUIRED, as_list, declare, split_names
 from georisk._options.panels import PanelFile, PanelOptions
 from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
@@ -15,6 +18,13 @@ USUALLY_FREE = ("a", "tan_beta", "offset")
 
 def _parameter_names(given: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name.lower().replace("-", "_") for name in split_names(given)))
+
+
+def _statements(given: Any) -> tuple[str, ...]:
+    """A heading may hold a comma, so only one before the next ``meaning=`` separates."""
+    if isinstance(given, Mapping):
+        return tuple(f"{key}={name}" for key, names in given.items() for name in as_list(names))
+    return tuple(part for item in as_list(given) for part in re.split(r",(?=[^,=]*=)", item))
 
 
 def _sources(given: Any) -> Any:
@@ -36,6 +46,14 @@ class MeasurementOptions(Reading):
     measurements_layer: str | None = declare(
         None, "Layer of the measurements", "Their layer or sheet, where a file has several."
     )
+    columns: tuple[str, ...] = declare(
+        (),
+        "What the columns mean",
+        "Meanings of a table's columns, such as date=Termin,height_m=Z2,ignore=Uwagi. For a table "
+        "without dates: date=2019-06-30, or date=final.",
+        many=True,
+        parse=_statements,
+    )
     x_axis: str | None = declare(
         None,
         "Where x points",
@@ -45,7 +63,8 @@ class MeasurementOptions(Reading):
     quantity: str | None = declare(
         None,
         "What the values are",
-        "What a raster, or columns headed by a date alone, hold. Subsidence is positive down.",
+        "What a raster, or columns headed by a date alone, hold. Subsidence is positive down. "
+        "A radar's line of sight is none of these.",
         choices=("subsidence", "up", "height", "east", "north"),
     )
     units: str | None = declare(
@@ -103,4 +122,8 @@ class FitOptions(Writing):
 
     def check(self) -> None:
         if not self.measurements:
-            raise InputError(f"{option('measurements')} is missing. Give at least one file.")
+            raise InputError(
+                Message(
+                    "{option} is missing. Give at least one file.", option=option("measurements")
+                )
+            )

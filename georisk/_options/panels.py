@@ -8,6 +8,7 @@ from datetime import date
 from typing import Any
 
 from georisk._feedback import listing, option, suggestion
+from georisk._language import Message
 from georisk._options.common import Reading
 from georisk._options.declaration import REQUIRED, Group, declare, split_names
 from georisk._types import FeatureSource
@@ -38,7 +39,7 @@ def _positive(label: str, meaning: str, **facts: Any) -> Any:
 class PanelOptions(Reading):
     """Which fields hold the panels' parameters, and values for those that a panel lacks."""
 
-    section = "Panels (each value supplies a field that a panel lacks)"
+    section = "Panels (each value supplies a field that a panel lacks)"  # not prose
 
     panel_fields: tuple[str, ...] = declare(
         (),
@@ -115,12 +116,21 @@ class PanelOptions(Reading):
         for name, field in self.fields.items():
             if name not in known or not field:
                 raise InputError(
-                    f"{option('panel_fields')}: {name!r} is not a parameter with its field, such "
-                    f"as depth=H.{suggestion(name, {*known} - {name})} The parameters are: "
-                    f"{listing(known, 20)}."
+                    Message(
+                        "{option}: {name!r} is not a parameter with its field, such as depth=H.",
+                        option=option("panel_fields"),
+                        name=name,
+                    ),
+                    suggestion(name, {*known} - {name}),
+                    Message("The parameters are: {names}.", names=listing(known, 20)),
                 )
         if len(self.fields) < len({*self.panel_fields}):
-            raise InputError(f"{option('panel_fields')} names a parameter twice. Keep only one.")
+            raise InputError(
+                Message(
+                    "{option} names a parameter twice. Keep only one.",
+                    option=option("panel_fields"),
+                )
+            )
 
 
 #: The names of a panel's parameters.

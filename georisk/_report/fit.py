@@ -9,47 +9,64 @@ import matplotlib as mpl
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from georisk._fit import views
-from georisk._fit.measurements import spaced
+from georisk._fit.measurements import LINE_OF_SIGHT, spaced
 from georisk._fit.outcome import Outcome
-from georisk._fit.summary import FitResult, blunder_rows, findings, parameter_rows
+from georisk._fit.summary import (
+    FitResult,
+    blunder_heading,
+    blunder_rows,
+    findings,
+    held,
+    parameter_rows,
+)
 from georisk._io.crs import axes_of
-from georisk._report.page import BLUE, INK, VERMILION, embed, figure, write_page
+from georisk._language import Message, spoken
+from georisk._report.page import BLUE, INK, VERMILION, embed, figure, localise, write_page
 
 _MOST_PROFILES, _MOST_HISTORIES, _MOST_DATES, _MOST_BLUNDERS = 8, 6, 5, 200
 _MOST_DOTS = 40_000
 _LABELS = {
-    "subsidence": "Subsidence, mm",
-    "east": "Movement east, mm",
-    "north": "Movement north, mm",
-    "line of sight": "Towards the satellite, mm",
+    "subsidence": Message("Subsidence"),
+    "east": Message("Movement east"),
+    "north": Message("Movement north"),
+    LINE_OF_SIGHT: Message("Towards the satellite"),
+}
+_AXES = {
+    "east": Message("East, m"),
+    "west": Message("West, m"),
+    "north": Message("North, m"),
+    "south": Message("South, m"),
 }
 
 
 def write_report(path: Path, outcome: Outcome, result: FitResult) -> None:
     """Write the page."""
     profiles, histories = views.profiles(outcome), views.histories(outcome, _MOST_HISTORIES)
+    words = spoken()
     quantities = dict.fromkeys(group.quantity for group in outcome.data.groups)
     write_page(
         path,
         "fit.html",
         result=result,
-        findings=findings(result),
-        parameters=parameter_rows(result),
+        findings=findings(result, words),
+        held=words.say(held(result)),
+        parameters=parameter_rows(result, words),
         profiles=profiles and _profiles(outcome, profiles[:_MOST_PROFILES]),
         more_profiles=max(len(profiles) - _MOST_PROFILES, 0),
         histories=histories and _histories(outcome, histories),
         maps=[_residual_map(outcome, quantity) for quantity in quantities],
-        blunders=blunder_rows(result)[:_MOST_BLUNDERS],
+        blunder_heading=[words("Point"), *blunder_heading(words)],
+        blunders=blunder_rows(result, words)[:_MOST_BLUNDERS],
         sources=[
             (
                 *(source["name"], source["read_as"], source["counted_from"]),
-                *(f"{source['point_count']:,}", f"{source['measurement_count']:,}"),
-                f"{source['rms_mm']:,.1f}",
+                *(words.number(source["point_count"]), words.number(source["measurement_count"])),
+                words.number(source["rms_mm"], 1),
             )
             for source in result.sources
         ],
@@ -69,7 +86,8 @@ def _label(axes: Axes, outcome: Outcome, group: int, title: str) -> None:
     quantity = groups[group].quantity
     if len({other.source for other in groups}) > 1:
         title += f"\n{PurePath(groups[group].source).name[:40]}"
-    axes.set(title=title, ylabel=_LABELS[quantity])
+    axes.set(title=title, ylabel=f"{spoken().say(_LABELS[quantity])}, mm")
+    localise(axes, spoken())
     axes.yaxis.set_inverted(quantity == "subsidence")
 
 
@@ -99,7 +117,7 @@ def _profiles(outcome: Outcome, profiles: list[views.Profile]) -> str:
                 axes.plot(*_broken(along, outcome.modelled[own]), color=colour, lw=1.2, label=label)
                 _dots(axes, outcome, along, own, colour)
             _label(axes, outcome, profile.group, profile.title[:60])
-            axes.set_xlabel("Distance, m")
+            axes.set_xlabel(spoken().say(Message("Distance, m")))
             axes.legend(fontsize=7)
         return embed(drawing)
 
@@ -120,7 +138,7 @@ def _surveys(days: np.ndarray, chosen: np.ndarray, points: int) -> dict[str, np.
         today = chosen[number == index]
         held = today if len(today) * 2 > points else np.append(held, today)
         if len(held) * 2 > points or (index == len(distinct) - 1 and not surveys):
-            surveys["final" if np.isnat(day) else str(day)] = held
+            surveys[spoken().say(Message("final")) if np.isnat(day) else str(day)] = held
             held = held[:0]
     labels = list(surveys)
     return {labels[i]: surveys[labels[i]] for i in spaced(len(labels), _MOST_DATES)}
@@ -133,15 +151,16 @@ def _histories(outcome: Outcome, chosen: list[int]) -> str:
             own = np.flatnonzero((readings.series == number) & ~np.isnat(readings.day))
             axes.plot(*views.modelled_history(outcome, number), color=INK, lw=1.2)
             _dots(axes, outcome, readings.day[own], own, BLUE)
-            name = series.name[number] or "At {:.0f} {:.0f}".format(*series.xy[number])
+            name = series.name[number] or "{:.0f} {:.0f}".format(*series.xy[number])
             _label(axes, outcome, series.group[number], name[:30])
-            ticks = AutoDateLocator(minticks=2, maxticks=5)
+            ticks = AutoDateLocator(minticks=2, maxticks=4)
             axes.xaxis.set_major_locator(ticks)
-            axes.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
+            axes.xaxis.set_major_formatter(DateFormatter("%Y-%m"))
         return embed(drawing)
 
 
 def _residual_map(outcome: Outcome, quantity: str) -> str:
+    words = spoken()
     table = outcome.by_series[outcome.by_series["quantity"] == quantity]
     table = table.iloc[spaced(len(table), _MOST_DOTS)]
     xy, residuals = outcome.data.series.xy[table.index], table["residual_mm"].to_numpy()
@@ -172,9 +191,9 @@ def _residual_map(outcome: Outcome, quantity: str) -> str:
         axes.plot(*xy[~sound].T, "x", color=VERMILION, ms=9 if few else 4, mew=1.6, zorder=3)
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         x, y = axes_of(outcome.panels.plan.crs)
-        axes.set(xlabel=f"{x.title()}, m", ylabel=f"{y.title()}, m", facecolor="#eef1f4")
-        axes.set_title(_LABELS[quantity].removesuffix(", mm"))
+        axes.set(xlabel=words.say(_AXES[x]), ylabel=words.say(_AXES[y]), facecolor="#eef1f4")
+        axes.set_title(words.say(_LABELS[quantity]))
         axes.ticklabel_format(style="plain")
         axes.xaxis.set_major_locator(MaxNLocator(5))
-        drawing.colorbar(dots, label="Measured less modelled, mm", shrink=0.8, extend="both")
+        drawing.colorbar(dots, label=words("Measured less modelled, mm"), shrink=0.8, extend="both")
         return embed(drawing, raster=not few)

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from georisk._io.tables.cells import date_parts
 from georisk._io.text import fold
 
 # Up to 2149, which keeps the Polish EPSG codes 2170-2180 from passing for years.
@@ -28,7 +29,7 @@ DATE = re.compile(
 # Five digits alone are Excel's number of a day.
 _ANY_DAY = (
     r"(?<![\d.])(?:\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d{8}"
-    r"|\d\d?[-. ][a-z]{3,}[-. ]\d{4}|^\d{5}$)"
+    r"|\d\d?[-. ]+(?:[a-z]{3,}|[ivx]{1,2})[-. ]+\d{4}|^\d{5}$)"
 )
 _TIME_OF_DAY = r"[ t]\d\d?:\d\d[\d:.]*(?: ?[ap]m|z|\+[\d:]+)?"
 _ANY_DATE = re.compile(
@@ -56,6 +57,15 @@ _WITHIN_THE_YEAR = re.compile(
     rf"|(?<![a-z\d.])(?!31.12|12.31)\d\d?[-/.]\d\d?[-/.]{_WHOLE_YEAR}"
     # 2019-6-3 and 2019_6_30 are days, but 2019_6_3 is how GDAL numbers tiles.
     rf"|(?<!\d){_YEAR}(?:[-.][1-9][-.]\d\d?|_[1-9]_[1-3]\d)(?![a-z\d])"
+)
+# 30.06.19, 30-Jun-19, Jun-19 and VI.19
+_SHORT_DATE = re.compile(
+    r"(?<![\w.])(?:\d\d?[-/.]\d\d?[-/.]|(?:\d\d?[-/. ])?"
+    rf"(?:{_MONTHS_AND_SEASONS}|[ivx]{{1,4}})[-/.'])\d\d(?![\w]|\.\d)"
+)
+_TIME_WORD = re.compile(
+    r"(?<![a-z])(?:dat[aey]|termin|czas|time|epo[ck]|cykl|cycle|kampani|campaign|kwartal|quarter"
+    r"|sezon|season|miesi|month|week|tydzien|doy|mjd|kiedy|when)"
 )
 _NUMBERED_WORKINGS = re.compile(
     r"(mine|panel|seam|face|longwall|kopalnia|sciana|poklad|pole|parcela)[\W_]+(?!\d{4})"
@@ -129,6 +139,28 @@ def split_date(heading: str) -> tuple[str, str]:
     text = fold(heading)
     found = _ANY_DATE.search(text)
     return found["date"] if found else "", _ANY_DATE.sub(" ", text, count=1)
+
+
+def is_whole_day(written: str) -> bool:
+    """Say whether a date that `split_date` found names its day."""
+    return len(written) > 4 and not is_month(written)
+
+
+def whole_days_in(text: str) -> list[str]:
+    """Return the distinct days in a title or a note, as they are written."""
+    found = (match["date"].replace("_", "-") for match in _ANY_DATE.finditer(fold(text)))
+    return [day for day in dict.fromkeys(found) if is_whole_day(day) and date_parts(day, None)]
+
+
+def looks_dated(text: str, *, glued: bool = False) -> bool:
+    """Say whether text has anything like a date. `glued` counts the year of ``EVRF2007`` too."""
+    has_year = any(glued or not mention.glued for mention in mentions(text))
+    return has_year or bool(whole_days_in(text) or _SHORT_DATE.search(fold(text)))
+
+
+def says_time(name: str) -> bool:
+    """Say whether a column's name has a word for a time or for one of several surveys."""
+    return bool(_TIME_WORD.search(fold(name)))
 
 
 def is_month(written: str) -> bool:

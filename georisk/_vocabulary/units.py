@@ -10,6 +10,8 @@ from georisk._vocabulary.words import skeleton, whole_words, words_of
 #: The factors that turn each unit into mm/m, mm and radians.
 STRAIN_UNITS = {"mm/m": 1.0, "strain": 1000.0, "microstrain": 0.001, "percent": 10.0}
 LENGTH_UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
+#: The same for any length that a column's heading may name.
+MILLIMETRES = LENGTH_UNITS | {"dm": 100.0, "km": 1e6, "in": 25.4, "ft": 304.8, "yd": 914.4}
 ANGLE_UNITS = {"degrees": math.pi / 180, "gons": math.pi / 200, "radians": 1.0}
 
 _SPELLINGS = {
@@ -23,6 +25,16 @@ _SPELLINGS = {
     "degrees": r"deg(rees?)?|°|stopnie",
     "gons": r"gons?|grad(s|y|ians?)?",
     "radians": r"rad(ians?)?",
+}
+_LENGTH_WORDS = {
+    "mm": r"mm|mill?imet\w+",
+    "cm": r"cm|cent[iy]met\w+",
+    "dm": r"dm|dec[iy]met\w+",
+    "m": r"m|met(?:er|re)s?|metr(?:y|ach|ow)?",
+    "km": r"km|kilomet(?:er|re)s?|kilometr(?:y|ach)",
+    "in": r"in|inch(?:es)?|cal(?:e|i|ach)",
+    "ft": r"ft|feet|foot|stop(?:y|ach)",
+    "yd": r"yd|yards?",
 }
 _UNIT_WORD = whole_words(r"microstrain|percent|gons?|deg|rad|mm_m|mm|cm")
 _BRACKETED = re.compile(r"[\[(](.*?)[\])]")
@@ -77,6 +89,33 @@ def lengths_in(name: str) -> list[str]:
     if not lengths and "m" in words:
         return ["m"]
     return lengths
+
+
+def length_in(heading: str) -> str:
+    """Return the key of `MILLIMETRES` that opens a heading's brackets or ends it, or ""."""
+    text = _without_numbers(heading)
+    words = [inside[0] for inside in map(words_of, _BRACKETED.findall(text)) if inside]
+    words += words_of(text)[1:][-1:]
+    return next(filter(None, map(length_named, words)), "")
+
+
+def lengths_in_title(title: str) -> list[str]:
+    """Return the units that a title gives for values, and not those of ``600 m`` or ``mm/m``."""
+    text = re.sub(r"\d ?[a-z]+|[a-z]+/[a-z]+", " ", _without_numbers(title))
+    # A lone m or in is a unit only in brackets, or after a word for "in".
+    words = re.findall(
+        r"[\[(] ?([a-z]+)|\b(?:w|in) (m)\b(?!\. ?\w\w)|\b(?!in\b|stop)([a-z]{2,})", text
+    )
+    return [unit for unit in MILLIMETRES if any(length_named("".join(w)) == unit for w in words)]
+
+
+def _without_numbers(text: str) -> str:
+    return DATE.sub(" ", fold(text))
+
+
+def length_named(word: str) -> str:
+    """Return the key of `MILLIMETRES` that a folded word spells, or ""."""
+    return next((unit for unit, form in _LENGTH_WORDS.items() if re.fullmatch(form, word)), "")
 
 
 def is_rate(text: str) -> bool:

@@ -8,7 +8,7 @@ import pytest
 
 from georisk import InputError
 from georisk._io.tables.cells import parse_dates, parse_numbers
-from georisk._io.tables.table import read_table, with_columns
+from georisk._io.tables.files import read_table, with_columns
 
 CLEAN = "date,material,cost\n2019-12-31,żeliwo,1.5\n2020-01-02,stal,1200.25\n"
 POLISH = "date;material;cost\n31.12.2019;żeliwo;1,5\n02.01.2020;stal;1 200,25\n"

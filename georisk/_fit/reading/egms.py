@@ -27,12 +27,12 @@ from georisk._fit.measurements import (
     spaced,
 )
 from georisk._fit.reading.columns import Columns
-from georisk._fit.reading.names import Heading, quantity_in
+from georisk._fit.reading.names import SIGHT, Heading, quantity_in
 from georisk._fit.reading.site import DEGREES, Site
 from georisk._fit.reading.tables import Located, locate
 from georisk._io.tables.table import Table
+from georisk._language import Message, Plural
 from georisk._options.fit import MeasurementOptions
-from georisk._text import counted
 from georisk.errors import InputError
 
 EGMS_CRS = CRS.from_epsg(3035)
@@ -51,7 +51,11 @@ def streamed_header(stream: IO[bytes]) -> list[str] | None:
     if not (text.isascii() and text.isprintable() and line.endswith(b"\n")):
         return None
     names = [name.strip() for name in next(csv.reader([text]), [])]
-    return names if len({*names}) == len(names) and Columns(names, "").is_egms else None
+    return names if len({*names}) == len(names) and _columns(names, "").is_egms else None
+
+
+def _columns(names: list[str], name: str) -> Columns:
+    return Columns(Table(pd.DataFrame(columns=names), name))
 
 
 def read_stream(
@@ -63,7 +67,7 @@ def read_stream(
     options: MeasurementOptions,
 ) -> Measurements:
     """Read the rows under the header `names`, from a stream of `size` bytes."""
-    columns = Columns(names, name)
+    columns = _columns(names, name)
     _component(columns, name, options)  # so that a refusal comes before the long read
     numbers = [
         c.text for role in ("easting", "northing", "sigma", *_SIGHT) if (c := columns.take(role))
@@ -79,9 +83,11 @@ def read_stream(
         kept.append(block[site.locate(xy, EGMS_CRS, name)[1]])
         corners += [block[numbers[:2]].min(), block[numbers[:2]].max()]
         count += len(block)
-        progress(f"Reading {PurePath(name).name}", stream.tell(), size)
+        progress(Message("Reading {file}", file=PurePath(name).name), stream.tell(), size)
     if not count:
-        raise InputError(f"{name} has a header and no points. Download it again.")
+        raise InputError(
+            Message("{file} has a header and no points. Download it again.", file=name)
+        )
     frame = pd.concat(kept)
     if frame.empty:
         raise site.missed_by(pd.DataFrame(corners).dropna().to_numpy(), EGMS_CRS, name, stated=True)
@@ -105,7 +111,11 @@ def _blocks(
             ).to_pandas()
         except pa.ArrowInvalid as error:
             raise InputError(
-                f"{name} is cut short or was edited ({str(error)[:110]}). Download it again."
+                Message(
+                    "{file} is cut short or was edited ({cause}). Download it again.",
+                    file=name,
+                    cause=str(error)[:110],
+                )
             ) from error
 
 
@@ -120,8 +130,12 @@ def egms_part(
         direction = np.column_stack(sight) * (1, 1, -1)
         if (bad := ~(np.abs(np.linalg.norm(direction, axis=1) - 1) < 0.05)).any():
             raise InputError(
-                f"{table.name}: {table.rows(bad)}: los_east, los_north and los_up are not a unit "
-                "vector. Use the file as it was downloaded."
+                Message(
+                    "{file}: {rows}: los_east, los_north and los_up are not a unit vector. Use the "
+                    "file as it was downloaded.",
+                    file=table.name,
+                    rows=table.rows(bad),
+                )
             )
     else:
         direction = np.array(DIRECTIONS[quantity])
@@ -130,43 +144,63 @@ def egms_part(
     chosen = spaced(len(days), most)
     values = np.column_stack([table.numbers(dated[i].text) for i in chosen])
     rmse = columns.take("sigma")
-    fix = "Check that the name has _U_ for up or _E_ for east, and that the values are as published"
+    fix = Message(
+        "Check that the name has _U_ for up or _E_ for east, and that the values are as published."
+    )
     part = from_cells(
-        Group(table.name, quantity, f"EGMS {words}", fix, "none"),
+        Group(table.name, quantity, words, fix, "none"),
         found.places,
         site.turned(direction, DEGREES),
         -values if quantity == "subsidence" else values,
         day=days[None, chosen],
         sigma=np.maximum(table.numbers(rmse.text), _FINEST_MM)[:, None] if rmse else np.nan,
     )
-    skipped = len(columns.dated("value")) - len(chosen)
+    skipped = len(columns.of("value")) - len(chosen)
     notes = []
     if found.far:
-        notes.append(f"{counted(found.far, 'point')} far from the fitted panels")
+        notes.append(
+            Plural(
+                "{file}: {count:,} point far from the fitted panels.",
+                "{file}: {count:,} points far from the fitted panels.",
+                count=found.far,
+                file=table.name,
+            )
+        )
     if skipped:
-        notes.append(f"{counted(skipped, 'date')} between the {len(chosen)} used")
-    return replace(part, notes=tuple(f"{table.name}: {note}." for note in notes))
+        notes.append(
+            Plural(
+                "{file}: {count:,} date between the {used} used.",
+                "{file}: {count:,} dates between the {used} used.",
+                count=skipped,
+                file=table.name,
+                used=len(chosen),
+            )
+        )
+    return replace(part, notes=tuple(notes))
 
 
 def _dates(
     columns: Columns, options: MeasurementOptions, most: int
 ) -> tuple[list[Heading], np.ndarray]:
-    dated = columns.dated("value")
+    dated = columns.of("value")
     days = columns.days(dated, options.date_order)
     chosen = np.argsort(days)[spaced(len(days), most)]
     return [dated[i] for i in chosen], days[chosen]
 
 
-def _component(columns: Columns, name: str, options: MeasurementOptions) -> tuple[str, str]:
+def _component(columns: Columns, name: str, options: MeasurementOptions) -> tuple[str, Message]:
     """Return the quantity, and its name in a summary. An L3 file says it in its name alone."""
     if columns.has(*_SIGHT):
-        return LINE_OF_SIGHT, "L2b, line of sight"
+        return LINE_OF_SIGHT, Message("EGMS L2b, line of sight")
     stem = PurePath(name).stem
-    sighted = any(c.role in _SIGHT or c.text.lower().startswith("incidence") for c in columns.all)
+    sighted = any(c.role in (*_SIGHT, SIGHT) for c in columns.all)
     if sighted or re.search(r"(?i)(?<![a-z])L2[ab]", stem):
         raise InputError(
-            f"{name} holds a line of sight, but lacks los_east, los_north or los_up. Use the file "
-            "as it was downloaded."
+            Message(
+                "{file} holds a line of sight, but lacks los_east, los_north or los_up. Use the "
+                "file as it was downloaded.",
+                file=name,
+            )
         )
     letter = re.findall(r"(?i)(?:^|_)([UE])(?=_|$)", stem)
     said = {"U": "up", "E": "east"}[letter[-1].upper()] if letter else quantity_in(stem)
@@ -174,8 +208,14 @@ def _component(columns: Columns, name: str, options: MeasurementOptions) -> tupl
         said = options.quantity or ""
     if said not in ("up", "east"):
         raise InputError(
-            f"{name} is an EGMS L3 file, and only its original name says whether it holds movement "
-            f"up (_U_) or east (_E_). Restore that name, or give {option('quantity', 'up')} or "
-            f"{option('quantity', 'east')}."
+            Message(
+                "{file} is an EGMS L3 file, and only its original name says whether it holds "
+                "movement up (_U_) or east (_E_). Restore that name, or give {up} or {east}.",
+                file=name,
+                up=option("quantity", "up"),
+                east=option("quantity", "east"),
+            )
         )
-    return "subsidence" if said == "up" else "east", f"L3, {said}"
+    if said == "up":
+        return "subsidence", Message("EGMS L3, up")
+    return "east", Message("EGMS L3, east")

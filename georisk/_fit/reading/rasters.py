@@ -9,10 +9,11 @@ import numpy as np
 from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
 from georisk._fit.measurements import DIRECTIONS, NO_DAY, Group, Measurements, Places, from_cells
-from georisk._fit.reading.names import QUANTITIES, quantity_in
+from georisk._fit.reading.columns import UNFIT
+from georisk._fit.reading.names import QUANTITIES, SIGHT, quantity_in
 from georisk._fit.reading.site import NoPointNear, Site
 from georisk._io.crs import converter
-from georisk._language import Message
+from georisk._language import Message, together
 from georisk._options.fit import MeasurementOptions
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats.raster_files import raster_bands
@@ -21,9 +22,10 @@ from georisk._strain.grids.meaning.naming import component_in
 from georisk._strain.grids.model import Band, Frame
 from georisk._strain.grids.sampling.cells import CellReader
 from georisk._strain.source import is_year_end
-from georisk._vocabulary.dates import days_in, names_part_of_a_year
+from georisk._vocabulary.dates import days_in, looks_dated, names_part_of_a_year
 from georisk._vocabulary.quantities import (
     is_horizontal,
+    is_increment,
     is_line_of_sight,
     says_category,
     says_strain,
@@ -52,8 +54,11 @@ def raster_parts(path: Path, site: Site, options: MeasurementOptions) -> list[Me
     dates = [_dates(band) for band in bands]
     if len({(g.quantity, *d) for (g, _), d in zip(groups, dates, strict=True)}) < len(bands):
         raise InputError(
-            f"{path} has several bands that nothing tells apart. Describe each with its date or "
-            "its quantity, or save the one with the subsidence alone."
+            Message(
+                "{file} has several bands that nothing tells apart. Describe each with its date or "
+                "its quantity, or save the one with the subsidence alone.",
+                file=path,
+            )
         )
     parts = []
     for frame in dict.fromkeys(band.frame for band in bands):
@@ -62,7 +67,8 @@ def raster_parts(path: Path, site: Site, options: MeasurementOptions) -> list[Me
         values = CellReader(frame, rows, columns, GridOptions()).values([bands[i] for i in own])
         unnamed = np.full(len(xy), "", dtype=object)
         places = Places(xy, unnamed, unnamed, np.zeros(len(xy), dtype=np.int32))
-        notes = (f"Raster cells between every {step} rows and columns.",) if step > 1 else ()
+        skipped = Message("Raster cells between every {step} rows and columns.", step=step)
+        notes = (skipped,) if step > 1 else ()
         for number, cells in zip(own, values, strict=True):
             (group, factor), (since, day) = groups[number], dates[number]
             axes = axes_of_compass_names(bands[number])
@@ -72,7 +78,9 @@ def raster_parts(path: Path, site: Site, options: MeasurementOptions) -> list[Me
             if len(part):
                 parts.append(replace(part, notes=notes))
     if not parts:
-        raise NoPointNear(f"{path} has no data near a panel. Give a raster that covers them.")
+        raise NoPointNear(
+            Message("{file} has no data near a panel. Give a raster that covers them.", file=path)
+        )
     return parts
 
 
@@ -84,13 +92,20 @@ def _group(band: Band, options: MeasurementOptions) -> tuple[Group, float]:
     group = Group(
         str(band.file),
         known,
-        f"raster of {quantity} in {unit}",
-        f"Say what it holds with {option('quantity')} (subsidence is positive down, up is "
-        f"positive up) and {option('units')}",
+        Message("raster of {quantity} in {unit}", quantity=quantity, unit=unit),
+        together(
+            Message(
+                "Say what it holds with {quantity} (subsidence is positive down, up is positive "
+                "up) and {units}.",
+                quantity=option("quantity"),
+                units=option("units"),
+            ),
+            UNFIT[SIGHT],
+        ),
         "none" if quantity == "height" else "unsaid",
     )
     if band.predicted:
-        group = replace(group, zero="before mining")
+        group = replace(group, zero="before mining")  # not prose
     return group, sign * LENGTH_UNITS[unit]
 
 
@@ -99,22 +114,45 @@ def _quantity(band: Band, options: MeasurementOptions) -> str:
     path, names = band.file, (band.label, band.file.stem)
     if any(map(is_rate, (*names, band.unit))) or path.stem.upper().startswith("EGMS_"):
         raise NotMovement(
-            f"{path} holds a velocity, and a fit needs movement between dates. Give that; for "
-            "EGMS, give the CSV file or its zip."
+            Message(
+                "{file} holds a velocity, and a fit needs movement between dates. Give that; for "
+                "EGMS, give the CSV file or its zip.",
+                file=path,
+            )
         )
     said = quantity_in(band.label) or quantity_in(path.stem)
     if not said and any(map(is_line_of_sight, names)):
         raise NotMovement(
-            f"{path} holds a line of sight, which is not vertical movement, and a raster does not "
-            "say its direction. Give vertical movement, or an EGMS L2b file."
+            Message(
+                "{file} holds a line of sight, which is not vertical movement, and a raster does "
+                "not say its direction. Give vertical movement, or an EGMS L2b file.",
+                file=path,
+            )
         )
+    if any(map(is_line_of_sight, names)) or (
+        any(map(is_increment, names)) and len(days_in(" ".join(names))) < 2
+    ):
+        doubt = Message(
+            "{file} is taken as a total, though its name speaks of a line of sight or of a change "
+            "between surveys. If it is neither, rename it. Name a change with both its days.",
+            file=path,
+        )
+        warn(OPEN, "text_not_understood", doubt)
     other = band.predicted not in ("", "subsidence", "displacement")
     if other or (not said and any(map(component_in, names))):
-        raise NotMovement(f"{path} holds neither subsidence nor displacement. Give one that does.")
+        raise NotMovement(
+            Message(
+                "{file} holds neither subsidence nor displacement. Give one that does.", file=path
+            )
+        )
     if not options.quantity and _is_named_otherwise(band):
         raise NotMovement(
-            f"{path} is named as something other than subsidence or movement up, east or north. "
-            f"If it does hold one of those, say which with {option('quantity')}."
+            Message(
+                "{file} is named as something other than subsidence or movement up, east or north. "
+                "If it does hold one of those, say which with {option}.",
+                file=path,
+                option=option("quantity"),
+            )
         )
     if options.quantity and (not said or QUANTITIES[said][0] == QUANTITIES[options.quantity][0]):
         return options.quantity
@@ -137,14 +175,23 @@ def _unit(band: Band) -> str:
     written = band.unit or unit_in(names, of_file=True)
     if written and unit_named(written) not in LENGTH_UNITS:
         raise NotMovement(
-            f"{band.file} is in {written!r}, which is not a length. If it does hold movement, name "
-            f"its unit with {option('units')}."
+            Message(
+                "{file} is in {unit!r}, which is not a length. If it does hold movement, name its "
+                "unit with {option}.",
+                file=band.file,
+                unit=written,
+                option=option("units"),
+            )
         )
     lengths = lengths_in(band.unit or names)
     if len(lengths) > 1:
         raise InputError(
-            f"{band.file} names the units {listing(lengths)}. Name the right one with "
-            f"{option('units')}."
+            Message(
+                "{file} names the units {units}. Name the right one with {option}.",
+                file=band.file,
+                units=listing(lengths),
+                option=option("units"),
+            )
         )
     return lengths[0] if lengths else ""
 
@@ -156,11 +203,21 @@ def _dates(band: Band) -> tuple[np.datetime64, np.datetime64]:
     name = band.label if days_in(band.label) else band.file.stem
     days = days_in(name)
     if not days:
+        if looks_dated(name):
+            final = Message(
+                "{file} is taken as the final state, though its name may hold a date. If so, write "
+                "it like subsidence_2019-06-30.",
+                file=band.file,
+            )
+            warn(OPEN, "date_in_name_not_used", final)
         return NO_DAY, NO_DAY
     if len(days) > 2:
         raise InputError(
-            f"{band.file} names more than two dates. Name it like subsidence_2021-06-30, or "
-            "subsidence_2019-06-30_2021-06-30 for the movement between two."
+            Message(
+                "{file} names more than two dates. Name it like subsidence_2021-06-30, or "
+                "subsidence_2019-06-30_2021-06-30 for the movement between two.",
+                file=band.file,
+            )
         )
     first, last = days[0], days[-1]
     if all(map(is_year_end, days)) and names_part_of_a_year(name):

@@ -15,8 +15,7 @@ from georisk._arrays import spread
 from georisk._feedback import listing, warn
 from georisk._findings import OPEN
 from georisk._fit.measurements import Measurements, joined, spaced
-from georisk._language import Message, Plural
-from georisk._text import counted
+from georisk._language import Message, Plural, spoken, verbatim
 from georisk.errors import InputError
 
 _SAME_POINT_M = 20.0  # one name further apart than this is two points
@@ -29,14 +28,14 @@ def as_series(parts: Sequence[Measurements]) -> Measurements:
     for number, part in enumerate(parts):
         group, days = part.groups[0], part.readings.day
         one_survey = len(days) == len(part.series.name) and np.ptp(days) <= np.timedelta64(31, "D")
-        key = replace(group, source="", fix="") if one_survey else number
+        key = replace(group, source="", fix=verbatim("")) if one_survey else number
         sources[key].append(part)
     return joined([_thinned(_zeroed(_linked(source))) for source in sources.values()])
 
 
 def _linked(parts: list[Measurements]) -> Measurements:
     """Make one series of the rows for one point: by its name, or else by its place."""
-    names = listing(dict.fromkeys(part.groups[0].source for part in parts), 3)
+    names = spoken().say(listing(dict.fromkeys(part.groups[0].source for part in parts), 3))
     data = joined(parts) if len(parts) > 1 else parts[0]
     series = replace(data.series, group=np.zeros_like(data.series.group))
     data = replace(data, groups=[replace(data.groups[0], source=names)], series=series)
@@ -71,8 +70,11 @@ def _zeroed(data: Measurements) -> Measurements:
         return data
     if single.all():
         raise InputError(
-            f"{group}: no point was measured on two dates, so no movement is known. Give at least "
-            "two surveys, with the same names or coordinates for the same points."
+            Message(
+                "{source}: no point was measured on two dates, so no movement is known. Give at "
+                "least two surveys, with the same names or coordinates for the same points.",
+                source=group.named,
+            )
         )
     _warn_of_single(group.source, data.series.name[single])
     return data.take(~single[readings.series])
@@ -112,8 +114,11 @@ def _thinned(data: Measurements) -> Measurements:
     period = np.searchsorted(distinct[spaced(len(distinct), _MOST_DATES)], days, side="right")
     index = spread(counts)[1]  # within its series
     kept = ~long | (index == 0) | (np.diff(period, prepend=-1) != 0) | (index == counts[series] - 1)
-    note = (
-        f"{data.groups[0].source}: {counted(int((~kept).sum()), 'reading')} between the "
-        f"{_MOST_DATES} dates used of each series."
+    note = Plural(
+        "{file}: {count:,} reading between the {used} dates used of each series.",
+        "{file}: {count:,} readings between the {used} dates used of each series.",
+        count=int((~kept).sum()),
+        file=data.groups[0].source,
+        used=_MOST_DATES,
     )
     return replace(data.take(kept), notes=(*data.notes, note))

@@ -10,6 +10,7 @@ from pyproj import CRS
 
 from georisk._feedback import option
 from georisk._io.crs import UPRIGHT, Axes, axes_of, converter, crs_name, extent_text, turning
+from georisk._language import Message
 from georisk._strain.axes import is_mirrored
 from georisk.errors import InputError
 
@@ -38,9 +39,14 @@ class Site:
         """Refuse a source that cannot be laid over the panels."""
         if crs.is_engineering != self.crs.is_engineering:
             raise InputError(
-                f"{name} is in {crs_name(crs)} and the panels are in {crs_name(self.crs)}, and a "
-                "local grid cannot be converted. Bring both into one system, and name it with "
-                f"{option('crs')}."
+                Message(
+                    "{file} is in {crs} and the panels are in {panels}, and a local grid cannot be "
+                    "converted. Bring both into one system, and name it with {option}.",
+                    file=name,
+                    crs=crs_name(crs),
+                    panels=crs_name(self.crs),
+                    option=option("crs"),
+                )
             )
 
     def locate(self, xy: np.ndarray, crs: CRS, name: str) -> tuple[np.ndarray, np.ndarray]:
@@ -67,18 +73,24 @@ class Site:
 
     def missed_by(self, xy: np.ndarray, crs: CRS, name: str, *, stated: bool) -> NoPointNear:
         """Build the error for points of which none is near. `stated`: their system is known."""
-        fix = "Give measurements over these panels."
+        fix = Message("Give measurements over these panels.")
         if not stated:
-            fix = (
-                f"They were taken to be in {crs_name(crs)}: if they are not, name their system "
-                f"with {option('measurements_crs')}."
+            fix = Message(
+                "They were taken to be in {crs}: if they are not, name their system with {option}.",
+                crs=crs_name(crs),
+                option=option("measurements_crs"),
             )
             if self.locate(xy[:, ::-1], crs, name)[1].any():
-                fix = (
+                fix = Message(
                     "With x and y swapped they would be. Where x points north, as in Polish "
-                    f"surveying, give {option('x_axis', 'north')}; otherwise leave that out."
+                    "surveying, give {option}; otherwise leave that out.",
+                    option=option("x_axis", "north"),
                 )
-        return NoPointNear(
-            f"No point of {name} is near a panel. The points span {extent_text(xy)}, and the "
-            f"ground that can move {extent_text(converter(self.crs, crs)(self.box))}. {fix}"
+        missed = Message(
+            "No point of {file} is near a panel. The points span {points}, and the ground that can "
+            "move {ground}.",
+            file=name,
+            points=extent_text(xy),
+            ground=extent_text(converter(self.crs, crs)(self.box)),
         )
+        return NoPointNear(missed, fix)

@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -17,18 +18,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from georisk._feedback import listing, warn
+from georisk._feedback import cause, collect_warnings, listing, repeat, warn
 from georisk._findings import OPEN
 from georisk._fit.measurements import Measurements
 from georisk._fit.reading import egms
-from georisk._fit.reading.columns import Columns
-from georisk._fit.reading.names import is_header
+from georisk._fit.reading.columns import Columns, Stated
 from georisk._fit.reading.rasters import RASTER_SUFFIXES, NotMovement, raster_parts
 from georisk._fit.reading.series import as_series
 from georisk._fit.reading.site import NoPointNear, Site
-from georisk._fit.reading.tables import coordinates, locate, table_parts
+from georisk._fit.reading.tables import coordinates, is_header, locate, table_parts
 from georisk._io.crs import declared_crs
-from georisk._io.tables.table import TABLE_SUFFIXES, Table, frame_table, read_table
+from georisk._io.tables.files import TABLE_SUFFIXES, read_table
+from georisk._io.tables.table import Table, frame_table
 from georisk._io.tables.totals import without_totals
 from georisk._io.text import existing_file
 from georisk._io.vectors.features import read_attributes
@@ -39,6 +40,7 @@ from georisk.errors import InputError
 
 _LAYER_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gdb", ".zip")
 _SUFFIXES = (*TABLE_SUFFIXES, *RASTER_SUFFIXES, *_LAYER_SUFFIXES)
+_FRAME = Message("the measurements")
 
 
 def expand(sources: Sequence[Any]) -> list[tuple[Any, bool]]:
@@ -56,7 +58,9 @@ def expand(sources: Sequence[Any]) -> list[tuple[Any, bool]]:
         else:
             files = [path]
         if not files:
-            raise InputError(f"{path} holds no table, point layer or raster. Check the name.")
+            raise InputError(
+                Message("{path} holds no table, point layer or raster. Check the name.", path=path)
+            )
         found |= {file.resolve(): (file, file == path) for file in files}
     return list(found.values())
 
@@ -70,13 +74,14 @@ def read_measurements(
     sources: Iterable[tuple[Any, bool]], site: Site, options: MeasurementOptions
 ) -> Measurements:
     """Read the sources that `expand` found, keeping the points near the panels."""
-    reader = _Reader(site, options)
+    reader = _Reader(site, options, Stated.read(options.columns))
     parts = [part for source, named in sources for part in reader.parts(source, named) if len(part)]
     if not parts:
         reasons = [*reader.missed, *reader.passed]
-        raise reasons[0] if reasons else InputError("The measurements are empty.")
+        raise reasons[0] if reasons else InputError(Message("The measurements are empty."))
+    reader.stated.check_used()
     for error in reader.missed:
-        unused = Message("Not used: {reason}", reason=str(error))
+        unused = Message("Not used: {reason}", reason=cause(error))
         warn(OPEN, "measurements_miss_panels", unused)
     data = as_series(parts)
     return replace(data, notes=(*data.notes, *reader.notes))
@@ -86,13 +91,15 @@ def read_measurements(
 class _Reader:
     site: Site
     options: MeasurementOptions
+    stated: Stated
     missed: list[InputError] = field(default_factory=list)  # sources with no point near a panel
     passed: list[InputError] = field(default_factory=list)  # rasters of something else
     _passed_names: list[str] = field(default_factory=list)
 
     @property
-    def notes(self) -> list[str]:
-        return [f"The files {listing(self._passed_names)}."] if self._passed_names else []
+    def notes(self) -> list[Message]:
+        files = listing(self._passed_names)
+        return [Message("The files {files}.", files=files)] if files else []
 
     def parts(self, source: Any, named: bool) -> Iterator[Measurements]:
         try:
@@ -107,7 +114,7 @@ class _Reader:
 
     def _frame(self, frame: Any) -> list[Measurements]:
         if isinstance(frame, pd.DataFrame) and not isinstance(frame, gpd.GeoDataFrame):
-            return self._table(frame_table(frame, "the measurements"))
+            return self._table(frame_table(frame, _FRAME))
         return self._layer(frame)
 
     def _file(self, path: Path) -> Iterable[Measurements]:
@@ -125,11 +132,13 @@ class _Reader:
                 size = path.stat().st_size
                 return [egms.read_stream(stream, names, size, str(path), self.site, self.options)]
         sheet, encoding = self.options.measurements_layer, self.options.encoding
-        table = read_table(path, is_header, encoding=encoding, sheet=sheet)
+        table = read_table(
+            path, partial(is_header, self.stated), encoding=encoding, sheet=sheet, numeric=True
+        )
         return self._table(without_totals(table))
 
     def _table(self, table: Table) -> list[Measurements]:
-        columns = Columns(table.frame.columns, table.name)
+        columns = Columns(table, self.stated)
         xy, crs = coordinates(table, columns, self.options)
         found = locate(table, columns, xy, egms.EGMS_CRS if columns.is_egms else crs, self.site)
         if columns.is_egms:
@@ -138,16 +147,16 @@ class _Reader:
 
     def _layer(self, source: Any) -> list[Measurements]:
         wanted = Wanted(0, self.options.measurements_layer, "measurements_layer")
-        table, geometry = read_attributes(
-            source, wanted, "the measurements", encoding=self.options.encoding
-        )
-        columns = Columns(table.frame.columns, table.name)
+        table, geometry = read_attributes(source, wanted, _FRAME, encoding=self.options.encoding)
+        columns = Columns(table, self.stated)
         if columns.is_egms:
             return self._table(table)
         shapes = np.asarray(geometry.values)
         single = (shapely.get_dimensions(shapes) == 0) & (shapely.get_num_coordinates(shapes) == 1)
         if not single.any():
-            raise InputError(f"{table.name} has no points. Give the layer of measured points.")
+            raise InputError(
+                Message("{file} has no points. Give the layer of measured points.", file=table.name)
+            )
         xy = np.full((len(shapes), 2), np.nan)
         xy[single] = shapely.get_coordinates(shapes[single])
         crs = declared_crs(geometry.crs)
@@ -169,7 +178,12 @@ class _Reader:
                 return self._unpacked(path, archive, members)
         except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, PermissionError) as error:
             raise InputError(
-                f"{path} cannot be unpacked ({error}). Download it again, or unpack it yourself."
+                Message(
+                    "{path} cannot be unpacked ({cause}). Download it again, or unpack it "
+                    "yourself.",
+                    path=path,
+                    cause=str(error),
+                )
             ) from error
 
     def _egms_members(
@@ -198,21 +212,30 @@ class _Reader:
     ) -> list[Measurements]:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
 
-            def shown(text: object) -> str:
-                return str(text).replace(folder, str(path))
+            def shown(said: Message) -> Message:
+                return said.replacing(folder, str(path))
 
             files = [Path(archive.extract(member, folder)) for member in members]
             if not (files := [file for file in files if _is_data(file.name)]):
-                raise InputError(f"{path} holds no table, point layer or raster. Check the file.")
+                raise InputError(
+                    Message(
+                        "{path} holds no table, point layer or raster. Check the file.", path=path
+                    )
+                )
             try:
-                parts = [part for file in files for part in self.parts(file, named=False)]
+                with collect_warnings(quietly=True) as heard:
+                    parts = [part for file in files for part in self.parts(file, named=False)]
             except InputError as error:
-                raise InputError(shown(error)) from error
-            self.missed[:] = [InputError(shown(error)) for error in self.missed]
+                raise InputError(shown(cause(error))) from error
+            repeat(replace(w, sentences=tuple(map(shown, w.sentences))) for w in heard)
+            self.missed[:] = [InputError(shown(cause(error))) for error in self.missed]
             return [
                 replace(
                     part,
-                    groups=[replace(group, source=shown(group.source)) for group in part.groups],
+                    groups=[
+                        replace(group, source=group.source.replace(folder, str(path)))
+                        for group in part.groups
+                    ],
                     notes=tuple(map(shown, part.notes)),
                 )
                 for part in parts

@@ -4,7 +4,6 @@ The latter is a levelling *book*.
 """
 
 from dataclasses import dataclass, replace
-from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -13,27 +12,26 @@ from pyproj import CRS
 from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
 from georisk._fit.measurements import DIRECTIONS, NO_DAY, Group, Measurements, Places, from_cells
-from georisk._fit.reading.columns import Columns
-from georisk._fit.reading.names import QUANTITIES, Heading, looks_measured
+from georisk._fit.reading import unread
+from georisk._fit.reading.agreement import never_change, one_of
+from georisk._fit.reading.columns import UNFIT, Columns, Stated
+from georisk._fit.reading.names import PAIRS, SIGHT
 from georisk._fit.reading.site import DEGREES, Site
+from georisk._fit.reading.values import ValueReader, Values, readings
 from georisk._io.crs import axes_of
-from georisk._io.tables.cells import parse_dates, require_dates
 from georisk._io.tables.table import Table
-from georisk._language import Message, Plural
+from georisk._language import Message, Plural, together
 from georisk._options.fit import MeasurementOptions
-from georisk._vocabulary.dates import split_date
-from georisk._vocabulary.quantities import is_line_of_sight
-from georisk._vocabulary.units import LENGTH_UNITS, is_rate
 from georisk.errors import InputError
 
 _WORDS = {
-    "subsidence": "subsidence",
-    "up": "upward movement",
-    "height": "heights",
-    "east": "movement east",
-    "north": "movement north",
-    "west": "movement west",
-    "south": "movement south",
+    "subsidence": Message("subsidence"),
+    "up": Message("upward movement"),
+    "height": Message("heights"),
+    "east": Message("movement east"),
+    "north": Message("movement north"),
+    "west": Message("movement west"),
+    "south": Message("movement south"),
 }
 
 
@@ -51,7 +49,9 @@ def locate(table: Table, columns: Columns, xy: np.ndarray, crs: CRS | None, site
     """Keep the rows whose (n, 2) points are near. `crs` is the system that the source states."""
     placed = np.isfinite(xy).all(axis=1)
     if not placed.any():
-        raise InputError(f"{table.name} has no row with coordinates. Fill in x and y.")
+        raise InputError(
+            Message("{file} has no row with coordinates. Fill in x and y.", file=table.name)
+        )
     if not placed.all():
         message = Message(
             "{table}: {rows}: not used, for want of coordinates. Fill them in, or remove those "
@@ -75,21 +75,27 @@ def locate(table: Table, columns: Columns, xy: np.ndarray, crs: CRS | None, site
     return Located(table, places, crs or site.usual, int(placed.sum() - near.sum()))
 
 
+def is_header(stated: Stated, cells: list[str]) -> bool:
+    """Recognise the header of a table of measurements by its coordinates."""
+    roles = {stated.role_of(cell) for cell in cells[:60] if len(cell) < 40}
+    return any({*pair} <= roles for pair in PAIRS)
+
+
 def coordinates(
     table: Table, columns: Columns, options: MeasurementOptions
 ) -> tuple[np.ndarray, CRS | None]:
     """Return (n, 2) east and north, and their system if the columns' names tell it."""
-    for pair in (("x", "y"), ("easting", "northing"), ("longitude", "latitude"), ("east", "north")):
+    stated = {column.role for column in columns.all if column.is_stated}
+    for pair in sorted(PAIRS, key=lambda pair: stated.isdisjoint(pair) or pair == PAIRS[-1]):
         if columns.has(*pair):
             found = [column for role in pair if (column := columns.take(role))]
-            columns.all = [column for column in columns.all if column not in found]
-            xy = np.column_stack([table.numbers(column.text) for column in found])
+            xy = np.column_stack([readings(table, column.text) for column in found])
             if pair[0] == "x" and options.x_axis == "north":
                 xy = xy[:, ::-1]
             return xy, DEGREES if pair[0] == "longitude" else None
     raise InputError(
-        f"{table.name} has no coordinates. Give it the columns x and y. "
-        f"It has: {listing(table.frame.columns, 20)}."
+        Message("{file} has no coordinates: the columns x and y.", file=table.name),
+        columns.explained(columns.of("")),
     )
 
 
@@ -97,35 +103,24 @@ def table_parts(
     found: Located, columns: Columns, site: Site, options: MeasurementOptions
 ) -> list[Measurements]:
     """Return a part for each quantity in the table."""
-    reader = _Reader(found, columns, site, options)
-    parts = reader.book() or reader.rows()
-    name = found.table.name
+    table = found.table
+    reader = ValueReader(table, columns, options)
+    used = _chosen(found, reader)
+    parts = [part for values in used if len(part := _part(values, found, reader, site))]
     if not parts:
-        problem = f"{name} has no column of measurements"
-        if any(map(is_rate, columns.unused)):
-            problem += ", and a velocity will not do"
         raise InputError(
-            f"{problem}. Give it subsidence_mm, height_m, u_e_mm or u_n_mm, or a column for each "
-            f"date. It has: {listing(found.table.frame.columns, 20)}."
+            Message(
+                "{file} has no value at any point near a panel. Fill in the values.",
+                file=table.name,
+            )
         )
-    if not any(map(len, parts)):
-        raise InputError(f"{name} has no value at any point near a panel. Fill in the values.")
-    sighted = [column for column in columns.unused if is_line_of_sight(column)]
-    if sighted and columns.dated("value"):
-        raise InputError(
-            f"{name} holds a line of sight, which is not vertical movement. That is read only from "
-            "EGMS L2b files: give the file as it was downloaded. If the values are vertical, "
-            f"remove the columns {listing(sighted)}."
-        )
-    _check_unread_dates(found.table, columns, parts)
-    if passed_over := [column for column in columns.unused if looks_measured(column)]:
-        not_used = Message(
-            "{table}: these columns look like measurements, and are not used: {columns}. Head each "
-            "survey with its day, like 2019-06-30, or remove them.",
-            table=name,
-            columns=listing(passed_over),
-        )
-        warn(OPEN, "measurement_columns_not_used", not_used)
+    unread.check_sight(
+        table, columns, used, bool(options.quantity) or all(v.is_stated for v in used)
+    )
+    unread.check_dates(table, columns, used, all(map(_counts_from_the_start, parts)))
+    unread.check_text(table, columns, used)
+    unread.check_columns(table, columns, used)
+    unread.count_gaps(table, used)
     if found.far:
         far = Plural(
             "{table}: left out {count:,} row, too far from the fitted panels. Check its "
@@ -133,211 +128,128 @@ def table_parts(
             "{table}: left out {count:,} rows, too far from the fitted panels. Check their "
             "coordinates, or remove them.",
             count=found.far,
-            table=name,
+            table=table.name,
         )
         warn(OPEN, "measurements_far_from_panels", far)
-    notes = [f"{name}: the columns {listing(columns.unused)}."] if columns.unused else []
-    return [replace(part, notes=tuple(notes)) for part in parts if len(part)]
+    fitted = {column.text for values in used for column in values.columns}
+    idle = [
+        c.text
+        for c in columns.all
+        if c in columns.unused
+        or (c.is_value and c.text not in fitted and c.role not in ("east", "north"))
+    ]
+    notes = (Message("{file}: the columns {columns}.", file=table.name, columns=listing(idle)),)
+    return [replace(part, notes=notes if idle else ()) for part in parts]
 
 
-def _check_unread_dates(table: Table, columns: Columns, parts: list[Measurements]) -> None:
-    """Do not pass over a date: movement between two days, taken as the whole, understates it."""
-    undated = all(np.isnat(part.readings.day).all() for part in parts)
-    unread = [name for name in columns.unused if _holds_dates(table, name)]
-    if undated and unread:
+def _chosen(found: Located, reader: ValueReader) -> list[Values]:
+    """Return one set of values, with its dates, for each quantity that the table has."""
+    table, columns, options = found.table, reader.columns, reader.options
+    x, y = axes_of(found.crs)[:: -1 if options.x_axis == "north" else 1]
+    quantities: dict[str, str | None] = {
+        role: role for role in ("subsidence", "up", "east", "north")
+    }
+    quantities |= {"along_x": x, "along_y": y, "height": "height", "value": options.quantity}
+    sets = [values for role, q in quantities.items() for values in reader.sets(role, q)]
+    if not sets:
         raise InputError(
-            f"{table.name} has dates in {listing(unread)}, and no column date. Rename the one that "
-            "dates the survey to date, and any that dates its zero to since. If the values are "
-            "the final state, remove the dates."
+            Message("{file} has no column of measurements.", file=table.name),
+            *(why for role, why in UNFIT.items() if columns.of(role)),
+            columns.explained(columns.of("")),
         )
-    day, _ = split_date(PurePath(table.name).stem)
-    if undated and day:
-        message = Message(
-            "{table} has no column date, so its values are taken as final, whatever the {day} in "
-            "its name. If the ground was still moving then, add that column.",
-            table=table.name,
-            day=day,
+    point = _points(found.places)
+    has_book = any(v.is_book and not _only_places(v, point) for v in sets)
+    if not has_book or (columns.has("date") and not all(v.is_book for v in sets)):
+        days = reader.survey_days()[:, None]
+        sets = [values if values.is_book else replace(values, day=days) for values in sets]
+    moving = [values for values in sets if not _only_places(values, point)] or sets
+    columns.use(c for v in sets if not any(v is other for other in moving) for c in v.columns)
+    used = []
+    for quantity in dict.fromkeys(values.fitted_as for values in moving):
+        rivals = [values for values in moving if values.fitted_as == quantity]
+        # Beside a book, a column without a date is hardly the final state.
+        if not has_book or any(v.is_stated or not np.isnat(v.day).all() for v in rivals):
+            used.append(one_of(rivals, point, table, columns))
+    return used
+
+
+def _only_places(values: Values, point: np.ndarray) -> bool:
+    """Heights that never change say where the points are, and not how they move."""
+    return values.quantity == "height" and never_change(values, point)
+
+
+def _points(places: Places) -> np.ndarray:
+    """Number the point of each row: by its name, or else by its place."""
+    x, y = np.where(places.name == "", places.xy.round(1).T, 0)
+    rows = pd.DataFrame({"line": places.line, "name": places.name, "x": x, "y": y})
+    return rows.groupby(list(rows.columns)).ngroup().to_numpy()
+
+
+def _part(values: Values, found: Located, reader: ValueReader, site: Site) -> Measurements:
+    table, heights = found.table, values.quantity == "height"
+    _check_undated(values, table, reader.columns)
+    since = np.array([[NO_DAY]]) if heights else reader.zero_days()[:, None]
+    if (early := (np.isfinite(values.mm) & (values.day < since)).any(axis=1)).any():
+        raise InputError(
+            Message(
+                "{file}: {rows}: the date is before since, which dates the zero. Correct one of "
+                "them.",
+                file=table.name,
+                rows=table.rows(early),
+            )
         )
-        warn(OPEN, "date_in_name_not_used", message)
-    from_the_start = all(
-        part.groups[0].zero == "unsaid" and np.isnat(part.readings.since).all() for part in parts
+    read_as = Message("{quantity} in {unit}", quantity=_WORDS[values.quantity], unit=values.unit)
+    return from_cells(
+        Group(table.name, values.fitted_as, read_as, _fix(values), "none" if heights else "unsaid"),
+        found.places,
+        site.turned(np.array(DIRECTIONS[values.fitted_as]), found.crs),
+        np.where(values.day == since, np.nan, values.mm),  # a zero says nothing
+        day=values.day,
+        since=since,
+        sigma=reader.sigma(values),
     )
-    if unread and from_the_start and _once_each(parts):
+
+
+def _check_undated(values: Values, table: Table, columns: Columns) -> None:
+    undated = (np.isnat(values.day) & np.isfinite(values.mm)).any(axis=1)
+    if undated.any() and values.quantity == "height":
+        no_date = Message(
+            "{file}: {rows}: heights without a date show no movement.",
+            file=table.name,
+            rows=table.rows(undated),
+        )
+        raise InputError(no_date, columns.explained([*values.columns, *columns.of("")]))
+    dating = [c for c in columns.all if c.role in ("date", "year") and c not in columns.unused]
+    if undated.any() and any(table.texts(column.text).any() for column in dating):
         message = Message(
-            "{table}: the dates in {columns} are not used, and the values count from before "
-            "mining. If they count from those dates, name that column since.",
+            "{table}: {rows}: no date, so taken as final. If the ground was still moving then, "
+            "fill in the date.",
             table=table.name,
-            columns=listing(unread),
+            rows=table.rows(undated),
         )
-        warn(OPEN, "date_columns_not_used", message)
+        warn(OPEN, "undated_rows_taken_as_final", message)
 
 
-def _once_each(parts: list[Measurements]) -> bool:
-    return all(len(np.unique(part.xy, axis=0)) == len(part) for part in parts)
-
-
-def _holds_dates(table: Table, name: str) -> bool:
-    """Say whether a column is mostly dates. Plain numbers, which Excel's days also are, are not."""
-    texts = pd.Series(table.texts(name)[:200])
-    texts = texts[texts != ""]
-    written = ~texts.str.fullmatch(r"\d{5}([.,]\d*)?|-?\d{9,}")
-    days = parse_dates(texts, table.place(name), order="dmy")
-    return bool((written & ~np.isnat(days)).sum() > len(texts) / 2)
-
-
-@dataclass(frozen=True)
-class _Reader:
-    found: Located
-    columns: Columns
-    site: Site
-    options: MeasurementOptions
-
-    def rows(self) -> list[Measurements]:
-        """Read a row for each measurement."""
-        table = self.found.table
-        parts: list[Measurements] = []
-        for role, quantity in self._roles():
-            if any(part.groups[0].quantity == QUANTITIES[quantity][0] for part in parts):
-                continue  # heights beside the subsidence that was worked out from them
-            if quantity == "height" and parts and not self.columns.has("date"):
-                continue
-            if (column := self.columns.take(role)) is None:
-                continue
-            values, day = table.numbers(column.text)[:, None], self._days("date")
-            if (undated := np.isnat(day[:, 0]) & np.isfinite(values[:, 0])).any():
-                if quantity == "height":
-                    raise InputError(
-                        f"{table.name}: {table.rows(undated)}: heights without a date show no "
-                        "movement. Add a column date, or give subsidence_mm."
-                    )
-                if self.columns.has("date") and not undated.all():
-                    message = Message(
-                        "{table}: {rows}: no date, so taken as final. If the ground was still "
-                        "moving then, fill in the date.",
-                        table=table.name,
-                        rows=table.rows(undated),
-                    )
-                    warn(OPEN, "undated_rows_taken_as_final", message)
-            fix = (
-                f"If {column.text!r} is something else, rename it: subsidence_mm is positive down, "
-                "up_mm positive up, and either may end in _cm or _m"
-                if QUANTITIES[quantity][0] == "subsidence"
-                else f"Correct {column.text!r}: u_e_mm is positive east, u_n_mm positive north, "
-                "and either may end in _cm or _m"
-            )
-            parts.append(self._part(quantity, column.unit, values, day, fix))
-        return parts
-
-    def book(self) -> list[Measurements]:
-        """Read a column for each date."""
-        table = self.found.table
-        parts: list[Measurements] = []
-        for role, quantity in [*self._roles(), ("value", self.options.quantity or "")]:
-            known = QUANTITIES[quantity or "subsidence"][0]
-            if any(part.groups[0].quantity == known for part in parts):
-                continue
-            if not (columns := self.columns.dated(role)):
-                continue
-            days = self.columns.days(columns, self.options.date_order)
-            order = np.argsort(days)
-            values = np.column_stack([table.numbers(columns[i].text) for i in order])
-            if len(units := {column.unit for column in columns} - {""}) > 1:
-                raise InputError(f"{table.name} mixes the units {listing(sorted(units))}. Use one.")
-            fix = (
-                f"Say what the dated columns hold with {option('quantity')} and {option('units')}"
-                if role == "value" and not units
-                else "Correct the headings, which may be like subsidence_2019-06-30_mm (positive "
-                "down), up_2019-06-30_cm or height_2019-06-30_m"
-            )
-            quantity = quantity or ("height" if _look_like_heights(values) else "subsidence")
-            parts.append(self._part(quantity, "".join(units), values, days[None, order], fix))
-        return parts
-
-    def _roles(self) -> list[tuple[str, str]]:
-        """The roles that hold values, each with its quantity. Heights come last."""
-        x, y = axes_of(self.found.crs)
-        if self.options.x_axis == "north":
-            x, y = y, x
-        named = [(role, role) for role in ("subsidence", "up", "east", "north")]
-        return [*named, ("along_x", x), ("along_y", y), ("height", "height")]
-
-    def _part(
-        self, quantity: str, unit: str, values: np.ndarray, day: np.ndarray, fix: str
-    ) -> Measurements:
-        table, heights = self.found.table, quantity == "height"
-        unit = unit or self.options.units or ("m" if heights else "mm")
-        known, sign = QUANTITIES[quantity]
-        since = np.array([[NO_DAY]]) if heights else self._days("since")
-        if (early := (np.isfinite(values) & (day < since)).any(axis=1)).any():
-            raise InputError(
-                f"{table.name}: {table.rows(early)}: the date is before since, which dates the "
-                "zero. Correct one of them."
-            )
-        return from_cells(
-            Group(
-                table.name,
-                known,
-                f"{_WORDS[quantity]} in {unit}",
-                fix,
-                "none" if heights else "unsaid",
-            ),
-            self.found.places,
-            self.site.turned(np.array(DIRECTIONS[known]), self.found.crs),
-            np.where(
-                day == since, np.nan, values * (sign * LENGTH_UNITS[unit])
-            ),  # a zero says nothing
-            day=day,
-            since=since,
-            sigma=self._sigma(
-                self.columns.take(f"sigma_{known}") or self.columns.take("sigma"), unit
-            ),
+def _fix(values: Values) -> Message:
+    """Say how to state another sign or unit."""
+    first = values.columns[0]
+    if first.role == "value":
+        stating = Message(
+            "Say what the dated columns hold with {quantity} and {units}.",
+            quantity=option("quantity"),
+            units=option("units"),
         )
-
-    def _days(self, role: str) -> np.ndarray:
-        table, column = self.found.table, self.columns.take(role)
-        days = np.full((len(table), 1), NO_DAY)
-        if column and (filled := table.texts(column.text) != "").any():
-            dated = table.take(filled)
-            days[filled, 0] = require_dates(
-                dated.cells(column.text),
-                dated.place(column.text),
-                order=self.options.date_order,
-                bare_year="12-31" if role == "date" else "01-01",
-            )
-        return days
-
-    def _sigma(self, column: Heading | None, unit: str) -> np.ndarray | float:
-        table = self.found.table
-        if column is None:
-            return np.nan
-        sigma = table.numbers(column.text)
-        if (sigma < 0).any():
-            raise InputError(
-                f"{table.name}: {table.rows(sigma < 0)}: {column.text!r} is negative. Give one "
-                "standard deviation, or leave it empty."
-            )
-        if not (sigma > 0).any():
-            return np.nan
-        # Beside heights in metres, a precision of 2 is in millimetres and one of 0.002 is not.
-        if column.unit:
-            unit = column.unit
-        elif unit == "m" and np.median(sigma[sigma > 0]) >= 0.2:
-            unit = "mm"
-        return np.maximum(sigma, sigma[sigma > 0].min())[:, None] * LENGTH_UNITS[unit]
+        return together(stating, UNFIT[SIGHT])
+    return Message(
+        "If {column!r} is something else, rename it, or say so with {option}: subsidence is "
+        "positive down, up, u_e and u_n are positive up, east and north, and each may end in _mm, "
+        "_cm or _m.",
+        column=first.text,
+        option=option("columns"),
+    )
 
 
-def _look_like_heights(values: np.ndarray) -> bool:
-    """Say whether rows fall by a little from a level far above that, as heights in metres do.
-
-    `values` is (points, dates), and the rule is georisk's own. A wrong answer is off by a factor
-    of -1000, which the check of sign and unit then catches.
-    """
-    rows = pd.DataFrame(values).dropna(thresh=2)
-    if rows.empty:
-        return False
-    first, last = rows.bfill(axis=1).iloc[:, 0], rows.ffill(axis=1).iloc[:, -1]
-    level, change = first.abs(), last - first
-    moving = change[change.abs() >= change.abs().quantile(0.7)]
-    size = moving.abs().median()
-    falling, raised = (moving < 0).mean() > 0.9, level.quantile(0.1) > level.quantile(0.9) / 4
-    return bool(size < 25 and level.quantile(0.25) > size and (falling or (raised and size < 1)))
+def _counts_from_the_start(part: Measurements) -> bool:
+    """Say whether each point has one reading, and nothing dates its zero."""
+    is_unsaid = part.groups[0].zero == "unsaid" and np.isnat(part.readings.since).all()
+    return is_unsaid and len(np.unique(part.xy, axis=0)) == len(part)

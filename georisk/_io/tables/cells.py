@@ -10,11 +10,12 @@ import pandas as pd
 
 from georisk._feedback import listing, option
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.common import FIRST_YEAR, LAST_YEAR
 from georisk.errors import InputError
 
 #: Describes the cell at an index, for a message: ``log.csv, row 7, column 'date'``.
-Place = Callable[[int], str]
+Place = Callable[[int], Message | str]
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _PADDED = re.compile(r"[+-]?[1-9]\d{0,2}\.\d\d0")
@@ -32,6 +33,13 @@ _MONTHS = (
     "jan sty|feb lut|mar|apr kwi|may maj|jun cze|jul lip|aug sie|sep wrz|oct paz|nov lis|dec gru"
 )
 _MONTH_BY_NAME = {n: i for i, names in enumerate(_MONTHS.split("|"), 1) for n in names.split()}
+#: Polish dates often have the month as a Roman numeral.
+ROMAN_MONTHS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+
+
+def at(place: Message | str, problem: Message | str) -> Message:
+    """Put a place in front of what is said of it."""
+    return Message("{place}: {problem}", place=place, problem=problem)
 
 
 def as_text(value: Any) -> str:
@@ -78,12 +86,25 @@ def parse_numbers(
             doubtful = not only_commas if "," in text else only_commas
             if not (doubtful and _GROUPED.fullmatch(written[index])):
                 continue
-            problem = "could be a decimal or thousands. Use one decimal mark and no grouping."
+            problem = Message(
+                "{cell!r} could be a decimal or thousands. Use one decimal mark and no grouping.",
+                cell=written[index],
+            )
         elif text.casefold() in _BLANKS:
             continue
+        elif text.startswith("#"):
+            problem = Message(
+                "{cell!r} is a spreadsheet's error, or a formula without a saved result. "
+                "Mend the formula and save the file, or empty the cell.",
+                cell=written[index],
+            )
         else:
-            problem = "is not a number. Write a bare number, in the unit of its column."
-        raise InputError(f"{place(int(np.argmax(codes == index)))}: {written[index]!r} {problem}")
+            problem = Message(
+                "{cell!r} is not a number. Write a bare number, in the unit of its column, or "
+                "leave the cell empty.",
+                cell=written[index],
+            )
+        raise InputError(at(place(int(np.argmax(codes == index))), problem))
     return numbers[codes]
 
 
@@ -194,6 +215,9 @@ def date_parts(text: str, bare_year: str | None) -> tuple[int, int, int, bool] |
         return year, month, day, False
     if found := re.fullmatch(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4})", text):
         return int(found[3]), int(found[1]), int(found[2]), True
+    found = re.fullmatch(r"(\d\d?)[-/. ]+([ivx]+)[-/. ]+(\d{4})", text)
+    if found and found[2] in ROMAN_MONTHS:
+        return int(found[3]), ROMAN_MONTHS.index(found[2]) + 1, int(found[1]), False
     for pattern in (r"(?P<d>\d\d?)[-. ]+(?P<m>[a-z]{3,})", r"(?P<m>[a-z]{3,})\.? (?P<d>\d\d?)"):
         found = re.fullmatch(pattern + r"[-., ]+(?P<y>\d{4})", text)
         if found and found["m"][:3] in _MONTH_BY_NAME:
@@ -212,14 +236,24 @@ def _order_shown(
         # No one order is right here, so naming one would misread the others.
         one, other = month_first[0], day_first[0]
         raise InputError(
-            f"{place(one)}: {texts[one]!r} has the month first, but {texts[other]!r} has "
-            "the day first. Write all the dates one way, like 2019-12-31."
+            Message(
+                "{place}: {one!r} has the month first, but {other!r} has the day first. Write all "
+                "the dates one way, like 2019-12-31.",
+                place=place(one),
+                one=texts[one],
+                other=texts[other],
+            )
         )
     if swappable and not (day_first or month_first):
         raise InputError(
-            f"{place(swappable[0])}: in {texts[swappable[0]]!r} and the dates beside it, day and "
-            f"month could swap. Add {option('date_order', 'dmy')} (day first) or "
-            f"{option('date_order', 'mdy')}."
+            Message(
+                "{place}: in {cell!r} and the dates beside it, day and month could swap. Add {dmy} "
+                "(day first) or {mdy}.",
+                place=place(swappable[0]),
+                cell=texts[swappable[0]],
+                dmy=option("date_order", "dmy"),
+                mdy=option("date_order", "mdy"),
+            )
         )
     return "mdy" if month_first else "dmy"
 
@@ -229,8 +263,10 @@ def require_dates(values: Any, place: Place, *, order: str | None, bare_year: st
     days = parse_dates(values, place, order=order, bare_year=bare_year)
     if (bad := np.flatnonzero(np.isnat(days))).size:
         cells = pd.Series(values)
-        found = listing((f"{place(i)}: {as_text(cells.iloc[i])!r}" for i in bad.tolist()), 4)
-        raise InputError(f"{found}: not a date or a year. Write it like 2019-06-30 or 2019.")
+        found = listing((at(place(i), repr(as_text(cells.iloc[i]))) for i in bad.tolist()), 4)
+        raise InputError(
+            Message("{cells}: not a date or a year. Write it like 2019-06-30 or 2019.", cells=found)
+        )
     return days
 
 

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from georisk._feedback import listing, suggestion
-from georisk._io.tables.cells import is_number
+from georisk._io.tables.cells import at, is_number
 from georisk._io.tables.codes import meanings_in
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
+from georisk._language import Message, together
 from georisk.errors import InputError
 
 _TOKENS = re.compile(
@@ -30,7 +31,7 @@ _TRUTHS = {"true": "1", "false": "0"}
 Token = re.Match[str]
 
 
-def evaluate(table: Table, condition: str, asker: str) -> np.ndarray:
+def evaluate(table: Table, condition: str, asker: Message | str) -> np.ndarray:
     """Return 1 for each row that meets a `condition`, 0 if not, and NaN if a cell is empty.
 
     Text is compared without regard to case or accents, and text that is a number as a number.
@@ -41,9 +42,12 @@ def evaluate(table: Table, condition: str, asker: str) -> np.ndarray:
     for field, cells in zip(fields, columns, strict=True):
         for tokens in _comparisons(table, condition, field):
             if problem := _with_code(table, field, tokens) or _out_of_order(field, cells, tokens):
-                raise InputError(f"{asker}: {problem}")
+                raise InputError(at(asker, problem))
     if len({field.lower() for field in fields}) < len(fields):
-        raise InputError(f"{asker}: SQL cannot tell {listing(fields)} apart by case. Rename one.")
+        alike = Message(
+            "SQL cannot tell {fields} apart by case. Rename one.", fields=listing(fields)
+        )
+        raise InputError(at(asker, alike))
     declared = "".join(
         f", {_quoted(field)} {_affinity(cells)} COLLATE folded"
         for field, cells in zip(fields, columns, strict=True)
@@ -65,9 +69,9 @@ def evaluate(table: Table, condition: str, asker: str) -> np.ndarray:
         try:
             met = np.array([row[0] for row in database.execute(query)], dtype=float)
         except (sqlite3.Error, ValueError) as error:
-            raise InputError(f"{asker}: {_explained(table, condition, str(error))}") from error
+            raise InputError(at(asker, _explained(table, condition, str(error)))) from error
     if len(met) != len(table):
-        raise InputError(f"{asker}: {_explained(table, condition, 'it is not one for each row')}")
+        raise InputError(at(asker, _malformed(condition, Message("it is not one for each row"))))
     return met
 
 
@@ -111,7 +115,7 @@ def _comparisons(table: Table, condition: str, field: str) -> list[list[Token]]:
     return [part for part in parts if any(_field(table, token) == field for token in part)]
 
 
-def _with_code(table: Table, field: str, tokens: list[Token]) -> str | None:
+def _with_code(table: Table, field: str, tokens: list[Token]) -> Message | None:
     """Object to a code where the cells are meanings: it would match nothing."""
     meanings = meanings_in(table.cells(field))
     if not meanings:
@@ -119,12 +123,20 @@ def _with_code(table: Table, field: str, tokens: list[Token]) -> str | None:
     for token in tokens:
         value = token["number"] or token["text"]
         if value and any(_like(value, c) and not _like(value, m) for c, m in meanings.items()):
-            known = listing((f"{meaning!r} for {code}" for code, meaning in meanings.items()), 30)
-            return f"{field!r} is read as its meanings, and {token[0]} is a code. Write {known}."
+            known = (
+                Message("{meaning!r} for {code}", meaning=meaning, code=code)
+                for code, meaning in meanings.items()
+            )
+            return Message(
+                "{field!r} is read as its meanings, and {code} is a code. Write {known}.",
+                field=field,
+                code=token[0],
+                known=listing(known, 30),
+            )
     return None
 
 
-def _out_of_order(field: str, cells: list[str | None], tokens: list[Token]) -> str | None:
+def _out_of_order(field: str, cells: list[str | None], tokens: list[Token]) -> Message | None:
     """Object to < and > between unlike things: to SQLite, any text is greater than any number."""
     words = [token[0].lower() for token in tokens]
     has_function = any(
@@ -141,10 +153,13 @@ def _out_of_order(field: str, cells: list[str | None], tokens: list[Token]) -> s
         else:
             unlike = [cell for cell in filled if _DAY.match(value) and not _DAY.match(cell)]
         if unlike:
-            return (
-                f"{field!r} holds {listing(map(repr, unlike), 4)}, which cannot be more or less "
-                f"than {token[0]}. Compare numbers with a number, and dates with a date like "
-                "'1990-01-01'; or list the values with IN."
+            return Message(
+                "{field!r} holds {values}, which cannot be more or less than {limit}. Compare "
+                "numbers with a number, and dates with a date like '1990-01-01'; or list the "
+                "values with IN.",
+                field=field,
+                values=listing(map(repr, unlike), 4),
+                limit=token[0],
             )
     return None
 
@@ -184,15 +199,22 @@ def _like(pattern: object, text: object) -> bool | None:
     return re.fullmatch(wild, _folded(str(text)), re.DOTALL) is not None
 
 
-def _explained(table: Table, condition: str, cause: str) -> str:
-    if cause.startswith("no such column: "):
-        name, known = cause.removeprefix("no such column: "), list(table.frame.columns)
-        return (
-            f"{table.name} has no field {name!r}.{suggestion(name, known)} It has: "
-            f"{listing(known, 30) or 'no fields'}. Put text in single quotes, as in "
-            "material = 'PE'."
-        )
-    return (
-        f"{condition!r} is not an SQL condition ({cause}). Write it like "
-        "status = 'active' AND diameter >= 100."
+def _explained(table: Table, condition: str, cause: str) -> Message:
+    name, known = cause.removeprefix("no such column: "), list(table.frame.columns)  # not prose
+    if name == cause:
+        return _malformed(condition, cause)
+    return together(
+        Message("{file} has no field {name!r}.", file=table.name, name=name),
+        suggestion(name, known),
+        Message("It has: {names}.", names=listing(known, 30) or Message("no fields")),
+        Message("Put text in single quotes, as in material = 'PE'."),
+    )
+
+
+def _malformed(condition: str, cause: Message | str) -> Message:
+    return Message(
+        "{condition!r} is not an SQL condition ({cause}). Write it like status = 'active' AND "
+        "diameter >= 100.",
+        condition=condition,
+        cause=cause,
     )

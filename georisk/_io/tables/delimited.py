@@ -18,6 +18,7 @@ from georisk._io.text import fold
 HeaderTest = Callable[[list[str]], bool]
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
+csv.field_size_limit(2**31 - 1)  # a cell may hold a long line, as WKT
 _NUMERIC = re.compile(r"[-+−]?[\d.,]+(e[-+]?\d+)?|nan|")
 
 

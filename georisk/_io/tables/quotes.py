@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from georisk._language import Message
 from georisk.errors import InputError
 
 _LONGEST_HEADER_LINES = 20
@@ -65,9 +66,12 @@ class Quoting:
                 is_text = self._swallows_rows(record, width)
                 if is_text and len(cells) == width and not _has_ditto(apart):
                     raise InputError(
-                        f"{name}, row {first_row + at - joined}: a quote mark opens a cell that "
-                        "runs on over what look like further rows. Remove the mark, or save the "
-                        "table as xlsx."
+                        Message(
+                            "{file}, row {row}: a quote mark opens a cell that runs on over what "
+                            "look like further rows. Remove the mark, or save the table as xlsx.",
+                            file=name,
+                            row=first_row + at - joined,
+                        )
                     )
             if is_text:
                 lines[at] = self._separator.join(map(_as_text, apart))

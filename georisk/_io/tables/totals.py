@@ -32,6 +32,15 @@ def without_totals(table: Table, amounts: str | None = None) -> Table:
     "Razem". With one, that row must add up. A row that adds up is also a total if its label holds
     such a word, as "steel total" does, or if it has no label or one such as "all".
     """
+    if amounts in table.merged:
+        raise InputError(
+            Message(
+                "{file}: a merged cell of {column!r} covers several rows, and would count for each "
+                "of them. Give each row its own value.",
+                file=table.name,
+                column=amounts,
+            )
+        )
     labels = _labels(table, amounts)
     codes, distinct = pd.factorize(labels)
     folded = [fold(label) for label in distinct]
@@ -136,9 +145,14 @@ def _by_arithmetic(
     for row in np.flatnonzero(labelled & ~np.isnan(amounts)).tolist():
         if not sums.give(row, 1, _ROUNDING):
             raise InputError(
-                f"{table.place(column)(row)}: this looks like a total, but it is "
-                f"{amounts[row]:,.10g} and the other rows add up to {sums.whole:,.10g}. Remove the "
-                "totals and subtotals, and check that no row is missing."
+                Message(
+                    "{cell}: this looks like a total, but it is {amount:,.10g} and the other rows "
+                    "add up to {whole:,.10g}. Remove the totals and subtotals, and check that no "
+                    "row is missing.",
+                    cell=table.place(column)(row),
+                    amount=amounts[row],
+                    whole=sums.whole,
+                )
             )
     if (doubtful := worded & ~totals).any():
         no_sum = Message(
@@ -186,8 +200,11 @@ def _check_ends(table: Table, column: str, amounts: np.ndarray, kept: np.ndarray
             cell = table.place(column)(row)
             if len(kept) > _BEYOND_CHANCE:
                 raise InputError(
-                    f"{cell} equals the sum of all other rows, and so looks like a total. Remove "
-                    "it; or if it is a row like the others, move it among them."
+                    Message(
+                        "{cell} equals the sum of all other rows, and so looks like a total. "
+                        "Remove it; or if it is a row like the others, move it among them.",
+                        cell=cell,
+                    )
                 )
             equal = Message(
                 "{cell} equals the sum of all other rows. It is counted: if it is a total, remove "

@@ -2,13 +2,12 @@
 
 import os
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 from pyproj import CRS
 
@@ -16,9 +15,10 @@ from georisk._feedback import listing, option, warn
 from georisk._findings import NOTE, OPEN
 from georisk._io.crs import check_area, crs_name, declared_crs, extent_text, settle_crs
 from georisk._io.tables.codes import code_of
-from georisk._io.tables.table import Table
+from georisk._io.tables.table import Table, frame_table
 from georisk._io.vectors.files import Wanted, read_vector_file
 from georisk._io.vectors.filtering import meeting, note_left_out
+from georisk._io.vectors.tabled import is_tabled, read_tabled
 from georisk._language import Message
 from georisk._options.lines import LineOptions
 from georisk._types import FeatureSource
@@ -44,7 +44,7 @@ class Features:
 def read_attributes(
     source: FeatureSource,
     wanted: Wanted,
-    what: str,
+    what: Message | str,
     *,
     encoding: str | None = None,
     id_field: str | None = None,
@@ -52,7 +52,11 @@ def read_attributes(
 ) -> tuple[Table, gpd.GeoSeries]:
     """Read every feature as it is. `what` names a source that has no file name."""
     key = ""
-    if isinstance(source, str | os.PathLike):
+    fields = None
+    if isinstance(source, str | os.PathLike) and is_tabled(Path(source)):
+        fields, shapes = read_tabled(Path(source), wanted, encoding)
+        frame, what = gpd.GeoDataFrame(geometry=shapes), str(source)
+    elif isinstance(source, str | os.PathLike):
         frame, key = read_vector_file(Path(source), wanted, encoding)
         what = str(source)
     elif isinstance(source, gpd.GeoSeries):
@@ -68,15 +72,20 @@ def read_attributes(
         )
     if frame.empty and not allow_empty:
         raise InputError(f"{what} has no features. Check the file, and any filter or selection.")
-    fields = pd.DataFrame(frame.drop(columns=frame.geometry.name)).rename(columns=str)
-    if key and key not in fields and (key.lower() != "fid" or (id_field or "").lower() == "fid"):
-        fields.insert(0, key, frame.index)
+    if fields is None:
+        fields = frame_table(frame.drop(columns=frame.geometry.name), what)
+    if (
+        key
+        and key not in fields.frame
+        and (key.lower() != "fid" or (id_field or "").lower() == "fid")
+    ):
+        fields.frame.insert(0, key, frame.index)
     numbers = frame.index if key else range(1, len(frame) + 1)
-    table = Table(fields.set_axis([str(number) for number in numbers]), what, "feature")
+    table = replace(fields, frame=fields.frame.set_axis([*map(str, numbers)]), row_word="feature")
     ids = list(table.frame.index)
     if id_field:
         ids = [code_of(cell) for cell in table.cells(table.column(id_field, "id_field"))]
-    return Table(fields.set_axis(_unique_ids(ids, table)), what, "feature"), frame.geometry
+    return replace(table, frame=table.frame.set_axis(_unique_ids(ids, table))), frame.geometry
 
 
 def _unique_ids(ids: list[str], table: Table) -> list[str]:

@@ -12,7 +12,7 @@ from georisk.errors import InputError
 
 def apply_table(tree: Tree, path: PathLike, encoding: str | None) -> None:
     """Let a table override the probabilities of basic events and the values of house events."""
-    from georisk._io.tables.table import read_table, with_columns  # these bring in pandas
+    from georisk._io.tables.files import read_table, with_columns  # these bring in pandas
     from georisk._io.tables.totals import without_totals
 
     table = read_table(path, with_columns("event"), encoding=encoding)

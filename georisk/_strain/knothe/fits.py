@@ -69,7 +69,11 @@ class Marks:
             return Marks(table, None, {})
         record = json.loads(stored["fit"])
         if record.get("format_version", 1) > FORMAT_VERSION:
-            raise InputError(f"{source} was written by a newer georisk. Upgrade to read it.")
+            raise InputError(
+                Message(
+                    "{file} was written by a newer georisk. Upgrade to read it.", file=str(source)
+                )
+            )
         return Marks(table, record, json.loads(stored.get("doubts", "{}")))
 
     @property

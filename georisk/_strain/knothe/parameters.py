@@ -2,21 +2,23 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from georisk._feedback import listing, option, suggestion, warn
 from georisk._findings import NOTE, OPEN
-from georisk._io.tables.cells import as_text, require_dates
+from georisk._io.tables.cells import as_text, at, require_dates
 from georisk._io.tables.placeholders import is_placeholder, is_placeholder_date, note_as_empty
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
-from georisk._language import Message
+from georisk._language import Message, together
 from georisk._options.panels import PanelOptions
+from georisk._strain.knothe.origins import ELSE
 from georisk._strain.knothe.panel import DEFAULT_B
 from georisk._strain.knothe.seam import DEFAULT_DIP_K
+from georisk._vocabulary.headings import factor_to, without_unit
 from georisk.errors import InputError
 
 #: The code of the warning that an option gives what every panel has in a field.
@@ -24,7 +26,7 @@ OPTION_NOT_USED = "panel_option_not_used"
 
 _STEEP = 30  # degrees
 # The value of a number that is left out, and that in words.
-_DEFAULTS = {
+_DEFAULTS = {  # not prose
     "b": (DEFAULT_B, f"{DEFAULT_B}"),
     "c": (math.inf, "no delay"),
     "offset": (0.0, "0"),
@@ -40,8 +42,8 @@ _DOUBTFUL = {
     "dip_direction": ((0,), 360),
     "dip_k": ((0,), 0.01),
 }
-# Other names of the fields, as `_key` reduces them. A lone letter such as H or g is not guessed.
-_SPELLINGS = {
+# Other names of the fields, without spaces or a unit. A lone letter such as H or g is not guessed.
+_SPELLINGS = {  # not prose
     "depth": "glebokosc glebokosczalegania glebokosceksploatacji sredniaglebokosc gleb",
     "thickness": "miazszosc grubosc gruboscpokladu miazszoscpokladu furta wysokoscfurty",
     "a": "wspolczynnikeksploatacyjny wspolczynnikeksploatacji wspolczynnikosiadania wspa",
@@ -56,7 +58,15 @@ _SPELLINGS = {
     "start": "poczatek rozpoczecie datarozpoczecia rokrozpoczecia datapoczatku dataod rokod od",
     "end": "koniec zakonczenie datazakonczenia rokzakonczenia datakonca datado rokdo do",
 }
-_UNITS = {"m": "m", "degrees": "°|deg|st|stopnie", "per year": "1/rok|1/year"}
+# What each parameter without a default is. The ranges are those of Upper Silesia.
+_USUAL = {
+    "depth": Message("of the seam, usually 200 to 1,200 m"),
+    "thickness": Message("mined, usually 1 to 4.5 m"),
+    "a": Message("usually 0.7 to 0.85 with caving, and 0.15 to 0.25 with hydraulic backfill"),
+    "tan_beta": Message("usually 1.5 to 3"),
+    "start": Message("the first day or year of mining"),
+    "end": Message("the last day or year of mining"),
+}
 _DECLARED = PanelOptions.options()
 
 
@@ -86,14 +96,20 @@ def read_parameters(
         reader.number(name)
     reader.inclination()
     start, end = reader.day("start", "01-01"), reader.day("end", "12-31")
-    refuse(table, end < start, "end is before start. Correct one of them.")
+    if reader.missing:
+        raise InputError(
+            *reader.missing,
+            Message("Fill in those fields, or give those options."),
+            _mapping(reader.absent[0]) if reader.absent else None,
+        )
+    refuse(table, end < start, Message("end is before start. Correct one of them."))
     return reader.found
 
 
-def refuse(table: Table, bad: np.ndarray, problem: str) -> None:
+def refuse(table: Table, bad: np.ndarray, problem: Message) -> None:
     """Raise an error that names the bad panels, if there are any."""
     if bad.any():
-        raise InputError(f"{table.name}: {table.rows(bad)}: {problem}")
+        raise InputError(at(table.name, at(table.rows(bad), problem)))
 
 
 class _Reader:
@@ -102,9 +118,12 @@ class _Reader:
     ) -> None:
         self._table, self._given, self._order = table, options.values(), options.date_order
         self._not_given, self.found = not_given, Parameters()
+        #: A sentence for each value that some panel lacks, and those of them that have no field.
+        self.missing: list[Message] = []
+        self.absent: list[str] = []
         columns = self.found.columns
         columns |= {n: table.column(own, "panel_fields") for n, own in options.fields.items()}
-        free = Table(table.frame.drop(columns=list({*columns.values()})), table.name)
+        free = replace(table, frame=table.frame.drop(columns=list({*columns.values()})))
         for name in _SPELLINGS:
             if name not in columns and (column := field_for(free, name)):
                 columns[name] = column
@@ -117,6 +136,8 @@ class _Reader:
         values = np.full(len(table), np.nan)
         if column := self.found.columns.get(name):
             values[needed] = table.take(needed).numbers(column)
+            factor = factor_to(declared.unit, table, column) if needed.any() else 1
+            values[~is_placeholder(values) & (values != -1)] *= factor
             values[self._placeholders(name, column, values)] = np.nan
         default = _DEFAULTS.get(name, (math.nan,))[0]
         if column and fold(column) == name:
@@ -124,16 +145,24 @@ class _Reader:
         easily_missed = name in ("offset", "azimuth") and not column and self._given[name] is None
         if easily_missed and (hint := self._like(name)):
             absent = Message(
-                "{file} has no field {name!r}, so none is used.{suggestion}",
+                "{file} has no field {name!r}, so none is used.",
                 file=table.name,
                 name=name,
-                suggestion=hint,
             )
-            warn(OPEN, "panel_field_not_found", absent, _mapping(name))
+            warn(OPEN, "panel_field_not_found", absent, hint, _mapping(name))
         empty = np.isnan(values)
         bad = ~empty & ~declared.allows(values)
         shown = listing(f"{value:g}" for value in values[bad])
-        refuse(table, bad, f"{name} must be {declared.wanted}, not {shown}.")
+        refuse(
+            table,
+            bad,
+            Message(
+                "{name} must be {wanted}, not {values}.",
+                name=name,
+                wanted=declared.wanted,
+                values=shown,
+            ),
+        )
         self._account(name, empty, needed)
         filler = default if self._given[name] is None else self._given[name]
         self.found.numbers[name] = np.where(empty, filler, values)
@@ -163,12 +192,12 @@ class _Reader:
             warn(NOTE if is_deliberate else OPEN, "maybe_placeholder", maybe)
         return unknown
 
-    def _like(self, name: str) -> str:
+    def _like(self, name: str) -> Message:
         """Suggest a spare field that may be meant, by its English or its Polish name."""
         polish = _SPELLINGS[name].split()[0]
         alike = [c for c in self._spare if fold(c).startswith(polish)]
         alike = [c for c in alike if not any(_stands_for(c, other) for other in _SPELLINGS)]
-        return f" Did you mean {alike[0]!r}?" if alike else suggestion(name, self._spare)
+        return suggestion(alike[0], alike) if alike else suggestion(name, self._spare)
 
     def inclination(self) -> None:
         """Read the dip. Where it has no direction the seam stays flat, whatever the field holds."""
@@ -244,14 +273,21 @@ class _Reader:
         return days
 
     def _account(self, name: str, empty: np.ndarray, needed: np.ndarray) -> None:
-        """Record where a parameter came from, and refuse panels that are left without it."""
+        """Record where a parameter came from, and which panels are left without it."""
         table, column, given = self._table, self.found.columns.get(name), self._given[name]
         lacking = empty & needed
-        if given is None and name not in _DEFAULTS:
-            hint = "" if column else suggestion(name, self._spare)
-            fix = f"Fill in that field, or give {option(name)}."
-            other = "" if column else f" {_mapping(name)}"
-            refuse(table, lacking, f"{name} is missing.{hint} {fix}{other}")
+        if given is None and name not in _DEFAULTS and lacking.any():
+            said = Message(
+                "{rows}: {name} is missing ({option}: {usual}).",
+                rows=table.rows(lacking),
+                name=name,
+                option=option(name),
+                usual=_USUAL[name],
+            )
+            said = together(said, None if column else suggestion(name, self._spare))
+            self.missing.append(said if self.missing else at(table.name, said))
+            self.absent += [] if column else [name]
+            return
         if given is not None and needed.any() and not lacking.any():
             unused = Message(
                 "{option} is not used, because every panel has a value in {column!r}. Leave it "
@@ -267,7 +303,7 @@ class _Reader:
             parts.append(
                 f"default ({_DEFAULTS[name][1]})" if given is None else f"given ({as_text(given)})"
             )
-        self.found.sources[name] = ", else ".join(parts)
+        self.found.sources[name] = ELSE.join(parts)
 
 
 def _stands_for_unknown(name: str, values: np.ndarray) -> np.ndarray:
@@ -291,7 +327,7 @@ def field_for(table: Table, name: str) -> str | None:
     chosen = english or next(iter(others), None)
     if chosen is None:
         return None
-    if rivals := [c for c in others if (table.texts(c) != table.texts(chosen)).any()]:
+    if rivals := [c for c in others if _differ(table, name, c, chosen)]:
         both = Message(
             "{file} has {name} in {column!r} and, differently, in {rivals}.",
             file=table.name,
@@ -300,21 +336,31 @@ def field_for(table: Table, name: str) -> str | None:
             rivals=listing(rivals),
         )
         if not english:
-            raise InputError(f"{both} Choose with {option('panel_fields', f'{name}={chosen}')}.")
+            choose = Message(
+                "Choose with {option}.", option=option("panel_fields", f"{name}={chosen}")
+            )
+            raise InputError(both, choose)
         warn(OPEN, "panel_fields_disagree", both, Message("The first is used."), _mapping(name))
     return chosen
 
 
+def _differ(table: Table, name: str, one: str, other: str) -> bool:
+    texts = [pd.Series(table.texts(column)) for column in (one, other)]
+    if name in ("start", "end"):
+        return not texts[0].equals(texts[1])
+    ours, theirs = (
+        pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
+        * factor_to(_DECLARED[name].unit, table, column)
+        for cells, column in zip(texts, (one, other), strict=True)
+    )
+    return not np.allclose(ours, theirs, rtol=1e-3, equal_nan=True)
+
+
 def _stands_for(column: str, name: str) -> bool:
-    key = _key(column, _UNITS.get(_DECLARED[name].unit, "-"))
+    key = re.sub(r"[^\w%‰]|_", "", without_unit(column))
     spellings = [name.replace("_", ""), *_SPELLINGS[name].split()]
     if len(column.encode()) in (9, 10) and len(key) > 6:  # a Shapefile cuts names at 10 bytes
         owners = {n for n, words in _SPELLINGS.items() for word in words.split() if key in word}
         if owners <= {name} and any(word.startswith(key) for word in spellings):
             return True
     return key in spellings
-
-
-def _key(column: str, unit: str) -> str:
-    """Reduce a name to its letters, without the unit that the parameter has anyway."""
-    return re.sub(r"[^\w%‰]|_", "", re.sub(rf"[ _\[(]+({unit})[\])]?$", "", fold(column)))

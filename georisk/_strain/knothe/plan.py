@@ -1,6 +1,6 @@
 """Reading a mining plan: polygons with Knothe's parameters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -91,7 +91,7 @@ def read_plan(
 ) -> Plan:
     """Read and check panels. `options` supplies a field that is missing or empty."""
     table, geometry = read_attributes(
-        source, Wanted(2, layer, layer_option), "the panels", encoding=options.encoding
+        source, Wanted(2, layer, layer_option), Message("the panels"), encoding=options.encoding
     )
     features = located(_named(table, options.fields.get("name")), geometry, crs, crs_option)
     marks = Marks.read(source, features.table)
@@ -129,7 +129,7 @@ def _named(table: Table, own: str | None) -> Table:
     column = table.column(own, "panel_fields") if own else table.find(*known)
     names = table.texts(column) if column else [""] * len(table)
     labels = [name or number for name, number in zip(names, table.frame.index, strict=True)]
-    return Table(table.frame.set_axis(labels), table.name, "panel")
+    return replace(table, frame=table.frame.set_axis(labels), row_word="panel")
 
 
 def _outlines(features: Features) -> tuple[np.ndarray, CRS]:
@@ -138,16 +138,28 @@ def _outlines(features: Features) -> tuple[np.ndarray, CRS]:
         if shapely.get_num_points(shapes[index]) > 3:  # as CAD draws a panel
             shapes[index] = shapely.Polygon(shapes[index].coords)
     polygonal = np.isin(shapely.get_type_id(shapes), (3, 6)) & ~shapely.is_empty(shapes)
-    refuse(table, ~polygonal, "the geometry is empty or not a polygon. Redraw or remove it.")
+    refuse(
+        table, ~polygonal, Message("the geometry is empty or not a polygon. Redraw or remove it.")
+    )
     if (invalid := ~shapely.is_valid(shapes)).any():
         reason = shapely.is_valid_reason(shapes[invalid][0])
-        refuse(table, invalid, f"the geometry is invalid ({reason}). Run Fix geometries in QGIS.")
+        refuse(
+            table,
+            invalid,
+            Message(
+                "the geometry is invalid ({reason}). Run Fix geometries in QGIS.", reason=reason
+            ),
+        )
     points = shapely.get_coordinates(shapes)
     system = metric_crs(points, features.crs, table.name)
     if unit_length(system) != 1:
         degrees = CRS.from_epsg(4326)
         system = metric_crs(converter(system, degrees)(points), degrees, table.name)
     return shapely.transform(shapes, converter(features.crs, system)), system
+
+
+def _pair(one: object, other: object) -> Message:
+    return Message("{one} with {other}", one=str(one), other=str(other))
 
 
 def _warn_of_repeats(plan: Plan) -> None:
@@ -167,7 +179,7 @@ def _warn_of_repeats(plan: Plan) -> None:
             "Their movement is counted twice. Remove one of each pair, unless both are really "
             "mined.",
             file=plan.table.name,
-            pairs=listing(f"{a} with {b}" for a, b in pairs),
+            pairs=listing(_pair(a, b) for a, b in pairs),
         )
         warn(OPEN, "panels_repeated", twice)
 
@@ -184,6 +196,6 @@ def _warn_of_steps(workings: Workings) -> None:
             "for different seams, so the offset leaves a pillar between them. Name each panel's "
             "seam in a field seam.",
             file=workings.file,
-            pairs=listing(f"{workings.names[a]} with {workings.names[b]}" for a, b in pairs),
+            pairs=listing(_pair(workings.names[a], workings.names[b]) for a, b in pairs),
         )
         warn(OPEN, "seam_not_named", apart)

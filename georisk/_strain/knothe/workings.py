@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from georisk._language import Message
 from georisk._strain.knothe import offsets
 from georisk._strain.knothe.panel import Panel
 from georisk._strain.knothe.seam import Seam
@@ -150,8 +151,11 @@ class Workings:
                 parts.append((leader, replace(freed, first_day=begin, last_day=max(begin, end))))
         if not parts and self._shrunk(district, offset).is_empty:
             raise InputError(
-                f"{self.file}: panel {self.names[index]}: offset swallows the whole panel. Make it "
-                "smaller."
+                Message(
+                    "{file}: panel {panel}: offset swallows the whole panel. Make it smaller.",
+                    file=self.file,
+                    panel=self.names[index],
+                )
             )
         return parts
 
@@ -176,9 +180,13 @@ class Workings:
             shallowest = float(seam.depths(shapely.get_coordinates(shape)).min())
             if shallowest < _LEAST_COVER:
                 raise InputError(
-                    f"{self.file}: panel {self.names[index]}: at this dip its upper edge would lie "
-                    f"at a depth of {shallowest:.0f} m. Give the depth at the panel's centre, and "
-                    "check the dip."
+                    Message(
+                        "{file}: panel {panel}: at this dip its upper edge would lie at a depth of "
+                        "{depth:.0f} m. Give the depth at the panel's centre, and check the dip.",
+                        file=self.file,
+                        panel=self.names[index],
+                        depth=shallowest,
+                    )
                 )
         return Panel(
             name=self.names[index],

@@ -12,7 +12,8 @@ from georisk._feedback import option, progress
 from georisk._io.geopackage.writing import read_record
 from georisk._io.outputs.folders import mend_folders
 from georisk._io.outputs.scratch import SUFFIX as SCRATCH_SUFFIX
-from georisk._io.tables.table import TABLE_SUFFIXES, Table
+from georisk._io.tables.files import TABLE_SUFFIXES
+from georisk._io.tables.table import Table
 from georisk._io.text import existing_file
 from georisk._options.strain import GridOptions
 from georisk._strain import contour_format

@@ -13,7 +13,8 @@ import numpy as np
 from georisk._feedback import listing, warn
 from georisk._findings import OPEN
 from georisk._io.tables.cells import require_dates
-from georisk._io.tables.table import Table, read_table
+from georisk._io.tables.files import read_table
+from georisk._io.tables.table import Table
 from georisk._io.text import fold
 from georisk._language import Message
 from georisk._options.strain import GridOptions

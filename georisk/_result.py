@@ -1,6 +1,7 @@
 """What every result object has in common."""
 
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any
 
 from georisk._findings import LABELS, FindingRow
@@ -26,3 +27,9 @@ class Result:
         """Return the findings for a summary, each after its level."""
         words = words_in(self._lang)
         return [f"{words.say(LABELS[row['level']])}: {row['text']}" for row in self.findings]
+
+    def _written(self, *paths: PurePath | None) -> list[str]:
+        """Return the closing lines of a summary: the files that were written, if any."""
+        words = words_in(self._lang)
+        lines = [words("Written: {path}", path=path) for path in paths if path]
+        return ["", *lines] if lines else []

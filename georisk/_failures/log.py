@@ -16,11 +16,13 @@ from georisk._io.tables.cells import as_text, parse_dates, require_dates
 from georisk._io.tables.table import TABLE_SUFFIXES, Table, frame_table, read_table, with_columns
 from georisk._io.tables.totals import without_totals
 from georisk._io.text import fold
-from georisk._language import Message
+from georisk._language import Message, verbatim
 from georisk._options.failures import LogOptions
 from georisk.errors import InputError
 
 DAY = np.timedelta64(1, "D")
+
+_EMPTY = Message("(empty)")
 
 Where = str | Sequence[str] | Mapping[str, Any] | None
 
@@ -65,8 +67,13 @@ def group_keys(table: Table, column: str) -> tuple[np.ndarray, list[str], list[s
     codes, distinct = pd.factorize(table.cells(column), use_na_sentinel=False)
     texts = [as_text(value) for value in distinct.tolist()]
     merged, keys = pd.factorize(np.array([match_key(text) for text in texts], dtype=object))
-    names = [texts[i] or "(empty)" for i in np.unique(merged, return_index=True)[1]]
+    names = [texts[i] or str(_EMPTY) for i in np.unique(merged, return_index=True)[1]]
     return merged[codes], keys.tolist(), names
+
+
+def shown_name(name: str) -> Message:
+    """Return a group's name for a reader."""
+    return _EMPTY if name == str(_EMPTY) else verbatim(name)
 
 
 def match_key(text: str) -> str:
@@ -83,15 +90,24 @@ def filtered(table: Table, where: Sequence[str]) -> Table:
     for condition in where:
         name, equals, value = condition.partition("=")
         if not equals:
-            raise InputError(f"{option('where', condition)} needs the form COLUMN=VALUE.")
+            raise InputError(
+                Message("{option} needs the form COLUMN=VALUE.", option=option("where", condition))
+            )
         wanted[table.column(name.strip(), "where")].append(value.strip())
     chosen = np.ones(len(table), dtype=bool)
     for column, values in wanted.items():
         codes, keys, names = group_keys(table, column)
         if absent := [value for value in values if match_key(value) not in keys]:
             raise InputError(
-                f"{option('where')}: no row of {table.name} has {column} = {absent[0]!r}. Its "
-                f"values are: {listing(names, 20)}."
+                Message(
+                    "{option}: no row of {file} has {column} = {value!r}. Its values are: "
+                    "{values}.",
+                    option=option("where"),
+                    file=table.name,
+                    column=column,
+                    value=absent[0],
+                    values=listing(map(shown_name, names), 20),
+                )
             )
         chosen &= np.isin(codes, [keys.index(match_key(value)) for value in values])
     return table.take(chosen) if wanted else table
@@ -100,14 +116,21 @@ def filtered(table: Table, where: Sequence[str]) -> Table:
 def dated(table: Table, options: LogOptions, order: str | None) -> Log:
     """Date and filter the rows. The period comes from the whole log, not from the rows kept."""
     if not len(table):
-        raise InputError(f"{table.name} has no rows. Give a log with at least one failure.")
+        raise InputError(
+            Message("{file} has no rows. Give a log with at least one failure.", file=table.name)
+        )
     column = table.column(options.date_column, "date_column")
     days = parse_dates(table.cells(column), table.place(column), order=order)
     if np.isnat(days).all():
         raise InputError(
-            f"{table.name}: no cell of {column!r} is a date; the first is "
-            f"{table.texts(column)[0]!r}. Check {option('date_column')}, and write dates like "
-            "2019-12-31."
+            Message(
+                "{file}: no cell of {column!r} is a date; the first is {first!r}. Check {option}, "
+                "and write dates like 2019-12-31.",
+                file=table.name,
+                column=column,
+                first=table.texts(column)[0],
+                option=option("date_column"),
+            )
         )
     if (undated := np.isnat(days)).any():  # a row with a date is a failure, whatever it is called
         others = without_totals(table.take(undated)).frame.index
@@ -132,8 +155,14 @@ def dated(table: Table, options: LogOptions, order: str | None) -> Log:
     within = (days >= first) & (days <= last)
     if not within.any():
         raise InputError(
-            f"{table.name} has no failure from {first} to {last}. Check {option('years')} and "
-            f"{option('where')}."
+            Message(
+                "{file} has no failure from {first} to {last}. Check {years} and {where}.",
+                file=table.name,
+                first=first,
+                last=last,
+                years=option("years"),
+                where=option("where"),
+            )
         )
     rows = kept.frame.index[unreadable].tolist()
     return Log(kept if within.all() else kept.take(within), days[within], first, last, rows)
@@ -158,8 +187,13 @@ def _period(
     )
     if first > last:
         raise InputError(
-            f"The period would run from {first} back to {last}. Check {option('start')} and "
-            f"{option('end')}."
+            Message(
+                "The period would run from {first} back to {last}. Check {start} and {end}.",
+                first=first,
+                last=last,
+                start=option("start"),
+                end=option("end"),
+            )
         )
     offsets = (days[(days >= first) & (days <= last)] - first).astype(int)
     _warn_of_silence(first + np.flatnonzero(np.bincount(offsets)) * DAY, first, last)

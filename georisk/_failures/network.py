@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from georisk._digits import between
 from georisk._failures.log import group_keys, is_plain_table, read_rows
 from georisk._failures.rates import GroupRate
 from georisk._feedback import option, warn
@@ -16,15 +17,15 @@ from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, ramp
 from georisk._io.tables.table import Table
 from georisk._io.tables.totals import without_totals
 from georisk._io.text import fold
-from georisk._language import Message
+from georisk._language import Message, spoken
 from georisk._options.lines import LineOptions
-from georisk._text import number
 from georisk.errors import InputError
 
 if TYPE_CHECKING:
     from georisk._io.vectors.features import Features
 
 _LAYER = "expected_failures"
+_FORMAT = "expected failures"  # not prose
 
 
 @dataclass(frozen=True)
@@ -43,27 +44,43 @@ def read_network(
     if not is_plain_table(source):
         if column is not None:
             raise InputError(
-                f"{option('length_column')} is for a table. A line layer is measured; remove it."
+                Message(
+                    "{option} is for a table. A line layer is measured; remove it.",
+                    option=option("length_column"),
+                )
             )
         return measured(source, reading)
     if column is None:
         raise InputError(
-            f"A table as {option('network')} needs {option('length_column')}, the column with the "
-            "lengths."
+            Message(
+                "A table as {network} needs {length_column}, the column with the lengths.",
+                network=option("network"),
+                length_column=option("length_column"),
+            )
         )
-    table = read_rows(source, column, "the network", layer=reading.layer, encoding=reading.encoding)
+    what = spoken().say(Message("the network"))
+    table = read_rows(source, column, what, layer=reading.layer, encoding=reading.encoding)
     column = table.column(column, "length_column")
     named = re.search(r"[ _\[(](k?m)[\])]?$|^(km)$", fold(column))
     unit = unit or (named and (named[1] or named[2]))
     if not unit:
         raise InputError(
-            f"The unit of {column!r} is not stated. Add {option('length_unit', 'm')} or km."
+            Message(
+                "The unit of {column!r} is not stated. Add {option} or km.",
+                column=column,
+                option=option("length_unit", "m"),
+            )
         )
     table = without_totals(table, column)
     lengths = table.numbers(column)
     if (bad := ~(lengths >= 0)).any() or not lengths.sum():
         raise InputError(
-            f"{table.name}: {table.rows(bad)}: {column!r} is empty or negative. Give each a length."
+            Message(
+                "{file}: {rows}: {column!r} is empty or negative. Give each a length.",
+                file=table.name,
+                rows=table.rows(bad),
+                column=column,
+            )
         )
     return Network(table, lengths / (1000 if unit == "m" else 1))
 
@@ -118,12 +135,11 @@ def write_expected(
     columns = {name: nullable(values) for name, values in numbers.items()}
     distinct = np.unique(rates[~np.isnan(rates[:, 0]), 0])
     classes = np.array_split(distinct, min(len(distinct), 5)) if len(distinct) else []
-    rules = [Rule("no rate known", '"rate_per_km_year" IS NULL', NO_DATA_COLOUR, 0.6)]
+    words = spoken()
+    rules = [Rule(words("no rate known"), '"rate_per_km_year" IS NULL', NO_DATA_COLOUR, 0.6)]
     for values, colour in zip(classes, ramp(len(classes)), strict=True):
-        label = " to ".join(dict.fromkeys(number(value) for value in values[[0, -1]]))
+        label = words("{rate} failures per km and year", rate=between(values[0], values[-1]))
         low, high = values[0] * (1 - 1e-9), values[-1] * (1 + 1e-9)
         condition = f'"rate_per_km_year" >= {low:.15f} AND "rate_per_km_year" <= {high:.15f}'
-        rules.append(Rule(f"{label} failures per km and year", condition, colour))
-    write_line_package(
-        path, _LAYER, lines, columns, rules, kind="expected failures", version=1, record=record
-    )
+        rules.append(Rule(label, condition, colour))
+    write_line_package(path, _LAYER, lines, columns, rules, kind=_FORMAT, version=1, record=record)

@@ -5,14 +5,26 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypedDict
 
+from georisk._digits import significant
+from georisk._failures.log import shown_name
 from georisk._failures.markov import Chain
 from georisk._failures.poisson import Forecast, SeasonFit
 from georisk._failures.rates import GroupRate
 from georisk._failures.trend import FEWEST_MONTHS
+from georisk._language import Message, Plural, Term, Words, together, words_in
 from georisk._result import Result
-from georisk._text import aligned, counted, number, written
+from georisk._text import aligned, number
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MONTHS = Message("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec")
+#: The groupings and the periods, by their keys in the result.
+NAMES = {
+    "material": Term("failures", "material"),
+    "diameter": Term("failures", "diameter"),
+    "cause": Term("failures", "cause"),
+    "November-February": Term("failures", "November-February"),
+    "March-October": Term("failures", "March-October"),
+    "year": Term("failures", "year"),
+}
 
 _GROUPS_PRINTED = 8
 
@@ -58,79 +70,126 @@ class FailuresResult(Result):
     gpkg: Path | None
 
     def __str__(self) -> str:
-        lines = [headline(self)]
+        words = words_in(self._lang)
+        lines = [headline(self, words)]
         for name, rows in self.groups.items():
-            table = [
-                [name, "failures", "share", "km", "per km and year"],
-                *group_cells(rows[:_GROUPS_PRINTED]),
-            ]
-            more = len(rows) - _GROUPS_PRINTED
-            lines += ["", *aligned(table), *([f"and {more} more"] if more > 0 else [])]
+            header = [words("failures"), words("share"), "km", words("per km and year")]
+            cells = group_cells(rows[:_GROUPS_PRINTED], words)
+            lines += ["", *aligned([[words.say(NAMES[name]), *header], *cells])]
+            if len(rows) > _GROUPS_PRINTED:
+                lines.append(words("and {more} more", more=len(rows) - _GROUPS_PRINTED))
         if self.seasonal_index:
-            indices = [f"{index:.1f}" for index in self.seasonal_index]
-            lines += ["", "Seasonal index (the mean month is 100):", *aligned([MONTHS, indices])]
-        return "\n".join([*lines, "", *remarks(self), *written(self.output, self.gpkg)])
+            indices = [words("{index:.1f}", index=index) for index in self.seasonal_index]
+            lines += ["", words("Seasonal index (the mean month is 100):")]
+            lines += aligned([words.say(MONTHS).split(), indices])
+        lines += ["", *map(words.say, remarks(self))]
+        return "\n".join([*lines, *self._written(self.output, self.gpkg)])
 
 
-def headline(result: FailuresResult) -> str:
+def headline(result: FailuresResult, words: Words) -> str:
     """State the overall rate."""
     low, high = result.rate_interval
-    return (
-        f"{counted(result.failures, 'failure')} on {number(result.length_km, 5)} km from "
-        f"{result.start} to {result.end}: {number(result.rate_per_km_year)} per km and year "
-        f"(95% interval {number(low)} to {number(high)})."
+    return words(
+        "{failures} on {km} km from {start} to {end}: {rate:number} per km and year (95% interval "
+        "{low:number} to {high:number}).",
+        failures=Plural("{count:,} failure", "{count:,} failures", result.failures),
+        km=significant(result.length_km, 5),
+        start=result.start,
+        end=result.end,
+        rate=result.rate_per_km_year,
+        low=low,
+        high=high,
     )
 
 
-def group_cells(rows: list[GroupRate]) -> list[list[str]]:
+def group_cells(rows: list[GroupRate], words: Words) -> list[list[str]]:
     """Format the rows of one grouping."""
     return [
         [
-            row["name"],
-            f"{row['failures']:,}",
-            f"{row['share']:.1%}",
-            number(row["length_km"], 4) if row["length_km"] else "-",
-            "{} ({} to {})".format(*map(number, [row["rate_per_km_year"], *row["rate_interval"]]))
-            if row["rate_per_km_year"] is not None and row["rate_interval"]
-            else "length unknown",
+            words.say(shown_name(row["name"])),
+            words.number(row["failures"]),
+            words("{share:.1%}", share=row["share"]),
+            words.say(significant(row["length_km"], 4)) if row["length_km"] else "-",
+            words(
+                "{rate:number} ({low:number} to {high:number})",
+                rate=row["rate_per_km_year"],
+                low=row["rate_interval"][0],
+                high=row["rate_interval"][1],
+            )
+            if row["rate_interval"]
+            else words("length unknown"),
         ]
         for row in rows
     ]
 
 
-def _trend(result: FailuresResult) -> str:
+def _trend(result: FailuresResult) -> Message:
     if result.trend_per_year is None or result.trend_interval is None:
-        return f"Trend: unknown. It takes {FEWEST_MONTHS} whole months to tell it from the seasons."
+        return Message(
+            "Trend: unknown. It takes {months} whole months to tell it from the seasons.",
+            months=FEWEST_MONTHS,
+        )
     low, high = result.trend_interval
-    change, least, most = (number(v, signed=True) for v in (result.trend_per_year, low, high))
-    estimate = f"{change} each year (95% interval {least} to {most})"
+    change, least, most = (significant(v, signed=True) for v in (result.trend_per_year, low, high))
+    estimate = {"change": change, "low": least, "high": most}
     if low <= 0 <= high:
-        return f"Trend: none that this log can show. The yearly count may change by {estimate}."
-    return f"Trend: {'rising' if low > 0 else 'falling'}. The yearly count changes by {estimate}."
+        return Message(
+            "Trend: none that this log can show. The yearly count may change by {change} each year "
+            "(95% interval {low} to {high}).",
+            **estimate,
+        )
+    return Message(
+        "Trend: {direction}. The yearly count changes by {change} each year (95% interval {low} to "
+        "{high}).",
+        direction=Term("trend", "rising") if low > 0 else Term("trend", "falling"),
+        **estimate,
+    )
 
 
-def remarks(result: FailuresResult) -> list[str]:
+def _as_count(value: float) -> int:
+    """Choose the English singular or plural for a number that need not be whole."""
+    return 1 if number(value) == "1" else 2
+
+
+def remarks(result: FailuresResult) -> list[Message]:
     """State the trend, the Poisson fit, the forecast and the chain, a sentence each."""
     lines = [_trend(result)]
+    verdicts = {
+        True: Message("Poisson fits"),
+        False: Message("Poisson does not fit"),
+        None: Message("Poisson cannot be tested"),
+    }
     for name, season in result.poisson.items():
-        verdict = {True: "fits", False: "does not fit", None: "cannot be tested"}[season["fits"]]
-        rate = number(season["rate_per_day"])
-        failures = "failure" if rate == "1" else "failures"
-        lines.append(f"{name}: {rate} {failures} a day; Poisson {verdict}.")
+        daily = Plural(
+            "{season}: {rate:number} failure a day; {verdict}.",
+            "{season}: {rate:number} failures a day; {verdict}.",
+            _as_count(season["rate_per_day"]),
+            season=NAMES[name],
+            rate=season["rate_per_day"],
+            verdict=verdicts[season["fits"]],
+        )
+        lines.append(daily)
     if result.forecast:
-        year = result.forecast["year"]
-        doubt = any(season["fits"] is False for season in result.poisson.values())
-        lines.append(
-            f"Forecast for a year at the period's mean rate: {year['mean']:,.1f} failures, 90% "
-            f"between {year['p05']:,} and {year['p95']:,}"
-            + (". As Poisson does not fit, do not rely on that range." if doubt else ".")
+        forecast = Message(
+            "Forecast for a year at the period's mean rate: {mean:,.1f} failures, 90% between "
+            "{p05:,} and {p95:,}.",
+            **result.forecast["year"],
         )
+        if any(season["fits"] is False for season in result.poisson.values()):
+            forecast = together(
+                forecast, Message("As Poisson does not fit, do not rely on that range.")
+            )
+        lines.append(forecast)
     if chain := result.markov:
-        run = number(chain["mean_unacceptable_run_days"])
-        days = "day" if run == "1" else "days"
-        lines.append(
-            f"Unacceptable days: {chain['steady_state'][1]:.1%}, in runs of "
-            f"{run} {days} that recur every {number(chain['cycle_days'])} days "
-            "on average."
+        runs = Plural(
+            "Unacceptable days: {share:.1%}, in runs of {run:number} day that recur every "
+            "{cycle:number} days on average.",
+            "Unacceptable days: {share:.1%}, in runs of {run:number} days that recur every "
+            "{cycle:number} days on average.",
+            _as_count(chain["mean_unacceptable_run_days"]),
+            share=chain["steady_state"][1],
+            run=chain["mean_unacceptable_run_days"],
+            cycle=chain["cycle_days"],
         )
+        lines.append(runs)
     return lines

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from georisk._feedback import listing, option
+from georisk._language import Message
 from georisk._options.common import Reading, Writing, output, year_range
 from georisk._options.declaration import REQUIRED, DefaultNumber, Group, declare
 from georisk._options.lines import FilteredLineOptions
@@ -22,8 +23,12 @@ def _refuse_percentage(given: Any) -> Any:
     # A value just over 1 is more likely a misplaced strain factor, and gets no such hint.
     if isinstance(given, int | float) and 2 <= given <= 100:
         raise InputError(
-            f"{option('scatter')} is a ratio, not a percentage. For {given:g}%, give "
-            f"{option('scatter', round(given / 100, 9))}."
+            Message(
+                "{scatter} is a ratio, not a percentage. For {given:g}%, give {ratio}.",
+                scatter=option("scatter"),
+                given=given,
+                ratio=option("scatter", round(given / 100, 9)),
+            )
         )
     return given
 
@@ -100,7 +105,11 @@ class JoiningOptions(Group):
     def check(self) -> None:
         if self.no_join and "snap" in self.changed():
             raise InputError(
-                f"{option('snap')} has no effect with {option('no_join', True)}. Keep only one."
+                Message(
+                    "{snap} has no effect with {no_join}. Keep only one.",
+                    snap=option("snap"),
+                    no_join=option("no_join", True),
+                )
             )
 
 
@@ -129,20 +138,33 @@ class GroundOptions(Group):
         if self.panels is None:
             if not self.strain and not self.grids.manifest and not self.map.forecast:
                 raise InputError(
-                    f"There is no strain to assess. Give strain files, {option('panels')} or "
-                    f"{option('forecast')}."
+                    Message(
+                        "There is no strain to assess. Give strain files, {panels} or {forecast}.",
+                        panels=option("panels"),
+                        forecast=option("forecast"),
+                    )
                 )
             stray = self.parameters.changed()
             if self.panels_layer:
                 stray.append("panels_layer")
-            owner = option("panels")
-        elif self.strain or self.map.forecast:
-            other = "Strain files" if self.strain else option("forecast")
+            owner = "panels"
+        elif self.strain:
             raise InputError(
-                f"{other} and {option('panels')} are two sources of strain. Give only one."
+                Message(
+                    "Strain files and {option} are two sources of strain. Give only one.",
+                    option=option("panels"),
+                )
+            )
+        elif self.map.forecast:
+            raise InputError(
+                Message(
+                    "{forecast} and {panels} are two sources of strain. Give only one.",
+                    forecast=option("forecast"),
+                    panels=option("panels"),
+                )
             )
         else:
-            stray, owner = self.grids.changed(), "strain files"
+            stray, owner = self.grids.changed(), None
         if stray := [name for name in stray if name not in ("strain_crs", *Reading.options())]:
             raise only_with(stray, owner)
 
@@ -177,8 +199,11 @@ class AssessOptions(Writing):
         given = [name for name in needs_axial if values[name] is not None]
         if self.ground.map.forecast and given:
             raise InputError(
-                f"{listing(map(option, given))} needs the strain along the pipe, and a forecast "
-                "map has no direction. Remove it, or ask the mine for its plan or for grids."
+                Message(
+                    "{options} needs the strain along the pipe, and a forecast map has no "
+                    "direction. Remove it, or ask the mine for its plan or for grids.",
+                    options=listing(map(option, given)),
+                )
             )
 
     def record(self) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from georisk._feedback import option
+from georisk._language import Message
 from georisk._options.declaration import REQUIRED, Command, declare
 from georisk._types import PathLike
 from georisk.errors import InputError
@@ -32,6 +33,9 @@ class BatchOptions(Command):
     def check(self) -> None:
         if self.workers and self.scheduler:
             raise InputError(
-                f"{option('workers')} counts local processes, so it cannot go with "
-                f"{option('scheduler')}."
+                Message(
+                    "{workers} counts local processes, so it cannot go with {scheduler}.",
+                    workers=option("workers"),
+                    scheduler=option("scheduler"),
+                )
             )

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 from georisk._feedback import option
+from georisk._language import Message
 from georisk._options.declaration import REQUIRED, Command, Group, declare
 from georisk.errors import InputError
 
@@ -72,6 +73,11 @@ def parse_year_range(years: str | int | Sequence[int]) -> tuple[int, int]:
         if FIRST_YEAR <= first <= last <= LAST_YEAR:
             return first, last
     raise InputError(
-        f"{option('years', text)} is not a range of years. Write it like 2016-2063, earlier year "
-        f"first, within {FIRST_YEAR}-{LAST_YEAR}."
+        Message(
+            "{option} is not a range of years. Write it like 2016-2063, earlier year first, within "
+            "{first}-{last}.",
+            option=option("years", text),
+            first=FIRST_YEAR,
+            last=LAST_YEAR,
+        )
     )

@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, ClassVar, Literal, Self, get_args
 
 from georisk._feedback import listing, option, suggestion
-from georisk._language import LANGUAGES
+from georisk._language import LANGUAGES, Message, Term, together
 from georisk._options.addresses import refuse_address
 from georisk.errors import InputError
 
@@ -23,6 +23,17 @@ Kind = Literal[
 INPUTS = ("file", "files", "lines", "polygons", "points", "table", "map")
 
 _KINDS: dict[type, Kind] = {bool: "switch", float: "number", int: "integer"}
+_UNITS = {
+    unit.template: unit
+    for unit in (
+        Term("unit", "days"),
+        Term("unit", "degrees"),
+        Term("unit", "hours"),
+        Term("unit", "per year"),
+        Term("unit", "points"),
+        Term("unit", "risk points"),
+    )
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,15 +72,25 @@ class Option:
         return (value > self.low if self.above else value >= self.low) & (value <= self.high)
 
     @property
-    def wanted(self) -> str:
+    def limits(self) -> Message:
         """The range in words."""
-        low, high = f"{self.low:.12g}", f"{self.high:.12g}"
-        if math.isinf(self.high):
-            span = "a number" if math.isinf(self.low) else f"at least {low}"
-            span = f"above {low}" if self.above else span
+        ends = {"low": self.low, "high": self.high}
+        if math.isinf(self.low) and math.isinf(self.high):
+            span = Message("a number")
+        elif math.isinf(self.high) and self.above:
+            span = Message("above {low:.12g}", **ends)
+        elif math.isinf(self.high):
+            span = Message("at least {low:.12g}", **ends)
+        elif self.above:
+            span = Message("above {low:.12g} and at most {high:.12g}", **ends)
         else:
-            span = f"above {low} and at most {high}" if self.above else f"from {low} to {high}"
-        return f"{span} {self.unit}".strip()
+            span = Message("from {low:.12g} to {high:.12g}", **ends)
+        return together(span, _UNITS.get(self.unit, self.unit))
+
+    @property
+    def wanted(self) -> str:
+        """The range in English."""
+        return str(self.limits)
 
     def checked(self, given: Any) -> Any:
         """Return a value as its attribute holds it. None stands for the default."""
@@ -78,7 +99,7 @@ class Option:
             value = self.parse(value)
         if value is None:
             if self.default is REQUIRED:
-                raise InputError(f"{option(self.name)} is missing. Give it.")
+                raise InputError(Message("{option} is missing. Give it.", option=option(self.name)))
             return self.default
         return tuple(map(self._one, as_list(value))) if self.many else self._one(value)
 
@@ -88,16 +109,35 @@ class Option:
         if self.choices and value not in self.choices:
             near = suggestion(str(value), (c for c in self.choices if isinstance(c, str)))
             raise InputError(
-                f"{option(self.name)} must be one of {listing(self.choices)}, not {value!r}.{near}"
+                Message(
+                    "{option} must be one of {choices}, not {value}.",
+                    option=option(self.name),
+                    choices=listing(self.choices),
+                    value=repr(value),
+                ),
+                near,
             )
         if self.kind not in ("number", "integer"):
             return str(value) if self.many and type(value) is int else value  # the layer 2019
         number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
         if not (number and self.allows(value)):
-            shown = f"{value:.12g}" if number else repr(value)
-            raise InputError(f"{option(self.name)} must be {self.wanted}, not {shown}.")
+            shown = Message("{value:.12g}", value=value) if number else repr(value)
+            raise InputError(
+                Message(
+                    "{option} must be {limits}, not {shown}.",
+                    option=option(self.name),
+                    limits=self.limits,
+                    shown=shown,
+                )
+            )
         if self.kind == "integer" and value != int(value):
-            raise InputError(f"{option(self.name)} must be a whole number, not {value:g}.")
+            raise InputError(
+                Message(
+                    "{option} must be a whole number, not {value:g}.",
+                    option=option(self.name),
+                    value=value,
+                )
+            )
         return int(value) if self.kind == "integer" else value
 
 

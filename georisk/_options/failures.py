@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from georisk._feedback import option
+from georisk._language import Message
 from georisk._options.common import Writing, field_of, optional_report, output, year_range
 from georisk._options.declaration import REQUIRED, Group, as_list, declare
 from georisk._options.lines import LineOptions
@@ -63,7 +64,12 @@ class LogOptions(Group):
     def check(self) -> None:
         if self.years and (self.start, self.end) != (None, None):
             raise InputError(
-                f"Give {option('years')}, or {option('start')} and {option('end')}, not both."
+                Message(
+                    "Give {years}, or {start} and {end}, not both.",
+                    years=option("years"),
+                    start=option("start"),
+                    end=option("end"),
+                )
             )
 
 
@@ -118,13 +124,28 @@ class NetworkOptions(Group):
     def check(self) -> None:
         length, network = option("length_km"), option("network")
         if all(given is None for given in (self.length_km, self.network, self.pipelines)):
-            raise InputError(f"The network's length is not given. Add {length}, or {network}.")
+            raise InputError(
+                Message(
+                    "The network's length is not given. Add {length}, or {network}.",
+                    length=length,
+                    network=network,
+                )
+            )
         if self.length_km is not None and self.network is not None:
-            raise InputError(f"{length} and {network} each give the length. Keep only one.")
+            raise InputError(
+                Message(
+                    "{length} and {network} each give the length. Keep only one.",
+                    length=length,
+                    network=network,
+                )
+            )
         if (self.pipelines is None) != (self.gpkg is None):
             raise InputError(
-                f"{option('pipelines')} and {option('gpkg')} go together: the lines, and the file "
-                "to write."
+                Message(
+                    "{pipelines} and {gpkg} go together: the lines, and the file to write.",
+                    pipelines=option("pipelines"),
+                    gpkg=option("gpkg"),
+                )
             )
 
 

@@ -7,8 +7,10 @@ from datetime import date
 from typing import Any
 
 from georisk._feedback import listing, option
+from georisk._language import Message
 from georisk._options.common import FIRST_YEAR, LAST_YEAR, Reading, field_of
 from georisk._options.declaration import DefaultText, as_list, declare, split_names
+from georisk._options.strain import only_with
 from georisk.errors import InputError
 
 #: The point method's attributes.
@@ -35,8 +37,13 @@ def _year_or_date(given: Any) -> int | str:
         return text
     if not FIRST_YEAR <= int(year[1]) <= LAST_YEAR:
         raise InputError(
-            f"{option('laid')} must be from {FIRST_YEAR} to {LAST_YEAR}, or a date like "
-            f"2019-06-30, not {text}."
+            Message(
+                "{option} must be from {first} to {last}, or a date like 2019-06-30, not {text}.",
+                option=option("laid"),
+                first=FIRST_YEAR,
+                last=LAST_YEAR,
+                text=text,
+            )
         )
     return int(year[1])
 
@@ -139,27 +146,41 @@ class PipeOptions(Reading):
     def check(self) -> None:
         for name in (*ATTRIBUTES, "steel", "laid"):
             if all(value is not None for value in self.pair(name)):
-                raise InputError(f"Give {option(name)} or {option(f'{name}_field')}, not both.")
+                raise InputError(
+                    Message(
+                        "Give {option} or {field}, not both.",
+                        option=option(name),
+                        field=option(f"{name}_field"),
+                    )
+                )
         attributes = [name for name in ATTRIBUTES if self.pair(name) != (None, None)]
         ways = [name for name in _WAYS if getattr(self, name) is not None] + attributes[:1]
         if not ways:
             raise InputError(
-                "The pipe's resistance is not given, and there is no default pipe. Give "
-                f"{option('category')} (1 to 4), {option('resistance')} or "
-                f"{option('resistance_field')}; or all of {listing(map(option, ATTRIBUTES))}."
+                Message(
+                    "The pipe's resistance is not given, and there is no default pipe. Give "
+                    "{category} (1 to 4), {resistance} or {resistance_field}; or all of {options}.",
+                    category=option("category"),
+                    resistance=option("resistance"),
+                    resistance_field=option("resistance_field"),
+                    options=listing(map(option, ATTRIBUTES)),
+                )
             )
         if len(ways) > 1:
             raise InputError(
-                f"{listing(map(option, ways))} each give the resistance. Keep only one."
+                Message(
+                    "{options} each give the resistance. Keep only one.",
+                    options=listing(map(option, ways)),
+                )
             )
         if self.materials and "material" not in attributes:
-            raise InputError(
-                f"{option('materials')} can only be used with {option('material_field')}. "
-                "Remove it."
-            )
+            raise only_with(["materials"], "material_field")
         missing = [name for name in ATTRIBUTES if name not in attributes]
         if attributes and missing:
             raise InputError(
-                f"The point method needs all four attributes. Add {listing(map(option, missing))}, "
-                "as a value or as a field."
+                Message(
+                    "The point method needs all four attributes. Add {options}, as a value or as a "
+                    "field.",
+                    options=listing(map(option, missing)),
+                )
             )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from georisk._feedback import option
+from georisk._language import Message
 from georisk._options.common import Writing, output, year_range
 from georisk._options.declaration import declare, split_names
 from georisk._options.panels import PanelFile, PanelOptions
@@ -21,7 +22,11 @@ def _box(given: Any) -> tuple[float, ...]:
         box = west, south, east, north = tuple(map(float, corners))
         if all(map(math.isfinite, box)) and west < east and south < north:
             return box
-    raise InputError(f"{option('bounds', given)} must be four numbers: WEST,SOUTH,EAST,NORTH.")
+    raise InputError(
+        Message(
+            "{option} must be four numbers: WEST,SOUTH,EAST,NORTH.", option=option("bounds", given)
+        )
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,11 +82,18 @@ class PredictOptions(Writing):
     def check(self) -> None:
         if self.output is None and self.contours is None:
             raise InputError(
-                f"{option('output')} is missing. Give it for grids, {option('contours')} for "
-                "isolines, or both."
+                Message(
+                    "{output} is missing. Give it for grids, {contours} for isolines, or both.",
+                    output=option("output"),
+                    contours=option("contours"),
+                )
             )
         if self.output is None and self.also:
             raise InputError(
-                f"{option('also')} names more grids, and they need a folder. Give "
-                f"{option('output')}, or leave it out."
+                Message(
+                    "{also} names more grids, and they need a folder. Give {output}, or leave it "
+                    "out.",
+                    also=option("also"),
+                    output=option("output"),
+                )
             )

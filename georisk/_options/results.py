@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from georisk._feedback import option
 from georisk._options.common import Writing, output, year_range
 from georisk._options.declaration import REQUIRED, Group, declare
 from georisk._options.panels import PanelOptions
+from georisk._options.strain import only_with
 from georisk._types import FeatureSource, PathLike
-from georisk.errors import InputError
 
 
 def _result(label: str) -> Any:
@@ -57,9 +56,7 @@ class Surroundings(Group):
     def check(self) -> None:
         if self.panels is None and (self.panels_layer or self.panel_fields):
             stray = "panels_layer" if self.panels_layer else "panel_fields"
-            raise InputError(
-                f"{option(stray)} can only be used with {option('panels')}. Remove it."
-            )
+            raise only_with([stray], "panels")
 
 
 @dataclass(frozen=True, kw_only=True)

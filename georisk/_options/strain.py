@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from georisk._feedback import listing, option
+from georisk._language import Message
 from georisk._options.common import TABLES, Reading
 from georisk._options.declaration import Command, Group, as_list, declare, split_names
 from georisk._types import FeatureSource, PathLike
@@ -127,7 +128,7 @@ class MapOptions(Group):
 
     def check(self) -> None:
         if not self.forecast and (stray := self.changed()):
-            raise only_with(stray, option("forecast"))
+            raise only_with(stray, "forecast")
 
     def check_against(self, strain: tuple[PathLike, ...], grids: GridOptions) -> None:
         """Refuse what does not go with a map, if there is one."""
@@ -135,20 +136,37 @@ class MapOptions(Group):
             return
         if strain:
             raise InputError(
-                f"Strain files and {option('forecast')} are two sources of strain. Give only one."
+                Message(
+                    "Strain files and {option} are two sources of strain. Give only one.",
+                    option=option("forecast"),
+                )
             )
         if stray := [name for name in grids.changed() if name not in FOR_MAPS_TOO]:
-            raise only_with(stray, "strain files")
+            raise only_with(stray)
         if self.cumulative and grids.incremental:
             raise InputError(
-                f"{option('cumulative', True)} and {option('incremental', True)} say the opposite. "
-                "Keep only one."
+                Message(
+                    "{cumulative} and {incremental} say the opposite. Keep only one.",
+                    cumulative=option("cumulative", True),
+                    incremental=option("incremental", True),
+                )
             )
 
 
-def only_with(stray: list[str], owner: str) -> InputError:
-    """Word the refusal of options that belong to another source of strain."""
-    return InputError(f"{listing(map(option, stray))} can only be used with {owner}. Remove it.")
+def only_with(stray: list[str], owner: str | None = None) -> InputError:
+    """Word the refusal of options that belong to the option `owner`, or else to strain files."""
+    options = listing(map(option, stray))
+    if owner is None:
+        return InputError(
+            Message("{options} can only be used with strain files. Remove it.", options=options)
+        )
+    return InputError(
+        Message(
+            "{options} can only be used with {owner}. Remove it.",
+            options=options,
+            owner=option(owner),
+        )
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from georisk._feedback import option
+from georisk._language import Message
 from georisk._options.declaration import Group, as_builtin, declare
 from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
@@ -72,11 +73,19 @@ class StressOptions(Group):
     def check(self) -> None:
         if not isinstance(self.pipe, str | os.PathLike | dict | None):
             raise InputError(
-                f"{option('pipe')} must be the path of a pipe file, or a mapping with its keys, "
-                f"not {type(self.pipe).__name__}."
+                Message(
+                    "{option} must be the path of a pipe file, or a mapping with its keys, not "
+                    "{kind}.",
+                    option=option("pipe"),
+                    kind=type(self.pipe).__name__,
+                )
             )
         for name, needed in _NEEDS.items():
             if getattr(self, name) is not None and getattr(self, needed) is None:
                 raise InputError(
-                    f"{option(name)} can only be used with {option(needed)}. Add that too."
+                    Message(
+                        "{option} can only be used with {needed}. Add that too.",
+                        option=option(name),
+                        needed=option(needed),
+                    )
                 )

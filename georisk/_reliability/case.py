@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from georisk._digits import significant
 from georisk._io.toml import Section, read_toml
+from georisk._language import Message
 from georisk._options.analyses import LIMIT_STATES, MOST_SAMPLES
-from georisk._text import number
 from georisk._types import PathLike
 
 #: Each input's possible range, wide enough for any pipe and narrow enough to catch a wrong unit.
@@ -72,20 +73,16 @@ def read_case(path: PathLike) -> Case:
         transfer=root.number("transfer", 1.0),
         written=root.data,
     )
-    checks = {
-        "allowed_pf": (
-            case.allowed_pf is None or 0 < case.allowed_pf < 1,
-            "between 0 and 1, not in %",
-        ),
-        "samples": (100 <= case.samples <= MOST_SAMPLES, f"from 100 to {MOST_SAMPLES:,}"),
-        "seed": (case.seed >= 0, "0 or more"),
-        "transfer": (0 < case.transfer <= 1, "above 0 and at most 1"),
-    }
-    for key, (good, wanted) in checks.items():
-        if not good:
-            raise root.error(f"must be {wanted}.", key)
+    if case.allowed_pf is not None and not 0 < case.allowed_pf < 1:
+        raise root.error(Message("must be between 0 and 1, not in %."), "allowed_pf")
+    if not 100 <= case.samples <= MOST_SAMPLES:
+        raise root.error(Message("must be from 100 to {most:,}.", most=MOST_SAMPLES), "samples")
+    if case.seed < 0:
+        raise root.error(Message("must be 0 or more."), "seed")
+    if not 0 < case.transfer <= 1:
+        raise root.error(Message("must be above 0 and at most 1."), "transfer")
     if case.inputs["wall_mm"].high * 2 >= case.inputs["diameter_mm"].low:
-        raise section.error("must be under half of diameter_mm. Check both.", "wall_mm")
+        raise section.error(Message("must be under half of diameter_mm. Check both."), "wall_mm")
     return case
 
 
@@ -99,8 +96,13 @@ def _variable(inputs: Section, name: str) -> Variable:
     if variable.low < least or variable.high > most:
         bad = variable.low if variable.low < least else variable.high
         raise inputs.error(
-            f"{number(bad, 6)} is impossible. Keep it from {number(least)} to {number(most)}, in "
-            "the unit of its name.",
+            Message(
+                "{value} is impossible. Keep it from {least:number} to {most:number}, in the unit "
+                "of its name.",
+                value=significant(bad, 6),
+                least=least,
+                most=most,
+            ),
             name,
         )
     return variable
@@ -113,11 +115,14 @@ def _distribution(section: Section) -> Variable:
     if kind == "histogram":
         edges, weights = np.array(section.numbers("edges")), np.array(section.numbers("weights"))
         if len(edges) < 2 or (np.diff(edges) <= 0).any():
-            raise section.error("must be two or more numbers in rising order.", "edges")
+            raise section.error(Message("must be two or more numbers in rising order."), "edges")
         if len(weights) != len(edges) - 1 or weights.min() < 0 or not weights.sum():
             raise section.error(
-                f"must be {len(edges) - 1} counts or shares, one for each bin, none negative and "
-                "not all 0.",
+                Message(
+                    "must be {count} counts or shares, one for each bin, none negative and not all "
+                    "0.",
+                    count=len(edges) - 1,
+                ),
                 "weights",
             )
         shares = np.cumsum([0, *weights]) / weights.sum()
@@ -125,8 +130,11 @@ def _distribution(section: Section) -> Variable:
     low, high = section.number("min"), section.number("max")
     if low >= high:
         raise section.error(
-            f"min ({number(low, 6)}) must be less than max ({number(high, 6)}). Correct one of "
-            "them."
+            Message(
+                "min ({low}) must be less than max ({high}). Correct one of them.",
+                low=significant(low, 6),
+                high=significant(high, 6),
+            )
         )
     if kind == "uniform":
         return Variable(kind, low, high, lambda u: low + u * (high - low), note)
@@ -137,11 +145,14 @@ def _distribution(section: Section) -> Variable:
         )
     else:
         centre, spread = section.number("median"), section.number("sigma")
-    if not low <= centre <= high or (kind == "lognormal" and (low < 0 or centre == 0)):
-        extra = ", and a lognormal must be positive" if kind == "lognormal" else ""
-        raise section.error(f"must lie from min to max{extra}.", _KEYS[kind][2])
+    if kind == "lognormal" and (not 0 <= low <= centre <= high or centre == 0):
+        raise section.error(
+            Message("must lie from min to max, and a lognormal must be positive."), "median"
+        )
+    if not low <= centre <= high:
+        raise section.error(Message("must lie from min to max."), "mean")
     if spread <= 0:
-        raise section.error("must be positive.", _KEYS[kind][3])
+        raise section.error(Message("must be positive."), _KEYS[kind][3])
     ends = np.array([low, high])
     with np.errstate(divide="ignore"):  # a lognormal may start at 0
         first, last = ndtr((ends - centre if kind == "normal" else np.log(ends / centre)) / spread)

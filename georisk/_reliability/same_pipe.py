@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from georisk._digits import between, significant
 from georisk._feedback import warn
 from georisk._findings import NOTE, OPEN
 from georisk._language import Message
 from georisk._reliability.case import INPUTS, Case
-from georisk._text import number
 from georisk.errors import InputError
 
 _TOLERANCE = 0.01
@@ -33,13 +33,20 @@ def check_same_pipe(
             outside &= values["heating_k"] != 0
         if not outside.any():
             continue
-        theirs = " to ".join(dict.fromkeys(number(end, 6) for end in (variable.low, variable.high)))
-        ours = number(value[outside][0], 6)
+        theirs = between(variable.low, variable.high, 6)
+        ours = significant(value[outside][0], 6)
         if key in written:
             raise InputError(
-                f"The two files describe different pipes: {key} is {ours} in {pipe_name} and "
-                f"{theirs} in {case_name}. Correct one of them, or assess each kind of pipe on its "
-                "own."
+                Message(
+                    "The two files describe different pipes: {key} is {ours} in {pipe} and "
+                    "{theirs} in {case}. Correct one of them, or assess each kind of pipe on its "
+                    "own.",
+                    key=key,
+                    ours=ours,
+                    pipe=pipe_name,
+                    theirs=theirs,
+                    case=case_name,
+                )
             )
         differs = Message(
             "By default {key} is {ours} in {pipe} and {theirs} in {case}. The stress ratio uses "

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from georisk._feedback import progress
+from georisk._language import Message
 from georisk._options.analyses import LIMIT_STATES
 from georisk._reliability.case import Case
 from georisk._reliability.hoop import watching_hoop
@@ -42,7 +43,7 @@ def _drawn(case: Case, samples: int) -> Iterator[dict[str, np.ndarray]]:
     """Each input has a random stream of its own."""
     streams = np.random.default_rng(case.seed).spawn(len(case.inputs))
     for start in range(0, samples, _CHUNK):
-        progress("Simulating", start, samples)
+        progress(Message("Simulating"), start, samples)
         size = min(_CHUNK, samples - start)
         inputs = {
             name: variable.quantile(stream.random(size))

@@ -10,12 +10,13 @@ from typing import Any
 import jinja2
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, ScalarFormatter
 
 from georisk._feedback import raised
 from georisk._io.outputs.atomic import atomic_file
-from georisk._language import Plural
-from georisk._text import number
+from georisk._language import Plural, Words, spoken
 from georisk._version import __version__
 
 #: Okabe and Ito's colours, which stay distinct with every common kind of colour blindness.
@@ -71,22 +72,34 @@ def embed(drawing: Figure, *, raster: bool = False) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(buffer.getvalue()).decode()}"
 
 
-def bar_chart(values: Mapping[str, float], label: str) -> str:
+def localise(axes: Axes, words: Words) -> None:
+    """Write the ticks' numbers in the report's language. Names and dates stay as they are."""
+    for axis in (axes.xaxis, axes.yaxis):
+        if isinstance(axis.get_major_formatter(), ScalarFormatter):
+            axis.set_major_formatter(
+                FuncFormatter(lambda value, _: words.number(round(value, 9), None))
+            )
+
+
+def bar_chart(values: Mapping[str, float], label: str, words: Words) -> str:
     """Draw named values as horizontal bars, the first on top."""
     with figure(8.6, 0.8 + 0.26 * len(values)) as drawing:
         axes = drawing.subplots()
         bars = axes.barh(range(len(values)), list(values.values()))
-        axes.bar_label(bars, fmt=number, padding=3)
+        axes.bar_label(bars, fmt=lambda value: words("{value:number}", value=value), padding=3)
         axes.set_yticks(range(len(values)), [name[:55] for name in values])
         axes.axvline(0, color=INK, lw=0.8)
         axes.set(xlabel=label, ylim=(len(values) - 0.4, -0.6), xmargin=0.12)
+        localise(axes, words)
         return embed(drawing)
 
 
 def write_page(path: Path, template: str, **context: Any) -> None:
     """Fill a template that extends ``base.html`` and write it whole. All values are escaped."""
+    words = spoken()
+    warnings = [warning.text(words) for warning in raised()]
     html = _TEMPLATES.get_template(template).render(
-        {"version": __version__, "lang": "en", "warnings": [*map(str, raised())], **context}
+        {"version": __version__, "lang": words.lang, "words": words, "warnings": warnings} | context
     )
     with atomic_file(path) as draft:
         draft.write_text(html, encoding="utf-8")

@@ -19,6 +19,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
 from georisk._arrays import spread
+from georisk._feedback import cause
 from georisk._findings import OPEN, Finding, Verdict
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.geopackage.writing import RUN_TABLE
@@ -71,9 +72,9 @@ class StoredResult:
             found = [Finding.restored(stored) for stored in self._stored("findings")]
             Verdict.of(found)  # which words each one, and knows every level
         except (KeyError, TypeError, ValueError) as error:
-            raise _damaged(self.path, "its findings cannot be read") from error
+            raise _damaged(self.path, Message("its findings cannot be read")) from error
         if not found:  # even an all-clear has notes
-            raise _damaged(self.path, "its findings are missing")
+            raise _damaged(self.path, Message("its findings are missing"))
         return found
 
     @property
@@ -110,12 +111,12 @@ class StoredResult:
         """The layer ``segments``, without the source's attributes, which follow its own."""
         fields = list(pyogrio.read_info(gdal_path(self.path), "segments")["fields"])
         if (last := "coverage" if self._older else "route_reversed") not in fields:
-            raise _damaged(self.path, "fields of segments are missing")
+            raise _damaged(self.path, Message("fields of segments are missing"))
         with _reading(self.path):
             frame = self._read("segments", fields[: fields.index(last) + 1])
             count = self._stored("summary")["segment_count"]
             if not np.array_equal(frame["segment_id"], np.arange(count) + 1):
-                raise _damaged(self.path, "rows of segments were added or removed")
+                raise _damaged(self.path, Message("rows of segments were added or removed"))
             return self._older.layer("segments", frame) if self._older else frame
 
     @cached_property
@@ -139,7 +140,7 @@ class StoredResult:
         others = [spot for spot in plan["spots"] if spot["remedy"] not in holding] if plan else []
         written = sum(row["length_m"] or 0 for row in (*alone, *others))
         if not abs(rows["length_m"].sum(skipna=False) - written) <= 0.001 * len(rows):
-            raise _damaged(self.path, "rows of remedies were added or removed")
+            raise _damaged(self.path, Message("rows of remedies were added or removed"))
         return rows if len(rows) else None
 
     @cached_property
@@ -249,12 +250,12 @@ class StoredResult:
                             held = []
                             seen.append(int(years[start]))
                             if seen != self.years[: len(seen)]:
-                                raise _damaged(self.path, "the years are out of order")
+                                raise _damaged(self.path, Message("the years are out of order"))
                         held.append(batch.slice(start, stop - start))
         except _READ_ERRORS as error:
-            raise _damaged(self.path, error) from error
+            raise _damaged(self.path, cause(error)) from error
         if rows != self._stored("summary")["segment_years"]:
-            raise _damaged(self.path, "rows of risk_by_year were added or removed")
+            raise _damaged(self.path, Message("rows of risk_by_year were added or removed"))
         yield seen[-1], pa.Table.from_batches(held)
 
     def by_year(self, columns: Sequence[str]) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
@@ -284,14 +285,23 @@ def open_result(path: PathLike) -> StoredResult:
     except sqlite3.Error:
         record = {}
     if record.get("format") != FORMAT:
-        raise InputError(f"{path} is not a result of georisk assess. Give the file that it wrote.")
+        raise InputError(
+            Message(
+                "{file} is not a result of georisk assess. Give the file that it wrote.", file=path
+            )
+        )
     if record.get("format_version") not in [str(n + 1) for n in range(FORMAT_VERSION)]:
         raise InputError(
-            f"{path} has format version {record.get('format_version')}, and this georisk reads up "
-            f"to {FORMAT_VERSION}. Upgrade georisk."
+            Message(
+                "{file} has format version {version}, and this georisk reads up to {newest}. "
+                "Upgrade georisk.",
+                file=path,
+                version=record.get("format_version"),
+                newest=FORMAT_VERSION,
+            )
         )
     if missing := [name for name in _LAYERS if name not in layers]:
-        raise _damaged(path, f"the layer {missing[0]} is missing")
+        raise _damaged(path, Message("the layer {layer} is missing", layer=missing[0]))
     return StoredResult(path, record)
 
 
@@ -300,8 +310,12 @@ def _reading(path: Path) -> Iterator[None]:
     try:
         yield
     except _READ_ERRORS as error:
-        raise _damaged(path, error) from error
+        raise _damaged(path, cause(error)) from error
 
 
-def _damaged(path: Path, cause: object) -> InputError:
-    return InputError(f"{path} is damaged or was edited ({cause}). Run georisk assess again.")
+def _damaged(path: Path, why: Message) -> InputError:
+    return InputError(
+        Message(
+            "{file} is damaged or was edited ({why}). Run georisk assess again.", file=path, why=why
+        )
+    )

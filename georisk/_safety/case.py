@@ -9,7 +9,7 @@ import numpy as np
 from georisk._feedback import listing, suggestion, warn
 from georisk._findings import OPEN
 from georisk._io.toml import Section, read_toml
-from georisk._language import Message
+from georisk._language import Message, together
 from georisk._safety.grading import Hierarchy, ahp_weights, memberships_of
 from georisk._safety.trees.open_psa import read_tree
 from georisk._types import PathLike
@@ -52,8 +52,10 @@ def read_case(path: PathLike) -> SafetyCase:
         tree = read_tree([root.path("tree")] if "tree" in root else [], top)
         if tree.houses or not tree.coherent:
             raise root.error(
-                "has house events or negations, which a hierarchy of factors cannot hold. Give "
-                "the children under [factors] instead.",
+                Message(
+                    "has house events or negations, which a hierarchy of factors cannot hold. Give "
+                    "the children under [factors] instead."
+                ),
                 "tree",
             )
         top, labels = tree.top, tree.labels
@@ -69,12 +71,16 @@ def read_case(path: PathLike) -> SafetyCase:
                 or not all(isinstance(n, str) for n in names)
                 or len(set(names)) < len(names)
             ):
-                raise factor.error("must be a list of different names in quotes.", "children")
+                raise factor.error(
+                    Message("must be a list of different names in quotes."), "children"
+                )
     order = _order(root, top, {k: v for k, v in children.items() if k not in grades})
     _check_names(order, children, factors, grades)
     parents = [name for name in order if name not in grades]
     if not parents:
-        raise grades.error("is the top factor, whose grade is the result. Grade its children.", top)
+        raise grades.error(
+            Message("is the top factor, whose grade is the result. Grade its children."), top
+        )
     weights = {name: _weights(factors.section(name, {}), children[name]) for name in parents}
     unweighted = [
         n
@@ -90,7 +96,7 @@ def read_case(path: PathLike) -> SafetyCase:
         warn(OPEN, "weights_assumed_equal", equal)
     blend = root.number("blend", 0.5)
     if not 0 < blend <= 1:
-        raise root.error("must be above 0 and at most 1.", "blend")
+        raise root.error(Message("must be above 0 and at most 1."), "blend")
     return SafetyCase(
         name=root.text("name", root.file.stem),
         hierarchy=Hierarchy(top, weights),
@@ -112,7 +118,8 @@ def _order(root: Section, top: str, children: dict[str, list[str]]) -> list[str]
         return list(TopologicalSorter(reached).static_order())[::-1]
     except CycleError as error:
         raise root.error(
-            f"the factors form a cycle: {' -> '.join(error.args[1])}.", "factors"
+            Message("the factors form a cycle: {cycle}.", cycle=" -> ".join(error.args[1])),
+            "factors",
         ) from error
 
 
@@ -123,23 +130,34 @@ def _check_names(
         for name in section.data:
             if name not in order:
                 raise section.error(
-                    f"is not in the hierarchy, or lies under a factor that has its own grade."
-                    f"{suggestion(name, order)} Remove it, or add it to a factor's children.",
+                    together(
+                        Message(
+                            "is not in the hierarchy, or lies under a factor that has its own "
+                            "grade."
+                        ),
+                        suggestion(name, order),
+                        Message("Remove it, or add it to a factor's children."),
+                    ),
                     name,
                 )
     if missing := sorted(name for name in order if name not in grades and name not in children):
         raise grades.error(
-            f"no grade for {listing(missing, 50)}. Grade each, or a factor above it."
+            Message(
+                "no grade for {factors}. Grade each, or a factor above it.",
+                factors=listing(missing, 50),
+            )
         )
     for name in grades.data:
         if {"children", "weights", "matrix"} & factors.data.get(name, {}).keys():
-            raise grades.error(f"is also worked out under factors.{name}. Keep only one.", name)
+            raise grades.error(
+                Message("is also worked out under factors.{name}. Keep only one.", name=name), name
+            )
 
 
 def _weights(factor: Section, children: list[str]) -> dict[str, float]:
     count = len(children)
     if "weights" in factor and "matrix" in factor:
-        raise factor.error("has both weights and a matrix. Keep only one.")
+        raise factor.error(Message("has both weights and a matrix. Keep only one."))
     weights = np.full(count, 1 / count)
     if "matrix" in factor:
         weights = ahp_weights(_matrix(factor, children))
@@ -147,10 +165,17 @@ def _weights(factor: Section, children: list[str]) -> dict[str, float]:
         weights = np.array(factor.numbers("weights"))
         if len(weights) != count or weights.min() < 0:
             raise factor.error(
-                f"must be {count} numbers of 0 or more, for {listing(children)}.", "weights"
+                Message(
+                    "must be {count} numbers of 0 or more, for {factors}.",
+                    count=count,
+                    factors=listing(children),
+                ),
+                "weights",
             )
         if abs(weights.sum() - 1) > _ROUNDING:
-            raise factor.error(f"sum to {weights.sum():g}. Make them sum to 1.", "weights")
+            raise factor.error(
+                Message("sum to {total:g}. Make them sum to 1.", total=weights.sum()), "weights"
+            )
     return dict(zip(children, (weights / weights.sum()).tolist(), strict=True))
 
 
@@ -160,18 +185,34 @@ def _matrix(factor: Section, children: list[str]) -> np.ndarray:
     count = len(children)
     if len(rows) != count or any(len(row) != count for row in rows):
         raise factor.error(
-            f"must be {count} rows of {count} numbers, for {listing(children)}.", "matrix"
+            Message(
+                "must be {count} rows of {count} numbers, for {factors}.",
+                count=count,
+                factors=listing(children),
+            ),
+            "matrix",
         )
     matrix = np.array(rows)
     for i, j in np.ndindex(matrix.shape):
-        place = f"row {i + 1}, column {j + 1} is {matrix[i, j]:g}"
+        cell = {"row": i + 1, "column": j + 1, "value": matrix[i, j]}
         if not 0.1 <= matrix[i, j] <= 0.9:
-            raise factor.error(f"{place}. Use the scale from 0.1 to 0.9.", "matrix")
-        if abs(matrix[i, j] + matrix[j, i] - 1) > 1e-6:
-            mirror = f" and row {j + 1}, column {i + 1} is {matrix[j, i]:g}. They must sum to 1."
-            raise factor.error(
-                place + (". The diagonal must be 0.5." if i == j else mirror), "matrix"
+            problem = Message(
+                "row {row}, column {column} is {value:g}. Use the scale from 0.1 to 0.9.", **cell
             )
+        elif abs(matrix[i, j] + matrix[j, i] - 1) <= 1e-6:
+            continue
+        elif i == j:
+            problem = Message(
+                "row {row}, column {column} is {value:g}. The diagonal must be 0.5.", **cell
+            )
+        else:
+            problem = Message(
+                "row {row}, column {column} is {value:g} and row {column}, column {row} is "
+                "{mirror:g}. They must sum to 1.",
+                mirror=matrix[j, i],
+                **cell,
+            )
+        raise factor.error(problem, "matrix")
     return matrix
 
 
@@ -185,7 +226,9 @@ def _grade(grades: Section, name: str) -> np.ndarray | FromField | FromRisk:
     if isinstance(value, list):
         memberships = np.array(grades.numbers(name))
         if len(memberships) != 5 or memberships.min() < 0 or abs(memberships.sum() - 1) > 0.1:
-            raise grades.error("must be five memberships of 0 or more that sum to about 1.", name)
+            raise grades.error(
+                Message("must be five memberships of 0 or more that sum to about 1."), name
+            )
         if abs(memberships.sum() - 1) > 2 * _ROUNDING:
             off = Message(
                 "The memberships of {factor} sum to {total:.3f}. They are used as given. Make them "
@@ -197,8 +240,11 @@ def _grade(grades: Section, name: str) -> np.ndarray | FromField | FromRisk:
         return memberships
     if isinstance(value, bool) or value not in (1, 2, 3, 4, 5):
         raise grades.error(
-            f'must be a grade from 1 (worst) to 5, five memberships, {{ field = "NAME" }} or '
-            f'"risk", not {value!r}.',
+            Message(
+                'must be a grade from 1 (worst) to 5, five memberships, {{ field = "NAME" }} or '
+                '"risk", not {value}.',
+                value=repr(value),
+            ),
             name,
         )
     return memberships_of(np.array([value], dtype=float))[0]

@@ -8,8 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from georisk._language import Term
+
 GRADES = np.arange(1, 6)
-GRADE_NAMES = ("very poor", "poor", "fair", "good", "very good")
+GRADE_NAMES = (
+    Term("grade", "very poor"),
+    Term("grade", "poor"),
+    Term("grade", "fair"),
+    Term("grade", "good"),
+    Term("grade", "very good"),
+)
 
 #: Two leading memberships this close make the grade a near tie.
 NEAR_TIE = 0.02

@@ -15,7 +15,7 @@ from georisk._io.geopackage.line_package import write_line_package
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, ramp
 from georisk._io.geopackage.writing import nullable
 from georisk._io.vectors.features import Features
-from georisk._language import Message
+from georisk._language import Message, spoken
 from georisk._results.stored import StoredResult
 from georisk._safety.grading import (
     GRADE_NAMES,
@@ -28,6 +28,7 @@ from georisk._safety.grading import (
 from georisk.errors import InputError
 
 _LAYER = "safety"
+_FORMAT = "safety grades"  # not prose
 #: Peak risk over the threshold, at which grades 5, 4, 3 and 2 end.
 _RISK_STEPS = (0.5, 0.8, 1.0, 1.4)
 
@@ -38,7 +39,12 @@ def field_grades(lines: Features, name: str) -> np.ndarray:
     grades = table.numbers(table.column(name))
     if (bad := ~np.isin(grades, GRADES) & ~np.isnan(grades)).any():
         raise InputError(
-            f"{table.name}: {table.rows(bad)}: {name!r} must be a whole grade from 1 to 5."
+            Message(
+                "{file}: {rows}: {name!r} must be a whole grade from 1 to 5.",
+                file=table.name,
+                rows=table.rows(bad),
+                name=name,
+            )
         )
     if (empty := np.isnan(grades)).any():
         ungraded = Message(
@@ -73,8 +79,14 @@ def risk_grades(lines: Features, result: StoredResult) -> np.ndarray:
     is_same = np.isclose(found["length"], lengths, rtol=0.011) | found.index.isin(copies.index)
     if (strange := ~is_same).any():
         raise InputError(
-            f"{result.path} has no pipeline with the id and length of {lines.table.rows(strange)} "
-            f"of {lines.table.name}. Assess these same lines, with the same {option('id_field')}."
+            Message(
+                "{result} has no pipeline with the id and length of {rows} of {file}. Assess these "
+                "same lines, with the same {option}.",
+                result=result.path,
+                rows=lines.table.rows(strange),
+                file=lines.table.name,
+                option=option("id_field"),
+            )
         )
     risk, load = found["ratio"].to_numpy(), found["load"].to_numpy()
     worst = np.where(load > 1, np.fmax(risk, load), risk)
@@ -120,9 +132,9 @@ def write_grades(
         "score": nullable(mean_grade(memberships)),
         "score_grade": pa.array(score_grade(memberships).astype(np.int32), mask=unknown),
     }
-    rules = [Rule("no grade: data is missing", '"grade" IS NULL', NO_DATA_COLOUR, 0.6)]
+    words = spoken()
+    rules = [Rule(words("no grade: data is missing"), '"grade" IS NULL', NO_DATA_COLOUR, 0.6)]
     for grade, colour in zip(GRADES[::-1], ramp(5), strict=True):
-        rules.append(Rule(f"{grade}: {GRADE_NAMES[grade - 1]}", f'"grade" = {grade}', colour, 1.2))
-    write_line_package(
-        path, _LAYER, lines, columns, rules, kind="safety grades", version=1, record=record
-    )
+        label = f"{grade}: {words.say(GRADE_NAMES[grade - 1])}"
+        rules.append(Rule(label, f'"grade" = {grade}', colour, 1.2))
+    write_line_package(path, _LAYER, lines, columns, rules, kind=_FORMAT, version=1, record=record)

@@ -9,6 +9,7 @@ import numpy as np
 
 from georisk._feedback import progress
 from georisk._io.tables.table import Table
+from georisk._language import Message, spoken
 from georisk._resources import import_extra
 from georisk._safety.grading import Hierarchy
 from georisk._safety.summary import Refinement
@@ -24,6 +25,7 @@ def refine(hierarchy: Hierarchy, cases: Table, blend: float) -> tuple[Hierarchy,
 
     The weights change only if the blend predicts held-out cases clearly better.
     """
+    words = spoken()
     names = _graded_factors(hierarchy, cases)
     grades = np.column_stack([_grades(cases, name) for name in names])
     assessed = _grades(cases, "grade")
@@ -39,18 +41,24 @@ def refine(hierarchy: Hierarchy, cases: Table, blend: float) -> tuple[Hierarchy,
     )
     needed = max(_FEWEST_CASES, _CASES_PER_FACTOR * len(names))
     if len(cases) < needed:
-        reason = f"{len(cases)} cases are too few for {len(names)} factors: {needed} are needed"
+        reason = words(
+            "{cases} cases are too few for {factors} factors: {needed} are needed",
+            cases=len(cases),
+            factors=len(names),
+            needed=needed,
+        )
         return hierarchy, account | {"reason": reason}
     if constant := [
         name for name, spread in zip(names, np.ptp(grades, axis=0), strict=True) if not spread
     ]:
-        return hierarchy, account | {"reason": f"{constant[0]} has the same grade in every case"}
+        reason = words("{factor} has the same grade in every case", factor=constant[0])
+        return hierarchy, account | {"reason": reason}
 
     predicted = np.empty(len(cases))
     for done, held in enumerate(
         np.array_split(np.random.default_rng(0).permutation(len(cases)), _FOLDS)
     ):
-        progress("Training", done, _FOLDS)
+        progress(Message("Training"), done, _FOLDS)
         learnt = _network_weights(np.delete(grades, held, axis=0), np.delete(assessed, held), prior)
         predicted[held] = grades[held] @ (prior + blend * (learnt - prior))
     before, after = (grades @ prior - assessed) ** 2, (predicted - assessed) ** 2
@@ -62,11 +70,12 @@ def refine(hierarchy: Hierarchy, cases: Table, blend: float) -> tuple[Hierarchy,
         "network_weights": dict(zip(names, learnt.tolist(), strict=True)),
     }
     if gain.mean() <= max(_LEAST_GAIN * before.mean(), 2 * gain.std() / np.sqrt(len(gain)), 1e-9):
-        return hierarchy, account | {"reason": "the network gives no clear cross-validated gain"}
+        reason = words("the network gives no clear cross-validated gain")
+        return hierarchy, account | {"reason": reason}
     blended = dict(zip(names, (prior + blend * (learnt - prior)).tolist(), strict=True))
     return _reweighted(hierarchy, blended), account | {
         "applied": True,
-        "reason": "it predicts held-out cases better",
+        "reason": words("it predicts held-out cases better"),
     }
 
 
@@ -77,11 +86,14 @@ def _graded_factors(hierarchy: Hierarchy, cases: Table) -> list[str]:
     while pending:
         if (name := pending.pop(0)) in seen:
             raise InputError(
-                f"Weights cannot be refined, because {name} has two parents. Give it one."
+                Message(
+                    "Weights cannot be refined, because {name} has two parents. Give it one.",
+                    name=name,
+                )
             )
         seen.add(name)
         if cases.find(name) or name not in hierarchy.weights:
-            cases.column(name, "a factor of the case")
+            cases.column(name, "cases")
             names.append(name)
         else:
             pending += hierarchy.weights[name]
@@ -92,7 +104,12 @@ def _grades(cases: Table, column: str) -> np.ndarray:
     values = cases.numbers(cases.column(column))
     if (bad := ~((values >= 1) & (values <= 5))).any():
         raise InputError(
-            f"{cases.name}: {cases.rows(bad)}: {column!r} must be a grade from 1 to 5."
+            Message(
+                "{file}: {rows}: {column!r} must be a grade from 1 to 5.",
+                file=cases.name,
+                rows=cases.rows(bad),
+                column=column,
+            )
         )
     return values
 
@@ -102,7 +119,7 @@ def _network_weights(grades: np.ndarray, assessed: np.ndarray, prior: np.ndarray
 
     `grades` is (cases, factors). L-BFGS stops at scikit-learn's tolerance, or after 500 steps.
     """
-    networks = import_extra("sklearn.neural_network", "scikit-learn", "Refining weights")
+    networks = import_extra("sklearn.neural_network", "scikit-learn", Message("Refining weights"))
     network = networks.MLPRegressor(
         hidden_layer_sizes=(8,),
         activation="tanh",

@@ -1,14 +1,16 @@
 """What a safety grading found, for a program and for an engineer."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypedDict
 
 import numpy as np
 
+from georisk._language import Message, Plural, Words, together, words_in
 from georisk._result import Result
 from georisk._safety.grading import GRADE_NAMES, PURE_SCORES, ranked
-from georisk._text import aligned, counted, written
+from georisk._text import aligned
 
 
 class Graded(TypedDict):
@@ -73,63 +75,90 @@ class SafetyResult(Result):
     gpkg: Path | None
 
     def __str__(self) -> str:
-        table = [["pulls it down most", "", "grade", "weight", "loss"], *weakest_cells(self)]
+        words = words_in(self._lang)
+        header = [words("pulls it down most"), "", words("grade"), words("weight"), words("loss")]
+        shares = " ".join(words.number(share, 3) for share in self.memberships)
         return "\n".join(
             [
                 self.name,
-                *grade_lines(self),
+                *map(words.say, grade_lines(self)),
                 *self._finding_lines(),
-                "Memberships of grades 1 to 5: " + " ".join(f"{m:.3f}" for m in self.memberships),
-                *(["", *aligned(table)] if self.weakest else []),
-                *written(self.output, self.gpkg),
+                words("Memberships of grades 1 to 5: {shares}", shares=shares),
+                *(["", *aligned([header, *weakest_cells(self, words)])] if self.weakest else []),
+                *self._written(self.output, self.gpkg),
             ]
         )
 
 
-def grade_lines(result: SafetyResult) -> list[str]:
+def grade_lines(result: SafetyResult) -> Iterator[Message]:
     """State the grade, and whatever qualifies it."""
-    subject = (
-        "The grade is"
-        if result.pipeline_id is None
-        else f"The worst graded pipeline, {result.pipeline_id}, has grade"
+    grade = {"grade": result.grade, "name": GRADE_NAMES[result.grade - 1]}
+    if result.pipeline_id is None:
+        yield Message("The grade is {grade} ({name}), on a scale from 1 (worst) to 5.", **grade)
+    else:
+        yield Message(
+            "The worst graded pipeline, {pipeline}, has grade {grade} ({name}), on a scale from 1 "
+            "(worst) to 5.",
+            pipeline=result.pipeline_id,
+            **grade,
+        )
+    score = {"score": result.score, "grade": result.score_grade}
+    yield together(
+        Message("Its score is {score:.2f}, which also points to grade {grade}.", **score)
+        if result.score_grade == result.grade
+        else Message("Its score is {score:.2f}, which points instead to grade {grade}.", **score),
+        Message(
+            "Factors all graded 1 score {least:.2f}, and all graded 5 score {most:.2f}.",
+            least=PURE_SCORES[0],
+            most=PURE_SCORES[-1],
+        ),
     )
-    lines = [
-        f"{subject} {result.grade} ({GRADE_NAMES[result.grade - 1]}), on a "
-        "scale from 1 (worst) to 5.",
-        f"Its score is {result.score:.2f}, which "
-        f"{'also points' if result.score_grade == result.grade else 'points instead'} to grade "
-        f"{result.score_grade}. Factors all graded 1 score {PURE_SCORES[0]:.2f}, and all graded 5 "
-        f"score {PURE_SCORES[-1]:.2f}.",
-    ]
     if result.near_tie:
         second = int(ranked(np.array(result.memberships))[1])
-        lines.append(
-            f"Grade {result.grade} is nearly tied with grade {second} "
-            f"({result.memberships[result.grade - 1]:.3f} against "
-            f"{result.memberships[second - 1]:.3f}), so a small change could tip it."
+        yield Message(
+            "Grade {grade} is nearly tied with grade {second} ({share:.3f} against {other:.3f}), "
+            "so a small change could tip it.",
+            grade=result.grade,
+            second=second,
+            share=result.memberships[result.grade - 1],
+            other=result.memberships[second - 1],
         )
     if result.pipelines_by_grade is not None:
-        counts = ", ".join(
-            f"{n:,} with grade {g}" for g, n in enumerate(result.pipelines_by_grade, 1) if n
+        counts = [
+            Message("{count:,} with grade {grade}", count=n, grade=g)
+            for g, n in enumerate(result.pipelines_by_grade, 1)
+            if n
+        ]
+        yield Message(
+            "Pipelines: {graded}; {ungraded:,} without a grade.",
+            graded=counts,
+            ungraded=result.pipelines_ungraded,
         )
-        lines.append(f"Pipelines: {counts}; {result.pipelines_ungraded:,} without a grade.")
     if account := result.refinement:
-        verb = "were refined" if account["applied"] else "are kept as given"
-        lines.append(
-            f"With {counted(account['cases'], 'assessed case')}, the weights "
-            f"{verb}: {account['reason']}."
-        )
+        cases = Plural("{count:,} assessed case", "{count:,} assessed cases", account["cases"])
+        why = {"cases": cases, "reason": account["reason"]}
+        if account["applied"]:
+            yield Message("With {cases}, the weights were refined: {reason}.", **why)
+        else:
+            yield Message("With {cases}, the weights are kept as given: {reason}.", **why)
         if account["error_before"] is not None:
-            lines.append(
-                f"Cross-validated error: {account['error_before']:.3f} grades before, "
-                f"{account['error_after']:.3f} with refined weights."
+            yield Message(
+                "Cross-validated error: {before:.3f} grades before, {after:.3f} with refined "
+                "weights.",
+                before=account["error_before"],
+                after=account["error_after"],
             )
-    return lines
 
 
-def weakest_cells(result: SafetyResult) -> list[list[Any]]:
+def weakest_cells(result: SafetyResult, words: Words) -> list[list[Any]]:
     """Format the factors that pull the grade down."""
     return [
-        [row["name"], row["label"], row["grade"], f"{row['share']:.3f}", f"{row['loss']:.3f}"]
+        [
+            row["name"],
+            row["label"],
+            row["grade"],
+            words.number(row["share"], 3),
+            words.number(row["loss"], 3),
+        ]
         for row in result.weakest
     ]

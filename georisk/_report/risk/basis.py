@@ -134,5 +134,7 @@ def _shown(name: str, value: Any, words: Words) -> str:
         return words("yes") if value else words("no")
     if isinstance(value, list):
         is_range = name == "years" or name.endswith("friction_kpa")
-        return span(*(_shown("", end, words) for end in value)) if is_range else listing(value)
+        if is_range:
+            return span(*(_shown("", end, words) for end in value))
+        return words.say(listing(value))
     return words.number(value, None) if isinstance(value, float) else str(value)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from georisk._feedback import progress
+from georisk._language import Message
 from georisk._report.risk.profiles import Profile, part_with_data, ranked_routes
 from georisk._report.risk.scene import Scene
 from georisk._report.risk.states import (
@@ -62,7 +63,7 @@ class Digest:
             fields.insert(0, "p_beyond_admissible")
         for year, exists, values in result.by_year(fields):
             index, row = year - self.years[0], dict(zip(fields, values, strict=True))
-            progress("Reading the result", index, len(self.years))
+            progress(Message("Reading the result"), index, len(self.years))
             marks, strain = flags(row, exists, threshold), values[-3:]
             if result.at_most:
                 marks |= UNBOUNDED * is_unbounded(row["risk"], *strain[1:])

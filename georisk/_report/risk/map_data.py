@@ -12,7 +12,7 @@ from PIL import Image
 
 from georisk._feedback import progress
 from georisk._io.geopackage.qml import NO_DATA_COLOUR
-from georisk._language import Words
+from georisk._language import Message, Words
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
 from georisk._report.risk.backgrounds.forecast import ForecastMap
@@ -284,7 +284,7 @@ def _tiles(
         while True:
             drawn = []
             for done, year in enumerate(shown):
-                progress("Drawing the backgrounds", done, len(shown))
+                progress(Message("Drawing the backgrounds"), done, len(shown))
                 if tile := raster.tile(window, pixels * 2 // 3 if is_close_up else pixels, year):
                     drawn.append((year, tile.window, _address(tile.image, raster.picture)))
             size = sum(map(len, {address for *_, address in drawn}))

@@ -17,7 +17,7 @@ from georisk._io.tables.placeholders import is_placeholder_date
 from georisk._io.tables.table import Table
 from georisk._io.vectors.features import read_attributes
 from georisk._io.vectors.files import Wanted
-from georisk._language import Message
+from georisk._language import Message, spoken
 from georisk._options.panels import PanelOptions
 from georisk._options.results import Surroundings
 from georisk._report.risk.frame import Frame
@@ -81,7 +81,7 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
     table, geometry = read_attributes(
         options.panels,
         Wanted(2, options.panels_layer, "panels_layer"),
-        "the panels",
+        spoken().say(Message("the panels")),
         encoding=options.encoding,
     )
     crs = declared_crs(geometry.crs) or pipelines
@@ -100,8 +100,13 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
         crs = pipelines
     if crs.is_engineering != pipelines.is_engineering:
         raise InputError(
-            f"{table.name} is in {crs_name(crs)} and the pipelines in {crs_name(pipelines)}, and a "
-            "local grid cannot be converted. Give the panels in the pipelines' system."
+            Message(
+                "{file} is in {crs} and the pipelines in {pipelines}, and a local grid cannot be "
+                "converted. Give the panels in the pipelines' system.",
+                file=table.name,
+                crs=crs_name(crs),
+                pipelines=crs_name(pipelines),
+            )
         )
     shapes = shapely.force_2d(np.asarray(geometry.values))
     for index in np.flatnonzero((shapely.get_type_id(shapes) == 1) & shapely.is_closed(shapes)):
@@ -112,8 +117,12 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
     bad = ~(is_polygon & (shapely.area(shapes) > 0))
     if bad.any():
         raise InputError(
-            f"{table.name}: {table.rows(bad)}: the geometry is empty, not a polygon or not in its "
-            "coordinate system. Redraw or remove it."
+            Message(
+                "{file}: {rows}: the geometry is empty, not a polygon or not in its coordinate "
+                "system. Redraw or remove it.",
+                file=table.name,
+                rows=table.rows(bad),
+            )
         )
     own = PanelOptions(panel_fields=options.panel_fields).fields
     columns = {name: table.column(field, "panel_fields") for name, field in own.items()}
@@ -136,7 +145,13 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
         )
     reverse = ~undated & (last < first)
     if reverse.any():
-        raise InputError(f"{table.name}: {table.rows(reverse)}: end is before start. Correct one.")
+        raise InputError(
+            Message(
+                "{file}: {rows}: end is before start. Correct one.",
+                file=table.name,
+                rows=table.rows(reverse),
+            )
+        )
     column = columns.get("name") or table.find("name", "nazwa", "panel", "id", "ściana", "parcela")
     names = table.texts(column) if column else [""] * len(table)
     labels = [name or number for name, number in zip(names, table.frame.index, strict=True)]

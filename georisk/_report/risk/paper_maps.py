@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from georisk._feedback import progress
 from georisk._findings import Verdict
 from georisk._io.geopackage.qml import NO_DATA_COLOUR
-from georisk._language import Plural
+from georisk._language import Message, Plural
 from georisk._report.page import figure
 from georisk._report.risk import states as codes
 from georisk._report.risk.backgrounds.choice import Backgrounds
@@ -104,7 +104,7 @@ def write_maps(scene: Scene, verdict: Verdict, folder: Path, years: Sequence[int
         fields = codes.state_fields(result)
         for year, exists, values in result.by_year(fields):
             if year in years:
-                progress("Drawing the maps", years.index(year), len(years))
+                progress(Message("Drawing the maps"), years.index(year), len(years))
                 row = dict(zip(fields, values, strict=True))
                 marks = codes.flags(row, exists, threshold)
                 stress = codes.stress_lengths(row, exists, scene.length)
@@ -228,7 +228,7 @@ def _legend(
     page.legend(
         [handle for _, handle in entries],
         [text for text, _ in entries],
-        loc="upper left",
+        loc="upper left",  # not prose
         bbox_to_anchor=(0.34, 0.158),
         ncols=3,
         fontsize=min(7.5 if len(entries) <= 15 else 6, 750 / letters),  # so that it fits across

@@ -1,25 +1,15 @@
 """The figures of the fuzzy model, and what all the report's figures share."""
 
-from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
-from matplotlib.ticker import FuncFormatter
 
 from georisk._fuzzy.inference import Engine
 from georisk._language import Words
-from georisk._report.page import INK, embed, figure
+from georisk._report.page import INK, embed, figure, localise
 from georisk._report.risk.states import RISK_COLOURS
 from georisk._results.labels import set_name
 
 RISK_SCALE = ScalarMappable(Normalize(0, 100), RISK_COLOURS)
-
-
-def localise(axes: Axes, words: Words) -> None:
-    """Write the ticks' numbers in the report's language."""
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(
-            FuncFormatter(lambda value, _: words.number(round(value, 9), None))
-        )
 
 
 def membership_functions(engine: Engine, words: Words) -> str:
@@ -40,7 +30,7 @@ def membership_functions(engine: Engine, words: Words) -> str:
             axes.legend(
                 axes.lines,
                 names,
-                loc="lower left",
+                loc="lower left",  # not prose
                 bbox_to_anchor=(0, 1),
                 ncols=2,
                 fontsize=8,

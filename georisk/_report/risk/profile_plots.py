@@ -1,6 +1,6 @@
 """Figures along a route: risk by year, the ground's strain, and the pipe's strain and stress."""
 
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,10 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from georisk._io.geopackage.qml import NO_DATA_COLOUR
-from georisk._report.page import BLUE, GREEN, SKY, VERMILION, embed, figure
+from georisk._report.page import BLUE, GREEN, SKY, VERMILION, embed, figure, localise
 from georisk._report.risk import states as codes
 from georisk._report.risk.digest import Digest
-from georisk._report.risk.plots import RISK_SCALE, localise
+from georisk._report.risk.plots import RISK_SCALE
 from georisk._report.risk.profiles import Profile
 from georisk._report.risk.scene import Scene
 from georisk._results.styles import COMPENSATOR_COLOUR, FITTING_COLOUR
@@ -139,7 +139,7 @@ def pipe_profile(scene: Scene, table: pd.DataFrame, whole: Profile) -> str:
             grid[0, 1].set_title(words("Around the greatest stress"), fontsize=9)
         drawing.legend(
             *grid[2, 0].get_legend_handles_labels(),
-            loc="outside upper right",
+            loc="outside upper right",  # not prose
             ncols=5,
             columnspacing=1,
         )
@@ -166,7 +166,8 @@ def _ratios(axes: Axes, scene: Scene, profile: Profile, *, with_proposed: bool) 
 
 
 def _key(axes: Axes, **chosen: Any) -> None:
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1, **chosen)
+    corner: Final = "lower right"  # not prose
+    axes.legend(loc=corner, bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1, **chosen)
 
 
 def _band(axes: Axes, profile: Profile, low: np.ndarray, high: np.ndarray, **style: Any) -> None:

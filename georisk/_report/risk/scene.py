@@ -72,9 +72,12 @@ class Scene:
         self.compensators = result.layer("compensators")
         if result.fact("summary").get("pipe") and not self._compensators_are_as_checked():
             raise InputError(
-                f"The compensators in {result.path} were moved, added or removed after the "
-                "assessment, so its stresses no longer hold for them. Assess again with them as "
-                "the existing compensators, under another name, and use that result."
+                Message(
+                    "The compensators in {result} were moved, added or removed after the "
+                    "assessment, so its stresses no longer hold for them. Assess again with them "
+                    "as the existing compensators, under another name, and use that result.",
+                    result=result.path,
+                )
             )
         #: The compensators that maps draw: not those that are an alternative to what they draw.
         self._is_mapped = np.ones(len(self.compensators), dtype=bool)

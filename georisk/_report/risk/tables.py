@@ -271,5 +271,6 @@ def located_frames(scene: Scene) -> dict[str, pd.DataFrame]:
             )
         frame["crs"] = crs_name(scene.frame.crs)
     if scene.result.at_most:
-        frames["hazard_zones"]["bound"] = np.where(scene.unbounded_zones(), "none", "at most")
+        bounds = np.where(scene.unbounded_zones(), "none", "at most")  # not prose
+        frames["hazard_zones"]["bound"] = bounds
     return frames

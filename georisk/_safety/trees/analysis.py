@@ -24,7 +24,7 @@ from georisk._safety.trees.tree import Tree
 
 #: The most nodes of a diagram, less those of the modules already solved, and the memory it takes.
 MOST_DIAGRAM_NODES = 8_000_000
-MOST_MEMORY = "1.5 GB"
+MOST_MEMORY_GB = 1.5
 
 
 @dataclass(frozen=True)
@@ -97,13 +97,18 @@ def _solved(tree: Tree) -> tuple[dict[int, Diagram], dict[int, Diagram], Signal]
     modules = split(gates, top.node)
     functions, families, room = {}, {}, MOST_DIAGRAM_NODES
     for done, module in enumerate(modules):
-        progress("Solving the tree", done, len(modules))
+        progress(Message("Solving the tree"), done, len(modules))
         try:
             functions[module.top], families[module.top] = diagrams = solve(module, room)
         except TooLarge as error:
             raise tree.error(
-                f"its decision diagram is over the limit of {MOST_DIAGRAM_NODES:,} nodes, or about "
-                f"{MOST_MEMORY} of memory. Analyse its branches one by one, with {option('top')}."
+                Message(
+                    "its decision diagram is over the limit of {most:,} nodes, or about {memory} "
+                    "GB of memory. Analyse its branches one by one, with {option}.",
+                    most=MOST_DIAGRAM_NODES,
+                    memory=MOST_MEMORY_GB,
+                    option=option("top"),
+                )
             ) from error
         room -= max(map(len, diagrams))
     return functions, families, top

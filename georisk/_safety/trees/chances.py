@@ -4,7 +4,7 @@ import numpy as np
 
 from georisk._feedback import listing, option, suggestion, warn
 from georisk._findings import OPEN
-from georisk._language import Message
+from georisk._language import Message, together
 from georisk._safety.trees.tree import Tree
 from georisk._types import PathLike
 from georisk.errors import InputError
@@ -25,17 +25,20 @@ def apply_table(tree: Tree, path: PathLike, encoding: str | None) -> None:
     found: dict[str, float] = {}
     for row, name, value in zip(table.frame.index, names, values, strict=True):
         if name not in known:
-            problem = f"{name!r} is not an event under {tree.top}.{suggestion(name, known)}"
+            absent = Message("{name!r} is not an event under {top}.", name=name, top=tree.top)
+            problem = together(absent, suggestion(name, known))
         elif name in found:
-            problem = f"{name} is listed twice. Remove one row."
+            problem = Message("{name} is listed twice. Remove one row.", name=name)
         elif name in tree.houses and value not in (0, 1):
-            problem = f"{name} is a house event. Give it 0 for false or 1 for true."
+            problem = Message(
+                "{name} is a house event. Give it 0 for false or 1 for true.", name=name
+            )
         elif not 0 <= value <= 1:
-            problem = f"the probability of {name} must be a number from 0 to 1."
+            problem = Message("the probability of {name} must be a number from 0 to 1.", name=name)
         else:
             found[name] = value
             continue
-        raise InputError(f"{path}, row {row}: {problem}")
+        raise InputError(Message("{file}, row {row}:", file=path, row=row), problem)
     tree.events |= {name: value for name, value in found.items() if name in tree.events}
     tree.houses |= {name: bool(value) for name, value in found.items() if name in tree.houses}
     tree.timed -= found.keys()
@@ -51,7 +54,7 @@ def warn_of_missing(tree: Tree) -> None:
             events=listing(strays),
         )
         guesses = [
-            Message("For {event!r}:{suggestion}", event=name, suggestion=tree.undeclared[name])
+            Message("For {event!r}: {suggestion}", event=name, suggestion=tree.undeclared[name])
             for name in strays
             if tree.undeclared[name]
         ]

@@ -9,7 +9,9 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from georisk._feedback import cause
 from georisk._io.text import decode, read_bytes
+from georisk._language import Message
 from georisk.errors import InputError
 
 MOST_BYTES = 20_000_000
@@ -33,17 +35,27 @@ class Definition:
         """Return its formula or value, if it has one."""
         parts = content(self.element)
         if len(parts) > 1:
-            raise self.error(f"must hold exactly one formula or probability, not {len(parts)}.")
+            raise self.error(
+                Message(
+                    "must hold exactly one formula or probability, not {count}.", count=len(parts)
+                )
+            )
         return parts[0] if parts else None
 
-    def error(self, problem: str) -> InputError:
+    def error(self, *problem: Message) -> InputError:
         """Build an error that names the file and the definition."""
-        return InputError(f"{self.file}: {self.name} {problem}")
+        return InputError(f"{self.file}: {self.name}", *problem)
 
-    def unsupported(self, element: Element, instead: str) -> InputError:
+    def unsupported(self, element: Element, instead: Message) -> InputError:
         """Refuse a part of it by name."""
         return InputError(
-            f"{self.file}: <{element.tag}> in {self.name} is not supported. {instead}"
+            Message(
+                "{file}: <{tag}> in {name} is not supported.",
+                file=self.file,
+                tag=element.tag,
+                name=self.name,
+            ),
+            instead,
         )
 
 
@@ -56,13 +68,18 @@ class Names:
 
     def add(self, element: Element, scope: str, private: bool, file: Path) -> None:
         """Add a definition, unless its name is missing or taken."""
-        advice = "Give each a name of its own."
+        advice = Message("Give each a name of its own.")
         if not (own := name_of(element)):
-            raise InputError(f"{file}: a <{element.tag}> has no name. {advice}")
+            raise InputError(
+                Message("{file}: a <{tag}> has no name.", file=file, tag=element.tag), advice
+            )
         added = Definition(scope + own if private else own, scope, element, file)
         if first := self.by_name.get(added.name) or self._by_path.get(scope + own):
-            elsewhere = f", first in {first.file}" if first.file != file else ""
-            raise added.error(f"is defined twice{elsewhere}. {advice}")
+            if first.file == file:
+                raise added.error(Message("is defined twice."), advice)
+            raise added.error(
+                Message("is defined twice, first in {file}.", file=first.file), advice
+            )
         self.by_name[added.name] = self._by_path[scope + own] = added
 
     def find(self, name: str, scope: str) -> Definition | None:
@@ -83,8 +100,12 @@ def read_model(files: Sequence[Path]) -> Model:
     """Gather the definitions of all files."""
     if sum(file.stat().st_size for file in files) > MOST_BYTES:
         raise InputError(
-            f"{files[0]}: the model is over the limit of {MOST_BYTES:,} bytes. Leave out the "
-            "trees that are not needed."
+            Message(
+                "{file}: the model is over the limit of {most:,} bytes. Leave out the trees that "
+                "are not needed.",
+                file=files[0],
+                most=MOST_BYTES,
+            )
         )
     model = Model()
     for file in files:
@@ -100,15 +121,25 @@ def _parse(file: Path) -> Element:
         root = fromstring(text.lstrip())
     except DefusedXmlException as error:
         raise InputError(
-            f"{file}: XML entities are not allowed. Write their text out in full."
+            Message(
+                "{file}: XML entities are not allowed. Write their text out in full.", file=file
+            )
         ) from error
     except ParseError as error:
         raise InputError(
-            f"{file}: it is not well-formed XML ({error}). Correct it there."
+            Message(
+                "{file}: it is not well-formed XML ({error}). Correct it there.",
+                file=file,
+                error=cause(error),
+            )
         ) from error
     if root.tag != "opsa-mef":
         raise InputError(
-            f"{file}: its root is <{root.tag}>, not <opsa-mef>. Give an Open-PSA file."
+            Message(
+                "{file}: its root is <{tag}>, not <opsa-mef>. Give an Open-PSA file.",
+                file=file,
+                tag=root.tag,
+            )
         )
     return root
 
@@ -117,7 +148,13 @@ def _gather(
     model: Model, container: Element, scope: str, private: bool, file: Path, depth: int = 0
 ) -> None:
     if depth > _DEEPEST:
-        raise InputError(f"{file}: components are nested over the limit of {_DEEPEST} deep.")
+        raise InputError(
+            Message(
+                "{file}: components are nested over the limit of {most} deep.",
+                file=file,
+                most=_DEEPEST,
+            )
+        )
     for part in content(container):
         hidden = part.get("role", "private" if private else "public") == "private"
         if part.tag in _CONTAINERS:
@@ -129,10 +166,15 @@ def _gather(
         elif part.tag == "define-parameter":
             model.parameters.add(part, scope, hidden, file)
         else:
-            hint = " To join several files, give them all." if part.tag.endswith("include") else ""
+            hint = Message("To join several files, give them all.")
             raise InputError(
-                f"{file}: <{part.tag}> is not supported. Keep only fault trees, with their gates, "
-                f"basic events, house events and parameters.{hint}"
+                Message(
+                    "{file}: <{tag}> is not supported. Keep only fault trees, with their gates, "
+                    "basic events, house events and parameters.",
+                    file=file,
+                    tag=part.tag,
+                ),
+                hint if part.tag.endswith("include") else None,
             )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from georisk._feedback import suggestion
+from georisk._language import Message
 from georisk._safety.trees.definitions import Definition, Names, content, name_of
 
 HOURS_A_YEAR = 8760.0
@@ -12,7 +13,7 @@ HOURS_A_YEAR = 8760.0
 #: What turns a time into hours, and a rate into one per hour.
 _TIME_UNITS = {"hours": 1.0, "years": HOURS_A_YEAR}
 _RATE_UNITS = {"hours-1": 1.0, "years-1": 1 / HOURS_A_YEAR, "fit": 1e-9}
-_SUPPORTED = "Use <float>, <exponential> or a <parameter> that holds one of them."
+_SUPPORTED = Message("Use <float>, <exponential> or a <parameter> that holds one of them.")
 
 
 @dataclass(frozen=True)
@@ -45,14 +46,18 @@ def probability(event: Definition, parameters: Names, hours: float) -> tuple[flo
     if term.element.tag == "exponential":
         parts = [_follow(part, term.owner, parameters) for part in content(term.element)]
         if len(parts) != 2:
-            raise term.owner.error("needs a rate and then a time in its <exponential>.")
+            raise term.owner.error(Message("needs a rate and then a time in its <exponential>."))
         rate, time = parts
         return -math.expm1(-_exposure(rate, time, hours)), time.element.tag == "system-mission-time"
     if term.unit in (*_RATE_UNITS, *_TIME_UNITS):
-        raise event.error(f"has a value in {term.unit}, not a probability. Use <exponential>.")
+        raise event.error(
+            Message("has a value in {unit}, not a probability. Use <exponential>.", unit=term.unit)
+        )
     value = term.number()
     if not 0 <= value <= 1:
-        raise event.error(f"needs a probability from 0 to 1, not {term.written!r}.")
+        raise event.error(
+            Message("needs a probability from 0 to 1, not {written!r}.", written=term.written)
+        )
     return value, False
 
 
@@ -62,15 +67,22 @@ def _follow(element: Element, owner: Definition, parameters: Names) -> _Term:
         name = name_of(element)
         if (found := parameters.find(name, owner.scope)) is None:
             raise owner.error(
-                f"uses the parameter {name!r}, which is not defined."
-                f"{suggestion(name, parameters.by_name)} Define it, or add the file that does."
+                Message("uses the parameter {name!r}, which is not defined.", name=name),
+                suggestion(name, parameters.by_name),
+                Message("Define it, or add the file that does."),
             )
         if found.name in seen or (body := found.body()) is None:
-            raise found.error("has no value, or refers to itself. Give it a value.")
+            raise found.error(Message("has no value, or refers to itself. Give it a value."))
         seen.add(found.name)
         for stated in filter(None, (found.element.get("unit"), body.get("unit"))):
             if unit not in (None, stated):
-                raise found.error(f"is in {stated}, but is used as {unit}. Correct one of them.")
+                raise found.error(
+                    Message(
+                        "is in {stated}, but is used as {unit}. Correct one of them.",
+                        stated=stated,
+                        unit=unit,
+                    )
+                )
             unit = stated
         element, owner = body, found
     return _Term(element, owner, None if unit in ("float", "int") else unit)
@@ -78,9 +90,14 @@ def _follow(element: Element, owner: Definition, parameters: Names) -> _Term:
 
 def _exposure(rate: _Term, time: _Term, hours: float) -> float:
     """Return rate times time. A number without a unit is taken to suit the other."""
-    for term, units, what in ((rate, _RATE_UNITS, "rate"), (time, _TIME_UNITS, "time")):
-        if term.unit not in (None, *units):
-            raise term.owner.error(f"gives a {what} in {term.unit}. Use {' or '.join(units)}.")
+    if rate.unit not in (None, *_RATE_UNITS):
+        raise rate.owner.error(
+            Message("gives a rate in {unit}. Use hours-1 or years-1 or fit.", unit=rate.unit)
+        )
+    if time.unit not in (None, *_TIME_UNITS):
+        raise time.owner.error(
+            Message("gives a time in {unit}. Use hours or years.", unit=time.unit)
+        )
     time_unit = time.unit
     if time.element.tag == "system-mission-time":
         time_unit = time_unit or "hours"
@@ -97,5 +114,7 @@ def _exposure(rate: _Term, time: _Term, hours: float) -> float:
 def _amount(term: _Term) -> float:
     value = term.number()
     if not 0 <= value < math.inf:
-        raise term.owner.error(f"needs a rate and a time of 0 or more, not {term.written!r}.")
+        raise term.owner.error(
+            Message("needs a rate and a time of 0 or more, not {written!r}.", written=term.written)
+        )
     return value

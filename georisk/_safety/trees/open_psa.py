@@ -9,6 +9,7 @@ from georisk._findings import OPEN
 from georisk._io.text import existing_file
 from georisk._language import Message
 from georisk._resources import example_path
+from georisk._safety.trees.builtin import translate_labels
 from georisk._safety.trees.definitions import (
     Definition,
     Names,
@@ -49,6 +50,8 @@ def read_tree(
             tree.houses[name] = body is not None and _truth(body, definition)
         _check_size(tree)
     _keep_under(tree, _choose_top(tree, top, model.events))
+    if not paths:
+        translate_labels(tree)
 
     for name in tree.events:
         if name in defined:
@@ -57,7 +60,7 @@ def read_tree(
                 tree.timed.add(name)
         else:
             guessing = len(tree.undeclared) < _MOST_GUESSES
-            tree.undeclared[name] = suggestion(name, defined) if guessing else ""
+            tree.undeclared[name] = suggestion(name, defined) if guessing else None
     if unset := [n for n in tree.houses if n in defined and defined[n].body() is None]:
         assumed = Message(
             "A house event without a value is false: {events}. Give each its value.",
@@ -79,26 +82,31 @@ def read_tree(
 def _check_size(tree: Tree) -> None:
     if len(tree.gates) + len(tree.events) + len(tree.houses) > MOST_NODES:
         raise tree.error(
-            f"it is over the limit of {MOST_NODES:,} gates and events. Split the tree."
+            Message(
+                "it is over the limit of {most:,} gates and events. Split the tree.",
+                most=MOST_NODES,
+            )
         )
 
 
 def _truth(element: Element, owner: Definition) -> bool:
     value = _TRUTH.get(element.get("value", "").strip().lower())
     if element.tag not in ("constant", "bool") or value is None:
-        raise owner.error('needs <constant value="true"/> or <constant value="false"/>.')
+        raise owner.error(Message('needs <constant value="true"/> or <constant value="false"/>.'))
     return value
 
 
 def _add_gate(tree: Tree, gate: Definition, names: Names) -> None:
     """Add a gate, and one more for each formula nested in it."""
     if (formula := gate.body()) is None:
-        raise gate.error("must hold exactly one formula, not 0.")
+        raise gate.error(Message("must hold exactly one formula, not 0."))
     pending, nested = [(gate.name, formula)], 0
     while pending:
         own, element = pending.pop()
         if element.tag not in (*_CONNECTIVES, *_REFERENCES, "constant"):
-            raise gate.unsupported(element, f"The gates are: {listing(_CONNECTIVES)}.")
+            raise gate.unsupported(
+                element, Message("The gates are: {gates}.", gates=listing(_CONNECTIVES))
+            )
         connective = element.tag if element.tag in _CONNECTIVES else "or"
         inputs = []
         for child in content(element) if element.tag in _CONNECTIVES else [element]:
@@ -109,7 +117,11 @@ def _add_gate(tree: Tree, gate: Definition, names: Names) -> None:
             part = f"{gate.name} (part {nested})"
             inputs.append(part)
             if part in names.by_name:
-                raise gate.error(f"needs the name {part!r} for a formula in it. Rename the other.")
+                raise gate.error(
+                    Message(
+                        "needs the name {part!r} for a formula in it. Rename the other.", part=part
+                    )
+                )
             if child.tag == "constant":
                 tree.houses[part] = _truth(child, gate)
             else:
@@ -117,11 +129,16 @@ def _add_gate(tree: Tree, gate: Definition, names: Names) -> None:
         written = element.get("min", "").strip()
         needed = int(written) if written.isdecimal() and len(written) < 10 else 0
         if not inputs or (connective == "atleast" and not 1 <= needed <= len(inputs)):
-            raise gate.error("needs inputs, and any min must be from 1 to their number.")
+            raise gate.error(Message("needs inputs, and any min must be from 1 to their number."))
         if connective == "not" and len(inputs) > 1:
-            raise gate.error("has a <not> with several inputs. Use <nor> or <nand>.")
+            raise gate.error(Message("has a <not> with several inputs. Use <nor> or <nand>."))
         if connective in ("atleast", "xor") and len(set(inputs)) < len(inputs):
-            raise gate.error(f"lists an input twice in its <{connective}>. Remove the repeat.")
+            raise gate.error(
+                Message(
+                    "lists an input twice in its <{connective}>. Remove the repeat.",
+                    connective=connective,
+                )
+            )
         tree.gates[own] = Gate(connective, tuple(inputs), needed)
         _check_size(tree)
 
@@ -133,8 +150,9 @@ def _referred(tree: Tree, reference: Element, gate: Definition, names: Names) ->
         return found.name
     if not name or reference.get("type", reference.tag) in ("gate", "house-event"):
         raise gate.error(
-            f"has an input that is not defined: {name!r}.{suggestion(name, names.by_name)} Define "
-            "it, correct its name, or add the file that defines it."
+            Message("has an input that is not defined: {name!r}.", name=name),
+            suggestion(name, names.by_name),
+            Message("Define it, correct its name, or add the file that defines it."),
         )
     tree.events[name] = None
     return name
@@ -147,22 +165,35 @@ def _choose_top(tree: Tree, top: str | None, names: Names) -> str:
         order = list(TopologicalSorter({n: g.inputs for n, g in tree.gates.items()}).static_order())
     except CycleError as error:
         cycle = " -> ".join(error.args[1][::-1][:12])
-        raise tree.error(f"the gates form a cycle: {cycle}. Remove one of these links.") from error
+        raise tree.error(
+            Message("the gates form a cycle: {cycle}. Remove one of these links.", cycle=cycle)
+        ) from error
     tree.gates = {name: tree.gates[name] for name in order if name in tree.gates}
     if not tops:
-        raise tree.error("it defines no gate. Add a <define-gate> for the top event.")
+        raise tree.error(Message("it defines no gate. Add a <define-gate> for the top event."))
     if top is None and len(tops) > 1:
-        strays = [name for name in tree.events if name not in names.by_name]
+        if strays := [name for name in tree.events if name not in names.by_name]:
+            raise tree.error(
+                Message(
+                    "it has several top gates: {gates}. Choose one with {option}, or correct what "
+                    "is not defined: {names}.",
+                    gates=listing(tops),
+                    option=option("top"),
+                    names=listing(map(repr, strays)),
+                )
+            )
         raise tree.error(
-            f"it has several top gates: {listing(tops)}. Choose one with {option('top')}"
-            + (
-                f", or correct what is not defined: {listing(map(repr, strays))}."
-                if strays
-                else "."
+            Message(
+                "it has several top gates: {gates}. Choose one with {option}.",
+                gates=listing(tops),
+                option=option("top"),
             )
         )
     if top and top not in tree.gates:
-        raise tree.error(f"{option('top', top)} is not a gate.{suggestion(top, tree.gates)}")
+        raise tree.error(
+            Message("{option} is not a gate.", option=option("top", top)),
+            suggestion(top, tree.gates),
+        )
     return top or tops[0]
 
 

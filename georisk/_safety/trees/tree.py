@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from georisk._feedback import listing
+from georisk._language import Message, Term, verbatim
 from georisk.errors import InputError
 
 #: The connectives with which a working part can help to cause the top event.
 NEGATING = ("not", "xor", "nand", "nor")
+
+_SHOWN = {"and": Term("gate", "and"), "or": Term("gate", "or"), "not": Term("gate", "not")}
 
 
 @dataclass(frozen=True)
@@ -20,11 +23,11 @@ class Gate:
     needed: int = 0
 
     @property
-    def kind(self) -> str:
+    def kind(self) -> Message:
         """The connective as it is shown, such as ``2 of 3``."""
         if self.connective == "atleast":
-            return f"{self.needed} of {len(self.inputs)}"
-        return self.connective
+            return Message("{needed} of {inputs}", needed=self.needed, inputs=len(self.inputs))
+        return _SHOWN.get(self.connective, verbatim(self.connective))
 
 
 @dataclass
@@ -39,7 +42,7 @@ class Tree:
     houses: dict[str, bool] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     #: Basic events that are only referred to, each with a guess at a misspelling.
-    undeclared: dict[str, str] = field(default_factory=dict)
+    undeclared: dict[str, Message | None] = field(default_factory=dict)
     #: Basic events whose probability depends on the mission time.
     timed: set[str] = field(default_factory=set)
 
@@ -48,9 +51,9 @@ class Tree:
         """Whether its gates are such that no failure can prevent the top event."""
         return not any(gate.connective in NEGATING for gate in self.gates.values())
 
-    def error(self, problem: str) -> InputError:
+    def error(self, *problem: Message) -> InputError:
         """Build an error that names the files."""
-        return InputError(f"{listing(self.paths)}: {problem}")
+        return InputError(Message("{files}:", files=listing(self.paths)), *problem)
 
 
 def walk(tree: Tree) -> Iterator[tuple[str, int, bool]]:

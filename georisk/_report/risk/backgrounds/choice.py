@@ -50,8 +50,11 @@ def background_files(given: PathLike) -> list[Path]:
         files = [*map(Path, glob.glob(pattern))]  # noqa: PTH207
     if not files:
         raise InputError(
-            f"The background {given} does not exist, or holds no rasters. Name a raster or vector "
-            "file, or a folder of yearly grids."
+            Message(
+                "The background {given} does not exist, or holds no rasters. Name a raster or "
+                "vector file, or a folder of yearly grids.",
+                given=given,
+            )
         )
     seen: set[Path] = set()
     for file in files:
@@ -80,8 +83,11 @@ def open_backgrounds(
                 vector = read_vector(path, colour, frame, window, pipelines)
                 if vector is None and raster is None:
                     raise InputError(
-                        f"The background {path} cannot be read as one raster or as vectors. "
-                        "Export it as a GeoTIFF or a GeoPackage."
+                        Message(
+                            "The background {file} cannot be read as one raster or as vectors. "
+                            "Export it as a GeoTIFF or a GeoPackage.",
+                            file=path,
+                        )
                     )
                 if vector and len(vector.shapes):
                     found.vectors.append(vector)

@@ -9,7 +9,9 @@ import zipfile
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
+from georisk._feedback import cause
 from georisk._io.vrt import references
+from georisk._language import Message
 from georisk.errors import InputError
 
 #: A second line of defence: with these, GDAL's own network readers decline every address.
@@ -42,7 +44,7 @@ _HEAD = 1 << 16
 def refuse_address(given: object) -> None:
     """Refuse a name that is an address and not a file."""
     if _ADDRESS.search(str(given)):
-        raise _refusal(f"{given} is an address on the network")
+        raise _refusal(Message("{given} is an address on the network", given=given))
 
 
 def refuse_remote(path: Path, seen: set[Path] | None = None) -> None:
@@ -54,7 +56,9 @@ def refuse_remote(path: Path, seen: set[Path] | None = None) -> None:
     with path.open("rb") as stream:
         head = stream.read(_HEAD)
     if _SERVICE.search(head) or ".gti." in path.name.lower():
-        raise _refusal(f"{path} describes a web service or a catalogue of remote data")
+        raise _refusal(
+            Message("{file} describes a web service or a catalogue of remote data", file=path)
+        )
     if head.startswith(b"PK\x03\x04") and zipfile.is_zipfile(path):
         _refuse_in_archive(path)
     elif _VIRTUAL.search(head):
@@ -70,7 +74,11 @@ def _refuse_in_archive(path: Path) -> None:
             with archive.open(name) as member:
                 head = member.read(_HEAD)
             if _SERVICE.search(head) or b"VRTData" in head:
-                raise _refusal(f"{path} holds {name}, which may point to the network")
+                raise _refusal(
+                    Message(
+                        "{file} holds {name}, which may point to the network", file=path, name=name
+                    )
+                )
 
 
 def _sources(path: Path) -> list[Path]:
@@ -78,26 +86,37 @@ def _sources(path: Path) -> list[Path]:
     try:
         named = references(path.read_bytes())
     except (ParseError, ValueError) as error:
-        raise InputError(f"{path} is not valid XML ({error}). Make it again.") from error
+        raise InputError(
+            Message(
+                "{file} is not valid XML ({error}). Make it again.", file=path, error=cause(error)
+            )
+        ) from error
     for text in named.settings:
         if _ADDRESS.search(text) and "opengis.net/def/crs" not in text:  # GDAL knows those by heart
-            raise _refusal(f"{path} points to {text}")
+            raise _refusal(Message("{file} points to {name}", file=path, name=text))
     files = []
     for name in [source for source, _ in named.sources] + named.mentions:
         if _ADDRESS.search(name):
-            raise _refusal(f"{path} points to {name}")
+            raise _refusal(Message("{file} points to {name}", file=path, name=name))
         found = [file for file in (path.parent / name, Path(name)) if os.path.exists(file)]  # noqa: PTH110
         if not found:
             raise InputError(
-                f"{path} is made from {name}, which is not a file on this computer. "
-                "Restore it, or export the background as GeoTIFF or GeoPackage."
+                Message(
+                    "{file} is made from {name}, which is not a file on this computer. Restore it, "
+                    "or export the background as GeoTIFF or GeoPackage.",
+                    file=path,
+                    name=name,
+                )
             )
         files += found
     return files
 
 
-def _refusal(cause: str) -> InputError:
+def _refusal(cause: Message) -> InputError:
     return InputError(
-        f"{cause}, and georisk stays offline. Save the area as a GeoTIFF or GeoPackage (in QGIS: "
-        "right-click the layer, then Export), and give that file."
+        Message(
+            "{cause}, and georisk stays offline. Save the area as a GeoTIFF or GeoPackage (in "
+            "QGIS: right-click the layer, then Export), and give that file.",
+            cause=cause,
+        )
     )

@@ -16,6 +16,8 @@ from rasterio.io import DatasetReader
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
+from georisk._feedback import cause
+from georisk._language import Message
 from georisk._report.risk.backgrounds.offline import GDAL_SETTINGS
 from georisk._report.risk.backgrounds.system import background_crs
 from georisk._report.risk.frame import Frame
@@ -93,8 +95,11 @@ class RasterFile:
                 values = (self._colours if self.picture else self._numbers)(dataset, where)
         except RasterioError as error:
             raise InputError(
-                f"The background {self.path} is damaged ({error.__cause__ or error}). "
-                "Export it again."
+                Message(
+                    "The background {file} is damaged ({error}). Export it again.",
+                    file=self.path,
+                    error=cause(error.__cause__ or error),
+                )
             ) from error
         across, down = count / shape
         moved = np.reshape(tuple(self.transform), (3, 3)) @ [
@@ -142,8 +147,11 @@ def raster_file(path: Path, pipelines: CRS) -> RasterFile | None:
 def _describe(dataset: Any, path: Path, pipelines: CRS) -> RasterFile:
     if dataset.transform.is_identity or dataset.transform.is_degenerate:
         raise InputError(
-            f"The background {path} does not say where it lies. Put its world file beside it, or "
-            "place it with the Georeferencer in QGIS."
+            Message(
+                "The background {file} does not say where it lies. Put its world file beside it, "
+                "or place it with the Georeferencer in QGIS.",
+                file=path,
+            )
         )
     roles = [role.name for role in dataset.colorinterp]
     components = [component_in(text or "") for text in dataset.descriptions]

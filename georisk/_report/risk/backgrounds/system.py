@@ -30,8 +30,12 @@ def background_crs(declared: Any, path: Path, pipelines: CRS) -> CRS:
         return pipelines
     if crs.is_engineering != pipelines.is_engineering:
         raise InputError(
-            f"The background {path} is in {crs_name(crs)} and the pipelines in "
-            f"{crs_name(pipelines)}, and a local grid cannot be converted. Give a background in "
-            "the pipelines' system."
+            Message(
+                "The background {file} is in {crs} and the pipelines in {pipelines}, and a local "
+                "grid cannot be converted. Give a background in the pipelines' system.",
+                file=path,
+                crs=crs_name(crs),
+                pipelines=crs_name(pipelines),
+            )
         )
     return crs

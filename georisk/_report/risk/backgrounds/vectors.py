@@ -15,7 +15,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
-from georisk._feedback import warn
+from georisk._feedback import cause, warn
 from georisk._findings import NOTE
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.text import detect_encoding, read_bytes
@@ -93,7 +93,11 @@ def read_vector(
             parts = [_read_layer(path, name, frame, window, pipelines) for name in layers]
         except (DataSourceError, DataLayerError, shapely.errors.GEOSException) as error:
             raise InputError(
-                f"The background {path} is damaged ({error}). Export it again as a GeoPackage."
+                Message(
+                    "The background {file} is damaged ({error}). Export it again as a GeoPackage.",
+                    file=path,
+                    error=cause(error),
+                )
             ) from error
     if not parts:
         return None

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -76,8 +77,10 @@ def localise(axes: Axes, words: Words) -> None:
     """Write the ticks' numbers in the report's language. Names and dates stay as they are."""
     for axis in (axes.xaxis, axes.yaxis):
         if isinstance(axis.get_major_formatter(), ScalarFormatter):
+            low, high = axis.get_view_interval()
+            digits = 9 - round(math.log10(abs(high - low)))  # so that 3e-17 reads as 0
             axis.set_major_formatter(
-                FuncFormatter(lambda value, _: words.number(round(value, 9), None))
+                FuncFormatter(lambda value, _, at=digits: words.number(round(value, at), None))
             )
 
 

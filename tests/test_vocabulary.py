@@ -218,7 +218,7 @@ def test_whether_a_files_name_has_a_date(info, fit, tmp_path, written, dated):
         with pytest.raises(InputError, match="has no year"):
             info(f"s_{written}", tag="mm")
     final().to_csv(table := tmp_path / f"s_{written}.csv", index=False)
-    assert any("in its name" in warning for warning in fit(table).warnings) == dated
+    assert any(row["code"] == "date_in_name_not_used" for row in fit(table).findings) == dated
 
 
 @pytest.mark.parametrize("word", ["uplift", "dh", "dlos", "line_of_sight"])

@@ -10,8 +10,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-#: Their literal arguments are templates, or the texts of options, which the plugin translates.
-_TRANSLATED = {"Message", "Plural", "Term", "words", "declare", "output", "optional_report"}
+_TRANSLATED = {"Message", "Plural", "Term", "words"}
 #: Their arguments are patterns, or speak of a mistake in the program.
 _NOT_FOR_USERS = {"compile", "ValueError", "TypeError", "AttributeError", "AssertionError"}
 _TWO_WORDS = re.compile(r"(?<![\w\\<-])[A-Za-z][a-z]+[,:.]? +(?:\0 +)?[a-z]{2,}(?![\w=(|])")
@@ -42,7 +41,13 @@ def loose_text(file: Path) -> Iterator[tuple[int, str]]:
         for child in children:
             yield from search(child)
 
-    return search(ast.parse(source))
+    tree = ast.parse(source)
+    if file.parent.name != "_options":
+        return search(tree)
+    # Labels and help are translated by the plugin, and --help is English.
+    return (
+        found for node in ast.walk(tree) if isinstance(node, ast.Raise) for found in search(node)
+    )
 
 
 def _text(node: ast.AST) -> str:

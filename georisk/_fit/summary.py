@@ -20,7 +20,7 @@ from georisk._result import Result
 from georisk._strain.knothe.fits import FORMAT_VERSION
 from georisk._strain.knothe.origins import worded
 from georisk._strain.knothe.panel import DEFAULT_B
-from georisk._text import aligned, plain, written
+from georisk._text import aligned, plain
 
 _MOST_LISTED = 1000
 _UNITS: dict[str, Message | str] = {"offset": "m", "c": Message("per year")}
@@ -158,7 +158,7 @@ class FitResult(Result):
             lines += ["", *aligned(rows)]
             if self.blunder_count > 20:
                 lines.append(words("and {count:,} more", count=self.blunder_count - 20))
-        return "\n".join([*lines, *written(self.output, self.report)])
+        return "\n".join([*lines, *self._written(self.output, self.report)])
 
 
 def held(result: FitResult) -> Message:

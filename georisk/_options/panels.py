@@ -39,7 +39,7 @@ def _positive(label: str, meaning: str, **facts: Any) -> Any:
 class PanelOptions(Reading):
     """Which fields hold the panels' parameters, and values for those that a panel lacks."""
 
-    section = "Panels (each value supplies a field that a panel lacks)"  # not prose
+    section = "Panels (each value supplies a field that a panel lacks)"
 
     panel_fields: tuple[str, ...] = declare(
         (),

@@ -209,7 +209,8 @@ MISTAKES = {
     "the date is before since": rows(subsidence_mm=SUNK).assign(since="2019-06-30"),
     "a velocity will not do": final().rename(columns={"subsidence_mm": "mean_velocity"}),
     "has no coordinates": final().drop(columns="x"),
-    "several columns that could hold the subsidence": final().assign(osiadanie=1),
+    "give the same quantity, and disagree": final().assign(osiadanie=1),
+    "several columns that could hold the x": final().assign(X=1),
     "'sigma' is negative": final().assign(sigma=-1),
     "day and month could swap": book(SUNK, ["01.04.2019", "01.11.2019", "01.09.2020"]),
 }

@@ -212,7 +212,7 @@ def workbook(path, *rows):
 
 def test_error_in_a_workbook_is_not_an_empty_cell(tmp_path):
     table = workbook(tmp_path / "t.xlsx", ["m", "km"], ["PE", 1], ["steel", "#DIV/0!"])
-    with pytest.raises(InputError, match="row 3, 'km': '#DIV/0!' is not a number"):
+    with pytest.raises(InputError, match="row 3, 'km': '#DIV/0!' is a spreadsheet's error"):
         table.numbers("km")
 
 

@@ -1,5 +1,7 @@
 """Panels' fields under the names that users give them."""
 
+import re
+
 import pytest
 import shapely
 
@@ -71,9 +73,53 @@ def test_bad_mapping(mapping, words):
         read(PLAN, panel_fields=mapping)
 
 
-def test_a_field_in_another_unit_is_not_taken():
-    with pytest.raises(georisk.InputError, match="thickness is missing"):
-        read(PLAN.rename(columns={"thickness": "miąższość [cm]"}))
+@pytest.mark.parametrize(
+    ("name", "heading", "per_unit", "is_chosen"),
+    [
+        ("thickness", "miąższość [cm]", 100, False),
+        ("thickness", "g_cm", 100, True),
+        ("depth", "depth (ft)", 1 / 0.3048, True),
+        ("depth", "H [m p.p.t.]", 1, True),
+        ("azimuth", "azymut [gon]", 400 / 360, False),
+        ("a", "a [%]", 100, False),
+        ("tan_beta", "tg(β)", 1, False),
+    ],
+)
+def test_the_unit_in_a_heading_counts(name, heading, per_unit, is_chosen):
+    plan = PLAN.drop(columns=name).assign(**{heading: PLAN[name] * per_unit})
+    found, warnings = read(plan, panel_fields=(f"{name}={heading}",) if is_chosen else ())
+    assert (found.numbers[name], warnings) == (pytest.approx(PLAN[name].to_numpy()), [])
+
+
+def test_a_unit_that_does_not_fit_or_is_not_known():
+    with pytest.raises(georisk.InputError, match="cannot be turned into degrees"):
+        read(PLAN.rename(columns={"dip": "nachylenie [%]"}))
+    level = PLAN.rename(columns={"depth": "H [m n.p.m.]"})
+    assert "are not understood" in read(level, panel_fields=("depth=H [m n.p.m.]",))[1][0]
+
+
+def test_all_missing_values_are_named_at_once():
+    with pytest.raises(georisk.InputError) as refusal:
+        read(PLAN[["geometry", "a", "end"]])
+    assert re.findall(r"(\w+) is missing", str(refusal.value)) == [
+        "depth",
+        "thickness",
+        "tan_beta",
+        "start",
+    ]
+    assert "usually 1.5 to 3" in str(refusal.value)
+
+
+@pytest.mark.parametrize(("separator", "encoding"), [(";", "cp1250"), ("\t", "utf-16")])
+def test_panels_as_a_spreadsheet_saves_them(tmp_path, separator, encoding):
+    table = PLAN.to_wkt().rename(columns={"geometry": "WKT", **POLISH})
+    text = table.to_csv(sep=separator, decimal=",", index=False)
+    path = tmp_path / "ściany.csv"
+    path.write_text(f"Plan ruchu\n{text}{separator * 5}\n", encoding)
+    path.with_suffix(".prj").write_text(PLAN.crs.to_wkt("WKT1_ESRI"))
+    (found, warnings), (clean, _) = read(path), read(PLAN)
+    assert warnings == [] and found.outlines[0].equals(clean.outlines[0])
+    assert found.numbers["a"] == clean.numbers["a"] and found.crs.to_epsg() == PLAN.crs.to_epsg()
 
 
 def test_fields_that_disagree_are_named():
@@ -102,7 +148,7 @@ def test_neighbours_do_not_repeat():
 
 def test_a_direction_without_a_dip_in_degrees_is_warned_of():
     for plan, options in (
-        (PLAN.rename(columns={"dip": "nachylenie [%]"}), {}),
+        (PLAN.rename(columns={"dip": "spadek"}), {}),
         (panels(BOX), {"dip_direction": 90}),
     ):
         found, warnings = read(plan, **options)

@@ -65,6 +65,8 @@ _ROLES = {
 _LESSER = {"nr": 1, "time": 1, "id": 2}
 # Within a longer name, these could mean anything.
 _ONLY_ALONE = {"w", "h", "z", "e", "n", "level"}
+# These say what a file is about, but may not take the place of a column of subsidence.
+_ONLY_IN_TITLES = {"settlements", "osiadan", "obnizen"}
 # These say that something was measured, and when, but not what.
 _OF_A_SURVEY = re.compile(
     r"\b(?:(?:pomiar|stan|data|date|survey|epoch|epoka|cykl|seria)(?: pomiaru)?(?: (?:z|na|of))?"
@@ -109,7 +111,7 @@ def heading(text: str) -> Heading:
         role = _role(stem) if stem else "value"
     if is_rate(text):
         return Heading(text, RATE)
-    if not role or is_month(written):
+    if not role or is_month(written) or stem in _ONLY_IN_TITLES:
         return Heading(text, SIGHT if is_line_of_sight(text) else "")
     if role in QUANTITIES and unit_named(unit_in(text)) in STRAIN_UNITS:
         return Heading(text, "")  # "w [%]" is no movement

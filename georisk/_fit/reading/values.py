@@ -12,11 +12,11 @@ from georisk._findings import OPEN
 from georisk._fit.measurements import NO_DAY
 from georisk._fit.reading.columns import FINAL, Columns
 from georisk._fit.reading.names import QUANTITIES, Heading, rank
-from georisk._io.tables.cells import at, is_number, require_dates
+from georisk._io.tables.cells import at, is_number, require_dates, years_of
 from georisk._io.tables.table import Table
 from georisk._language import Message
 from georisk._options.fit import MeasurementOptions
-from georisk._vocabulary.dates import whole_days_in
+from georisk._vocabulary.dates import is_whole_day, whole_days_in
 from georisk._vocabulary.units import MILLIMETRES, lengths_in_title
 from georisk.errors import InputError
 
@@ -77,15 +77,18 @@ class ValueReader:
     def sets(self, role: str, quantity: str | None) -> list[Values]:
         """Return each undated column of a role by itself, and its dated ones together.
 
-        A second column for one date starts another book. Only bare dates lack a `quantity`.
+        A second column for one date starts another book, as does one for a whole year beside a
+        survey within it. Only bare dates lack a `quantity`.
         """
         columns = sorted(self.columns.of(role), key=rank)
         found = [self._read([c], quantity, None) for c in columns if not c.date]
         dated = [column for column in columns if column.date]
         days = self.columns.days(dated, self.options.date_order)
+        is_year = np.array([not is_whole_day(column.date) for column in dated], dtype=bool)
+        is_sum = is_year & np.isin(years_of(days), years_of(days[~is_year]))
         books, seen = defaultdict(list), Counter[np.datetime64]()
         for index in np.argsort(days, kind="stable"):
-            books[seen[days[index]]].append(index)
+            books[seen[days[index]], is_sum[index]].append(index)
             seen[days[index]] += 1
         return [
             *(self._read([dated[i] for i in own], quantity, days[own]) for own in books.values()),

@@ -159,7 +159,7 @@ class _Reader:
             Message(
                 "{name} must be {wanted}, not {values}.",
                 name=name,
-                wanted=declared.wanted,
+                wanted=declared.limits,
                 values=shown,
             ),
         )

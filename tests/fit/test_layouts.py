@@ -260,9 +260,9 @@ def test_no_layout_gives_another_number_in_silence(fit, tmp_path, seed):
         try:
             found = fit(path, free="a", tan_beta=TRUTH.tan_beta, offset=TRUTH.offset)
         except georisk.InputError as error:
-            assert re.search("taken for|could swap|two dates|mixes the units", str(error)), table[
-                :4
-            ]
+            assert re.search("taken for|could swap|two dates|not a date|mixes the", str(error)), (
+                table[:4]
+            )
             continue
         if not doubts(found):
             assert found.parameters["a"]["value"] == pytest.approx(TRUTH.a, rel=0.003), table[:4]

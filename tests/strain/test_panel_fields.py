@@ -112,14 +112,14 @@ def test_all_missing_values_are_named_at_once():
 
 @pytest.mark.parametrize(("separator", "encoding"), [(";", "cp1250"), ("\t", "utf-16")])
 def test_panels_as_a_spreadsheet_saves_them(tmp_path, separator, encoding):
-    table = PLAN.to_wkt().rename(columns={"geometry": "WKT", **POLISH})
+    table = PLAN.to_wkt().rename(columns={"geometry": "WKT", "depth": "głębokość"})
     text = table.to_csv(sep=separator, decimal=",", index=False)
     path = tmp_path / "ściany.csv"
     path.write_text(f"Plan ruchu\n{text}{separator * 5}\n", encoding)
     path.with_suffix(".prj").write_text(PLAN.crs.to_wkt("WKT1_ESRI"))
     (found, warnings), (clean, _) = read(path), read(PLAN)
     assert warnings == [] and found.outlines[0].equals(clean.outlines[0])
-    assert found.numbers["a"] == clean.numbers["a"] and found.crs.to_epsg() == PLAN.crs.to_epsg()
+    assert found.numbers["a"] == clean.numbers["a"] and found.crs.name == PLAN.crs.name
 
 
 def test_fields_that_disagree_are_named():

@@ -153,7 +153,11 @@ def _chosen(found: Located, reader: ValueReader) -> list[Values]:
     sets = [values for role, q in quantities.items() for values in reader.sets(role, q)]
     if not sets:
         raise InputError(
-            Message("{file} has no column of measurements.", file=table.name),
+            Message(
+                "{file} has no column of measurements, such as subsidence_mm, height_m, or one "
+                "headed with its day, like 2019-06-30.",
+                file=table.name,
+            ),
             *(why for role, why in UNFIT.items() if columns.of(role)),
             columns.explained(columns.of("")),
         )

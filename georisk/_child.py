@@ -22,7 +22,9 @@ from georisk.errors import GeoriskError
 
 T = TypeVar("T")
 
-_START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(sys.argv[1])"
+_START = (  # not prose
+    f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(sys.argv[1])"
+)
 _GRACE_SECONDS = 5
 
 
@@ -80,9 +82,7 @@ class Child:
                     raise item
                 yield item
         except (EOFError, OSError, ValueError, pickle.UnpicklingError) as error:
-            raise ChildLostError(
-                "A working process ended early. It may have run out of memory."
-            ) from error
+            raise ChildLostError from error
 
 
 def _send(message: object, pipe: IO[bytes]) -> None:

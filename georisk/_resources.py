@@ -4,6 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
+from georisk._language import Message
 from georisk.errors import MissingExtraError
 
 
@@ -14,12 +15,16 @@ def example_path(name: str) -> Path:
     return (shipped if shipped.is_dir() else package.parent / "data") / name
 
 
-def import_extra(module: str, package: str, purpose: str) -> ModuleType:
+def import_extra(module: str, package: str, purpose: Message | str) -> ModuleType:
     """Import an optional module, or say which package to install for `purpose`."""
     try:
         return import_module(module)
     except ImportError as error:
         raise MissingExtraError(
-            f"{purpose} needs the package {package}, which is not installed. "
-            f"Install it with: python -m pip install {package}"
+            Message(
+                "{purpose} needs the package {package}, which is not installed. Install it with: "
+                "python -m pip install {package}",
+                purpose=purpose,
+                package=package,
+            )
         ) from error

@@ -81,7 +81,7 @@ def evaluate(
                 screening.add(scores["strain_axial"], exists)
             tally.add(scores, exists)
             yield scores, exists
-            progress("Assessing", done + 1, len(task.years))
+            progress(Message("Assessing"), done + 1, len(task.years))
 
     with collect_warnings() as heard:
         # The pipe's solver reads the same cells as the scoring does.

@@ -1,6 +1,7 @@
 """Whether the route and the strain lie in the same place, and if not, why that may be."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 import shapely
@@ -10,7 +11,7 @@ from georisk._feedback import option, warn
 from georisk._findings import NOTE, OPEN, Finding, finding
 from georisk._io.crs import converter, crs_name, epsg_of, extent_text, fits_area
 from georisk._io.vectors.features import Features
-from georisk._language import Message
+from georisk._language import Message, together
 from georisk._strain.axes import ground_axes
 from georisk._strain.source import SWAP_IN_QGIS, Footprint, StrainSource
 from georisk.errors import InputError
@@ -45,27 +46,38 @@ def check_placement(lines: Features, source: StrainSource) -> list[Finding]:
             gap=round(gap, -1),
         )
         return [finding(NOTE, "beyond_the_mining", beside)]
-    extents = (
-        f"The pipelines span {extent_text(points)} in {where}, and the strain spans "
-        f"{extent_text(corners)} in {crs_name(source.crs)}. "
+    extents = Message(
+        "The pipelines span {lines} in {lines_crs}, and the strain spans {strain} in {strain_crs}.",
+        lines=extent_text(points),
+        lines_crs=where,
+        strain=extent_text(corners),
+        strain_crs=crs_name(source.crs),
     )
-    evidence = extents + _advice(explanations)
+    evidence = [extents, _advice(explanations)]
     if source.origin.forecast or source.origin.files or not footprint.is_still_beyond:
         forecast = source.origin.forecast
         if forecast and any(sheet.is_cut for sheet in forecast.sheets):
-            evidence += (
-                " The map ends where its lines do. If the sheet reaches further, draw its edge on "
-                "a layer called frame or ramka."
+            evidence.append(
+                Message(
+                    "The map ends where its lines do. If the sheet reaches further, draw its edge "
+                    "on a layer called frame or ramka."
+                )
             )
         elif gap < _NEIGHBOURHOOD_M and not explanations:
-            zero = option("outside", "zero")
-            evidence += f" If both are in place, and no mining lies beyond that, add {zero}."
+            evidence.append(
+                Message(
+                    "If both are in place, and no mining lies beyond that, add {outside}.",
+                    outside=option("outside", "zero"),
+                )
+            )
         if forecast:
-            raise InputError(f"The pipelines and the forecast map do not overlap. {evidence}")
-        raise InputError(f"The pipelines and the strain grids do not overlap. {evidence}")
+            raise InputError(
+                Message("The pipelines and the forecast map do not overlap."), *evidence
+            )
+        raise InputError(Message("The pipelines and the strain grids do not overlap."), *evidence)
     missed = Message(
         "No panel is near enough to affect the pipelines, so all strain is 0. {evidence}",
-        evidence=evidence,
+        evidence=together(*evidence),
     )
     warn(OPEN, "no_panel_near", missed)
     return []
@@ -92,14 +104,16 @@ def _gap(lines: Features, source: StrainSource) -> float:
     return float(np.hypot(east * x + skew * y, north * y))
 
 
-def _advice(explanations: list[str]) -> str:
+def _advice(explanations: list[Message]) -> Message:
     if not explanations:
-        return "Check that these are the right files, and look at both over a base map."
+        return Message("Check that these are the right files, and look at both over a base map.")
+    ways = reduce(lambda a, b: Message("{one}; or {other}", one=a, other=b), explanations)
+    overlap = Message("They would overlap {ways}.", ways=ways)
     if len(explanations) == 1:
-        return f"They would overlap {explanations[0]}."
-    return (
-        f"They would overlap {'; or '.join(explanations)}. Look at both over a base map, and "
-        "change only the one that is out of place."
+        return overlap
+    return together(
+        overlap,
+        Message("Look at both over a base map, and change only the one that is out of place."),
     )
 
 
@@ -113,24 +127,33 @@ def _meets(lines: np.ndarray, lines_crs: CRS, areas: np.ndarray, areas_crs: CRS)
     return False
 
 
-def _explanations(lines: Features, footprint: Footprint, crs: CRS) -> Iterator[str]:
+def _explanations(lines: Features, footprint: Footprint, crs: CRS) -> Iterator[Message]:
     """Yield each single change that brings the two together, where their systems are used."""
     areas = footprint.areas
     turned = shapely.transform(lines.shapes, np.fliplr)
     if _belongs(turned, lines.crs) and _meets(turned, lines.crs, areas, crs):
-        yield f"with X and Y swapped in the pipelines ({SWAP_IN_QGIS})"
+        yield Message("with X and Y swapped in the pipelines ({hint})", hint=SWAP_IN_QGIS)
     turned = shapely.transform(areas, np.fliplr)
     if _belongs(turned, crs) and _meets(lines.shapes, lines.crs, turned, crs):
-        yield f"with X and Y swapped in the {footprint.name} ({footprint.swap_hint})"
+        yield Message(
+            "with X and Y swapped in the {source} ({hint})",
+            source=footprint.name,
+            hint=footprint.swap_hint,
+        )
     for other in _neighbours(lines.crs):
         if _belongs(lines.shapes, other) and _meets(lines.shapes, other, areas, crs):
-            yield f"with the pipelines in another zone: {option('crs', crs_name(other))}"
+            yield Message(
+                "with the pipelines in another zone: {crs}", crs=option("crs", crs_name(other))
+            )
     if not footprint.has_one_system:
         return
     for other in _neighbours(crs):
         if _belongs(areas, other) and _meets(lines.shapes, lines.crs, areas, other):
-            fix = option("strain_crs", crs_name(other))
-            yield f"with the {footprint.name} in another zone: {fix}"
+            yield Message(
+                "with the {source} in another zone: {strain_crs}",
+                source=footprint.name,
+                strain_crs=option("strain_crs", crs_name(other)),
+            )
 
 
 def _belongs(shapes: np.ndarray, crs: CRS) -> bool:

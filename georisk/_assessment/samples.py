@@ -8,6 +8,7 @@ import shapely
 
 from georisk._arrays import spread
 from georisk._feedback import option
+from georisk._language import Message
 from georisk._pipeline.segments import Pieces
 from georisk._strain.source import StrainSource, unit_directions
 from georisk.errors import InputError
@@ -46,9 +47,13 @@ def sample(
         direction = unit_directions(source.crs, start, per_metre)
     if spans.sum() > _MOST_SAMPLES:
         raise InputError(
-            f"The route would need {spans.sum():,.0f} samples at this strain's resolution, and "
-            f"the limit is {_MOST_SAMPLES:,}. Check {option('strain_crs')}, or assess the route "
-            "in parts."
+            Message(
+                "The route would need {samples:,.0f} samples at this strain's resolution, and the "
+                "limit is {most:,}. Check {strain_crs}, or assess the route in parts.",
+                samples=spans.sum(),
+                most=_MOST_SAMPLES,
+                strain_crs=option("strain_crs"),
+            )
         )
     gaps = np.maximum(np.ceil(spans - 1e-6), 1).astype(np.intp)
     piece, step = spread(gaps + 1)

@@ -119,7 +119,9 @@ def prepare(options: AssessOptions, find_grids: FindGrids | None = None) -> Stud
         repeats.without_repeats(lines.shapes), scoring.segment_length, to_metres, from_metres
     )
     if not len(segments):
-        raise InputError(f"{lines.table.name} has no line with a length. Check its geometry.")
+        raise InputError(
+            Message("{file} has no line with a length. Check its geometry.", file=lines.table.name)
+        )
     pipes = pipes.take(segments.line)
     task = Task(
         source=source,
@@ -203,8 +205,13 @@ def _years(source: StrainSource, pipes: Pipes, lines: Features) -> list[int]:
     late = pipes.laid > last
     if late.all():
         raise InputError(
-            f"The pipe is laid after {last}, the last year of strain, so there is nothing to "
-            f"assess. Check {option('laid')} and {option('years')}."
+            Message(
+                "The pipe is laid after {last}, the last year of strain, so there is nothing to "
+                "assess. Check {laid} and {years}.",
+                last=last,
+                laid=option("laid"),
+                years=option("years"),
+            )
         )
     if late.any():
         not_assessed = Message(
@@ -229,13 +236,24 @@ def _check_size(metres: np.ndarray, segment_length: float, years: int) -> None:
     count = float(np.ceil(metres / segment_length).sum())
     if (rows := count * years) > MOST_ROWS:
         raise InputError(
-            f"This would be {rows:,.0f} segment-years, and the limit is {MOST_ROWS:,}. Use a "
-            f"longer {option('segment_length')} or fewer {option('years')}, or split the network."
+            Message(
+                "This would be {rows:,.0f} segment-years, and the limit is {most:,}. Use a longer "
+                "{segment_length} or fewer {years}, or split the network.",
+                rows=rows,
+                most=MOST_ROWS,
+                segment_length=option("segment_length"),
+                years=option("years"),
+            )
         )
     if count > MOST_SEGMENTS:
         raise InputError(
-            f"This would be {count:,.0f} segments, and the limit is {MOST_SEGMENTS:,}. Use a "
-            f"longer {option('segment_length')}, or split the network."
+            Message(
+                "This would be {count:,.0f} segments, and the limit is {most:,}. Use a longer "
+                "{segment_length}, or split the network.",
+                count=count,
+                most=MOST_SEGMENTS,
+                segment_length=option("segment_length"),
+            )
         )
 
 
@@ -280,7 +298,10 @@ def _converters(
 def _require_axial(source: StrainSource, asker: str) -> None:
     if not source.has_axial:
         raise InputError(
-            f"{option(asker)} needs axial strain, which these strain files do not give."
+            Message(
+                "{option} needs axial strain, which these strain files do not give.",
+                option=option(asker),
+            )
         )
 
 

@@ -5,11 +5,10 @@ from pathlib import Path
 from typing import TypedDict
 
 from georisk._findings import headline
-from georisk._language import words_in
+from georisk._language import Message, Plural, Words, together, words_in
 from georisk._result import Result
 from georisk._results.pipe_summary import PipeSummary, is_network, network_lines, pipe_lines
 from georisk._results.remedy_summary import Plan, RemedyRow, remedy_lines
-from georisk._text import counted, distance, span
 
 #: Beside the pipe's own worst places, no more are printed.
 _ZONES_OF_A_NETWORK = 3
@@ -112,60 +111,95 @@ class AssessResult(Result):
         lead = []
         if found:
             lead = [words.say(headline(self.findings[0]["level"], self.at_most)), found[0]]
-        scope = [self._scope()]
+        scope = [words.say(self._scope())]
         if self.pipe and not self.at_most:
             scope += pipe_lines(self.pipe, words)
         if self.panel_parameters:
             used = "; ".join(f"{name}: {origin}" for name, origin in self.panel_parameters.items())
-            scope.append(f"Panel parameters: {used}.")
+            scope.append(words("Panel parameters: {used}.", used=used))
         network = []
         if self.pipe and is_network(self.pipe, self.route_count):
             network = network_lines(self.pipe, words)
-        zones = self._zone_lines(_ZONES_OF_A_NETWORK if network else None)
+        zones = self._zone_lines(_ZONES_OF_A_NETWORK if network else None, words)
         remedies = remedy_lines(self.remedies or [], self.plan, words)
-        paragraphs = (lead, found[1:], network, remedies, zones, scope, [f"Written: {self.output}"])
+        written = [words("Written: {path}", path=self.output)]
+        paragraphs = (lead, found[1:], network, remedies, zones, scope, written)
         return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
-    def _scope(self) -> str:
-        pipelines = counted(self.pipeline_count, "pipeline")
-        if self.route_count < self.pipeline_count:
-            pipelines += f" in {counted(self.route_count, 'route')}"
-        threshold = "" if self.threshold is None else f" and a threshold of {self.threshold:g}"
-        strain = ""
-        if self.strain_peak is not None:
-            strain = f" Greatest strain: {'at most ' * self.at_most}{self.strain_peak:.2f} mm/m."
-        return (
-            f"Assessed {distance(self.length_m)} ({pipelines}, "
-            f"{counted(self.segment_count, 'segment')}) for {span(self.years[0], self.years[-1])} "
-            f"with the {self.model} model{threshold}.{strain}"
+    def _scope(self) -> Message:
+        pipelines: Message = Plural(
+            "{count:,} pipeline", "{count:,} pipelines", count=self.pipeline_count
         )
+        if self.route_count < self.pipeline_count:
+            pipelines = Plural(
+                "{pipelines} in {count:,} route",
+                "{pipelines} in {count:,} routes",
+                count=self.route_count,
+                pipelines=pipelines,
+            )
+        model = Message("the {name} model", name=self.model)
+        if self.threshold is not None:
+            model = Message(
+                "the {name} model and a threshold of {threshold:g}",
+                name=self.model,
+                threshold=self.threshold,
+            )
+        assessed = Message(
+            "Assessed {length:distance} ({pipelines}, {segments}) for {years:span} with {model}.",
+            length=self.length_m,
+            pipelines=pipelines,
+            segments=Plural("{count:,} segment", "{count:,} segments", count=self.segment_count),
+            years=(self.years[0], self.years[-1]),
+            model=model,
+        )
+        if self.strain_peak is None:
+            return assessed
+        if self.at_most:
+            strain = Message("Greatest strain: at most {peak:.2f} mm/m.", peak=self.strain_peak)
+        else:
+            strain = Message("Greatest strain: {peak:.2f} mm/m.", peak=self.strain_peak)
+        return together(assessed, strain)
 
-    def _zone_lines(self, most: int | None) -> list[str]:
+    def _zone_lines(self, most: int | None, words: Words) -> list[str]:
         if not self.zone_count:
             return []
-        lines = [f"Hazard zones{' at most' * self.at_most}, the worst first:"]
-        lines += [f"  {_zone_line(zone)}" for zone in self.worst_zones[:most]]
+        if self.at_most:
+            lines = [words("Hazard zones at most, the worst first:")]
+        else:
+            lines = [words("Hazard zones, the worst first:")]
+        lines += [f"  {words.say(_zone_line(zone))}" for zone in self.worst_zones[:most]]
         if (more := self.zone_count - len(self.worst_zones[:most])) > 0:
-            lines.append(f"  and {more:,} more in the layer hazard_zones")
+            lines.append("  " + words("and {more:,} more in the layer hazard_zones", more=more))
         if self.compensator_count and not self.pipe:
             lines.append(
-                "Each compensator's reach can move by up to a stroke each way. Those at a zone's "
-                "ends take more movement than is shown."
+                words(
+                    "Each compensator's reach can move by up to a stroke each way. Those at a "
+                    "zone's ends take more movement than is shown."
+                )
             )
         return lines
 
 
-def _zone_line(zone: Zone) -> str:
-    start, end = f"pipeline {zone['pipeline_id']}, {zone['from_m']:,.0f}", f"{zone['to_m']:,.0f} m"
-    place = f"{start} to {end}"
+def _zone_line(zone: Zone) -> Message:
+    ends = {"pipeline": zone["pipeline_id"], "start": zone["from_m"], "end": zone["to_m"]}
+    place = Message("pipeline {pipeline}, {start:,.0f} to {end:,.0f} m", **ends)
     if zone["end_pipeline_id"] != zone["pipeline_id"] or zone["to_m"] <= zone["from_m"]:
-        place = (
-            f"{distance(zone['length_m'])} of route {zone['route_id']}, from {start} m to "
-            f"pipeline {zone['end_pipeline_id']}, {end}"
+        place = Message(
+            "{length:distance} of route {route}, from pipeline {pipeline}, {start:,.0f} m to "
+            "pipeline {other}, {end:,.0f} m",
+            length=zone["length_m"],
+            route=zone["route_id"],
+            other=zone["end_pipeline_id"],
+            **ends,
         )
-    years = span(zone["first_year_over"], zone["last_year_over"])
-    return (
-        f"zone {zone['zone_id']}: {place}, {years}, "
-        f"peak {zone['risk_max']:.1f} in {zone['peak_year']}"
-        + (", open-ended: it stops at missing data" if zone["open_ended"] else "")
+    line = Message(
+        "zone {id}: {place}, {years:span}, peak {risk:.1f} in {year}",
+        id=zone["zone_id"],
+        place=place,
+        years=(zone["first_year_over"], zone["last_year_over"]),
+        risk=zone["risk_max"],
+        year=zone["peak_year"],
     )
+    if zone["open_ended"]:
+        return Message("{zone}, open-ended: it stops at missing data", zone=line)
+    return line

@@ -20,8 +20,9 @@ from georisk._assessment.scoring import Task, YearScores, score_years
 from georisk._batch import work
 from georisk._batch.jobs import Job
 from georisk._batch.work import Outcome
-from georisk._feedback import Naming, collect_warnings, naming, naming_as, option, repeat
+from georisk._feedback import Naming, cause, collect_warnings, naming, naming_as, option, repeat
 from georisk._findings import Finding
+from georisk._language import Message, verbatim
 from georisk._resources import import_extra
 from georisk._version import __version__
 from georisk.errors import InputError
@@ -33,14 +34,19 @@ def run_on_cluster(
     jobs: Sequence[Job], force: bool, address: str, part_size: int, job_file: Path
 ) -> Generator[tuple[int, Outcome], None, None]:
     """Yield each job's number and outcome as it ends."""
-    distributed = import_extra("distributed", "distributed", f"{option('scheduler')}")
+    distributed = import_extra("distributed", "distributed", option("scheduler"))
     try:
         distributed.comm.get_address_host_port(address)  # a client hangs on a malformed address
         client = distributed.Client(address, timeout=_WAIT_SECONDS / 3, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start one on a trusted network, or "
-            f"leave out {option('scheduler')}."
+            Message(
+                "No Dask scheduler answers at {address} ({error}). Start one on a trusted network, "
+                "or leave out {scheduler}.",
+                address=address,
+                error=cause(error),
+                scheduler=option("scheduler"),
+            )
         ) from error
     with client:
         _check_workers(client, address, job_file)
@@ -51,7 +57,7 @@ def run_on_cluster(
             try:
                 outcome = future.result()
             except Exception as error:  # such as a job that has killed several workers
-                outcome = Outcome("crashed", error=f"{type(error).__name__}: {error}")
+                outcome = Outcome("crashed", problem=verbatim(f"{type(error).__name__}: {error}"))
             number = numbers[future]
             if isinstance(outcome, work.Survey):
                 shared_out = partial(_score_in_parts, client, part_size)
@@ -83,23 +89,38 @@ def _check_workers(client: Any, address: str, job_file: Path) -> None:
         client.wait_for_workers(1, timeout=_WAIT_SECONDS)
     except TimeoutError as error:
         raise InputError(
-            f"The scheduler has no workers. Start one with: dask worker {address}"
+            Message(
+                "The scheduler has no workers. Start one with: dask worker {address}",
+                address=address,
+            )
         ) from error
     try:
         answers = client.run(_probe, job_file)
     except Exception as error:
         raise InputError(
-            f"A worker cannot run georisk ({error}). Install it on every worker."
+            Message(
+                "A worker cannot run georisk ({error}). Install it on every worker.",
+                error=cause(error),
+            )
         ) from error
     for worker, (version, sees_file) in answers.items():
         if version != __version__:
             raise InputError(
-                f"The worker {worker} has georisk {version}. Install {__version__} there."
+                Message(
+                    "The worker {worker} has georisk {version}. Install {ours} there.",
+                    worker=worker,
+                    version=version,
+                    ours=__version__,
+                )
             )
         if not sees_file:
             raise InputError(
-                f"The worker {worker} does not see {job_file}. Share the job's folders with every "
-                "worker, under the same paths."
+                Message(
+                    "The worker {worker} does not see {file}. Share the job's folders with every "
+                    "worker, under the same paths.",
+                    worker=worker,
+                    file=job_file,
+                )
             )
 
 

@@ -13,6 +13,7 @@ from georisk._findings import Finding
 from georisk._io.geopackage.writing import read_record
 from georisk._io.keywords import keywords_from
 from georisk._io.toml import Section, read_toml
+from georisk._language import Message, together
 from georisk._options.assess import AssessOptions
 from georisk._options.declaration import INPUTS, as_list
 from georisk._types import PathLike
@@ -50,15 +51,19 @@ def read_jobs(path: PathLike) -> JobFile:
     root = read_toml(Path(path).absolute())
     root.allow(["defaults", "jobs", "scenarios", "variants", "part_size"])
     if (part_size := root.integer("part_size", 1_000_000)) < 1:
-        raise root.error("must be 1 or more.", "part_size")
+        raise root.error(Message("must be 1 or more."), "part_size")
 
     def options(section: Section, own: tuple[str, ...] = ()) -> dict[str, Any]:
         if misplaced := [
             key for key in (*_JOB_KEYS[:2], *_OF_THE_BATCH) if key in section and key not in own
         ]:
             raise section.error(
-                "is not allowed here. Each job has its pipelines and output; "
-                f"{option('overwrite', True)} and {option('lang')} belong to the batch.",
+                Message(
+                    "is not allowed here. Each job has its pipelines and output; {overwrite} and "
+                    "{lang} belong to the batch.",
+                    overwrite=option("overwrite", True),
+                    lang=option("lang"),
+                ),
                 misplaced[0],
             )
         rest = {key: value for key, value in section.data.items() if key not in own}
@@ -89,7 +94,9 @@ def read_jobs(path: PathLike) -> JobFile:
     outputs = {job.output for job in jobs if job.output != job.keywords["pipelines"]} - named
     jobs = [job for job in jobs if job.keywords["pipelines"] not in outputs]
     if not jobs:
-        raise root.error("is empty. Add a [[jobs]] table with pipelines and output.", "jobs")
+        raise root.error(
+            Message("is empty. Add a [[jobs]] table with pipelines and output."), "jobs"
+        )
     _check_outputs(root, jobs)
     return JobFile(jobs, part_size)
 
@@ -112,7 +119,10 @@ def _pipelines(entry: Section) -> dict[Path, bool]:
         ]
         if not matches:
             raise entry.error(
-                f"{text!r} matches no file. Check it: it is relative to this file.", "pipelines"
+                Message(
+                    "{text!r} matches no file. Check it: it is relative to this file.", text=text
+                ),
+                "pipelines",
             )
         files |= {file: file in files for file in matches}
     return files
@@ -126,7 +136,13 @@ def _is_result(path: Path) -> bool:
 def _chosen(entry: Section, key: str, known: Mapping[str, Any]) -> list[str]:
     names = [str(name) for name in entry.array(key, list(known))]
     if unknown := [name for name in names if name not in known]:
-        raise entry.error(f"there is no [{key}.{unknown[0]}].{suggestion(unknown[0], known)}", key)
+        raise entry.error(
+            together(
+                Message("there is no [{key}.{name}].", key=key, name=unknown[0]),
+                suggestion(unknown[0], known),
+            ),
+            key,
+        )
     return names or [""]
 
 
@@ -136,7 +152,8 @@ def _output(entry: Section, **names: str) -> Path:
         text = text.replace(f"{{{key}}}", name)
     if "{" in text and not any("{" in name for name in names.values()):
         raise entry.error(
-            "may hold only {pipelines}, {scenario} and {variant} in braces.", "output"
+            Message("may hold only {{pipelines}}, {{scenario}} and {{variant}} in braces."),
+            "output",
         )
     return entry.resolve(text, "output")
 
@@ -152,9 +169,15 @@ def _check_outputs(root: Section, jobs: list[Job]) -> None:
     writers: dict[str, Job] = {}
     for job in jobs:
         if identity(job.output) in inputs:
-            raise root.error(f"the output {job.output} is also an input. Choose another name.")
+            raise root.error(
+                Message("the output {file} is also an input. Choose another name.", file=job.output)
+            )
         if (other := writers.setdefault(identity(job.output), job)) is not job:
             raise root.error(
-                f"two jobs would write {job.output}: {listing(map(repr, (other.name, job.name)))}. "
-                "Put {pipelines}, {scenario} and {variant} in the output's name."
+                Message(
+                    "two jobs would write {file}: {names}. Put {{pipelines}}, {{scenario}} and "
+                    "{{variant}} in the output's name.",
+                    file=job.output,
+                    names=listing(map(repr, (other.name, job.name))),
+                )
             )

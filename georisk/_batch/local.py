@@ -9,6 +9,9 @@ from georisk._batch import work
 from georisk._batch.jobs import Job
 from georisk._batch.work import Outcome
 from georisk._child import Child, ChildLostError
+from georisk._language import Message
+
+_LOST = Message("A working process ended early. It may have run out of memory.")
 
 
 def run_locally(
@@ -27,8 +30,8 @@ def run_locally(
                 children.callback(own.child.stop)
             try:
                 (outcome,) = own.child.stream(work.do_in_child, (job, force))
-            except ChildLostError as error:
-                own.child, outcome = None, Outcome("crashed", error=str(error))
+            except ChildLostError:
+                own.child, outcome = None, Outcome("crashed", problem=_LOST)
             return outcome
 
         pending = {pool.submit(attempt, job): number for number, job in enumerate(jobs)}

@@ -15,9 +15,18 @@ from georisk._assessment import flow
 from georisk._assessment.scoring import Runner, Task, YearScores, score_years
 from georisk._assessment.study import input_files
 from georisk._batch.jobs import Job
-from georisk._feedback import collect_warnings, naming_as, option, progress_to, raised, repeat
+from georisk._feedback import (
+    cause,
+    collect_warnings,
+    naming_as,
+    option,
+    progress_to,
+    raised,
+    repeat,
+)
 from georisk._findings import Finding
 from georisk._io.fingerprints import fingerprint
+from georisk._language import Message, spoken, verbatim
 from georisk._options.assess import AssessOptions
 from georisk._options.declaration import is_default
 from georisk._results.stored import FORMAT_VERSION, open_result
@@ -33,8 +42,13 @@ class Outcome:
     status: str
     summary: dict[str, Any] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
-    error: str | None = None
+    problem: Message | None = None
     seconds: float = 0.0
+
+    @property
+    def error(self) -> str | None:
+        """The problem in the reader's language, which a worker does not know."""
+        return spoken().say(self.problem) if self.problem else None
 
 
 @dataclass(frozen=True)
@@ -82,9 +96,9 @@ def do_job(
         error.survey = survey
         raise
     except GeoriskError as error:
-        return Outcome("failed", error=str(error))
+        return Outcome("failed", problem=cause(error))
     except Exception:
-        return Outcome("crashed", error=traceback.format_exc())
+        return Outcome("crashed", problem=verbatim(traceback.format_exc()))
 
 
 def do_in_child(order: tuple[Job, bool]) -> Iterator[Outcome]:
@@ -142,8 +156,12 @@ def _is_current(output: Path, stamp: str) -> bool:
         return False
     if tables and not ours:
         raise OutputError(
-            f"The output {output} already exists, and no batch wrote it. Choose another name, or "
-            f"move it away: {option('overwrite', True)} would replace every job's output."
+            Message(
+                "The output {file} already exists, and no batch wrote it. Choose another name, or "
+                "move it away: {overwrite} would replace every job's output.",
+                file=output,
+                overwrite=option("overwrite", True),
+            )
         )
     try:
         stored = open_result(output)

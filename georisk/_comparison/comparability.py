@@ -14,7 +14,7 @@ from georisk._language import Message, Plural
 from georisk._mitigation.difference import NO_LONGER
 from georisk._mitigation.remedy import cannot_go_over
 from georisk._results.stored import StoredResult
-from georisk._text import number, span
+from georisk._text import span
 
 _SAME_PLACE = 0.05  # metres
 _READINGS = ("overlap", "incremental", "units", "bands", "x_axis", "angle_units")
@@ -27,22 +27,32 @@ def matching_rows(a: pd.DataFrame, b: pd.DataFrame) -> np.ndarray:
     return np.argsort(places, kind="stable") if (places >= 0).all() else np.arange(len(b))
 
 
-def mismatch(a: gpd.GeoDataFrame, b: gpd.GeoDataFrame) -> str | None:
+def mismatch(a: gpd.GeoDataFrame, b: gpd.GeoDataFrame) -> Message | None:
     """Say why two ``segments`` layers are not of the same segments, if they are not."""
     if len(a) != len(b):
-        return f"one has {len(a):,} and the other {len(b):,}"
+        return Message("one has {a:,} and the other {b:,}", a=len(a), b=len(b))
     if (at := np.flatnonzero(a["pipeline_id"] != b["pipeline_id"])).size:
-        ids = [side["pipeline_id"][at[0]] for side in (a, b)]
-        return f"segment {at[0] + 1} is on pipeline {ids[0]!r} in one and {ids[1]!r} in the other"
+        one, other = (side["pipeline_id"][at[0]] for side in (a, b))
+        return Message(
+            "segment {number} is on pipeline {a!r} in one and {b!r} in the other",
+            number=at[0] + 1,
+            a=one,
+            b=other,
+        )
     if (at := np.flatnonzero(abs(a["to_m"] - b["to_m"]) > _SAME_PLACE)).size:
-        ends = [number(side["to_m"][at[0]], 7) for side in (a, b)]
-        return f"segment {at[0] + 1} ends at {ends[0]} m and at {ends[1]} m"
+        one, other = (side["to_m"][at[0]] for side in (a, b))
+        return Message(
+            "segment {number} ends at {a:,.7g} m and at {b:,.7g} m",
+            number=at[0] + 1,
+            a=one,
+            b=other,
+        )
     here, there = (shapely.get_coordinates(side.geometry.values) for side in (a, b))
     if len(here) == len(there) and a.crs.is_engineering == b.crs.is_engineering:
         apart = (here - converter(b.crs, a.crs)(there)) * ground_scale(a.crs, here[:1])
         if np.abs(apart).max() <= _SAME_PLACE:
             return None
-    return "they lie in different places"
+    return Message("they lie in different places")
 
 
 def warn_of_other_differences(first: StoredResult, second: StoredResult, b: pd.DataFrame) -> None:

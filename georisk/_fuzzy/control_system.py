@@ -7,6 +7,7 @@ import numpy as np
 from skfuzzy import control
 
 from georisk._fuzzy.model import INPUTS, Model
+from georisk._language import Message
 from georisk.errors import InputError
 
 
@@ -14,8 +15,11 @@ def control_system(model: Model, steps: int) -> control.ControlSystem:
     """Build the system, with inputs ``strain`` and ``points`` and the output ``risk``."""
     if (model.implication, model.aggregation) != ("min", "max"):
         raise InputError(
-            f"The model {model.name!r} cannot become a ControlSystem: scikit-fuzzy has only min "
-            "implication with max aggregation. Export the mamdani model, or one like it."
+            Message(
+                "The model {name!r} cannot become a ControlSystem: scikit-fuzzy has only min "
+                "implication with max aggregation. Export the mamdani model, or one like it.",
+                name=model.name,
+            )
         )
     terms = {}
     for name in (*INPUTS, "risk"):

@@ -39,8 +39,12 @@ def load(name_or_path: PathLike) -> LoadedModel:
         path = _FOLDER / f"{name_or_path}.toml"
     elif not path.suffix and not path.exists():
         raise InputError(
-            f"{option('model', path)} is neither a file nor one of "
-            f"{listing(BUILT_IN)}.{suggestion(str(path), BUILT_IN)}"
+            Message(
+                "{model} is neither a file nor one of {names}.",
+                model=option("model", path),
+                names=listing(BUILT_IN),
+            ),
+            suggestion(str(path), BUILT_IN),
         )
     loaded = _from_section(read_fis(path) if path.suffix.lower() == ".fis" else read_toml(path))
     if str(name_or_path) not in BUILT_IN:
@@ -88,8 +92,12 @@ def _from_section(root: Section) -> LoadedModel:
     if np.isnan(surface).any():
         row, column = np.argwhere(np.isnan(surface))[0]
         raise root.error(
-            f"no rule fires at {strain[column]:g} mm/m and {points[row]:g} points. Add a rule, or "
-            "widen the sets so that they overlap and reach both ends of their range."
+            Message(
+                "no rule fires at {strain:g} mm/m and {points:g} points. Add a rule, or widen the "
+                "sets so that they overlap and reach both ends of their range.",
+                strain=strain[column],
+                points=points[row],
+            )
         )
     return LoadedModel(engine, round(greatest_dip(surface), 2))
 
@@ -98,44 +106,60 @@ def _variable(section: Section) -> Variable:
     section.allow(["range", "sets"])
     span = section.numbers("range")
     if len(span) != 2 or span[0] != 0 or span[1] <= 0:
-        raise section.error("must be two numbers, 0 and a greater one, such as [0, 9].", "range")
+        raise section.error(
+            Message("must be two numbers, 0 and a greater one, such as [0, 9]."), "range"
+        )
     sets = section.section("sets")
     variable = Variable(span[1], tuple(_fuzzy_set(name, sets.section(name)) for name in sets.data))
     inside = (np.arange(2000) + 0.5) * variable.top / 2000
     for fuzzy_set, degrees in zip(variable.sets, variable.degrees(inside), strict=True):
         if not degrees.any():
-            raise sets.error("has no width inside the range. Move its corners.", fuzzy_set.name)
+            raise sets.error(
+                Message("has no width inside the range. Move its corners."), fuzzy_set.name
+            )
     return variable
 
 
 def _fuzzy_set(name: str, section: Section) -> FuzzySet:
     section.allow(SHAPES)
     if len(section.data) != 1:
-        raise section.error(f"needs exactly one shape: {listing(SHAPES)}.")
+        raise section.error(Message("needs exactly one shape: {names}.", names=listing(SHAPES)))
     (shape,) = section.data
     values = section.numbers(shape)
     if len(values) != SHAPES[shape]:
-        raise section.error(f"needs {SHAPES[shape]} numbers, not {len(values)}.", shape)
+        raise section.error(
+            Message(
+                "needs {needed} numbers, not {given}.", needed=SHAPES[shape], given=len(values)
+            ),
+            shape,
+        )
     if shape in ("triangle", "trapezoid", "s", "z") and (
         values != sorted(values) or values[0] == values[-1]
     ):
-        raise section.error("the corners must be in rising order.", shape)
+        raise section.error(Message("the corners must be in rising order."), shape)
     widths = {"gauss": values[1:], "bell": values[:2]}.get(shape, [1])
     if min(widths) <= 0:
-        raise section.error("its width and slope must be positive.", shape)
+        raise section.error(Message("its width and slope must be positive."), shape)
     return FuzzySet(name, shape, tuple(values))
 
 
 def _check_scales(root: Section, variables: dict[str, Variable]) -> None:
     """A model on other scales would run, and give plausible wrong numbers."""
     if variables["risk"].top != 100:
-        raise root.error(f"must be [0, 100], the scale of {option('threshold')}.", "risk.range")
+        raise root.error(
+            Message("must be [0, 100], the scale of {threshold}.", threshold=option("threshold")),
+            "risk.range",
+        )
     if variables["points"].top < 100:
-        raise root.error("must reach at least 100 points of the point method.", "points.range")
+        raise root.error(
+            Message("must reach at least 100 points of the point method."), "points.range"
+        )
     if not 1 <= variables["strain"].top <= 100:
-        raise root.error("must be in mm/m, and end between 1 and 100.", "strain.range")
+        raise root.error(Message("must be in mm/m, and end between 1 and 100."), "strain.range")
     if not 2 <= len(variables["risk"].sets) <= _MOST_RISK_SETS:
-        raise root.error(f"must hold from 2 to {_MOST_RISK_SETS} sets.", "risk.sets")
+        raise root.error(
+            Message("must hold from 2 to {most} sets.", most=_MOST_RISK_SETS), "risk.sets"
+        )
 
 
 def _rule(entry: Section, variables: dict[str, Variable]) -> Rule:
@@ -144,17 +168,17 @@ def _rule(entry: Section, variables: dict[str, Variable]) -> Rule:
     def index(name: str) -> int:
         names = [fuzzy_set.name for fuzzy_set in variables[name].sets]
         if not names:
-            raise entry.error(f"{name}.sets is empty. Define its sets.")
+            raise entry.error(Message("{name}.sets is empty. Define its sets.", name=name))
         return names.index(entry.text(name, choices=names))
 
     strain, points = (index(name) if name in entry else None for name in INPUTS)
     if strain is None and points is None:
-        raise entry.error("needs strain, points or both.")
+        raise entry.error(Message("needs strain, points or both."))
     negated = tuple(entry.array("not", []))
     if any(name not in INPUTS or name not in entry for name in negated):
-        raise entry.error('may list only this rule\'s inputs, such as ["strain"].', "not")
+        raise entry.error(Message('may list only this rule\'s inputs, such as ["strain"].'), "not")
     weight = entry.number("weight", 1.0)
     if not 0 <= weight <= 1:
-        raise entry.error("must be from 0 to 1.", "weight")
+        raise entry.error(Message("must be from 0 to 1."), "weight")
     either = entry.text("join", "and", ("and", "or")) == "or"
     return Rule(strain, points, index("risk"), negated, either, weight)

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from georisk._feedback import listing
+from georisk._feedback import cause, listing
 from georisk._io.text import read_text
 from georisk._io.toml import Section
+from georisk._language import Message
 from georisk.errors import InputError
 
 # MATLAB's name, ours, and where each of our parameters stands in MATLAB's list.
@@ -41,7 +42,11 @@ def read_fis(path: Path) -> Section:
         return Section(_translate(sections, "".join(rules), path), path)
     except (configparser.Error, KeyError, ValueError, IndexError) as error:
         raise InputError(
-            f"{path} is not a whole .fis file (at {error}). Export it again with writeFIS."
+            Message(
+                "{file} is not a whole .fis file (at {error}). Export it again with writeFIS.",
+                file=path,
+                error=cause(error),
+            )
         ) from error
 
 
@@ -51,15 +56,26 @@ def _translate(sections: Mapping[str, Mapping[str, str]], rules: str, path: Path
     def setting(key: str, allowed: Mapping[str, str]) -> str:
         value = system[key.lower()].lower()
         if value not in allowed:
-            raise InputError(f"{path}: {key}={value} is not supported. Use {listing(allowed)}.")
+            raise InputError(
+                Message(
+                    "{file}: {key}={value} is not supported. Use {names}.",
+                    file=path,
+                    key=key,
+                    value=value,
+                    names=listing(allowed),
+                )
+            )
         return allowed[value]
 
     setting("Type", {"mamdani": ""})
     setting("DefuzzMethod", {"centroid": ""})
     if (system["numinputs"], system["numoutputs"]) != ("2", "1"):
         raise InputError(
-            f"{path} must have two inputs, strain and points, and one output. One strain input is "
-            "enough: the rules run once for axial and once for principal strain."
+            Message(
+                "{file} must have two inputs, strain and points, and one output. One strain input "
+                "is enough: the rules run once for axial and once for principal strain.",
+                file=path,
+            )
         )
     roles = (*_roles(sections["input1"], sections["input2"], path), "risk")
     variables = {
@@ -69,7 +85,7 @@ def _translate(sections: Mapping[str, Mapping[str, str]], rules: str, path: Path
     lines = [line for line in rules.split("\n") if line and line[0] not in "%#;"]
     entries = [_rule(line, variables, path) for line in lines]
     if len(entries) != int(system["numrules"]):
-        raise ValueError(f"NumRules={system['numrules']} with {len(entries)} rules")
+        raise ValueError(f"NumRules={system['numrules']}, [Rules]: {len(entries)}")
     if any(entry["join"] == "or" for entry in entries):
         setting("OrMethod", {"max": ""})
     return {
@@ -91,7 +107,11 @@ def _roles(first: Mapping[str, str], second: Mapping[str, str], path: Path) -> t
         tops = [_numbers(section["range"])[1] for section in (first, second)]
         usual, swapped = tops[0] < 100 <= tops[1], tops[1] < 100 <= tops[0]
     if usual == swapped:
-        raise InputError(f"{path}: which input is which is unclear. Name them strain and points.")
+        raise InputError(
+            Message(
+                "{file}: which input is which is unclear. Name them strain and points.", file=path
+            )
+        )
     return ("strain", "points") if usual else ("points", "strain")
 
 
@@ -104,9 +124,16 @@ def _variable(section: Mapping[str, str], path: Path) -> dict[str, Any]:
     for number in range(1, int(section["nummfs"]) + 1):
         found = re.fullmatch(r"(.*)'\s*:\s*'(\w+)'\s*,\s*(\[.*\])", section[f"mf{number}"])
         if not found or found[1] in sets:
-            raise ValueError(f"MF{number} of {section['name']}")
+            raise ValueError(f"{section['name']}, MF{number}")
         if found[2] not in _SHAPES:
-            raise InputError(f"{path}: {found[2]} is not supported. Use {listing(_SHAPES)}.")
+            raise InputError(
+                Message(
+                    "{file}: {shape} is not supported. Use {names}.",
+                    file=path,
+                    shape=found[2],
+                    names=listing(_SHAPES),
+                )
+            )
         shape, order = _SHAPES[found[2]]
         values = _numbers(found[3])
         sets[found[1]] = {shape: [values[index] for index in order]}
@@ -116,7 +143,13 @@ def _variable(section: Mapping[str, str], path: Path) -> dict[str, Any]:
 def _rule(line: str, variables: Mapping[str, Any], path: Path) -> dict[str, Any]:
     found = _RULE.fullmatch(line)
     if not found:
-        raise InputError(f"{path}: the rule {line!r} is not of the form '1 2, 3 (1) : 1'.")
+        raise InputError(
+            Message(
+                "{file}: the rule {line!r} is not of the form '1 2, 3 (1) : 1'.",
+                file=path,
+                line=line,
+            )
+        )
     join = "or" if found[5] == "2" else "and"
     entry: dict[str, Any] = {"weight": float(found[4]), "join": join, "not": []}
     for role, written in zip(variables, found.groups(), strict=False):

@@ -15,7 +15,7 @@ from georisk._language import Message
 from georisk.errors import InputError
 
 #: A mine's own grid, in metres, tied to nothing else.
-LOCAL = CRS.from_wkt(
+LOCAL = CRS.from_wkt(  # not prose
     'LOCAL_CS["Local mine grid",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
 )
 
@@ -50,8 +50,10 @@ def parse_crs(given: Any, asker: str) -> CRS:
         crs = None
     if crs is None:
         raise InputError(
-            f"{option(asker, str(given))} is not a known coordinate system. Write it like "
-            "EPSG:2180, or local."
+            Message(
+                "{option} is not a known coordinate system. Write it like EPSG:2180, or local.",
+                option=option(asker, str(given)),
+            )
         )
     return crs
 
@@ -87,16 +89,23 @@ def settle_crs(
     if given is None:
         if declared is None:
             if points is None:
-                named = (
-                    f"Name the one that it was made in, written like {option(asker, 'EPSG:2180')}"
+                fix = Message(
+                    "Name the one that it was made in, written like {option}",
+                    option=option(asker, "EPSG:2180"),
                 )
-            elif advice := _polish_advice(points, asker):
-                named = advice
             else:
-                named = f"Ask whoever made it, and give the EPSG code with {option(asker)}"
+                fix = _polish_advice(points, asker) or Message(
+                    "Ask whoever made it, and give the EPSG code with {option}",
+                    option=option(asker),
+                )
             raise InputError(
-                f"{name} has no coordinate system. {named}; for a mine grid in metres, add "
-                f"{option(asker, 'local')}."
+                Message(
+                    "{name} has no coordinate system. {fix}; for a mine grid in metres, add "
+                    "{local}.",
+                    name=name,
+                    fix=fix,
+                    local=option(asker, "local"),
+                )
             )
         return declared
     crs = parse_crs(given, asker)
@@ -189,10 +198,15 @@ def converter(source: CRS, target: CRS) -> Callable[[np.ndarray], np.ndarray]:
         return lambda points: points
     if source.is_engineering or target.is_engineering:
         raise InputError(
-            f"One input is in {crs_name(source)} and another in {crs_name(target)}, and a local "
-            f"grid cannot be converted. If both are drawn in one mine grid, give local to both "
-            f"{option('crs')} and {option('strain_crs')}. Otherwise transform the local one in a "
-            "GIS first."
+            Message(
+                "One input is in {source} and another in {target}, and a local grid cannot be "
+                "converted. If both are drawn in one mine grid, give local to both {crs} and "
+                "{strain_crs}. Otherwise transform the local one in a GIS first.",
+                source=crs_name(source),
+                target=crs_name(target),
+                crs=option("crs"),
+                strain_crs=option("strain_crs"),
+            )
         )
     try:
         transformer = Transformer.from_crs(source, target, always_xy=True, allow_ballpark=False)
@@ -244,21 +258,28 @@ def check_area(points: np.ndarray, crs: CRS, name: object, asker: str) -> None:
     maybe_polish = crs.is_geographic or _is_used_in_poland(crs)
     advice = _polish_advice(points, asker) if maybe_polish else None
     if _area(crs) and not crs.is_geographic and fits_area(points[:, ::-1], crs):
-        fix = "With X and Y swapped it would lie inside. Export it again in the other order."
+        fix = Message(
+            "With X and Y swapped it would lie inside. Export it again in the other order."
+        )
     elif advice:
-        fix = f"{advice}."
+        fix = Message("{advice}.", advice=advice)
     else:
-        fix = (
-            f"Name its real system with {option(asker)}, and check for swapped X and Y or stray "
-            "vertices."
+        fix = Message(
+            "Name its real system with {option}, and check for swapped X and Y or stray vertices.",
+            option=option(asker),
         )
     raise InputError(
-        f"{name} lies far outside the area of {crs_name(crs)}: "
-        f"it spans {extent_text(points)}. {fix}"
+        Message(
+            "{name} lies far outside the area of {crs}: it spans {extent}.",
+            name=name,
+            crs=crs_name(crs),
+            extent=extent_text(points),
+        ),
+        fix,
     )
 
 
-def _polish_advice(points: np.ndarray, asker: str) -> str | None:
+def _polish_advice(points: np.ndarray, asker: str) -> Message | None:
     """Name every Polish system that fits: the zones of 1965 share numbers with others."""
     if not len(points):
         return None
@@ -267,13 +288,19 @@ def _polish_advice(points: np.ndarray, asker: str) -> str | None:
         codes = [2175]
     names = [f"EPSG:{code}" for code in codes]
     if len(names) > 1:
-        return (
-            f"In {' or '.join(names)} it would lie in Poland, in different places. Ask whoever "
-            f"made it, and give its system with {option(asker)}"
+        return Message(
+            "In {others} or {last} it would lie in Poland, in different places. Ask whoever made "
+            "it, and give its system with {option}",
+            others=names[:-1],
+            last=names[-1],
+            option=option(asker),
         )
     if names:
-        fix = option(asker, names[0])
-        return f"In {names[0]} it would lie in Poland. If that is its system, add {fix}"
+        return Message(
+            "In {system} it would lie in Poland. If that is its system, add {option}",
+            system=names[0],
+            option=option(asker, names[0]),
+        )
     return None
 
 
@@ -311,7 +338,7 @@ def _km_outside(points: np.ndarray, crs: CRS) -> float:
     return float(degrees.max() * _KM_PER_DEGREE)
 
 
-def metric_crs(points: np.ndarray, crs: CRS, name: str, also: CRS | None = None) -> CRS:
+def metric_crs(points: np.ndarray, crs: CRS, name: object, also: CRS | None = None) -> CRS:
     """Return the first of `crs`, `also` and the local UTM zone that is true to scale at `points`.
 
     For an extent too wide for one zone it is an equidistant projection around the middle.
@@ -332,20 +359,31 @@ def metric_crs(points: np.ndarray, crs: CRS, name: str, also: CRS | None = None)
                 if (abs(scale / unit_length(candidate) - 1) <= _SCALE_TOLERANCE).all():
                     return candidate
     raise InputError(
-        f"{name} spans {extent_text(points)}, which is too wide to measure or impossible in "
-        f"{crs_name(crs)}. Check its coordinate system, and look for stray vertices."
+        Message(
+            "{name} spans {extent}, which is too wide to measure or impossible in {crs}. Check its "
+            "coordinate system, and look for stray vertices.",
+            name=name,
+            extent=extent_text(points),
+            crs=crs_name(crs),
+        )
     )
 
 
-def plan_lengths(lines: np.ndarray, crs: CRS, name: str) -> np.ndarray:
+def plan_lengths(lines: np.ndarray, crs: CRS, name: object) -> np.ndarray:
     """Return the lengths of lines in true metres."""
     metric = metric_crs(shapely.get_coordinates(lines), crs, name)
     return shapely.length(shapely.transform(lines, converter(crs, metric))) * unit_length(metric)
 
 
-def extent_text(points: np.ndarray) -> str:
+def extent_text(points: np.ndarray) -> Message:
     """Describe the bounding box of points."""
-    low, high = points.min(axis=0), points.max(axis=0)
-    digits = 4 if np.abs(points).max() <= 360 else 0
-    east, north = (f"{a:.{digits}f} to {b:.{digits}f}" for a, b in zip(low, high, strict=True))
-    return f"east {east}, north {north}"
+    (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+    return Message(
+        "east {west:.{digits}f} to {east:.{digits}f}, north {south:.{digits}f} to "
+        "{north:.{digits}f}",
+        west=west,
+        east=east,
+        south=south,
+        north=north,
+        digits=4 if np.abs(points).max() <= 360 else 0,
+    )

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from georisk._io.toml import Section
+from georisk._language import Message
 from georisk._options.declaration import INPUTS, Group, Option
 
 
@@ -12,7 +13,9 @@ def normalised(section: Section) -> Section:
     """Accept ``segment-length`` for ``segment_length``."""
     data = {key.replace("-", "_"): value for key, value in section.data.items()}
     if len(data) < len(section.data):
-        raise section.error("a key is given twice, once with - and once with _. Remove one.")
+        raise section.error(
+            Message("a key is given twice, once with - and once with _. Remove one.")
+        )
     return Section(data, section.file, section.place)
 
 

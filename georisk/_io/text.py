@@ -5,6 +5,7 @@ import unicodedata
 from pathlib import Path
 
 from georisk._feedback import option
+from georisk._language import Message
 from georisk._types import PathLike
 from georisk.errors import InputError
 
@@ -29,9 +30,11 @@ def existing_file(path: PathLike) -> Path:
     """Return `path` if it is a file, or say what it is instead."""
     path = Path(path)
     if path.is_dir():
-        raise InputError(f"{path} is a folder. Give the file inside it.")
+        raise InputError(Message("{file} is a folder. Give the file inside it.", file=path))
     if not path.is_file():
-        raise InputError(f"{path} does not exist. Check the name and the folder.")
+        raise InputError(
+            Message("{file} does not exist. Check the name and the folder.", file=path)
+        )
     return path
 
 
@@ -42,8 +45,12 @@ def read_bytes(path: PathLike, most: int | None = None) -> bytes:
             return stream.read(most)
     except OSError as error:
         raise InputError(
-            f"{path} cannot be read: {error.strerror}. Close the program that has it open, "
-            "and check that you may read it."
+            Message(
+                "{file} cannot be read: {reason}. Close the program that has it open, and check "
+                "that you may read it.",
+                file=path,
+                reason=error.strerror,
+            )
         ) from error
 
 
@@ -53,8 +60,10 @@ def check_encoding(encoding: str) -> str:
         "a".encode(encoding)
     except LookupError:
         raise InputError(
-            f"{option('encoding', encoding)} is not a known encoding. Try cp1250, iso-8859-2 or "
-            "utf-8."
+            Message(
+                "{encoding} is not a known encoding. Try cp1250, iso-8859-2 or utf-8.",
+                encoding=option("encoding", encoding),
+            )
         ) from None
     return encoding
 
@@ -85,15 +94,21 @@ def decode(data: bytes, name: object, encoding: str | None = None, *, flag: bool
     """Decode the bytes of the file `name`. `flag` says whether ``--encoding`` applies to it."""
     marked = any(data.startswith(mark) for mark, _ in _MARKS)
     chosen = check_encoding(encoding) if encoding and not marked else detect_encoding(data)
-    fix = "Save it as UTF-8" + (
-        f", or name its encoding with {option('encoding')}." if flag else "."
-    )
+    fix = Message("Save it as UTF-8.")
+    if flag:
+        fix = Message(
+            "Save it as UTF-8, or name its encoding with {encoding}.", encoding=option("encoding")
+        )
     if chosen is None:
-        raise InputError(f"{name} is neither UTF-8 nor Polish Windows text (cp1250). {fix}")
+        raise InputError(
+            Message("{name} is neither UTF-8 nor Polish Windows text (cp1250).", name=name), fix
+        )
     try:
         return data.decode(chosen).lstrip("\ufeff")
     except UnicodeError as error:
-        raise InputError(f"{name} is not valid {chosen} text. {fix}") from error
+        raise InputError(
+            Message("{name} is not valid {encoding} text.", name=name, encoding=chosen), fix
+        ) from error
 
 
 def read_text(path: PathLike, encoding: str | None = None, *, flag: bool = False) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-NEWLY, STILL, NO_LONGER, NEVER, UNKNOWN = (
+NEWLY, STILL, NO_LONGER, NEVER, UNKNOWN = (  # not prose
     "newly over",
     "still over",
     "no longer over",

@@ -35,7 +35,11 @@ def read_works(options: AssessOptions, network: Network, file: PipeFile) -> list
         return []
     wanted = Wanted(1, given.remedies_layer, "remedies_layer", usual="remedies")
     table, geometry = read_attributes(
-        given.remedies, wanted, "the remedies", encoding=options.lines.encoding, allow_empty=True
+        given.remedies,
+        wanted,
+        Message("the remedies"),
+        encoding=options.lines.encoding,
+        allow_empty=True,
     )
     names, chosen = _choose(table, given.remedy)
     if not chosen.any():
@@ -52,7 +56,11 @@ def read_works(options: AssessOptions, network: Network, file: PipeFile) -> list
     other = (shapely.get_dimensions(found.shapes) != 1) | (shapely.length(found.shapes) == 0)
     if other.any():
         raise InputError(
-            f"{table.name}: {table.rows(other)}: a remedy must be a line. Draw it along its pipe."
+            Message(
+                "{file}: {rows}: a remedy must be a line. Draw it along its pipe.",
+                file=table.name,
+                rows=table.rows(other),
+            )
         )
     to_lines = converter(found.crs, network.lines.crs)
     shapes = shapely.transform(found.shapes, lambda points: network.to_metres(to_lines(points)))
@@ -100,8 +108,12 @@ def _choose(table: Table, name: str | None) -> tuple[np.ndarray, np.ndarray]:
     if not (column := table.find("remedy")):
         if name is None or name == PLAN:
             raise InputError(
-                f"{table.name} has no field 'remedy'. Add it, with a name from the pipe file for "
-                f"each line, or name one remedy for all with {option('remedy')}."
+                Message(
+                    "{file} has no field 'remedy'. Add it, with a name from the pipe file for each "
+                    "line, or name one remedy for all with {remedy}.",
+                    file=table.name,
+                    remedy=option("remedy"),
+                )
             )
         return np.full(len(table), name, dtype=object), everything
     names, known = table.texts(column), listing(dict.fromkeys(table.texts(column)))
@@ -109,14 +121,27 @@ def _choose(table: Table, name: str | None) -> tuple[np.ndarray, np.ndarray]:
         return names, in_plan(table)
     if name is not None:
         if not (chosen := np.array([fold(one) == fold(name) for one in names])).any():
-            raise InputError(f"{table.name} has no stretch of {name!r}. It has: {known}.")
+            raise InputError(
+                Message(
+                    "{file} has no stretch of {name!r}. It has: {names}.",
+                    file=table.name,
+                    name=name,
+                    names=known,
+                )
+            )
         return names, chosen
     if (spot := table.find("spot_id")) and pd.Series(names).groupby(
         table.texts(spot)
     ).nunique().max() > 1:
         raise InputError(
-            f"{table.name} offers several remedies for one place: {known}. Choose one with "
-            f"{option('remedy')}, or the cheapest for each place with {option('remedy', PLAN)}."
+            Message(
+                "{file} offers several remedies for one place: {names}. Choose one with {remedy}, "
+                "or the cheapest for each place with {plan}.",
+                file=table.name,
+                names=known,
+                remedy=option("remedy"),
+                plan=option("remedy", PLAN),
+            )
         )
     return names, everything
 
@@ -126,8 +151,15 @@ def _remedy(file: PipeFile, name: str, table: Table, rows: np.ndarray) -> Remedy
     alike = [remedy for own, remedy in known.items() if fold(own) == fold(name)]
     if not alike:
         raise InputError(
-            f"{table.name}: {table.rows(rows)}: {file.name} has no remedy {name!r}."
-            f"{suggestion(name, known)} Add it under [[remedies]], or use one of: {listing(known)}."
+            Message(
+                "{file}: {rows}: {pipe_file} has no remedy {name!r}.",
+                file=table.name,
+                rows=table.rows(rows),
+                pipe_file=file.name,
+                name=name,
+            ),
+            suggestion(name, known),
+            Message("Add it under [[remedies]], or use one of: {names}.", names=listing(known)),
         )
     return alike[-1]
 
@@ -172,9 +204,13 @@ class _Cover:
         )
         if (far := off > _FARTHEST_M).any():
             raise InputError(
-                f"{table.name}: {table.rows(np.unique(feature[far]))}: the stretch strays more "
-                f"than {_FARTHEST_M:g} m from the pipelines. Draw it along its pipe, or check its "
-                "coordinate system."
+                Message(
+                    "{file}: {rows}: the stretch strays more than {most:g} m from the pipelines. "
+                    "Draw it along its pipe, or check its coordinate system.",
+                    file=table.name,
+                    rows=table.rows(np.unique(feature[far])),
+                    most=_FARTHEST_M,
+                )
             )
         strip = shapely.union_all(shapely.buffer(parts, off + _ROUNDING_M, cap_style="flat"))
         is_bare = np.ones(len(self._pieces.segment), dtype=bool)
@@ -182,8 +218,12 @@ class _Cover:
         covered = np.bincount(self._pieces.segment, is_bare) == 0
         if self._network.length_of(covered) > 1.05 * shapely.length(shapes).sum() + 1:
             raise InputError(
-                f"{table.name}: {table.rows(np.arange(len(table)))}: the stretch lies along more "
-                "than one pipe. Draw it exactly on its own, with snapping."
+                Message(
+                    "{file}: {rows}: the stretch lies along more than one pipe. Draw it exactly on "
+                    "its own, with snapping.",
+                    file=table.name,
+                    rows=table.rows(np.arange(len(table))),
+                )
             )
         if remedy.is_for_bends:
             is_inside = shapely.intersects(strip.buffer(-_ROUNDING_M / 2), self._corners)
@@ -194,7 +234,7 @@ class _Cover:
         return np.flatnonzero(covered)
 
 
-def _account(remedy: Remedy, drawn_m: float, counted_m: float, file: str) -> None:
+def _account(remedy: Remedy, drawn_m: float, counted_m: float, file: Message | str) -> None:
     """Say how much of a remedy is counted."""
     counted = Message(
         "{file}: {counted:distance} of “{remedy}” is counted.",

@@ -32,9 +32,9 @@ class Points:
     table: Table
     records: Records
 
-    def named(self, chosen: np.ndarray) -> str:
+    def named(self, chosen: np.ndarray) -> Message:
         """Name some of them, for a message."""
-        return f"{self.table.name}: {self.table.rows(chosen)}"
+        return Message("{file}: {rows}", file=self.table.name, rows=self.table.rows(chosen))
 
 
 def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray) -> Points | None:
@@ -49,7 +49,7 @@ def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray)
     table, geometry = read_attributes(
         given.compensators,
         wanted,
-        "the compensators",
+        Message("the compensators"),
         encoding=options.lines.encoding,
         allow_empty=True,
     )
@@ -69,8 +69,11 @@ def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray)
     other = (shapely.get_dimensions(found.shapes) != 0) | shapely.is_empty(found.shapes)
     if other.any():
         raise InputError(
-            f"{table.name}: {table.rows(other)}: a compensator must be a point. Draw it as one, or "
-            "remove it."
+            Message(
+                "{file}: {rows}: a compensator must be a point. Draw it as one, or remove it.",
+                file=table.name,
+                rows=table.rows(other),
+            )
         )
     drawn, feature = shapely.get_coordinates(found.shapes, return_index=True)
     table = Table(table.frame.iloc[feature], table.name, table.row_word)
@@ -93,8 +96,13 @@ def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray)
         xy, points, distance = xy[~is_other], points[~is_other], distance[~is_other]
     if (far := distance > _FARTHEST_M).any():
         raise InputError(
-            f"{table.name}: {table.rows(far)}: the compensator is more than {_FARTHEST_M:g} m from "
-            "every pipeline. Move it onto its pipe, remove it, or check its coordinate system."
+            Message(
+                "{file}: {rows}: the compensator is more than {most:g} m from every pipeline. Move "
+                "it onto its pipe, remove it, or check its coordinate system.",
+                file=table.name,
+                rows=table.rows(far),
+                most=_FARTHEST_M,
+            )
         )
     if (off := distance > _NEAR_M).any():
         moved = Message(
@@ -118,8 +126,12 @@ def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray)
     route = route_of[nearest]
     if (shared := np.bincount(point, route_of[piece] != route[point]) > 0).any():
         raise InputError(
-            f"{table.name}: {table.rows(shared)}: the compensator is as near to one route as to "
-            "another. Move it along its own pipe, or name that in a field called pipeline_id."
+            Message(
+                "{file}: {rows}: the compensator is as near to one route as to another. Move it "
+                "along its own pipe, or name that in a field called pipeline_id.",
+                file=table.name,
+                rows=table.rows(shared),
+            )
         )
 
     chainage = routes.piece_starts(pieces)[nearest] + pieces.nearest(nearest, xy)
@@ -148,6 +160,9 @@ def _refuse_twins(points: Points, around: np.ndarray) -> None:
     if close.any():
         twins = np.union1d(order[1:][close], order[:-1][close])
         raise InputError(
-            f"{points.named(twins)}: two compensators are at one place. Remove the copy, or draw "
-            "each where it is."
+            Message(
+                "{compensators}: two compensators are at one place. Remove the copy, or draw each "
+                "where it is.",
+                compensators=points.named(twins),
+            )
         )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from georisk._language import Message
 from georisk._pipe.defaults import Duty
 from georisk._pipe.solvers.model import RATIO_DIGITS, TRIAL_COARSENESS
 from georisk._pipe.solvers.solutions import Solutions
@@ -35,7 +36,9 @@ def loading(solved: Solutions, duty: Duty, known: np.ndarray) -> Loading:
         if is_bar or pipe is given:
             response = model.as_is
         else:
-            response = model.solve("Trying pressure and heating", pipe, coarseness=TRIAL_COARSENESS)
+            response = model.solve(
+                Message("Trying pressure and heating"), pipe, coarseness=TRIAL_COARSENESS
+            )
         added = (pipe.restrained_strain - given.restrained_strain) * pipe.young_modulus_mpa / 1000
         for period in range(len(model.row_year)):
             now = response.in_period(period)

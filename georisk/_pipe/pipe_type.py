@@ -44,8 +44,10 @@ def read_type(values: Values) -> dict[str, Any]:
     values.refuse(
         (pipe["heating_k"] != 0) & ~np.isnan(pipe["heating_k"]) & (pipe["expansion_per_k"] == 0),
         "expansion_per_k",
-        "is missing or 0, and heating_k needs it{}. Add it: steel has about 1.2e-5, and "
-        "polyethylene 2e-4.",
+        Message(
+            "is missing or 0, and heating_k needs it. Add it: steel has about 1.2e-5, and "
+            "polyethylene 2e-4."
+        ),
     )
     allowed, bend_key = values.numbers(limit), "allowed_bend_stress_mpa"
     if limit == "allowed_stress_mpa":
@@ -88,7 +90,11 @@ def _size(values: Values, is_metal: np.ndarray) -> tuple[np.ndarray, np.ndarray]
         values.lacks[unlisted] = column
     else:
         known = listing(STEEL_DIAMETERS, 30)
-        values.refuse(unlisted, across, f"is no size of steel pipe ({known}). Give diameter_mm.")
+        values.refuse(
+            unlisted,
+            across,
+            Message("is no size of steel pipe ({names}). Give diameter_mm.", names=known),
+        )
 
     # In a field that holds the whole size, a number alone is the diameter.
     is_shared = column is not None and column == values.column(through)
@@ -96,7 +102,7 @@ def _size(values: Values, is_metal: np.ndarray) -> tuple[np.ndarray, np.ndarray]
         wall = diameter / values.numbers(through, _reader(lambda size: size.sdr, is_shared))
     else:
         wall = values.numbers(through, _reader(lambda size: size.wall, is_shared))
-    hint = "must be under half of the diameter{}. Check both: they are in mm, not inches."
+    hint = Message("must be under half of the diameter. Check both: they are in mm, not inches.")
     values.refuse(2 * wall >= diameter, through, hint)
 
     is_odd = is_metal & ((diameter < _LEAST_WALLS_ACROSS * wall) | (wall < _LEAST_WALL_MM))
@@ -139,7 +145,9 @@ def _check_modulus(values: Values, modulus: np.ndarray, allowed: np.ndarray) -> 
     values.refuse(
         modulus < _MOST_GPA,
         "young_modulus_mpa",
-        "is impossible{} beside allowed_stress_mpa. Give it in MPa: steel has about 210,000.",
+        Message(
+            "is impossible beside allowed_stress_mpa. Give it in MPa: steel has about 210,000."
+        ),
     )
     if (odd := (modulus < METAL_MODULUS_MPA) & (allowed > _METAL_STRESS)).any():
         too_soft = Message(

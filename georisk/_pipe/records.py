@@ -8,6 +8,7 @@ from georisk._feedback import option
 from georisk._io.tables.cells import require_dates
 from georisk._io.tables.placeholders import is_placeholder, is_placeholder_date, note_as_empty
 from georisk._io.tables.table import Table
+from georisk._language import Message
 from georisk._results.remedy_summary import PLAN
 from georisk.errors import InputError
 
@@ -37,16 +38,28 @@ def read_records(table: Table, date_order: str | None) -> Records:
     for bad, problem in (
         (
             (stroke < _STROKES_MM[0]) | (stroke > _STROKES_MM[1]),
-            "stroke_mm is impossible. Give the movement that is allowed either way, in mm.",
+            Message(
+                "stroke_mm is impossible. Give the movement that is allowed either way, in mm."
+            ),
         ),
         (
             np.isnan(position) != np.isnat(measured),
-            "position_mm and the date measured belong together. Give both, or neither.",
+            Message("position_mm and the date measured belong together. Give both, or neither."),
         ),
-        (measured < installed, "it is measured before it is installed. Correct the dates."),
+        (
+            measured < installed,
+            Message("it is measured before it is installed. Correct the dates."),
+        ),
     ):
         if bad.any():
-            raise InputError(f"{table.name}: {table.rows(bad)}: {problem}")
+            raise InputError(
+                Message(
+                    "{file}: {rows}: {problem}",
+                    file=table.name,
+                    rows=table.rows(bad),
+                    problem=problem,
+                )
+            )
     return Records(stroke, installed, position, measured)
 
 
@@ -68,8 +81,12 @@ def in_plan(table: Table) -> np.ndarray:
     """Mark the rows of an earlier result that belong to its cheapest plan."""
     if not (column := table.find("in_plan")):
         raise InputError(
-            f"{table.name} has no field 'in_plan', which {option('remedy', PLAN)} needs. Give a "
-            "result of assess, or leave that option out."
+            Message(
+                "{file} has no field 'in_plan', which {remedy} needs. Give a result of assess, or "
+                "leave that option out.",
+                file=table.name,
+                remedy=option("remedy", PLAN),
+            )
         )
     return is_true(table, column)
 

@@ -30,8 +30,11 @@ def friction_way(soil: Values) -> str:
     for section in soil.sections:
         if "friction_kn_m" in section and (both := [k for k in _FORMULA_KEYS if k in section]):
             raise section.error(
-                f"gives the friction outright, so {listing(both)} would not be used. Keep one or "
-                "the other.",
+                Message(
+                    "gives the friction outright, so {names} would not be used. Keep one or the "
+                    "other.",
+                    names=listing(both),
+                ),
                 "friction_kn_m",
             )
     for section in soil.sections:
@@ -65,7 +68,7 @@ def springs(soil: Values, diameter: np.ndarray) -> dict[str, np.ndarray]:
     else:
         friction = soil_friction(diameter, *ground)
         soil.refuse(
-            friction <= 0, "friction_angle", "gives no friction{}. Raise it or adhesion_kpa."
+            friction <= 0, "friction_angle", Message("gives no friction. Raise it or adhesion_kpa.")
         )
 
     if has_ground:
@@ -73,7 +76,7 @@ def springs(soil: Values, diameter: np.ndarray) -> dict[str, np.ndarray]:
         soil.refuse(
             depth <= diameter / 2000,
             "depth_m",
-            "leaves the pipe above ground{}. Give the depth of its axis, in metres.",
+            Message("leaves the pipe above ground. Give the depth of its axis, in metres."),
         )
         lateral_slip = np.minimum(lateral_slip, 0.04 * (1000 * depth + diameter / 2))
     if "lateral_kn_m" in soil:
@@ -99,7 +102,9 @@ def _friction_range(soil: Values) -> np.ndarray:
         return np.array([soil.numbers(key)] * 2)
     ends = soil.checked(key, np.array(section.numbers(key)))
     if len(ends) != 2 or ends[0] > ends[1]:
-        raise section.error("must be one number, or the least and the greatest: [7.5, 15].", key)
+        raise section.error(
+            Message("must be one number, or the least and the greatest: [7.5, 15]."), key
+        )
     return ends[:, None].repeat(len(soil.features), axis=1)
 
 

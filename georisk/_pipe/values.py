@@ -13,8 +13,7 @@ from georisk._io.tables.codes import as_values
 from georisk._io.tables.placeholders import is_placeholder
 from georisk._io.tables.table import Table
 from georisk._io.toml import Section
-from georisk._language import Message
-from georisk._text import number
+from georisk._language import Message, together
 
 #: Gives a cell's number as text: "" if it has none, and None if it is not understood.
 Reader = Callable[[str], str | None]
@@ -30,14 +29,22 @@ class Key:
     above: bool = False  # `low` itself is impossible
     usual: tuple[float, float] = (-np.inf, np.inf)
     #: Added to the refusal of an impossible value.
-    hint: str = ""
+    hint: Message | None = None
 
     @property
-    def advice(self) -> str:
+    def advice(self) -> Message:
         """What to do about an impossible value."""
-        low, high = number(self.low), number(self.high)
-        wanted = f"above {low} and at most {high}" if self.above else f"from {low} to {high}"
-        return f"Keep it {wanted}, in the unit of its name.{self.hint}"
+        ends = {"low": self.low, "high": self.high}
+        if self.above:
+            keep = Message(
+                "Keep it above {low:number} and at most {high:number}, in the unit of its name.",
+                **ends,
+            )
+        else:
+            keep = Message(
+                "Keep it from {low:number} to {high:number}, in the unit of its name.", **ends
+            )
+        return together(keep, self.hint)
 
     def is_impossible(self, values: np.ndarray) -> np.ndarray:
         """Mark the values outside its range."""
@@ -45,8 +52,8 @@ class Key:
 
 
 KEYS = {
-    "diameter_mm": Key(10, 10_000, hint=" Inches must be multiplied by 25.4."),
-    "dn": Key(10, 10_000, hint=" It is in mm: 12 inches are DN 300."),
+    "diameter_mm": Key(10, 10_000, hint=Message("Inches must be multiplied by 25.4.")),
+    "dn": Key(10, 10_000, hint=Message("It is in mm: 12 inches are DN 300.")),
     "wall_mm": Key(0.5, 500),
     "sdr": Key(2, 200, above=True, usual=(5, 51)),
     "young_modulus_mpa": Key(100, 1_000_000),
@@ -109,7 +116,10 @@ class Values:
             used = {way[0]: key for way in ways for key in way if key in section}
             if len(used) > 1:
                 one, other, *_ = used.values()
-                raise section.error(f"cannot be given with {other}. Keep one or the other.", one)
+                raise section.error(
+                    Message("cannot be given with {other}. Keep one or the other.", other=other),
+                    one,
+                )
             if used:
                 return next(iter(used))
         return ways[0][0]
@@ -121,9 +131,14 @@ class Values:
         field, features = self.holder(key).section(key), self.features
         field.allow(["field", "default"])
         if (column := features.find(field.text("field"))) is None:
-            known = listing(features.frame.columns, 30) or "no fields"
+            known = listing(features.frame.columns, 30) or Message("no fields")
             raise field.error(
-                f"{features.name} has no field {field.text('field')!r}. It has: {known}."
+                Message(
+                    "{file} has no field {field!r}. It has: {names}.",
+                    file=features.name,
+                    field=field.text("field"),
+                    names=known,
+                )
             )
         return column
 
@@ -175,12 +190,22 @@ class Values:
         """Refuse impossible values of a key, and question unusual ones. They may be a `column`."""
         key, section = _ALL_KEYS[name], self.holder(name)
 
-        def shown(chosen: np.ndarray) -> str:
-            where = f" (field {column!r}, {self.features.rows(chosen)})" if column else ""
-            return f"{number(values[chosen][0], 6)}{where}"
+        def shown(chosen: np.ndarray) -> Message:
+            value = Message("{value:,.15g}", value=float(f"{values[chosen][0]:.6g}"))
+            if not column:
+                return value
+            return Message(
+                "{value} (field {column!r}, {rows})",
+                value=value,
+                column=column,
+                rows=self.features.rows(chosen),
+            )
 
         if (bad := key.is_impossible(values)).any():
-            raise section.error(f"{shown(bad)} is impossible. {key.advice}", name)
+            raise section.error(
+                Message("{value} is impossible. {advice}", value=shown(bad), advice=key.advice),
+                name,
+            )
         if (odd := (values != 0) & ((values < key.usual[0]) | (values > key.usual[1]))).any():
             unusual = Message(
                 "{key}: {value} is unusual. Check its unit.",
@@ -190,8 +215,9 @@ class Values:
             warn(OPEN, "unusual_pipe_value", unusual)
         return values
 
-    def refuse(self, bad: np.ndarray, key: str, problem: str) -> None:
-        """Refuse a key if any feature is `bad`. Those are named at the braces of `problem`."""
+    def refuse(self, bad: np.ndarray, key: str, problem: Message) -> None:
+        """Refuse a key if any feature is `bad`, and name those unless all are."""
         if bad.any():
-            named = "" if bad.all() and len(bad) > 1 else f" for {self.features.rows(bad)}"
-            raise self.holder(key).error(problem.format(named), key)
+            named = Message("That concerns {rows}.", rows=self.features.rows(bad))
+            is_general = bad.all() and len(bad) > 1
+            raise self.holder(key).error(problem if is_general else together(problem, named), key)

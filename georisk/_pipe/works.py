@@ -8,6 +8,7 @@ import numpy as np
 
 from georisk._feedback import listing
 from georisk._io.toml import Section
+from georisk._language import Message
 from georisk._pipe.pipe import BY_STRESS, COLD_BEND_D, Pipe
 from georisk._pipe.values import KEYS, Key
 from georisk._results.remedy_summary import HALF_FRICTION, LONG_BENDS, OWN_NAMES
@@ -99,13 +100,22 @@ def read_remedies(root: Section) -> list[Remedy]:
         name = section.text("name").strip()
         taken = [*OWN_NAMES, *(remedy.name for remedy in remedies)]
         if not name or name.casefold() in map(str.casefold, taken):
-            raise section.error(f"is empty or taken. Choose none of: {listing(taken)}.", "name")
+            raise section.error(
+                Message("is empty or taken. Choose none of: {names}.", names=listing(taken)), "name"
+            )
         values = {key: section.number(key) for key in _KEYS if key in section}
         if not values:
-            raise section.error(f"changes nothing. Give one of: {listing(_KEYS)}.")
+            raise section.error(
+                Message("changes nothing. Give one of: {names}.", names=listing(_KEYS))
+            )
         for key, value in values.items():
             if _KEYS[key].is_impossible(np.array(value)):
-                raise section.error(f"{value:g} is impossible. {_KEYS[key].advice}", key)
+                raise section.error(
+                    Message(
+                        "{value:g} is impossible. {advice}", value=value, advice=_KEYS[key].advice
+                    ),
+                    key,
+                )
         remedies.append(Remedy(name, **values, cost_per_m=read_price(section, "cost_per_m")))
     return remedies
 
@@ -114,7 +124,7 @@ def read_price(section: Section, key: str) -> float | None:
     """Return a price, if it is given."""
     price = section.number(key, None)
     if price is not None and price < 0:
-        raise section.error("is negative. Give a price of 0 or more.", key)
+        raise section.error(Message("is negative. Give a price of 0 or more."), key)
     return price
 
 

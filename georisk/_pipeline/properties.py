@@ -14,7 +14,7 @@ from georisk._io.tables.codes import as_values
 from georisk._io.tables.placeholders import is_placeholder, is_placeholder_date, note_as_empty
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
-from georisk._language import Message
+from georisk._language import Message, Term
 from georisk._options.declaration import is_default
 from georisk._options.pipes import PipeOptions
 from georisk._pipeline import resistance
@@ -59,7 +59,7 @@ def weakest_properties(table: Table, options: PipeOptions) -> Pipes | None:
 
 def _points(table: Table, options: PipeOptions) -> np.ndarray:
     if options.pair("category") != (None, None):
-        accepted = "1, 2, 3, 4, or I to IV"
+        accepted = Message("1, 2, 3, 4, or I to IV")
         return _scored(table, options, "category", resistance.category_points, accepted)
     if options.resistance is not None:
         points = np.full(len(table), float(options.resistance))
@@ -67,7 +67,7 @@ def _points(table: Table, options: PipeOptions) -> np.ndarray:
         column = table.column(options.resistance_field, "resistance_field")
         points = table.numbers(column)
         valid = (points >= 0) & (points <= MOST_POINTS)
-        _refuse(table, column, ~valid, f"points from 0 to {MOST_POINTS}")
+        _refuse(table, column, ~valid, Message("points from 0 to {most}", most=MOST_POINTS))
         _doubt(table, options, column, points == 0)
     else:
         if options.connections_field is not None:
@@ -96,30 +96,47 @@ def _attribute(table: Table, options: PipeOptions, name: str) -> np.ndarray:
 
 
 def _scored(
-    table: Table, options: PipeOptions, name: str, score: Callable[[str], float], accepted: str
+    table: Table, options: PipeOptions, name: str, score: Callable[[str], float], accepted: Message
 ) -> np.ndarray:
     value, field = options.pair(name)
     if field is None:
         number = score(as_text(value))
         if np.isnan(number):
-            raise InputError(f"{option(name, value)} is not known. Accepted: {accepted}.")
+            raise InputError(
+                Message(
+                    "{option} is not known. Accepted: {accepted}.",
+                    option=option(name, value),
+                    accepted=accepted,
+                )
+            )
         return np.full(len(table), number)
     column = table.column(field, f"{name}_field")
     cells = as_values(table.cells(column), lambda text: not np.isnan(score(text)), table.name)
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     scores = np.array([score(as_text(cell)) for cell in distinct])[codes]
     unknown = np.isnan(scores)
-    hint = mapping_hint(options, table.texts(column)[unknown]) if name == "material" else ""
+    hint = mapping_hint(options, table.texts(column)[unknown]) if name == "material" else None
     _refuse(table, column, unknown, accepted, hint)
     return scores
 
 
-def _refuse(table: Table, column: str, bad: np.ndarray, accepted: str, hint: str = "") -> None:
+def _refuse(
+    table: Table, column: str, bad: np.ndarray, accepted: Message, hint: Message | None = None
+) -> None:
     if bad.any():
-        values = dict.fromkeys(repr(text) if text else "empty" for text in table.texts(column)[bad])
+        texts = dict.fromkeys(table.texts(column)[bad])
+        values = [repr(text) if text else Term("cell", "empty") for text in texts]
         raise InputError(
-            f"{table.name}: {table.rows(bad)}: {column!r} is {listing(values)}. "
-            f"Correct it to one of the accepted values: {accepted}.{hint}"
+            Message(
+                "{file}: {rows}: {column!r} is {values}. Correct it to one of the accepted values: "
+                "{accepted}.",
+                file=table.name,
+                rows=table.rows(bad),
+                column=column,
+                values=listing(values),
+                accepted=accepted,
+            ),
+            hint,
         )
 
 
@@ -150,7 +167,7 @@ def _thresholds(table: Table, options: PipeOptions) -> np.ndarray:
     unknown = is_placeholder(values) | np.isin(values, (-1, -99))
     note_as_empty(table, column, unknown)
     values = np.where(unknown, np.nan, values)
-    _refuse(table, column, (values < 0) | (values > 100), "risk points from 0 to 100")
+    _refuse(table, column, (values < 0) | (values > 100), Message("risk points from 0 to 100"))
     _doubt(table, options, column, np.isin(values, (0, 99)))
     if (empty := np.isnan(values)).any():
         assumed = Message(

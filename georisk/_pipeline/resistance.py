@@ -12,6 +12,7 @@ import numpy as np
 from georisk._io.tables.codes import ROMAN
 from georisk._io.tables.placeholders import is_placeholder
 from georisk._io.text import fold
+from georisk._language import Message, Term
 
 MOST_POINTS = 140
 SCALES = {"low": 0.0, "mid": 0.5, "high": 1.0}
@@ -28,7 +29,8 @@ _YOUNG_MPA = 210_000
 
 @dataclass(frozen=True)
 class _Class:
-    name: str
+    #: Its translation must match the pattern too.
+    name: Term | str
     low: int
     high: int
     pattern: str
@@ -47,33 +49,40 @@ _IRON = (
     r"(gr[ae]y |ductile )?cast iron|(ductile|gr[ae]y) iron|ductile|ci|dip?"
     r"|zeliw(o|n[aey])( szare| sfero(idalne)?)?"
 )
-_PVC = r"u? ?(pvc|pcv|pcw) ?[uobfm]?|poly ?vinyl ?chloride|poli ?chlorek winylu"
+_PVC = r"u? ?(pvc|pcv|pcw) ?[uobfm]?|poly ?vinyl ?chloride|poli ?chlorek winylu"  # not prose
 _ASBESTOS = r"ac?|asbestos( cement)?|azbest((o|owo)? ?cement)?(ow[aey])?"
 
 ATTRIBUTES = {
     "material": (
         _Class("PE", 0, 10, _PE),
-        _Class("steel", 10, 15, r"steel|stl?|stal(ow[aey])?|l ?\d{3} ?[a-z]{0,2}"),
-        _Class("cast iron", 10, 15, _IRON),
+        _Class(Term("class", "steel"), 10, 15, r"steel|stl?|stal(ow[aey])?|l ?\d{3} ?[a-z]{0,2}"),
+        _Class(Term("class", "cast iron"), 10, 15, _IRON),
         _Class("PVC", 15, 20, _PVC),
-        _Class("asbestos cement", 20, 30, _ASBESTOS),
+        _Class(Term("class", "asbestos cement"), 20, 30, _ASBESTOS),
     ),
     "compensation": (
-        _Class("sockets", 0, 10, r"(pipe )?sockets?|kielich(y|owe|owa)?"),
-        _Class("compensators", 10, 20, r"[ck]ompensator[sy]?"),
-        _Class("none", 20, 30, r"none|no( compensators?)?|nie|(brak|bez)( kompensa\w+)?"),
+        _Class(Term("class", "sockets"), 0, 10, r"(pipe )?sockets?|kielich(y|owe|owa)?"),
+        _Class(Term("class", "compensators"), 10, 20, r"[ck]ompensator[sy]?"),
+        _Class(
+            Term("class", "none"), 20, 30, r"none|no( compensators?)?|nie|(brak|bez)( kompensa\w+)?"
+        ),
     ),
     "connections": (
-        _Class("under 1", 0, 10, r"(<|under|ponizej) ?1"),
+        _Class(Term("class", "under 1"), 0, 10, r"(<|under|ponizej) ?1"),
         _Class("1-3", 10, 20, r"1 3"),
         _Class("3-5", 20, 30, r"3 5"),
-        _Class("over 5", 30, 40, r"(>|over|powyzej|ponad) ?5"),
+        _Class(Term("class", "over 5"), 30, 40, r"(>|over|powyzej|ponad) ?5"),
     ),
     "condition": (
-        _Class("very good", 0, 10, r"very good|(bardzo|b\.?) ?dobry|bdb"),
-        _Class("good", 10, 20, r"good|dobry"),
-        _Class("acceptable", 20, 30, r"acceptable|dostateczny|dopuszczalny|zadowalajacy|sredni"),
-        _Class("poor", 30, 40, r"poor|bad|zly|slaby|niedostateczny"),
+        _Class(Term("class", "very good"), 0, 10, r"very good|(bardzo|b\.?) ?dobry|bdb"),
+        _Class(Term("class", "good"), 10, 20, r"good|dobry"),
+        _Class(
+            Term("class", "acceptable"),
+            20,
+            30,
+            r"acceptable|dostateczny|dopuszczalny|zadowalajacy|sredni",
+        ),
+        _Class(Term("class", "poor"), 30, 40, r"poor|bad|zly|slaby|niedostateczny"),
     ),
 }
 
@@ -120,11 +129,12 @@ def _connections_class(count: float) -> _Class:
     return from_3 if count <= 5 else over_5
 
 
-def accepted_values(attribute: str) -> str:
+def accepted_values(attribute: str) -> Message:
     """List what `attribute_points` understands."""
-    names = ", ".join(entry.name for entry in ATTRIBUTES[attribute])
-    count = "a count per 100 m, " if attribute == "connections" else ""
-    return f"{count}{names} (also in Polish), or points written like '12 points'"
+    names: list[Message | str] = [entry.name for entry in ATTRIBUTES[attribute]]
+    if attribute == "connections":
+        names.insert(0, Message("a count per 100 m"))
+    return Message("{names} (also in Polish), or points written like '12 points'", names=names)
 
 
 def category_points(value: str) -> float:

@@ -6,8 +6,9 @@ from georisk._language import Message, Plural, Term, Words
 from georisk._text import aligned
 
 #: The names that no entry of a pipe file may have.
-COMPENSATORS, LOWER_PRESSURE, PLAN = OWN_NAMES = ("compensators", "lower pressure", "plan")
-HALF_FRICTION, LONG_BENDS = "half the friction", "long-radius bends"
+OWN_NAMES = ("compensators", "lower pressure", "plan")  # not prose
+COMPENSATORS, LOWER_PRESSURE, PLAN = OWN_NAMES
+HALF_FRICTION, LONG_BENDS = "half the friction", "long-radius bends"  # not prose
 _SPOTS_PRINTED = 10
 
 _NAMES = {

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import shapely
 
 from georisk._findings import Finding
+from georisk._language import Message
 from georisk.errors import InputError
 
 FORMAT_TAG, RECORD_TAG = "GEORISK_FORMAT", "GEORISK_RECORD"
@@ -83,7 +84,9 @@ def read_record(tags: Mapping[str, str], file: object) -> Record | None:
         return None
     try:
         if int(tags.get(FORMAT_TAG, FORMAT_VERSION)) > FORMAT_VERSION:
-            raise InputError(f"{file} was written by a newer georisk. Upgrade to read it.")
+            raise InputError(
+                Message("{file} was written by a newer georisk. Upgrade to read it.", file=file)
+            )
         facts = json.loads(tags[RECORD_TAG])
         facts |= {name: facts[name] and date.fromisoformat(facts[name]) for name in _DATES}
         west, south, east, north = map(float, facts["moving"])
@@ -94,5 +97,9 @@ def read_record(tags: Mapping[str, str], file: object) -> Record | None:
         raise
     except (ValueError, TypeError, KeyError) as error:
         raise InputError(
-            f"{file} has a damaged {RECORD_TAG} tag. Run the prediction again."
+            Message(
+                "{file} has a damaged {tag} tag. Run the prediction again.",
+                file=file,
+                tag=RECORD_TAG,
+            )
         ) from error

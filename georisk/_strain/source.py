@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
+from georisk._language import Message
 from georisk._strain.axes import to_ground
 from georisk._strain.bands import ForecastMap
 from georisk._strain.knothe.workings import Workings
@@ -29,7 +30,7 @@ _MOST_EXACT_DAYS = 200
 
 
 #: How to mend a vector layer whose coordinates come north first.
-SWAP_IN_QGIS = "Polish surveyors call north X; QGIS has Swap X and Y coordinates"
+SWAP_IN_QGIS = Message("Polish surveyors call north X; QGIS has Swap X and Y coordinates")
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,9 @@ class Footprint:
     #: Whether the ground beyond them is known to be still. Otherwise it has no data.
     is_still_beyond: bool
     #: What messages call the source.
-    name: str
+    name: Message | str
     #: How to swap the source's X and Y.
-    swap_hint: str
+    swap_hint: Message | str
     #: Whether all of it is in one system, which the option ``strain_crs`` could then correct.
     has_one_system: bool = True
 

@@ -100,7 +100,7 @@ class Trials:
         trials = list(alternatives.singly())
         done: dict[str | None, _Outcome] = {None: weakest}
         for number, trial in enumerate(trials):
-            progress("Trying what is not given", number, len(trials))
+            progress(Message("Trying what is not given"), number, len(trials))
             done[trial.name] = self._try_ground(plan, trial, done[trial.parent])
         # All combinations take long. They are for an all-clear that they might yet overturn.
         share = max(outcome.ground.share for outcome in done.values())

@@ -21,7 +21,7 @@ def assumed(
     return finding(OPEN, f"assumed_{name}", *sentences)
 
 
-def _tried(name: str, panels: str) -> Message:
+def _tried(name: str, panels: Message) -> Message:
     sentences = {
         "b": Message(
             "b is not given (panel {panels}), and may be {high:g} rather than {default:g}.",

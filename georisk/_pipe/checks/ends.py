@@ -15,7 +15,7 @@ from georisk._pipe.pipe import Pipe
 from georisk._pipe.solvers.solutions import Outcome
 from georisk._pipeline.flaws import GAP, OVERSHOOT
 
-_LABEL = "Trying capped ends"
+_LABEL = Message("Trying capped ends")
 _INSIDE = np.array([[-1e-4], [1e-4]])  # metres either side of a face
 _SAY_WHICH = Message(
     'Say which they are in the pipe file: ends = "held" or ends = "capped". If the pipe really '

@@ -123,7 +123,7 @@ class BendsAndTees(Part):
                 break
             longer = replace(pipe, bend_radius_d=pipe.bend_radius_d.clip(radius))
             response = self.solved.model.solve(
-                "Trying longer bends", longer, coarseness=TRIAL_COARSENESS
+                Message("Trying longer bends"), longer, coarseness=TRIAL_COARSENESS
             )
             peaks = self._peaks(response)[0][failing]
             all_hold = bool((peaks <= 1).all())

@@ -11,7 +11,7 @@ from georisk._pipe.pipe import BY_STRESS
 from georisk._pipe.solvers.solutions import Outcome
 from georisk._results.figures import Figures
 
-_LABEL, _FACTORS = "Trying other friction", (0.5, 2)
+_LABEL, _FACTORS = Message("Trying other friction"), (0.5, 2)
 _MEASURE = Message("Give the friction as friction_kpa, a value or a range, or as friction_kn_m.")
 #: After the German rule for gas lines on mining ground, TRGL 192 (1985), section 3.1.2.
 _EXPERIENCE = Message(

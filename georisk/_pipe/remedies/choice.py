@@ -115,7 +115,9 @@ class Remedies(Part):
                 works += works_of(spots, found.remedy, found.covers & own[spots.of], found.year)
                 year[own] = found.year[own]
         proposed = self.solved.proposed[compensators]
-        response = self._offers.model.solve("Checking the plan", proposed=proposed, works=works)
+        response = self._offers.model.solve(
+            Message("Checking the plan"), proposed=proposed, works=works
+        )
         fails = spots.ratios(response, np.append(year, 0)[spots.of]).max() > 1
         holds = not (fails or self.solved.outcome(response).is_past_stroke)
         return holds, self._offers.ratio(response, year)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from georisk._language import Message
 from georisk._pipe.pipe import BY_STRESS
 from georisk._pipe.remedies.spots import Spots
 from georisk._pipe.solvers.response import PipeResponse
@@ -30,7 +31,9 @@ def highest_pressure(spots: Spots, rounds: int) -> tuple[float | None, PipeRespo
     pressure = 0.0
     for _ in range(rounds):
         lowered = np.where(is_steel, pipe.pressure_mpa.clip(max=pressure), pipe.pressure_mpa)
-        responses[pressure] = model.solve("Trying remedies", replace(pipe, pressure_mpa=lowered))
+        responses[pressure] = model.solve(
+            Message("Trying remedies"), replace(pipe, pressure_mpa=lowered)
+        )
         loads[pressure] = spots.loads(responses[pressure]).max()
         is_settled = min(loads.values()) > _HOPELESS or (pressure and _CLOSE < loads[pressure] <= 1)
         if is_settled or (pressure := _next(loads, top)) in loads:

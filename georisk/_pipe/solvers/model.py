@@ -101,19 +101,22 @@ class PipeModel:
     @cached_property
     def as_is(self) -> PipeResponse:
         """The response of the pipe as it is."""
-        return self.solve("Solving the pipe")
+        return self.solve(Message("Solving the pipe"))
 
     def with_proposed(self, proposed: np.ndarray) -> PipeResponse:
         """Return the response with more compensators. The last is kept: a search ends on it."""
         if not len(proposed):
             return self.as_is
         if self._last is None or not np.array_equal(self._last[0], proposed):
-            self._last = proposed, self.solve("Checking the compensators", proposed=proposed)
+            self._last = (
+                proposed,
+                self.solve(Message("Checking the compensators"), proposed=proposed),
+            )
         return self._last[1]
 
     def solve(
         self,
-        label: str,
+        label: Message,
         pipe: Pipe | None = None,
         proposed: np.ndarray = _NONE,
         *,

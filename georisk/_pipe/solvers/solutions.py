@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from georisk._language import Message
 from georisk._pipe.pipe import Pipe
 from georisk._pipe.solvers.model import TRIAL_COARSENESS, PipeModel
 from georisk._pipe.solvers.response import PipeResponse
@@ -90,7 +91,7 @@ class Solutions:
         is_past = movement > self.model.gauges.strokes(len(movement), self.study.stroke_mm)
         return Outcome(peak, float(movement.max(initial=0)), bool(is_past.any()), response.lost_at)
 
-    def tried(self, label: str, pipe: Pipe, *, after: bool = False) -> Outcome:
+    def tried(self, label: Message, pipe: Pipe, *, after: bool = False) -> Outcome:
         """Sum up another pipe, as it is or `after` the proposed compensators."""
         proposed = self.proposed if after else np.zeros(0)
         model = self.model

@@ -1,7 +1,6 @@
 """Putting a map together: its layers' features by period, with their frames and labels."""
 
 from collections import defaultdict
-from pathlib import Path
 
 import numpy as np
 import shapely
@@ -10,7 +9,7 @@ from pyproj import CRS
 from georisk._feedback import warn
 from georisk._findings import NOTE
 from georisk._io.text import fold
-from georisk._language import Plural
+from georisk._language import Message, Plural
 from georisk._options.strain import GridOptions, MapOptions
 from georisk._strain import contour_format
 from georisk._strain.bands import ForecastMap, Period, Sheet, areas_of
@@ -72,7 +71,7 @@ def assemble(
 
 def _drawings(chosen: Layers, asked: str | None, grids: GridOptions) -> list[Drawing]:
     dash_is_minus = not all(has_glued_dash(layer.name) for layer in chosen.drawn)
-    named = periods_in([(layer.name, Path(layer.file)) for layer in chosen.drawn])
+    named = periods_in([(layer.name, layer.path) for layer in chosen.drawn])
     features: dict[Period, list[Feature]] = defaultdict(list)
     for number, layer in enumerate(chosen.drawn):
         for one in features_of(layer, number, asked, grids, dash_is_minus=dash_is_minus):
@@ -96,7 +95,10 @@ def _frame(drawn: list[Feature] | None) -> Frame | None:
     inside = [*areas_of(shapely.make_valid(shapes)), *areas_of(shapely.polygonize(lines))]
     if not inside:
         raise InputError(
-            f"{drawn[0].meaning.where}: the sheet's frame is not closed. Close it, or remove it."
+            Message(
+                "{file}: the sheet's frame is not closed. Close it, or remove it.",
+                file=drawn[0].meaning.where,
+            )
         )
     bounds = [abs(one.level.value) if one.level else np.nan for one in drawn]
     return Frame(shapely.union_all(inside), float(np.max(bounds)))

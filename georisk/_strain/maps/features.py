@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
@@ -39,7 +38,7 @@ _Said = TypeVar("_Said")
 class Meaning:
     """What is said of a feature's level, apart from the level itself."""
 
-    where: str
+    where: Message | str
     quantity: Quantity | None
     #: 1 for tension, -1 for compression, and 0 if the value's own sign tells.
     sign: int
@@ -51,16 +50,25 @@ class Meaning:
         quantity = level.quantity or self.quantity
         if "other" in (quantity, self.quantity):
             raise InputError(
-                f"{self.where} shows subsidence, tilt, curvature or movement in one direction, by "
-                f"its names or its labels. That is not extreme strain. {WHAT_WOULD_DO}"
+                Message(
+                    "{file} shows subsidence, tilt, curvature or movement in one direction, by its "
+                    "names or its labels. That is not extreme strain.",
+                    file=self.where,
+                ),
+                WHAT_WOULD_DO,
             )
         if quantity == "category":
             return Level(level.value, quantity)
         written = level.unit or self.unit
         if written and self.options.units not in (None, written):
             raise InputError(
-                f"{self.where} is in {written}, and {option('units', self.options.units)} says "
-                "otherwise. Remove the option, or correct the file."
+                Message(
+                    "{file} is in {unit}, and {units} says otherwise. Remove the option, or "
+                    "correct the file.",
+                    file=self.where,
+                    unit=written,
+                    units=option("units", self.options.units),
+                )
             )
         value = level.value * STRAIN_UNITS[written or self.options.units or "mm/m"]
         if self.sign < 0:
@@ -146,7 +154,7 @@ def _meanings(
     )
 
     def meaning(kind: str, stated_unit: str) -> Meaning:
-        names = [column or "", kind, layer.name, Path(layer.file).stem]
+        names = [column or "", kind, layer.name, layer.path.stem]
         quantity = field_quantity(names[0]) or quantity_in(kind) or layer.quantity
         if quantity is None and fold(names[0]) == "kat":
             quantity = "category"
@@ -183,13 +191,21 @@ def _written(
         return own
     values = [level.value if level else 0 for level in own]
     if others := {*np.abs(values)[layer.is_drawn]} - {0, abs(named.value)}:
-        raise disagreement(layer.table.name, f"the layer {layer.name!r}", f"{min(others):g}")
+        raise disagreement(
+            layer.table.name, Message("the layer {layer!r}", layer=layer.name), min(others)
+        )
     return [replace(named, value=value) if value < 0 else named for value in values]
 
 
-def disagreement(where: str, one: str, other: str) -> InputError:
+def disagreement(where: Message | str, one: Message, other: float) -> InputError:
     """Word the refusal of a line that has two levels."""
     return InputError(
-        f"{where}: a line has its level from {one}, and also the level {other}. Say which counts: "
-        f"{listing(option('forecast_field', place) for place in PLACES)}, or a field's name."
+        Message(
+            "{file}: a line has its level from {one}, and also the level {other:g}. Say which "
+            "counts: {names}, or a field's name.",
+            file=where,
+            one=one,
+            other=other,
+            names=listing(option("forecast_field", place) for place in PLACES),
+        )
     )

@@ -40,7 +40,8 @@ _PLAIN_FIELDS = (
     *("level", "poziom", "value", "wartosc", "elev", "elevation", "contour", "izolinia", "kat"),
 )
 
-WHAT_WOULD_DO = (
+THE_MAP = Message("the forecast map")
+WHAT_WOULD_DO = Message(
     "Ask the mine for isolines of horizontal strain (ε, in mm/m), for terrain categories, or for "
     "its mining plan. Subsidence that was measured goes to georisk fit."
 )
@@ -50,7 +51,7 @@ WHAT_WOULD_DO = (
 class Layer:
     """One layer of a file or of a drawing. Its shapes are flat, and may be empty."""
 
-    file: str
+    file: Message | str
     name: str
     table: Table
     shapes: np.ndarray
@@ -64,9 +65,14 @@ class Layer:
         return (shapely.get_dimensions(self.shapes) > 0) & ~shapely.is_empty(self.shapes)
 
     @property
+    def path(self) -> Path:
+        """Its file, whose name may say what it is."""
+        return Path(str(self.file))
+
+    @property
     def short_name(self) -> str:
         """Its name in CAD, or else in its file, or else the file's."""
-        return self.name.rpartition("/")[2] or Path(self.file).stem
+        return self.name.rpartition("/")[2] or self.path.stem
 
     @property
     def quantity(self) -> Quantity | None:
@@ -74,8 +80,8 @@ class Layer:
         of_fields = {field_quantity(name) for name in self.table.frame.columns} - {None}
         usable = sorted(q for q in of_fields if q and q != "other")
         # A whole forecast may be called after its strain, and hold subsidence too.
-        of_file = quantity_in(Path(self.file).stem)
-        of_name = quantity_in(self.name) if self.name != Path(self.file).stem else None
+        of_file = quantity_in(self.path.stem)
+        of_name = quantity_in(self.name) if self.name != self.path.stem else None
         said = [*usable, of_name, *of_fields, None if of_file == "strain" else of_file]
         return next(filter(None, said), None)
 
@@ -101,10 +107,12 @@ class Layers:
 
 def read_layers(source: FeatureSource, options: MapOptions, grids: GridOptions) -> list[Layer]:
     """Read every layer. Features with a field ``Layer`` came from CAD, and are parted by it."""
-    file = str(source) if isinstance(source, str | os.PathLike) else "the forecast map"
+    file = str(source) if isinstance(source, str | os.PathLike) else THE_MAP
     layers = []
     for name, frame in _by_name(source, options, grids.encoding):
-        what = f"{file}, layer {name!r}" if name and name != Path(file).stem else file
+        what = file
+        if name and name != Path(str(file)).stem:
+            what = Message("{file}, layer {layer!r}", file=file, layer=name)
         table, geometry = read_attributes(frame, Wanted(1), what, allow_empty=True)
         found, elevation = located(table, geometry, grids.strain_crs, "strain_crs"), _z(geometry)
         column = table.find("Layer")
@@ -130,7 +138,11 @@ def _by_name(
 
     layers = [one for one in read_every_layer(Path(source), encoding, chosen) if len(one[1])]
     if not layers:
-        raise InputError(f"{source} has no features. Check the file, and any filter or selection.")
+        raise InputError(
+            Message(
+                "{file} has no features. Check the file, and any filter or selection.", file=source
+            )
+        )
     return layers
 
 
@@ -164,8 +176,13 @@ def level_field(layer: Layer, asked: str | None) -> str | None:
     ]
     if len(found := named or plain) > 1:
         raise InputError(
-            f"{table.name} has several fields that could hold its levels: {listing(found)}. Name "
-            f"one with {option('forecast_field')}."
+            Message(
+                "{file} has several fields that could hold its levels: {names}. Name one with "
+                "{forecast_field}.",
+                file=table.name,
+                names=listing(found),
+                forecast_field=option("forecast_field"),
+            )
         )
     return found[0] if found else None
 
@@ -186,9 +203,9 @@ def choose(layers: list[Layer], named: tuple[str, ...] | None) -> Layers:
     if len(frames) == len(drawn) and not any(level_field(frame, None) for frame in frames):
         frames = []  # with its level, a frame alone bounds a map that has no line
     others = [layer for layer in drawn if layer not in frames]
-    files = listing(dict.fromkeys(layer.file for layer in layers)) or "The forecast map"
+    files = listing(dict.fromkeys(layer.file for layer in layers)) or Message("The forecast map")
     if not drawn:
-        raise InputError(f"{files} has no isolines and no areas. {WHAT_WOULD_DO}")
+        raise InputError(Message("{file} has no isolines and no areas.", file=files), WHAT_WOULD_DO)
     is_used = _named(others, layers, named, files) if named else _unasked(others, files)
     used = [layer for layer, own in zip(others, is_used, strict=True) if own]
     _warn_of_unused([layer for layer in others if layer not in used], used)
@@ -204,19 +221,23 @@ def choose(layers: list[Layer], named: tuple[str, ...] | None) -> Layers:
 
 
 def _named(
-    drawn: list[Layer], every: list[Layer], named: tuple[str, ...], files: str
+    drawn: list[Layer], every: list[Layer], named: tuple[str, ...], files: Message
 ) -> list[bool]:
     names = [layer.name for layer in every]
     for wanted in named:
         if not any(_is(name, wanted) for name in names):
             raise InputError(
-                f"{files} has no layer {wanted!r}.{suggestion(wanted, names)} "
-                f"It has: {listing(filter(None, names), 30) or 'no named layers'}."
+                Message("{file} has no layer {wanted!r}.", file=files, wanted=wanted),
+                suggestion(wanted, names),
+                Message(
+                    "It has: {names}.",
+                    names=listing(filter(None, names), 30) or Message("no named layers"),
+                ),
             )
     return [any(_is(layer.name, wanted) for wanted in named) for layer in drawn]
 
 
-def _unasked(layers: list[Layer], files: str) -> list[bool]:
+def _unasked(layers: list[Layer], files: Message) -> list[bool]:
     kept = [layer for layer in layers if layer.quantity != "other"]
     if not kept:
         return [True] * len(layers)  # reading their levels will refuse them
@@ -230,9 +251,14 @@ def _unasked(layers: list[Layer], files: str) -> list[bool]:
     ]
     if unclear:
         raise InputError(
-            f"{files} has several layers, and these do not say what they show: "
-            f"{listing(unclear, 30)}. Name all that hold strain or categories with "
-            f"{option('forecast_layer')}. It has: {listing((one.name for one in layers), 30)}."
+            Message(
+                "{file} has several layers, and these do not say what they show: {unclear}. Name "
+                "all that hold strain or categories with {forecast_layer}. It has: {names}.",
+                file=files,
+                unclear=listing(unclear, 30),
+                forecast_layer=option("forecast_layer"),
+                names=listing((one.name for one in layers), 30),
+            )
         )
     return [layer.quantity != "other" for layer in layers]
 

@@ -43,7 +43,11 @@ def _fields(table: Table) -> tuple[str | None, str | None, str | None]:
             own.append(name)
     if several := [own for own in found if len(own) > 1]:
         raise InputError(
-            f"{table.name} has its years in several fields: {listing(several[0])}. Keep only one."
+            Message(
+                "{file} has its years in several fields: {names}. Keep only one.",
+                file=table.name,
+                names=listing(several[0]),
+            )
         )
     year, start, end = (own[0] if own else None for own in found)
     return year, start, end
@@ -69,8 +73,12 @@ def periods_of(table: Table, date_order: str | None) -> list[Period]:
     last = np.where(last, last, years_in(year, r"\2"))
     if (broken := (last < first) | ((first == 0) != (last == 0))).any():
         raise InputError(
-            f"{table.name}, {table.rows(broken)}: the period lacks its start or its end, or ends "
-            "before it starts. Give it the fields start and end, or one field year."
+            Message(
+                "{file}, {rows}: the period lacks its start or its end, or ends before it starts. "
+                "Give it the fields start and end, or one field year.",
+                file=table.name,
+                rows=table.rows(broken),
+            )
         )
     return [(a, b) if a else None for a, b in zip(first.tolist(), last.tolist(), strict=True)]
 
@@ -112,9 +120,12 @@ def ask_whether_periods_add(sheets: list[Sheet], options: GridOptions) -> None:
     periods = sorted({sheet.period for sheet in sheets if sheet.period})
     if options.incremental and len(periods) < 2:
         raise InputError(
-            f"{option('incremental', True)} adds the maps of successive periods, and no two were "
-            "found. Give the features the fields start and end, or the files their years, as in "
-            "map_2025-2027."
+            Message(
+                "{incremental} adds the maps of successive periods, and no two were found. Give "
+                "the features the fields start and end, or the files their years, as in "
+                "map_2025-2027.",
+                incremental=option("incremental", True),
+            )
         )
     if len(periods) > 1 and not options.incremental:
         unsaid = Message(

@@ -35,9 +35,15 @@ def check_levels(lines: list[Feature], areas: list[Feature], layers: list[Layer]
     where = lines[0].meaning.where
     if not _LEAST_LEVEL <= scale[-1] <= _GREATEST_LEVEL:
         raise InputError(
-            f"{where} has levels up to {scale[-1]:g}, which is no strain in mm/m. If it is strain "
-            f"in another unit, name that with {option('units')}. If it is subsidence or height, it "
-            f"will not do. {WHAT_WOULD_DO}"
+            Message(
+                "{file} has levels up to {level:g}, which is no strain in mm/m. If it is strain in "
+                "another unit, name that with {units}. If it is subsidence or height, it will not "
+                "do.",
+                file=where,
+                level=scale[-1],
+                units=option("units"),
+            ),
+            WHAT_WOULD_DO,
         )
     are_customary = len(scale) > 1 and np.isin(scale, STRAIN_TOPS).all()
     if not are_customary and not any(level.quantity for level in levels):
@@ -55,13 +61,21 @@ def check_levels(lines: list[Feature], areas: list[Feature], layers: list[Layer]
 
 def _no_levels(layers: list[Layer]) -> InputError:
     if other := [layer.table.name for layer in layers if layer.quantity == "other"]:
-        return InputError(f"{other[0]} is not of strain, by its names. {WHAT_WOULD_DO}")
+        return InputError(
+            Message("{file} is not of strain, by its names.", file=other[0]), WHAT_WOULD_DO
+        )
     fields = dict.fromkeys(name for layer in layers for name in layer.table.frame.columns)
+    known = listing(fields, 30) or Message("no fields")
     return InputError(
-        f"{layers[0].table.name}: no line or area has a level or a category, in a field, an "
-        f"elevation, a layer's name or a label. Name the field with {option('forecast_field')}, or "
-        f"add the layer of the labels with {option('forecast_layer')}. It has: "
-        f"{listing(fields, 30) or 'no fields'}."
+        Message(
+            "{file}: no line or area has a level or a category, in a field, an elevation, a "
+            "layer's name or a label. Name the field with {forecast_field}, or add the layer of "
+            "the labels with {forecast_layer}. It has: {names}.",
+            file=layers[0].table.name,
+            forecast_field=option("forecast_field"),
+            forecast_layer=option("forecast_layer"),
+            names=known,
+        )
     )
 
 

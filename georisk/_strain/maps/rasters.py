@@ -27,7 +27,10 @@ def category_band(path: Path, options: GridOptions) -> RasterBand:
     first, *others = raster_bands(path, options)
     said = next(filter(None, map(quantity_in, (first.predicted, first.label, path.stem))), None)
     if said == "other":
-        raise InputError(f"{path} is neither strain nor categories, by its name. {WHAT_WOULD_DO}")
+        raise InputError(
+            Message("{file} is neither strain nor categories, by its name.", file=path),
+            WHAT_WOULD_DO,
+        )
     if others or said == "strain":
         raise _not_categories(path)
     return first
@@ -64,6 +67,10 @@ def read_categories(band: RasterBand) -> tuple[list[Band], CRS]:
 
 def _not_categories(path: Path) -> InputError:
     return InputError(
-        f"{path} is not one band of terrain categories, the whole numbers 0 to 5. If it is a grid "
-        f"of strain, give it as {option('strain')}. If it is a scanned map, trace it in QGIS."
+        Message(
+            "{file} is not one band of terrain categories, the whole numbers 0 to 5. If it is a "
+            "grid of strain, give it as {strain}. If it is a scanned map, trace it in QGIS.",
+            file=path,
+            strain=option("strain"),
+        )
     )

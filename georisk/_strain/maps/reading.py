@@ -17,12 +17,13 @@ from georisk._io.crs import converter, metric_crs, unit_length
 from georisk._io.fingerprints import with_companions
 from georisk._io.geopackage.writing import read_record
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.strain import GridOptions, MapOptions
 from georisk._strain import contour_format
 from georisk._strain.bands import Band, ForecastMap, Sheet
 from georisk._strain.grids.catalogue.discovery import is_raster
 from georisk._strain.maps.assembly import assemble
-from georisk._strain.maps.layers import WHAT_WOULD_DO, Layer, choose, read_layers
+from georisk._strain.maps.layers import THE_MAP, WHAT_WOULD_DO, Layer, choose, read_layers
 from georisk._strain.maps.periods import ask_whether_periods_add
 from georisk._strain.maps.rasters import category_band, read_categories
 from georisk._strain.maps.source import map_files
@@ -36,14 +37,21 @@ from georisk.errors import InputError
 def read_map(options: MapOptions, grids: GridOptions) -> ForecastMap:
     """Read all the files of a map as one."""
     if grids.units not in (None, *STRAIN_UNITS):
-        raise InputError(f"{option('units', grids.units)} is no unit of strain. {WHAT_WOULD_DO}")
+        raise InputError(
+            Message("{units} is no unit of strain.", units=option("units", grids.units)),
+            WHAT_WOULD_DO,
+        )
     given = options.forecast or ()
     paths = map_files(given)
     sources = [*paths, *(one for one in given if not isinstance(one, str | os.PathLike))]
     rasters = [path for path in paths if path.is_file() and is_raster(path)]
     if rasters and len(rasters) < len(sources):
         raise InputError(
-            f"{option('forecast')} has a raster, {rasters[0]}, and features. Assess each alone."
+            Message(
+                "{forecast} has a raster, {file}, and features. Assess each alone.",
+                forecast=option("forecast"),
+                file=rasters[0],
+            )
         )
     if rasters:
         forecast, is_ours = _from_rasters(rasters, grids)
@@ -51,8 +59,12 @@ def read_map(options: MapOptions, grids: GridOptions) -> ForecastMap:
         forecast, is_ours = _from_features(sources, options, grids)
     if is_ours and grids.incremental:
         raise InputError(
-            f"{paths[0]} was written by georisk predict, and each year holds all the strain so "
-            f"far. Remove {option('incremental', True)}."
+            Message(
+                "{file} was written by georisk predict, and each year holds all the strain so far. "
+                "Remove {incremental}.",
+                file=paths[0],
+                incremental=option("incremental", True),
+            )
         )
     if not (is_ours or options.cumulative):
         ask_whether_periods_add(forecast.sheets, grids)
@@ -66,11 +78,11 @@ def read_map(options: MapOptions, grids: GridOptions) -> ForecastMap:
 def _metric(shapes: np.ndarray, crs: CRS) -> CRS:
     """Return a system in true metres for some shapes."""
     points = shapely.get_coordinates(shapely.envelope(shapes))
-    metric = metric_crs(points, crs, "the forecast map")
+    metric = metric_crs(points, crs, THE_MAP)
     if unit_length(metric) == 1:
         return metric
     degrees = crs.geodetic_crs or crs
-    return metric_crs(converter(crs, degrees)(points), degrees, "the forecast map")
+    return metric_crs(converter(crs, degrees)(points), degrees, THE_MAP)
 
 
 def _from_rasters(paths: list[Path], grids: GridOptions) -> tuple[ForecastMap, bool]:
@@ -107,7 +119,10 @@ def _from_features(
     chosen = choose(layers, None if all(is_ours) else options.forecast_layer)
     if not chosen.drawn and not all(is_ours):  # ours has a frame alone where the ground is still
         raise InputError(
-            f"{layers[0].file} holds only the edge of a sheet. Give the isolines or the categories."
+            Message(
+                "{file} holds only the edge of a sheet. Give the isolines or the categories.",
+                file=layers[0].file,
+            )
         )
     first = (chosen.drawn or chosen.frames)[0]
     metric = _metric(first.shapes, first.crs)
@@ -124,7 +139,11 @@ def _open_contours(source: FeatureSource) -> date | None:
     if record.get("format") != contour_format.FORMAT:
         return None
     if int(record["format_version"]) > contour_format.FORMAT_VERSION:
-        raise InputError(f"{source} was written by a newer georisk. Upgrade georisk to read it.")
+        raise InputError(
+            Message(
+                "{file} was written by a newer georisk. Upgrade georisk to read it.", file=source
+            )
+        )
     doubts = map(Finding.restored, json.loads(record.get("findings", "[]")))
     repeat(replace(doubt, is_warning=True) for doubt in doubts)
     return date.fromisoformat(record["first_mined"])
@@ -135,8 +154,12 @@ def _of_contours(layers: list[Layer], named: tuple[str, ...] | None) -> list[Lay
     names = {*map(fold, named or ("strain_by_year",))}
     if unknown := names - {"strain", "strain_by_year", "categories", "categories_by_year"}:
         raise InputError(
-            f"{layers[0].file}: {listing(sorted(unknown))} is not a layer of strain or of "
-            "categories. Choose strain, strain_by_year, categories or categories_by_year."
+            Message(
+                "{file}: {names} is not a layer of strain or of categories. Choose strain, "
+                "strain_by_year, categories or categories_by_year.",
+                file=layers[0].file,
+                names=listing(sorted(unknown)),
+            )
         )
     names |= {name.replace("strain", "sheet") for name in names}
     return [layer for layer in layers if layer.name in names]

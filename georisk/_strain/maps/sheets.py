@@ -9,6 +9,7 @@ import shapely
 
 from georisk._categories import NUMERALS, STRAIN_TOPS
 from georisk._feedback import listing, option
+from georisk._language import Message
 from georisk._strain.bands import Band, Kind, Period, Sheet, areas_of
 from georisk._strain.maps.faces import Faces, level_above
 from georisk._strain.maps.features import Feature, disagreement
@@ -82,8 +83,12 @@ class Drawing:
             said = {level.quantity for level in labels.levels}
         if self.lines and {"strain", "category"} <= said:
             raise InputError(
-                f"{self.lines[0].meaning.where} has both isolines of strain and outlines of "
-                f"categories. Choose one of them with {option('forecast_layer')}."
+                Message(
+                    "{file} has both isolines of strain and outlines of categories. Choose one of "
+                    "them with {forecast_layer}.",
+                    file=self.lines[0].meaning.where,
+                    forecast_layer=option("forecast_layer"),
+                )
             )
         return "category" in said
 
@@ -95,8 +100,13 @@ class Drawing:
             if self._ends.is_loose[self.isoline[self._ends.line] == isoline].any():
                 x, y = line.shape.coords[0]
                 raise InputError(
-                    f"{line.meaning.where}: the outline of a category near ({x:.0f} {y:.0f}) is "
-                    "not closed, so its inside is not known. Draw the categories as polygons."
+                    Message(
+                        "{file}: the outline of a category near ({x:.0f} {y:.0f}) is not closed, "
+                        "so its inside is not known. Draw the categories as polygons.",
+                        file=line.meaning.where,
+                        x=x,
+                        y=y,
+                    )
                 )
             self.areas.append(replace(line, shape=shapely.union_all(shapely.get_parts(inside))))
         self.lines = []
@@ -182,7 +192,9 @@ def _one_level(pieces: list[Feature], written: set[Level]) -> Level | None:
     labelled = {level.value: level for level in map(meaning.of, written)}
     # A label may leave out the sign.
     if len(own) == len(labelled) == 1 and abs(min(own)) != abs(min(labelled)):
-        raise disagreement(meaning.where, f"a label, {min(labelled):g}", f"{min(own):g}")
+        raise disagreement(
+            meaning.where, Message("a label, {level:g}", level=min(labelled)), min(own)
+        )
     if len(own) == len(labelled) == 1:
         return own[min(own)] if min(own) <= min(labelled) else labelled[min(labelled)]
     levels = own or labelled
@@ -203,9 +215,14 @@ def _categories(areas: list[Feature]) -> Iterator[Band]:
     for area in areas:
         if area.level and (area.level.quantity == "strain" or area.level.value not in range(6)):
             raise InputError(
-                f"{area.meaning.where} has an area of {area.level.value:g} that is not a terrain "
-                f"category ({listing(NUMERALS)}). Strain is read from isolines: if these are such, "
-                "turn the polygons into lines."
+                Message(
+                    "{file} has an area of {level:g} that is not a terrain category ({names}). "
+                    "Strain is read from isolines: if these are such, turn the polygons into "
+                    "lines.",
+                    file=area.meaning.where,
+                    level=area.level.value,
+                    names=listing(NUMERALS),
+                )
             )
     for category in np.unique(values[~np.isnan(values)]):
         parts = areas_of(shapely.union_all(shapes[values == category]))

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from georisk._feedback import option
+from georisk._language import Message, Term
 from georisk._options.strain import GridOptions
 from georisk._strain.bands import OFF_SHEET, ForecastMap, Period, Sheet
 from georisk._strain.source import SWAP_IN_QGIS, Baseline, Footprint, Origin, Sampler
@@ -33,8 +34,11 @@ class MapSource:
     ) -> None:
         if not years and not forecast.years:
             raise InputError(
-                f"The forecast map has no dates. Give the years that it is for, such as "
-                f"{option('years', '2025-2030')}."
+                Message(
+                    "The forecast map has no dates. Give the years that it is for, such as "
+                    "{years}.",
+                    years=option("years", "2025-2030"),
+                )
             )
         first, last = years or (forecast.years[0], forecast.years[-1])
         self.epochs = self.history = [date(year, 12, 31) for year in range(first, last + 1)]
@@ -42,15 +46,20 @@ class MapSource:
         self._sheets = [sheet for sheet in forecast.sheets if self._counts(sheet.period)]
         if not any(_holds(s.period, day.year) for s in self._sheets for day in self.epochs):
             raise InputError(
-                f"The forecast map is for {forecast.years[0]} to {forecast.years[-1]}, by its "
-                f"fields or its name, and has nothing for {option('years', f'{first}-{last}')}. "
-                "Assess its own years, or ask the mine for a map of the others."
+                Message(
+                    "The forecast map is for {first} to {last}, by its fields or its name, and has "
+                    "nothing for {years}. Assess its own years, or ask the mine for a map of the "
+                    "others.",
+                    first=forecast.years[0],
+                    last=forecast.years[-1],
+                    years=option("years", f"{first}-{last}"),
+                )
             )
         self.crs = forecast.crs
         self.footprint = Footprint(
             np.array([band.shape for sheet in self._sheets for band in sheet.bands]),
             is_still_beyond=self._is_still_beyond,
-            name="forecast map",
+            name=Term("source", "forecast map"),
             swap_hint=SWAP_IN_QGIS,
         )
         self.origin = Origin(

@@ -35,7 +35,9 @@ _NOT_EXTREME = (
 _OTHER_SYMBOL = r"^(?:izo[a-z]*[\W_]*)?[wtku](?:_?max)?(?:$|[\W_\d])"
 _ISOLINE = r"izol|isol|contour|poziom|level"
 _LABELS = r"opis|etykiet|napis|te[kx]s?t|txt|label|anno|wartosc|value|^0?$"
-_FRAME = r"(?:granica )?(?:ramka|arkusza?|sheet|frame|neatline)(?: (?:arkusza|mapy|edge|by year))?"
+_FRAME = (  # not prose
+    r"(?:granica )?(?:ramka|arkusza?|sheet|frame|neatline)(?: (?:arkusza|mapy|edge|by year))?"
+)
 
 
 @dataclass(frozen=True)

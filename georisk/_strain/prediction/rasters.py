@@ -16,6 +16,7 @@ from rasterio.windows import Window
 
 from georisk._feedback import option, progress
 from georisk._io.crs import UPRIGHT, axes_of, declared_crs, turning
+from georisk._language import Message, Term
 from georisk._strain.axes import turned
 from georisk._strain.grids.model import QUANTITY_TAG, Frame
 from georisk._strain.knothe.panel import Panel, moment
@@ -37,6 +38,12 @@ QUANTITIES = {
 _BLOCK = 256
 _OPEN_FILES = 200  # below every system's default limit
 _QUANTUM = 2.0**-20  # a millionth: finer digits are noise that would not compress
+_WAYS = {
+    "east": Term("compass", "east"),
+    "north": Term("compass", "north"),
+    "west": Term("compass", "west"),
+    "south": Term("compass", "south"),
+}
 
 
 @dataclass(frozen=True)
@@ -83,7 +90,7 @@ def write_prediction(
                 for key, values in _block(panels, frame, window, batch, peaks):
                     files[key].write(values.reshape(-1, window.height, window.width), window=window)
                     done += 1
-                    progress("Predicting", done, total)
+                    progress(Message("Predicting"), done, total)
         for key in batch.files:
             _check_whole(folder / file_name(*key))
     return peaks
@@ -100,9 +107,13 @@ def _check_axes(frame: Frame) -> None:
             kept = declared_crs(dataset.crs)
     if kept is None or axes_of(kept) != axes:
         raise InputError(
-            f"A GeoTIFF cannot record the panels' system, whose axes point {axes[0]} and "
-            f"{axes[1]}. Save the panels in one with an EPSG code, or assess with "
-            f"{option('panels')}."
+            Message(
+                "A GeoTIFF cannot record the panels' system, whose axes point {x} and {y}. Save "
+                "the panels in one with an EPSG code, or assess with {panels}.",
+                x=_WAYS[axes[0]],
+                y=_WAYS[axes[1]],
+                panels=option("panels"),
+            )
         )
 
 
@@ -193,4 +204,4 @@ def _check_whole(path: Path) -> None:
     except RasterioError:
         blocks = [[0, 0]]
     if not all(length > 0 and offset + length <= size for offset, length in blocks):
-        raise OSError(errno.ENOSPC, f"{path.name} was cut short")
+        raise OSError(errno.ENOSPC, f"{path.name} was cut short")  # not prose

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from georisk._language import Term
 from georisk._strain.knothe.epochs import epochs_for
 from georisk._strain.knothe.panel import Panel, moment
 from georisk._strain.knothe.timeline import Timeline
@@ -69,7 +70,7 @@ class PanelSource(KnotheGround):
         self.crs, workings = plan.crs, plan.workings
         reaches = np.array([shapely.box(*panel.reach.ravel()) for panel in plan.panels])
         self.footprint = Footprint(
-            reaches, is_still_beyond=True, name="panels", swap_hint=SWAP_IN_QGIS
+            reaches, is_still_beyond=True, name=Term("source", "panels"), swap_hint=SWAP_IN_QGIS
         )
         azimuths = [None if math.isnan(a) else a for a in plan.numbers["azimuth"].tolist()]
         days = workings.first_days.tolist(), workings.last_days.tolist()

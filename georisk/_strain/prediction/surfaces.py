@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from georisk._feedback import progress
+from georisk._language import Message
 from georisk._strain import tensor
 from georisk._strain.grids.model import Frame
 from georisk._strain.knothe.panel import moment
@@ -49,7 +50,7 @@ def yearly_surfaces(
             now = indicators(values)
             now[0] += _margin(with_ring[ROWS["strain"]])
             np.maximum(greatest, now, out=greatest)
-            progress("Contouring", ground.epochs.index(day) + 1, len(ground.epochs))
+            progress(Message("Contouring"), ground.epochs.index(day) + 1, len(ground.epochs))
         yield year, Surfaces(greatest, values[ROWS["subsidence"]][0].copy())
 
 

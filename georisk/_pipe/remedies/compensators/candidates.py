@@ -10,6 +10,7 @@ import numpy as np
 
 from georisk._arrays import spread
 from georisk._feedback import progress
+from georisk._language import Message
 from georisk._pipe.remedies.compensators.limits import Limits
 from georisk._pipe.solvers.bar.equilibrium import solve
 from georisk._pipe.solvers.bar.mesh import Spans
@@ -111,7 +112,7 @@ def tabulate(limits: Limits, places: Places) -> Tables:
     waiting, waiting_steps = np.zeros(0, dtype=int), np.zeros(1)
     waiting_slip = np.zeros((len(frictions), 1, 0), np.float32)
     for low in range(0, len(places.position), _PLACES_AT_ONCE):
-        progress("Placing compensators", low, len(places.position))
+        progress(Message("Placing compensators"), low, len(places.position))
         high = min(low + _PLACES_AT_ONCE, len(places.position))
         around = places.position[[low, high - 1]] + np.array([-1, 1]) * LONGEST * places.reach
         steps = _telling_steps(limits.track, around.clip(*places.position[[0, -1]]))
@@ -137,7 +138,7 @@ def tabulate(limits: Limits, places: Places) -> Tables:
             tables.stroke_load.append(np.abs(opening).max(axis=(0, 1)) / places.stroke[place])
         later = last[ending] >= high
         waiting, waiting_slip, waiting_steps = ending[later], end_slip[..., later], steps
-    progress("Placing compensators", 1, 1)
+    progress(Message("Placing compensators"), 1, 1)
     return tables
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from georisk._arrays import distance_to_nearest
+from georisk._language import Message
 from georisk._pipe.remedies.compensators.limits import (
     FEW_ROUNDS,
     LOST_LOAD,
@@ -111,7 +112,7 @@ class FrameLimits(Limits):
             response = self._model.with_proposed(proposed)
         else:
             response = self._model.solve(
-                "Dating the compensators", proposed=proposed, fitted=fitted, until=until
+                Message("Dating the compensators"), proposed=proposed, fitted=fitted, until=until
             )
         failures = self._all_failures(response, np.append(self.existing, proposed))
         return response.opening[:, len(self.existing) :], failures

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from georisk._language import Message
 from georisk._pipe.remedies.spots import Spots
 from georisk._pipe.remedies.stretches.ends import Search, shorten
 from georisk._pipe.remedies.stretches.margins import Margins
@@ -11,7 +12,7 @@ from georisk._pipe.solvers.model import PipeModel
 from georisk._pipe.solvers.response import PipeResponse
 from georisk._pipe.works import Remedy, Work
 
-_LABEL = "Trying remedies"
+_LABEL = Message("Trying remedies")
 _MARGIN_ROUNDS = 8
 _YEARS_EARLIER = (0, 1, 2, 4, 8)
 

@@ -21,6 +21,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dptsv
 
+from georisk._language import Message
 from georisk._pipe.solvers.bar.mesh import Mesh, Spans
 from georisk._pipe.solvers.bar.track import Track
 from georisk.errors import GeoriskError
@@ -233,8 +234,10 @@ class _Bar:
                 size = np.maximum(np.abs(stored + move), limit)
                 dual = share = (stored + move) / size
         raise GeoriskError(
-            "The pipe's slip through the soil could not be solved, so there is no stress to "
-            "give. Check the units of the strain and of the values in the pipe file."
+            Message(
+                "The pipe's slip through the soil could not be solved, so there is no stress to "
+                "give. Check the units of the strain and of the values in the pipe file."
+            )
         )
 
     def _overshoot(

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from georisk._feedback import option, progress
+from georisk._language import Message
 from georisk._pipe.solvers.bar.layout import Cells, Layout
 from georisk._pipe.solvers.bar.track import History, Track, bridge
 from georisk._pipe.study import Ground, PipeStudy
@@ -48,15 +49,25 @@ def _cells(study: PipeStudy, layout: Layout, ground: Ground) -> Cells:
     counts = layout.cell_counts(ground.source, ground.to_source)
     if (values := int(counts @ layout.laps) * len(ground.source.history)) > MOST_VALUES:
         raise InputError(
-            f"{option('pipe')} would have to follow {values:,} points and epochs, and the limit is "
-            f"{MOST_VALUES:,}. Assess the network in parts. The points are closer for a pipe that "
-            "is soft beside its friction, so check the units in the pipe file too."
+            Message(
+                "{pipe} would have to follow {size:,} points and epochs, and the limit is "
+                "{most:,}. Assess the network in parts. The points are closer for a pipe that is "
+                "soft beside its friction, so check the units in the pipe file too.",
+                pipe=option("pipe"),
+                size=values,
+                most=MOST_VALUES,
+            )
         )
     if (values := len(study.network.segments) * len(ground.years)) > MOST_VALUES:
         raise InputError(
-            f"{option('pipe')} would have to keep {values:,} segment-years, and the limit is "
-            f"{MOST_VALUES:,}. Assess the network in parts, or with a longer "
-            f"{option('segment_length')}."
+            Message(
+                "{pipe} would have to keep {size:,} segment-years, and the limit is {most:,}. "
+                "Assess the network in parts, or with a longer {segment_length}.",
+                pipe=option("pipe"),
+                size=values,
+                most=MOST_VALUES,
+                segment_length=option("segment_length"),
+            )
         )
     return layout.cells(counts, ground.source, ground.to_source)
 
@@ -95,12 +106,15 @@ def follow_ground(
     eves = _eves(study)
     readings = felt_strain(source, cells.points, laid_day, ground.baselines, source.history)
     for done, felt in enumerate(readings):
-        progress("Following the pipe", done, len(source.history))
+        progress(Message("Following the pipe"), done, len(source.history))
         if len(felt.strain) > 1:
             raise InputError(
-                f"A pipe's stress comes from one history of the ground, and "
-                f"{option('overlap', 'worst')} gives several. Assess each set of grids on its own, "
-                f"or remove {option('pipe')}."
+                Message(
+                    "A pipe's stress comes from one history of the ground, and {overlap} gives "
+                    "several. Assess each set of grids on its own, or remove {pipe}.",
+                    overlap=option("overlap", "worst"),
+                    pipe=option("pipe"),
+                )
             )
         unmined = not steps and felt.day.year < ground.years[0] and not felt.strain.any()
         if unmined or not felt.laid.any():

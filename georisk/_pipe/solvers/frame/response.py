@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from georisk._feedback import progress
+from georisk._language import Message
 from georisk._pipe.solvers.bar.ground import Tensors
 from georisk._pipe.solvers.bar.response import widest
 from georisk._pipe.solvers.bar.track import Track
@@ -127,7 +128,7 @@ def respond(
     tensors: Tensors,
     fitted: np.ndarray,
     works: Sequence[Work],
-    label: str,
+    label: Message,
 ) -> FrameResponse:
     """Take a mesh through the track's history. Progress is reported under `label`.
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from georisk._arrays import graph, linked_groups
+from georisk._language import Message
 from georisk._pipe.solvers.frame.mesh import Mesh
 from georisk._pipe.solvers.frame.patch import Balance, NoEquilibriumError, Patch, Stage
 from georisk.errors import GeoriskError
@@ -228,8 +229,10 @@ class State:
         mesh = self._mesh
         if (self.lost[elements] >= _FROZEN).all():
             raise GeoriskError(
-                "The pipe's movement in the soil could not be solved, so there is no stress to "
-                "give. Check the units of the strain and of the values in the pipe file."
+                Message(
+                    "The pipe's movement in the soil could not be solved, so there is no stress to "
+                    "give. Check the units of the strain and of the values in the pipe file."
+                )
             )
         reach = max(_LOST_M, mesh.bent_m[elements].max())
         links = graph(mesh.vertex, mesh.vertices, mesh.length)

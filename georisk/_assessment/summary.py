@@ -9,6 +9,7 @@ from georisk._language import Message, Plural, Words, together, words_in
 from georisk._result import Result
 from georisk._results.pipe_summary import PipeSummary, is_network, network_lines, pipe_lines
 from georisk._results.remedy_summary import Plan, RemedyRow, remedy_lines
+from georisk._strain.knothe.origins import worded
 
 #: Beside the pipe's own worst places, no more are printed.
 _ZONES_OF_A_NETWORK = 3
@@ -115,7 +116,7 @@ class AssessResult(Result):
         if self.pipe and not self.at_most:
             scope += pipe_lines(self.pipe, words)
         if self.panel_parameters:
-            used = "; ".join(f"{name}: {origin}" for name, origin in self.panel_parameters.items())
+            used = worded(self.panel_parameters)
             scope.append(words("Panel parameters: {used}.", used=used))
         network = []
         if self.pipe and is_network(self.pipe, self.route_count):

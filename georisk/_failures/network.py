@@ -1,6 +1,5 @@
 """The network that a log belongs to: its lengths, and each line's expected failures."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +18,7 @@ from georisk._io.tables.totals import without_totals
 from georisk._io.text import fold
 from georisk._language import Message, spoken
 from georisk._options.lines import LineOptions
+from georisk._vocabulary.units import MILLIMETRES, length_in
 from georisk.errors import InputError
 
 if TYPE_CHECKING:
@@ -61,9 +61,18 @@ def read_network(
     what = spoken().say(Message("the network"))
     table = read_rows(source, column, what, layer=reading.layer, encoding=reading.encoding)
     column = table.column(column, "length_column")
-    named = re.search(r"[ _\[(](k?m)[\])]?$|^(km)$", fold(column))
-    unit = unit or (named and (named[1] or named[2]))
-    if not unit:
+    named = "km" if fold(column) == "km" else length_in(table.heading(column))
+    if unit and named and unit != named:
+        raise InputError(
+            Message(
+                "{file}: {option} goes against the heading {heading!r}.",
+                file=table.name,
+                option=option("length_unit", unit),
+                heading=table.heading(column),
+            ),
+            Message("Correct one of them."),
+        )
+    if not (unit := unit or named):
         raise InputError(
             Message(
                 "The unit of {column!r} is not stated. Add {option} or km.",
@@ -82,7 +91,7 @@ def read_network(
                 column=column,
             )
         )
-    return Network(table, lengths / (1000 if unit == "m" else 1))
+    return Network(table, lengths / (MILLIMETRES["km"] / MILLIMETRES[unit]))
 
 
 def measured(source: Any, reading: LineOptions) -> Network:

@@ -14,6 +14,7 @@ from georisk._io.tables.placeholders import is_placeholder
 from georisk._io.tables.table import Table
 from georisk._io.toml import Section
 from georisk._language import Message, together
+from georisk._vocabulary.headings import factor_to
 
 #: Gives a cell's number as text: "" if it has none, and None if it is not understood.
 Reader = Callable[[str], str | None]
@@ -80,6 +81,10 @@ SOIL_KEYS = {
     "lateral_kn_m": Key(0, 1e9, above=True, usual=(0.5, 5000)),
 }
 _ALL_KEYS = KEYS | SOIL_KEYS
+#: The keys whose unit a field's heading can change.
+_UNITS = {"dn": "mm", "friction_angle": "degrees"} | {
+    key: found[1] for key in _ALL_KEYS if (found := re.search(r"(?<!_mm|_kn)_(mm|m|mpa|kpa)$", key))
+}
 
 
 def plain_number(cell: str) -> str | None:
@@ -168,6 +173,8 @@ class Values:
         )
         is_void = np.isin(values, (0, -1)) & _ALL_KEYS[key].is_impossible(values)
         values[is_void | is_placeholder(values) | np.isin(values, (99, 99.9, 99.99))] = np.nan
+        if unit := _UNITS.get(key):
+            values *= factor_to(unit, features, column)
         self.checked(key, values, column)
         if "default" in field:
             default = self.checked(key, np.array([field.number("default")]))[0]

@@ -69,9 +69,12 @@ def factor_to(unit: str, table: Table, column: str) -> float:
     heading = table.heading(column)
     text, wanted = fold(heading), _unit(fold(unit))
     written = _BRACKETED.findall(text)
-    if (last := _LAST_WORD.search(text)) and last[1] != "in" and _unit(last[1] or last[2]):
-        written.append(last[1] or last[2])
+    # Outside brackets, a word is a unit only if it is of the right kind. "In" may be for "inner".
+    last = _LAST_WORD.search(text)
+    ending = _unit(last[1] or last[2]) if last and last[1] != "in" else None
     units = {_unit(text) for text in written if text != fold(unit) and not _NO_UNIT.fullmatch(text)}
+    if ending and wanted and ending[0] == wanted[0]:
+        units.add(ending)
     values = {"file": table.name, "heading": heading, "unit": unit or Message("plain numbers")}
     if None in units:
         unknown = Message(

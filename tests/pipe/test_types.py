@@ -239,6 +239,13 @@ def test_a_diameter_in_inches_is_questioned(assess, diameter, wall):
     assert "diameter_like_inches" in codes(assess(lines(FAR), panels=mine(), pipe=pipe), "open")
 
 
+def test_the_unit_in_a_fields_name_counts(assess):
+    pipe = PIPE | {"diameter_mm": {"field": "D [m]"}, "wall_mm": {"field": "g_cm"}}
+    route = streets("stal", **{"D [m]": [0.3239], "g_cm": [0.71]})
+    found = assess(route, panels=mine(), pipe=pipe)
+    assert found.stress_ratio_max == pytest.approx(0.979 * 210 / 324, rel=0.003)
+
+
 def test_each_type_has_its_own_assumptions_tried(assess):
     """The second pipe would fail at a usual pressure, which 0 in a field does not rule out."""
     pipe = {key: value for key, value in PIPE.items() if key != "pressure_mpa"}

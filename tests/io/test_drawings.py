@@ -8,8 +8,11 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
+from ezdxf.xclip import XClip
+from scipy.interpolate import CubicSpline
 
 from georisk import InputError
+from georisk._io.vectors.features import located, read_attributes
 from georisk._io.vectors.files import Wanted, read_vector_file
 from tests.helpers import warned
 
@@ -39,6 +42,11 @@ class Sheet:
         self.drawing.saveas(self.path, fmt=fmt)
         with warned() as self.warnings:
             return read_vector_file(self.path, Wanted(dimension, layer), None)[0]
+
+    def locate(self, crs):
+        self.drawing.saveas(self.path)
+        with warned() as self.warnings:
+            return located(*read_attributes(self.path, Wanted(1), ""), crs, "crs").shapes
 
 
 @pytest.fixture
@@ -196,3 +204,173 @@ def test_damaged_drawing(tmp_path, content):
 def test_ezdxf_is_loaded_only_for_a_drawing():
     code = "import sys, georisk._io.vectors.features; sys.exit('ezdxf' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("flags", [0, 1])
+@pytest.mark.parametrize(("style", "hectares"), [(0, 17.16), (1, 17), (2, 18)])
+def test_hatch_style_says_which_islands_count(sheet, style, hectares, flags):
+    hatch = sheet.hatch()
+    hatch.dxf.hatch_style = style
+    for loop in (box(130, 130, 170, 170), A, PILLAR):
+        hatch.paths.add_polyline_path(loop, flags=flags)
+    assert sheet.read(2).area.sum() / 1e4 == pytest.approx(hectares)
+
+
+def apart(line, points):
+    return shapely.hausdorff_distance(line, shapely.LineString(points))
+
+
+FRAME = np.array([(0, 0), (700, 0), (700, 600), (200, 900), (900, 1500), (0, 1400)]) + (X, Y)
+
+
+@pytest.mark.parametrize("degree", [1, 2, 3, 5])
+@pytest.mark.parametrize("weights", [None, [1, 4, 0.5, 2, 1, 1]])
+@pytest.mark.parametrize("form", ["set_open_uniform", "set_uniform", "set_closed"])
+def test_splines_of_any_degree(sheet, degree, weights, form):
+    """The reference is ezdxf's own evaluation, point by point."""
+    spline = sheet.model.add_spline()
+    getattr(spline, form)([(x, y, 0) for x, y in FRAME], degree)
+    if weights:
+        spline.weights = (weights * 2)[: len(spline.control_points)]
+    curve = spline.construction_tool()
+    knots = np.unique(curve.knots()[degree:-degree])
+    steps = np.unique(np.linspace(knots[:-1], knots[1:], 500))
+    assert apart(sheet.read(1).geometry[0], [at.vec2 for at in curve.points(steps)]) < 0.02
+
+
+def test_spline_in_a_scaled_block_is_as_fine(sheet):
+    quarter = [(1, 0), (1, 1), (0, 1)]
+    sheet.drawing.blocks.new("bend").add_rational_spline(quarter, [1, 0.5**0.5, 1], degree=2)
+    sheet.model.add_blockref("bend", (X, Y), {"xscale": 500, "yscale": 500})
+    assert sheet.read(1).length[0] == pytest.approx(250 * math.pi, abs=0.01)
+
+
+@pytest.mark.parametrize("ends", ["natural", "periodic", ((1, (0, 1)), (2, (0, 0)))])
+def test_spline_by_fit_points(sheet, ends):
+    spline = sheet.model.add_spline(FRAME.tolist())
+    spline.closed = ends == "periodic"
+    if not isinstance(ends, str):
+        spline.dxf.start_tangent = (0, 5, 0)
+    points = np.vstack([FRAME, FRAME[:1]]) if spline.closed else FRAME
+    along = np.r_[0, np.hypot(*np.diff(points, axis=0).T).cumsum()]
+    curve = CubicSpline(along, points, bc_type=ends)
+    assert apart(sheet.read(1).geometry[0], curve(np.linspace(0, along[-1], 4000))) < 0.02
+
+
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize(
+    ("degree", "weights", "area"),
+    [(1, None, 1), (2, None, 5 / 6), (2, [1, 0.5**0.5, 1], np.pi / 4)],
+)
+def test_spline_as_the_edge_of_a_hatch(sheet, degree, weights, area, way):
+    corner, east, far, north = box(0, 0, 400, 400)
+    loop = sheet.hatch().paths.add_edge_path()
+    loop.add_line(corner, east)
+    loop.add_spline(control_points=[east, far, north][::way], degree=degree, weights=weights)
+    loop.add_line(north, corner)
+    assert sheet.read(2).area.tolist() == pytest.approx([area * 400**2], rel=1e-4)
+
+
+def test_curves_that_are_not_defined_are_named(sheet):
+    sheet.model.add_line((X, Y), (X + 300, Y))
+    sheet.model.add_open_spline(A).closed = True
+    for vertex in sheet.model.add_polyline2d(A).vertices:
+        vertex.dxf.flags = 16
+    assert len(sheet.read(1)) == 1
+    assert "SPLINE on 0 (1), POLYLINE on 0 (1)" in sheet.warnings[0]
+
+
+def test_smoothed_polyline_is_read_without_its_frame(sheet):
+    smooth = sheet.model.add_polyline2d([A[0], A[2], A[0], A[1]])
+    for vertex, flags in zip(smooth.vertices, (16, 16, 8, 8), strict=True):
+        vertex.dxf.flags = flags
+    assert sheet.read(1).length.tolist() == [600]
+
+
+@pytest.mark.parametrize("nested", [False, True])
+@pytest.mark.parametrize(
+    ("reach", "change", "hides"),
+    [
+        (50, lambda clip: None, True),
+        (150, lambda clip: None, False),
+        (50, XClip.disable_clipping, False),
+        (150, lambda clip: clip.invert_clipping_path(ignore_acad_compatibility=True), True),
+    ],
+)
+def test_clipped_block_is_read_whole_and_named(sheet, nested, reach, change, hides):
+    sheet.drawing.blocks.new("sheet").add_line((0, 0), (100, 0))
+    space = sheet.drawing.blocks.new("outer") if nested else sheet.model
+    clip = XClip(space.add_blockref("sheet", (X, Y), {"rotation": 30, "xscale": 2}))
+    clip.set_block_clipping_path([(-5, -5), (reach, 5)])
+    change(clip)
+    if nested:
+        sheet.model.add_blockref("outer", (500, 0))
+    assert sheet.read(1).length.tolist() == pytest.approx([200])
+    assert ["XCLIP" in text for text in sheet.warnings] == [True] * hides
+
+
+@pytest.mark.parametrize("how", ["freeze", "off"])
+def test_hidden_layer_counts_in_silence_only_if_it_is_named(sheet, how):
+    getattr(sheet.drawing.layers.add("Stary"), how)()
+    sheet.model.add_line((X, Y), (X + 300, Y), {"layer": "STARY"})
+    assert len(sheet.read(1)) == 1
+    assert "frozen or off in CAD are read too: STARY" in sheet.warnings[0]
+    assert (len(sheet.read(1, "stary")), sheet.warnings) == (1, [])
+
+
+def test_block_on_a_frozen_layer_is_named(sheet):
+    sheet.drawing.layers.add("old").freeze()
+    sheet.drawing.blocks.new("variant").add_line((0, 0), (100, 0), {"layer": "GAZ"})
+    sheet.model.add_blockref("variant", (X, Y), {"layer": "old"})
+    assert len(sheet.read(1, "GAZ")) == 1
+    assert "CAD hides: variant" in sheet.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("units", "crs", "length", "doubted"),
+    [
+        *((units, 2177, 900, False) for units in (0, 1, 2, 4, 6, 7)),
+        (6, "local", 900, False),
+        (4, "local", 900, False),
+        (4, "local", 900_000, True),
+        (1, "local", 900, True),
+        (2, "local", 900, True),
+    ],
+)
+def test_units_are_doubted_only_where_they_could_be_true(sheet, units, crs, length, doubted):
+    sheet.drawing.units = units
+    sheet.model.add_line((X, Y), (X + length, Y))
+    assert shapely.length(sheet.locate(crs)).tolist() == [length]
+    assert ["$INSUNITS" in text for text in sheet.warnings] == [True] * doubted
+
+
+def test_national_grid_in_millimetres_is_refused(sheet):
+    sheet.drawing.units = 4
+    sheet.model.add_line((X * 1000, Y * 1000), (X * 1000 + 900_000, Y * 1000))
+    with pytest.raises(InputError, match=r"units of 0\.001 m"):
+        sheet.locate(2177)
+
+
+def test_units_of_a_block_are_already_in_its_scale(sheet):
+    block = sheet.drawing.blocks.new("in_mm")
+    block.units = 4
+    block.add_line((0, 0), (300_000, 0))
+    sheet.model.add_blockref("in_mm", (X, Y)).set_scale(0.001)
+    assert (shapely.length(sheet.locate(2177)).tolist(), sheet.warnings) == ([300], [])
+
+
+@pytest.mark.parametrize(
+    ("kind", "real", "doubted"),
+    [
+        (2, (6_500_000, Y), False),
+        (1, (X, Y), True),
+        (3, (18, 50.26595), False),
+        (3, (19, 50), True),
+    ],
+)
+def test_geographic_location_that_moves_the_drawing(sheet, kind, real, doubted):
+    geodata = sheet.model.new_geodata({"coordinate_type": kind})
+    geodata.dxf.design_point, geodata.dxf.reference_point = (6_500_000, Y), real
+    sheet.model.add_line((X, Y), (X + 300, Y))
+    sheet.locate(2177)
+    assert ["GEODATA" in text for text in sheet.warnings] == [True] * doubted

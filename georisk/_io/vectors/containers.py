@@ -32,8 +32,11 @@ class DataSet:
         return PurePosixPath(self.member or self.path.name).suffix.lower()
 
     @property
-    def source(self) -> str:
+    def source(self) -> str | bytes:
         """What pyogrio opens."""
+        # GDAL would trust a .gfs that QGIS left for an earlier file, down to its count of features.
+        if self.is_gml and self.has_sidecar(".gfs"):
+            return self.read()
         if self.path.suffix.lower() != ".zip":
             return gdal_path(self.path)
         archive = self.path.absolute().as_posix()

@@ -31,7 +31,7 @@ def with_meanings(frame: gpd.GeoDataFrame, data: DataSet, layer: str) -> gpd.Geo
     return frame
 
 
-def _of_geopackage(source: str, layer: str) -> Domains:
+def _of_geopackage(source: str | bytes, layer: str) -> Domains:
     domains: Domains = defaultdict(dict)
     if len(pyogrio.read_dataframe(source, sql=_HAS_DOMAINS)) == 2:
         for table, field, code, meaning in pyogrio.read_dataframe(source, sql=_CODES).to_numpy():
@@ -40,7 +40,7 @@ def _of_geopackage(source: str, layer: str) -> Domains:
     return domains
 
 
-def _of_geodatabase(source: str, layer: str) -> Domains:
+def _of_geodatabase(source: str | bytes, layer: str) -> Domains:
     try:
         items = pyogrio.read_dataframe(
             source, "GDB_Items", columns=["Definition"], read_geometry=False, LIST_ALL_TABLES="YES"

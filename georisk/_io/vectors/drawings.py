@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 import shapely
 from ezdxf.lldxf.const import DXFError
+from ezdxf.lldxf.encoding import decode_dxf_unicode
 
 from georisk._feedback import listing, warn
 from georisk._findings import OPEN
+from georisk._io.vectors.drawing_scale import SCALE, Scale
 from georisk._io.vectors.drawn_shapes import Drawn, drawn_shapes
-from georisk._io.vectors.dxf import load_drawing, subclass_of
+from georisk._io.vectors.dxf import load_drawing, scale_of, subclass_of
 from georisk._io.vectors.layer_choice import Wanted
 from georisk._language import Message
 from georisk.errors import InputError
@@ -35,7 +37,7 @@ def read_drawing(
     data: bytes, name: object, wanted: Wanted, encoding: str | None
 ) -> gpd.GeoDataFrame:
     """Read the wanted layers of a DXF, with the fields that GDAL and QGIS show for it."""
-    shapes = _all_shapes(data, name, encoding)
+    shapes, scale, switched_off = _contents(data, name, encoding)
     fitting = [shape for shape in shapes if shape.kind in _KINDS[wanted.dimension]]
     real, symbols = _without_symbols(fitting, wanted)
     layers = wanted.pick(
@@ -61,11 +63,12 @@ def read_drawing(
     _warn_of_unread(
         [s for s in shapes if s.layer in layers or not wanted.layers], name, wanted.word
     )
+    _warn_of_hidden(real, set() if wanted.layers else switched_off, name)
     if wanted.dimension == 1:
         real = _lines(real)
     elif wanted.dimension == 2:
         real = _panels(real)
-    return _frame(real)
+    return _with_scale(_frame(real), scale)
 
 
 def read_whole_drawing(
@@ -75,9 +78,11 @@ def read_whole_drawing(
 
     What cannot be read on the `chosen` layers is warned of.
     """
-    shapes = _all_shapes(data, name, encoding, with_labels=True)
+    shapes, scale, switched_off = _contents(data, name, encoding, with_labels=True)
     _warn_of_unread([shape for shape in shapes if chosen(shape.layer)], name, "line")
     kept = [shape for shape in shapes if shape.kind in ("line", "fill", "label")]
+    used = [shape for shape in kept if chosen(shape.layer)]
+    _warn_of_hidden(used, switched_off if len(used) == len(kept) else set(), name)
     fields = {
         "Layer": [shape.layer for shape in kept],
         "Text": [shape.what for shape in kept],
@@ -85,28 +90,69 @@ def read_whole_drawing(
     placed = np.array([shape.shape for shape in kept], dtype=object)
     z = np.array([shape.elevation for shape in kept])
     placed[~np.isnan(z)] = shapely.force_3d(placed[~np.isnan(z)], z[~np.isnan(z)])
-    return gpd.GeoDataFrame(fields, geometry=placed)
+    return _with_scale(gpd.GeoDataFrame(fields, geometry=placed), scale)
 
 
-def _all_shapes(
+def _with_scale(frame: gpd.GeoDataFrame, scale: Scale) -> gpd.GeoDataFrame:
+    """The scale can be judged only once the user's system is known."""
+    frame.attrs[SCALE] = scale
+    return frame
+
+
+def _contents(
     data: bytes, name: object, encoding: str | None, *, with_labels: bool = False
-) -> list[Drawn]:
+) -> tuple[list[Drawn], Scale, set[str]]:
+    """Return the shapes, the scale, and the folded names of the layers that are frozen or off."""
     try:
-        shapes = drawn_shapes(load_drawing(data, name, encoding, with_labels=with_labels))
+        drawing = load_drawing(data, name, encoding, with_labels=with_labels)
+        shapes, scale = drawn_shapes(drawing), scale_of(drawing)
     except (DXFError, ValueError, LookupError, TypeError, ArithmeticError, StopIteration) as error:
         raise InputError(
             f"{name} cannot be read as a drawing: it is damaged or of another kind "
             f"({str(error).strip()}). Save it again as DXF, or export it as a GeoPackage."
         ) from error
     spellings: dict[str, str] = {}  # CAD ignores case in the names of layers
-    return [replace(s, layer=spellings.setdefault(s.layer.casefold(), s.layer)) for s in shapes]
+    shapes = [replace(s, layer=spellings.setdefault(s.layer.casefold(), s.layer)) for s in shapes]
+    off = (layer.dxf.name for layer in drawing.layers if layer.is_frozen() or layer.is_off())
+    return shapes, scale, {decode_dxf_unicode(layer).casefold() for layer in off}
 
 
 def _warn_of_unread(shapes: list[Drawn], name: object, word: str) -> None:
-    if unread := Counter(f"{s.what} on {s.layer}" for s in shapes if s.kind == "unread"):
-        entities = listing(f"{what} ({count:,})" for what, count in unread.items())
+    if unread := Counter((s.kind, s.what, s.layer) for s in shapes if s.shape is None):
+        entities = listing(
+            Message(
+                "{what} on {layer} ({count:,})",
+                what=Message("the external or lost block {name}", name=what)
+                if kind == "lost"
+                else what,
+                layer=layer,
+                count=count,
+            )
+            for (kind, what, layer), count in unread.items()
+        )
         not_read = Message("{file}: not read: {entities}.", file=name, entities=entities)
         warn(OPEN, "drawing_entities_not_read", not_read, _IF_UNREAD[word])
+
+
+def _warn_of_hidden(used: list[Drawn], switched_off: set[str], name: object) -> None:
+    """What CAD hides may be a discarded variant, or a real panel beyond the edge of a sheet."""
+    if blocks := sorted({shape.hidden_in for shape in used} - {""}):
+        clipped = Message(
+            "{file}: blocks that are clipped (XCLIP) or inserted on a frozen layer are read whole, "
+            "with what CAD hides: {blocks}. In CAD, delete what does not belong, and then remove "
+            "the clipping or thaw the layer.",
+            file=name,
+            blocks=listing(blocks),
+        )
+        warn(OPEN, "drawing_hidden_parts_used", clipped)
+    if layers := sorted(n for n in {shape.layer for shape in used} if n.casefold() in switched_off):
+        off = Message(
+            "{file}: layers that are frozen or off in CAD are read too: {layers}. Name the layers "
+            "that you mean, or in CAD turn these on or delete them.",
+            file=name,
+            layers=listing(layers),
+        )
+        warn(OPEN, "drawing_hidden_parts_used", off)
 
 
 def _without_symbols(shapes: list[Drawn], wanted: Wanted) -> tuple[list[Drawn], list[Drawn]]:

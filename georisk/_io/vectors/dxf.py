@@ -12,6 +12,7 @@ from ezdxf.tools.codepage import toencoding
 
 from georisk._feedback import option
 from georisk._io.text import detect_encoding
+from georisk._io.vectors.drawing_scale import Scale
 from georisk.errors import InputError
 
 LABELS = {"TEXT", "MTEXT"}
@@ -29,6 +30,11 @@ _SUBCLASSES = {
     "ARC": "AcDbCircle:AcDbArc",
     "INSERT": "AcDbBlockReference",
 }
+# The metres in each unit of $INSUNITS that a plan could be drawn in.
+_METRES = {
+    1: 0.0254, 2: 0.3048, 3: 1609.344, 4: 0.001, 5: 0.01, 6: 1, 7: 1000, 10: 0.9144, 14: 0.1,
+    15: 10, 16: 100, 21: 1200 / 3937, 22: 100 / 3937, 23: 3600 / 3937, 24: 6_336_000 / 3937,
+}  # fmt: skip
 _COMMON_CODES = (8, 6, 48, 60, 62, 67, 370, 410, 420, 440)
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -48,6 +54,16 @@ def load_drawing(
         for insert in drawing.query("INSERT"):
             insert.delete_all_attribs()  # type: ignore[attr-defined]
     return drawing
+
+
+def scale_of(drawing: Drawing) -> Scale:
+    """Return what a drawing declares of its unit and place."""
+    metres = _METRES.get(drawing.header.get("$INSUNITS", 0), 0)
+    if (geodata := drawing.modelspace().get_geodata()) is None:
+        return Scale(metres)
+    drawn, real = geodata.dxf.design_point, geodata.dxf.reference_point
+    marker = (drawn.x, drawn.y), (real.x, real.y)
+    return Scale(metres, marker, geodata.dxf.coordinate_type == geodata.GEOGRAPHIC)
 
 
 def subclass_of(kind: str) -> str:

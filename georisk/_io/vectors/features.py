@@ -17,6 +17,7 @@ from georisk._findings import NOTE, OPEN
 from georisk._io.crs import check_area, crs_name, declared_crs, extent_text, settle_crs
 from georisk._io.tables.codes import code_of
 from georisk._io.tables.table import Table
+from georisk._io.vectors.drawing_scale import SCALE, check_scale
 from georisk._io.vectors.files import Wanted, read_vector_file
 from georisk._io.vectors.filtering import meeting, note_left_out
 from georisk._language import Message
@@ -47,13 +48,14 @@ def read_attributes(
     what: str,
     *,
     encoding: str | None = None,
+    axis_order: str | None = None,
     id_field: str | None = None,
     allow_empty: bool = False,
 ) -> tuple[Table, gpd.GeoSeries]:
     """Read every feature as it is. `what` names a source that has no file name."""
     key = ""
     if isinstance(source, str | os.PathLike):
-        frame, key = read_vector_file(Path(source), wanted, encoding)
+        frame, key = read_vector_file(Path(source), wanted, encoding, axis_order)
         what = str(source)
     elif isinstance(source, gpd.GeoSeries):
         frame = gpd.GeoDataFrame(geometry=source)
@@ -120,6 +122,8 @@ def located(table: Table, shapes: gpd.GeoSeries, crs: Any, asker: str) -> Featur
             f"{table.name} is said to be in degrees ({crs_name(system)}), but spans "
             f"{extent_text(points)}. Name its real system with {option(asker)}."
         )
+    if SCALE in shapes.attrs:
+        check_scale(shapes.attrs[SCALE], points, system, table.name)
     check_area(points, system, table.name, asker)
     return Features(flat, table, system)
 

@@ -28,6 +28,7 @@ from georisk._io.vectors.domains import with_meanings
 from georisk._io.vectors.downloads import check_whole_gml, check_whole_json
 from georisk._io.vectors.layer_choice import Wanted as Wanted
 from georisk._io.vectors.layer_choice import as_one
+from georisk._io.vectors.settings import DEFAULTS, gdal_settings
 from georisk._language import Message
 from georisk.errors import InputError
 
@@ -42,9 +43,9 @@ _HALF_LETTER = re.compile(r"(?s)(?<=^.{9})[\xc3-\xc5]$|(?<=^.{7})[\xc3-\xc5](?=[
 
 
 def read_vector_file(
-    path: Path, wanted: Wanted, encoding: str | None
+    path: Path, wanted: Wanted, encoding: str | None, axis_order: str | None = None
 ) -> tuple[gpd.GeoDataFrame, str]:
-    """Read the wanted layers as one.
+    """Read the wanted layers as one. `axis_order` says how a GML's coordinates are written.
 
     Returns the frame, indexed by feature id, and the name of its primary key if it has one.
     """
@@ -62,7 +63,7 @@ def read_vector_file(
             return dgn.on_levels(_read(first.source, None, encoding), path, wanted), ""
         layers = {}
         for layer, data in _choose_layers(path, sets, wanted).items():
-            frame, key = _read_layer(data, layer, encoding)
+            frame, key = _read_layer(data, layer, encoding, axis_order)
             layers[layer] = with_meanings(frame, data, layer) if wanted.decoded else frame, key
         if len(layers) > 1:
             return as_one(path, layers), ""
@@ -70,7 +71,7 @@ def read_vector_file(
 
 
 def read_every_layer(
-    path: Path, encoding: str | None, chosen: Callable[[str], bool]
+    path: Path, encoding: str | None, chosen: Callable[[str], bool], axis_order: str | None = None
 ) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
     """Yield each layer's name and features, labels too. A file without layers has the name "".
 
@@ -90,16 +91,17 @@ def read_every_layer(
                 yield "", dgn.as_drawing(_read(data.source, None, encoding))
             else:
                 for name, _ in _spatial_layers(data):
-                    yield name, with_meanings(_read_layer(data, name, encoding)[0], data, name)
+                    frame, _ = _read_layer(data, name, encoding, axis_order)
+                    yield name, with_meanings(frame, data, name)
 
 
 @contextmanager
 def _opening(path: Path, encoding: str | None) -> Iterator[None]:
-    """Turn the libraries' errors into ours."""
+    """Keep the environment out of the reading, and turn the libraries' errors into ours."""
     if encoding:
         check_encoding(encoding)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), gdal_settings(DEFAULTS):
             # Dropping M is wanted; a repeated GeoJSON id or a field of mixed types loses nothing.
             warnings.filterwarnings(
                 "ignore", "Measured|Several features with id|Could not parse col"
@@ -210,12 +212,13 @@ def _options(data: DataSet) -> dict[str, Any]:
     return gml.OPEN_OPTIONS if data.is_gml else {}
 
 
-def _read_layer(data: DataSet, layer: str, encoding: str | None) -> tuple[gpd.GeoDataFrame, str]:
+def _read_layer(
+    data: DataSet, layer: str, encoding: str | None, axis_order: str | None
+) -> tuple[gpd.GeoDataFrame, str]:
     if data.is_gml:  # XML states its own encoding
-        head = data.read(_GML_HEAD_BYTES).decode("latin-1")
-        check_whole_gml(head, data.path)
+        check_whole_gml(data.read(_GML_HEAD_BYTES).decode("latin-1"), data.path)
         frame = _read(data.source, layer, None, **gml.OPEN_OPTIONS)
-        return gml.east_first(frame, head, data.path), ""
+        return gml.east_first(frame, data.read(), data.path, layer, axis_order), ""
     about = pyogrio.read_info(data.source, layer, encoding="ISO-8859-1")
     is_shapefile = data.suffix == ".shp"
     mended = _read_cut_names(data, layer, about["fields"]) if is_shapefile else None

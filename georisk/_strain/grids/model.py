@@ -37,6 +37,8 @@ class Frame:
     width: int
     height: int
     crs_wkt: str  # "" only until the file's system is settled
+    #: Until then, the metres in a unit of its east and of its north coordinates; 0 if not stated.
+    units: tuple[float, ...] = (0, 0)
 
     @property
     def crs(self) -> CRS:
@@ -92,6 +94,21 @@ class Slice:
 
 
 @dataclass(frozen=True)
+class Cells:
+    """What CF's ``cell_methods`` and time bounds say that a band's values stand for."""
+
+    #: ``point`` for the state on a day, ``sum`` for the change over a period, ``unsaid`` for a
+    #: period without a method, or "".
+    in_time: str = ""
+    #: The day at whose end a sum begins. It ends with the band's `when`.
+    since: date | None = None
+    #: As written, a statistic that is near the real values, such as a mean over time.
+    summary: str = ""
+    #: As written, one that is not, such as a variance, or what is not understood.
+    foreign: str = ""
+
+
+@dataclass(frozen=True)
 class Band:
     """One layer of numbers in a file, with whatever the file says about it."""
 
@@ -101,6 +118,8 @@ class Band:
     label: str = ""
     unit: str = ""
     when: date | None = None
+    cells: Cells = Cells()
+    positive: str = ""  # the direction that the file calls positive, such as up
     variable: str = ""  # a netCDF variable, or a GeoPackage table
     index: int = 1  # within the variable
     predicted: str = ""  # the quantity, if georisk wrote the file

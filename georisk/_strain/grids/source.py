@@ -24,6 +24,7 @@ from georisk._strain.grids.forecasts import (
     record_of,
 )
 from georisk._strain.grids.meaning.components import DISPLACEMENT, gives_tensor
+from georisk._strain.grids.meaning.periods import check_periods
 from georisk._strain.grids.model import Frame, Grid
 from georisk._strain.grids.origin import origin_of
 from georisk._strain.grids.sampling.mosaic import Mosaic
@@ -61,6 +62,8 @@ class GridSource:
         self._forecasts = forecasts_of(grids, overlaps, options)
         self._clusters = self._adjoining(outlines)
         self._nameless = bool(nameless_series(grids))
+        for forecast in self._forecasts:
+            check_periods(forecast.grids, options.incremental)
         self._schedule = Schedule(self._forecasts, options, years, at_least_until)
         self.epochs, self.history = self._schedule.epochs, self._schedule.history
         self.is_continuous = self._schedule.is_continuous

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 from itertools import combinations, takewhile
 from pathlib import Path
@@ -282,6 +283,8 @@ def _entry(
         component = if_north if options.x_axis == "north" else if_east
     else:
         axes = axes_of_compass_names(band)
+    if row and row.epoch and band.cells.in_time == "unsaid":  # the user has named its day
+        band = replace(band, cells=replace(band.cells, in_time=""))
     declared = row.unit if row else ""
     unit, factor = unit_of(band, component, declared, options)
     rate = rate_in(band, declared)

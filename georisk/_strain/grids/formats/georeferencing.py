@@ -5,12 +5,21 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
+import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from georisk._feedback import warn
 from georisk._findings import OPEN
-from georisk._io.crs import check_area, crs_name, crs_text, declared_crs, same_crs, settle_crs
+from georisk._io.crs import (
+    check_area,
+    crs_name,
+    crs_text,
+    declared_crs,
+    same_crs,
+    settle_crs,
+    unit_length,
+)
 from georisk._io.text import read_text
 from georisk._language import Message
 from georisk._options.strain import GridOptions
@@ -43,9 +52,18 @@ def located(bands: list[Band], options: GridOptions, listed: CRS | None = None) 
             )
             warn(OPEN, "grid_crs_overridden", message)
         system = crs_wkt(listed) or _grid_crs(path, declared, options)
-        frames[frame] = settled = replace(frame, crs_wkt=system)
+        frames[frame] = settled = _in_its_units(replace(frame, crs_wkt=system))
         _check_site(settled, path, listed is not None)
     return [replace(band, frame=frames[band.frame]) for band in bands]
+
+
+def _in_its_units(frame: Frame) -> Frame:
+    """Convert coordinates that state a unit, such as km, to that of their system."""
+    factors = np.array(frame.units) / unit_length(frame.crs)
+    # "ft" is written for either foot.
+    factors[(factors == 0) | np.isclose(factors, 1, 1e-5) | frame.crs.is_geographic] = 1
+    numbers = factors.repeat(3) * frame.geotransform
+    return Frame(tuple(numbers.tolist()), frame.width, frame.height, frame.crs_wkt)
 
 
 def _check_site(frame: Frame, path: Path, listed: bool) -> None:

@@ -10,7 +10,10 @@ from typing import Any
 import cftime
 import numpy as np
 
+from georisk._feedback import warn
+from georisk._findings import OPEN
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.meaning import naming
 from georisk._vocabulary.dates import days_in
@@ -22,6 +25,12 @@ _STANDARD = (
 )
 _DEGREES = (r"degrees?_?(east|e)", r"degrees?_?(north|n)")
 _TIME_NAMES = r"(valid_)?times?|t|dates?|years?|epochs?|czas|data|rok|lata"
+_METRES = {
+    r"m|met(er|re)s?|metry?": 1.0,
+    r"km|kilomet(er|re)s?": 1000.0,
+    r"(international_)?(ft|foot|feet)": 0.3048,
+    r"us_survey_(foot|feet)|us-ft|ftus": 1200 / 3937,
+}
 _OFF_CENTRE = 0.02  # of a cell
 
 
@@ -34,6 +43,8 @@ class Layout:
     column_dimension: str
     rows: np.ndarray
     columns: np.ndarray
+    #: The names of the east and the north coordinate.
+    coordinates: tuple[str, str]
 
 
 def _attribute(variable: Any, name: str) -> str:
@@ -91,7 +102,9 @@ def layout_of(
     if len({*others[east].dims, *others[north].dims}) != 2:
         return None
     if others[east].ndim == others[north].ndim == 2:
-        return _slanted(others[east], others[north].transpose(*others[east].dims), path)
+        (down, across), (height, width) = others[east].dims, others[east].shape
+        turned = _slanted(others[east], others[north].transpose(down, across), path)
+        return Layout(turned, down, across, np.arange(height), np.arange(width), (east, north))
     if others[east].ndim == 2 or others[north].ndim == 2:
         return None
     numbers = re.findall(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?", stated)
@@ -103,18 +116,35 @@ def layout_of(
     columns, west, dx = _regular(others[east], path)
     rows, south, dy = _regular(others[north], path)
     corner = (dx, 0.0, west - dx / 2, 0.0, -dy, south + dy * (len(rows) - 0.5))
-    return Layout(corner, others[north].dims[0], others[east].dims[0], rows[::-1], columns)
+    (down,), (across,) = others[north].dims, others[east].dims
+    return Layout(corner, down, across, rows[::-1], columns, (east, north))
+
+
+def unit_of(name: str, variable: Any, path: Path) -> float:
+    """Return the metres in a coordinate's unit, or 0 if that is no length."""
+    written = _attribute(variable, "units")
+    for pattern, metres in _METRES.items():
+        if found := re.fullmatch(rf"(\d+\.?\d*)?_?(?:{pattern})", written.replace(" ", "_")):
+            return float(found[1] or 1) * metres
+    if written not in ("", "1") and "deg" not in written:
+        message = Message(
+            "{file}: the unit {unit!r} of the coordinate {name!r} is not known, and is taken as "
+            "that of the coordinate system. Write it as m, km or degrees.",
+            file=path,
+            unit=written,
+            name=name,
+        )
+        warn(OPEN, "coordinate_unit_not_known", message)
+    return 0
 
 
 def _positions(variable: Any) -> tuple[np.ndarray, float]:
-    """Return a coordinate's values, with kilometres as metres, and how coarsely it is stored."""
+    """Return a coordinate's values, and how coarsely it is stored."""
     raw = variable.values
     scale = float(variable.attrs.get("scale_factor", 1))
     values = raw.astype(float) * scale + float(variable.attrs.get("add_offset", 0))
     grain = float(np.spacing(np.abs(raw).max())) * scale if raw.dtype.kind == "f" else 0.0
-    if re.fullmatch(r"km|kilomet(er|re)s?", units := _attribute(variable, "units")):
-        return values * 1000, grain * 1000
-    if re.fullmatch(_DEGREES[0], units) and values.min() > 180:
+    if re.fullmatch(_DEGREES[0], _attribute(variable, "units")) and values.min() > 180:
         values -= 360
     return values, grain
 
@@ -130,8 +160,8 @@ def _regular(variable: Any, path: Path) -> tuple[np.ndarray, float, float]:
     return order, float(values.min()), float(step)
 
 
-def _slanted(east: Any, north: Any, path: Path) -> Layout:
-    """Place cells that each have their own coordinates, as those of a rotated grid do."""
+def _slanted(east: Any, north: Any, path: Path) -> tuple[float, ...]:
+    """Return the geotransform of cells that each have their own coordinates, as when rotated."""
     height, width = east.shape
     if min(height, width) < 2:
         raise _irregular(path)
@@ -145,7 +175,7 @@ def _slanted(east: Any, north: Any, path: Path) -> Layout:
     area = abs(numbers[0] * numbers[4] - numbers[1] * numbers[3])
     if not worst < _OFF_CENTRE * np.sqrt(area):
         raise _irregular(path)
-    return Layout(tuple(numbers), east.dims[0], east.dims[1], np.arange(height), np.arange(width))
+    return tuple(numbers)
 
 
 def _irregular(path: Path) -> InputError:
@@ -199,6 +229,23 @@ def days_of(variable: Any) -> list[date] | None:
         return [_civil_day(at.year, at.month, at.day, system) for at in moments]
     except (ValueError, OverflowError):
         return None
+
+
+def periods_of(clock: Any, bounds: Any) -> list[tuple[date, date]] | None:
+    """Return the days at whose ends each step's period begins and ends, if they hold its date."""
+    if bounds.size != 2 * clock.size or " since " not in _attribute(clock, "units"):  # not prose
+        return None
+    ends = bounds.transpose(*clock.dims, ...).copy()
+    ends.attrs = {k: clock.attrs[k] for k in ("units", "calendar") if k in clock.attrs} | ends.attrs
+    if not (days := days_of(ends)):
+        return None
+    # A period up to 1 January ends with the old year. Daily steps must stay apart.
+    eves = {day: day - timedelta(days=1) for day in days if day.day == 1}
+    days = [eves[day] if day in eves and eves[day] not in days else day for day in days]
+    periods = [(min(pair), max(pair)) for pair in zip(days[::2], days[1::2], strict=True)]
+    stamped = zip(periods, days_of(clock) or (), strict=True)
+    fit = all(first <= day <= last + timedelta(days=1) for (first, last), day in stamped)
+    return periods if fit else None
 
 
 def _plain_days(steps: np.ndarray, units: str) -> list[date] | None:

@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
@@ -17,13 +17,15 @@ from pyproj.exceptions import CRSError
 
 from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
-from georisk._io.crs import declared_crs, unit_length
+from georisk._io.crs import declared_crs
+from georisk._io.text import fold
 from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats import netcdf_axes as axes
 from georisk._strain.grids.formats.ascii_grids import first_bytes
+from georisk._strain.grids.formats.cell_methods import Methods, cells_of, methods_in
 from georisk._strain.grids.formats.georeferencing import crs_wkt, not_placed
-from georisk._strain.grids.model import QUANTITY_TAG, Band, Frame, Slice
+from georisk._strain.grids.model import QUANTITY_TAG, Band, Cells, Frame, Slice
 from georisk._vocabulary.dates import is_date
 from georisk.errors import InputError
 
@@ -36,6 +38,8 @@ _AS_STORED: dict[str, Any] = {
     "cache": False,
 }
 _WRITTEN_CRS = ("crs_wkt", "spatial_ref", "esri_pe_string", "epsg_code", "crs", "proj4")
+_BOUNDS = ("bounds", "climatology")
+_LIMITS = {"valid_range", "valid_min", "valid_max"}
 _NAMELESS = re.compile(r"Band\d+|band_data|__xarray_dataarray_variable__|z|data")
 _DEFAULT_FILL = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295}
 
@@ -78,7 +82,7 @@ def netcdf_bands(path: Path, options: GridOptions) -> list[Band]:
             # A group sees the coordinates of the groups above it.
             above = [d for name, d in groups.items() if group.startswith(name.rstrip("/") + "/")]
             visible = {str(n): v for d in (*above, dataset) for n, v in d.variables.items()}
-            bounds = {str(v.attrs.get("bounds")) for v in visible.values()}
+            bounds = {str(v.attrs.get(key)) for v in visible.values() for key in _BOUNDS}
             for name in map(str, dataset.variables):
                 variable = visible[name]
                 is_map = variable.ndim >= 2 and variable.dtype.kind in "iuf" and variable.size
@@ -112,14 +116,16 @@ class _Variable:
 
 def _bands_of(at: _Variable, before: int, options: GridOptions) -> Iterator[Band]:
     variable = at.visible[at.name]
-    mapping = _mapping(variable, at.visible)
-    stated = str(mapping.get("GeoTransform", ""))
-    layout = axes.layout_of(variable, at.visible, stated, at.path, options)
+    mappings = _mappings(variable, at.visible)
+    stated = "".join(str(mapping.get("GeoTransform", "")) for mapping, _ in mappings)
+    methods = methods_in(variable.attrs)
+    layout = axes.layout_of(variable, _centred(at.visible, methods), stated, at.path, options)
     if layout is None:
         return
+    mapping = next((m for m, own in mappings if not own or {*layout.coordinates} <= own), {})
     frame = _frame(layout, _declared_crs(mapping) or _declared_crs(at.common), at)
     rest = [d for d in variable.dims if d not in (layout.row_dimension, layout.column_dimension)]
-    clock, days = _time_axis(at, rest)
+    clock, moments = _moments(at, rest, methods)
     names = {d: axes.texts_of(at.visible[d]) for d in rest if d in at.visible and d != clock}
     described = variable.attrs.get("long_name", "") if _NAMELESS.fullmatch(at.name) else ""
     for index, steps in enumerate(np.ndindex(*(variable.sizes[d] for d in rest))):
@@ -130,13 +136,16 @@ def _bands_of(at: _Variable, before: int, options: GridOptions) -> Iterator[Band
             words += map(str, described[index : index + 1])
         elif not described.startswith("GDAL Band Number"):
             words.append(described)
+        when, cells = moments[chosen.get(clock, 0)]
         yield Band(
             file=at.path,
             number=before + index + 1,
             frame=frame,
             label=" ".join(words).strip(),
             unit=str(variable.attrs.get("units", variable.attrs.get("unit", ""))).strip(),
-            when=days[chosen.get(clock, 0)] if days else None,
+            when=when,
+            cells=cells,
+            positive=fold(variable.attrs.get("positive", "")),
             variable=at.name,
             index=index + 1,
             predicted=str(at.common.get(QUANTITY_TAG, "")),
@@ -149,17 +158,49 @@ def _bands_of(at: _Variable, before: int, options: GridOptions) -> Iterator[Band
         )
 
 
+def _centred(visible: dict[str, Any], methods: Methods) -> dict[str, Any]:
+    """A mean belongs to the middle of its cell, wherever within the bounds its coordinate lies."""
+    averaged = {name for name, method, _ in methods if method == "mean"}
+    centred = dict(visible)
+    for name, along in visible.items():
+        bounds = visible.get(str(along.attrs.get("bounds")))
+        if bounds is None or not axes.is_coordinate(name, along):
+            continue
+        if averaged & {"area", name, *along.dims, along.attrs.get("standard_name")}:
+            centred[name] = along.copy(data=bounds.transpose(*along.dims, ...).values.mean(axis=-1))
+    return centred
+
+
 def _frame(layout: axes.Layout, crs: CRS | None, at: _Variable) -> Frame:
-    numbers = layout.geotransform
-    along = at.visible.get(layout.column_dimension)
-    units = str(along.attrs.get("units", "")) if along is not None else ""
-    if crs and crs.is_projected and re.fullmatch(r"k?m|(kilo)?met(er|re)s?", units):
-        numbers = tuple(number / unit_length(crs) for number in numbers)
-    return Frame(numbers, len(layout.columns), len(layout.rows), crs_wkt(crs))
+    units = tuple(axes.unit_of(name, at.visible[name], at.path) for name in layout.coordinates)
+    return Frame(layout.geotransform, len(layout.columns), len(layout.rows), crs_wkt(crs), units)
 
 
-def _time_axis(at: _Variable, dimensions: list[str]) -> tuple[str, list[date]]:
-    """Return the dimension that is time ("" for a single moment), and its days."""
+def _moments(
+    at: _Variable, dimensions: list[str], methods: Methods
+) -> tuple[str, list[tuple[date | None, Cells]]]:
+    """Return the dimension that is time ("" for a single moment), and what each step shows."""
+    times = {"time", *(name for name, v in at.visible.items() if axes.is_time(name, v))}
+    places = {name for name, v in at.visible.items() if axes.is_coordinate(name, v)}
+    clock, days = _time_axis(at, dimensions)
+    if not days:
+        return "", [(None, cells_of(methods, times, places))]
+    along = clock.dims[0] if clock.dims else ""
+    cells = cells_of(methods, {*times, along}, places)
+    if "climatology" in clock.attrs:
+        cells = replace(cells, foreign="climatology")
+    bounds = at.visible.get(str(clock.attrs.get("bounds")))
+    periods = None if bounds is None else axes.periods_of(clock, bounds)
+    if periods and cells.in_time == "sum":
+        return along, [(last, replace(cells, since=first)) for first, last in periods]
+    is_instant = bounds is None or (periods and all((b - a).days <= 1 for a, b in periods))
+    if not (is_instant or cells.in_time or cells.summary):
+        cells = replace(cells, in_time="unsaid")
+    return along, [(day, cells) for day in days]
+
+
+def _time_axis(at: _Variable, dimensions: list[str]) -> tuple[Any, list[date]]:
+    """Return the coordinate that is time and its days, if there is one that gives any."""
     clocks = [
         (name, other)
         for name, other in at.visible.items()
@@ -168,7 +209,7 @@ def _time_axis(at: _Variable, dimensions: list[str]) -> tuple[str, list[date]]:
     clocks.sort(key=lambda clock: (-clock[1].size, clock[0] not in dimensions))
     for _, clock in clocks:
         if days := axes.days_of(clock):
-            return clock.dims[0] if clock.dims else "", days
+            return clock, days
     if clocks and clocks[0][1].size > 1:
         name, clock = clocks[0]
         message = Message(
@@ -182,18 +223,22 @@ def _time_axis(at: _Variable, dimensions: list[str]) -> tuple[str, list[date]]:
             manifest=option("manifest"),
         )
         warn(OPEN, "time_axis_not_read", message)
-    return "", []
+    return None, []
 
 
-def _mapping(variable: Any, visible: dict[str, Any]) -> dict[str, Any]:
-    """Return the attributes that describe a variable's coordinate system."""
-    named = str(variable.attrs.get("grid_mapping", "")).partition(":")[0].strip()
-    if named in visible:
-        return visible[named].attrs
+def _mappings(variable: Any, visible: dict[str, Any]) -> list[tuple[dict[str, Any], set[str]]]:
+    """Return the attributes of each of a variable's systems, and the coordinates named for it.
+
+    CF writes one as ``crs``, and several as ``crs: x y wgs: lat lon``.
+    """
+    written = str(variable.attrs.get("grid_mapping", "")).strip()
+    pairs = re.findall(r"([^\s:]+)\s*:(.*?)(?=[^\s:]+\s*:|$)", written, re.S) or [(written, "")]
+    if any(name in visible for name, _ in pairs):
+        return [(visible[name].attrs, {*own.split()}) for name, own in pairs if name in visible]
     # Arithmetic in xarray drops the link, and keeps the variable.
     keys = {"grid_mapping_name", *_WRITTEN_CRS}
     loose = [v.attrs for v in visible.values() if v.ndim == 0 and keys & v.attrs.keys()]
-    return loose[0] if len(loose) == 1 else variable.attrs
+    return [(loose[0] if len(loose) == 1 else variable.attrs, set())]
 
 
 def _declared_crs(attributes: dict[str, Any]) -> CRS | None:
@@ -255,10 +300,22 @@ class OpenNetcdf:
             _numbers(given.get(key, unlimited))[0]
             for key, unlimited in (("valid_min", -np.inf), ("valid_max", np.inf))
         ]
-        if stored.dtype.kind == "i" and str(given.get("_Unsigned")).lower() == "true":
+        # Marks and limits are meant for stored values, but a float among integers shows otherwise.
+        unpacked = {
+            key
+            for key in given
+            if stored.dtype.kind != "f" and np.asarray(given[key]).dtype.kind == "f"
+        }
+        if (stored.dtype.kind, str(given.get("_Unsigned")).lower()) in (
+            ("i", "true"),
+            ("u", "false"),
+        ):
             span = 256.0**stored.itemsize
-            stored, marks = stored.astype(float) % span, [mark % span for mark in marks]
-            limits = [limit % span if np.isfinite(limit) else limit for limit in limits]
+            least = 0 if stored.dtype.kind == "i" else -span / 2
+            stored = (stored.astype(float) - least) % span + least
+            marks = [(mark - least) % span + least for mark in marks]
+            if not unpacked & _LIMITS:
+                limits = [(x - least) % span + least if np.isfinite(x) else x for x in limits]
         zero_is_tagged = 0 in marks and not packing.get("add_offset")
         # A mark may be written in another precision than the values.
         marks = [mark for mark in marks if abs(mark) < 1e30 and (mark or not zero_is_tagged)]
@@ -267,12 +324,11 @@ class OpenNetcdf:
         attributes: dict[str, Any] = packing | ({"missing_value": marks} if marks else {})
         cells = xr.Dataset({"values": ("cell", stored.astype(float), attributes)})
         values = np.array(xr.decode_cf(cells)["values"].values)
-        # Limits are meant for stored values, but those that are not integers show otherwise.
-        written = [given[key] for key in ("valid_range", "valid_min", "valid_max") if key in given]
-        unpacked = stored.dtype.kind != "f" and any(
-            np.asarray(w).dtype.kind == "f" for w in written
-        )
-        judged = values if unpacked else stored
+        if packing and "missing_value" in unpacked:
+            step = abs(packing.get("scale_factor", 1))
+            for mark in filter(None, _numbers(given["missing_value"])):
+                values[np.abs(values - mark) < step / 2] = np.nan
+        judged = values if unpacked & _LIMITS else stored
         values[(judged < limits[0]) | (judged > limits[-1])] = np.nan
         return values, zero_is_tagged
 

@@ -18,10 +18,14 @@ from rasterio.windows import Window
 from georisk._io.crs import (
     declared_crs,
 )
+from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats.ascii_grids import checked_copy, first_bytes, is_ascii_grid
+from georisk._strain.grids.formats.cell_methods import cells_of, methods_in
 from georisk._strain.grids.formats.georeferencing import crs_wkt, located, not_placed
 from georisk._strain.grids.kept import Keeper
+from georisk._strain.grids.meaning.periods import check_cells, only_a_change
 from georisk._strain.grids.model import QUANTITY_TAG, Band, Coding, Frame
 from georisk.errors import InputError
 
@@ -30,6 +34,13 @@ _SETTINGS = {
     "GDAL_NUM_THREADS": "4",  # the blocks of one read are decompressed side by side
     "AAIGRID_DATATYPE": "Float64",
     "GTIFF_REPORT_COMPD_CS": "YES",  # or a height system's unit could not be told from a band's
+    # GDAL's own defaults, which the user's environment could change.
+    "GDAL_DISABLE_READDIR_ON_OPEN": "NO",
+    "GDAL_GEOREF_SOURCES": "PAM,INTERNAL,TABFILE,WORLDFILE,XML",
+    "GDAL_PAM_ENABLED": "YES",
+    "GTIFF_HONOUR_NEGATIVE_SCALEY": "NO",
+    "GTIFF_IGNORE_READ_ERRORS": "NO",
+    "GTIFF_POINT_GEO_IGNORE": "NO",
 }
 _STRIP_CELLS = 1 << 20
 
@@ -65,9 +76,17 @@ def is_netcdf(path: Path) -> bool:
     return start in (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 
-def raster_bands(path: Path, options: GridOptions) -> list[Band]:
-    """List the bands of a raster or a netCDF file, with their system settled."""
-    return located(declared_bands(path, options, Keeper()), options)
+def raster_bands(path: Path, options: GridOptions, *, with_periods: bool = False) -> list[Band]:
+    """List the bands of a raster or a netCDF file, with their system settled.
+
+    A change over a period is refused, unless the caller asks for those and heeds ``cells.since``.
+    """
+    bands = located(declared_bands(path, options, Keeper()), options)
+    for band in bands:
+        check_cells(band)
+        if band.cells.since and not with_periods:
+            raise InputError(only_a_change(band), Message("Export the total at each date."))
+    return bands
 
 
 def declared_bands(path: Path, options: GridOptions, keeper: Keeper) -> list[Band]:
@@ -104,6 +123,14 @@ def coding_of(dataset: Any, index: int) -> Coding:
 def _bands(dataset: Any, path: Path, variable: str, before: int) -> list[Band]:
     if dataset.transform.is_identity or dataset.transform.is_degenerate:
         raise not_placed(path)
+    if any(kind.startswith("complex") for kind in dataset.dtypes):
+        raise InputError(
+            Message(
+                "{file} holds complex numbers, as an interferogram does. Export the real values "
+                "that you mean.",
+                file=path,
+            )
+        )
     written = dataset.crs.to_wkt() if dataset.crs else ""
     system = crs_wkt(declared_crs(written))
     frame = Frame(tuple(dataset.transform)[:6], dataset.width, dataset.height, system)
@@ -127,6 +154,8 @@ def _bands(dataset: Any, path: Path, variable: str, before: int) -> list[Band]:
                 label=" ".join(dict.fromkeys(filter(None, (name, description)))),
                 unit=stated or tags.get("units") or tags.get("unit", ""),
                 when=_inherited_time(own, common),
+                cells=cells_of(methods_in(tags), {"time"}, {"x", "y", "lon", "lat"}),
+                positive=fold(tags.get("positive", "")),
                 variable=variable,
                 index=index,
                 sources=sources,

@@ -109,6 +109,22 @@ def check_units(entry: Entry, options: GridOptions) -> None:
         warn(OPEN, "azimuth_taken_as_degrees", message)
 
 
+def check_sign(entry: Entry, options: GridOptions) -> None:
+    """Doubt a band whose attribute ``positive`` is not the way that it is read."""
+    of_strain = "compress" if options.compression_positive else "tens|extens"
+    read = {"u_e": "east", "u_n": "north", "azimuth": "clockwise"}.get(entry.component, of_strain)
+    if entry.band.positive and not re.match(read, entry.band.positive):
+        message = Message(
+            "{file} declares positive = {way!r}, which is not applied. Tension counts as positive, "
+            "or compression with {compression}, and so does movement east and north. Check the "
+            "signs, and correct that attribute or the option.",
+            file=entry.band.file,
+            way=entry.band.positive,
+            compression=option("compression_positive", True),
+        )
+        warn(OPEN, "sign_not_applied", message)
+
+
 def _check_rate(entry: Entry, options: GridOptions) -> None:
     """Let a rate pass only as one year's increase, which is the same number."""
     if options.incremental and is_yearly(entry.rate) and is_year_end(entry.epoch):

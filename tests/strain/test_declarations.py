@@ -232,7 +232,7 @@ def test_rasters_and_their_sidecars_whatever_the_environment(assess, folder, mon
     monkeypatch.setenv("GDAL_DISABLE_READDIR_ON_OPEN", "EMPTY_DIR")
     monkeypatch.setenv("GDAL_GEOREF_SOURCES", "INTERNAL")
     monkeypatch.setenv("GDAL_PAM_ENABLED", "NO")
-    assert found(assess(bands=NATIVE)) == pytest.approx(EXPECTED, abs=2e-5)
+    assert found(assess(bands=NATIVE, strain_crs=CS92)) == pytest.approx(EXPECTED, abs=2e-5)
 
 
 @pytest.mark.filterwarnings("ignore:Dataset has no geotransform")

@@ -60,7 +60,11 @@ class DataSet:
                 return stream.read(most or -1)
         except (RuntimeError, zlib.error, EOFError) as error:  # such as a password
             raise InputError(
-                f"{self.path} cannot be unpacked ({error}). Unpack it first."
+                Message(
+                    "{file} cannot be unpacked ({reason}). Unpack it first.",
+                    file=self.path,
+                    reason=str(error),
+                )
             ) from error
 
     def has_sidecar(self, suffix: str) -> bool:
@@ -75,7 +79,9 @@ def data_sets(path: Path) -> list[DataSet]:
     if path.suffix.lower() == ".gdb" and path.is_dir():
         return [DataSet(path)]
     if existing_file(path).suffix.lower() == ".dwg":
-        raise InputError(f"{path} is a DWG drawing, which is not read. Save it as DXF in CAD.")
+        raise InputError(
+            Message("{file} is a DWG drawing, which is not read. Save it as DXF in CAD.", file=path)
+        )
     if path.suffix.lower() != ".zip":
         return [DataSet(path)]
     members = _members(path)
@@ -93,7 +99,11 @@ def data_sets(path: Path) -> list[DataSet]:
 
 def _checked(path: Path, sets: list[DataSet]) -> list[DataSet]:
     if len(sets) > 1 and any(data.suffix in (".dxf", ".dgn") for data in sets):
-        raise InputError(f"{path} holds a drawing among other data. Unpack it, and give one file.")
+        raise InputError(
+            Message(
+                "{file} holds a drawing among other data. Unpack it, and give one file.", file=path
+            )
+        )
     return sets
 
 

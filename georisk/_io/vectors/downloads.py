@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from georisk._language import Message
 from georisk.errors import InputError
 
 _ROOT = re.compile(r"<(?:\w+:)?FeatureCollection\b[^>]*>")
@@ -26,7 +27,7 @@ def check_whole_gml(head: str, name: object) -> None:
     if root := _ROOT.search(head):
         said = dict(_ATTRIBUTE.findall(root[0]))
         if said.get("next") and said.get("numberMatched") == "unknown":
-            raise _cut_off(name, "it names a next page")
+            raise _cut_off(name, Message("it names a next page"))
         if "numberReturned" in said:
             _check_counts(said, 0, name)
 
@@ -36,16 +37,22 @@ def _check_counts(said: Mapping[str, Any], held: int, name: object) -> None:
     matched = _count(said.get("numberMatched")) or _count(said.get("totalFeatures"))
     returned = max(_count(said.get("numberReturned")), held)
     if returned < matched:
-        raise _cut_off(name, f"{returned:,} of {matched:,} features")
+        raise _cut_off(
+            name, Message("{count:,} of {total:,} features", count=returned, total=matched)
+        )
 
 
 def _count(value: object) -> int:
     return int(str(value)) if str(value).isdecimal() else 0
 
 
-def _cut_off(name: object, evidence: str) -> InputError:
+def _cut_off(name: object, evidence: Message | str) -> InputError:
     return InputError(
-        f"{name} is an incomplete download: it says that the server cut it off at its limit "
-        f"({evidence}). Converting this file would only hide that. Add the service as a layer in "
-        "QGIS, which fetches every page, and export that layer as a GeoPackage."
+        Message(
+            "{file} is an incomplete download: it says that the server cut it off at its limit "
+            "({evidence}). Converting this file would only hide that. Add the service as a layer "
+            "in QGIS, which fetches every page, and export that layer as a GeoPackage.",
+            file=name,
+            evidence=evidence,
+        )
     )

@@ -26,11 +26,11 @@ _SYMBOL_METRES = 10.0
 _SAME = 0.02
 _SLACK_METRES = 0.5
 _KINDS = (("point",), ("line",), ("line", "fill"))
-_IF_UNREAD = {
-    "point": Message("If points are among them, bind or explode them in CAD."),
-    "line": Message("If lines are among them, bind or explode them in CAD."),
-    "polygon": Message("If polygons are among them, bind or explode them in CAD."),
-}
+_IF_UNREAD = (
+    Message("If points are among them, bind or explode them in CAD."),
+    Message("If lines are among them, bind or explode them in CAD."),
+    Message("If polygons are among them, bind or explode them in CAD."),
+)
 
 
 def read_drawing(
@@ -45,10 +45,13 @@ def read_drawing(
     )
     real = [shape for shape in real if shape.layer in layers]
     if bare := [layer for layer in layers if layer not in {shape.layer for shape in real}]:
-        raise InputError(
-            f"{name} has no {wanted.word}s in model space on the layer {listing(bare)}. "
-            "Choose another layer."
+        values = {"file": name, "layers": listing(bare)}
+        none = (
+            Message("{file} has no points in model space on the layer {layers}.", **values),
+            Message("{file} has no lines in model space on the layer {layers}.", **values),
+            Message("{file} has no polygons in model space on the layer {layers}.", **values),
         )
+        raise InputError(none[wanted.dimension], Message("Choose another layer."))
     if unused := {id(shape.entity): shape.layer for shape in symbols if shape.layer in layers}:
         left_out = Message(
             "{file}: blocks and closed figures under {size:g} m across are taken as symbols, and "
@@ -61,7 +64,7 @@ def read_drawing(
         )
         warn(OPEN, "drawing_symbols_not_used", left_out)
     _warn_of_unread(
-        [s for s in shapes if s.layer in layers or not wanted.layers], name, wanted.word
+        [s for s in shapes if s.layer in layers or not wanted.layers], name, wanted.dimension
     )
     _warn_of_hidden(real, set() if wanted.layers else switched_off, name)
     if wanted.dimension == 1:
@@ -79,7 +82,7 @@ def read_whole_drawing(
     What cannot be read on the `chosen` layers is warned of.
     """
     shapes, scale, switched_off = _contents(data, name, encoding, with_labels=True)
-    _warn_of_unread([shape for shape in shapes if chosen(shape.layer)], name, "line")
+    _warn_of_unread([shape for shape in shapes if chosen(shape.layer)], name, 1)
     kept = [shape for shape in shapes if shape.kind in ("line", "fill", "label")]
     used = [shape for shape in kept if chosen(shape.layer)]
     _warn_of_hidden(used, switched_off if len(used) == len(kept) else set(), name)
@@ -107,9 +110,15 @@ def _contents(
         drawing = load_drawing(data, name, encoding, with_labels=with_labels)
         shapes, scale = drawn_shapes(drawing), scale_of(drawing)
     except (DXFError, ValueError, LookupError, TypeError, ArithmeticError, StopIteration) as error:
+        # Our own causes are raised as a Message in a ValueError.
+        reason = next((a for a in error.args if isinstance(a, Message)), str(error).strip())
         raise InputError(
-            f"{name} cannot be read as a drawing: it is damaged or of another kind "
-            f"({str(error).strip()}). Save it again as DXF, or export it as a GeoPackage."
+            Message(
+                "{file} cannot be read as a drawing: it is damaged or of another kind ({reason}). "
+                "Save it again as DXF, or export it as a GeoPackage.",
+                file=name,
+                reason=reason,
+            )
         ) from error
     spellings: dict[str, str] = {}  # CAD ignores case in the names of layers
     shapes = [replace(s, layer=spellings.setdefault(s.layer.casefold(), s.layer)) for s in shapes]
@@ -117,7 +126,7 @@ def _contents(
     return shapes, scale, {decode_dxf_unicode(layer).casefold() for layer in off}
 
 
-def _warn_of_unread(shapes: list[Drawn], name: object, word: str) -> None:
+def _warn_of_unread(shapes: list[Drawn], name: object, dimension: int) -> None:
     if unread := Counter((s.kind, s.what, s.layer) for s in shapes if s.shape is None):
         entities = listing(
             Message(
@@ -131,7 +140,7 @@ def _warn_of_unread(shapes: list[Drawn], name: object, word: str) -> None:
             for (kind, what, layer), count in unread.items()
         )
         not_read = Message("{file}: not read: {entities}.", file=name, entities=entities)
-        warn(OPEN, "drawing_entities_not_read", not_read, _IF_UNREAD[word])
+        warn(OPEN, "drawing_entities_not_read", not_read, _IF_UNREAD[dimension])
 
 
 def _warn_of_hidden(used: list[Drawn], switched_off: set[str], name: object) -> None:

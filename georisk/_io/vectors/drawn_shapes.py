@@ -15,6 +15,7 @@ from ezdxf.math import Matrix44, Vec3
 from ezdxf.xclip import XClip
 
 from georisk._io.vectors.dxf import LABELS
+from georisk._language import Message
 
 _SAGITTA = 0.002  # how far a chord may lie from its curve, in the drawing's units
 _CURVES = ("LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE")
@@ -84,7 +85,9 @@ def _shapes(
         elif not entity.dxf.name.upper().startswith(("*D", "*T")):  # a dimension's or a table's
             for insert in entity.multi_insert() if entity.mcount > 1 else [entity]:
                 if depth > _DEEPEST or not next(placed, 0):
-                    raise ValueError("its blocks hold themselves, or are placed millions of times")
+                    raise ValueError(
+                        Message("its blocks hold themselves, or are placed millions of times")
+                    )
                 if depth == 0:
                     yield point(insert.ocs().to_wcs(insert.dxf.insert))
                 inner = insert.matrix44() if move is None else insert.matrix44() @ move

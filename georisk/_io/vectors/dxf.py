@@ -13,6 +13,7 @@ from ezdxf.tools.codepage import toencoding
 from georisk._feedback import option
 from georisk._io.text import detect_encoding
 from georisk._io.vectors.drawing_scale import Scale
+from georisk._language import Message
 from georisk.errors import InputError
 
 LABELS = {"TEXT", "MTEXT"}
@@ -92,8 +93,13 @@ def _decoded(data: bytes, name: object, encoding: str | None) -> str:
         return data.decode(chosen, "replace")
     except LookupError:
         raise InputError(
-            f"{name} states the unknown code page {chosen}. Name its encoding with "
-            f"{option('encoding')}."
+            Message(
+                "{file} states the unknown code page {code_page}. Name its encoding with "
+                "{encoding}.",
+                file=name,
+                code_page=chosen,
+                encoding=option("encoding"),
+            )
         ) from None
 
 

@@ -20,7 +20,7 @@ from georisk._io.tables.table import Table
 from georisk._io.vectors.drawing_scale import SCALE, check_scale
 from georisk._io.vectors.files import Wanted, read_vector_file
 from georisk._io.vectors.filtering import meeting, note_left_out
-from georisk._language import Message
+from georisk._language import Message, spoken, verbatim
 from georisk._options.lines import LineOptions
 from georisk._types import FeatureSource
 from georisk.errors import InputError
@@ -45,7 +45,7 @@ class Features:
 def read_attributes(
     source: FeatureSource,
     wanted: Wanted,
-    what: str,
+    what: Message | str,
     *,
     encoding: str | None = None,
     axis_order: str | None = None,
@@ -53,7 +53,7 @@ def read_attributes(
     allow_empty: bool = False,
 ) -> tuple[Table, gpd.GeoSeries]:
     """Read every feature as it is. `what` names a source that has no file name."""
-    key = ""
+    key, what = "", spoken().say(verbatim(what))
     if isinstance(source, str | os.PathLike):
         frame, key = read_vector_file(Path(source), wanted, encoding, axis_order)
         what = str(source)
@@ -64,12 +64,20 @@ def read_attributes(
     elif hasattr(source, "crs_wkt"):
         frame = gpd.GeoDataFrame.from_features(list(source), crs=source.crs_wkt or None)
     else:
+        kind = type(source).__name__
         raise InputError(
-            f"{what} must be a path, a GeoDataFrame or a fiona collection, "
-            f"not {type(source).__name__}."
+            Message(
+                "{file} must be a path, a GeoDataFrame or a fiona collection, not {kind}.",
+                file=what,
+                kind=kind,
+            )
         )
     if frame.empty and not allow_empty:
-        raise InputError(f"{what} has no features. Check the file, and any filter or selection.")
+        raise InputError(
+            Message(
+                "{file} has no features. Check the file, and any filter or selection.", file=what
+            )
+        )
     fields = pd.DataFrame(frame.drop(columns=frame.geometry.name)).rename(columns=str)
     if key and key not in fields and (key.lower() != "fid" or (id_field or "").lower() == "fid"):
         fields.insert(0, key, frame.index)
@@ -113,14 +121,23 @@ def located(table: Table, shapes: gpd.GeoSeries, crs: Any, asker: str) -> Featur
     points, owner = shapely.get_coordinates(flat, return_index=True)
     if (broken := ~np.isfinite(points).all(axis=1)).any():
         raise InputError(
-            f"{table.name}: {table.rows(np.unique(owner[broken]))}: a coordinate is not a number. "
-            "Repair the geometry."
+            Message(
+                "{file}: {rows}: a coordinate is not a number. Repair the geometry.",
+                file=table.name,
+                rows=table.rows(np.unique(owner[broken])),
+            )
         )
     system = settle_crs(declared_crs(shapes.crs), crs, table.name, asker, points)
     if system.is_geographic and (np.abs(points) > (360, 90)).any():
         raise InputError(
-            f"{table.name} is said to be in degrees ({crs_name(system)}), but spans "
-            f"{extent_text(points)}. Name its real system with {option(asker)}."
+            Message(
+                "{file} is said to be in degrees ({crs}), but spans {extent}. Name its real system "
+                "with {option}.",
+                file=table.name,
+                crs=crs_name(system),
+                extent=extent_text(points),
+                option=option(asker),
+            )
         )
     if SCALE in shapes.attrs:
         check_scale(shapes.attrs[SCALE], points, system, table.name)
@@ -143,7 +160,7 @@ def read_lines(
     table, geometry = read_attributes(
         source,
         Wanted(1, options.layer, layer_option, decoded=decoded),
-        "the pipelines",
+        Message("the pipelines"),
         encoding=options.encoding,
         id_field=options.id_field,
     )
@@ -156,7 +173,11 @@ def read_lines(
         shapes[index] = shapely.MultiLineString(list(parts[shapely.get_dimensions(parts) == 1]))
     usable = (shapely.get_dimensions(shapes) == 1) & (shapely.length(shapes) > 0)
     if not usable.any():
-        raise InputError(f"{table.name} has no lines. Give the layer that holds the pipelines.")
+        raise InputError(
+            Message(
+                "{file} has no lines. Give the layer that holds the pipelines.", file=table.name
+            )
+        )
     if not usable.all():
         skipped = Message(
             "{file}: skipped {count:,} of {total:,} features, which are empty or not lines: "

@@ -103,17 +103,22 @@ def _opening(path: Path, encoding: str | None) -> Iterator[None]:
     try:
         with warnings.catch_warnings(), gdal_settings(DEFAULTS):
             # Dropping M is wanted; a repeated GeoJSON id or a field of mixed types loses nothing.
-            warnings.filterwarnings(
-                "ignore", "Measured|Several features with id|Could not parse col"
-            )
+            harmless = "Measured|Several features with id|Could not parse col"  # not prose
+            warnings.filterwarnings("ignore", harmless)
             yield
     except UnicodeError as error:
         raise _unknown_encoding(path) from error
     except _READ_ERRORS as error:
-        cause = re.sub(r"/vsimem/\w+", path.name, str(error).split(";")[0])
+        said = re.sub(r"/vsimem/\w+", path.name, str(error).split(";")[0])
+        # Our own causes are raised as a Message in one of GDAL's errors.
+        reason = next((a for a in error.args if isinstance(a, Message)), said)
         raise InputError(
-            f"{path} cannot be read as a vector layer: it is damaged or of another kind ({cause}). "
-            "Export it again as a GeoPackage."
+            Message(
+                "{file} cannot be read as a vector layer: it is damaged or of another kind "
+                "({reason}). Export it again as a GeoPackage.",
+                file=path,
+                reason=reason,
+            )
         ) from error
 
 
@@ -128,14 +133,14 @@ def _read(source: Any, layer: str | None, encoding: str | None, **more: Any) -> 
         **more,
     )
     if not isinstance(frame, gpd.GeoDataFrame):
-        raise DataLayerError("it has no geometry")
+        raise DataLayerError(Message("it has no geometry"))
     return frame
 
 
 def _read_geojson(data: DataSet, encoding: str | None) -> gpd.GeoDataFrame:
     text = decode(data.read(), data.path, encoding).rstrip("\x1a").lstrip()
     if not text:
-        raise DataSourceError("it is empty")
+        raise DataSourceError(Message("it is empty"))
     document: Any = None
     with suppress(ValueError):  # GDAL reads more than strict JSON, and names what it cannot
         document = json.loads(text, strict=False)
@@ -144,7 +149,13 @@ def _read_geojson(data: DataSet, encoding: str | None) -> gpd.GeoDataFrame:
     # GDAL passes over a malformed feature without a word.
     with suppress(KeyError, TypeError):
         if (listed := len(document["features"])) > len(frame):
-            raise FeatureError(f'only {len(frame)} of its {listed} features have "type": "Feature"')
+            raise FeatureError(
+                Message(
+                    'only {count} of its {total} features have "type": "Feature"',
+                    count=len(frame),
+                    total=listed,
+                )
+            )
     if frame.crs is not None and frame.crs.is_geographic and '"crs"' not in text:
         # GDAL assumes degrees, but many programs write projected GeoJSON without saying so.
         beyond = np.abs(frame.geometry.bounds.to_numpy()) > 360
@@ -177,8 +188,13 @@ def _choose_layers(path: Path, sets: list[DataSet], wanted: Wanted) -> dict[str,
         chosen[layer], *others = holders = [data for name, _, data in fitting if name == layer]
         if others:
             raise InputError(
-                f"{path} holds a layer {layer!r} in several places: "
-                f"{listing(data.member for data in holders)}. Unpack the archive, and give one."
+                Message(
+                    "{file} holds a layer {layer!r} in several places: {places}. Unpack the "
+                    "archive, and give one.",
+                    file=path,
+                    layer=layer,
+                    places=listing(data.member for data in holders),
+                )
             )
     if wanted.layers and sets[0].suffix in kml.SUFFIXES:
         related = kml.left_behind(sets[0], chosen, names[0])
@@ -191,7 +207,7 @@ def _choose_layers(path: Path, sets: list[DataSet], wanted: Wanted) -> dict[str,
                 option=option(wanted.option),
             )
             if not any(fits(*one) for one in found if one[0] in chosen):
-                raise InputError(str(problem))
+                raise InputError(problem)
             warn(OPEN, "kml_folders_not_read", problem)
     return chosen
 
@@ -266,6 +282,10 @@ def _read_undeclared(path: Path, source: Any, layer: str) -> gpd.GeoDataFrame:
 
 def _unknown_encoding(path: Path) -> InputError:
     return InputError(
-        f"The encoding of the text in {path} is not stated, or stated wrongly. Name it with "
-        f"{option('encoding')}, such as cp1250, iso-8859-2 or cp852."
+        Message(
+            "The encoding of the text in {file} is not stated, or stated wrongly. Name it with "
+            "{encoding}, such as cp1250, iso-8859-2 or cp852.",
+            file=path,
+            encoding=option("encoding"),
+        )
     )

@@ -9,7 +9,7 @@ from georisk._findings import NOTE, OPEN
 from georisk._io.crs import converter, metric_crs, unit_length
 from georisk._io.tables.conditions import evaluate, fields_in
 from georisk._io.tables.table import Table
-from georisk._language import Message
+from georisk._language import Message, Term
 from georisk.errors import InputError
 
 
@@ -18,19 +18,24 @@ def meeting(table: Table, condition: str) -> np.ndarray:
     met = evaluate(table, condition, option("where"))
     fields = fields_in(table, condition)
     if not (met == 1).any():
-        held = ""
-        for field in fields:
-            values = dict.fromkeys(text or "empty" for text in table.texts(field))
-            held += f" {field!r} holds: {listing(values)}."
-        raise InputError(
-            f"No feature of {table.name} meets {option('where')}: {condition}. Correct it.{held}"
+        none = Message(
+            "No feature of {file} meets {option}: {condition}. Correct it.",
+            file=table.name,
+            option=option("where"),
+            condition=condition,
         )
+        raise InputError(none, *(_held(table, field) for field in fields))
     if (unknown := np.isnan(met)).any():
         empty = [field for field in fields if (table.texts(field)[unknown] == "").any()]
         if not empty:
             raise InputError(
-                f"{option('where')}: {condition} is neither true nor false for "
-                f"{table.rows(unknown)}. Write IS NULL for = NULL, and do not divide by 0."
+                Message(
+                    "{where}: {condition} is neither true nor false for {rows}. Write IS NULL for "
+                    "= NULL, and do not divide by 0.",
+                    where=option("where"),
+                    condition=condition,
+                    rows=table.rows(unknown),
+                )
             )
         names = [field if field.isidentifier() else f'"{field}"' for field in empty]
         undecided = Message(
@@ -45,6 +50,11 @@ def meeting(table: Table, condition: str) -> np.ndarray:
         )
         warn(OPEN, "where_unknown", undecided)
     return met == 1
+
+
+def _held(table: Table, field: str) -> Message:
+    values = [text or Term("cell", "empty") for text in dict.fromkeys(table.texts(field))]
+    return Message("{field!r} holds: {values}.", field=field, values=listing(values))
 
 
 def note_left_out(

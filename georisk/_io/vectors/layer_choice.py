@@ -11,9 +11,8 @@ import shapely
 from georisk._feedback import listing, option, suggestion
 from georisk._io.crs import converter, declared_crs
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk.errors import InputError
-
-_DIMENSION_WORDS = ("point", "line", "polygon")
 
 
 @dataclass(frozen=True)
@@ -29,11 +28,6 @@ class Wanted:
     decoded: bool = False
 
     @property
-    def word(self) -> str:
-        """What messages call one such shape."""
-        return _DIMENSION_WORDS[self.dimension]
-
-    @property
     def layers(self) -> list[str]:
         """The names given, if any."""
         return [self.layer] if isinstance(self.layer, str) else list(self.layer or ())
@@ -45,14 +39,27 @@ class Wanted:
         if self.usual in fitting:
             return [str(self.usual)]
         if len(fitting) > 1:
-            raise InputError(
-                f"{file} has several {self.word} layers: {listing(fitting, 30)}. "
-                f"Choose one with {option(self.option)}, or all that belong together."
+            values = {"file": file, "layers": listing(fitting, 30)}
+            several = (
+                Message("{file} has several point layers: {layers}.", **values),
+                Message("{file} has several line layers: {layers}.", **values),
+                Message("{file} has several polygon layers: {layers}.", **values),
             )
+            fix = Message(
+                "Choose one with {option}, or all that belong together.", option=option(self.option)
+            )
+            raise InputError(several[self.dimension], fix)
         if not fitting:
-            raise InputError(
-                f"{file} has no {self.word} layer. Give the file that holds the {self.word}s."
+            none = (
+                Message(
+                    "{file} has no point layer. Give the file that holds the points.", file=file
+                ),
+                Message("{file} has no line layer. Give the file that holds the lines.", file=file),
+                Message(
+                    "{file} has no polygon layer. Give the file that holds the polygons.", file=file
+                ),
             )
+            raise InputError(none[self.dimension])
         return list(fitting)
 
 
@@ -60,8 +67,9 @@ def _find(file: object, layer: str, names: Sequence[str]) -> str:
     alike = [layer] if layer in names else [name for name in names if fold(name) == fold(layer)]
     if len(alike) != 1:
         raise InputError(
-            f"{file} has no layer {layer!r}.{suggestion(layer, names)} "
-            f"It has: {listing(names, 30)}."
+            Message("{file} has no layer {layer!r}.", file=file, layer=layer),
+            suggestion(layer, names),
+            Message("It has: {names}.", names=listing(names, 30)),
         )
     return alike[0]
 
@@ -75,8 +83,12 @@ def as_one(file: object, layers: Mapping[str, tuple[gpd.GeoDataFrame, str]]) -> 
     bare = [name for name, crs in systems.items() if crs is None]
     if 0 < len(bare) < len(systems):
         raise InputError(
-            f"{file}: {listing(bare)} has no coordinate system, though other layers have one. "
-            "Assign it in QGIS."
+            Message(
+                "{file}: {layers} has no coordinate system, though other layers have one. Assign "
+                "it in QGIS.",
+                file=file,
+                layers=listing(bare),
+            )
         )
     target = next(iter(systems.values()))
     spellings: dict[str, str] = {}

@@ -7,6 +7,8 @@ from ezdxf.entities.boundary_paths import EdgePath, SplineEdge
 from ezdxf.math import Vec2, Vec3
 from scipy.interpolate import BSpline, make_interp_spline
 
+from georisk._language import Message
+
 _MOST_HALVINGS = 16
 
 
@@ -48,11 +50,11 @@ def _weighted(points: Any, weights: Any = ()) -> np.ndarray:
 
 def _controlled(points: Any, weights: Any, knots: Any, degree: int) -> BSpline:
     if len(knots) != len(points) + degree + 1:
-        raise ValueError("SPLINE: knots")
+        raise ValueError(Message("a spline has the wrong number of knots"))
     return BSpline(np.array(knots), _weighted(points, weights), degree)
 
 
-def _fitted(through: Any, tangents: tuple[Any, Any], closed: bool) -> BSpline:
+def _fitted(through: Any, tangents: tuple[Any, Any], closed: int) -> BSpline:
     """Join fit points as CAD does: cubic, by chord length, and straight at an end left free."""
     points = _weighted([*through, through[0]] if closed else through)
     chords = np.linalg.norm(np.diff(points, axis=0), axis=1)

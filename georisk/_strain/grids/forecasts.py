@@ -18,6 +18,7 @@ from itertools import chain, combinations, product
 from pathlib import PurePosixPath
 
 from georisk._io.crs import crs_name
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.meaning.naming import series_of
 from georisk._strain.grids.model import Frame, Grid
@@ -51,9 +52,9 @@ class Forecast:
         return next(iter(self.records.values()), None)
 
     @property
-    def name(self) -> str:
+    def name(self) -> Message:
         """Names the forecast in messages."""
-        return f"the series of {self.grids[self.epochs[0]][0].file}"
+        return Message("the series of {file}", file=self.grids[self.epochs[0]][0].file)
 
     @cached_property
     def moving(self) -> tuple[float, ...] | None:

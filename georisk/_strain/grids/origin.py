@@ -11,7 +11,7 @@ from pyproj import CRS
 from georisk._feedback import option
 from georisk._findings import OPEN, finding
 from georisk._io.crs import crs_name
-from georisk._language import Message
+from georisk._language import Message, spoken
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.forecasts import Forecast
 from georisk._strain.knothe.fits import doubts_of_record
@@ -61,14 +61,18 @@ def origin_of(
 def _restored(forecast: Forecast, record: Record) -> tuple[Workings | None, list[Doubt]]:
     stored = next((one.workings for one in forecast.records.values() if one.workings), None)
     try:
-        plan = Workings.restored(stored, forecast.name) if stored else None
+        plan = Workings.restored(stored, spoken().say(forecast.name)) if stored else None
         if record.doubts is None and record.fit:
             ground = shapely.box(*record.moving)
             return plan, [Doubt(found, ground) for found in doubts_of_record(record.fit)]
         return plan, [*map(Doubt.restored, record.doubts or [])]
     except (ValueError, TypeError, KeyError, shapely.errors.GEOSException) as error:
         raise InputError(
-            f"The {RECORD_TAG} tag of {forecast.name} is damaged. Run the prediction again."
+            Message(
+                "The {tag} tag of {forecast} is damaged. Run the prediction again.",
+                tag=RECORD_TAG,
+                forecast=forecast.name,
+            )
         ) from error
 
 

@@ -55,8 +55,13 @@ class Schedule:
         self.epochs = [day for day in self.history if day.year >= first]
         if not self.epochs:
             raise InputError(
-                f"{option('years', span(first, last))} matches no strain file: they cover "
-                f"{filed[0].year}-{filed[-1].year}. Change or remove it."
+                Message(
+                    "{years} matches no strain file: they cover {first}-{last}. Change or remove "
+                    "it.",
+                    years=option("years", span(first, last)),
+                    first=filed[0].year,
+                    last=filed[-1].year,
+                )
             )
         self.is_continuous = self._predicted and all(
             record.course == "straight" or record.previous is None
@@ -90,9 +95,13 @@ class Schedule:
         lost = [year for year in range(min(present), self.epochs[-1].year) if year not in present]
         if lost and incremental:
             raise InputError(
-                f"There is no strain for {listing(lost)}, so with {option('incremental', True)} "
-                "every later total would be too low. Add the missing files, or stop before them "
-                f"with {option('years')}."
+                Message(
+                    "There is no strain for {lost}, so with {incremental} every later total would "
+                    "be too low. Add the missing files, or stop before them with {years}.",
+                    lost=listing(lost),
+                    incremental=option("incremental", True),
+                    years=option("years"),
+                )
             )
         if missing := [year for year in range(first, last + 1) if year not in present]:
             sentences = [
@@ -172,7 +181,7 @@ class Schedule:
             if not 0 < usual < 12 or count < 2 or count <= len(months) / 2:
                 continue
             skips = [
-                f"{before} and {after}"
+                Message("{first} and {last}", first=before, last=after)
                 for (before, after), gap in zip(pairs, months, strict=True)
                 if gap >= 2 * usual and since < after and before < self.epochs[-1]
             ]
@@ -231,8 +240,13 @@ class Schedule:
         if recent or any(forecast.record for forecast in self._forecasts):
             return eve
         raise InputError(
-            f"A pipe laid in {laid.year} needs the strain at the end of {laid.year - 1}, and there "
-            f"is no file for that year. Add it, or change {option('laid')}."
+            Message(
+                "A pipe laid in {year} needs the strain at the end of {before}, and there is no "
+                "file for that year. Add it, or change {laid}.",
+                year=laid.year,
+                before=laid.year - 1,
+                laid=option("laid"),
+            )
         )
 
     def _stands_for(self, day: date, eve: date) -> bool:
@@ -247,7 +261,10 @@ def _laying_name(day: date) -> str:
 def _warn_of_baselines(moved: dict[date, date], unknown: list[date], uncut: list[date]) -> None:
     """Name the days of laying whose baseline is another day's, is unknown, or is not taken off."""
     if moved:
-        pairs = (f"{other} for {_laying_name(day)}" for day, other in moved.items())
+        pairs = (
+            Message("{day} for {laid}", day=other, laid=_laying_name(day))
+            for day, other in moved.items()
+        )
         message = Message(
             "A date of laying cannot be honoured without the strain of the day before. An earlier "
             "file stands in ({days}), so the pipe's strain may be too high or too low. Add a file "

@@ -103,8 +103,11 @@ class GridSource:
         options = self.options
         if options.compression_positive and any(grid.form == DISPLACEMENT for grid in grids):
             raise InputError(
-                f"{option('compression_positive', True)} does not apply to displacement. "
-                "Remove it, or assess any strain grids that need it on their own."
+                Message(
+                    "{compression_positive} does not apply to displacement. Remove it, or assess "
+                    "any strain grids that need it on their own.",
+                    compression_positive=option("compression_positive", True),
+                )
             )
         if options.incremental:
             self._require_additive(option("incremental", True))
@@ -164,17 +167,26 @@ class GridSource:
                 )
                 warn(OPEN, "prediction_too_coarse", message)
 
-    def _require_additive(self, name: str, otherwise: str = "grids that hold the totals") -> None:
+    def _require_additive(self, adding: str, fix: Message | None = None) -> None:
         if not self.is_tensor and self.form != ("axial",):
             raise InputError(
-                f"{name} adds or subtracts strains, which cannot be done with only "
-                f"{listing(self.form)}. Give the whole tensor, or {otherwise}."
+                Message(
+                    "{option} adds or subtracts strains, which cannot be done with only "
+                    "{components}.",
+                    option=adding,
+                    components=listing(self.form),
+                ),
+                fix or Message("Give the whole tensor, or grids that hold the totals."),
             )
         followed = not self._nameless or len(self._forecasts) == 1 or len(self.history) == 1
         if self.options.overlap == "worst" and not followed:
             raise InputError(
-                f"{name} with {option('overlap', 'worst')} needs the same series of files in "
-                "every epoch. Name them like mine_2019.tif, or assess each series on its own."
+                Message(
+                    "{adding} with {worst} needs the same series of files in every epoch. Name "
+                    "them like mine_2019.tif, or assess each series on its own.",
+                    adding=adding,
+                    worst=option("overlap", "worst"),
+                )
             )
 
     def year_share(self, year: int) -> float:
@@ -185,7 +197,8 @@ class GridSource:
         """Return the strain before each day of laying; none if the grids begin after it."""
         found = self._schedule.baselines(laid)
         if any(found.values()):
-            self._require_additive(option("laid"), "count all strain by leaving that out")
+            fix = Message("Give the whole tensor, or count all strain by leaving that out.")
+            self._require_additive(option("laid"), fix)
         return found
 
     def sampler(self, points: np.ndarray) -> Sampler:
@@ -221,11 +234,14 @@ def _warn_of_handover(forecasts: list[Forecast], overlaps: Overlaps, options: Gr
         warn(OPEN, "series_takes_over", taken_over, fix)
 
 
-def _swap_hint(options: GridOptions) -> str:
+def _swap_hint(options: GridOptions) -> Message:
     north = option("x_axis", "north")
     if options.x_axis == "north":
-        return f"for a table, try without {north}, which also swaps exx and eyy"
-    return (
-        f"for a table add {north}, which also swaps exx and eyy; export a raster again with east "
-        "first"
+        return Message(
+            "for a table, try without {north}, which also swaps exx and eyy", north=north
+        )
+    return Message(
+        "for a table add {north}, which also swaps exx and eyy; export a raster again with east "
+        "first",
+        north=north,
     )

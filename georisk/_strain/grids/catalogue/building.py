@@ -40,7 +40,10 @@ def build_catalogue(inputs: Sequence[PathLike], options: GridOptions) -> Catalog
     """Find out what the given files, folders and globs hold."""
     if not inputs and not options.manifest:
         raise InputError(
-            f"No strain is given. Name the files, their folder, or a {option('manifest')}."
+            Message(
+                "No strain is given. Name the files, their folder, or a {manifest}.",
+                manifest=option("manifest"),
+            )
         )
     found = discover(inputs, options)
     try:
@@ -53,9 +56,13 @@ def build_catalogue(inputs: Sequence[PathLike], options: GridOptions) -> Catalog
         warn_of({file: why for file, why in found.ignored.items() if file not in found.subsidence})
         if found.subsidence:
             raise advice.not_strain(found.subsidence)
+        places = inputs or found.manifests
         raise InputError(
-            f"No strain grids were found in {listing(inputs or found.manifests)}. Give the files, "
-            "such as strain_2019.tif, or the folder that holds them."
+            Message(
+                "No strain grids were found in {places}. Give the files, such as strain_2019.tif, "
+                "or the folder that holds them.",
+                places=listing(places),
+            )
         )
     _check_alike(grids)
     for entry in (entry for grid in grids for entry in grid.entries):
@@ -122,16 +129,18 @@ def _grid(group: list[Entry]) -> Grid:
         if have.keys() >= set(form):
             return Grid(tuple(have[component] for component in form))
     nearest = max(candidates, key=lambda form: len(have.keys() & set(form)))
-    fix = (
-        "Add it, on the same cells; or say which file holds what in a table, with "
-        f"{option('manifest')}."
+    missing = Message(
+        "For {epoch} there is {present} ({files}), but {missing} is missing.",
+        epoch=epoch_name(group[0].epoch),
+        present=listing(have),
+        files=listing(dict.fromkeys(e.band.file for e in group)),
+        missing=listing(c for c in nearest if c not in have),
     )
-    raise InputError(
-        f"For {epoch_name(group[0].epoch)} there is {listing(have)} "
-        f"({listing(dict.fromkeys(e.band.file for e in group))}), but "
-        f"{listing(c for c in nearest if c not in have)} is missing. "
-        + (advice.both_components() if nearest == DISPLACEMENT else fix)
+    fix = Message(
+        "Add it, on the same cells; or say which file holds what in a table, with {manifest}.",
+        manifest=option("manifest"),
     )
+    raise InputError(missing, advice.FOR_DISPLACEMENT if nearest == DISPLACEMENT else fix)
 
 
 def _check_alike(grids: list[Grid]) -> None:
@@ -141,9 +150,15 @@ def _check_alike(grids: list[Grid]) -> None:
     for grid in grids:
         if grid.form != fullest.form and not gives_tensor(grid.form):
             raise InputError(
-                f"{epoch_name(grid.epoch)} has only {listing(grid.form)} ({grid.file}), while "
-                f"{epoch_name(fullest.epoch)} has {listing(fullest.form)}. Add what is missing: "
-                "every year needs the same components."
+                Message(
+                    "{epoch} has only {components} ({file}), while {other} has {all}. Add what is "
+                    "missing: every year needs the same components.",
+                    epoch=epoch_name(grid.epoch),
+                    components=listing(grid.form),
+                    file=grid.file,
+                    other=epoch_name(fullest.epoch),
+                    all=listing(fullest.form),
+                )
             )
     _warn_of_partial(fullest.form)
 

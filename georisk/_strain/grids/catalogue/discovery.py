@@ -14,6 +14,7 @@ from georisk._io.outputs.folders import mend_folders
 from georisk._io.outputs.scratch import SUFFIX as SCRATCH_SUFFIX
 from georisk._io.tables.table import TABLE_SUFFIXES, Table
 from georisk._io.text import existing_file
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain import contour_format
 from georisk._strain.grids.catalogue.leftovers import (
@@ -120,7 +121,9 @@ def expand(inputs: Sequence[PathLike], found: Found) -> list[Path]:
 def _matches(pattern: Path) -> list[Path]:
     matches = sorted(map(Path, glob.glob(str(pattern), recursive=True)))  # noqa: PTH207
     if not matches:
-        raise InputError(f"{pattern} does not exist. Check the name and the folder.")
+        raise InputError(
+            Message("{file} does not exist. Check the name and the folder.", file=pattern)
+        )
     return matches
 
 
@@ -136,7 +139,11 @@ def _walk(path: Path, hidden: bool) -> Iterator[tuple[Path, bool]]:
         if hidden:
             return
         raise InputError(
-            f"The folder {path} cannot be read: {error.strerror}. Check that you may open it."
+            Message(
+                "The folder {file} cannot be read: {reason}. Check that you may open it.",
+                file=path,
+                reason=error.strerror,
+            )
         ) from error
     for child in children:
         if child.name not in (".git", ".svn", ".venv") and not child.name.endswith(SCRATCH_SUFFIX):
@@ -149,15 +156,19 @@ def discover(inputs: Sequence[PathLike], options: GridOptions) -> Found:
     files = expand(inputs, found)
     if files and not options.manifest and all(map(_is_category_raster, files)):
         raise InputError(
-            f"{files[0]} is named as terrain categories, which are not strain. Give it as "
-            f"{option('forecast')}."
+            Message(
+                "{file} is named as terrain categories, which are not strain. Give it as "
+                "{forecast}.",
+                file=files[0],
+                forecast=option("forecast"),
+            )
         )
     if options.manifest:
         manifest = existing_file(options.manifest)
         _declare(found, manifest, read_strain_table(manifest, options), options)
         files = [file for file in files if file.resolve() != manifest.resolve()]
     for done, file in enumerate(files):
-        progress("Reading the strain files", done, len(files))
+        progress(Message("Reading the strain files"), done, len(files))
         _inspect(found, file, options)
     opened = {file.resolve() for file in found.bands}
     for resolved, rows in list(found.declared.items()):
@@ -179,9 +190,15 @@ def _inspect(found: Found, file: Path, options: GridOptions) -> None:
     elif _holds_features(file):
         if file in found.named:
             raise InputError(
-                f"{file} cannot be read as a raster: it holds features. Isolines of strain and "
-                f"areas of terrain category go to {option('forecast')}, mining panels to "
-                f"{option('panels')}, and strain at points must be a gridded table. {TO_FIT}"
+                Message(
+                    "{file} cannot be read as a raster: it holds features. Isolines of strain and "
+                    "areas of terrain category go to {forecast}, mining panels to {panels}, and "
+                    "strain at points must be a gridded table.",
+                    file=file,
+                    forecast=option("forecast"),
+                    panels=option("panels"),
+                ),
+                TO_FIT,
             )
         # A prediction's contours may lie beside its grids, under a name that sounds like strain.
         is_contours = read_record(file).get("format") == contour_format.FORMAT

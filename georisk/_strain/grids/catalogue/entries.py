@@ -127,9 +127,13 @@ def _entries(
         made.append(_entry(settled, epoch, component, row, name, options))
     if len({(e.epoch, e.component) for e in made}) < len(made):
         raise InputError(
-            f"Several bands of {file} hold the same component and year, as far as can be told. "
-            "Only a time axis, a band's name or the file's name gives a date. List the bands to "
-            f"use, each with its date and component, in a table, with {option('manifest')}."
+            Message(
+                "Several bands of {file} hold the same component and year, as far as can be told. "
+                "Only a time axis, a band's name or the file's name gives a date. List the bands "
+                "to use, each with its date and component, in a table, with {manifest}.",
+                file=file,
+                manifest=option("manifest"),
+            )
         )
     years = {e.epoch.year for e in made}
     timed = all(band.when and not (row and row.epoch) for band, row, _ in used)
@@ -144,7 +148,9 @@ def _entries(
         warn(OPEN, "time_axis_contradicts_name", message)
     left = {band for band, _ in chosen} - {band for band, _, _ in used}
     if spare := [b for b in bands if b in left and not is_other_quantity(b.label)]:
-        labels = dict.fromkeys(band.label or f"band {band.number}" for band in spare)
+        labels = dict.fromkeys(
+            band.label or Message("band {number}", number=band.number) for band in spare
+        )
         message = Message(
             "Bands that name no strain component are not used: {bands}. If they are strain, name "
             "their components; otherwise list the bands to use in a table, with {manifest}.",
@@ -202,8 +208,12 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
     flagged = [naming.component_in(word) for word in options.bands]
     if None in flagged:
         raise InputError(
-            f"{option('bands')}: {options.bands[flagged.index(None)]!r} is not a component. Use: "
-            f"{naming.COMPONENT_HELP}."
+            Message(
+                "{place}: {word!r} is not a component. Use: {components}.",
+                place=option("bands"),
+                word=options.bands[flagged.index(None)],
+                components=naming.COMPONENT_HELP,
+            )
         )
     own = [naming.component_in(band.label) for band in bands]
     if bands[0].predicted not in ("", "strain", "displacement"):
@@ -227,9 +237,15 @@ def _components(bands: list[Band], name: str, options: GridOptions) -> dict[Band
             _doubt_names(bands, name, flagged)
             return {band: flagged[i % len(flagged)] for i, band in enumerate(bands)}
         raise InputError(
-            f"{option('bands')} has {len(flagged)} name(s), but {bands[0].file} has {len(bands)} "
-            "band(s). Name each band, or give each band's date and component in a table, with "
-            f"{option('manifest')}."
+            Message(
+                "{bands} has {names} name(s), but {file} has {count} band(s). Name each band, or "
+                "give each band's date and component in a table, with {manifest}.",
+                bands=option("bands"),
+                names=len(flagged),
+                file=bands[0].file,
+                count=len(bands),
+                manifest=option("manifest"),
+            )
         )
     return dict.fromkeys(bands)
 
@@ -248,24 +264,42 @@ def _doubt_names(bands: list[Band], name: str, flagged: list[str | None]) -> Non
             "result may be wrong.",
             bands=option("bands"),
         )
-        warn(OPEN, "bands_option_contradicts_files", doubt, advice.BOTH_COMPONENTS, advice.TO_FIT)
+        warn(OPEN, "bands_option_contradicts_files", doubt, advice.FOR_DISPLACEMENT)
 
 
 def _one_epoch(band: Band, days: list[date]) -> date:
     if len(days) == 1:
         return days[0]
     stem, suffix = band.file.stem, band.file.suffix
+    values = {"file": band.file, "manifest": option("manifest")}
     if days:
-        problem = f"several possible years ({listing(d.year for d in days)})"
-        like = f"strain_2019{suffix}, with only the date whose state it shows and any component"
-        caution = " If it shows the change between two dates, all that came earlier is missing."
-    elif (dashed := re.sub(_YEAR_AND_MONTH, r"\1-\2", stem)) != stem:
-        problem, like, caution = "no year", f"{dashed}{suffix}, if that is its month", ""
-    else:
-        problem, like, caution = "no year", f"{stem}_2019{suffix}, with its own year", ""
+        raise InputError(
+            Message(
+                "{file} has several possible years ({years}) in its name. Rename it like {name}, "
+                "with only the date whose state it shows and any component, or give its date in a "
+                "table, with {manifest}. If it shows the change between two dates, all that came "
+                "earlier is missing.",
+                years=listing(day.year for day in days),
+                name=f"strain_2019{suffix}",
+                **values,
+            )
+        )
+    if (dashed := re.sub(_YEAR_AND_MONTH, r"\1-\2", stem)) != stem:
+        raise InputError(
+            Message(
+                "{file} has no year in its name. Rename it like {name}, if that is its month, or "
+                "give its date in a table, with {manifest}.",
+                name=f"{dashed}{suffix}",
+                **values,
+            )
+        )
     raise InputError(
-        f"{band.file} has {problem} in its name. Rename it like {like}, or give its date in a "
-        f"table, with {option('manifest')}.{caution}"
+        Message(
+            "{file} has no year in its name. Rename it like {name}, with its own year, or give its "
+            "date in a table, with {manifest}.",
+            name=f"{stem}_2019{suffix}",
+            **values,
+        )
     )
 
 

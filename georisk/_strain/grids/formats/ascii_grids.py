@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from georisk._io.text import detect_encoding
+from georisk._language import Message
 from georisk.errors import InputError
 
 _ESRI_KEYS = rb"(?:ncols|nrows|[xy]llcorner|[xy]llcenter|cellsize|dx|dy|nodata_value)"
@@ -39,8 +40,12 @@ def first_bytes(path: Path, count: int = 400) -> bytes:
             return stream.read(count)
     except OSError as error:
         raise InputError(
-            f"{path} cannot be read: {error.strerror}. Close the program that has it open, "
-            "and check that you may read it."
+            Message(
+                "{file} cannot be read: {reason}. Close the program that has it open, and check "
+                "that you may read it.",
+                file=path,
+                reason=error.strerror,
+            )
         ) from error
 
 
@@ -100,8 +105,12 @@ def _check(path: Path) -> bool:
         count += _count_numbers(path, words)
     if len(sizes) != 2 or count != float(sizes[0]) * float(sizes[1]):
         raise InputError(
-            f"{path} holds {count:,} values, which is not the columns times the rows of its "
-            "header. It may be cut short. Export the grid again."
+            Message(
+                "{file} holds {count:,} values, which is not the columns times the rows of its "
+                "header. It may be cut short. Export the grid again.",
+                file=path,
+                count=count,
+            )
         )
     return unclean
 
@@ -111,9 +120,14 @@ def _count_numbers(path: Path, words: bytes) -> int:
     spellings = words.translate(_SHAPES).split()
     if bad := {word for word in set(spellings) if not _NUMBER.fullmatch(word)}:
         at = next(i for i, word in enumerate(spellings) if word in bad)
+        word = words.split()[at].decode()[:40]
         raise InputError(
-            f"{path}: {words.split()[at].decode()[:40]!r} is not a number. A text grid holds only "
-            "its header and numbers separated by spaces. Export the grid again, or correct it: "
-            "a cell without a value is NaN, never 0."
+            Message(
+                "{file}: {word!r} is not a number. A text grid holds only its header and numbers "
+                "separated by spaces. Export the grid again, or correct it: a cell without a value "
+                "is NaN, never 0.",
+                file=path,
+                word=word,
+            )
         )
     return len(spellings)

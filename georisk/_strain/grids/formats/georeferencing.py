@@ -9,7 +9,7 @@ import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from georisk._feedback import warn
+from georisk._feedback import cause, warn
 from georisk._findings import OPEN
 from georisk._io.crs import (
     check_area,
@@ -27,9 +27,12 @@ from georisk._strain.grids.model import Band, Frame
 from georisk.errors import InputError
 
 
-def not_placed(path: Path, fix: str = "Export it with its georeferencing.") -> InputError:
+def not_placed(path: Path, fix: Message | None = None) -> InputError:
     """Word the refusal of a file without positions."""
-    return InputError(f"{path} does not say where it lies. {fix}")
+    return InputError(
+        Message("{file} does not say where it lies.", file=path),
+        fix or Message("Export it with its georeferencing."),
+    )
 
 
 @lru_cache(maxsize=64)
@@ -75,8 +78,11 @@ def _check_site(frame: Frame, path: Path, listed: bool) -> None:
     except InputError as error:
         if listed:
             raise InputError(
-                f"{error} Its system is set in the manifest or in the QGIS layer, which wins "
-                "over that option: correct it there."
+                cause(error),
+                Message(
+                    "Its system is set in the manifest or in the QGIS layer, which wins over that "
+                    "option: correct it there."
+                ),
             ) from None
         raise
 

@@ -110,8 +110,13 @@ def layout_of(
     numbers = re.findall(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?", stated)
     if any(map(float, numbers[2:5:2])):  # GDAL's third and fifth numbers are the rotation
         raise InputError(
-            f"{path} has a rotated GeoTransform, but its coordinates {east} and {north} are not "
-            "rotated, so its place is in doubt. Export the original grid as a GeoTIFF."
+            Message(
+                "{file} has a rotated GeoTransform, but its coordinates {east} and {north} are not "
+                "rotated, so its place is in doubt. Export the original grid as a GeoTIFF.",
+                file=path,
+                east=east,
+                north=north,
+            )
         )
     columns, west, dx = _regular(others[east], path)
     rows, south, dy = _regular(others[north], path)
@@ -180,8 +185,11 @@ def _slanted(east: Any, north: Any, path: Path) -> tuple[float, ...]:
 
 def _irregular(path: Path) -> InputError:
     return InputError(
-        f"The coordinates in {path} do not lie on a regular grid. "
-        "Interpolate its values to a raster first."
+        Message(
+            "The coordinates in {file} do not lie on a regular grid. Interpolate its values to a "
+            "raster first.",
+            file=path,
+        )
     )
 
 

@@ -49,7 +49,11 @@ def _opened(path: Path, group: str | None = None) -> Iterator[dict[str, xr.Datas
     """Open one group or all, by their paths. Any failure to read becomes an `InputError`."""
     kind = first_bytes(path, 4)
     if kind == b"CDF\x05":
-        raise InputError(f"{path} is netCDF in the CDF-5 format. Save it as netCDF-4 or classic.")
+        raise InputError(
+            Message(
+                "{file} is netCDF in the CDF-5 format. Save it as netCDF-4 or classic.", file=path
+            )
+        )
     try:
         with ExitStack() as stack:
             stack.enter_context(warnings.catch_warnings(action="ignore"))
@@ -67,9 +71,14 @@ def _opened(path: Path, group: str | None = None) -> Iterator[dict[str, xr.Datas
                 stack.callback(dataset.close)
             yield groups
     except (OSError, ValueError, TypeError, LookupError, RuntimeError) as error:
+        reason = str(error).strip().partition("\n")[0]
         raise InputError(
-            f"{path} cannot be read as netCDF: it may be damaged or cut short "
-            f"({str(error).strip().partition(chr(10))[0]}). Copy or export it again."
+            Message(
+                "{file} cannot be read as netCDF: it may be damaged or cut short ({reason}). Copy "
+                "or export it again.",
+                file=path,
+                reason=reason,
+            )
         ) from error
 
 
@@ -93,7 +102,9 @@ def netcdf_bands(path: Path, options: GridOptions) -> list[Band]:
                     if not found:
                         unplaced.append(name)
     if not bands:
-        raise not_placed(path, "It needs the coordinates x and y, or longitude and latitude.")
+        raise not_placed(
+            path, Message("It needs the coordinates x and y, or longitude and latitude.")
+        )
     if unplaced:
         message = Message(
             "{file}: not used, having no east and north coordinates: {variables}. Give them "
@@ -218,8 +229,8 @@ def _time_axis(at: _Variable, dimensions: list[str]) -> tuple[Any, list[date]]:
             "with {manifest}.",
             file=at.path,
             axis=name,
-            units=clock.attrs.get("units", "not stated"),
-            calendar=clock.attrs.get("calendar", "not stated"),
+            units=clock.attrs.get("units", ""),
+            calendar=clock.attrs.get("calendar", "standard"),
             manifest=option("manifest"),
         )
         warn(OPEN, "time_axis_not_read", message)

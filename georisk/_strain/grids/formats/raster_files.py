@@ -61,10 +61,14 @@ def open_raster(path: Path, variable: str = "") -> Iterator[Any]:
                 dataset = stack.enter_context(rasterio.open(name.absolute(), **options))
             yield dataset
     except (RasterioError, OSError) as error:
+        reason = str(error.__cause__ or error)
         raise InputError(
-            f"{path} cannot be read as a raster: it is damaged or of another kind "
-            f"({error.__cause__ or error}). Copy or export it again. Move it out of the folder "
-            "only if it is not strain."
+            Message(
+                "{file} cannot be read as a raster: it is damaged or of another kind ({reason}). "
+                "Copy or export it again. Move it out of the folder only if it is not strain.",
+                file=path,
+                reason=reason,
+            )
         ) from error
 
 

@@ -95,8 +95,11 @@ def _arranged(table: Table, path: Path, options: GridOptions) -> Iterator[tuple[
     names = list(table.frame.columns)
     if not is_grid_table(table) or not len(table):
         raise InputError(
-            f"{path} is not a strain table. A grid needs rows with the columns x and y (or easting "
-            "and northing) and its values; a manifest needs the column file."
+            Message(
+                "{file} is not a strain table. A grid needs rows with the columns x and y (or "
+                "easting and northing) and its values; a manifest needs the column file.",
+                file=path,
+            )
         )
     first, second, named_xy = _axis_columns(names) or (0, 1, True)
     if named_xy and options.x_axis is None:
@@ -129,8 +132,12 @@ def _arranged(table: Table, path: Path, options: GridOptions) -> Iterator[tuple[
         rows = rows[np.argsort(flat[rows], kind="stable")]
         if (again := np.flatnonzero(np.diff(flat[rows]) == 0)).size:
             raise InputError(
-                f"{path}: {table.rows(rows[again[0] : again[0] + 2])} give the same point. Remove "
-                "one, or add a year column if they belong to different years."
+                Message(
+                    "{file}: {rows} give the same point. Remove one, or add a year column if they "
+                    "belong to different years.",
+                    file=path,
+                    rows=table.rows(rows[again[0] : again[0] + 2]),
+                )
             )
         for label, values in zip(labels, columns, strict=True):
             band = Band(path, next(numbers), frame, label, unit_in(label), day, in_table=True)
@@ -153,8 +160,12 @@ def _regular_axis(table: Table, column: str) -> tuple[np.ndarray, float, float]:
     values = table.numbers(column)
     if np.isnan(values).any():
         raise InputError(
-            f"{table.name}: {table.rows(np.isnan(values))}: {column!r} is empty. "
-            "Fill in the coordinate, or remove the row."
+            Message(
+                "{file}: {rows}: {column!r} is empty. Fill in the coordinate, or remove the row.",
+                file=table.name,
+                rows=table.rows(np.isnan(values)),
+                column=column,
+            )
         )
     distinct = np.unique(values.round(7))
     if len(distinct) < 2:
@@ -169,7 +180,11 @@ def _regular_axis(table: Table, column: str) -> tuple[np.ndarray, float, float]:
 
 
 def _irregular(table: Table) -> InputError:
-    problem = f"The points in {table.name} do not lie on a regular grid along east and north."
+    problem = Message(
+        "The points in {file} do not lie on a regular grid along east and north.", file=table.name
+    )
     if any(map(component_in, [Path(table.name).stem, *table.frame.columns])):
-        return InputError(f"{problem} Interpolate them to a raster first.")
-    return InputError(f"{problem} If they are strain, interpolate them to a raster first. {TO_FIT}")
+        return InputError(problem, Message("Interpolate them to a raster first."))
+    return InputError(
+        problem, Message("If they are strain, interpolate them to a raster first."), TO_FIT
+    )

@@ -9,7 +9,7 @@ from pyproj import CRS
 from georisk._feedback import option, warn
 from georisk._findings import OPEN
 from georisk._io.crs import UPRIGHT, Axes, axes_of, crs_name
-from georisk._language import Message
+from georisk._language import Message, Term
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.meaning.naming import warn_that_x_is_east
 from georisk._strain.grids.model import Band
@@ -17,6 +17,12 @@ from georisk._strain.record import FORMAT_TAG, read_record
 from georisk.errors import InputError
 
 _HALF_TURN: Axes = ("west", "south")  # which changes no strain
+_WAYS = {
+    "east": Term("pointing", "east"),
+    "north": Term("pointing", "north"),
+    "west": Term("pointing", "west"),
+    "south": Term("pointing", "south"),
+}
 
 
 def axes_of_compass_names(band: Band) -> Axes:
@@ -53,7 +59,15 @@ def axes_of_xy_names(band: Band, is_displacement: bool, options: GridOptions) ->
     both_reversed = {"west", "south"} == {*axes}
     if is_displacement or band.in_table or not both_reversed:
         raise InputError(
-            f"{band.file} names its components by x and y, which point {axes[0]} and {axes[1]} in "
-            f"{crs_name(crs)}, but {option('x_axis', options.x_axis)} says otherwise. {rename}"
+            Message(
+                "{file} names its components by x and y, which point {x} and {y} in {crs}, but "
+                "{option} says otherwise.",
+                file=band.file,
+                x=_WAYS[axes[0]],
+                y=_WAYS[axes[1]],
+                crs=crs_name(crs),
+                option=option("x_axis", options.x_axis),
+            ),
+            rename,
         )
     return UPRIGHT

@@ -13,6 +13,7 @@ from georisk._io.crs import parse_crs, same_crs
 from georisk._io.tables.cells import require_dates
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.meaning.naming import COMPONENT_HELP, component_in
 from georisk._strain.grids.model import Band
@@ -34,7 +35,7 @@ _COLUMNS = {
 class Declaration:
     """One row. What it leaves empty is found out as it would be without a manifest."""
 
-    place: str
+    place: Message
     file: Path
     band: str
     epoch: date | None
@@ -51,8 +52,16 @@ class Declaration:
         ]
         if not chosen:
             raise InputError(
-                f"{self.place}: {self.file.name} has no band {self.band!r}. It has: "
-                f"{listing(f'{b.number} {b.label}'.strip() for b in bands)}."
+                Message(
+                    "{place}: {file} has no band {band!r}.",
+                    place=self.place,
+                    file=self.file.name,
+                    band=self.band,
+                ),
+                Message(
+                    "It has: {names}.",
+                    names=listing(f"{b.number} {b.label}".strip() for b in bands),
+                ),
             )
         return chosen
 
@@ -67,13 +76,18 @@ def declarations(table: Table, path: Path, options: GridOptions) -> list[Declara
     """Read a manifest's rows. Its files are relative to it."""
     if not is_manifest_header(list(table.frame.columns)) or not len(table):
         raise InputError(
-            f"{path} is not a manifest. It needs rows with the column file, and any of band, "
-            "date, component, unit, crs and forecast."
+            Message(
+                "{file} is not a manifest. It needs rows with the column file, and any of band, "
+                "date, component, unit, crs and forecast.",
+                file=path,
+            )
         )
     columns = {key: table.find(*names) for key, names in _COLUMNS.items()}
-    for name in table.frame.columns.difference(list(filter(None, columns.values()))):
-        if hint := suggestion(name, [key for key, found in columns.items() if found is None]):
-            raise InputError(f"{path} has an unknown column {name!r}.{hint}")
+    for column in table.frame.columns.difference(list(filter(None, columns.values()))):
+        if hint := suggestion(column, [key for key, found in columns.items() if found is None]):
+            raise InputError(
+                Message("{file} has an unknown column {column!r}.", file=path, column=column), hint
+            )
     cells = {
         key: table.texts(name) if name else np.full(len(table), "") for key, name in columns.items()
     }
@@ -85,26 +99,44 @@ def declarations(table: Table, path: Path, options: GridOptions) -> list[Declara
         ).tolist()
     rows = []
     for i, number in enumerate(table.frame.index):
-        place, written = f"{path}, row {number}", str(cells["component"][i])
+        place = Message("{file}, row {row}", file=path, row=number)
+        written = str(cells["component"][i])
         file = path.parent / cells["file"][i].replace("\\", "/")
         if not file.is_file():
-            raise InputError(f"{place}: the file {cells['file'][i]!r} does not exist beside it.")
+            raise InputError(
+                Message(
+                    "{place}: the file {file!r} does not exist beside it.",
+                    place=place,
+                    file=cells["file"][i],
+                )
+            )
         component = component_in(written)
         if written and component is None:
-            raise InputError(f"{place}: {written!r} is not a component. Use: {COMPONENT_HELP}.")
+            raise InputError(
+                Message(
+                    "{place}: {word!r} is not a component. Use: {components}.",
+                    place=place,
+                    word=written,
+                    components=COMPONENT_HELP,
+                )
+            )
         band, unit, forecast = (str(cells[key][i]) for key in ("band", "unit", "forecast"))
         crs = _system(str(cells["crs"][i]), place)
         rows.append(Declaration(place, file, band, days[i], component, unit, crs, forecast))
     return rows
 
 
-def _system(written: str, place: str) -> CRS | None:
+def _system(written: str, place: Message) -> CRS | None:
     try:
         return parse_crs(written, "strain_crs") if written else None
     except InputError:
         raise InputError(
-            f"{place}: {written[:60]!r} is not a known coordinate system. Write it like "
-            "EPSG:2180, or local."
+            Message(
+                "{place}: {text!r} is not a known coordinate system. Write it like EPSG:2180, or "
+                "local.",
+                place=place,
+                text=written[:60],
+            )
         ) from None
 
 
@@ -114,7 +146,12 @@ def listed_crs(rows: list[Declaration]) -> CRS | None:
     for place, crs in stated[1:]:
         if not same_crs(crs, stated[0][1]):
             raise InputError(
-                f"{stated[0][0]} and {place} give {rows[0].file.name} different coordinate "
-                "systems. Keep the right one."
+                Message(
+                    "{first} and {second} give {file} different coordinate systems. Keep the right "
+                    "one.",
+                    first=stated[0][0],
+                    second=place,
+                    file=rows[0].file.name,
+                )
             )
     return stated[0][1] if stated else None

@@ -53,7 +53,7 @@ XY_COMPONENTS = {
     "u_x": ("u_e", "u_n"),
     "u_y": ("u_n", "u_e"),
 }
-COMPONENT_HELP = (
+COMPONENT_HELP = (  # not prose
     "e_ee, e_nn, e_en; exx, eyy, exy or gamma_xy; e1, e2, azimuth; e0, e45, e90; extreme; axial; "
     "u_e, u_n"
 )

@@ -78,8 +78,8 @@ def check_periods(grids: Mapping[date, Sequence[Grid]], incremental: bool) -> No
             raise InputError(only_a_change(band), fix)
         if len(days) == 1:
             fix = Message(
-                "Any earlier strain is missing. Add the files of earlier periods, if there was "
-                "any, and add {incremental}.",
+                "Any earlier strain is missing. If there was some, add the files of earlier "
+                "periods. Then add {incremental}.",
                 incremental=add,
             )
             warn(OPEN, "grid_holds_one_period", only_a_change(band), fix)

@@ -10,7 +10,7 @@ from georisk._io.text import fold
 from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.meaning import naming
-from georisk._strain.grids.meaning.advice import TO_FIT, both_components
+from georisk._strain.grids.meaning.advice import FOR_DISPLACEMENT, TO_FIT
 from georisk._strain.grids.meaning.components import DISPLACEMENT
 from georisk._strain.grids.model import Band, Entry
 from georisk._strain.source import is_year_end
@@ -91,14 +91,20 @@ def check_units(entry: Entry, options: GridOptions) -> None:
         _check_rate(entry, options)
     if math.isnan(entry.factor):
         known, asker = naming.units_of(entry.component)
-        problem = f"cannot be in {entry.unit!r}" if entry.unit else "has no unit"
-        fix = f"Name its unit with {option(asker)}: {listing(known)}."
+        band = {"file": entry.band.file, "component": entry.component}
+        if entry.unit:
+            problem = Message("{file}: {component} cannot be in {unit!r}.", unit=entry.unit, **band)
+        else:
+            problem = Message("{file}: {component} has no unit.", **band)
+        choice = {"option": option(asker), "units": listing(known)}
         if entry.component not in DISPLACEMENT and _named(entry.unit) in LENGTH_UNITS:
-            fix = (
-                f"That is a length, so it may be movement. {both_components()} Only if it is "
-                f"strain, name its unit with {option(asker)}: {listing(known)}."
+            raise InputError(
+                problem,
+                Message("That is a length, so it may be movement."),
+                FOR_DISPLACEMENT,
+                Message("Only if it is strain, name its unit with {option}: {units}.", **choice),
             )
-        raise InputError(f"{entry.band.file}: {entry.component} {problem}. {fix}")
+        raise InputError(problem, Message("Name its unit with {option}: {units}.", **choice))
     if not entry.unit:
         message = Message(
             "The azimuth has no unit, and is taken as degrees clockwise from north. For gons add "
@@ -135,11 +141,18 @@ def _check_rate(entry: Entry, options: GridOptions) -> None:
         )
         warn(OPEN, "rates_taken_as_increments", message)
         return
-    what = "displacement" if entry.component in DISPLACEMENT else "strain"
-    misnamed = (
-        " If only its name is wrong, rename it." if entry.rate == entry.band.file.stem else ""
-    )
-    raise InputError(
-        f"{entry.band.file} holds a rate ({entry.rate!r}), not the {what} so far, and no unit "
-        f"turns a velocity into one. Export the total {what} at each date.{misnamed} {TO_FIT}"
-    )
+    values = {"file": entry.band.file, "rate": entry.rate}
+    if entry.component in DISPLACEMENT:
+        problem = Message(
+            "{file} holds a rate ({rate!r}), not the displacement so far, and no unit turns a "
+            "velocity into one. Export the total displacement at each date.",
+            **values,
+        )
+    else:
+        problem = Message(
+            "{file} holds a rate ({rate!r}), not the strain so far, and no unit turns a velocity "
+            "into one. Export the total strain at each date.",
+            **values,
+        )
+    rename = Message("If only its name is wrong, rename it.")
+    raise InputError(problem, rename if entry.rate == entry.band.file.stem else None, TO_FIT)

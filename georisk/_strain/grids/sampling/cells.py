@@ -244,11 +244,18 @@ def _check_azimuth(entry: Entry, values: np.ndarray) -> None:
         return
     if (np.abs(values) > 400).any():
         raise InputError(
-            f"{entry.band.file} has azimuths over 400, which are neither degrees nor gons. Check "
-            "which band is the azimuth, and that the file declares its no-data value."
+            Message(
+                "{file} has azimuths over 400, which are neither degrees nor gons. Check which "
+                "band is the azimuth, and that the file declares its no-data value.",
+                file=entry.band.file,
+            )
         )
     if (np.abs(values) > 360).any():
         raise InputError(
-            f"{entry.band.file} has azimuths over 360, so they are not degrees. "
-            f"If they are gons, add {option('angle_units', 'gons')}."
+            Message(
+                "{file} has azimuths over 360, so they are not degrees. If they are gons, add "
+                "{gons}.",
+                file=entry.band.file,
+                gons=option("angle_units", "gons"),
+            )
         )

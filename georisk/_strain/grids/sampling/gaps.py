@@ -15,9 +15,9 @@ class Gaps:
 
     def __init__(self, options: GridOptions) -> None:
         self._options = options
-        self.forecasts: dict[str, list[date]] = defaultdict(list)
+        self.forecasts: dict[Message, list[date]] = defaultdict(list)
         self.tiles: list[date] = []
-        self.holes: dict[str, list[date]] = defaultdict(list)
+        self.holes: dict[Message, list[date]] = defaultdict(list)
 
     def tell(self) -> None:
         """Warn once of each kind of gap."""
@@ -39,7 +39,7 @@ class Gaps:
             )
             warn(OPEN, "cells_without_data", holes)
 
-    def _lacking(self, name: str, days: list[date]) -> Message:
+    def _lacking(self, name: Message, days: list[date]) -> Message:
         values = {"forecast": name, "epochs": _named(days)}
         if self._options.overlap == "sum":
             return Message(
@@ -81,5 +81,5 @@ class Gaps:
         return []
 
 
-def _named(days: list[date]) -> str:
+def _named(days: list[date]) -> Message:
     return listing(map(epoch_name, days), 6)

@@ -8,6 +8,7 @@ import numpy as np
 from pyproj import CRS
 
 from georisk._feedback import listing
+from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.forecasts import Forecast
 from georisk._strain.grids.meaning.advice import overlap_advice
@@ -133,9 +134,14 @@ class Mosaic:
             if apart.any():
                 grids = self._grids_at(part.at[apart.any(axis=0)][0], day)
                 raise InputError(
-                    f"For {epoch_name(day)}, {listing(grid.file for grid in grids)} overlap on the "
-                    f"route and differ by up to {gap[apart].max():.2f} mm/m. "
-                    f"{overlap_advice(grids)}"
+                    Message(
+                        "For {epoch}, {files} overlap on the route and differ by up to {gap:.2f} "
+                        "mm/m.",
+                        epoch=epoch_name(day),
+                        files=listing(grid.file for grid in grids),
+                        gap=gap[apart].max(),
+                    ),
+                    overlap_advice(grids),
                 )
             better = np.isnan(so_far).all(axis=0) | (reading.whole & ~whole[part.at])
             values[:, part.at[better]] = reading.values[:, better]

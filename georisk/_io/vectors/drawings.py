@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 import shapely
 from ezdxf.lldxf.const import DXFError
+from ezdxf.lldxf.encoding import decode_dxf_unicode
 
 from georisk._feedback import listing, warn
 from georisk._findings import OPEN
+from georisk._io.vectors.drawing_scale import SCALE, Scale
 from georisk._io.vectors.drawn_shapes import Drawn, drawn_shapes
-from georisk._io.vectors.dxf import load_drawing, subclass_of
+from georisk._io.vectors.dxf import load_drawing, scale_of, subclass_of
 from georisk._io.vectors.layer_choice import Wanted
 from georisk._language import Message
 from georisk.errors import InputError
@@ -24,18 +26,18 @@ _SYMBOL_METRES = 10.0
 _SAME = 0.02
 _SLACK_METRES = 0.5
 _KINDS = (("point",), ("line",), ("line", "fill"))
-_IF_UNREAD = {
-    "point": Message("If points are among them, bind or explode them in CAD."),
-    "line": Message("If lines are among them, bind or explode them in CAD."),
-    "polygon": Message("If polygons are among them, bind or explode them in CAD."),
-}
+_IF_UNREAD = (
+    Message("If points are among them, bind or explode them in CAD."),
+    Message("If lines are among them, bind or explode them in CAD."),
+    Message("If polygons are among them, bind or explode them in CAD."),
+)
 
 
 def read_drawing(
     data: bytes, name: object, wanted: Wanted, encoding: str | None
 ) -> gpd.GeoDataFrame:
     """Read the wanted layers of a DXF, with the fields that GDAL and QGIS show for it."""
-    shapes = _all_shapes(data, name, encoding)
+    shapes, scale, switched_off = _contents(data, name, encoding)
     fitting = [shape for shape in shapes if shape.kind in _KINDS[wanted.dimension]]
     real, symbols = _without_symbols(fitting, wanted)
     layers = wanted.pick(
@@ -43,10 +45,13 @@ def read_drawing(
     )
     real = [shape for shape in real if shape.layer in layers]
     if bare := [layer for layer in layers if layer not in {shape.layer for shape in real}]:
-        raise InputError(
-            f"{name} has no {wanted.word}s in model space on the layer {listing(bare)}. "
-            "Choose another layer."
+        values = {"file": name, "layers": listing(bare)}
+        none = (
+            Message("{file} has no points in model space on the layer {layers}.", **values),
+            Message("{file} has no lines in model space on the layer {layers}.", **values),
+            Message("{file} has no polygons in model space on the layer {layers}.", **values),
         )
+        raise InputError(none[wanted.dimension], Message("Choose another layer."))
     if unused := {id(shape.entity): shape.layer for shape in symbols if shape.layer in layers}:
         left_out = Message(
             "{file}: blocks and closed figures under {size:g} m across are taken as symbols, and "
@@ -59,13 +64,14 @@ def read_drawing(
         )
         warn(OPEN, "drawing_symbols_not_used", left_out)
     _warn_of_unread(
-        [s for s in shapes if s.layer in layers or not wanted.layers], name, wanted.word
+        [s for s in shapes if s.layer in layers or not wanted.layers], name, wanted.dimension
     )
+    _warn_of_hidden(real, set() if wanted.layers else switched_off, name)
     if wanted.dimension == 1:
         real = _lines(real)
     elif wanted.dimension == 2:
         real = _panels(real)
-    return _frame(real)
+    return _with_scale(_frame(real), scale)
 
 
 def read_whole_drawing(
@@ -75,9 +81,11 @@ def read_whole_drawing(
 
     What cannot be read on the `chosen` layers is warned of.
     """
-    shapes = _all_shapes(data, name, encoding, with_labels=True)
-    _warn_of_unread([shape for shape in shapes if chosen(shape.layer)], name, "line")
+    shapes, scale, switched_off = _contents(data, name, encoding, with_labels=True)
+    _warn_of_unread([shape for shape in shapes if chosen(shape.layer)], name, 1)
     kept = [shape for shape in shapes if shape.kind in ("line", "fill", "label")]
+    used = [shape for shape in kept if chosen(shape.layer)]
+    _warn_of_hidden(used, switched_off if len(used) == len(kept) else set(), name)
     fields = {
         "Layer": [shape.layer for shape in kept],
         "Text": [shape.what for shape in kept],
@@ -85,28 +93,75 @@ def read_whole_drawing(
     placed = np.array([shape.shape for shape in kept], dtype=object)
     z = np.array([shape.elevation for shape in kept])
     placed[~np.isnan(z)] = shapely.force_3d(placed[~np.isnan(z)], z[~np.isnan(z)])
-    return gpd.GeoDataFrame(fields, geometry=placed)
+    return _with_scale(gpd.GeoDataFrame(fields, geometry=placed), scale)
 
 
-def _all_shapes(
+def _with_scale(frame: gpd.GeoDataFrame, scale: Scale) -> gpd.GeoDataFrame:
+    """The scale can be judged only once the user's system is known."""
+    frame.attrs[SCALE] = scale
+    return frame
+
+
+def _contents(
     data: bytes, name: object, encoding: str | None, *, with_labels: bool = False
-) -> list[Drawn]:
+) -> tuple[list[Drawn], Scale, set[str]]:
+    """Return the shapes, the scale, and the folded names of the layers that are frozen or off."""
     try:
-        shapes = drawn_shapes(load_drawing(data, name, encoding, with_labels=with_labels))
+        drawing = load_drawing(data, name, encoding, with_labels=with_labels)
+        shapes, scale = drawn_shapes(drawing), scale_of(drawing)
     except (DXFError, ValueError, LookupError, TypeError, ArithmeticError, StopIteration) as error:
+        # Our own causes are raised as a Message in a ValueError.
+        reason = next((a for a in error.args if isinstance(a, Message)), str(error).strip())
         raise InputError(
-            f"{name} cannot be read as a drawing: it is damaged or of another kind "
-            f"({str(error).strip()}). Save it again as DXF, or export it as a GeoPackage."
+            Message(
+                "{file} cannot be read as a drawing: it is damaged or of another kind ({reason}). "
+                "Save it again as DXF, or export it as a GeoPackage.",
+                file=name,
+                reason=reason,
+            )
         ) from error
     spellings: dict[str, str] = {}  # CAD ignores case in the names of layers
-    return [replace(s, layer=spellings.setdefault(s.layer.casefold(), s.layer)) for s in shapes]
+    shapes = [replace(s, layer=spellings.setdefault(s.layer.casefold(), s.layer)) for s in shapes]
+    off = (layer.dxf.name for layer in drawing.layers if layer.is_frozen() or layer.is_off())
+    return shapes, scale, {decode_dxf_unicode(layer).casefold() for layer in off}
 
 
-def _warn_of_unread(shapes: list[Drawn], name: object, word: str) -> None:
-    if unread := Counter(f"{s.what} on {s.layer}" for s in shapes if s.kind == "unread"):
-        entities = listing(f"{what} ({count:,})" for what, count in unread.items())
+def _warn_of_unread(shapes: list[Drawn], name: object, dimension: int) -> None:
+    if unread := Counter((s.kind, s.what, s.layer) for s in shapes if s.shape is None):
+        entities = listing(
+            Message(
+                "{what} on {layer} ({count:,})",
+                what=Message("the external or lost block {name}", name=what)
+                if kind == "lost"
+                else what,
+                layer=layer,
+                count=count,
+            )
+            for (kind, what, layer), count in unread.items()
+        )
         not_read = Message("{file}: not read: {entities}.", file=name, entities=entities)
-        warn(OPEN, "drawing_entities_not_read", not_read, _IF_UNREAD[word])
+        warn(OPEN, "drawing_entities_not_read", not_read, _IF_UNREAD[dimension])
+
+
+def _warn_of_hidden(used: list[Drawn], switched_off: set[str], name: object) -> None:
+    """What CAD hides may be a discarded variant, or a real panel beyond the edge of a sheet."""
+    if blocks := sorted({shape.hidden_in for shape in used} - {""}):
+        clipped = Message(
+            "{file}: blocks that are clipped (XCLIP) or inserted on a frozen layer are read whole, "
+            "with what CAD hides: {blocks}. In CAD, delete what does not belong, and then remove "
+            "the clipping or thaw the layer.",
+            file=name,
+            blocks=listing(blocks),
+        )
+        warn(OPEN, "drawing_hidden_parts_used", clipped)
+    if layers := sorted(n for n in {shape.layer for shape in used} if n.casefold() in switched_off):
+        off = Message(
+            "{file}: layers that are frozen or off in CAD are read too: {layers}. Name the layers "
+            "that you mean, or in CAD turn these on or delete them.",
+            file=name,
+            layers=listing(layers),
+        )
+        warn(OPEN, "drawing_hidden_parts_used", off)
 
 
 def _without_symbols(shapes: list[Drawn], wanted: Wanted) -> tuple[list[Drawn], list[Drawn]]:

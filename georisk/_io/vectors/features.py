@@ -16,6 +16,7 @@ from georisk._findings import NOTE, OPEN
 from georisk._io.crs import check_area, crs_name, declared_crs, extent_text, settle_crs
 from georisk._io.tables.codes import code_of
 from georisk._io.tables.table import Table, frame_table
+from georisk._io.vectors.drawing_scale import SCALE, check_scale
 from georisk._io.vectors.files import Wanted, read_vector_file
 from georisk._io.vectors.filtering import meeting, note_left_out
 from georisk._io.vectors.tabled import is_tabled, read_tabled
@@ -47,17 +48,17 @@ def read_attributes(
     what: Message | str,
     *,
     encoding: str | None = None,
+    axis_order: str | None = None,
     id_field: str | None = None,
     allow_empty: bool = False,
 ) -> tuple[Table, gpd.GeoSeries]:
     """Read every feature as it is. `what` names a source that has no file name."""
-    key = ""
-    fields = None
+    key, fields = "", None
     if isinstance(source, str | os.PathLike) and is_tabled(Path(source)):
         fields, shapes = read_tabled(Path(source), wanted, encoding)
         frame, what = gpd.GeoDataFrame(geometry=shapes), str(source)
     elif isinstance(source, str | os.PathLike):
-        frame, key = read_vector_file(Path(source), wanted, encoding)
+        frame, key = read_vector_file(Path(source), wanted, encoding, axis_order)
         what = str(source)
     elif isinstance(source, gpd.GeoSeries):
         frame = gpd.GeoDataFrame(geometry=source)
@@ -66,19 +67,24 @@ def read_attributes(
     elif hasattr(source, "crs_wkt"):
         frame = gpd.GeoDataFrame.from_features(list(source), crs=source.crs_wkt or None)
     else:
+        kind = type(source).__name__
         raise InputError(
-            f"{what} must be a path, a GeoDataFrame or a fiona collection, "
-            f"not {type(source).__name__}."
+            Message(
+                "{file} must be a path, a GeoDataFrame or a fiona collection, not {kind}.",
+                file=what,
+                kind=kind,
+            )
         )
     if frame.empty and not allow_empty:
-        raise InputError(f"{what} has no features. Check the file, and any filter or selection.")
+        raise InputError(
+            Message(
+                "{file} has no features. Check the file, and any filter or selection.", file=what
+            )
+        )
     if fields is None:
         fields = frame_table(frame.drop(columns=frame.geometry.name), what)
-    if (
-        key
-        and key not in fields.frame
-        and (key.lower() != "fid" or (id_field or "").lower() == "fid")
-    ):
+    is_field = key.lower() != "fid" or (id_field or "").lower() == "fid"
+    if key and is_field and key not in fields.frame:
         fields.frame.insert(0, key, frame.index)
     numbers = frame.index if key else range(1, len(frame) + 1)
     table = replace(fields, frame=fields.frame.set_axis([*map(str, numbers)]), row_word="feature")
@@ -120,15 +126,26 @@ def located(table: Table, shapes: gpd.GeoSeries, crs: Any, asker: str) -> Featur
     points, owner = shapely.get_coordinates(flat, return_index=True)
     if (broken := ~np.isfinite(points).all(axis=1)).any():
         raise InputError(
-            f"{table.name}: {table.rows(np.unique(owner[broken]))}: a coordinate is not a number. "
-            "Repair the geometry."
+            Message(
+                "{file}: {rows}: a coordinate is not a number. Repair the geometry.",
+                file=table.name,
+                rows=table.rows(np.unique(owner[broken])),
+            )
         )
     system = settle_crs(declared_crs(shapes.crs), crs, table.name, asker, points)
     if system.is_geographic and (np.abs(points) > (360, 90)).any():
         raise InputError(
-            f"{table.name} is said to be in degrees ({crs_name(system)}), but spans "
-            f"{extent_text(points)}. Name its real system with {option(asker)}."
+            Message(
+                "{file} is said to be in degrees ({crs}), but spans {extent}. Name its real system "
+                "with {option}.",
+                file=table.name,
+                crs=crs_name(system),
+                extent=extent_text(points),
+                option=option(asker),
+            )
         )
+    if SCALE in shapes.attrs:
+        check_scale(shapes.attrs[SCALE], points, system, table.name)
     check_area(points, system, table.name, asker)
     return Features(flat, table, system)
 
@@ -148,7 +165,7 @@ def read_lines(
     table, geometry = read_attributes(
         source,
         Wanted(1, options.layer, layer_option, decoded=decoded),
-        "the pipelines",
+        Message("the pipelines"),
         encoding=options.encoding,
         id_field=options.id_field,
     )
@@ -161,7 +178,11 @@ def read_lines(
         shapes[index] = shapely.MultiLineString(list(parts[shapely.get_dimensions(parts) == 1]))
     usable = (shapely.get_dimensions(shapes) == 1) & (shapely.length(shapes) > 0)
     if not usable.any():
-        raise InputError(f"{table.name} has no lines. Give the layer that holds the pipelines.")
+        raise InputError(
+            Message(
+                "{file} has no lines. Give the layer that holds the pipelines.", file=table.name
+            )
+        )
     if not usable.all():
         skipped = Message(
             "{file}: skipped {count:,} of {total:,} features, which are empty or not lines: "

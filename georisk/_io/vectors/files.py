@@ -28,6 +28,7 @@ from georisk._io.vectors.domains import with_meanings
 from georisk._io.vectors.downloads import check_whole_gml, check_whole_json
 from georisk._io.vectors.layer_choice import Wanted as Wanted
 from georisk._io.vectors.layer_choice import as_one
+from georisk._io.vectors.settings import DEFAULTS, gdal_settings
 from georisk._language import Message
 from georisk.errors import InputError
 
@@ -42,9 +43,9 @@ _HALF_LETTER = re.compile(r"(?s)(?<=^.{9})[\xc3-\xc5]$|(?<=^.{7})[\xc3-\xc5](?=[
 
 
 def read_vector_file(
-    path: Path, wanted: Wanted, encoding: str | None
+    path: Path, wanted: Wanted, encoding: str | None, axis_order: str | None = None
 ) -> tuple[gpd.GeoDataFrame, str]:
-    """Read the wanted layers as one.
+    """Read the wanted layers as one. `axis_order` says how a GML's coordinates are written.
 
     Returns the frame, indexed by feature id, and the name of its primary key if it has one.
     """
@@ -62,7 +63,7 @@ def read_vector_file(
             return dgn.on_levels(_read(first.source, None, encoding), path, wanted), ""
         layers = {}
         for layer, data in _choose_layers(path, sets, wanted).items():
-            frame, key = _read_layer(data, layer, encoding)
+            frame, key = _read_layer(data, layer, encoding, axis_order)
             layers[layer] = with_meanings(frame, data, layer) if wanted.decoded else frame, key
         if len(layers) > 1:
             return as_one(path, layers), ""
@@ -70,7 +71,7 @@ def read_vector_file(
 
 
 def read_every_layer(
-    path: Path, encoding: str | None, chosen: Callable[[str], bool]
+    path: Path, encoding: str | None, chosen: Callable[[str], bool], axis_order: str | None = None
 ) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
     """Yield each layer's name and features, labels too. A file without layers has the name "".
 
@@ -90,28 +91,34 @@ def read_every_layer(
                 yield "", dgn.as_drawing(_read(data.source, None, encoding))
             else:
                 for name, _ in _spatial_layers(data):
-                    yield name, with_meanings(_read_layer(data, name, encoding)[0], data, name)
+                    frame, _ = _read_layer(data, name, encoding, axis_order)
+                    yield name, with_meanings(frame, data, name)
 
 
 @contextmanager
 def _opening(path: Path, encoding: str | None) -> Iterator[None]:
-    """Turn the libraries' errors into ours."""
+    """Keep the environment out of the reading, and turn the libraries' errors into ours."""
     if encoding:
         check_encoding(encoding)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), gdal_settings(DEFAULTS):
             # Dropping M is wanted; a repeated GeoJSON id or a field of mixed types loses nothing.
-            warnings.filterwarnings(
-                "ignore", "Measured|Several features with id|Could not parse col"
-            )
+            harmless = "Measured|Several features with id|Could not parse col"  # not prose
+            warnings.filterwarnings("ignore", harmless)
             yield
     except UnicodeError as error:
         raise _unknown_encoding(path) from error
     except _READ_ERRORS as error:
-        cause = re.sub(r"/vsimem/\w+", path.name, str(error).split(";")[0])
+        said = re.sub(r"/vsimem/\w+", path.name, str(error).split(";")[0])
+        # Our own causes are raised as a Message in one of GDAL's errors.
+        reason = next((a for a in error.args if isinstance(a, Message)), said)
         raise InputError(
-            f"{path} cannot be read as a vector layer: it is damaged or of another kind ({cause}). "
-            "Export it again as a GeoPackage."
+            Message(
+                "{file} cannot be read as a vector layer: it is damaged or of another kind "
+                "({reason}). Export it again as a GeoPackage.",
+                file=path,
+                reason=reason,
+            )
         ) from error
 
 
@@ -126,14 +133,14 @@ def _read(source: Any, layer: str | None, encoding: str | None, **more: Any) -> 
         **more,
     )
     if not isinstance(frame, gpd.GeoDataFrame):
-        raise DataLayerError("it has no geometry")
+        raise DataLayerError(Message("it has no geometry"))
     return frame
 
 
 def _read_geojson(data: DataSet, encoding: str | None) -> gpd.GeoDataFrame:
     text = decode(data.read(), data.path, encoding).rstrip("\x1a").lstrip()
     if not text:
-        raise DataSourceError("it is empty")
+        raise DataSourceError(Message("it is empty"))
     document: Any = None
     with suppress(ValueError):  # GDAL reads more than strict JSON, and names what it cannot
         document = json.loads(text, strict=False)
@@ -142,7 +149,13 @@ def _read_geojson(data: DataSet, encoding: str | None) -> gpd.GeoDataFrame:
     # GDAL passes over a malformed feature without a word.
     with suppress(KeyError, TypeError):
         if (listed := len(document["features"])) > len(frame):
-            raise FeatureError(f'only {len(frame)} of its {listed} features have "type": "Feature"')
+            raise FeatureError(
+                Message(
+                    'only {count} of its {total} features have "type": "Feature"',
+                    count=len(frame),
+                    total=listed,
+                )
+            )
     if frame.crs is not None and frame.crs.is_geographic and '"crs"' not in text:
         # GDAL assumes degrees, but many programs write projected GeoJSON without saying so.
         beyond = np.abs(frame.geometry.bounds.to_numpy()) > 360
@@ -175,8 +188,13 @@ def _choose_layers(path: Path, sets: list[DataSet], wanted: Wanted) -> dict[str,
         chosen[layer], *others = holders = [data for name, _, data in fitting if name == layer]
         if others:
             raise InputError(
-                f"{path} holds a layer {layer!r} in several places: "
-                f"{listing(data.member for data in holders)}. Unpack the archive, and give one."
+                Message(
+                    "{file} holds a layer {layer!r} in several places: {places}. Unpack the "
+                    "archive, and give one.",
+                    file=path,
+                    layer=layer,
+                    places=listing(data.member for data in holders),
+                )
             )
     if wanted.layers and sets[0].suffix in kml.SUFFIXES:
         related = kml.left_behind(sets[0], chosen, names[0])
@@ -189,7 +207,7 @@ def _choose_layers(path: Path, sets: list[DataSet], wanted: Wanted) -> dict[str,
                 option=option(wanted.option),
             )
             if not any(fits(*one) for one in found if one[0] in chosen):
-                raise InputError(str(problem))
+                raise InputError(problem)
             warn(OPEN, "kml_folders_not_read", problem)
     return chosen
 
@@ -210,12 +228,13 @@ def _options(data: DataSet) -> dict[str, Any]:
     return gml.OPEN_OPTIONS if data.is_gml else {}
 
 
-def _read_layer(data: DataSet, layer: str, encoding: str | None) -> tuple[gpd.GeoDataFrame, str]:
+def _read_layer(
+    data: DataSet, layer: str, encoding: str | None, axis_order: str | None
+) -> tuple[gpd.GeoDataFrame, str]:
     if data.is_gml:  # XML states its own encoding
-        head = data.read(_GML_HEAD_BYTES).decode("latin-1")
-        check_whole_gml(head, data.path)
+        check_whole_gml(data.read(_GML_HEAD_BYTES).decode("latin-1"), data.path)
         frame = _read(data.source, layer, None, **gml.OPEN_OPTIONS)
-        return gml.east_first(frame, head, data.path), ""
+        return gml.east_first(frame, data.read(), data.path, layer, axis_order), ""
     about = pyogrio.read_info(data.source, layer, encoding="ISO-8859-1")
     is_shapefile = data.suffix == ".shp"
     mended = _read_cut_names(data, layer, about["fields"]) if is_shapefile else None
@@ -263,6 +282,10 @@ def _read_undeclared(path: Path, source: Any, layer: str) -> gpd.GeoDataFrame:
 
 def _unknown_encoding(path: Path) -> InputError:
     return InputError(
-        f"The encoding of the text in {path} is not stated, or stated wrongly. Name it with "
-        f"{option('encoding')}, such as cp1250, iso-8859-2 or cp852."
+        Message(
+            "The encoding of the text in {file} is not stated, or stated wrongly. Name it with "
+            "{encoding}, such as cp1250, iso-8859-2 or cp852.",
+            file=path,
+            encoding=option("encoding"),
+        )
     )

@@ -65,6 +65,7 @@ def assess(
     where: str | None = None,
     id_field: str | None = None,
     encoding: str | None = None,
+    axis_order: str | None = None,
     date_order: str | None = None,
     crs: Any = None,
     strain_crs: Any = None,

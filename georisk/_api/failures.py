@@ -73,6 +73,7 @@ def failures(
     id_field: str | None = None,
     crs: Any = None,
     encoding: str | None = None,
+    axis_order: str | None = None,
     date_order: str | None = None,
     lang: str = "en",
 ) -> FailuresResult:

@@ -52,6 +52,7 @@ def fit(
     dip_k: float | None = None,
     layer: str | None = None,
     encoding: str | None = None,
+    axis_order: str | None = None,
     date_order: str | None = None,
     crs: Any = None,
     lang: str = "en",

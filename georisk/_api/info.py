@@ -110,6 +110,7 @@ def info(
     overlap: str | None = None,
     strain_crs: Any = None,
     encoding: str | None = None,
+    axis_order: str | None = None,
     date_order: str | None = None,
     forecast: FeatureSource | Sequence[FeatureSource] | None = None,
     forecast_field: str | None = None,

@@ -56,6 +56,7 @@ def maps(
     panels_layer: str | None = None,
     panel_fields: str | Sequence[str] | Mapping[str, str] | None = None,
     encoding: str | None = None,
+    axis_order: str | None = None,
 ) -> MapsResult:
     """Draw each year's risk into the folder `output`, as PNG files and as one PDF.
 

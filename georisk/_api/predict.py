@@ -138,6 +138,7 @@ def predict(
     dip_k: float | None = None,
     layer: str | Sequence[str] | None = None,
     encoding: str | None = None,
+    axis_order: str | None = None,
     date_order: str | None = None,
     crs: Any = None,
     lang: str = "en",

@@ -50,6 +50,7 @@ def report(
     panels_layer: str | None = None,
     panel_fields: str | Sequence[str] | Mapping[str, str] | None = None,
     encoding: str | None = None,
+    axis_order: str | None = None,
 ) -> ReportResult:
     """Write a self-contained HTML report of an assessment, in English or in Polish (``pl``).
 

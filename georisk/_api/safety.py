@@ -53,6 +53,7 @@ def safety(
     id_field: str | None = None,
     crs: Any = None,
     encoding: str | None = None,
+    axis_order: str | None = None,
     lang: str = "en",
 ) -> SafetyResult:
     """Grade a pipeline from 1 (worst) to 5 by the weighted factors of a case file.

@@ -35,7 +35,7 @@ class Section:
         place = self._at(key)
         return f"{self.file}: {place}" if place else str(self.file)
 
-    def error(self, problem: Message | str, key: str = "") -> InputError:
+    def error(self, problem: Message, key: str = "") -> InputError:
         """Build an error that starts with where `key` is."""
         return InputError(Message("{where}: {problem}", where=self.where(key), problem=problem))
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from georisk._feedback import listing, option
 from georisk._language import Message
-from georisk._options.common import Reading, Writing, output, year_range
+from georisk._options.common import ReadingLayers, Writing, output, year_range
 from georisk._options.declaration import REQUIRED, DefaultNumber, Group, declare
 from georisk._options.lines import FilteredLineOptions
 from georisk._options.panels import PanelOptions
@@ -165,7 +165,9 @@ class GroundOptions(Group):
             )
         else:
             stray, owner = self.grids.changed(), None
-        if stray := [name for name in stray if name not in ("strain_crs", *Reading.options())]:
+        if stray := [
+            name for name in stray if name not in ("strain_crs", *ReadingLayers.options())
+        ]:
             raise only_with(stray, owner)
 
 

@@ -40,6 +40,23 @@ class Reading(Group):
     )
 
 
+def axis_order() -> Any:
+    """Declare the order of a GML file's coordinates."""
+    return declare(
+        None,
+        "Order of coordinates in GML",
+        "Which coordinate a GML file has first, where it does not say.",
+        choices=("east-north", "north-east"),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingLayers(Reading):
+    """What files of features may leave unsaid too."""
+
+    axis_order: str | None = axis_order()
+
+
 def output(label: str, meaning: str, *suffixes: str, default: Any = REQUIRED) -> Any:
     """Declare a file to write, or without `suffixes` a folder."""
     return declare(default, label, meaning, kind="output", suffixes=suffixes, common=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 from georisk._feedback import option
 from georisk._language import Message
-from georisk._options.common import Reading, Writing, optional_report, output
+from georisk._options.common import ReadingLayers, Writing, optional_report, output
 from georisk._options.declaration import REQUIRED, as_list, declare, split_names
 from georisk._options.panels import PanelFile, PanelOptions
 from georisk._types import FeatureSource, PathLike
@@ -32,7 +32,7 @@ def _sources(given: Any) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class MeasurementOptions(Reading):
+class MeasurementOptions(ReadingLayers):
     """What files of measurements may leave open."""
 
     section = "Measurements"

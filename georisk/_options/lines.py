@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from georisk._options.common import Reading, field_of
+from georisk._options.common import ReadingLayers, field_of
 from georisk._options.declaration import declare
 
 
 @dataclass(frozen=True, kw_only=True)
-class LineOptions(Reading):
+class LineOptions(ReadingLayers):
     """What a file of lines may leave open."""
 
     layer: tuple[str, ...] | None = declare(

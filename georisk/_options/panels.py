@@ -9,7 +9,7 @@ from typing import Any
 
 from georisk._feedback import listing, option, suggestion
 from georisk._language import Message
-from georisk._options.common import Reading
+from georisk._options.common import ReadingLayers
 from georisk._options.declaration import REQUIRED, Group, declare, split_names
 from georisk._types import FeatureSource
 from georisk.errors import InputError
@@ -36,7 +36,7 @@ def _positive(label: str, meaning: str, **facts: Any) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PanelOptions(Reading):
+class PanelOptions(ReadingLayers):
     """Which fields hold the panels' parameters, and values for those that a panel lacks."""
 
     section = "Panels (each value supplies a field that a panel lacks)"
@@ -135,7 +135,9 @@ class PanelOptions(Reading):
 
 #: The names of a panel's parameters.
 PARAMETERS = tuple(
-    name for name in PanelOptions.options() if name not in ("panel_fields", *Reading.options())
+    name
+    for name in PanelOptions.options()
+    if name not in ("panel_fields", *ReadingLayers.options())
 )
 
 
@@ -143,7 +145,7 @@ PARAMETERS = tuple(
 class PanelFile(Group):
     """A mining plan that is a command's main input."""
 
-    section = Reading.section
+    section = ReadingLayers.section
 
     panels: FeatureSource = declare(
         REQUIRED,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from georisk._options.common import Writing, output, year_range
+from georisk._options.common import Writing, axis_order, output, year_range
 from georisk._options.declaration import REQUIRED, Group, declare
 from georisk._options.panels import PanelOptions
 from georisk._options.strain import only_with
@@ -52,6 +52,7 @@ class Surroundings(Group):
     encoding: str | None = declare(
         None, "Encoding of text", "Encoding of text that does not state it, such as cp852."
     )
+    axis_order: str | None = axis_order()
 
     def check(self) -> None:
         if self.panels is None and (self.panels_layer or self.panel_fields):

@@ -6,7 +6,7 @@ from typing import Any
 
 from georisk._feedback import listing, option
 from georisk._language import Message
-from georisk._options.common import TABLES, Reading
+from georisk._options.common import TABLES, ReadingLayers
 from georisk._options.declaration import Command, Group, as_list, declare, split_names
 from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
@@ -14,7 +14,7 @@ from georisk.errors import InputError
 #: The options of strain files that a forecast map takes too.
 FOR_MAPS_TOO = (
     *("strain_crs", "units", "incremental", "compression_positive", "outside"),
-    *Reading.options(),
+    *ReadingLayers.options(),
 )
 
 
@@ -27,7 +27,7 @@ def strain_files() -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class GridOptions(Reading):
+class GridOptions(ReadingLayers):
     """What the user says about strain files."""
 
     section = "Strain files"

@@ -39,6 +39,7 @@ def read_works(options: AssessOptions, network: Network, file: PipeFile) -> list
         wanted,
         Message("the remedies"),
         encoding=options.lines.encoding,
+        axis_order=options.lines.axis_order,
         allow_empty=True,
     )
     names, chosen = _choose(table, given.remedy)

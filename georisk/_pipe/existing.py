@@ -51,6 +51,7 @@ def read_points(options: AssessOptions, network: Network, is_solved: np.ndarray)
         wanted,
         Message("the compensators"),
         encoding=options.lines.encoding,
+        axis_order=options.lines.axis_order,
         allow_empty=True,
     )
     if given.remedy == PLAN and table.find("in_plan"):

@@ -41,9 +41,9 @@ class Footprint:
     #: Whether the ground beyond them is known to be still. Otherwise it has no data.
     is_still_beyond: bool
     #: What messages call the source.
-    name: Message | str
+    name: Message
     #: How to swap the source's X and Y.
-    swap_hint: Message | str
+    swap_hint: Message
     #: Whether all of it is in one system, which the option ``strain_crs`` could then correct.
     has_one_system: bool = True
 

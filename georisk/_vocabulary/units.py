@@ -36,6 +36,12 @@ _LENGTH_WORDS = {
     "ft": r"ft|feet|foot|stop(?:y|ach)",
     "yd": r"yd|yards?",
 }
+_STRAIN_WORDS = {
+    "mm/m": r"mm/m\b|‰|promil|per ?mill?e",
+    "strain": r"(?<!\w)m/m\b|dimensionless|bezwymiar",
+    "microstrain": r"mi[ck]ro ?(?:strain|odkszt)|μ(?:ε|m/m|strain)|\bppm\b|mm/km",
+    "percent": r"%|percent|procent",
+}
 _UNIT_WORD = whole_words(r"microstrain|percent|gons?|deg|rad|mm_m|mm|cm")
 _BRACKETED = re.compile(r"[\[(](.*?)[\])]")
 
@@ -107,6 +113,13 @@ def lengths_in_title(title: str) -> list[str]:
         r"[\[(] ?([a-z]+)|\b(?:w|in) (m)\b(?!\. ?\w\w)|\b(?!in\b|stop)([a-z]{2,})", text
     )
     return [unit for unit in MILLIMETRES if any(length_named("".join(w)) == unit for w in words)]
+
+
+def strain_unit_in(title: str) -> str:
+    """Return the one unit of strain that a title gives for values, or ""."""
+    text = re.sub(r"\d ?\S+", " ", _without_numbers(title))
+    found = [unit for unit, form in _STRAIN_WORDS.items() if re.search(form, text)]
+    return found[0] if len(found) == 1 else ""
 
 
 def _without_numbers(text: str) -> str:

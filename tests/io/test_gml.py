@@ -7,9 +7,10 @@ import pyogrio
 import pytest
 import shapely
 
+import georisk
 from georisk import InputError
 from georisk._io.vectors.files import Wanted, read_vector_file
-from tests.helpers import ROUTE, frame, save, warned
+from tests.helpers import ROUTE, frame, save, uniform, warned, write_grid
 
 EAST_FIRST = shapely.get_coordinates(ROUTE)
 NORTH_FIRST = EAST_FIRST[:, ::-1]
@@ -145,3 +146,12 @@ def test_arcs_are_chords_of_four_degrees_whatever_the_environment(write, monkeyp
     arc = arc.replace("</gml:posList>", "</gml:posList></gml:Arc></gml:segments>")
     lines, _ = read_vector_file(write(arc), Wanted(1), None, "east-north")
     assert lines.length.tolist() == pytest.approx([100 * np.pi], rel=np.radians(4) ** 2 / 24 * 1.1)
+
+
+def test_the_stated_order_reaches_pipelines_and_backgrounds(write, assess, folder, tmp_path):
+    write_grid(folder / "s_2019.tif", uniform(4, 0, 0))
+    path = write(feature(NORTH_FIRST, "EPSG:2180"))
+    result = assess(path, axis_order="north-east")
+    assert (result.strain_peak, result.warnings) == (4, [])
+    drawn = {"output": tmp_path / "r.html", "background": path, "axis_order": "north-east"}
+    assert georisk.report(result.output, **drawn).warnings == []

@@ -9,10 +9,23 @@ import rasterio.shutil
 import xarray as xr
 from pyproj import CRS
 
+import georisk
 from georisk import InputError
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats.raster_files import raster_bands
-from tests.helpers import NATIVE, NORTH_UP, STRAINS, centres, linear_field, table, write_grid
+from tests.fit.planted import DAYS, TRUTH, assert_recovered
+from tests.fit.test_reading import CELLS, TROUGH
+from tests.helpers import (
+    NATIVE,
+    NORTH_UP,
+    SOUTH,
+    STRAINS,
+    WEST,
+    centres,
+    linear_field,
+    table,
+    write_grid,
+)
 from tests.strain.test_netcdf import CS92, EXPECTED, forecast, found
 
 YEARLY = [("2019-01-01", "2020-01-01"), ("2020-01-01", "2021-01-01")]
@@ -211,7 +224,7 @@ def with_world_file(path, field):
 
 
 def corrected_in_a_sidecar(path, field):
-    write_grid(path, field / 4, transform=NORTH_UP * rasterio.Affine.translation(9, 9))
+    write_grid(path, field / 4, transform=rasterio.Affine(1, 0, 9, 0, -1, 9))
     bands = (f'<PAMRasterBand band="{n}"><Scale>4</Scale></PAMRasterBand>' for n in (1, 2, 3))
     place = f"<GeoTransform>{','.join(map(str, NORTH_UP.to_gdal()))}</GeoTransform>"
     path.with_suffix(".tif.aux.xml").write_text(f"<PAMDataset>{place}{''.join(bands)}</PAMDataset>")
@@ -250,3 +263,40 @@ def test_rasters_that_are_refused(assess, folder, how, message):
     write_grid(folder / "a_2019.tif", linear_field(*centres()), **how)
     with pytest.raises(InputError, match=message):
         assess()
+
+
+def strain_table(folder, title, factor=1):
+    x, y = np.mgrid[WEST - 100 : WEST + 500 : 50, SOUTH : SOUTH + 400 : 50].reshape(2, -1)
+    rows = "".join(f"{east};{north};{4 * factor};0;0\n" for east, north in zip(x, y, strict=True))
+    (folder / "s_2019.csv").write_text(f"{title}\neasting;northing;e_ee;e_nn;e_en\n{rows}", "utf-8")
+
+
+@pytest.mark.parametrize(
+    ("title", "factor"), [("Odkształcenia w procentach", 0.1), ("Strain [µε], up to 9 mm/m", 1000)]
+)
+def test_a_unit_above_a_strain_table_counts(assess, folder, title, factor):
+    strain_table(folder, title, factor)
+    assert assess(strain_crs=CS92).strain_peak == pytest.approx(4)
+
+
+def test_a_table_that_calls_itself_increments_is_no_total(assess, folder):
+    strain_table(folder, "Przyrosty odkształceń")
+    assert "text_not_understood" in doubts(assess(strain_crs=CS92))
+    assert "text_not_understood" not in doubts(assess(strain_crs=CS92, incremental=True))
+
+
+def test_a_fit_heeds_the_period_and_the_sign(tmp_path):
+    facts = {"units": "days since 2019-01-01", "bounds": "ends"}
+    period = (DAYS[[0, 2]] - np.datetime64("2019-01-01")).astype(float)
+    risen = -TROUGH[None] * np.ptp(TRUTH.share(DAYS))
+    x, y = CELLS[:22, 0], CELLS[::22, 1]
+    xr.Dataset(
+        {
+            "moved": (("time", "y", "x"), risen, {"cell_methods": "time: sum", "positive": "up"}),
+            "ends": (("time", "two"), [period]),
+        },
+        {"time": ("time", period[:1], facts), "x": x, "y": y},
+    ).to_netcdf(path := tmp_path / "a.nc", engine="scipy")
+    with pytest.raises(InputError, match="declares positive = 'up'"):
+        georisk.fit(TRUTH.panels(), path, output=tmp_path / "f.gpkg")
+    assert_recovered(georisk.fit(TRUTH.panels(), path, output=tmp_path / "f.gpkg", quantity="up"))

@@ -37,6 +37,7 @@ from georisk.errors import InputError
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".grd", ".asc", ".nc", ".nc4", ".img")
 
+_POSITIVE = {"subsidence": "down", "height": "up"}  # as CF names the sign
 _MOST_CELLS = 20_000  # of one band; finer cells would only repeat their neighbours
 
 
@@ -47,9 +48,10 @@ class NotMovement(InputError):
 def raster_parts(path: Path, site: Site, options: MeasurementOptions) -> list[Measurements]:
     """Return a part for each band."""
     try:
-        bands, stated = raster_bands(path, GridOptions()), True
+        bands, stated = raster_bands(path, GridOptions(), with_periods=True), True
     except InputError:  # any other fault than a missing system comes up again
-        bands, stated = raster_bands(path, GridOptions(strain_crs=site.usual)), False
+        placed = GridOptions(strain_crs=site.usual)
+        bands, stated = raster_bands(path, placed, with_periods=True), False
     groups = [_group(band, options) for band in bands]
     dates = [_dates(band) for band in bands]
     if len({(g.quantity, *d) for (g, _), d in zip(groups, dates, strict=True)}) < len(bands):
@@ -89,6 +91,17 @@ def _group(band: Band, options: MeasurementOptions) -> tuple[Group, float]:
     quantity = _quantity(band, options)
     unit = options.units or _unit(band) or ("m" if quantity == "height" else "mm")
     known, sign = QUANTITIES[quantity]
+    if band.positive and not band.positive.startswith(_POSITIVE.get(quantity, quantity)):
+        raise InputError(
+            Message(
+                "{file} declares positive = {way!r}, but would be read as {quantity}. Say what it "
+                "holds with {option}, or correct that attribute.",
+                file=band.file,
+                way=band.positive,
+                quantity=quantity,
+                option=option("quantity"),
+            )
+        )
     group = Group(
         str(band.file),
         known,
@@ -199,7 +212,7 @@ def _unit(band: Band) -> str:
 def _dates(band: Band) -> tuple[np.datetime64, np.datetime64]:
     """Return the zero's day and the band's own. A name with two dates gives both."""
     if band.when:
-        return NO_DAY, np.datetime64(band.when, "D")
+        return np.datetime64(band.cells.since or "NaT", "D"), np.datetime64(band.when, "D")
     name = band.label if days_in(band.label) else band.file.stem
     days = days_in(name)
     if not days:

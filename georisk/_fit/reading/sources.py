@@ -32,6 +32,7 @@ from georisk._io.tables.files import TABLE_SUFFIXES, read_table
 from georisk._io.tables.table import Table, frame_table
 from georisk._io.tables.totals import without_totals
 from georisk._io.text import existing_file
+from georisk._io.vectors.drawing_scale import SCALE, check_scale
 from georisk._io.vectors.features import read_attributes
 from georisk._io.vectors.files import Wanted
 from georisk._language import Message
@@ -147,7 +148,13 @@ class _Reader:
 
     def _layer(self, source: Any) -> list[Measurements]:
         wanted = Wanted(0, self.options.measurements_layer, "measurements_layer")
-        table, geometry = read_attributes(source, wanted, _FRAME, encoding=self.options.encoding)
+        table, geometry = read_attributes(
+            source,
+            wanted,
+            _FRAME,
+            encoding=self.options.encoding,
+            axis_order=self.options.axis_order,
+        )
         columns = Columns(table, self.stated)
         if columns.is_egms:
             return self._table(table)
@@ -162,6 +169,8 @@ class _Reader:
         crs = declared_crs(geometry.crs)
         if crs and crs.is_geographic and self.site.usual.is_engineering:
             crs = None  # GeoJSON is read as degrees wherever its numbers allow it
+        if SCALE in geometry.attrs:
+            check_scale(geometry.attrs[SCALE], xy[single], crs or self.site.usual, table.name)
         found = locate(table, columns, xy, crs, self.site)
         return table_parts(found, columns, self.site, self.options)
 

@@ -167,6 +167,7 @@ def read_lines(
         Wanted(1, options.layer, layer_option, decoded=decoded),
         Message("the pipelines"),
         encoding=options.encoding,
+        axis_order=options.axis_order,
         id_field=options.id_field,
     )
     kept = meeting(table, where) if where else np.ones(len(table), dtype=bool)

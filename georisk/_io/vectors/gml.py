@@ -39,15 +39,14 @@ class _Markup:
 
 def east_first(
     frame: gpd.GeoDataFrame,
-    xml: bytes | str,
+    xml: bytes,
     name: object,
-    layer: str | None = None,
-    axis_order: str | None = None,
+    layer: str,
+    axis_order: str | None,
 ) -> gpd.GeoDataFrame:
     """Give a layer that was read with `OPEN_OPTIONS` its system, and put east first.
 
-    Without a `layer`, all of `xml` counts, which may be just the start of the file. `axis_order`
-    is the user's word on how it is written: ``east-north`` or ``north-east``.
+    `axis_order` is the user's word on how it is written: ``east-north`` or ``north-east``.
     """
     shapes = np.asarray(frame.geometry.values)
     points = shapely.get_coordinates(shapes)
@@ -77,17 +76,16 @@ def east_first(
     return frame.set_crs(crs, allow_override=True)
 
 
-def _markup(xml: bytes | str, layer: str | None) -> _Markup:
+def _markup(xml: bytes, layer: str) -> _Markup:
     found = _Markup()
     within: list[str] = []
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         within.append(tag.rpartition("|")[2])
-        is_feature = within[-1] == layer if layer else len(within) == 3
-        if is_feature and not found.feature:
+        if within[-1] == layer and not found.feature:
             found.feature = tag
         if system := attributes.get("srsName", "").strip():
-            is_ours = not layer or layer in within
+            is_ours = layer in within
             if "boundedBy" not in within:
                 found.own.update([system] if is_ours else [])
             elif is_ours or within[1] == "boundedBy":

@@ -83,6 +83,7 @@ def read_mining(options: Surroundings, frame: Frame, pipelines: CRS) -> Mining:
         Wanted(2, options.panels_layer, "panels_layer"),
         spoken().say(Message("the panels")),
         encoding=options.encoding,
+        axis_order=options.axis_order,
     )
     crs = declared_crs(geometry.crs) or pipelines
     if declared_crs(geometry.crs) is None and not pipelines.is_engineering:

@@ -130,7 +130,13 @@ class Scene:
         """Open the backgrounds for all that shows in some windows."""
         window = np.array([np.min(windows, axis=(0, 1)), np.max(windows, axis=(0, 1))])
         found = open_backgrounds(
-            self._around.background, self.frame, window, self.segments.crs, years, self.words
+            self._around.background,
+            self.frame,
+            window,
+            self.segments.crs,
+            years,
+            self.words,
+            self._around.axis_order,
         )
         if self.forecast:
             found.rasters.append(self.forecast)

@@ -13,7 +13,7 @@ import shapely
 from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
 from georisk._io.crs import converter, ground_scale
-from georisk._language import Message
+from georisk._language import Message, Term
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.forecasts import (
     Forecast,
@@ -70,7 +70,7 @@ class GridSource:
         self.footprint = Footprint(
             outlines,
             is_still_beyond=options.outside == "zero",
-            name="strain",
+            name=Term("source", "strain"),
             swap_hint=_swap_hint(options),
             has_one_system=len({frame.crs_wkt for frame in self.frames}) == 1,
         )

@@ -91,7 +91,11 @@ def read_plan(
 ) -> Plan:
     """Read and check panels. `options` supplies a field that is missing or empty."""
     table, geometry = read_attributes(
-        source, Wanted(2, layer, layer_option), Message("the panels"), encoding=options.encoding
+        source,
+        Wanted(2, layer, layer_option),
+        Message("the panels"),
+        encoding=options.encoding,
+        axis_order=options.axis_order,
     )
     features = located(_named(table, options.fields.get("name")), geometry, crs, crs_option)
     marks = Marks.read(source, features.table)

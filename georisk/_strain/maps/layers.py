@@ -109,7 +109,7 @@ def read_layers(source: FeatureSource, options: MapOptions, grids: GridOptions) 
     """Read every layer. Features with a field ``Layer`` came from CAD, and are parted by it."""
     file = str(source) if isinstance(source, str | os.PathLike) else THE_MAP
     layers = []
-    for name, frame in _by_name(source, options, grids.encoding):
+    for name, frame in _by_name(source, options, grids):
         what = file
         if name and name != Path(str(file)).stem:
             what = Message("{file}, layer {layer!r}", file=file, layer=name)
@@ -128,7 +128,7 @@ def read_layers(source: FeatureSource, options: MapOptions, grids: GridOptions) 
 
 
 def _by_name(
-    source: FeatureSource, options: MapOptions, encoding: str | None
+    source: FeatureSource, options: MapOptions, grids: GridOptions
 ) -> list[tuple[str, gpd.GeoDataFrame]]:
     if not isinstance(source, str | os.PathLike):
         return [("", source)]
@@ -136,7 +136,8 @@ def _by_name(
     def chosen(name: str) -> bool:
         return not options.forecast_layer or any(_is(name, one) for one in options.forecast_layer)
 
-    layers = [one for one in read_every_layer(Path(source), encoding, chosen) if len(one[1])]
+    every = read_every_layer(Path(source), grids.encoding, chosen, grids.axis_order)
+    layers = [one for one in every if len(one[1])]
     if not layers:
         raise InputError(
             Message(

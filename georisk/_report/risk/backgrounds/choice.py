@@ -69,6 +69,7 @@ def open_backgrounds(
     pipelines: CRS,
     years: Sequence[int],
     words: Words,
+    axis_order: str | None,
 ) -> Backgrounds:
     """Open each background for a window of the map's plane."""
     found = Backgrounds()
@@ -80,7 +81,7 @@ def open_backgrounds(
                 rasters.append(raster)
             if raster is None or path.suffix.lower() == ".gpkg":
                 colour = _VECTOR_COLOURS[len(found.vectors) % len(_VECTOR_COLOURS)]
-                vector = read_vector(path, colour, frame, window, pipelines)
+                vector = read_vector(path, colour, frame, window, pipelines, axis_order)
                 if vector is None and raster is None:
                     raise InputError(
                         Message(

@@ -1,8 +1,7 @@
 """Vector backgrounds: what a file's layers hold within the map."""
 
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ from georisk._io.gdal_paths import gdal_path
 from georisk._io.text import detect_encoding, read_bytes
 from georisk._io.vectors import gml
 from georisk._io.vectors.files import Wanted, read_vector_file
+from georisk._io.vectors.settings import gdal_settings
 from georisk._language import Message
 from georisk._report.risk.backgrounds.offline import GDAL_SETTINGS
 from georisk._report.risk.backgrounds.system import background_crs
@@ -65,32 +65,28 @@ class Vector:
         return found
 
 
-@contextmanager
-def _offline() -> Iterator[None]:
-    before = {name: pyogrio.get_gdal_config_option(name) for name in GDAL_SETTINGS}
-    pyogrio.set_gdal_config_options(GDAL_SETTINGS)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    finally:
-        pyogrio.set_gdal_config_options(before)
-
-
 def read_vector(
-    path: Path, colour: str, frame: Frame, window: np.ndarray, pipelines: CRS
+    path: Path,
+    colour: str,
+    frame: Frame,
+    window: np.ndarray,
+    pipelines: CRS,
+    axis_order: str | None,
 ) -> Vector | None:
     """Read every layer within a window, or return None if GDAL finds no geometry in the file."""
     if path.suffix.lower() in (".parquet", ".geoparquet"):  # the GDAL in wheels cannot read these
         features = read_vector_file(path, Wanted(1), None)[0]
         crs = background_crs(features.crs, path, pipelines)
         return Vector(path.stem, colour, *_placed(features, crs, frame, window))
-    with _offline():
+    with gdal_settings(GDAL_SETTINGS), warnings.catch_warnings(action="ignore"):
         try:
             layers = _layers(path)
         except DataSourceError:
             return None
         try:
-            parts = [_read_layer(path, name, frame, window, pipelines) for name in layers]
+            parts = [
+                _read_layer(path, name, frame, window, pipelines, axis_order) for name in layers
+            ]
         except (DataSourceError, DataLayerError, shapely.errors.GEOSException) as error:
             raise InputError(
                 Message(
@@ -125,7 +121,7 @@ def _layers(path: Path) -> list[str]:
 
 
 def _read_layer(
-    path: Path, layer: str, frame: Frame, window: np.ndarray, pipelines: CRS
+    path: Path, layer: str, frame: Frame, window: np.ndarray, pipelines: CRS, axis_order: str | None
 ) -> tuple[np.ndarray, np.ndarray]:
     options: dict[str, Any] = _options(path)
     info = pyogrio.read_info(gdal_path(path), layer, **options)
@@ -161,7 +157,7 @@ def _read_layer(
         )
         features = read([])
     if info["driver"] == "GML":
-        features = gml.east_first(features, _head(path).decode("latin-1"), path)
+        features = gml.east_first(features, read_bytes(path), path, layer, axis_order)
     return _placed(features, crs, frame, window)
 
 

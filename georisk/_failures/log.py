@@ -114,6 +114,22 @@ def filtered(table: Table, where: Sequence[str]) -> Table:
     return table.take(chosen) if wanted else table
 
 
+def _one_row_each(table: Table, dates: str) -> Table:
+    """Rows under one merged date are one failure if their number is merged too."""
+    first = table.frame.columns[0]
+    is_below = table.frame.index.isin(table.merged.get(dates, []))
+    is_same = is_below & table.frame.index.isin(table.merged.get(first, [])) & (first != dates)
+    if (counted := is_below & ~is_same).any():
+        each = Message(
+            "{file}: {rows}: under a merged date, and counted as failures of their own. Give each "
+            "failure one row, with its own date.",
+            file=table.name,
+            rows=table.rows(counted),
+        )
+        warn(OPEN, "merged_dates_counted", each)
+    return table.take(~is_same)
+
+
 def dated(table: Table, options: LogOptions, order: str | None) -> Log:
     """Date and filter the rows. The period comes from the whole log, not from the rows kept."""
     if not len(table):
@@ -121,6 +137,7 @@ def dated(table: Table, options: LogOptions, order: str | None) -> Log:
             Message("{file} has no rows. Give a log with at least one failure.", file=table.name)
         )
     column = table.column(options.date_column, "date_column")
+    table = _one_row_each(table, column)
     days = parse_dates(table.cells(column), table.place(column), order=order)
     if np.isnat(days).all():
         raise InputError(

@@ -10,6 +10,7 @@ from georisk._io.tables.placeholders import is_placeholder, is_placeholder_date,
 from georisk._io.tables.table import Table
 from georisk._language import Message
 from georisk._results.remedy_summary import PLAN
+from georisk._vocabulary.headings import factor_to, without_unit
 from georisk.errors import InputError
 
 _STROKES_MM = (1, 10_000)
@@ -101,9 +102,10 @@ def _find(table: Table, name: str) -> str | None:
 
 
 def _numbers(table: Table, name: str, placeholders: tuple[int, ...]) -> np.ndarray:
-    if not (column := _find(table, name)):
+    alike = (c for c in table.frame.columns if without_unit(c) in (name, name.removesuffix("_mm")))
+    if not (column := _find(table, name) or next(alike, None)):
         return np.full(len(table), np.nan)
     values = table.numbers(column)
     unknown = is_placeholder(values) | np.isin(values, placeholders)
     note_as_empty(table, column, unknown)
-    return np.where(unknown, np.nan, values)
+    return np.where(unknown, np.nan, values) * factor_to("mm", table, column)

@@ -63,6 +63,9 @@ _SHORT_DATE = re.compile(
     r"(?<![\w.])(?:\d\d?[-/.]\d\d?[-/.]|(?:\d\d?[-/. ])?"
     rf"(?:{_MONTHS_AND_SEASONS}|[ivx]{{1,4}})[-/.'])\d\d(?![\w]|\.\d)"
 )
+_ZERO_WORD = re.compile(
+    r"(?<![a-z])(?:(?:od|since|from|zero|base)(?![a-z])|wyjsciow|zerow|wzgledem|relative|baseline)"
+)
 _TIME_WORD = re.compile(
     r"(?<![a-z])(?:dat[aey]|termin|czas|time|epo[ck]|cykl|cycle|kampani|campaign|kwartal|quarter"
     r"|sezon|season|miesi|month|week|tydzien|doy|mjd|kiedy|when)"
@@ -156,6 +159,11 @@ def looks_dated(text: str, *, glued: bool = False) -> bool:
     """Say whether text has anything like a date. `glued` counts the year of ``EVRF2007`` too."""
     has_year = any(glued or not mention.glued for mention in mentions(text))
     return has_year or bool(whole_days_in(text) or _SHORT_DATE.search(fold(text)))
+
+
+def says_zero(text: str) -> bool:
+    """Say whether text dates the survey from which values count."""
+    return bool(_ZERO_WORD.search(fold(text))) and looks_dated(text)
 
 
 def says_time(name: str) -> bool:

@@ -3,12 +3,12 @@
 import math
 import re
 
-from georisk._feedback import warn
+from georisk._feedback import listing, warn
 from georisk._findings import OPEN
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
 from georisk._language import Message
-from georisk._vocabulary.units import MILLIMETRES, length_named
+from georisk._vocabulary.units import MILLIMETRES, length_named, lengths_in_title
 from georisk.errors import InputError
 
 # For each kind of quantity, the spellings of its units with their size.
@@ -29,14 +29,16 @@ _KINDS: dict[str, dict[str, float]] = {
         r"kpa|kn/m2": 1e-3,
         r"pa": 1e-6,
         r"gpa": 1e3,
-        r"bar": 0.1,
+        r"bar[ga]?": 0.1,
+        r"atm": 0.101325,
+        r"at|kg/cm2": 0.0980665,
         r"mbar": 1e-4,
-        r"psi": 6.894757e-3,
+        r"psi[ga]?": 6.894757e-3,
     },
 }
 _BRACKETED = re.compile(r"[\[(]\s*(.*?)\s*[\])]")
 _LAST_WORD = re.compile(r"(?<=\w)(?:[ _,]+(?:(?:w|in)[ _])?([^\W\d_]+|1/\w+)| ?([°%‰]))$")
-_NO_UNIT = re.compile(r"-?|[abcghkβ]|beta")  # as in tg(β)
+_NO_UNIT = re.compile(r"-?|[abchkβ]|beta")  # as in tg(β)
 # After a unit of length, these say "below ground".
 _BELOW_GROUND = re.compile(r" ?(?:p\.? ?p\.? ?t|b\.?g\.?l)\.?$")
 
@@ -58,32 +60,41 @@ def without_unit(heading: str) -> str:
     """Return a heading, folded, without a unit that is known here."""
     text = _BRACKETED.sub(lambda found: "" if _unit(found[1]) else found[0], fold(heading)).strip()
     last = _LAST_WORD.search(text)
-    return text[: last.start()] if last and _unit(last[1] or last[2]) else text
+    is_unit = last and last[1] != "in" and _unit(last[1] or last[2])
+    return text[: last.start()] if last and is_unit else text
 
 
 def factor_to(unit: str, table: Table, column: str) -> float:
     """Return what turns a column's numbers into `unit`, which is "" for a plain number.
 
-    A heading that names no unit is in that one. Brackets that are not understood get a warning.
+    A heading that names no unit is in that one. What may be another unit gets a warning.
     """
-    heading = table.heading(column)
-    text, wanted = fold(heading), _unit(fold(unit))
-    written = _BRACKETED.findall(text)
+    heading, wanted = table.heading(column), _unit(fold(unit))
+    kind = wanted[0] if wanted else ""
+    marked = [*_BRACKETED.findall(fold(heading)), *re.findall("[°%‰]", heading)]
+    # A lone g is grads beside an angle, and the symbol of thickness elsewhere.
+    marked = [("gon" if kind == "angle" else "") if text == "g" else text for text in marked]
+    marked = [text for text in marked if text != fold(unit) and not _NO_UNIT.fullmatch(text)]
     # Outside brackets, a word is a unit only if it is of the right kind. "In" may be for "inner".
-    last = _LAST_WORD.search(text)
-    ending = _unit(last[1] or last[2]) if last and last[1] != "in" else None
-    units = {_unit(text) for text in written if text != fold(unit) and not _NO_UNIT.fullmatch(text)}
-    if ending and wanted and ending[0] == wanted[0]:
-        units.add(ending)
+    bare = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _BRACKETED.sub("", heading))
+    words = re.findall(r"1/\w+|[^\W\d_]+", fold(bare))[1:]
+    named = [
+        found for word in words if word != "in" and (found := _unit(word)) and found[0] == kind
+    ]
+    known = [*{*filter(None, map(_unit, marked)), *named}]
+    doubts = [text for text in marked if not _unit(text) and text in fold(column)]
+    if kind == "length" and not known:
+        doubts += [other for other in lengths_in_title(table.title) if other != unit]
+        doubts += [word for word in words[-1:] if word == "in"]
     values = {"file": table.name, "heading": heading, "unit": unit or Message("plain numbers")}
-    if None in units:
+    if doubts:
         unknown = Message(
-            "{file}: the brackets of {heading!r} are not understood, and its values are taken as "
-            "they stand, in {unit}. If that is right, take the brackets out of its name.",
+            "{file}: {texts} may be the unit of {heading!r}, and is not applied: the values are "
+            "taken in {unit}. Put the right unit alone in square brackets, in the column's name.",
+            texts=listing(map(repr, doubts)),
             **values,
         )
         warn(OPEN, "unit_not_understood", unknown)
-    known = [found for found in units if found]
     if not known:
         return 1.0
     if len(known) > 1 or not wanted or known[0][0] != wanted[0]:

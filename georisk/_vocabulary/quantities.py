@@ -25,16 +25,17 @@ _STRAIN_SYMBOL = whole_words(rf"{EPSILON}(?:xx|yy|xy|ee|nn|en|1|2|45)|gamma")
 _TROUGH = r"subsidence|osiadan|obnizen"
 _TILT_OR_CURVATURE = r"tilt|curvature|nachylen|krzywizn"
 _CATEGORY = r"categor(?:y|ies)|kategori"
-_INCREMENT = (
+_INCREMENT = re.compile(
     r"przyrost|increment|okresow[ey]ch|okresowe\b|roczn(?:e|ych)\b|annual|yearly|previous|poprzedni"
+    r"|miedzy \w* ?(?:pomiar|cykl)|between \w* ?(?:survey|epoch)|per (?:period|survey|epoch|cycle)"
 )
 _VERTICAL = rf"{_TROUGH}|settlement|niwelac|levell?ing|vertical|pionow"
 
 _VERTICAL_WORD = whole_words(rf"egms|los|ud|up|uplift|{_MOVE}(?:z|u|up)")
 _UPWARDS_WORD = whole_words(DISPLACEMENTS["up"])
-_SIGHT_WORD = whole_words(r"d?los|of_sight|incidence|l2[ab]")
+_SIGHT_WORD = whole_words(r"d?los|of_sight|incidence|inc_angle|l2[ab]")
 _RADAR_WORD = whole_words(
-    r"coher\w*|coh|cohe|koherencj\w*|eff_area|v_stdev|amplitude_dispersion|track_angle|orbit"
+    r"coher\w*|coh|cohe|koherencj\w*|eff_area|v_stdev|amplitude_dispersion|track|orbit|heading|inc|look_angle"
 )
 _HORIZONTAL_WORD = whole_words(r"ew|ns")
 _MOVEMENT_WORD = whole_words(r"disp|gnss|sbas|unw")
@@ -78,7 +79,7 @@ def is_of_radar(name: str) -> bool:
 
 def is_increment(name: str) -> bool:
     """Say whether a name speaks of the change from one survey to the next."""
-    return bool(re.search(_INCREMENT, fold(name)))
+    return bool(_INCREMENT.search(fold(name)))
 
 
 def is_vertical(name: str) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 from georisk._io.text import fold
 from georisk._vocabulary.dates import DATE
@@ -36,6 +37,7 @@ _LENGTH_WORDS = {
     "ft": r"ft|feet|foot|stop(?:y|ach)",
     "yd": r"yd|yards?",
 }
+_NOT_OF_VALUES = r"wspolrz|coordin|blad|bledy|dokladn|precis|accura|sigma|odleg|distance|chainage"
 _STRAIN_WORDS = {
     "mm/m": r"mm/m\b|‰|promil|per ?mill?e",
     "strain": r"(?<!\w)m/m\b|dimensionless|bezwymiar",
@@ -105,9 +107,14 @@ def length_in(heading: str) -> str:
     return next(filter(None, map(length_named, words)), "")
 
 
-def lengths_in_title(title: str) -> list[str]:
-    """Return the units that a title gives for values, and not those of ``600 m`` or ``mm/m``."""
-    text = re.sub(r"\d ?[a-z]+|[a-z]+/[a-z]+", " ", _without_numbers(title))
+def lengths_in_title(title: Iterable[str]) -> list[str]:
+    """Return the units that a title gives for values, and not those of ``600 m`` or ``mm/m``.
+
+    A clause about coordinates or precision does not count.
+    """
+    clauses = re.split(r"[,;\n]|\. ", "\n".join(map(_without_numbers, title)))
+    text = " ".join(clause for clause in clauses if not re.search(_NOT_OF_VALUES, clause))
+    text = re.sub(r"\d ?[a-z]+|[a-z]+/[a-z]+", " ", text)
     # A lone m or in is a unit only in brackets, or after a word for "in".
     words = re.findall(
         r"[\[(] ?([a-z]+)|\b(?:w|in) (m)\b(?!\. ?\w\w)|\b(?!in\b|stop)([a-z]{2,})", text

@@ -3,7 +3,9 @@
 import csv
 import random
 import re
+import zipfile
 
+import geopandas as gpd
 import numpy as np
 import openpyxl
 import pytest
@@ -96,6 +98,15 @@ CLEAR = {
     "a unit in the title": (
         [["Obniżenia w cm, głębokość 600 m"], [], ["Nr", "X", "Y", *POLISH], *body(SUNK / 10)],
         ["A1:F1"],
+    ),
+    "a title from the second column, and numbered columns": (
+        [
+            [N, "Współrzędne [m]; błąd średni [mm]: 2"],
+            ["Nr", "X", "Y", *POLISH],
+            [*range(1, 7)],
+            *body(SUNK),
+        ],
+        ["B1:F1"],
     ),
     "a date in three columns": (
         [
@@ -268,3 +279,44 @@ def test_no_layout_gives_another_number_in_silence(fit, tmp_path, seed):
             assert found.parameters["a"]["value"] == pytest.approx(TRUTH.a, rel=0.003), table[:4]
             silent += 1
     assert silent  # to doubt everything would also pass
+
+
+@pytest.mark.parametrize(
+    ("head", "options", "code"),
+    [
+        ([["LOS, ascending"], ["Nr", "X", "Y", "v"]], {"columns": "w=v"}, "text_not_understood"),
+        ([["Nr", "X", "Y", "Przyrost"]], {"columns": "w=Przyrost"}, "text_not_understood"),
+        ([["Między kolejnymi pomiarami"], ["Nr", "X", "Y", "w"]], {}, "text_not_understood"),
+        ([[N, N, N, "Wariant B"], ["Nr", "X", "Y", "w"]], {}, "text_not_understood"),
+        (
+            [["Nr", "X", "Y", "w od 15.04.2019"]],
+            {"columns": "w=w od 15.04.2019"},
+            "date_columns_not_used",
+        ),
+        ([["Od kwietnia 2019"], ["Nr", "X", "Y", "w 2019-11-20"]], {}, "date_columns_not_used"),
+        ([["Nr", "X", "Y", "w"], ["Pomiar z dnia 20.11.2019"]], {}, "dates_not_used"),
+    ],
+)
+def test_words_around_the_values_are_heeded(fit, tmp_path, head, options, code):
+    assert code in doubts(fit(saved(tmp_path / "t.xlsx", [*head, *body(SUNK[:, 1])]), **options))
+
+
+def test_the_name_of_a_layer_or_an_archive_may_date_the_survey(fit, tmp_path):
+    points = gpd.GeoDataFrame(midway(), geometry=gpd.points_from_xy(*LINE.T), crs=2180)
+    points.to_file(tmp_path / "m.gpkg", layer="pomiar_2019_11_20")
+    with zipfile.ZipFile(tmp_path / "2019-11-20.zip", "w") as archive:
+        archive.writestr("m.csv", midway().to_csv(index=False))
+    for name in ("m.gpkg", "2019-11-20.zip"):
+        assert doubts(fit(tmp_path / name)) == {"dates_not_used"}
+
+
+def test_a_second_table_on_the_sheet_is_refused(refusal, tmp_path):
+    table = [["Nr", "X", "Y", *POLISH], *body(HEIGHTS)]
+    other = [["Nr", "X", "Y", "16.05.2019", *POLISH[1:]], *body(HEIGHTS)]
+    assert "header of another table" in refusal(saved(tmp_path / "t.csv", table + other))
+
+
+def test_a_date_above_does_not_displace_the_column_of_dates(fit, tmp_path):
+    long = rows(subsidence_mm=SUNK)
+    table = [[N, N, N, N, "Stan na 14.09.2020"], [*long.columns], *long.to_numpy().tolist()]
+    assert_recovered(fit(saved(tmp_path / "t.xlsx", table)))

@@ -7,6 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+import georisk
 from georisk import InputError
 from georisk._io.tables.files import read_table, with_columns
 from georisk._io.tables.totals import without_totals
@@ -147,3 +148,17 @@ def test_a_heading_over_columns_leaves_them_their_names(tmp_path):
     table = read_table(xlsx(tmp_path, rows, merged), with_columns("date"))
     assert (list(table.frame.columns), table.title) == (["Nr", "date", "cause"], ("Log 2019",))
     assert table.heading("date") == "Awaria date"
+
+
+@pytest.mark.parametrize(("numbers", "count"), [([(1, 2, 0, 0)], 2), ([], 3)])
+def test_rows_under_a_merged_date_are_one_failure_or_a_doubt(tmp_path, numbers, count):
+    rows = [
+        ["lp", "date", "note"],
+        [1, "2019-01-05", "leak"],
+        [2, None, "x"],
+        [3, "2019-12-21", "y"],
+    ]
+    log = xlsx(tmp_path, rows, [(1, 2, 1, 1), *numbers])
+    found = georisk.failures(log, date_column="date", length_km=1)
+    assert found.failures == count
+    assert ("merged_dates_counted" in [row["code"] for row in found.findings]) == (count == 3)

@@ -81,6 +81,9 @@ def test_bad_mapping(mapping, words):
         ("depth", "depth (ft)", 1 / 0.3048, True),
         ("depth", "H [m p.p.t.]", 1, True),
         ("azimuth", "azymut [gon]", 400 / 360, False),
+        ("depth", "DepthFt", 1 / 0.3048, True),
+        ("depth", "depth_ft_bgl", 1 / 0.3048, True),
+        ("dip", "upad [g]", 400 / 360, True),
         ("a", "a [%]", 100, False),
         ("tan_beta", "tg(β)", 1, False),
     ],
@@ -92,10 +95,11 @@ def test_the_unit_in_a_heading_counts(name, heading, per_unit, is_chosen):
 
 
 def test_a_unit_that_does_not_fit_or_is_not_known():
-    with pytest.raises(georisk.InputError, match="cannot be turned into degrees"):
-        read(PLAN.rename(columns={"dip": "nachylenie [%]"}))
+    for name in ("nachylenie [%]", "dip %"):
+        with pytest.raises(georisk.InputError, match="cannot be turned into degrees"):
+            read(PLAN.rename(columns={"dip": name}))
     level = PLAN.rename(columns={"depth": "H [m n.p.m.]"})
-    assert "are not understood" in read(level, panel_fields=("depth=H [m n.p.m.]",))[1][0]
+    assert "is not applied" in read(level, panel_fields=("depth=H [m n.p.m.]",))[1][0]
 
 
 def test_all_missing_values_are_named_at_once():

@@ -20,7 +20,7 @@ from georisk._io.tables.cells import date_parts, require_dates
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
 from georisk._language import Message, together
-from georisk._vocabulary.dates import looks_dated, split_date
+from georisk._vocabulary.dates import looks_dated, says_zero, split_date
 from georisk._vocabulary.units import length_in
 from georisk.errors import InputError
 
@@ -197,8 +197,14 @@ def _meaning(column: Heading) -> Message | str:
 
 
 def _captions(lines: Mapping[str, Sequence[str]]) -> list[str]:
-    """Return the dated lines that stand over coordinates, and so date no column of their own."""
-    placed = [own for own in lines.values() if heading(own[-1]).role in COORDINATES]
+    """Return the dated lines that date no column: over coordinates, or beside a column date."""
+    roles = {name: heading(own[-1]).role for name, own in lines.items()}
+    has_dates = "date" in roles.values()
+    placed = [
+        own
+        for name, own in lines.items()
+        if roles[name] in COORDINATES or (has_dates and name == own[-1])
+    ]
     return [*dict.fromkeys(line for own in placed for line in own[:-1] if looks_dated(line))]
 
 
@@ -217,7 +223,7 @@ def _as_stated(own: Heading, meaning: Heading, table: Table) -> Heading:
         )
         raise InputError(clash, UNFIT.get(own.role, Message("Correct one of them.")))
     stated = replace(meaning, text=own.text, unit=meaning.unit or unit, is_stated=True)
-    if not meaning.is_value or meaning.date:
+    if not meaning.is_value or meaning.date or says_zero(whole):
         return stated
     written, rest = split_date(whole)
     if not own.date and (len(written) == 4 or looks_dated(rest)):

@@ -48,7 +48,7 @@ _ROLES = {
     r"|data_(?:wyjsciowa|zerowa|odniesienia|pomiaru_(?:wyjsciowego|zerowego))",
     "subsidence": rf"{SUBSIDENCE}|w",
     "up": DISPLACEMENTS["up"],
-    "height": r"heights?|elevation|level|wysokosc|rzedna|h|z",
+    "height": r"heights?|elevation|level|wysokosci?|rzedn[ae]|h|z",
     "east": rf"{DISPLACEMENTS['east']}|east|e",
     "north": rf"{DISPLACEMENTS['north']}|north|n",
     "along_x": DISPLACEMENTS["x"],
@@ -57,6 +57,7 @@ _ROLES = {
     "sigma_subsidence": rf"{_SIGMA}_?(?:subsidence|w|h|z|u|up|u_up|v)|subsidence_{_SIGMA}|m_?h",
     "sigma_east": rf"{_SIGMA}_?(?:u_)?(?:e|east)",
     "sigma_north": rf"{_SIGMA}_?(?:u_)?(?:n|north)",
+    "precision": r"s[dt]?_?[henuxyz]|m_?[pxy]",  # of a coordinate, and not used
     "los_east": r"los_east",
     "los_north": r"los_north",
     "los_up": r"los_up",
@@ -110,7 +111,9 @@ def heading(text: str) -> Heading:
         stem = _OF_A_SURVEY.sub("", stem.strip()).strip()
         role = _role(stem) if stem else "value"
     if is_rate(text):
-        return Heading(text, RATE)
+        return Heading(text, SIGHT if is_line_of_sight(text) else RATE)
+    if len(written) == 4 and " " in stem:  # "Osiadanie w 2019" is that year's share
+        return Heading(text, "")
     if not role or is_month(written) or stem in _ONLY_IN_TITLES:
         return Heading(text, SIGHT if is_line_of_sight(text) else "")
     if role in QUANTITIES and unit_named(unit_in(text)) in STRAIN_UNITS:
@@ -142,7 +145,11 @@ def heading_in_lines(name: str, lines: Sequence[str]) -> Heading:
     """Read a heading of several lines. Upper ones that are not understood become `unread`."""
     for top in range(len(lines)):
         if (found := heading(" ".join(lines[top:]))).role:
-            return replace(found, text=name, unread=tuple(lines[:top]))
+            return replace(
+                found,
+                text=name,
+                unread=tuple(line for line in lines[:top] if line not in found.date),
+            )
     # A row of dates may have a label of its own, under the name of the points.
     first = heading(lines[0]) if lines else Heading(name, "")
     return Heading(name, first.role if first.role in ("name", "line", *COORDINATES) else "")

@@ -26,7 +26,7 @@ from georisk._fit.reading.columns import Columns, Stated
 from georisk._fit.reading.rasters import RASTER_SUFFIXES, NotMovement, raster_parts
 from georisk._fit.reading.series import as_series
 from georisk._fit.reading.site import NoPointNear, Site
-from georisk._fit.reading.tables import coordinates, is_header, locate, table_parts
+from georisk._fit.reading.tables import Located, coordinates, is_header, locate, table_parts
 from georisk._io.crs import declared_crs
 from georisk._io.tables.files import TABLE_SUFFIXES, read_table
 from georisk._io.tables.table import Table, frame_table
@@ -95,6 +95,7 @@ class _Reader:
     stated: Stated
     missed: list[InputError] = field(default_factory=list)  # sources with no point near a panel
     passed: list[InputError] = field(default_factory=list)  # rasters of something else
+    _archives: tuple[str, ...] = ()  # the names of those being unpacked
     _passed_names: list[str] = field(default_factory=list)
 
     @property
@@ -134,7 +135,12 @@ class _Reader:
                 return [egms.read_stream(stream, names, size, str(path), self.site, self.options)]
         sheet, encoding = self.options.measurements_layer, self.options.encoding
         table = read_table(
-            path, partial(is_header, self.stated), encoding=encoding, sheet=sheet, numeric=True
+            path,
+            partial(is_header, self.stated),
+            encoding=encoding,
+            sheet=sheet,
+            sheet_option="measurements_layer",
+            numeric=True,
         )
         return self._table(without_totals(table))
 
@@ -144,7 +150,11 @@ class _Reader:
         found = locate(table, columns, xy, egms.EGMS_CRS if columns.is_egms else crs, self.site)
         if columns.is_egms:
             return [egms.egms_part(found, columns, self.site, self.options)]
-        return table_parts(found, columns, self.site, self.options)
+        return self._parts(found, columns)
+
+    def _parts(self, found: Located, columns: Columns) -> list[Measurements]:
+        table = replace(found.table, elsewhere=(*found.table.elsewhere, *self._archives))
+        return table_parts(replace(found, table=table), columns, self.site, self.options)
 
     def _layer(self, source: Any) -> list[Measurements]:
         wanted = Wanted(0, self.options.measurements_layer, "measurements_layer")
@@ -172,7 +182,7 @@ class _Reader:
         if SCALE in geometry.attrs:
             check_scale(geometry.attrs[SCALE], xy[single], crs or self.site.usual, table.name)
         found = locate(table, columns, xy, crs, self.site)
-        return table_parts(found, columns, self.site, self.options)
+        return self._parts(found, columns)
 
     def _archive(self, path: Path) -> list[Measurements]:
         try:
@@ -231,11 +241,13 @@ class _Reader:
                         "{path} holds no table, point layer or raster. Check the file.", path=path
                     )
                 )
+            self._archives += (path.stem,)
             try:
                 with collect_warnings(quietly=True) as heard:
                     parts = [part for file in files for part in self.parts(file, named=False)]
             except InputError as error:
                 raise InputError(shown(cause(error))) from error
+            self._archives = self._archives[:-1]
             repeat(replace(w, sentences=tuple(map(shown, w.sentences))) for w in heard)
             self.missed[:] = [InputError(shown(cause(error))) for error in self.missed]
             return [

@@ -15,10 +15,11 @@ from georisk._fit.measurements import DIRECTIONS, NO_DAY, Group, Measurements, P
 from georisk._fit.reading import unread
 from georisk._fit.reading.agreement import never_change, one_of
 from georisk._fit.reading.columns import UNFIT, Columns, Stated
-from georisk._fit.reading.names import PAIRS, SIGHT
+from georisk._fit.reading.names import PAIRS, SIGHT, heading
 from georisk._fit.reading.site import DEGREES, Site
 from georisk._fit.reading.values import ValueReader, Values, readings
 from georisk._io.crs import axes_of
+from georisk._io.tables.cells import as_text, is_number
 from georisk._io.tables.table import Table
 from georisk._language import Message, Plural, together
 from georisk._options.fit import MeasurementOptions
@@ -53,6 +54,7 @@ def locate(table: Table, columns: Columns, xy: np.ndarray, crs: CRS | None, site
             Message("{file} has no row with coordinates. Fill in x and y.", file=table.name)
         )
     if not placed.all():
+        table = _with_captions(table, columns, ~placed)
         message = Message(
             "{table}: {rows}: not used, for want of coordinates. Fill them in, or remove those "
             "rows.",
@@ -73,6 +75,33 @@ def locate(table: Table, columns: Columns, xy: np.ndarray, crs: CRS | None, site
     rows = pd.to_numeric(table.frame.index.to_series(), errors="coerce").fillna(0)
     places = Places(moved[near], name, line, rows.to_numpy().astype(np.int32))
     return Located(table, places, crs or site.usual, int(placed.sum() - near.sum()))
+
+
+def _with_captions(table: Table, columns: Columns, unplaced: np.ndarray) -> Table:
+    """Keep the text of the rows that are no points, and refuse another table's header there."""
+    rows = table.frame[unplaced].head(200)
+    texts = []
+    for column, (_, cells) in zip(columns.all, rows.items(), strict=True):
+        own = table.lines.get(column.text, (column.text,))
+        for row, text in cells.map(as_text).items():
+            if (
+                column.is_value
+                and text not in own
+                and heading(text).is_value
+                and not is_number(text)
+            ):
+                raise InputError(
+                    Message(
+                        "{file}, row {row}: {text!r} under {column!r} looks like the header of "
+                        "another table. Save each table in a file of its own, and give them all.",
+                        file=table.name,
+                        row=row,
+                        text=text,
+                        column=column.text,
+                    )
+                )
+            texts += [text] if text and text not in own else []
+    return replace(table, elsewhere=(*table.elsewhere, *texts))
 
 
 def is_header(stated: Stated, cells: list[str]) -> bool:

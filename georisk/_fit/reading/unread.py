@@ -13,8 +13,8 @@ from georisk._fit.reading.names import SIGHT, Heading, heading, quantity_in
 from georisk._fit.reading.values import Values, words_in
 from georisk._io.tables.cells import is_number, parse_dates
 from georisk._io.tables.table import Table
-from georisk._language import Message, Plural
-from georisk._vocabulary.dates import looks_dated, says_time, whole_days_in
+from georisk._language import Message, Plural, together
+from georisk._vocabulary.dates import looks_dated, says_time, says_zero, whole_days_in
 from georisk._vocabulary.quantities import is_increment, is_line_of_sight, is_of_radar
 from georisk._vocabulary.units import is_rate, length_in
 from georisk.errors import InputError
@@ -45,22 +45,33 @@ def check_sight(table: Table, columns: Columns, used: Sequence[Values], is_told:
 
 def check_text(table: Table, columns: Columns, used: Sequence[Values]) -> None:
     """Name the words over and around the values that may give them another meaning."""
-    unstated = [c for values in used for c in values.columns if not c.is_stated]
-    around = (*columns.title, *table.elsewhere[:1], PurePath(table.name).stem)
-    texts = [line for column in unstated for line in column.unread]
-    texts += [
-        text for text in around if is_rate(text) or is_increment(text) or is_line_of_sight(text)
+    own = [column for values in used for column in values.columns]
+    labels = [_texts(table, column) for column in columns.unused if not column.role]
+    around = [*columns.title, *table.elsewhere, PurePath(table.name).stem]
+    around += [cells[0] for cells in labels if cells.nunique() == 1]  # such as a column of units
+    around += [table.heading(column.text) for column in own if column.is_stated]
+    has_zero = columns.has("since") or columns.stated.day("since")  # as an increment needs
+    texts = [
+        text
+        for text in around
+        if is_rate(text) or is_line_of_sight(text) or (is_increment(text) and not has_zero)
     ]
-    if unstated and texts:
+    if texts:
         said = Message(
             "{file}: the values are taken as totals, though the file says {texts}. A rate, a "
-            "change between surveys or a line of sight must not be fitted. If it is none of those, "
-            "remove those words, or state what the columns mean with {option}.",
+            "change between surveys or a line of sight must not be fitted. Only if it is none of "
+            "those, remove those words.",
             file=table.name,
             texts=listing(map(repr, dict.fromkeys(texts)), 3),
-            option=option("columns"),
         )
         warn(OPEN, "text_not_understood", said)
+    if doubtful := [column for column in own if column.unread]:
+        unread = Message(
+            "{file}: {texts} in the header is not understood, and is passed over.",
+            file=table.name,
+            texts=listing(dict.fromkeys(repr(line) for c in doubtful for line in c.unread), 3),
+        )
+        warn(OPEN, "text_not_understood", together(unread, how_to_state(doubtful)))
 
 
 def check_columns(table: Table, columns: Columns, used: Sequence[Values]) -> None:
@@ -75,7 +86,9 @@ def check_columns(table: Table, columns: Columns, used: Sequence[Values]) -> Non
             return True
         with np.errstate(all="ignore"):  # a constant column has no correlation
             alike = (surveys.corrwith(numbers).abs() > _ALIKE).any()
-        return bool(alike) or length_in(whole) in ("mm", "cm")
+        # A point's number or chainage follows half a trough closely too.
+        is_counter = numbers.is_unique and numbers.is_monotonic_increasing
+        return bool(alike and not is_counter) or length_in(whole) in ("mm", "cm")
 
     if passed_over := [column for column in columns.unused if looks_measured(column)]:
         not_used = Message(
@@ -83,12 +96,7 @@ def check_columns(table: Table, columns: Columns, used: Sequence[Values]) -> Non
             table=table.name,
             columns=listing(column.text for column in passed_over),
         )
-        warn(
-            OPEN,
-            "measurement_columns_not_used",
-            not_used,
-            *filter(None, [how_to_state(passed_over)]),
-        )
+        warn(OPEN, "measurement_columns_not_used", together(not_used, how_to_state(passed_over)))
 
 
 def count_gaps(table: Table, used: Sequence[Values]) -> None:
@@ -116,6 +124,9 @@ def check_dates(table: Table, columns: Columns, used: Sequence[Values], is_once:
     of_days = [column for column in unused if _holds_days(table, column)]
     path = PurePath(table.name)
     texts = [*columns.title, *(text for text in table.elsewhere if not is_number(text))]
+    headings = [table.heading(column.text) for values in used for column in values.columns]
+    if is_once and (zeros := [*filter(says_zero, (*texts, *headings, path.stem))]):
+        _counted_from_the_start(table, zeros)
     if np.isnat(days).all():
         if columns.stated.day("date"):
             return
@@ -130,12 +141,13 @@ def check_dates(table: Table, columns: Columns, used: Sequence[Values], is_once:
         names = [path.stem, *whole_days_in(path.parent.name)]
         if dated := [name for name in names if looks_dated(name, glued=True)]:
             _taken_as_final("date_in_name_not_used", table, dated)
-        dated = [*filter(looks_dated, texts), *(c.text for c in unused if _is_timed(table, c))]
+        dated = [text for text in (*texts, *headings) if looks_dated(text) and text != path.stem]
+        dated += [column.text for column in unused if _is_timed(table, column)]
         if dated:
             _taken_as_final("dates_not_used", table, dated)
         return
     others = [column.text for column in of_days]
-    written = [day for text in (*texts, path.stem) for day in whole_days_in(text)]
+    written = [day for text in (*texts, *headings, path.stem) for day in whole_days_in(text)]
     others += [day for day in written if not _is_among(day, days)]
     if _are_years(table, columns, used):
         others += [c.text for c in unused if c.role in ("month", "day") or says_time(c.text)]
@@ -148,15 +160,19 @@ def check_dates(table: Table, columns: Columns, used: Sequence[Values], is_once:
                 option=option("columns"),
             )
             warn(OPEN, "date_taken_as_year_end", year_end)
-    elif others and is_once:
-        from_start = Message(
-            "{table}: the dates in {texts} are not used, and the values count from before mining. "
-            "Say when they count from with {option}, which takes a column or a day.",
-            table=table.name,
-            texts=listing(map(repr, dict.fromkeys(others)), 4),
-            option=option("columns", "since=?"),
-        )
-        warn(OPEN, "date_columns_not_used", from_start)
+    elif others and is_once and not zeros:
+        _counted_from_the_start(table, others)
+
+
+def _counted_from_the_start(table: Table, texts: Sequence[str]) -> None:
+    said = Message(
+        "{table}: the dates in {texts} are not used, and the values count from before mining. "
+        "Say when they count from with {option}, which takes a column or a day.",
+        table=table.name,
+        texts=listing(map(repr, dict.fromkeys(texts)), 4),
+        option=option("columns", "since=?"),
+    )
+    warn(OPEN, "date_columns_not_used", said)
 
 
 def _taken_as_final(code: str, table: Table, texts: Sequence[str]) -> None:

@@ -16,7 +16,7 @@ from georisk._io.tables.cells import at, is_number, require_dates, years_of
 from georisk._io.tables.table import Table
 from georisk._language import Message
 from georisk._options.fit import MeasurementOptions
-from georisk._vocabulary.dates import is_whole_day, whole_days_in
+from georisk._vocabulary.dates import is_whole_day, says_zero, whole_days_in
 from georisk._vocabulary.units import MILLIMETRES, lengths_in_title
 from georisk.errors import InputError
 
@@ -115,7 +115,7 @@ class ValueReader:
             )
         if units or self.options.units:
             return units[0] if units else self.options.units
-        if len(units := lengths_in_title(" ".join(self.columns.title))) > 1:
+        if len(units := lengths_in_title(self.columns.title)) > 1:
             raise InputError(
                 Message(
                     "{file}: the text above the header names the units {units}. Say which is that "
@@ -166,7 +166,7 @@ class ValueReader:
 
     def _day_in_title(self) -> str:
         days = whole_days_in(" ".join(self.columns.title))
-        if len(days) != 1:
+        if len(days) != 1 or any(map(says_zero, self.columns.title)):
             return ""
         taken = Message(
             "{file}: {day}, from the text above the header, is taken as the day of the survey. "

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -39,6 +40,7 @@ def read_table(
     *,
     encoding: str | None = None,
     sheet: str | Sequence[str] | None = None,
+    sheet_option: str = "layer",
     numeric: bool = False,
 ) -> Table:
     """Read a table as text cells, numbered like the file's rows, without its empty rows.
@@ -50,9 +52,8 @@ def read_table(
     if path.suffix.lower() in workbooks.SUFFIXES:
         data = read_bytes(path)
         if path.suffix.lower() != ".xls" or workbooks.is_workbook(data):
-            return _read_workbook(
-                path, workbooks.read_sheets(data, path), is_header, sheet, numeric
-            )
+            sheets = workbooks.read_sheets(data, path)
+            return _read_workbook(path, sheets, is_header, sheet, sheet_option, numeric)
     text = read_text(path, encoding, flag=True)
     if path.suffix.lower() == ".xls" and text.lstrip().startswith("<"):
         raise InputError(
@@ -123,7 +124,8 @@ def _finish(path: Path, frame: pd.DataFrame, header: Header) -> Table:
             blank[blank] = (frame[column][blank].str.strip() == "").to_numpy(dtype=bool)
     frame = frame[~blank] if blank.any() else frame
     kept = {}
-    for index, column in enumerate(frame.columns):
+    for column in frame.columns:
+        index = int(column)
         name = names[index] if names and index < len(names) else ""
         if not name:
             used = (frame[column].str.strip() != "").to_numpy(dtype=bool)
@@ -142,13 +144,16 @@ def _read_workbook(
     sheets: dict[str, workbooks.Sheet],
     is_header: HeaderTest,
     sheet: str | Sequence[str] | None,
+    sheet_option: str,
     numeric: bool,
 ) -> Table:
     heads = {
         title: [[*map(as_text, row)] for row in unmerged(one.rows[:_HEAD_ROWS], one.merged)]
         for title, one in sheets.items()
     }
-    title = _choose_sheet(path, heads, is_header, [sheet] if isinstance(sheet, str) else sheet)
+    title = _choose_sheet(
+        path, heads, is_header, [sheet] if isinstance(sheet, str) else sheet, sheet_option
+    )
     stored, merged = sheets[title].rows, sheets[title].merged
     _check_filled(path, heads[title])
     header = find_header(heads[title], merged, is_header, numeric=numeric)
@@ -162,15 +167,24 @@ def _read_workbook(
     typed = [*{cell for at in own for cell in rows[at] if type(cell) is str}]
     in_doubt = any(map(is_grouped, typed))
     names = [*enumerate(header.names or ())]
-    filled_in = {at for row in own if merged for at, _ in names if stored[row][at] != rows[row][at]}
+    below: dict[str, list[int]] = defaultdict(list)
+    for top, bottom, left, right in merged:
+        for _, name in names[left:right] if top >= header.end else ():
+            below[name] += range(top + 2, bottom + 1)  # rows are numbered from 1
+    # A column that is merged with the one before in every row is only its right half.
+    halves = [
+        at
+        for at, name in names[1:]
+        if name == names[at - 1][1] and all(stored[row][at] == "" for row in own)
+    ]
     others = [
         head for other, head in heads.items() if other != title and not _fits(head, is_header)
     ]
     return replace(
-        _finish(path, body.map(as_text).astype("string"), header),
+        _finish(path, body.drop(columns=halves).map(as_text).astype("string"), header),
         evidence=pd.DataFrame({"text": typed} if in_doubt else {}),
         grouped_text=frozenset(name for at, name in names if in_doubt and _is_mixed(body[at])),
-        merged=frozenset(name for at, name in names if at in filled_in),
+        merged={name: rows for name, rows in below.items() if rows},
         elsewhere=(title, *(cell for head in others for row in head for cell in row if cell)),
     )
 
@@ -191,6 +205,7 @@ def _choose_sheet(
     heads: dict[str, list[list[str]]],
     is_header: HeaderTest,
     named: Sequence[str] | None,
+    asker: str,
 ) -> str:
     if named:
         if absent := [title for title in named if title not in heads]:
@@ -219,7 +234,7 @@ def _choose_sheet(
                 "only one; or where the command has {option}, name it with that.",
                 file=path,
                 sheets=listing(fitting),
-                option=option("layer"),
+                option=option(asker),
             )
         )
     if not heads:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
-from georisk._io.tables.cells import is_number
+from georisk._io.tables.cells import date_parts, is_number
 from georisk._io.tables.delimited import HeaderTest, all_numbers
 from georisk._io.tables.workbook_marks import Merged
 from georisk._io.text import fold
@@ -33,13 +33,17 @@ class Header:
 def unmerged(rows: Sequence[Sequence[Any]], merged: Sequence[Merged]) -> list[list[Any]]:
     """Give each cell of a merged range the value that the range shows.
 
-    A range that begins a row and is alone in it is a caption, and stays one cell.
+    A range that is alone in its row, and begins near its start, is a caption, and stays one cell.
     """
     filled = [list(row) for row in rows]
     for top, bottom, left, right in merged:
         if top >= len(rows):
             continue
-        is_caption = left == 0 and right > 1 and all(cell == "" for cell in rows[top][right:])
+        is_caption = (
+            left < 2
+            and right > left + 1
+            and all(cell == "" for cell in [*rows[top][:left], *rows[top][right:]])
+        )
         if not is_caption:
             for row in filled[top:bottom]:
                 row[left:right] = [rows[top][left]] * (right - left)
@@ -68,7 +72,7 @@ def find_header(
     accepted = [i for i, row in enumerate(rows) if is_header([*map(fold, row)])]
     # The main row of a wide book may be nearly empty, with the dates in a row of their own.
     main = next((i for i in accepted if i in full or (numeric and counts[i] > 1)), full[0])
-    if all_numbers(rows[main]):
+    if all_numbers(rows[main]) or (numeric and not accepted and _count_numbers(rows[main]) > 2):
         return Header(main, None, None, _texts(rows[:main]))
     first = next(column for column, cell in enumerate(rows[main]) if cell)
 
@@ -78,10 +82,17 @@ def find_header(
     end = main + 1
     while end < len(rows) and (is_joined(end - 1) or _continues(rows[end], first, numeric)):
         end += 1
+    body = end + _numbers_the_columns(rows[end : end + 2], numeric)
     start = main
     while start and counts[start - 1]:
-        is_caption = any(rows[start - 1][: first + 1]) and not is_joined(start - 1)
-        if is_caption and (counts[start - 1] == 1 or not _has_twins(_lines(rows[start:end]))):
+        row, is_alone = rows[start - 1], counts[start - 1] == 1
+        # Text from the table's edge is a title, unless the columns need it to be told apart.
+        is_title = (
+            any(row[: first + 2])
+            if is_alone
+            else any(row[: first + 1]) and not _has_twins(_lines(rows[start:end]))
+        )
+        if is_title and not is_joined(start - 1):
             break
         start -= 1
     for at in range(start, end - 1):
@@ -93,7 +104,7 @@ def find_header(
         " ".join(short if short and own.count(short) == 1 else whole)
         for short, whole in zip(own, lines, strict=True)
     ]
-    return Header(end, lines, names, _texts(rows[:start]))
+    return Header(body, lines, names, _texts(rows[:start]))
 
 
 def _continues(row: Sequence[str], first: int, numeric: bool) -> bool:
@@ -101,9 +112,20 @@ def _continues(row: Sequence[str], first: int, numeric: bool) -> bool:
     cells = [cell for cell in row if cell]
     if not cells or (len(cells) == 1 and any(row[: first + 1])):
         return False
-    if numeric:
-        return not any(is_number(c, grouped=True) and not _YEAR.fullmatch(c) for c in cells)
+    if numeric and (len(set(cells)) > 1 or date_parts(cells[0], "12-31")):
+        return not _count_numbers(cells)
     return all(map(_UNIT.fullmatch, cells))
+
+
+def _count_numbers(row: Sequence[str]) -> int:
+    return sum(is_number(cell, grouped=True) and not _YEAR.fullmatch(cell) for cell in row)
+
+
+def _numbers_the_columns(rows: Sequence[Sequence[str]], numeric: bool) -> bool:
+    """Say whether the first row is a form's 1, 2, 3. Among plain numbers, that may be data."""
+    cells = [cell for row in rows[:1] for cell in row if cell]
+    is_count = len(cells) > 2 and cells == [str(number + 1) for number in range(len(cells))]
+    return is_count and (numeric or not all_numbers(rows[-1]))
 
 
 def _spread(

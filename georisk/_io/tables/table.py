@@ -28,11 +28,12 @@ class Table:
     evidence: pd.DataFrame | None = None
     #: Columns of a workbook with text like 12.500 among true numbers: Excel saw no decimal there.
     grouped_text: frozenset[str] = frozenset()
-    #: Columns in which one merged cell stands for several rows.
-    merged: frozenset[str] = frozenset()
+    #: For a column with merged cells, the rows that have their value from a row above.
+    merged: Mapping[str, list[int]] = field(default_factory=dict)
     #: What each row of the header says of a column, from the top.
     lines: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    #: The text of the rows above the header, and that of a workbook's tabs and other sheets.
+    #: The text of the rows above the header, and any other that comes with the table: the name
+    #: of its sheet, layer or archive, and what other sheets hold.
     title: tuple[str, ...] = ()
     elsewhere: tuple[str, ...] = ()
 

@@ -17,7 +17,7 @@ from georisk._io.crs import check_area, crs_name, declared_crs, extent_text, set
 from georisk._io.tables.codes import code_of
 from georisk._io.tables.table import Table, frame_table
 from georisk._io.vectors.drawing_scale import SCALE, check_scale
-from georisk._io.vectors.files import Wanted, read_vector_file
+from georisk._io.vectors.files import LAYER_NAMES, Wanted, read_vector_file
 from georisk._io.vectors.filtering import meeting, note_left_out
 from georisk._io.vectors.tabled import is_tabled, read_tabled
 from georisk._language import Message
@@ -83,6 +83,7 @@ def read_attributes(
         )
     if fields is None:
         fields = frame_table(frame.drop(columns=frame.geometry.name), what)
+        fields = replace(fields, elsewhere=frame.attrs.get(LAYER_NAMES, ()))
     is_field = key.lower() != "fid" or (id_field or "").lower() == "fid"
     if key and is_field and key not in fields.frame:
         fields.frame.insert(0, key, frame.index)

@@ -32,6 +32,9 @@ from georisk._io.vectors.settings import DEFAULTS, gdal_settings
 from georisk._language import Message
 from georisk.errors import InputError
 
+#: The key under which a frame's ``attrs`` name the layers that it was read from.
+LAYER_NAMES = "georisk_layers"
+
 _GDAL_ERRORS = (DataSourceError, DataLayerError, FeatureError, FieldError, GeometryError)
 _READ_ERRORS = (*_GDAL_ERRORS, zipfile.BadZipFile, shapely.errors.GEOSException)
 _DECLARED = ("Point", "Line|Curve", "Polygon|Surface")
@@ -65,9 +68,9 @@ def read_vector_file(
         for layer, data in _choose_layers(path, sets, wanted).items():
             frame, key = _read_layer(data, layer, encoding, axis_order)
             layers[layer] = with_meanings(frame, data, layer) if wanted.decoded else frame, key
-        if len(layers) > 1:
-            return as_one(path, layers), ""
-        return next(iter(layers.values()))
+        frame, key = (as_one(path, layers), "") if len(layers) > 1 else next(iter(layers.values()))
+        frame.attrs[LAYER_NAMES] = tuple(layers)
+        return frame, key
 
 
 def read_every_layer(

@@ -28,13 +28,16 @@ def is_tabled(path: Path) -> bool:
 def read_tabled(path: Path, wanted: Wanted, encoding: str | None) -> tuple[Table, gpd.GeoSeries]:
     """Return the attributes and the shapes. Their system is that of a .prj beside the file."""
     sheets = [name for name in wanted.layers if name != path.stem]
-    table = read_table(path, _is_header, encoding=encoding, sheet=sheets)
+    table = read_table(
+        path, _is_header, encoding=encoding, sheet=sheets, sheet_option=wanted.option
+    )
     names = [name for name in table.frame.columns if _WKT_NAME.fullmatch(fold(name))]
-    pair = next((pair for pair in _PAIRS if all(map(table.find, pair))), None)
+    bare = {_bare(name): name for name in table.frame.columns}
+    pair = next((pair for pair in _PAIRS if {*pair} <= {*bare}), None)
     if len(names) == 1:
         shapes = _from_wkt(table, names[0])
     elif pair and not names and wanted.dimension == 0:
-        xy = np.column_stack([table.numbers(name) for name in pair])
+        xy = np.column_stack([table.numbers(bare[name]) for name in pair])
         shapes = shapely.points(xy)
         shapes[np.isnan(xy).any(axis=1)] = None
     else:
@@ -53,7 +56,13 @@ def read_tabled(path: Path, wanted: Wanted, encoding: str | None) -> tuple[Table
 
 
 def _is_header(cells: list[str]) -> bool:
-    return any(map(_WKT_NAME.fullmatch, cells)) or any({*pair} <= {*cells} for pair in _PAIRS)
+    return any(map(_WKT_NAME.fullmatch, cells)) or any(
+        {*pair} <= {*map(_bare, cells)} for pair in _PAIRS
+    )
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[ _]?[\[(]m[\])]$|_m$", "", fold(name))
 
 
 def _from_wkt(table: Table, column: str) -> np.ndarray:

@@ -9,6 +9,7 @@ from typing import ParamSpec, TypeVar
 
 from georisk._feedback import collect_warnings, raised, speaking_to
 from georisk._findings import Verdict
+from georisk._io.outputs.run import all_or_none
 from georisk._language import words_in
 from georisk._options.declaration import REQUIRED, Command, Option
 from georisk._result import Result
@@ -21,6 +22,7 @@ def command(declared: type[Command]) -> Callable[[Callable[P, R]], Callable[P, R
     """Make a function the command whose options are `declared`.
 
     Its result gets the run's warnings. They are its findings too, unless it has judged for itself.
+    Its outputs appear together, when it returns.
     """
     options = declared.options()
 
@@ -28,7 +30,7 @@ def command(declared: type[Command]) -> Callable[[Callable[P, R]], Callable[P, R
         @wraps(function)
         def run(*args: P.args, **keywords: P.kwargs) -> R:
             words = words_in(options["lang"].checked(keywords.get("lang")))
-            with speaking_to(words.lang), collect_warnings():
+            with speaking_to(words.lang), collect_warnings(), all_or_none():
                 result = function(*args, **keywords)
                 warnings = raised()
             return replace(

@@ -15,6 +15,7 @@ from georisk._api.report import report
 from georisk._feedback import collect_warnings
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.outputs.atomic import atomic_file, check_output
+from georisk._io.outputs.run import all_or_none, undoable
 from georisk._options.results import DemoOptions
 from georisk._resources import example_path
 from georisk._result import Result
@@ -60,6 +61,7 @@ class DemoResult(Result):
 
 
 @command(DemoOptions)
+@undoable()  # each step reads the outputs of the last, and records their paths
 def demo(
     folder: PathLike = "georisk-demo", *, overwrite: bool = False, lang: str = "en"
 ) -> DemoResult:
@@ -70,9 +72,10 @@ def demo(
     home = Path(DemoOptions.gather(locals()).folder)
     for name in (*_INPUTS, *_EXAMPLES, "risk.gpkg", "report.html"):
         check_output(home / name, overwrite=overwrite)
-    for name in (*_INPUTS, *_EXAMPLES):
-        with atomic_file(home / name) as draft:
-            shutil.copyfile(example_path(name), draft)
+    with all_or_none():
+        for name in (*_INPUTS, *_EXAMPLES):
+            with atomic_file(home / name) as draft:
+                shutil.copyfile(example_path(name), draft)
     route, panels = (home / name for name in _INPUTS)
     extent = pyogrio.read_dataframe(gdal_path(route)).total_bounds
     box = extent + (-_MARGIN, -_MARGIN, _MARGIN, _MARGIN)

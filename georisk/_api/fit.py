@@ -75,8 +75,8 @@ def fit(
     result = summarise(outcome, target, page)
     with atomic_file(target) as draft:
         write_fitted(draft, outcome, result, carried(outcome))
-        if page:
-            from georisk._report.fit import write_report
+    if page:
+        from georisk._report.fit import write_report
 
-            write_report(page, outcome, result)
+        write_report(page, outcome, result)
     return result

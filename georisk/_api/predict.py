@@ -165,10 +165,9 @@ def predict(
         _warn_of_epochs(records.values())
         warn_of_faces(plan.workings, *period)
     used, files = plan.values_used()["b"], []
-    common = {"GEORISK_VERSION": __version__, "KNOTHE_B": listing(used, 99)}
-    # Both are built before either is published. The file goes first, as QGIS may hold it open.
+    common = {"GEORISK_VERSION": __version__, "KNOTHE_B": str(listing(used, 99))}
     with ExitStack() as stack:
-        if folder:
+        if folder:  # first, so that a folder that is taken is refused before the work
             drafts = stack.enter_context(
                 atomic_folder(folder, _is_earlier_prediction, overwrite=overwrite)
             )

@@ -1,7 +1,6 @@
 """`georisk.report`: an assessment as one page for the pipeline's owner."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -63,12 +62,13 @@ def report(
     path = check_output(output, overwrite=overwrite, inputs=inputs, suffix=".html")
     verdict = verdict_of(stored)
     names = []
-    with ExitStack() as stack:
-        scene = Scene(stored, spoken(), options.around)
-        if tables is not None:
-            folder = atomic_folder(tables, lambda file: file.name in _TABLES, overwrite=overwrite)
-            names = _write_tables(scene, stack.enter_context(folder))
-        write_report(scene, verdict, path)
+    scene = Scene(stored, spoken(), options.around)
+    if tables is not None:
+        with atomic_folder(
+            tables, lambda file: file.name in _TABLES, overwrite=overwrite
+        ) as folder:
+            names = _write_tables(scene, folder)
+    write_report(scene, verdict, path)
     written = [Path(tables) / name for name in names] if tables else []
     findings = verdict.with_notes(raised()).rows(spoken())
     return ReportResult(output=path, tables=written, findings=findings)

@@ -10,6 +10,8 @@ from pathlib import Path
 
 from georisk._feedback import option
 from georisk._io.outputs.locks import exclusive
+from georisk._io.outputs.run import drafting, replacing
+from georisk._io.outputs.scratch import in_use
 from georisk._io.outputs.scratch import scratch_beside as scratch_beside
 from georisk._types import PathLike
 from georisk.errors import OutputError
@@ -61,31 +63,38 @@ def check_optional(
 
 @contextmanager
 def atomic_file(path: Path) -> Iterator[Path]:
-    """Yield a temporary path, and rename it to `path` if the block ends well."""
-    with scratch_beside(path) as folder:
-        draft = folder / path.name
-        yield draft
-        publish(draft, path)
+    """Yield a temporary path, and rename it to `path` if the block and the run end well."""
+    with drafting(path, path, lambda scratch: publish(scratch / path.name, path)) as scratch:
+        yield scratch / path.name
 
 
 def publish(draft: Path, path: Path) -> None:
-    """Rename a finished file into place, unless another program is using the old one."""
+    """Rename a finished file into place at once, unless another program is using the old one."""
     flush(draft)
     must_be_new = path.absolute() in _must_be_new.get()
     if must_be_new and path.exists():
         raise _exists(path)
     try:
         settle_journal(path)
-        if must_be_new:
-            _rename_unless_taken(draft, path)
-        else:
-            draft.replace(path)
+        with replacing([path], path, path, lambda kept: _restore(kept / path.name, path)):
+            if must_be_new:
+                _rename_unless_taken(draft, path)
+            else:
+                draft.replace(path)
     except FileExistsError as error:
         raise _exists(path) from error
     except PermissionError as error:
         raise in_use(path) from error
     _must_be_new.set(_must_be_new.get() - {path.absolute()})
     Path(f"{path}.aux.xml").unlink(missing_ok=True)  # GDAL's cached facts about the old file
+
+
+def _restore(old: Path, path: Path) -> None:
+    settle_journal(path)
+    if os.path.lexists(old):
+        old.replace(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def flush(draft: Path) -> None:
@@ -122,14 +131,6 @@ def settle_journal(path: Path) -> None:
                 raise in_use(path) from error
     for sidecar in sidecars:
         sidecar.unlink(missing_ok=True)
-
-
-def in_use(path: Path) -> OutputError:
-    """Build the error for an output that another program holds."""
-    return OutputError(
-        f"{path} is open in another program, or read-only. Close it there (in QGIS, remove its "
-        "layers from the project), or choose another name. The old file is untouched."
-    )
 
 
 def _exists(path: Path) -> OutputError:

@@ -11,13 +11,15 @@ import re
 import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import takewhile
 from pathlib import Path
 
 from georisk._feedback import listing, naming, option
-from georisk._io.outputs.atomic import flush, in_use, settle_journal
+from georisk._io.outputs.atomic import flush, settle_journal
 from georisk._io.outputs.locks import exclusive
-from georisk._io.outputs.scratch import scratch_beside
+from georisk._io.outputs.run import drafting, replacing
+from georisk._io.outputs.scratch import in_use
 from georisk._io.outputs.stand_in import behind_stand_in
 from georisk._types import PathLike
 from georisk.errors import InputError, OutputError
@@ -49,20 +51,15 @@ def atomic_folder(
             raise _taken(shown, names[0])
         return names
 
-    is_new = not os.path.isdir(folder)  # noqa: PTH112
-    with scratch_beside(folder if is_new else folder / "georisk", shown) as scratch:
-        if not is_new:
-            with exclusive(folder / _LOCK):
-                earlier()
+    def place(scratch: Path) -> None:
         drafts = scratch / "new"
-        drafts.mkdir()
-        yield drafts
         names = sorted(draft.name for draft in drafts.iterdir())
         for name in names:
             flush(drafts / name)
         if not folder.exists():
             with suppress(OSError):  # another run was quicker
-                drafts.rename(folder)
+                with replacing([], folder, shown, lambda _: _remove(folder, names)):
+                    drafts.rename(folder)
                 return
             folder.mkdir(exist_ok=True)
         with exclusive(folder / _LOCK):
@@ -73,7 +70,35 @@ def atomic_folder(
                     raise OutputError(f"{shown / name} is a folder. Rename it, or choose another.")
                 if (folder / name).exists() and not overwrite:
                     raise _taken(shown, name)
-            _swap(folder, shown, {*old, *names}, drafts)
+            ours = {*old, *names}
+            restore = partial(_restore, folder, ours)
+            for name in ours:
+                try:
+                    settle_journal(shown / name)
+                except PermissionError as error:
+                    raise in_use(shown / name) from error
+            with replacing([folder / name for name in ours], folder / "georisk", shown, restore):
+                _swap(folder, shown, ours, drafts)
+
+    is_new = not os.path.isdir(folder)  # noqa: PTH112
+    with drafting(folder if is_new else folder / "georisk", shown, place) as scratch:
+        if not is_new:
+            with exclusive(folder / _LOCK):
+                earlier()
+        (scratch / "new").mkdir()
+        yield scratch / "new"
+
+
+def _remove(folder: Path, names: list[str]) -> None:
+    for name in names:
+        (folder / name).unlink(missing_ok=True)
+    with suppress(OSError):  # someone has saved a file there
+        folder.rmdir()
+
+
+def _restore(folder: Path, ours: set[str], kept: Path) -> None:
+    with exclusive(folder / _LOCK):
+        _swap(folder, folder, ours, kept)
 
 
 def _taken(folder: Path, name: str) -> OutputError:
@@ -99,11 +124,6 @@ def _refuse_to_delete(folder: Path, old: list[str], new: list[str]) -> None:
 
 
 def _swap(folder: Path, shown: Path, ours: set[str], drafts: Path) -> None:
-    for name in ours:
-        try:
-            settle_journal(shown / name)
-        except PermissionError as error:
-            raise in_use(shown / name) from error
     ours = ours | {f"{name}.aux.xml" for name in ours}  # GDAL's cached facts about the old files
     scratch = drafts.parent
     with behind_stand_in(folder, {*ours, scratch.name}, drafts) as real:

@@ -9,7 +9,7 @@ import os
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from georisk._io.outputs.locks import still_names, try_lock
@@ -26,23 +26,31 @@ _WRITERS = ("pyogrio", "rasterio", "sqlite3", "adbc_driver_manager", "lxml")
 
 
 @contextmanager
-def scratch_beside(path: Path, shown: Path | None = None) -> Iterator[Path]:
-    """Yield an empty folder on the same disk as `path`; failures to write become `OutputError`.
+def scratch_beside(path: Path) -> Iterator[Path]:
+    """Yield an empty folder on the same disk as `path`; failures to write become `OutputError`."""
+    with write_errors(path), scratch_folder(path) as folder, write_errors(path, folder):
+        yield folder
 
-    Messages name `shown`, if it is given, instead of `path`.
-    """
-    folder = None
-    with ExitStack() as stack:
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            folder = stack.enter_context(scratch_folder(path))
-            yield folder
-        except GeoriskError:
+
+@contextmanager
+def write_errors(output: Path, scratch: Path | None = None) -> Iterator[None]:
+    """Turn the block's failure to write into an `OutputError`."""
+    try:
+        yield
+    except GeoriskError:
+        raise
+    except Exception as error:
+        if (problem := _problem(error, scratch)) is None:
             raise
-        except Exception as error:
-            if (problem := _problem(error, folder)) is None:
-                raise
-            raise OutputError(f"{shown or path} cannot be written: {problem}") from error
+        raise OutputError(f"{output} cannot be written: {problem}") from error
+
+
+def in_use(path: Path) -> OutputError:
+    """Build the error for an output that another program holds."""
+    return OutputError(
+        f"{path} is open in another program, or read-only. Close it there (in QGIS, remove its "
+        "layers from the project), or choose another name. The old file is untouched."
+    )
 
 
 @contextmanager
@@ -52,6 +60,7 @@ def scratch_folder(path: Path) -> Iterator[Path]:
     `tempfile` is no use here. On Windows its folders are for their owner alone, as is whatever is
     renamed out of them, and it tries names without end where it may not write.
     """
+    path.parent.mkdir(parents=True, exist_ok=True)
     prefix = f".{path.name[:_NAME_LENGTH]}."
     for abandoned in path.parent.glob(f"{glob.escape(prefix)}*{SUFFIX}"):
         _remove_unless_held(abandoned)

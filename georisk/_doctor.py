@@ -3,9 +3,11 @@
 import os
 import platform
 import sys
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from importlib import import_module, metadata
 
+from georisk._io.geopackage.driver import driver_failure
 from georisk._result import Result
 from georisk._text import aligned
 from georisk._version import __version__
@@ -13,14 +15,21 @@ from georisk._version import __version__
 _REQUIRED = {
     **{name: name for name in ("numpy", "scipy", "pandas", "geopandas", "shapely", "pyproj")},
     **{name: name for name in ("rasterio", "pyogrio", "pyarrow", "matplotlib", "openpyxl")},
-    **{name: name for name in ("xarray", "cftime", "h5py", "h5netcdf", "ezdxf", "defusedxml")},
+    **{name: name for name in ("xarray", "cftime", "ezdxf", "defusedxml")},
     **{name: name for name in ("jinja2", "networkx")},
-    "adbc-driver-sqlite": "adbc_driver_sqlite",
     "pillow": "PIL.Image",
     "python-calamine": "python_calamine",
     "scikit-fuzzy": "skfuzzy",
 }
-_OPTIONAL = ("distributed", "fiona", "oxidd", "scikit-learn")
+_OPTIONAL = (
+    "adbc-driver-sqlite",
+    "h5py",
+    "h5netcdf",
+    "distributed",
+    "fiona",
+    "oxidd",
+    "scikit-learn",
+)
 _VARIABLES = ("PROJ_LIB", "PROJ_DATA", "GDAL_DATA", "GDAL_DRIVER_PATH", "PYTHONPATH", "PYTHONHOME")
 
 
@@ -35,6 +44,8 @@ class Diagnosis(Result):
     versions: dict[str, str | None]
     environment: dict[str, str]
     problems: list[str]
+    #: What georisk does without here. These are no faults.
+    notes: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
         rows = {
@@ -45,7 +56,8 @@ class Diagnosis(Result):
             **self.environment,
         }
         verdict = [f"Problem: {problem}" for problem in self.problems] or ["No problems found."]
-        return "\n".join([*aligned(list(rows.items())), "", *verdict])
+        notes = [f"Note: {note}" for note in self.notes]
+        return "\n".join([*aligned(list(rows.items())), "", *notes, *verdict])
 
 
 def diagnose() -> Diagnosis:
@@ -57,8 +69,6 @@ def diagnose() -> Diagnosis:
             library = import_module(module)
             if module in ("rasterio", "pyproj"):
                 library.CRS.from_epsg(2180)
-            elif module == "adbc_driver_sqlite":
-                library.connect().close()  # only this loads the driver
         except Exception as error:
             problems.append(
                 f"{package} does not work ({error}). Unset any PROJ or GDAL variables listed "
@@ -79,7 +89,24 @@ def diagnose() -> Diagnosis:
         versions=versions,
         environment={name: os.environ[name] for name in _VARIABLES if name in os.environ},
         problems=problems,
+        notes=list(_notes()),
     )
+
+
+def _notes() -> Iterator[str]:
+    if (failure := driver_failure()) is not None:
+        yield (
+            f"ADBC's SQLite driver does not load ({failure}), so results are written through "
+            "GDAL. They are the same, and large ones take longer."
+        )
+    try:
+        for module in ("h5py", "h5netcdf"):
+            import_module(module)
+    except Exception as error:
+        yield (
+            f"{module} does not load ({error}), so netCDF-4 files cannot be read. Classic netCDF "
+            "and all other formats can."
+        )
 
 
 def _version(package: str) -> str | None:

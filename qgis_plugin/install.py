@@ -54,14 +54,17 @@ def install(
     else:
         advice = tr("Check the internet connection, QGIS's proxy settings and the free disk space.")
 
-    def step(title: str, percent: int, command: Sequence[Any], **how: Any) -> None:
+    def works(title: str, percent: int, command: Sequence[Any], **how: Any) -> bool:
         feedback.setProgressText(title)
         feedback.setProgress(percent)
         code, answer = process.run(command, feedback.pushConsoleInfo, feedback.isCanceled, **how)
         feedback.pushConsoleInfo(answer)
         if feedback.isCanceled():
             raise refusal("Cancelled. Any earlier engine is untouched.")
-        if code:
+        return not code
+
+    def step(title: str, percent: int, command: Sequence[Any], **how: Any) -> None:
+        if not works(title, percent, command, **how):
             raise refusal(
                 "“{step}” failed; the log says why. {advice} Any earlier engine is untouched.",
                 step=title,
@@ -77,6 +80,16 @@ def install(
         # Always by its path: the name georisk on a package index is not ours.
         wanted = f"{wheel}[fault-tree,neural]"
         step(tr("Installing the engine"), 10, [*python, *pip, wanted], variables=proxy)
+        # The engine asks for h5py only on the Pythons that it is known to have wheels for.
+        reader = [*python, *pip, "--only-binary", ":all:", "h5py>=3.11"]
+        if not works(tr("Adding the reader of netCDF-4"), 85, reader, variables=proxy):
+            feedback.pushWarning(
+                tr(
+                    "The package h5py was not found for Python {version}, so netCDF-4 files "
+                    "cannot be read. Everything else works.",
+                    version=base.version,
+                )
+            )
         step(tr("Checking the engine"), 90, [*python, "georisk", "doctor"], engine=True)
         _exchange(draft, home)
     finally:

@@ -1,6 +1,7 @@
 """The layer that ADBC fills, judged by the same rows written by GDAL."""
 
 import sqlite3
+import sys
 import threading
 from contextlib import closing
 from datetime import date
@@ -50,8 +51,14 @@ def content(path):
         return [database.execute(query).fetchall() for query in queries]
 
 
+@pytest.fixture(params=["ADBC", "GDAL"])
+def writer(request, monkeypatch):
+    if request.param == "GDAL":
+        monkeypatch.setitem(sys.modules, "adbc_driver_sqlite", None)
+
+
 @pytest.mark.parametrize(("count", "share"), [(1, 0.0), (1, 0.1), (3, 0.1), (1, 1.0), (60, 0.7)])
-def test_file_holds_what_gdal_would_write(tmp_path, count, share):
+def test_file_holds_what_gdal_would_write(tmp_path, writer, count, share):
     (folder := tmp_path / "Żółć! #1 100%25 ;'").mkdir()
     write_repeats(folder / "ours.gpkg", "t", LINES, CS92, repeats(count, share), indexed="day")
     parts = [
@@ -62,7 +69,7 @@ def test_file_holds_what_gdal_would_write(tmp_path, count, share):
     assert content(folder / "ours.gpkg") == content(folder / "gdal.gpkg")
 
 
-def test_interruption_leaves_no_thread_and_no_lock(tmp_path):
+def test_interruption_leaves_no_thread_and_no_lock(tmp_path, writer):
     def interrupted():
         yield from repeats(5)
         raise KeyboardInterrupt

@@ -172,6 +172,7 @@ def test_a_stock_qgis_needs_no_other_python_and_lends_no_gdal(osgeo4w, study, tm
         setProgress=log.append,
         setProgressText=log.append,
         pushConsoleInfo=log.append,
+        pushWarning=log.append,
         isCanceled=bool,
     )
     wheel, wheels = engine_wheel(tmp_path), library_wheel(tmp_path / "koła").parent

@@ -36,6 +36,15 @@ def test_a_folder_of_wheels_serves_and_a_working_engine_outlives_a_broken_one(li
     assert subprocess.check_output([launcher], text=True).startswith("georisk ")
 
 
+def test_h5py_is_installed_if_it_has_a_wheel_and_is_done_without_if_not(light, tmp_path):
+    for has_wheel in (False, True):
+        library_wheel(tmp_path, name="h5py" if has_wheel else "standin")
+        done = light.process("georisk:setup", BARE, WHEELS=tmp_path)
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert ("netCDF-4 files cannot be read" in done.stdout + done.stderr) != has_wheel
+        assert any(light.profile.glob("georisk-engine/lib/*/*/h5py.py")) == has_wheel
+
+
 def test_wheels_for_another_python_are_named(light, tmp_path):
     (tmp_path / "numpy-2.0-cp399-cp399-win_amd64.whl").touch()
     done = light.process("georisk:setup", BARE, WHEELS=tmp_path)
@@ -67,7 +76,8 @@ def test_downloads_go_through_the_proxy_that_qgis_uses(light, tmp_path):
     assert done.returncode == 0, done.stdout + done.stderr
     login = "Basic " + base64.b64encode(b"office:p@ss/word").decode()
     # Only a proxy is asked for a whole address.
-    assert requests == [(f"{address}/simple/standin/", login), (f"{address}/{wheel.name}", login)]
+    asked = ("simple/standin/", wheel.name, "simple/h5py/")
+    assert requests == [(f"{address}/{path}", login) for path in asked]
     assert "p@ss" not in done.stdout + done.stderr
 
 

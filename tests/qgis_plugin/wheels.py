@@ -38,5 +38,5 @@ def engine_wheel(folder):
     return _wheel(folder, "georisk", georisk.__version__, files, needs)
 
 
-def library_wheel(folder, code=""):
-    return _wheel(folder, "standin", "1.0", {"standin.py": code})
+def library_wheel(folder, code="", name="standin"):
+    return _wheel(folder, name, "4.0", {f"{name}.py": code})

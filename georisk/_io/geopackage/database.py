@@ -1,12 +1,11 @@
 """Writing Arrow data into a draft's SQLite tables, through ADBC."""
 
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
-import adbc_driver_sqlite
 import pyarrow as pa
-from adbc_driver_manager import AdbcConnection, AdbcStatement
 
 
 class Database:
@@ -16,9 +15,12 @@ class Database:
         self._path = path.absolute()  # so that no name is taken for a URI
 
     def __enter__(self) -> Self:
+        import adbc_driver_sqlite
+        from adbc_driver_manager import AdbcConnection, AdbcStatement
+
         with ExitStack() as stack:
             file = stack.enter_context(adbc_driver_sqlite.connect(str(self._path)))
-            self._connection = stack.enter_context(AdbcConnection(file))
+            self._statement = partial(AdbcStatement, stack.enter_context(AdbcConnection(file)))
             for setting in ("journal_mode = OFF", "synchronous = OFF", "temp_store = MEMORY"):
                 self.run(f"PRAGMA {setting}")
             self.run("BEGIN")
@@ -32,7 +34,7 @@ class Database:
 
     def run(self, sql: str, parameters: pa.RecordBatch | None = None) -> None:
         """Run a statement: once, or once for each row of `parameters`."""
-        with AdbcStatement(self._connection) as statement:
+        with self._statement() as statement:
             statement.set_sql_query(sql)
             if parameters is not None:
                 statement.bind(parameters)
@@ -46,7 +48,7 @@ class Database:
 
     def rows(self, sql: str) -> list[tuple[Any, ...]]:
         """Return the few rows of a query."""
-        with AdbcStatement(self._connection) as statement:
+        with self._statement() as statement:
             statement.set_sql_query(sql)
             found = pa.RecordBatchReader.from_stream(statement.execute_query()[0]).read_all()
         return [tuple(row.values()) for row in found.to_pylist()]

@@ -2,13 +2,15 @@
 
 GDAL makes the empty table with its index and triggers, and ADBC's SQLite driver fills it. That is
 faster than GDAL's own writing and leaves Python's lock free, so a thread does it while the caller
-computes the next rows.
+computes the next rows. Where that driver does not load, GDAL writes the same rows.
 """
 
+import sqlite3
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,7 @@ import shapely
 from pyproj import CRS
 
 from georisk._io.geopackage.database import Database
+from georisk._io.geopackage.driver import driver_failure
 from georisk._io.geopackage.spatial_index import PackedIndex
 from georisk._io.geopackage.writing import GEOMETRY, wkb, write_layer
 
@@ -39,9 +42,20 @@ def write_repeats(
     first = next(repeats)
     shapes = wkb(lines)
     empty = pa.Table.from_batches([first[0]]).append_column(GEOMETRY, shapes).slice(0, 0)
+    index = f'CREATE INDEX "{name}_{indexed}" ON "{name}" ("{indexed}")'
+    if driver_failure() is not None:
+        rows = (
+            fields.append_column(GEOMETRY, shapes).filter(chosen)
+            for fields, chosen in chain([first], repeats)
+        )
+        with _stream(empty.schema, rows) as stream:
+            write_layer(path, name, stream, "LineString", crs)
+        with closing(sqlite3.connect(path)) as file:
+            file.execute(index)
+        return
     write_layer(path, name, empty, "LineString", crs)
     with Database(path) as database, _without_triggers(database, name):
-        database.run(f'CREATE INDEX "{name}_{indexed}" ON "{name}" ("{indexed}")')
+        database.run(index)
         table = _Table(database, name, lines, shapes)
         with ThreadPoolExecutor(1) as thread:
             waiting = deque([thread.submit(table.add, *first)])
@@ -52,6 +66,22 @@ def write_repeats(
             for writing in waiting:
                 writing.result()
         table.finish()
+
+
+@contextmanager
+def _stream(schema: pa.Schema, rows: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatchReader]:
+    """Hand rows to GDAL. Their errors and Ctrl-C are raised afterwards, as it would garble them."""
+    stopped = []
+
+    def until_stopped() -> Iterator[pa.RecordBatch]:
+        try:
+            yield from rows
+        except BaseException as error:
+            stopped.append(error)
+
+    yield pa.RecordBatchReader.from_batches(schema, until_stopped())
+    if stopped:
+        raise stopped[0]
 
 
 @contextmanager

@@ -40,7 +40,7 @@ def wkb(shapes: np.ndarray) -> pa.Array:
 def write_layer(
     path: Path,
     name: str,
-    data: pa.Table,
+    data: pa.Table | pa.RecordBatchReader,
     geometry_type: str | None = None,
     crs: CRS | None = None,
 ) -> None:

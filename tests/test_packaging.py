@@ -4,11 +4,14 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.conftest import ROOT
 from tests.helpers import table
+from tools.build_wheel import wheel
 
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-build-isolation"]
@@ -31,9 +34,17 @@ def test_an_install_from_git_has_every_file(tmp_path):
     assert [name for name in names if name.split("/")[-1] not in present] == []
 
 
+@pytest.mark.parametrize(("python", "wanted"), [("3.11", True), ("3.14", True), ("3.15", False)])
+def test_h5py_is_required_only_where_it_has_wheels(python, wanted):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    (h5py,) = (item for item in map(Requirement, project["dependencies"]) if item.name == "h5py")
+    assert h5py.marker.evaluate({"python_version": python}) == wanted
+
+
 def test_installed_wheel_runs_the_demo(command, tmp_path):
-    subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, ROOT], check=True)
-    installed(*tmp_path.glob("*.whl"), tmp_path / "site")
+    name, content = wheel(ROOT)  # the plugin's, which test_building.py compares with pip's
+    (tmp_path / name).write_bytes(content)
+    installed(tmp_path / name, tmp_path / "site")
 
     def run(*arguments):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}

@@ -1,4 +1,7 @@
-"""The state of an installation. It must work even when the libraries do not."""
+"""The state of an installation. It must work even when the libraries do not.
+
+It is in English, since it goes into bug reports.
+"""
 
 import os
 import platform
@@ -47,7 +50,7 @@ class Diagnosis(Result):
     #: What georisk does without here. These are no faults.
     notes: list[str] = field(default_factory=list)
 
-    def __str__(self) -> str:
+    def __str__(self) -> str:  # not prose
         rows = {
             "georisk": self.georisk,
             "Python": f"{self.python} ({self.executable})",
@@ -60,7 +63,7 @@ class Diagnosis(Result):
         return "\n".join([*aligned(list(rows.items())), "", *notes, *verdict])
 
 
-def diagnose() -> Diagnosis:
+def diagnose() -> Diagnosis:  # not prose
     """Load each library, and look up a coordinate system in each copy of PROJ."""
     versions = {package: _version(package) for package in (*_REQUIRED, *_OPTIONAL)}
     problems = []
@@ -93,7 +96,7 @@ def diagnose() -> Diagnosis:
     )
 
 
-def _notes() -> Iterator[str]:
+def _notes() -> Iterator[str]:  # not prose
     if (failure := driver_failure()) is not None:
         yield (
             f"ADBC's SQLite driver does not load ({failure}), so results are written through "

@@ -14,17 +14,18 @@ from georisk._batch.work import Outcome
 from georisk._child import usable_cores
 from georisk._feedback import progress, raised, repeat
 from georisk._findings import OPEN, FindingRow, Verdict, finding
-from georisk._language import Message, spoken
+from georisk._language import Message, Term, spoken, words_in
 from georisk._options.batch import BatchOptions
 from georisk._result import Result
-from georisk._text import aligned, distance
+from georisk._text import aligned
 from georisk._types import PathLike
 
 _MOST_WORKERS = 8  # by default: each may take a gigabyte
+_RUNNING = Message("Running the jobs")
 _FAILED = finding(
     OPEN, "job_failed", Message("It was not assessed. Mend its error, and run again.")
 )
-_OF_BOUNDS = (
+_OF_BOUNDS = Message(
     "From a forecast map, risk and the lengths over a limit are at most those shown, and the "
     "strain margin is at least that."
 )
@@ -35,12 +36,18 @@ _Length = Literal[
     "length_no_data_m",
     "length_partial_data_m",
 ]
-_LENGTHS: dict[str, _Length] = {
-    "over": "length_over_m",
-    "beyond admissible": "length_beyond_admissible_m",
-    "overstressed": "length_overstressed_m",
-    "no data": "length_no_data_m",
-    "partial data": "length_partial_data_m",
+_LENGTHS: dict[_Length, Message] = {
+    "length_over_m": Term("batch", "over"),
+    "length_beyond_admissible_m": Term("batch", "beyond admissible"),
+    "length_overstressed_m": Term("batch", "overstressed"),
+    "length_no_data_m": Message("no data"),
+    "length_partial_data_m": Term("batch", "partial data"),
+}
+_STATUSES = {
+    "done": Term("batch", "done"),
+    "skipped": Term("batch", "skipped"),
+    "failed": Term("batch", "failed"),
+    "crashed": Term("batch", "crashed"),
 }
 
 
@@ -80,39 +87,53 @@ class BatchResult(Result):
     jobs: list[JobRow]
 
     def __str__(self) -> str:
-        lengths = dict(_LENGTHS)
+        words, lengths = words_in(self._lang), dict(_LENGTHS)
         if all(job["length_overstressed_m"] is None for job in self.jobs):
-            del lengths["overstressed"]
+            del lengths["length_overstressed_m"]
         if not any(job["length_partial_data_m"] for job in self.jobs):
-            del lengths["partial data"]
+            del lengths["length_partial_data_m"]
         rows = [
             [
                 job["name"],
-                job["status"],
-                "-" if job["risk_max"] is None else f"{job['risk_max']:.1f}",
-                *("-" if (m := job[key]) is None else distance(m) for key in lengths.values()),
-                "-" if job["strain_margin"] is None else f"{job['strain_margin']:.3f}",
-                {True: "yes", False: "no", None: "-"}[job["all_clear"]],
+                words.say(_STATUSES[job["status"]]),
+                "-" if job["risk_max"] is None else words.number(job["risk_max"], 1),
+                *("-" if (m := job[key]) is None else words.distance(m) for key in lengths),
+                "-" if job["strain_margin"] is None else words.number(job["strain_margin"], 3),
+                {True: words("yes"), False: words("no"), None: "-"}[job["all_clear"]],
                 job["output"].name,
             ]
             for job in self.jobs
         ]
-        header = ["job", "status", "peak risk", *lengths, "strain margin", "all clear", "output"]
+        header = [
+            Term("batch", "job"),
+            Term("batch", "status"),
+            Term("batch", "peak risk"),
+            *lengths.values(),
+            Term("batch", "strain margin"),
+            Term("batch", "all clear"),
+            Term("batch", "output"),
+        ]
         notes = []
         if any(job["at_most"] for job in self.jobs):
-            header.insert(2, "figures")
+            header.insert(2, Term("batch", "figures"))
+            kinds = {True: words("at most"), False: words.say(Term("batch", "computed")), None: "-"}
             for row, job in zip(rows, self.jobs, strict=True):
-                row.insert(2, {True: "at most", False: "computed", None: "-"}[job["at_most"]])
-            notes.append(_OF_BOUNDS)
+                row.insert(2, kinds[job["at_most"]])
+            notes.append(words.say(_OF_BOUNDS))
         return "\n".join(
             [
-                *aligned([header, *rows]),
+                *aligned([[*map(words.say, header)], *rows]),
                 *notes,
                 "",
                 *self._finding_lines(),
                 "",
                 *(f"{job['name']}: {job['error']}" for job in self.jobs if job["error"]),
-                f"{self.done} done, {self.skipped} skipped as unchanged, {self.failed} failed.",
+                words(
+                    "{done} done, {skipped} skipped as unchanged, {failed} failed.",
+                    done=self.done,
+                    skipped=self.skipped,
+                    failed=self.failed,
+                ),
             ]
         )
 
@@ -142,7 +163,7 @@ def batch(
         ending = run_locally(listed.jobs, overwrite, count)
     rows, found, names = {}, {}, Counter(job.name for job in listed.jobs)
     with closing(ending):
-        progress("Running the jobs", 0, 1)
+        progress(_RUNNING, 0, 1)
         for number, outcome in ending:
             job = listed.jobs[number]
             verdict = Verdict.of(outcome.findings or [_FAILED])
@@ -150,7 +171,7 @@ def batch(
             subject = job.name if names[job.name] == 1 else f"{job.name} ({job.output})"
             found[number] = [item.about(subject) for item in verdict.findings]
             repeat(item for item in found[number] if item.is_warning)
-            progress("Running the jobs", len(rows), len(listed.jobs))
+            progress(_RUNNING, len(rows), len(listed.jobs))
     of_jobs = [item for number in sorted(found) for item in found[number]]
     statuses = Counter(row["status"] for row in rows.values())
     return BatchResult(

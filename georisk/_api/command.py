@@ -57,7 +57,7 @@ def _described(item: Option) -> str:
     elif item.kind in ("number", "integer"):
         facts.append(item.wanted)
     if item.many:
-        facts.append("one or several")
+        facts.append("one or several")  # not prose
     if item.default is REQUIRED:
         facts.append("required")
     elif item.default in (None, ()):

@@ -1,5 +1,6 @@
 """`georisk.compare`: two results for one route."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -25,12 +26,12 @@ from georisk._io.fingerprints import fingerprint
 from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, literal, style
 from georisk._io.geopackage.writing import GEOMETRY, wkb, write_layer, write_record, write_styles
 from georisk._io.outputs.atomic import atomic_file, check_optional
-from georisk._language import spoken, words_in
+from georisk._language import Message, Term, spoken, together, words_in
 from georisk._mitigation.difference import NEVER, NEWLY, NO_LONGER, STILL, UNKNOWN, difference
 from georisk._options.results import CompareOptions
 from georisk._result import Result
 from georisk._results.stored import StoredResult, open_result
-from georisk._text import aligned, distance, written
+from georisk._text import aligned
 from georisk._types import PathLike
 from georisk.errors import InputError
 
@@ -40,6 +41,7 @@ _PAIRS = (
     *("zone_count", "compensator_count"),
 )
 _STRESS_PAIRS = ("stress_ratio_max", "stress_ratio_after", "length_overstressed_m")
+_UNKNOWN = Message("unknown")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,69 +76,104 @@ class CompareResult(Result):
     unbounded: list[bool] = field(default_factory=lambda: [False, False])
 
     def __str__(self) -> str:
-        is_unsure = any(row["code"] == NOT_KNOWN for row in self.findings)
-        is_low = is_unsure and not self.at_most[1]  # B's figures may be
-        names = [
-            f"{name}, at most" if bound else name
-            for name, bound in zip("AB", self.at_most, strict=True)
-        ]
-        rows: list[list[object]] = [
-            ["", names[0], "B, at least" if is_low else names[1]],
-            ["Peak risk", *("unknown" if v is None else f"{v:.1f}" for v in self.risk_max)],
-            ["Over the threshold", *map(distance, self.length_over_m)],
-            ["Beyond admissible strain", *map(distance, self.length_beyond_admissible_m)],
-            ["Peak utilisation", *map(_ratio, self.utilisation_max, self.unbounded)],
-            ["Hazard zones", *self.zone_count],
-            ["Compensators", *("unknown" if v is None else v for v in self.compensator_count)],
-        ]
+        words = words_in(self._lang)
         lines = [f"A: {self.results[0]}", f"B: {self.results[1]}"]
-        change = "From A to B, by the bounds" if any(self.at_most) else "From A to B"
-        lines.append(
-            f"{change}, {distance(self.length_newly_over_m)} is newly over the threshold and "
-            f"{distance(self.length_no_longer_over_m)} is no longer over it."
-        )
-        if any(length is not None for length in self.length_overstressed_m):
-            cells = ("unknown" if v is None else distance(v) for v in self.length_overstressed_m)
-            rows[-1:-1] = [
-                ["Overstressed", *cells],
-                ["Peak stress ratio", *map(_ratio, self.stress_ratio_max, self.unbounded)],
-                ["With proposed compensators", *map(_ratio, self.stress_ratio_after)],
-            ]
-            a, b = map(_length, self.length_overstressed_m, self.at_most)
-            b = f"at least {b}" if is_low and self.length_overstressed_m[1] is not None else b
-            lines.append(f"Overstressed pipe: {b} in B, and {a} in A.")
-        if self.length_newly_overstressed_m or self.length_no_longer_overstressed_m:
-            lines[-1] += (
-                f" {distance(self.length_newly_overstressed_m or 0)} is newly so, and "
-                f"{distance(self.length_no_longer_overstressed_m or 0)} no longer."
-            )
-        if any(self.length_beyond_admissible_m):
-            a, b = map(_length, self.length_beyond_admissible_m, self.at_most)
-            b = f"At least {b}" if is_low else b.capitalize()
-            lines.append(f"{b} is beyond its admissible strain in B, and {a} in A.")
-        if self.length_unknown_m:
-            lines.append(f"For {distance(self.length_unknown_m)}, what is unknown leaves it open.")
-        lines += self._finding_lines()
-        lines += ["", *aligned(rows)]
+        lines += [text[0].upper() + text[1:] for text in map(words.say, self._changes())]
+        lines += [*self._finding_lines(), ""]
+        lines += aligned([[words.format_field(cell, "") for cell in row] for row in self._table()])
         if self.risk_change_min is not None:
             lines.append(
-                f"A segment's peak risk changes by {self.risk_change_min:+.1f} to "
-                f"{self.risk_change_max:+.1f} points."
+                words(
+                    "A segment's peak risk changes by {least:+.1f} to {most:+.1f} points.",
+                    least=self.risk_change_min,
+                    most=self.risk_change_max,
+                )
             )
-        return "\n".join(lines + written(self.output))
+        return "\n".join(lines + self._written(self.output))
+
+    @property
+    def _is_low(self) -> bool:
+        """Whether B's figures may be too low."""
+        return any(row["code"] == NOT_KNOWN for row in self.findings) and not self.at_most[1]
+
+    @property
+    def _has_stress(self) -> bool:
+        return any(length is not None for length in self.length_overstressed_m)
+
+    def _changes(self) -> Iterator[Message]:
+        yield Message(
+            "{lead}, {newly:distance} is newly over the threshold and {cured:distance} is no "
+            "longer over it.",
+            lead=Message("From A to B, by the bounds")
+            if any(self.at_most)
+            else Message("From A to B"),
+            newly=self.length_newly_over_m,
+            cured=self.length_no_longer_over_m,
+        )
+        if self._has_stress:
+            newly, cured = self.length_newly_overstressed_m, self.length_no_longer_overstressed_m
+            both = self._both(self.length_overstressed_m)
+            change = Message(
+                "{newly:distance} is newly so, and {cured:distance} no longer.",
+                newly=newly,
+                cured=cured,
+            )
+            yield together(
+                Message("Overstressed pipe: {b} in B, and {a} in A.", **both),
+                change if newly or cured else None,
+            )
+        if any(self.length_beyond_admissible_m):
+            both = self._both(self.length_beyond_admissible_m)
+            yield Message("{b} is beyond its admissible strain in B, and {a} in A.", **both)
+        if self.length_unknown_m:
+            yield Message(
+                "For {length:distance}, what is unknown leaves it open.",
+                length=self.length_unknown_m,
+            )
+
+    def _both(self, lengths: Sequence[float | None]) -> dict[str, Message]:
+        a, b = map(_length, lengths, self.at_most)
+        if self._is_low and lengths[1] is not None:
+            b = Message("at least {length}", length=b)
+        return {"a": a, "b": b}
+
+    def _table(self) -> Iterator[list[object]]:
+        a, b = (
+            Message("{name}, at most", name=name) if bound else name
+            for name, bound in zip("AB", self.at_most, strict=True)
+        )
+        yield ["", a, Message("B, at least") if self._is_low else b]
+        risks = (_UNKNOWN if v is None else Message("{risk:.1f}", risk=v) for v in self.risk_max)
+        yield [Term("comparison", "Peak risk"), *risks]
+        yield [Message("Over the threshold"), *map(_length, self.length_over_m)]
+        yield [Message("Beyond admissible strain"), *map(_length, self.length_beyond_admissible_m)]
+        yield [Message("Peak utilisation"), *map(_ratio, self.utilisation_max, self.unbounded)]
+        yield [Message("Hazard zones"), *self.zone_count]
+        if self._has_stress:
+            yield [Message("Overstressed"), *map(_length, self.length_overstressed_m)]
+            yield [
+                Message("Peak stress ratio"),
+                *map(_ratio, self.stress_ratio_max, self.unbounded),
+            ]
+            yield [Message("With proposed compensators"), *map(_ratio, self.stress_ratio_after)]
+        yield [
+            Message("Compensators"),
+            *(_UNKNOWN if v is None else v for v in self.compensator_count),
+        ]
 
 
-def _ratio(value: float | None, is_least: bool = False) -> str:
+def _ratio(value: float | None, is_least: bool = False) -> Message:
     if value is None:
-        return "unknown"
-    ratio = words_in("en").ratio(value)
-    return f"no bound, at least {ratio}" if is_least else ratio
+        return _UNKNOWN
+    ratio = Message("{ratio:ratio}", ratio=value)
+    return Message("no bound, at least {ratio}", ratio=ratio) if is_least else ratio
 
 
-def _length(metres: float | None, at_most: bool) -> str:
+def _length(metres: float | None, at_most: bool = False) -> Message:
     if metres is None:
-        return "unknown"
-    return f"at most {distance(metres)}" if at_most else distance(metres)
+        return _UNKNOWN
+    length = Message("{length:distance}", length=metres)
+    return Message("at most {length}", length=length) if at_most else length
 
 
 @command(CompareOptions)
@@ -159,9 +196,16 @@ def compare(
     here, there = first.segments, second.segments.iloc[match].reset_index(drop=True)
     if reason := mismatch(here, there):
         raise InputError(
-            f"{a} and {b} do not share their segments: {reason}. Assess both from the same "
-            f"pipelines, with the same {option('id_field')}, {option('where')} and "
-            f"{option('segment_length')}."
+            Message(
+                "{a} and {b} do not share their segments: {reason}. Assess both from the same "
+                "pipelines, with the same {id_field}, {where} and {segment_length}.",
+                a=str(a),
+                b=str(b),
+                reason=reason,
+                id_field=option("id_field"),
+                where=option("where"),
+                segment_length=option("segment_length"),
+            )
         )
     warn_of_other_differences(first, second, there)
     warn_of_doubtful_stress(first, second)

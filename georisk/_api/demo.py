@@ -16,9 +16,11 @@ from georisk._feedback import collect_warnings
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.outputs.atomic import atomic_file, check_output
 from georisk._io.outputs.run import all_or_none, undoable
+from georisk._language import words_in
 from georisk._options.results import DemoOptions
 from georisk._resources import example_path
 from georisk._result import Result
+from georisk._text import aligned
 from georisk._types import PathLike
 
 _YEARS = "2016-2063"
@@ -50,14 +52,17 @@ class DemoResult(Result):
     assessment: AssessResult
 
     def __str__(self) -> str:
-        return (
-            "A synthetic case: the pipeline and the mines are invented.\n\n"
-            f"{self.assessment}\n\n"
-            f"Open in a browser: {self.report}\n"
-            f"On paper:          {self.maps}\n"
-            f"Open in QGIS:      {self.assessment.output} (the layer "
-            "risk_by_year has a time slider)"
+        words = words_in(self._lang)
+        lead = words("A synthetic case: the pipeline and the mines are invented.")
+        slider = words(
+            "{file} (the layer risk_by_year has a time slider)", file=self.assessment.output
         )
+        files = [
+            (words("Open in a browser:"), self.report),
+            (words("On paper:"), self.maps),
+            (words("Open in QGIS:"), slider),
+        ]
+        return "\n".join([lead, "", str(self.assessment), "", *aligned(files)])
 
 
 @command(DemoOptions)

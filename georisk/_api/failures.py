@@ -13,12 +13,12 @@ from georisk._failures.log import DAY, Log, Where, dated, read_rows
 from georisk._failures.network import Network, line_rates, measured, read_network, write_expected
 from georisk._failures.rates import GroupRate, group_lengths, group_rates, rate_with_interval
 from georisk._failures.seasons import Months, seasonal
-from georisk._failures.summary import FailuresResult, Month
+from georisk._failures.summary import NAMES, FailuresResult, Month
 from georisk._failures.trend import fit_trend
 from georisk._feedback import listing, option, raised, warn
 from georisk._findings import NOTE, OPEN
 from georisk._io.outputs.atomic import check_optional
-from georisk._language import Message, Plural
+from georisk._language import Message, Plural, spoken
 from georisk._options.failures import FailuresOptions, ForecastOptions
 from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
@@ -86,7 +86,9 @@ def failures(
     options = FailuresOptions.gather(locals())
     page = check_optional(output, ".html", overwrite, (log, network, pipelines))
     package = check_optional(gpkg, ".gpkg", overwrite, (log, network, pipelines))
-    table = read_rows(log, date_column, "the log", layer=layer, encoding=encoding)
+    table = read_rows(
+        log, date_column, spoken().say(Message("the log")), layer=layer, encoding=encoding
+    )
     found = dated(table, options.rows, options.lines.date_order)
     reading = replace(options.lines, layer=options.mains.network_layer)
     lines = None if pipelines is None else measured(pipelines, reading)
@@ -169,7 +171,7 @@ def _groups(
                 "The network lacks the {group} of {count:,} failures ({names}), so the rates by "
                 "{group} are too low by that much. Add them to the network, or correct the log.",
                 count=sum(row["failures"] for row in strays),
-                group=group,
+                group=NAMES[group],
                 names=listing(row["name"] for row in strays),
             )
             warn(OPEN, "group_not_in_network", lacking)
@@ -227,8 +229,12 @@ def _chain(log: Log, days: int, options: ForecastOptions) -> markov.Chain | None
             values = log.table.numbers(log.table.column(name, f"{factor}_column"))
             if (values < 0).any():
                 raise InputError(
-                    f"{log.table.name}: {log.table.rows(values < 0)}: {name!r} is "
-                    "negative. Correct it."
+                    Message(
+                        "{file}: {rows}: {column!r} is negative. Correct it.",
+                        file=log.table.name,
+                        rows=log.table.rows(values < 0),
+                        column=name,
+                    )
                 )
             score *= values
     states = markov.day_states((log.days - log.first).astype(int), score, days, options.limit)

@@ -39,7 +39,7 @@ def fault_tree(
     """
     options = FaultTreeOptions.gather(locals())
     page = check_optional(output, ".html", overwrite, (*options.tree, probabilities))
-    import_extra("oxidd.bdd", "oxidd", "Fault-tree analysis")
+    import_extra("oxidd.bdd", "oxidd", Message("Fault-tree analysis"))
     from georisk._safety.trees.analysis import analyse
 
     hours = options.mission_time or HOURS_A_YEAR

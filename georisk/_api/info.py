@@ -9,9 +9,9 @@ from typing import Any, Final, TypedDict
 import numpy as np
 
 from georisk._api.command import command
-from georisk._feedback import listing, progress
+from georisk._feedback import progress
 from georisk._io.crs import crs_name, extent_text
-from georisk._language import words_in
+from georisk._language import Message, Plural, Term, Words, words_in
 from georisk._options.declaration import as_list
 from georisk._options.strain import GridOptions, InfoOptions
 from georisk._result import Result
@@ -24,10 +24,21 @@ from georisk._strain.grids.source import GridSource
 from georisk._strain.magnitude import warn_of_odd_magnitude
 from georisk._strain.maps.summary import MapBand, band_lines, band_rows, warn_of_unknown
 from georisk._strain.source import epoch_name
-from georisk._text import aligned, counted, number, span
+from georisk._text import aligned, number
 from georisk._types import FeatureSource, PathLike
 
 _PROBES = 1024  # cells a side
+_HEADINGS = (
+    Term("catalogue", "epoch"),
+    Term("catalogue", "component"),
+    Term("catalogue", "file"),
+    Term("catalogue", "band"),
+    Term("catalogue", "grid"),
+    Term("catalogue", "unit"),
+    Term("catalogue", "min"),
+    Term("catalogue", "max"),
+    Message("no data"),
+)
 
 
 class GridRow(TypedDict):
@@ -68,32 +79,53 @@ class InfoResult(Result):
     bands: list[MapBand] = field(default_factory=list)
 
     def __str__(self) -> str:
+        words = words_in(self._lang)
         if self.bands:
-            return "\n".join(band_lines(self.bands, words_in(self._lang)))
-        epochs = len({row["epoch"] for row in self.catalogue})
-        lines = [f"{counted(epochs, 'epoch')} in {span(self.years[0], self.years[-1])}."]
+            return "\n".join(band_lines(self.bands, words))
+        period = Plural(
+            "{count:,} epoch in {years:span}.",
+            "{count:,} epochs in {years:span}.",
+            count=len({row["epoch"] for row in self.catalogue}),
+            years=(self.years[0], self.years[-1]),
+        )
+        lines = [words.say(period)]
         for index, grid in enumerate(self.grids, 1):
-            lines.append(
-                f"Grid {index}: {grid['width']} by {grid['height']} cells of "
-                f"{number(grid['cell'][0], 6)} by "
-                f"{number(grid['cell'][1], 6)} in {grid['crs']}; "
-                f"{extent_text(np.reshape(grid['bounds'], (2, 2)))}"
-                + ("; ranges are from a sample of its cells." if grid["range_sampled"] else ".")
+            described = Message(
+                "Grid {index}: {width} by {height} cells of {across} by {up} in {crs}; {extent}",
+                index=index,
+                width=grid["width"],
+                height=grid["height"],
+                across=_figure(grid["cell"][0], 6, words),
+                up=_figure(grid["cell"][1], 6, words),
+                crs=grid["crs"],
+                extent=extent_text(np.reshape(grid["bounds"], (2, 2))),
             )
-        keys: Final = ("epoch", "component", "file", "band", "grid", "unit")
+            sampled = words("{grid}; ranges are from a sample of its cells.", grid=described)
+            lines.append(sampled if grid["range_sampled"] else f"{words.say(described)}.")
+        keys: Final = ("epoch", "component", "file", "band", "grid")
         rows = [
             (
                 *(row[key] for key in keys),
-                *("-" if v is None else number(v, 4) for v in (row["min"], row["max"])),
+                words.say(Term("catalogue", "degrees"))
+                if row["unit"] == "degrees"
+                else row["unit"],
+                *("-" if v is None else _figure(v, 4, words) for v in (row["min"], row["max"])),
                 f"{row['no_data_share']:.0%}",
             )
             for row in self.catalogue
         ]
-        lines += ["", *aligned([(*keys, "min", "max", "no data"), *rows]), ""]
-        lines.append("min and max are converted to mm/m (displacement to mm, azimuth to degrees).")
+        lines += ["", *aligned([[*map(words.say, _HEADINGS)], *rows]), ""]
+        lines.append(
+            words("min and max are converted to mm/m (displacement to mm, azimuth to degrees).")
+        )
         if self.ignored:
-            lines.append(f"Not used: {listing(self.ignored, len(self.ignored))}.")
+            lines.append(words("Not used: {files}.", files=self.ignored))
         return "\n".join(lines)
+
+
+def _figure(value: float, digits: int, words: Words) -> str:
+    """Write a number to `digits` significant ones."""
+    return words.number(value, len(number(value, digits).partition(".")[2]))
 
 
 @command(InfoOptions)
@@ -137,7 +169,7 @@ def info(
     reader = lru_cache(4)(lambda frame: _reader(frame, options.grids))
     rows, greatest = [], 0.0
     for done, grid in enumerate(catalogue.grids):
-        progress("Reading the values", done, len(catalogue.grids))
+        progress(Message("Reading the values"), done, len(catalogue.grids))
         for entry, values in zip(grid.entries, reader(grid.frame).read(grid), strict=True):
             rows.append(_row(entry, values, source.frames.index(grid.frame) + 1))
             if entry.component not in ("azimuth", *DISPLACEMENT):

@@ -12,18 +12,19 @@ from georisk._fuzzy.files import stored_engine
 from georisk._io.geopackage.writing import write_layer, write_record
 from georisk._io.outputs.atomic import check_output
 from georisk._io.outputs.folders import atomic_folder
-from georisk._language import spoken
+from georisk._language import Message, Plural, spoken, words_in
 from georisk._options.results import MapsOptions
 from georisk._report.risk.paper_maps import PDF_NAME, write_maps
 from georisk._report.risk.scene import Scene, input_files
 from georisk._result import Result
 from georisk._results.stored import StoredResult, open_result
 from georisk._results.styles import write_result_styles
-from georisk._text import counted, span
+from georisk._text import span
 from georisk._types import FeatureSource, PathLike
 from georisk.errors import InputError
 
 _LAYERS_NAME = "risk_years.gpkg"
+_LAYERS_KIND = "year layers"  # not prose
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,11 +36,16 @@ class MapsResult(Result):
     files: list[Path]
 
     def __str__(self) -> str:
-        others = " and ".join(file.name for file in self.files if file.suffix != ".png")
-        return (
-            f"Written in {self.output}: {counted(len(self.years), 'map')} for "
-            f"{span(self.years[0], self.years[-1])} as PNG, with {others}"
+        others = [file.name for file in self.files if file.suffix != ".png"]
+        written = Plural(
+            "Written in {folder}: {count:,} map for {years:span} as PNG, with {others}",
+            "Written in {folder}: {count:,} maps for {years:span} as PNG, with {others}",
+            count=len(self.years),
+            folder=self.output,
+            years=(self.years[0], self.years[-1]),
+            others=others,
         )
+        return words_in(self._lang).say(written)
 
 
 @command(MapsOptions)
@@ -69,8 +75,13 @@ def maps(
     chosen = [year for year in stored.years if first <= year <= last]
     if not chosen:
         raise InputError(
-            f"{option('years', span(first, last))} matches nothing: {result} covers "
-            f"{span(stored.years[0], stored.years[-1])}. Change or remove {option('years')}."
+            Message(
+                "{given} matches nothing: {file} covers {years:span}. Change or remove {option}.",
+                given=option("years", span(first, last)),
+                file=str(result),
+                years=(stored.years[0], stored.years[-1]),
+                option=option("years"),
+            )
         )
     inputs = [result, *input_files(options.around)]
     for name in (_LAYERS_NAME, *(f"risk_{year}.png" for year in stored.years)):
@@ -99,5 +110,5 @@ def _write_year_layers(stored: StoredResult, path: Path, years: list[int]) -> No
             write_layer(path, f"risk_{year}", kept, "LineString", stored.segments.crs)
     engine = stored_engine(stored.fact("model"), stored.path)
     summary = stored.fact("summary")
-    write_record(path, "year layers", 1, {"result": str(stored.path), "summary": summary})
+    write_record(path, _LAYERS_KIND, 1, {"result": str(stored.path), "summary": summary})
     write_result_styles(path, engine.classes, engine.classify, summary["threshold"])

@@ -19,7 +19,7 @@ from georisk._findings import OPEN, Finding
 from georisk._io.crs import crs_name
 from georisk._io.outputs.atomic import atomic_file, check_optional
 from georisk._io.outputs.folders import atomic_folder
-from georisk._language import Message
+from georisk._language import Message, Plural, words_in
 from georisk._options.predict import PredictOptions
 from georisk._report.contour_file import write_contours
 from georisk._result import Result
@@ -36,7 +36,6 @@ from georisk._strain.prediction.source import KnotheGround
 from georisk._strain.prediction.surfaces import WIDEST_CELL
 from georisk._strain.record import Record
 from georisk._strain.source import epoch_name, is_year_end
-from georisk._text import counted, span
 from georisk._types import FeatureSource, PathLike
 from georisk._version import __version__
 from georisk.errors import InputError, OutputError
@@ -80,34 +79,66 @@ class PredictResult(Result):
     settled: bool
 
     def __str__(self) -> str:
-        years = span(self.epochs[0][:4], self.epochs[-1][:4])
-        sources = "; ".join(f"{name}: {where}" for name, where in self.panel_parameters.items())
-        subject = "grids" if self.output else "contours"
+        words = words_in(self._lang)
+        epochs = Plural("{count:,} epoch", "{count:,} epochs", count=len(self.epochs))
+        said = [
+            Plural(
+                "Predicted {count:,} panel for {years:span} ({epochs}), with b = {b}.",
+                "Predicted {count:,} panels for {years:span} ({epochs}), with b = {b}.",
+                count=self.panel_count,
+                years=(self.epochs[0][:4], self.epochs[-1][:4]),
+                epochs=epochs,
+                b=listing(Message("{b}", b=b) for b in self.b),
+            ),
+            Message(
+                "Panel parameters: {sources:semicolons}.",
+                sources=[f"{name}: {where}" for name, where in self.panel_parameters.items()],
+            ),
+            Message(
+                "Grid: {width} by {height} cells of {cell:g} m in {crs}.",
+                width=self.width,
+                height=self.height,
+                cell=self.cell,
+                crs=self.crs,
+            ),
+            Message(
+                "Greatest tension: {tension:.2f} mm/m. Greatest compression: {compression:.2f} "
+                "mm/m.",
+                tension=self.strain_max,
+                compression=self.strain_min,
+            ),
+            self._reach(),
+            Message("The ground has settled by the end of {epoch}.", epoch=self.epochs[-1])
+            if self.settled
+            else Message(
+                "The ground has not settled by the end of {epoch}.", epoch=self.epochs[-1]
+            ),
+        ]
         closing = [""]
         if self.output:
+            written = Plural(
+                "Written: {count:,} file in {folder}",
+                "Written: {count:,} files in {folder}",
+                count=len(self.files),
+                folder=self.output,
+            )
             closing = [
-                "The grids also record the panels, so that assess can try what they lack.",
+                words("The grids also record the panels, so that assess can try what they lack."),
                 "",
-                f"Written: {counted(len(self.files), 'file')} in {self.output}",
+                words.say(written),
             ]
         if self.contours:
-            closing.append(f"Contours: {self.contours}")
-        return "\n".join(
-            [
-                f"Predicted {counted(self.panel_count, 'panel')} for {years} "
-                f"({counted(len(self.epochs), 'epoch')}), with b = {listing(self.b)}.",
-                f"Panel parameters: {sources}.",
-                f"Grid: {self.width} by {self.height} cells of {self.cell:g} m in {self.crs}.",
-                f"Greatest tension: {self.strain_max:.2f} mm/m. "
-                f"Greatest compression: {self.strain_min:.2f} mm/m.",
-                f"The {subject} cover all ground that moves."
-                if self.covers_all_movement
-                else f"The ground also moves beyond the {subject}.",
-                f"The ground has {'settled' if self.settled else 'not settled'} by the end of "
-                f"{self.epochs[-1]}.",
-                *closing,
-            ]
-        )
+            closing.append(words("Contours: {file}", file=self.contours))
+        return "\n".join([*map(words.say, said), *closing])
+
+    def _reach(self) -> Message:
+        if self.output and self.covers_all_movement:
+            return Message("The grids cover all ground that moves.")
+        if self.output:
+            return Message("The ground also moves beyond the grids.")
+        if self.covers_all_movement:
+            return Message("The contours cover all ground that moves.")
+        return Message("The ground also moves beyond the contours.")
 
 
 @command(PredictOptions)
@@ -203,8 +234,12 @@ def _map_file(options: PredictOptions) -> Path | None:
     path = check_optional(options.contours, ".gpkg", options.overwrite, [options.plan.panels])
     if path and options.output and Path(options.output).resolve().is_relative_to(path.resolve()):
         raise OutputError(
-            f"{path} cannot be both the file of the contours and a folder for the grids. Give "
-            f"{option('output')} another name."
+            Message(
+                "{path} cannot be both the file of the contours and a folder for the grids. "
+                "Give {output} another name.",
+                path=path,
+                output=option("output"),
+            )
         )
     return path
 
@@ -234,7 +269,10 @@ def _epochs(plan: Plan, years: tuple[int, int] | None) -> list[date]:
     first, last = years or plan.years()
     if first < 1900 or last > 2149:
         raise InputError(
-            f"Strain grids are named by years from 1900 to 2149. Change {option('years')}."
+            Message(
+                "Strain grids are named by years from 1900 to 2149. Change {years}.",
+                years=option("years"),
+            )
         )
     return epochs_for(plan.panels, first, last)
 
@@ -242,10 +280,19 @@ def _epochs(plan: Plan, years: tuple[int, int] | None) -> list[date]:
 def _check_size(frame: Frame, epochs: int) -> None:
     if frame.width * frame.height * epochs > _MOST_VALUES:
         raise InputError(
-            f"This would be {frame.width:,} by {frame.height:,} cells for {epochs:,} epochs, and "
-            f"the limit is {_MOST_VALUES:,} cells times epochs. Use a larger {option('cell')}, "
-            f"smaller {option('bounds')} or fewer {option('years')}, or assess with "
-            f"{option('panels')}."
+            Message(
+                "This would be {width:,} by {height:,} cells for {epochs:,} epochs, and the "
+                "limit is {most:,} cells times epochs. Use a larger {cell}, smaller {bounds} "
+                "or fewer {years}, or assess with {panels}.",
+                width=frame.width,
+                height=frame.height,
+                epochs=epochs,
+                most=_MOST_VALUES,
+                cell=option("cell"),
+                bounds=option("bounds"),
+                years=option("years"),
+                panels=option("panels"),
+            )
         )
 
 
@@ -254,12 +301,22 @@ def _sheet(plan: Plan, options: PredictOptions, epochs: int) -> Frame:
     widest = min(panel.r for panel in plan.panels) * WIDEST_CELL
     sheet = _frame(plan, min(options.cell, widest), options.bounds)
     if sheet.width * sheet.height > _MOST_SHEET_CELLS:
-        coarser = (
-            f", or a {option('cell')} of up to {widest:.3g} m" if options.cell < widest else ""
-        )
         raise InputError(
-            f"The contours would need {sheet.width:,} by {sheet.height:,} cells, and the limit is "
-            f"{_MOST_SHEET_CELLS:,} cells. Use smaller {option('bounds')}{coarser}."
+            Message(
+                "The contours would need {width:,} by {height:,} cells, and the limit is "
+                "{most:,} cells.",
+                width=sheet.width,
+                height=sheet.height,
+                most=_MOST_SHEET_CELLS,
+            ),
+            Message(
+                "Use smaller {bounds}, or a {cell} of up to {widest:.3g} m.",
+                widest=widest,
+                bounds=option("bounds"),
+                cell=option("cell"),
+            )
+            if options.cell < widest
+            else Message("Use smaller {bounds}.", bounds=option("bounds")),
         )
     _check_size(sheet, epochs)
     return sheet
@@ -282,18 +339,28 @@ def _frame(plan: Plan, cell: float, bounds: Sequence[float] | None) -> Frame:
         moving, box = box, np.reshape(bounds, (2, 2))
         if (box[0] >= moving[1]).any() or (box[1] <= moving[0]).any():
             raise InputError(
-                f"{option('bounds')} lie away from every panel. Give them in "
-                f"{crs_name(plan.crs)}, within about "
-                f"{','.join(f'{v:.0f}' for v in moving.ravel())}."
+                Message(
+                    "{bounds} lie away from every panel. Give them in {crs}, within about {box}.",
+                    crs=crs_name(plan.crs),
+                    box=",".join(f"{v:.0f}" for v in moving.ravel()),
+                    bounds=option("bounds"),
+                )
             )
     else:
         box = np.array([np.floor(box[0] / cell), np.ceil(box[1] / cell)]) * cell
     width, height = (math.ceil(size / cell - 1e-9) for size in box[1] - box[0])
     if width * height > _MOST_CELLS:
         raise InputError(
-            f"The grid would be {width:,} by {height:,} cells, and the limit is {_MOST_CELLS:,} "
-            f"cells. Use a larger {option('cell')} or smaller {option('bounds')}, or assess with "
-            f"{option('panels')}."
+            Message(
+                "The grid would be {width:,} by {height:,} cells, and the limit is {most:,} "
+                "cells. Use a larger {cell} or smaller {bounds}, or assess with {panels}.",
+                width=width,
+                height=height,
+                most=_MOST_CELLS,
+                cell=option("cell"),
+                bounds=option("bounds"),
+                panels=option("panels"),
+            )
         )
     corner = (cell, 0.0, float(box[0, 0]), 0.0, -cell, float(box[1, 1]))
     return Frame(corner, width, height, plan.crs.to_wkt())
@@ -306,6 +373,9 @@ def _is_earlier_prediction(file: Path) -> bool:
         if QUANTITY_TAG in dataset.tags():
             return True
     raise OutputError(
-        f"{file} was not written by georisk predict, and would be replaced or mixed with the "
-        "prediction. Choose another folder."
+        Message(
+            "{file} was not written by georisk predict, and would be replaced or mixed "
+            "with the prediction. Choose another folder.",
+            file=file,
+        )
     )

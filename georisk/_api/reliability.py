@@ -15,12 +15,13 @@ from georisk._options.analyses import ReliabilityOptions
 from georisk._reliability.case import Case, read_case
 from georisk._reliability.confidence import interval
 from georisk._reliability.simulation import Simulation, influences, simulate
-from georisk._reliability.summary import LimitState, Quantity, ReliabilityResult
+from georisk._reliability.summary import NAMES, LimitState, Quantity, ReliabilityResult
 from georisk._types import PathLike
 
 __all__ = ["ReliabilityResult", "reliability"]
 
 _BINS = 40
+_NOT_ACCEPTABLE = "not acceptable"  # not prose
 
 
 @command(ReliabilityOptions)
@@ -81,7 +82,7 @@ def _judge(failures: int, case: Case) -> LimitState:
     elif high <= case.allowed_pf:
         verdict = "acceptable"
     elif low > case.allowed_pf:
-        verdict = "not acceptable"
+        verdict = _NOT_ACCEPTABLE
     else:
         verdict = "undecided"
     pf = failures / case.samples or high
@@ -90,12 +91,12 @@ def _judge(failures: int, case: Case) -> LimitState:
 
 def _against_allowed(state: LimitState, case: Case) -> Iterator[Finding]:
     """Yield the verdict as a finding, unless it is acceptable or there is none."""
-    if state["verdict"] == "not acceptable":
+    if state["verdict"] == _NOT_ACCEPTABLE:
         over = Message(
             "P_f is {pf:number} under the {state} limit state. Against the allowed "
             "{allowed:number} that is not acceptable.",
             pf=state["pf"],
-            state=case.limit_state,
+            state=NAMES[case.limit_state],
             allowed=case.allowed_pf,
         )
         yield finding(DANGER, "pf_not_acceptable", over)
@@ -106,7 +107,7 @@ def _against_allowed(state: LimitState, case: Case) -> Iterator[Finding]:
             "allowed {allowed:number} that is undecided. Run more samples, with {samples}.",
             low=low,
             high=high,
-            state=case.limit_state,
+            state=NAMES[case.limit_state],
             allowed=case.allowed_pf,
             samples=option("samples"),
         )

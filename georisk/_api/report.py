@@ -33,7 +33,7 @@ class ReportResult(Result):
     tables: list[Path]
 
     def __str__(self) -> str:
-        return "\n".join(f"Written: {path}" for path in (self.output, *self.tables))
+        return "\n".join(self._written(self.output, *self.tables)).lstrip()
 
 
 @command(ReportOptions)

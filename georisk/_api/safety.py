@@ -87,7 +87,9 @@ def safety(
     overall = values[hierarchy.top]
     graded = np.flatnonzero(~np.isnan(overall[:, 0]))
     if not graded.size:
-        raise InputError("No pipeline can be graded: each lacks a factor. Fill in what is missing.")
+        raise InputError(
+            Message("No pipeline can be graded: each lacks a factor. Fill in what is missing.")
+        )
     grades = ranked(overall[graded])[:, 0]
     at = graded[np.lexsort((mean_grade(overall[graded]), grades))[0]]
     warn_of_disagreement(overall, at, lines)
@@ -156,16 +158,26 @@ def _check_sources(model: SafetyCase, pipelines: object, risk: object, gpkg: obj
     by_risk = [name for name, grade in model.grades.items() if isinstance(grade, FromRisk)]
     if pipelines is None and (per_line or gpkg):
         raise InputError(
-            f"{listing(per_line) or option('gpkg')} needs a layer of lines. Add "
-            f"{option('pipelines')}."
+            Message(
+                "{what} needs a layer of lines. Add {option}.",
+                what=listing(per_line) or option("gpkg"),
+                option=option("pipelines"),
+            )
         )
     if by_risk and risk is None:
         raise InputError(
-            f"{by_risk[0]} is graded from a result of georisk assess. Add {option('risk')}."
+            Message(
+                "{factor} is graded from a result of georisk assess. Add {option}.",
+                factor=by_risk[0],
+                option=option("risk"),
+            )
         )
     if risk is not None and not by_risk:
         raise InputError(
-            f'{option("risk")} is given, but no factor uses it. Under [grades], set one to "risk".'
+            Message(
+                '{option} is given, but no factor uses it. Under [grades], set one to "risk".',
+                option=option("risk"),
+            )
         )
 
 

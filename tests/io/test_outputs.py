@@ -189,7 +189,7 @@ def test_unwritable_folder_is_tried_once(tmp_path, monkeypatch):
         raise PermissionError(13, "Access is denied")
 
     monkeypatch.setattr(os, "mkdir", mkdir)
-    with pytest.raises(OutputError, match="Access is denied"), atomic_file(tmp_path / "r.html"):
+    with pytest.raises(OutputError, match="Permission denied"), atomic_file(tmp_path / "r.html"):
         pass
     assert len(tried) == 1
 

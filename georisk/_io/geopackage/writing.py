@@ -49,7 +49,7 @@ def write_layer(
     if geometry_type and crs:
         spatial = {"geometry_name": GEOMETRY, "geometry_type": geometry_type, "crs": crs_text(crs)}
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
+        warnings.filterwarnings("ignore", "'crs' was not provided")  # not prose
         # Version 1.2, because GDAL 3.6 and the QGIS releases built on it warn about later ones.
         pyogrio.write_arrow(
             data,
@@ -147,7 +147,7 @@ def write_styles(
             "styleQML": qml,
             "styleSLD": "",
             "useAsDefault": not suffix,
-            "description": "georisk po polsku" if suffix else "georisk default",
+            "description": "georisk po polsku" if suffix else "georisk default",  # not prose
             "owner": "",
             "ui": "",
         }

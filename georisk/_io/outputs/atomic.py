@@ -11,8 +11,9 @@ from pathlib import Path
 from georisk._feedback import option
 from georisk._io.outputs.locks import exclusive
 from georisk._io.outputs.run import drafting, replacing
-from georisk._io.outputs.scratch import in_use
+from georisk._io.outputs.scratch import in_use, system_words
 from georisk._io.outputs.scratch import scratch_beside as scratch_beside
+from georisk._language import Message
 from georisk._types import PathLike
 from georisk.errors import OutputError
 
@@ -35,16 +36,28 @@ def check_output(
         is_folder = path.is_dir()
     except OSError as error:
         raise OutputError(
-            f"{path} cannot be written: {error.strerror}. Choose another name or folder."
+            Message(
+                "{path} cannot be written: {cause}. Choose another name or folder.",
+                path=path,
+                cause=system_words(error),
+            )
         ) from error
     if is_folder:
-        raise OutputError(f"The output {path} is a folder. Give a file name inside it.")
+        raise OutputError(
+            Message("The output {path} is a folder. Give a file name inside it.", path=path)
+        )
     if path.exists():
         for source in inputs:
             if isinstance(source, str | os.PathLike) and _same_file(path, Path(source)):
-                raise OutputError(f"The output {path} is also an input. Choose another name.")
+                raise OutputError(
+                    Message("The output {path} is also an input. Choose another name.", path=path)
+                )
     if suffix and path.suffix.lower() != suffix:
-        raise OutputError(f"The output {path} must end in {suffix}. Change its name.")
+        raise OutputError(
+            Message(
+                "The output {path} must end in {suffix}. Change its name.", path=path, suffix=suffix
+            )
+        )
     if path.exists() and not overwrite:
         raise _exists(path)
     others = _must_be_new.get() - {path.absolute()}
@@ -135,8 +148,11 @@ def settle_journal(path: Path) -> None:
 
 def _exists(path: Path) -> OutputError:
     return OutputError(
-        f"The output {path} already exists. Add {option('overwrite', True)}, or choose another "
-        "name."
+        Message(
+            "The output {path} already exists. Add {option}, or choose another name.",
+            path=path,
+            option=option("overwrite", True),
+        )
     )
 
 

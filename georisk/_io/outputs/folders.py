@@ -21,12 +21,13 @@ from georisk._io.outputs.locks import exclusive
 from georisk._io.outputs.run import drafting, replacing
 from georisk._io.outputs.scratch import in_use
 from georisk._io.outputs.stand_in import behind_stand_in
+from georisk._language import Message
 from georisk._types import PathLike
 from georisk.errors import InputError, OutputError
 
 #: In plain sight, so that whoever opens the folder sees that it is not whole.
-_JOURNAL = "UNFINISHED - run georisk again"
-_NEW_WINS = "the new files count"
+_JOURNAL = "UNFINISHED - run georisk again"  # not prose
+_NEW_WINS = "the new files count"  # not prose
 _LOCK = ".georisk.lock"
 
 
@@ -41,7 +42,9 @@ def atomic_folder(
     shown = Path(path)
     folder = Path(os.path.realpath(shown))
     if os.path.isfile(folder):  # noqa: PTH113 (Path.is_file raises where it may not look)
-        raise OutputError(f"The output {shown} is a file. Give the name of a folder.")
+        raise OutputError(
+            Message("The output {path} is a file. Give the name of a folder.", path=shown)
+        )
 
     def earlier() -> list[str]:
         """List our files. Another run may add some at any time until the lock is held."""
@@ -67,7 +70,11 @@ def atomic_folder(
             _refuse_to_delete(shown, old, names)
             for name in names:
                 if (folder / name).is_dir():
-                    raise OutputError(f"{shown / name} is a folder. Rename it, or choose another.")
+                    raise OutputError(
+                        Message(
+                            "{path} is a folder. Rename it, or choose another.", path=shown / name
+                        )
+                    )
                 if (folder / name).exists() and not overwrite:
                     raise _taken(shown, name)
             ours = {*old, *names}
@@ -103,8 +110,12 @@ def _restore(folder: Path, ours: set[str], kept: Path) -> None:
 
 def _taken(folder: Path, name: str) -> OutputError:
     return OutputError(
-        f"The output {folder} already holds {name}. Add {option('overwrite', True)}, or choose "
-        "another folder."
+        Message(
+            "The output {folder} already holds {name}. Add {option}, or choose another folder.",
+            folder=folder,
+            name=name,
+            option=option("overwrite", True),
+        )
     )
 
 
@@ -116,10 +127,16 @@ def _refuse_to_delete(folder: Path, old: list[str], new: list[str]) -> None:
     renewed = {day.sub("", name) for name in new}
     if lost := [name for name in old if day.sub("", name) not in renewed]:
         label = naming().labels.get("delete_others")  # a switch that only the plugin has
-        allow = f"use {label}" if label else "remove them yourself"
         raise OutputError(
-            f"{folder} holds files of an earlier run that this one would delete: {listing(lost)}. "
-            f"Choose another folder, or {allow}. Nothing was changed."
+            Message(
+                "{folder} holds files of an earlier run that this one would delete: {names}.",
+                folder=folder,
+                names=listing(lost),
+            ),
+            Message("Choose another folder, or use {label}.", label=label)
+            if label
+            else Message("Choose another folder, or remove them yourself."),
+            Message("Nothing was changed."),
         )
 
 
@@ -192,13 +209,22 @@ def mend_folders(inputs: Iterable[PathLike]) -> None:
             pattern = Path(*path.parent.parts[fixed:], _JOURNAL)
             journals = list(Path(*path.parent.parts[:fixed]).glob(str(pattern)))
         for journal in journals:
-            stopped = f"A run was stopped while it replaced the files in {journal.parent}"
             try:
                 with exclusive(journal.parent / _LOCK):
                     _finish(journal.parent)
             except OSError as error:
                 raise InputError(
-                    f"{stopped}, so some are missing. Run the command that writes them again."
+                    Message(
+                        "A run was stopped while it replaced the files in {folder}, so some are "
+                        "missing. Run the command that writes them again.",
+                        folder=journal.parent,
+                    )
                 ) from error
             if is_file:  # a list of files that was made from the half-filled folder
-                raise InputError(f"{stopped}. It is whole again now: choose the files once more.")
+                raise InputError(
+                    Message(
+                        "A run was stopped while it replaced the files in {folder}. It is whole "
+                        "again now: choose the files once more.",
+                        folder=journal.parent,
+                    )
+                )

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from georisk._language import Message
+
 _PATIENCE_SECONDS = 60
 
 
@@ -72,5 +74,5 @@ def exclusive(path: Path) -> Iterator[None]:
                         path.unlink()
                 return
         if time.monotonic() > deadline:
-            raise OSError(errno.EBUSY, "another run is writing there")
+            raise OSError(errno.EBUSY, Message("another run is writing there"))
         time.sleep(0.02)

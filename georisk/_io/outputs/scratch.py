@@ -6,6 +6,7 @@ A run that is killed leaves its folder behind; the next run onto the same output
 import errno
 import glob
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from georisk._io.outputs.locks import still_names, try_lock
+from georisk._language import Message, together, verbatim
 from georisk.errors import GeoriskError, OutputError
 
 SUFFIX = ".partial"
@@ -20,7 +22,7 @@ SUFFIX = ".partial"
 _LOCK = ".lock"
 _NAME_LENGTH = 50  # of the output's name, so that the longest name still has room for the rest
 _ATTEMPTS = 20
-_FULL_WORDS = ("disk is full", "no space left", "disk i/o error", "file too large", "disk quota")
+_FULL = re.compile("disk is full|no space left|disk i/o error|file too large|disk quota", re.I)
 _NEARLY_FULL_BYTES = 1 << 20
 _WRITERS = ("pyogrio", "rasterio", "sqlite3", "adbc_driver_manager", "lxml")
 
@@ -42,14 +44,20 @@ def write_errors(output: Path, scratch: Path | None = None) -> Iterator[None]:
     except Exception as error:
         if (problem := _problem(error, scratch)) is None:
             raise
-        raise OutputError(f"{output} cannot be written: {problem}") from error
+        raise OutputError(
+            Message("{path} cannot be written: {problem}", path=output, problem=problem)
+        ) from error
 
 
 def in_use(path: Path) -> OutputError:
     """Build the error for an output that another program holds."""
     return OutputError(
-        f"{path} is open in another program, or read-only. Close it there (in QGIS, remove its "
-        "layers from the project), or choose another name. The old file is untouched."
+        Message(
+            "{path} is open in another program, or read-only. Close it there (in QGIS, "
+            "remove its layers from the project), or choose another name. The old file is "
+            "untouched.",
+            path=path,
+        )
     )
 
 
@@ -85,7 +93,7 @@ def scratch_folder(path: Path) -> Iterator[Path]:
                     return
         finally:
             shutil.rmtree(folder, ignore_errors=True)
-    raise OSError(errno.EBUSY, "no scratch folder can be made there")
+    raise OSError(errno.EBUSY, Message("no scratch folder can be made there"))
 
 
 def _remove_unless_held(folder: Path) -> None:
@@ -103,26 +111,37 @@ def _remove_unless_held(folder: Path) -> None:
             folder.rmdir()
 
 
-def _problem(error: Exception, folder: Path | None) -> str | None:
+def system_words(error: OSError) -> Message:
+    """Return the cause that the system gives. Python has it only in English on most systems."""
+    if error.errno == errno.EACCES:
+        return Message("Permission denied")
+    return verbatim(error.strerror)
+
+
+def _problem(error: Exception, folder: Path | None) -> Message | None:
     """Give the cause and the fix of a failed write, or None for any other error."""
-    untouched = "Any earlier output is untouched."
+    untouched = Message("Any earlier output is untouched.")
     if _is_disk_full(error, folder):
-        return (
-            "the disk is full, or it limits the size of a file. Free some space or choose another "
-            f"disk. {untouched}"
+        full = Message(
+            "the disk is full, or it limits the size of a file. Free some space or choose "
+            "another disk."
         )
+        return together(full, untouched)
     if isinstance(error, OSError) and error.errno:
-        return f"{error.strerror}. Choose a folder that you may write to."
+        return Message("{cause}. Choose a folder that you may write to.", cause=system_words(error))
     if isinstance(error, OSError) or type(error).__module__.split(".")[0] in _WRITERS:
-        cause = str(error.__cause__ or error)[:300]
-        return f"{cause}. Check the disk and its free space, or choose another. {untouched}"
+        failed = Message(
+            "{cause}. Check the disk and its free space, or choose another.",
+            cause=str(error.__cause__ or error)[:300],
+        )
+        return together(failed, untouched)
     return None
 
 
 def _is_disk_full(error: Exception, folder: Path | None) -> bool:
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EFBIG):
         return True
-    if any(words in str(error).lower() for words in _FULL_WORDS):
+    if _FULL.search(str(error)):
         return True
     with suppress(OSError):
         if folder is not None:

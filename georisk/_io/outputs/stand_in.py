@@ -30,7 +30,7 @@ def exchange(a: Path, b: Path) -> None:
     elif call := getattr(library, "renamex_np", None):
         failed = call(first, second, _EXCHANGE)
     else:
-        raise OSError(errno.ENOSYS, "names cannot be exchanged")
+        raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS))
     if failed:
         raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
 
@@ -74,7 +74,8 @@ def _link_tree(source: Path, target: Path, without: Collection[str], room: Itera
         if item.name in without:
             continue
         if not next(room, 0) or item.name.endswith(SUFFIX):
-            raise OSError(errno.EBUSY, "the folder is too large, or another run is at work in it")
+            # The folder is too large, or a run is at work in it.
+            raise OSError(errno.EBUSY, os.strerror(errno.EBUSY))
         if item.is_symlink():
             (target / item.name).symlink_to(item.readlink())
         elif item.is_dir():

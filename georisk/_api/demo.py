@@ -15,9 +15,12 @@ from georisk._api.report import report
 from georisk._feedback import collect_warnings
 from georisk._io.gdal_paths import gdal_path
 from georisk._io.outputs.atomic import atomic_file, check_output
+from georisk._io.outputs.run import all_or_none, undoable
+from georisk._language import words_in
 from georisk._options.results import DemoOptions
 from georisk._resources import example_path
 from georisk._result import Result
+from georisk._text import aligned
 from georisk._types import PathLike
 
 _YEARS = "2016-2063"
@@ -49,17 +52,21 @@ class DemoResult(Result):
     assessment: AssessResult
 
     def __str__(self) -> str:
-        return (
-            "A synthetic case: the pipeline and the mines are invented.\n\n"
-            f"{self.assessment}\n\n"
-            f"Open in a browser: {self.report}\n"
-            f"On paper:          {self.maps}\n"
-            f"Open in QGIS:      {self.assessment.output} (the layer "
-            "risk_by_year has a time slider)"
+        words = words_in(self._lang)
+        lead = words("A synthetic case: the pipeline and the mines are invented.")
+        slider = words(
+            "{file} (the layer risk_by_year has a time slider)", file=self.assessment.output
         )
+        files = [
+            (words("Open in a browser:"), self.report),
+            (words("On paper:"), self.maps),
+            (words("Open in QGIS:"), slider),
+        ]
+        return "\n".join([lead, "", str(self.assessment), "", *aligned(files)])
 
 
 @command(DemoOptions)
+@undoable()  # each step reads the outputs of the last, and records their paths
 def demo(
     folder: PathLike = "georisk-demo", *, overwrite: bool = False, lang: str = "en"
 ) -> DemoResult:
@@ -70,9 +77,10 @@ def demo(
     home = Path(DemoOptions.gather(locals()).folder)
     for name in (*_INPUTS, *_EXAMPLES, "risk.gpkg", "report.html"):
         check_output(home / name, overwrite=overwrite)
-    for name in (*_INPUTS, *_EXAMPLES):
-        with atomic_file(home / name) as draft:
-            shutil.copyfile(example_path(name), draft)
+    with all_or_none():
+        for name in (*_INPUTS, *_EXAMPLES):
+            with atomic_file(home / name) as draft:
+                shutil.copyfile(example_path(name), draft)
     route, panels = (home / name for name in _INPUTS)
     extent = pyogrio.read_dataframe(gdal_path(route)).total_bounds
     box = extent + (-_MARGIN, -_MARGIN, _MARGIN, _MARGIN)

@@ -1,7 +1,6 @@
 """`georisk.report`: an assessment as one page for the pipeline's owner."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,7 +33,7 @@ class ReportResult(Result):
     tables: list[Path]
 
     def __str__(self) -> str:
-        return "\n".join(f"Written: {path}" for path in (self.output, *self.tables))
+        return "\n".join(self._written(self.output, *self.tables)).lstrip()
 
 
 @command(ReportOptions)
@@ -64,12 +63,13 @@ def report(
     path = check_output(output, overwrite=overwrite, inputs=inputs, suffix=".html")
     verdict = verdict_of(stored)
     names = []
-    with ExitStack() as stack:
-        scene = Scene(stored, spoken(), options.around)
-        if tables is not None:
-            folder = atomic_folder(tables, lambda file: file.name in _TABLES, overwrite=overwrite)
-            names = _write_tables(scene, stack.enter_context(folder))
-        write_report(scene, verdict, path)
+    scene = Scene(stored, spoken(), options.around)
+    if tables is not None:
+        with atomic_folder(
+            tables, lambda file: file.name in _TABLES, overwrite=overwrite
+        ) as folder:
+            names = _write_tables(scene, folder)
+    write_report(scene, verdict, path)
     written = [Path(tables) / name for name in names] if tables else []
     findings = verdict.with_notes(raised()).rows(spoken())
     return ReportResult(output=path, tables=written, findings=findings)

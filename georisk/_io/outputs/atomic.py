@@ -10,7 +10,10 @@ from pathlib import Path
 
 from georisk._feedback import option
 from georisk._io.outputs.locks import exclusive
+from georisk._io.outputs.run import drafting, replacing
+from georisk._io.outputs.scratch import in_use, system_words
 from georisk._io.outputs.scratch import scratch_beside as scratch_beside
+from georisk._language import Message
 from georisk._types import PathLike
 from georisk.errors import OutputError
 
@@ -33,16 +36,28 @@ def check_output(
         is_folder = path.is_dir()
     except OSError as error:
         raise OutputError(
-            f"{path} cannot be written: {error.strerror}. Choose another name or folder."
+            Message(
+                "{path} cannot be written: {cause}. Choose another name or folder.",
+                path=path,
+                cause=system_words(error),
+            )
         ) from error
     if is_folder:
-        raise OutputError(f"The output {path} is a folder. Give a file name inside it.")
+        raise OutputError(
+            Message("The output {path} is a folder. Give a file name inside it.", path=path)
+        )
     if path.exists():
         for source in inputs:
             if isinstance(source, str | os.PathLike) and _same_file(path, Path(source)):
-                raise OutputError(f"The output {path} is also an input. Choose another name.")
+                raise OutputError(
+                    Message("The output {path} is also an input. Choose another name.", path=path)
+                )
     if suffix and path.suffix.lower() != suffix:
-        raise OutputError(f"The output {path} must end in {suffix}. Change its name.")
+        raise OutputError(
+            Message(
+                "The output {path} must end in {suffix}. Change its name.", path=path, suffix=suffix
+            )
+        )
     if path.exists() and not overwrite:
         raise _exists(path)
     others = _must_be_new.get() - {path.absolute()}
@@ -61,31 +76,38 @@ def check_optional(
 
 @contextmanager
 def atomic_file(path: Path) -> Iterator[Path]:
-    """Yield a temporary path, and rename it to `path` if the block ends well."""
-    with scratch_beside(path) as folder:
-        draft = folder / path.name
-        yield draft
-        publish(draft, path)
+    """Yield a temporary path, and rename it to `path` if the block and the run end well."""
+    with drafting(path, path, lambda scratch: publish(scratch / path.name, path)) as scratch:
+        yield scratch / path.name
 
 
 def publish(draft: Path, path: Path) -> None:
-    """Rename a finished file into place, unless another program is using the old one."""
+    """Rename a finished file into place at once, unless another program is using the old one."""
     flush(draft)
     must_be_new = path.absolute() in _must_be_new.get()
     if must_be_new and path.exists():
         raise _exists(path)
     try:
         settle_journal(path)
-        if must_be_new:
-            _rename_unless_taken(draft, path)
-        else:
-            draft.replace(path)
+        with replacing([path], path, path, lambda kept: _restore(kept / path.name, path)):
+            if must_be_new:
+                _rename_unless_taken(draft, path)
+            else:
+                draft.replace(path)
     except FileExistsError as error:
         raise _exists(path) from error
     except PermissionError as error:
         raise in_use(path) from error
     _must_be_new.set(_must_be_new.get() - {path.absolute()})
     Path(f"{path}.aux.xml").unlink(missing_ok=True)  # GDAL's cached facts about the old file
+
+
+def _restore(old: Path, path: Path) -> None:
+    settle_journal(path)
+    if os.path.lexists(old):
+        old.replace(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def flush(draft: Path) -> None:
@@ -124,18 +146,13 @@ def settle_journal(path: Path) -> None:
         sidecar.unlink(missing_ok=True)
 
 
-def in_use(path: Path) -> OutputError:
-    """Build the error for an output that another program holds."""
-    return OutputError(
-        f"{path} is open in another program, or read-only. Close it there (in QGIS, remove its "
-        "layers from the project), or choose another name. The old file is untouched."
-    )
-
-
 def _exists(path: Path) -> OutputError:
     return OutputError(
-        f"The output {path} already exists. Add {option('overwrite', True)}, or choose another "
-        "name."
+        Message(
+            "The output {path} already exists. Add {option}, or choose another name.",
+            path=path,
+            option=option("overwrite", True),
+        )
     )
 
 

@@ -19,7 +19,7 @@ _REQUIRED = {
     **{name: name for name in ("numpy", "scipy", "pandas", "geopandas", "shapely", "pyproj")},
     **{name: name for name in ("rasterio", "pyogrio", "pyarrow", "matplotlib", "openpyxl")},
     **{name: name for name in ("xarray", "cftime", "ezdxf", "defusedxml")},
-    **{name: name for name in ("jinja2", "networkx")},
+    **{name: name for name in ("jinja2", "networkx", "xlrd")},
     "pillow": "PIL.Image",
     "python-calamine": "python_calamine",
     "scikit-fuzzy": "skfuzzy",

@@ -75,10 +75,10 @@ def raised() -> list[Finding]:
     return list(collectors[0]) if collectors else []
 
 
-def progress(label: Message | str, done: float, total: float) -> None:
+def progress(label: Message, done: float, total: float) -> None:
     """Report how far the step called `label` has come."""
     if sink := _sink.get():
-        sink(spoken().say(verbatim(label)), min(done / total, 1.0) if total else 1.0)
+        sink(spoken().say(label), min(done / total, 1.0) if total else 1.0)
 
 
 @contextmanager

@@ -27,11 +27,6 @@ def plain(value: Any) -> Any:
     return str(value) if isinstance(value, PurePath) else value
 
 
-def counted(count: int, noun: str) -> str:
-    """Write ``1 zone`` or ``2 zones``."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def number(value: float, digits: int = 3, *, signed: bool = False) -> str:
     """Write a number as people do: ``2,100,000``, ``12.3``, ``0.000037``.
 
@@ -68,9 +63,3 @@ def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
     cells = [[str(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
-
-
-def written(*paths: PurePath | None) -> list[str]:
-    """Return the closing lines of a summary: the files that were written, if any."""
-    lines = [f"Written: {path}" for path in paths if path]
-    return ["", *lines] if lines else []

@@ -8,6 +8,7 @@ import sys
 from contextlib import closing
 
 import pytest
+import xarray as xr
 
 from tests.conftest import ROOT
 
@@ -62,6 +63,13 @@ def test_without_adbc_the_result_is_the_same(command, route, grids, tmp_path, fa
 def test_without_h5py_the_doctor_finds_no_fault(tmp_path):
     done = run(tmp_path, "", "h5py", "doctor")
     assert done.returncode == 0 and "netCDF-4 files cannot" in json.loads(done.stdout)["notes"][-1]
+
+
+@pytest.mark.parametrize("how", [("sys.modules['h5py'] = None", ""), ("", "h5py")])
+def test_without_h5py_netcdf_4_is_refused_with_the_fix(tmp_path, how):
+    xr.Dataset({"e_ee": (("y", "x"), [[1.0]])}).to_netcdf(tmp_path / "a.nc", engine="h5netcdf")
+    done = run(tmp_path, *how, "info", "a.nc")
+    assert done.returncode == 2 and "pip install h5py" in done.stderr, done.stderr
 
 
 def test_the_doctor_names_a_library_that_is_needed(tmp_path):

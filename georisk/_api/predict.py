@@ -26,6 +26,7 @@ from georisk._result import Result
 from georisk._strain.grids.formats.raster_files import open_raster
 from georisk._strain.grids.model import QUANTITY_TAG, Frame
 from georisk._strain.knothe.epochs import epochs_for
+from georisk._strain.knothe.origins import worded
 from georisk._strain.knothe.plan import Plan, read_plan
 from georisk._strain.prediction.contours import contours_of
 from georisk._strain.prediction.faceless import warn_of_faces
@@ -90,10 +91,7 @@ class PredictResult(Result):
                 epochs=epochs,
                 b=listing(Message("{b}", b=b) for b in self.b),
             ),
-            Message(
-                "Panel parameters: {sources:semicolons}.",
-                sources=[f"{name}: {where}" for name, where in self.panel_parameters.items()],
-            ),
+            Message("Panel parameters: {used}.", used=worded(self.panel_parameters)),
             Message(
                 "Grid: {width} by {height} cells of {cell:g} m in {crs}.",
                 width=self.width,

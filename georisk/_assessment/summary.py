@@ -123,7 +123,7 @@ class AssessResult(Result):
             network = network_lines(self.pipe, words)
         zones = self._zone_lines(_ZONES_OF_A_NETWORK if network else None, words)
         remedies = remedy_lines(self.remedies or [], self.plan, words)
-        written = [words("Written: {path}", path=self.output)]
+        written = self._written(self.output)[1:]
         paragraphs = (lead, found[1:], network, remedies, zones, scope, written)
         return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 

@@ -27,6 +27,10 @@ def check(assess, folder, ends):
     return run
 
 
+def test_a_stroke_counts_in_the_unit_of_its_name(check):
+    assert check(**{"Stroke [cm]": 40})[1].stroke_left_mm == pytest.approx(400 - 313, abs=2)
+
+
 def test_its_own_stroke_counts_and_needs_no_trial(check):
     found, own = check(stroke_mm=400)
     assert own.stroke_left_mm == pytest.approx(400 - 313, abs=2) and pd.isna(own.year_to_reset)

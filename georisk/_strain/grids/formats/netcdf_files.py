@@ -27,7 +27,7 @@ from georisk._strain.grids.formats.cell_methods import Methods, cells_of, method
 from georisk._strain.grids.formats.georeferencing import crs_wkt, not_placed
 from georisk._strain.grids.model import QUANTITY_TAG, Band, Cells, Frame, Slice
 from georisk._vocabulary.dates import is_date
-from georisk.errors import InputError
+from georisk.errors import InputError, MissingExtraError
 
 # Values are decoded later, cell by cell, and time by `netcdf_axes`.
 _AS_STORED: dict[str, Any] = {
@@ -70,6 +70,15 @@ def _opened(path: Path, group: str | None = None) -> Iterator[dict[str, xr.Datas
             for dataset in groups.values():
                 stack.callback(dataset.close)
             yield groups
+    except ImportError as error:
+        raise MissingExtraError(
+            Message(
+                "{file} is netCDF-4, which needs the package h5py, and that does not load. Save "
+                "the file as classic netCDF or GeoTIFF, or install h5py: python -m pip install "
+                "h5py. In QGIS, set up the engine again with Python 3.11 to 3.14.",
+                file=path,
+            )
+        ) from error
     except (OSError, ValueError, TypeError, LookupError, RuntimeError) as error:
         reason = str(error).strip().partition("\n")[0]
         raise InputError(

@@ -8,7 +8,7 @@ from georisk._findings import HEADLINES, LABELS
 from georisk._language import Term, words_in
 from georisk._pipe.checks.stroke import count_past_stroke
 from qgis_plugin.tools import TOOLS
-from tools import translations
+from tools import loose_text, translations
 from tools.translations import ENGINE, PLUGIN, TRANSLATED, Template
 
 each_catalogue = pytest.mark.parametrize(
@@ -56,6 +56,21 @@ def test_a_translation_has_every_form_and_the_placeholders_of_its_template(domai
 def test_every_value_of_a_template_has_a_name(domain):
     for template in domain.templates():
         assert all(name.isidentifier() for name, _ in placeholders(template.text)), template
+
+
+def test_every_message_of_the_engine_has_polish():
+    assert untranslated(ENGINE) == set()
+
+
+def test_the_engine_has_no_english_outside_its_messages():
+    assert loose_text.in_modules(translations.ROOT / "georisk") == []
+
+
+def test_english_outside_a_message_is_found(tmp_path):
+    (tmp_path / "a.py").write_text(
+        'InputError(f"{x} is empty")\nMessage("It is {x}", x="not there")\ny = "a key"  # not prose'
+    )
+    assert [line for line, _ in loose_text.loose_text(tmp_path / "a.py")] == [1, 2]
 
 
 def test_all_that_the_plugin_shows_has_polish():

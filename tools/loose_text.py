@@ -12,7 +12,14 @@ from pathlib import Path
 
 _TRANSLATED = {"Message", "Plural", "Term", "words"}
 #: Their arguments are patterns, or speak of a mistake in the program.
-_NOT_FOR_USERS = {"compile", "ValueError", "TypeError", "AttributeError", "AssertionError"}
+_NOT_FOR_USERS = {
+    "compile",
+    "search",
+    "ValueError",
+    "TypeError",
+    "AttributeError",
+    "AssertionError",
+}
 _TWO_WORDS = re.compile(r"(?<![\w\\<-])[A-Za-z][a-z]+[,:.]? +(?:\0 +)?[a-z]{2,}(?![\w=(|])")
 _SQL_OR_MARKUP = re.compile(r"\b(?:SELECT|INSERT|UPDATE|DELETE|CREATE|DROP|PRAGMA)\b|</?\w+[ >]")
 

@@ -26,7 +26,8 @@ _TROUGH = r"subsidence|osiadan|obnizen"
 _TILT_OR_CURVATURE = r"tilt|curvature|nachylen|krzywizn"
 _CATEGORY = r"categor(?:y|ies)|kategori"
 _INCREMENT = re.compile(
-    r"przyrost|increment|okresow[ey]ch|okresowe\b|roczn(?:e|ych)\b|annual|yearly|previous|poprzedni"
+    r"przyrost|increment|okresow[ey]ch|okresowe\b|roczn(?:e|ych)\b|previous|poprzedni"
+    r"|(?:annual|yearly) (?:change|subsidence|settlement)"
     r"|miedzy \w* ?(?:pomiar|cykl)|between \w* ?(?:survey|epoch)|per (?:period|survey|epoch|cycle)"
 )
 _VERTICAL = rf"{_TROUGH}|settlement|niwelac|levell?ing|vertical|pionow"

@@ -38,12 +38,11 @@ _LENGTH_WORDS = {
     "yd": r"yd|yards?",
 }
 _NOT_OF_VALUES = r"wspolrz|coordin|blad|bledy|dokladn|precis|accura|sigma|odleg|distance|chainage"
-_STRAIN_WORDS = {
-    "mm/m": r"mm/m\b|‰|promil|per ?mill?e",
-    "strain": r"(?<!\w)m/m\b|dimensionless|bezwymiar",
-    "microstrain": r"mi[ck]ro ?(?:strain|odkszt)|μ(?:ε|m/m|strain)|\bppm\b|mm/km",
-    "percent": r"%|percent|procent",
-}
+_IN_POLISH = {"procentach": "%", "promilach": "‰", "mikrostrainach": "microstrain"}
+# Where a title gives a unit: in brackets; or at a clause's end, after "in", a comma or a colon.
+_GIVEN_UNIT = re.compile(
+    r"[\[(]\s*(.*?)\s*[\])]|(?:\b(?:in|w) |[,:] ?|(?<!\d) (?=[%‰]))([^\s,;:.]+)(?=[,;.]|$)"
+)
 _UNIT_WORD = whole_words(r"microstrain|percent|gons?|deg|rad|mm_m|mm|cm")
 _BRACKETED = re.compile(r"[\[(](.*?)[\])]")
 
@@ -112,7 +111,9 @@ def lengths_in_title(title: Iterable[str]) -> list[str]:
 
     A clause about coordinates or precision does not count.
     """
-    clauses = re.split(r"[,;\n]|\. ", "\n".join(map(_without_numbers, title)))
+    clauses = re.split(
+        r"[,;\n]|\. |(?<=[\])]) | and | oraz | i ", "\n".join(map(_without_numbers, title))
+    )
     text = " ".join(clause for clause in clauses if not re.search(_NOT_OF_VALUES, clause))
     text = re.sub(r"\d ?[a-z]+|[a-z]+/[a-z]+", " ", text)
     # A lone m or in is a unit only in brackets, or after a word for "in".
@@ -122,11 +123,13 @@ def lengths_in_title(title: Iterable[str]) -> list[str]:
     return [unit for unit in MILLIMETRES if any(length_named("".join(w)) == unit for w in words)]
 
 
-def strain_unit_in(title: str) -> str:
-    """Return the one unit of strain that a title gives for values, or ""."""
-    text = re.sub(r"\d ?\S+", " ", _without_numbers(title))
-    found = [unit for unit, form in _STRAIN_WORDS.items() if re.search(form, text)]
-    return found[0] if len(found) == 1 else ""
+def strain_units_in(texts: Iterable[str]) -> list[str]:
+    """Return the units of strain that titles or descriptions give for values."""
+    written = ["".join(found) for text in texts for found in _GIVEN_UNIT.findall(fold(text))]
+    named = {
+        unit_named(_IN_POLISH.get(w, w)) for w in written if w not in ("1", "strain", "strains")
+    }
+    return [unit for unit in STRAIN_UNITS if unit in named]
 
 
 def _without_numbers(text: str) -> str:

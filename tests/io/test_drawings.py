@@ -216,6 +216,14 @@ def test_hatch_style_says_which_islands_count(sheet, style, hectares, flags):
     assert sheet.read(2).area.sum() / 1e4 == pytest.approx(hectares)
 
 
+def test_an_ignored_island_may_cross_the_outline(sheet):
+    hatch = sheet.hatch()
+    hatch.dxf.hatch_style = 2
+    for loop in (A, box(50, -10, 550, 250)):
+        hatch.paths.add_polyline_path(loop)
+    assert sheet.read(2).area.sum() / 1e4 == pytest.approx(18)
+
+
 def apart(line, points):
     return shapely.hausdorff_distance(line, shapely.LineString(points))
 

@@ -155,3 +155,23 @@ def test_the_stated_order_reaches_pipelines_and_backgrounds(write, assess, folde
     assert (result.strain_peak, result.warnings) == (4, [])
     drawn = {"output": tmp_path / "r.html", "background": path, "axis_order": "north-east"}
     assert georisk.report(result.output, **drawn).warnings == []
+
+
+def test_a_second_geometry_in_a_feature_is_named(write):
+    one = feature(NORTH_FIRST, URN)
+    shape = one[one.index("<n:shape>") : one.index("</n:pipe>")]
+    (warning,) = read(write(one.replace(shape, shape + shape.replace("n:shape", "n:leader"))))
+    assert "several geometries (shape, leader)" in warning
+
+
+def test_a_polish_code_page(write):
+    path = write(feature(NORTH_FIRST, URN, remark="żeliwo"))
+    text = '<?xml version="1.0" encoding="ISO-8859-2"?>' + path.read_text()
+    path.write_bytes(text.encode("iso-8859-2"))
+    assert read_vector_file(path, Wanted(1), None)[0]["remark"].tolist() == ["żeliwo"]
+
+
+def test_an_order_stated_for_another_file_leaves_gdals_own_alone(tmp_path):
+    frame(ROUTE).to_file(path := tmp_path / "2019_net.gml", driver="GML", FORMAT="GML2")
+    assert read(path) == []
+    assert "is not applied" in read(path, "north-east")[0]

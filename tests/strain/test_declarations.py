@@ -272,7 +272,13 @@ def strain_table(folder, title, factor=1):
 
 
 @pytest.mark.parametrize(
-    ("title", "factor"), [("Odkształcenia w procentach", 0.1), ("Strain [µε], up to 9 mm/m", 1000)]
+    ("title", "factor"),
+    [
+        ("Odkształcenia w procentach", 0.1),
+        ("Strain [µε], up to 9 mm/m", 1000),
+        ("Strain, cm/m", 0.1),
+        ("Annual report: 95th percentile (% of seam), -450 m ppm", 1),
+    ],
 )
 def test_a_unit_above_a_strain_table_counts(assess, folder, title, factor):
     strain_table(folder, title, factor)
@@ -300,3 +306,26 @@ def test_a_fit_heeds_the_period_and_the_sign(tmp_path):
     with pytest.raises(InputError, match="declares positive = 'up'"):
         georisk.fit(TRUTH.panels(), path, output=tmp_path / "f.gpkg")
     assert_recovered(georisk.fit(TRUTH.panels(), path, output=tmp_path / "f.gpkg", quantity="up"))
+
+
+def test_a_title_with_two_units_is_asked_about(assess, folder):
+    strain_table(folder, "Odkształcenia [%]\nNachylenia [mm/m]", 0.1)
+    with pytest.raises(InputError, match="Name its unit"):
+        assess(strain_crs=CS92)
+
+
+def test_a_long_name_is_heeded(run):
+    assert "text_not_understood" in doubts(run(declaring(forecast(), long_name="annual increment")))
+    in_percent = declaring(forecast(), long_name="strain [%]", units="")
+    assert found(run(in_percent)) == pytest.approx(10 * EXPECTED, abs=2e-4)
+
+
+@pytest.mark.parametrize("order", [("y", "x"), ("x", "y")])
+def test_categories_in_netcdf_lie_where_their_coordinates_say(assess, tmp_path, order):
+    x, y = WEST + np.arange(-100, 900, 20.0), SOUTH + np.arange(0, 2000, 20.0)
+    cells = np.where(y < SOUTH + 500, 3, 0)[:, None].repeat(len(x), axis=1)
+    flags = {"flag_values": np.arange(5), "flag_meanings": "I II III IV V"}
+    data = xr.Dataset({"category": (("y", "x"), cells, flags)}, {"x": x, "y": y})
+    data.transpose(*order).to_netcdf(path := tmp_path / "map.nc", engine="scipy")
+    result = assess(strain=None, forecast=path, years=2025, strain_crs=CS92)
+    assert result.strain_peak == 9  # the bound of category IV

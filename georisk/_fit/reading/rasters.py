@@ -47,10 +47,11 @@ class NotMovement(InputError):
 
 def raster_parts(path: Path, site: Site, options: MeasurementOptions) -> list[Measurements]:
     """Return a part for each band."""
+    reading = GridOptions(x_axis=options.x_axis)
     try:
-        bands, stated = raster_bands(path, GridOptions(), with_periods=True), True
+        bands, stated = raster_bands(path, reading, with_periods=True), True
     except InputError:  # any other fault than a missing system comes up again
-        placed = GridOptions(strain_crs=site.usual)
+        placed = replace(reading, strain_crs=site.usual)
         bands, stated = raster_bands(path, placed, with_periods=True), False
     groups = [_group(band, options) for band in bands]
     dates = [_dates(band) for band in bands]
@@ -125,7 +126,9 @@ def _group(band: Band, options: MeasurementOptions) -> tuple[Group, float]:
 def _quantity(band: Band, options: MeasurementOptions) -> str:
     """Return a key of `QUANTITIES`, or refuse a band that holds none of them."""
     path, names = band.file, (band.label, band.file.stem)
-    if any(map(is_rate, (*names, band.unit))) or path.stem.upper().startswith("EGMS_"):
+    if any(map(is_rate, (*names, band.unit, *band.described))) or path.stem.upper().startswith(
+        "EGMS_"
+    ):
         raise NotMovement(
             Message(
                 "{file} holds a velocity, and a fit needs movement between dates. Give that; for "
@@ -142,9 +145,9 @@ def _quantity(band: Band, options: MeasurementOptions) -> str:
                 file=path,
             )
         )
-    if any(map(is_line_of_sight, names)) or (
-        any(map(is_increment, names)) and len(days_in(" ".join(names))) < 2
-    ):
+    texts = (*names, *band.described)
+    has_zero = band.cells.since or len(days_in(" ".join(names))) > 1
+    if any(map(is_line_of_sight, texts)) or (any(map(is_increment, texts)) and not has_zero):
         doubt = Message(
             "{file} is taken as a total, though its name speaks of a line of sight or of a change "
             "between surveys. If it is neither, rename it. Name a change with both its days.",
@@ -184,7 +187,7 @@ def _is_named_otherwise(band: Band) -> bool:
 
 def _unit(band: Band) -> str:
     """Return the unit of length in a band's tag, or else in its names, or ""."""
-    names = f"{band.label} {band.file.stem}"
+    names = " ".join([band.label, band.file.stem, *band.described])
     written = band.unit or unit_in(names, of_file=True)
     if written and unit_named(written) not in LENGTH_UNITS:
         raise NotMovement(

@@ -62,7 +62,7 @@ def _zeroed(data: Measurements) -> Measurements:
     counts = data.counts
     first = np.cumsum(counts) - counts
     days = readings.day.astype(np.int64)
-    unsaid = np.isnat(readings.since[first]) & (group.zero != "before mining")
+    unsaid = np.isnat(readings.since[first]) & (group.zero != "before mining")  # not prose
     floating = unsaid & (days[first] != days[first + counts - 1])
     single = unsaid & ~floating
     data = replace(data, series=replace(data.series, floating=floating))

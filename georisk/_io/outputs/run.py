@@ -143,5 +143,9 @@ def _uninterrupted() -> Iterator[None]:
             for number in (signal.SIGINT, signal.SIGTERM):
                 if callable(usual := signal.getsignal(number)):
                     handlers.callback(signal.signal, number, usual)
-                    signal.signal(number, partial(late.callback, usual))
+                    signal.signal(number, partial(_put_off, late, usual))
         yield
+
+
+def _put_off(late: ExitStack, handler: Callable[..., object], *arguments: object) -> None:
+    late.callback(handler, *arguments)

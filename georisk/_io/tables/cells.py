@@ -29,7 +29,7 @@ _MILLISECONDS = re.compile(r"-?(?!9+$)[1-9]\d{10,14}")
 _FEW_MILLISECONDS = re.compile(r"-?[1-9]\d{5,6}000")
 _DATE_AND_MINUTE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
-_MONTHS = (
+_MONTHS = (  # not prose
     "jan sty|feb lut|mar|apr kwi|may maj|jun cze|jul lip|aug sie|sep wrz|oct paz|nov lis|dec gru"
 )
 _MONTH_BY_NAME = {n: i for i, names in enumerate(_MONTHS.split("|"), 1) for n in names.split()}

@@ -85,13 +85,15 @@ def find_header(
     body = end + _numbers_the_columns(rows[end : end + 2], numeric)
     start = main
     while start and counts[start - 1]:
-        row, is_alone = rows[start - 1], counts[start - 1] == 1
-        # Text from the table's edge is a title, unless the columns need it to be told apart.
-        is_title = (
-            any(row[: first + 2])
-            if is_alone
-            else any(row[: first + 1]) and not _has_twins(_lines(rows[start:end]))
-        )
+        row = rows[start - 1]
+        # Text from the table's edge is a title, unless the columns lack names of their own.
+        if counts[start - 1] == 1:
+            is_title = any(row[: first + 2])
+        else:
+            lacks_names = (first > 0 and end < len(rows) and any(rows[end][:first])) or _has_twins(
+                _lines(rows[start:end])
+            )
+            is_title = any(row[: first + 1]) and not lacks_names
         if is_title and not is_joined(start - 1):
             break
         start -= 1

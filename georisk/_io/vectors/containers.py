@@ -10,13 +10,14 @@ from pathlib import Path, PurePosixPath
 from georisk._feedback import listing, warn
 from georisk._findings import OPEN
 from georisk._io.gdal_paths import gdal_path
-from georisk._io.text import existing_file, read_bytes
+from georisk._io.text import decode, existing_file, read_bytes
 from georisk._language import Message
 from georisk.errors import InputError
 
 _LAYERED = r"(?i).*?\.gdb(?=/)|.*\.(shp|gpkg|gml|tab)$"
 _SINGLE = r"(?i).*\.(dxf|dgn|geojson|json|kml|xml|fgb|(geo)?parquet)$"
 _OTHER_DATA = r"(?i).*\.(dxf|dgn|dwg|geojson|km[lz]|fgb|(geo)?parquet|zip)$"
+_CODE_PAGE = re.compile(rb"""(?i)<\?xml[^>]*encoding=["'](iso-8859-2|windows-1250)""")
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,9 @@ class DataSet:
     @property
     def source(self) -> str | bytes:
         """What pyogrio opens."""
+        if self.is_gml and (declared := _CODE_PAGE.match(self.read(200))):  # GDAL reads only UTF-8
+            text = decode(self.read(), self.path, declared[1].decode())
+            return text.replace(declared[1].decode(), "UTF-8", 1).encode()
         # GDAL would trust a .gfs that QGIS left for an earlier file, down to its count of features.
         if self.is_gml and self.has_sidecar(".gfs"):
             return self.read()

@@ -213,6 +213,8 @@ def _fill(entity: Any, move: Matrix44 | None) -> Any:
     ]
     if (deepest := _DEEPEST_LOOP.get(_common(entity, "hatch_style", 0))) is not None:
         areas = [area for area in areas if _loops_around(area, areas) <= deepest]
+    if deepest == 0:
+        return shapely.union_all(areas)
     return reduce(shapely.symmetric_difference, areas, shapely.Polygon())
 
 
@@ -227,4 +229,4 @@ def _without_splines(loop: Any, move: Matrix44 | None) -> Any:
 def _loops_around(area: Any, areas: list[Any]) -> int:
     """Count by geometry, since few programs flag a hatch's outer loops rightly."""
     larger = np.array(areas)[shapely.area(areas) > area.area]
-    return int((shapely.area(shapely.intersection(larger, area)) > 0.99 * area.area).sum())
+    return int((shapely.area(shapely.intersection(larger, area)) > area.area / 2).sum())

@@ -12,7 +12,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from georisk._feedback import listing, option, warn
-from georisk._findings import OPEN
+from georisk._findings import NOTE, OPEN
 from georisk._io.crs import crs_name, declared_crs, fits_area, same_crs
 from georisk._language import Message
 from georisk.errors import InputError
@@ -22,6 +22,10 @@ OPEN_OPTIONS = {"WRITE_GFS": "NO", "DOWNLOAD_SCHEMA": "NO", "SWAP_COORDINATES": 
 
 _EAST_FIRST, _NORTH_FIRST = "east-north", "north-east"
 _GDAL_SCHEMA = "http://ogr.maptools.org/"
+_GEOMETRY = re.compile(
+    r"http://www\.opengis\.net/gml[^|]*\|"
+    r"(?:Multi|Composite|Orientable)?(?:Point|LineString|Curve|Polygon|Surface|Geometry)"
+)
 # GESUT, the land register and their kin, which put north first as the Polish systems prescribe.
 _POLISH_SCHEMA = re.compile(r"urn:gugik:|SieciUzbrojeniaTerenu:|ewidencjaGruntow|\|(GES|EGB)_")
 
@@ -35,6 +39,9 @@ class _Markup:
     #: The ``srsName`` of its geometries, and of the envelopes from which they may inherit one.
     own: set[str] = field(default_factory=set)
     around: set[str] = field(default_factory=set)
+    is_of_gdal: bool = False
+    #: The properties of the features that have more than one geometry.
+    rivals: dict[str, None] = field(default_factory=dict)
 
 
 def east_first(
@@ -62,6 +69,24 @@ def east_first(
         if crs and fits_area(place, crs)
     ]
     stated = _stated_order(systems, crs)
+    if markup.rivals:
+        several = Message(
+            "{file}: some features have several geometries ({names}), and only one of each is "
+            "read. Open the file in QGIS, check its shapes, and export them as a GeoPackage.",
+            file=name,
+            names=listing(markup.rivals),
+        )
+        warn(OPEN, "gml_geometries_not_read", several)
+    if markup.is_of_gdal and not stated and _EAST_FIRST in possible:
+        # GDAL writes a short srsName only with east first, so the option is meant for another file.
+        if axis_order == _NORTH_FIRST:
+            kept = Message(
+                "{option} is not applied to {file}, which GDAL wrote with east first.",
+                option=option("axis_order", axis_order),
+                file=name,
+            )
+            warn(NOTE, "gml_axis_order_kept", kept)
+        axis_order = _EAST_FIRST
     if axis_order and stated in possible and stated != axis_order:
         overridden = Message(
             "{option} overrides the order of coordinates that {file} declares. Leave the option "
@@ -79,11 +104,20 @@ def east_first(
 def _markup(xml: bytes, layer: str) -> _Markup:
     found = _Markup()
     within: list[str] = []
+    shapes: list[bool] = []  # whether each of those elements is a geometry
+    properties: list[str] = []  # those of the present feature that hold a geometry
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         within.append(tag.rpartition("|")[2])
-        if within[-1] == layer and not found.feature:
-            found.feature = tag
+        found.is_of_gdal |= len(within) == 1 and tag.startswith(_GDAL_SCHEMA)
+        if within[-1] == layer:
+            found.feature = found.feature or tag
+            properties.clear()
+        is_outermost = _GEOMETRY.fullmatch(tag) and not any(shapes)
+        shapes.append(bool(_GEOMETRY.fullmatch(tag)))
+        if is_outermost and layer in within and "boundedBy" not in within:
+            properties.append(within[-2])
+            found.rivals |= dict.fromkeys(properties if len(properties) > 1 else ())
         if system := attributes.get("srsName", "").strip():
             is_ours = layer in within
             if "boundedBy" not in within:
@@ -92,7 +126,10 @@ def _markup(xml: bytes, layer: str) -> _Markup:
                 found.around.add(system)
 
     parser = expat.ParserCreate(namespace_separator="|")
-    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: within.pop()
+    parser.StartElementHandler, parser.EndElementHandler = (
+        start,
+        lambda _: (within.pop(), shapes.pop()),
+    )
     with suppress(expat.ExpatError, ValueError):  # what it leaves unsaid becomes a finding
         parser.Parse(xml)
     return found
@@ -139,8 +176,8 @@ def _order(stated: str | None, possible: list[str], feature: str, name: object) 
                 option=option("axis_order", possible[0]),
             )
         )
-    if stated or feature.startswith(_GDAL_SCHEMA):
-        return stated or _EAST_FIRST
+    if stated:
+        return stated
     if is_polish := _POLISH_SCHEMA.search(feature):
         taken = Message("It is read with north first, as its schema prescribes.")
     else:

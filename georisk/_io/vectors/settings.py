@@ -1,5 +1,6 @@
 """GDAL's settings that change what a vector file holds. The user's environment may set any."""
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
@@ -20,7 +21,9 @@ DEFAULTS = {
 @contextmanager
 def gdal_settings(settings: Mapping[str, str]) -> Iterator[None]:
     """Configure pyogrio's GDAL inside the block."""
-    before = {name: pyogrio.get_gdal_config_option(name) for name in settings}
+    # GDAL also answers from the environment, whose values must not become settings.
+    own = (name for name in settings if name not in os.environ)
+    before = dict.fromkeys(settings) | {name: pyogrio.get_gdal_config_option(name) for name in own}
     pyogrio.set_gdal_config_options(settings)
     try:
         yield

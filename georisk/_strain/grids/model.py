@@ -119,6 +119,10 @@ class Band:
     unit: str = ""
     when: date | None = None
     cells: Cells = Cells()
+    #: Text about it that does not name it: a long name, or what stands above a table's column.
+    described: tuple[str, ...] = ()
+    #: What each value stands for, by CF's ``flag_values`` and ``flag_meanings``.
+    flags: tuple[tuple[float, str], ...] = ()
     positive: str = ""  # the direction that the file calls positive, such as up
     variable: str = ""  # a netCDF variable, or a GeoPackage table
     index: int = 1  # within the variable

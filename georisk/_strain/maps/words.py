@@ -106,7 +106,7 @@ def periods_in(parts: Sequence[tuple[str, Path]]) -> list[Period]:
 def level_in(text: str) -> Level | None:
     """Read a cell or a label, such as ``-1,5``, ``ε=3 mm/m``, ``III`` or ``kat. 3``."""
     text = re.sub("[−–]", "-", fold(text))
-    if (category := _category_in(text)) is not None:
+    if (category := category_in(text)) is not None:
         return Level(category, "category")
     if not (found := _LABEL.fullmatch(text)):
         return None
@@ -119,7 +119,7 @@ def level_in(text: str) -> Level | None:
     return Level(value, quantity, unit)
 
 
-def _category_in(text: str) -> int | None:
+def category_in(text: str) -> int | None:
     """Read a Roman numeral, or a digit beside the word. Of ``II/III`` it is the worse."""
     rest, mentions = re.subn(_CATEGORY_WORD, " ", text)
     known = {numeral.lower(): number for number, numeral in enumerate(NUMERALS) if number}

@@ -20,7 +20,7 @@ from georisk._io.gdal_paths import gdal_path
 from georisk._io.text import detect_encoding, read_bytes
 from georisk._io.vectors import gml
 from georisk._io.vectors.files import Wanted, read_vector_file
-from georisk._io.vectors.settings import gdal_settings
+from georisk._io.vectors.settings import DEFAULTS, gdal_settings
 from georisk._language import Message
 from georisk._report.risk.backgrounds.offline import GDAL_SETTINGS
 from georisk._report.risk.backgrounds.system import background_crs
@@ -78,7 +78,7 @@ def read_vector(
         features = read_vector_file(path, Wanted(1), None)[0]
         crs = background_crs(features.crs, path, pipelines)
         return Vector(path.stem, colour, *_placed(features, crs, frame, window))
-    with gdal_settings(GDAL_SETTINGS), warnings.catch_warnings(action="ignore"):
+    with gdal_settings(DEFAULTS | GDAL_SETTINGS), warnings.catch_warnings(action="ignore"):
         try:
             layers = _layers(path)
         except DataSourceError:

@@ -1,4 +1,4 @@
-"""CF's ``cell_methods``, such as ``time: sum area: mean``. GDAL copies them to raster tags."""
+"""CF's ``cell_methods``, as in ``time: sum``, and its flags. GDAL copies both to raster tags."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -43,3 +43,10 @@ def cells_of(methods: Methods, times: Collection[str], places: Collection[str]) 
         else:
             foreign = written
     return Cells(in_time, None, summary, foreign)
+
+
+def flags_in(attributes: Mapping[Any, Any]) -> tuple[tuple[float, str], ...]:
+    """Pair a variable's ``flag_values`` with their meanings."""
+    values = re.findall(r"-?\d+\.?\d*", str(attributes.get("flag_values", "")))
+    meanings = str(attributes.get("flag_meanings", "")).split()
+    return tuple(zip(map(float, values), meanings, strict=False))

@@ -23,7 +23,7 @@ from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats import netcdf_axes as axes
 from georisk._strain.grids.formats.ascii_grids import first_bytes
-from georisk._strain.grids.formats.cell_methods import Methods, cells_of, methods_in
+from georisk._strain.grids.formats.cell_methods import Methods, cells_of, flags_in, methods_in
 from georisk._strain.grids.formats.georeferencing import crs_wkt, not_placed
 from georisk._strain.grids.model import QUANTITY_TAG, Band, Cells, Frame, Slice
 from georisk._vocabulary.dates import is_date
@@ -148,6 +148,7 @@ def _bands_of(at: _Variable, before: int, options: GridOptions) -> Iterator[Band
     clock, moments = _moments(at, rest, methods)
     names = {d: axes.texts_of(at.visible[d]) for d in rest if d in at.visible and d != clock}
     described = variable.attrs.get("long_name", "") if _NAMELESS.fullmatch(at.name) else ""
+    facts = variable.attrs
     for index, steps in enumerate(np.ndindex(*(variable.sizes[d] for d in rest))):
         chosen = dict(zip(rest, steps, strict=True))
         words = [at.name, *(texts[chosen[d]] for d, texts in names.items() if texts)]
@@ -162,7 +163,9 @@ def _bands_of(at: _Variable, before: int, options: GridOptions) -> Iterator[Band
             number=before + index + 1,
             frame=frame,
             label=" ".join(words).strip(),
-            unit=str(variable.attrs.get("units", variable.attrs.get("unit", ""))).strip(),
+            unit=str(facts.get("units", facts.get("unit", at.common.get("units", "")))).strip(),
+            described=(str(facts.get("long_name", "")),),
+            flags=flags_in(facts),
             when=when,
             cells=cells,
             positive=fold(variable.attrs.get("positive", "")),

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from georisk._feedback import listing, option, warn
+from georisk._feedback import listing, warn
 from georisk._findings import OPEN
 from georisk._io.tables.cells import require_dates
 from georisk._io.tables.files import read_table
@@ -22,15 +22,14 @@ from georisk._strain.grids.kept import Keeper
 from georisk._strain.grids.meaning.advice import TO_FIT
 from georisk._strain.grids.meaning.manifest import DATE_COLUMNS, is_manifest_header
 from georisk._strain.grids.meaning.naming import (
-    DISPLACEMENT,
     EAST_AND_NORTH,
     component_in,
     warn_that_x_is_east,
 )
 from georisk._strain.grids.model import Band, Frame
 from georisk._vocabulary.dates import is_date
-from georisk._vocabulary.quantities import is_increment, says_strain
-from georisk._vocabulary.units import is_rate, strain_unit_in, unit_in
+from georisk._vocabulary.quantities import says_strain
+from georisk._vocabulary.units import unit_in
 from georisk.errors import InputError
 
 _AXES = (EAST_AND_NORTH, ("x", "y"))
@@ -132,7 +131,6 @@ def _arranged(table: Table, path: Path, options: GridOptions) -> Iterator[tuple[
             columns=listing(left),
         )
         warn(OPEN, "strain_columns_not_used", message)
-    _check_totals(table, labels, options)
     columns = [table.numbers(label) for label in labels]
     numbers = count(1)
     for day, rows in _rows_by_day(table, when, options).items():
@@ -147,28 +145,9 @@ def _arranged(table: Table, path: Path, options: GridOptions) -> Iterator[tuple[
                 )
             )
         for label, values in zip(labels, columns, strict=True):
-            band = Band(path, next(numbers), frame, label, _unit(table, label), day, in_table=True)
+            band = Band(path, next(numbers), frame, label, unit_in(label), day, in_table=True)
+            band = replace(band, described=(*table.lines.get(label, ()), *table.title))
             yield band, np.array([flat[rows], values[rows]])
-
-
-def _unit(table: Table, label: str) -> str:
-    """The text above the header counts for a strain that names no unit of its own."""
-    above = strain_unit_in(" ".join(table.title))
-    return unit_in(table.heading(label)) or ("" if component_in(label) in DISPLACEMENT else above)
-
-
-def _check_totals(table: Table, labels: list[str], options: GridOptions) -> None:
-    above = [*table.title, *(line for label in labels for line in table.lines.get(label, ())[:-1])]
-    texts = [text for text in dict.fromkeys(above) if is_rate(text) or is_increment(text)]
-    if texts and not options.incremental:
-        doubt = Message(
-            "{file}: the values are taken as totals, though the file says {texts}. If each is the "
-            "change since the date before, add {incremental}. If not, remove those words.",
-            file=table.name,
-            texts=listing(map(repr, texts), 3),
-            incremental=option("incremental", True),
-        )
-        warn(OPEN, "text_not_understood", doubt)
 
 
 def _rows_by_day(

@@ -14,12 +14,14 @@ from georisk._strain.grids.meaning.advice import FOR_DISPLACEMENT, TO_FIT
 from georisk._strain.grids.meaning.components import DISPLACEMENT
 from georisk._strain.grids.model import Band, Entry
 from georisk._strain.source import is_year_end
+from georisk._vocabulary.quantities import is_increment
 from georisk._vocabulary.units import (
     LENGTH_UNITS,
     STRAIN_UNITS,
     is_rate,
     is_yearly,
     lengths_in,
+    strain_units_in,
     unit_in,
     unit_named,
     without_per_year,
@@ -73,6 +75,8 @@ def _tags(band: Band, known: dict[str, float]) -> Iterator[str]:
     for unit in (unit_in(band.label), unit_in(band.file.stem, of_file=True)):
         if unit_named(unit) in known:
             yield unit
+    if known is STRAIN_UNITS and not band.unit and (units := strain_units_in(band.described)):
+        yield " / ".join(units)  # several are no unit, so the user is asked
 
 
 def rate_in(band: Band, declared: str) -> str:
@@ -113,6 +117,22 @@ def check_units(entry: Entry, options: GridOptions) -> None:
             degrees=option("angle_units", "degrees"),
         )
         warn(OPEN, "azimuth_taken_as_degrees", message)
+
+
+def check_total(entry: Entry, options: GridOptions) -> None:
+    """Doubt a band that is read as a total, though its words speak of a change."""
+    band = entry.band
+    texts = [text for text in (band.label, band.file.stem, *band.described) if is_increment(text)]
+    texts += filter(is_rate, band.described)
+    if texts and not options.incremental:
+        doubt = Message(
+            "{file}: the values are taken as totals, though the file says {texts}. If each is the "
+            "change since the date before, add {incremental}. If not, remove those words.",
+            file=band.file,
+            texts=repr(texts[0]),
+            incremental=option("incremental", True),
+        )
+        warn(OPEN, "text_not_understood", doubt)
 
 
 def check_sign(entry: Entry, options: GridOptions) -> None:

@@ -19,14 +19,14 @@ from georisk._comparison.comparability import (
     warn_of_other_differences,
 )
 from georisk._comparison.shortfall import NOT_KNOWN, knows_less
+from georisk._comparison.style import difference_style
 from georisk._feedback import option, raised
 from georisk._findings import Verdict
 from georisk._io.fingerprints import fingerprint
-from georisk._io.geopackage.qml import NO_DATA_COLOUR, Rule, literal, style
 from georisk._io.geopackage.writing import GEOMETRY, wkb, write_layer, write_record, write_styles
 from georisk._io.outputs.atomic import atomic_file, check_optional
 from georisk._language import spoken, words_in
-from georisk._mitigation.difference import NEVER, NEWLY, NO_LONGER, STILL, UNKNOWN, difference
+from georisk._mitigation.difference import NEWLY, NO_LONGER, UNKNOWN, difference
 from georisk._options.results import CompareOptions
 from georisk._result import Result
 from georisk._results.stored import StoredResult, open_result
@@ -34,7 +34,6 @@ from georisk._text import aligned, distance, written
 from georisk._types import PathLike
 from georisk.errors import InputError
 
-_NOTABLE = 1.0  # risk points
 _PAIRS = (
     *("risk_max", "length_over_m", "length_beyond_admissible_m", "utilisation_max"),
     *("zone_count", "compensator_count"),
@@ -196,23 +195,6 @@ def compare(
 
 
 def _write(path: Path, rows: pd.DataFrame, first: StoredResult, second: StoredResult) -> None:
-    def status(name: str) -> str:
-        return f'"status" = {literal(name)}'
-
-    beyond = '"utilisation_max_b" > 1'
-    never, change = f"{status(NEVER)} AND", '"risk_change"'
-    rules = [
-        Rule("beyond the admissible strain in B", beyond, "#111111", 3.4),
-        Rule("unknown: data is missing", status(UNKNOWN), NO_DATA_COLOUR, 0.6, dashed=True),
-        Rule("never over, unchanged", f"{never} abs({change}) <= {_NOTABLE}", "#e6dcae", 0.9),
-        Rule("never over, lower risk", f"{never} {change} < -{_NOTABLE}", "#92c5de", 1.2),
-        Rule("never over, higher risk", f"{never} {change} > {_NOTABLE}", "#f4a582", 1.2),
-        Rule(NO_LONGER, status(NO_LONGER), "#0571b0", 2.2),
-        Rule(STILL, status(STILL), "#4a0c6b", 2.2),
-        Rule(NEWLY, status(NEWLY), "#ca0020", 2.2),
-    ]
-    if "stress_ratio_max_b" in rows:
-        rules.insert(1, Rule("overstressed in B", '"stress_ratio_max_b" > 1', "#e600a9", 4.6))
     table = pa.Table.from_pandas(rows, preserve_index=False).replace_schema_metadata()
     table = table.append_column(GEOMETRY, wkb(np.asarray(first.segments.geometry.values)))
     inputs = [
@@ -222,4 +204,5 @@ def _write(path: Path, rows: pd.DataFrame, first: StoredResult, second: StoredRe
     with atomic_file(path) as draft:
         write_layer(draft, "difference", table, "LineString", first.segments.crs)
         write_record(draft, "comparison", 1, {"inputs": inputs, "warnings": [*map(str, raised())]})
-        write_styles(draft, {"difference": style(rules)})
+        english, polish = (difference_style(rows.columns, words_in(lang)) for lang in ("en", "pl"))
+        write_styles(draft, {"difference": english}, {"difference": polish})

@@ -277,18 +277,23 @@ class _Styles:
         proposed = Rule(self.words("proposed compensator"), "", COMPENSATOR_COLOUR, 3.0)
         if "existing" not in fields:
             return [proposed]
-        existing = Rule(
-            self.words("existing compensator"), '"existing"', COMPENSATOR_COLOUR, 3.0, fill="no"
-        )
+        existing = self.words("existing compensator")
+        in_place = [
+            Rule(existing, '"existing"', COMPENSATOR_COLOUR, 2.6, fill="no", shape="square")
+        ]
+        if "stroke_left_mm" in fields:
+            overrun = self.words("existing compensator past its stroke")
+            is_overrun = '"existing" AND "stroke_left_mm" < 0'
+            in_place.append(Rule(overrun, is_overrun, FITTING_COLOUR, 5.0, shape="cross_fill"))
         choice = mapped_choice(self.summary)
         if choice != PLAN:
             is_mapped = choice == COMPENSATORS
-            return [replace(proposed, condition='NOT "existing"', ticked=is_mapped), existing]
+            return [replace(proposed, condition='NOT "existing"', ticked=is_mapped), *in_place]
         other = self.words("compensator outside the plan")
         return [
             replace(proposed, label=self.words("compensator in the plan"), condition='"in_plan"'),
             Rule(other, 'NOT "existing" AND NOT "in_plan"', "#9db8d1", 3.0, ticked=False),
-            existing,
+            *in_place,
         ]
 
     def _remedies(self) -> list[Rule]:

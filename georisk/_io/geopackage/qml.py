@@ -14,6 +14,8 @@ Timing = str | tuple[int, int] | bool | None
 # From pale yellow to dark purple, falling steadily in lightness: the order survives every kind
 # of colour blindness and a black-and-white printer.
 _RAMP = ((246, 215, 70), (243, 135, 30), (196, 50, 75), (74, 12, 107))
+# QGIS picks a point where it is, not where it is drawn.
+_PICKING_SCALE = 15_000
 _UP = "0.6 * bounds_height($geometry)"
 
 
@@ -87,8 +89,8 @@ def style(
 ) -> str:
     """Build a rule-based style in which later rules are drawn on top.
 
-    Points stand to the left of the azimuth that the expression `beside` gives, and as one
-    numbered mark where they crowd. `value_labels` say, by field, what stored values are shown as.
+    Points stand to the left of the azimuth that the expression `beside` gives, until the map is
+    large enough to pick them. `value_labels` say, by field, what stored values are shown as.
     """
     parts = "Symbology|Temporal|Labeling|Fields|MapTips" + ("|Forms" if value_labels else "")
     root = Element(
@@ -96,8 +98,7 @@ def style(
     )
     if timing:
         _temporal(root, timing)
-    holder = _cluster(root, rules[0].colour, beside) if beside else root
-    renderer = SubElement(holder, "renderer-v2", type="RuleRenderer", symbollevels="1")
+    renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
     legend, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
     kind = "line"
     if points:
@@ -109,7 +110,7 @@ def style(
         entry = {"label": rule.label, "filter": rule.condition, "checkstate": str(int(rule.ticked))}
         SubElement(legend, "rule", entry, key=name, symbol=name)
         symbol = SubElement(symbols, "symbol", name=name, type=kind, alpha=str(rule.opacity))
-        moved = {"offset": _aside(beside, 4.5)} if beside else {}
+        moved = {"offset": _aside(beside)} if beside else {}
         look, above = (f"Simple{kind.title()}", _properties(rule, kind)), str(len(rules) + number)
         _layer(symbol, *look, moved, name if rule.sunk else above)
         if rule.unless:
@@ -172,21 +173,10 @@ def _layer(
         _options(SubElement(layer, "data_defined_properties"), collection)
 
 
-def _aside(azimuth: str, millimetres: float, down: float = 0) -> str:
+def _aside(azimuth: str) -> str:
     angle = f"radians({azimuth} + coalesce(@map_rotation, 0))"
-    across, up = (f"round({millimetres} * {way}({angle}), 2)" for way in ("cos", "sin"))
-    return f"concat(-{across}, ',', {down} - {up})"
-
-
-def _cluster(root: Element, colour: str, beside: str) -> Element:
-    holder = SubElement(root, "renderer-v2", type="pointCluster", tolerance="5", toleranceUnit="MM")
-    symbol = SubElement(holder, "symbol", name="centerSymbol", type="marker", alpha="1")
-    mark = _properties(Rule("", "", colour, 5.8), "marker")
-    _layer(symbol, "SimpleMarker", mark, {"offset": _aside(beside, 6.2)}, "0")
-    font = {"chr": "n", "font": "Sans Serif", "size": "2.4", "color": _rgba("#ffffff")}
-    count = {"char": "@cluster_size", "offset": _aside(beside, 6.2, -0.3)}
-    _layer(symbol, "FontMarker", font, count, "0")
-    return holder
+    across, up = (f"round(-4.5 * {way}({angle}), 2)" for way in ("cos", "sin"))
+    return f"if(@map_scale > {_PICKING_SCALE}, concat({across}, ',', {up}), '0,0')"
 
 
 def _labelling(root: Element, label: Label) -> None:

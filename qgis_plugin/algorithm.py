@@ -9,9 +9,10 @@ from typing import Any
 
 from qgis import core
 
-from . import engine, findings, holding, pipe
-from .dialogs import DELETE_OTHERS, LOAD, inputs_for
-from .inputs import Call, Output, Switch
+from . import batches, engine, findings, holding, pipe
+from .declared import COMMANDS
+from .dialogs import inputs_of
+from .inputs import Call, Choice, unused_path
 from .manual import Documented
 from .outcome import Outcome
 from .tools import Tool
@@ -24,16 +25,12 @@ class EngineAlgorithm(Documented):
     def __init__(self, tool: Tool) -> None:
         super().__init__()
         self._tool = tool
-        self._inputs = inputs_for(tool.options())
-        endings = [list(item.option.suffixes) for item in self._inputs if isinstance(item, Output)]
-        if [] in endings and tool.command != "report":  # its tables have no years
-            self._inputs.append(Switch(DELETE_OTHERS, []))
-        if [".gpkg"] in endings or tool.command in ("predict", "demo"):
-            self._inputs.append(Switch(LOAD, []))
+        self.inputs = inputs_of(tool)
+        self.full = tool.command if tool.short else ""
         self._prepared: tuple[Call, Outcome] | core.QgsProcessingException | None = None
 
     def name(self) -> str:
-        return self._tool.command.replace("-", "")
+        return self._tool.id or self._tool.command.replace("-", "")
 
     def displayName(self) -> str:
         return tr(self._tool.title)
@@ -51,17 +48,18 @@ class EngineAlgorithm(Documented):
         return EngineAlgorithm(self._tool)
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for item in self._inputs:
-            parameter = item.parameter()
-            if not (item.option.common or item.option.required or isinstance(item, Output)):
-                parameter.setFlags(
-                    parameter.flags() | core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
-                )
-            self.addParameter(parameter)
+        super().initAlgorithm(configuration)
         for key, label in self._tool.numbers.items():
             is_flag = key in ("all_clear", "at_most")
             kind = core.QgsProcessingOutputBoolean if is_flag else core.QgsProcessingOutputNumber
             self.addOutput(kind(key.upper(), tr(label)))
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        if self._tool.command == "demo":
+            self.parameterDefinition("OUTPUT").setGuiDefaultValueOverride(
+                unused_path("georisk-demo")
+            )
+        return super().createCustomParametersWidget(parent)
 
     def _read(self, parameters: dict[str, Any], context: Any) -> tuple[Call, Outcome]:
         """Check the dialog, and turn it into a command. Nothing slow happens here."""
@@ -69,7 +67,10 @@ class EngineAlgorithm(Documented):
         for message, names in self._tool.needs.items():
             if not any(map(call.has, names.split())):
                 raise refusal(message)
-        for item in self._inputs:
+        for item in self.inputs:
+            if isinstance(item, Choice):  # the engine's hints name a word to choose
+                hint = f"{item.label}” = "
+                call.names.update({hint + word: hint + it for word, it in item.shown().items()})
             if call.has(item.name) or item.name == "LANG":
                 item.apply(call)
         if not self._tool.asks_language:
@@ -99,6 +100,13 @@ class EngineAlgorithm(Documented):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: core.QgsProcessingContext, feedback: Any
     ) -> dict[str, Any]:
+        try:
+            return self._run(context, feedback)
+        except core.QgsProcessingException:
+            batches.count_failure(feedback, Path(str(parameters.get("OUTPUT"))).stem)
+            raise
+
+    def _run(self, context: core.QgsProcessingContext, feedback: Any) -> dict[str, Any]:
         if not isinstance(self._prepared, tuple):
             raise self._prepared or core.QgsProcessingException("The algorithm was not prepared.")
         call, outcome = self._prepared
@@ -112,7 +120,7 @@ class EngineAlgorithm(Documented):
         }
         held: list[Path] = outcome.targets if outcome.is_loaded else []
         with holding.let_go(context.project(), held, feedback) if held else nullcontext():
-            outcome.answer = answer = engine.call(arguments, variables, feedback)
+            outcome.answer = answer = engine.call(arguments, variables, call.names, feedback)
         findings.log(feedback, outcome.lead(), answer["findings"])
         numbers = self._tool.headlines(answer)
         return {**call.outputs, **{key.upper(): value for key, value in numbers.items()}}
@@ -124,8 +132,10 @@ class EngineAlgorithm(Documented):
 
     def _labels(self) -> dict[str, str]:
         """What the engine's messages call each option."""
-        labels = {name: tr(option.label) for name, option in self._tool.options().items()}
-        labels.update({i.name.lower(): i.label for i in self._inputs if i.option.kind != "files"})
+        # A hint may name an option of another tool, or one that a short dialog lacks.
+        declared = [*COMMANDS.values(), self._tool.options()]
+        labels = {name: tr(item.label) for options in declared for name, item in options.items()}
+        labels.update({i.name.lower(): i.label for i in self.inputs if i.option.kind != "files"})
         return {
             **labels,
             "crs": tr("Layer Properties > Source > Coordinate Reference System"),

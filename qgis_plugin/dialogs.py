@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from . import inputs, pipe
 from .declared import COMMANDS, Option
-from .inputs import Choice, Field, File, Input, Switch
+from .inputs import Choice, Field, File, Input, Output, Switch
 from .layer_inputs import LAYER_TYPES, Layer, Layers, MapLayer, Rasters, Result
+from .tools import Tool
 from .words import language, later
 
 _KINDS: dict[str, type[Input]] = {
@@ -18,28 +19,30 @@ _KINDS: dict[str, type[Input]] = {
     "crs": inputs.Crs,
     "field": Field,
     "file": File,
-    "output": inputs.Output,
+    "output": Output,
     "result": Result,
 }
 _LOCAL = Option(
     "local",
     later("Coordinates are a local mine grid, in metres"),
     later("Tick it if the layers and the grids share a grid that has no EPSG code."),
+    section=COMMANDS["assess"]["crs"].section,
 )
-LOAD = Option(
+_LOAD = Option(
     "load",
     later("Add the result to the project"),
     later("In batch mode, tick “Load layers on completion” too."),
     default=True,
     common=True,
 )
-DELETE_OTHERS = Option(
+_DELETE_OTHERS = Option(
     "delete_others",
     later("Delete other years that are in the folder"),
     later(
         "Without this, a run stops if it would delete an earlier run's files for other years or "
         "quantities. Your own files are never deleted."
     ),
+    section="Options",
 )
 _FIELDS = COMMANDS["predict"]["panel_fields"]
 _OF_PANELS = [
@@ -59,7 +62,26 @@ _GRIDS = {
 }
 
 
-def inputs_for(options: Mapping[str, Option]) -> list[Input]:
+def inputs_of(tool: Tool) -> list[Input]:
+    """Return the inputs of a tool's dialog. A short one picks its own from those of its command."""
+    made = _inputs_for(tool.options())
+    endings = [list(item.option.suffixes) for item in made if isinstance(item, Output)]
+    if [] in endings and tool.command != "report":  # its tables have no years
+        made.append(Switch(_DELETE_OTHERS, []))
+    if [".gpkg"] in endings or tool.command in ("predict", "demo"):
+        made.append(Switch(_LOAD, []))
+    if not tool.short:
+        return made
+    by_name = {item.name: item for item in made}
+    picked = []
+    for section, names in tool.short.items():
+        for name in names.split():
+            by_name[name].section = section
+            picked.append(by_name[name])
+    return picked
+
+
+def _inputs_for(options: Mapping[str, Option]) -> list[Input]:
     """Return the inputs. Pickers stand in for the options that name a layer or its system."""
     layers = [name for name, item in options.items() if item.kind in LAYER_TYPES]
     hidden = {"overwrite", "crs", "layer", *(f"{name}_layer" for name in layers)}

@@ -13,6 +13,7 @@ from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingFeedback
 
 from . import install, process
+from .wording import reworded
 from .words import refusal, tr
 
 SETTING = "GEORISK_PYTHON"
@@ -94,12 +95,19 @@ def _problem(python: Path, place: str, found: str | None) -> str:
 
 
 def call(
-    arguments: Sequence[str], variables: Mapping[str, str], feedback: QgsProcessingFeedback
+    arguments: Sequence[str],
+    variables: Mapping[str, str],
+    names: Mapping[str, str],
+    feedback: QgsProcessingFeedback,
 ) -> dict[str, Any]:
-    """Run a command whose arguments include ``--json``, with more environment `variables`."""
+    """Run a command whose arguments include ``--json``, with more environment `variables`.
+
+    Whatever it says is `reworded` with the `names`.
+    """
     said: list[str] = []
 
     def on_line(line: str) -> None:
+        line = reworded(line, names)
         kind, _, text = line.partition(": ")
         if kind == "Progress":
             percent, _, step = text.partition(" ")
@@ -120,7 +128,10 @@ def call(
     text = "\n".join(said)
     if code == 0:
         feedback.pushConsoleInfo(text)
-        return json.loads(answer)
+        found = json.loads(answer)
+        for finding in found["findings"]:
+            finding["text"] = reworded(finding["text"], names)
+        return found
     if feedback.isCanceled():
         raise refusal("Cancelled. Any earlier output is untouched.")
     if code == 2:

@@ -1,14 +1,10 @@
-"""The engine's findings, as it worded them, at the end of the log and above the map."""
+"""The engine's findings, as it worded them, and their place at the end of the log."""
 
 from __future__ import annotations
 
 import html
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
-
-from qgis import core, utils
-from qgis.PyQt.QtWidgets import QPushButton
 
 from .words import language, later, tr
 
@@ -41,8 +37,14 @@ def headline(found: Sequence[Finding], at_most: bool = False) -> str:
     return tr(_HEADLINES[found[0]["level"]])
 
 
-def _labelled(finding: Finding) -> str:
-    return f"{tr(_LEVELS[finding['level']])}: {finding['text']}"
+def level_of(finding: Finding) -> str:
+    """Name a finding's level."""
+    return tr(_LEVELS[finding["level"]])
+
+
+def rank(found: Sequence[Finding]) -> int:
+    """Place a run by its first finding, from 0 for the gravest."""
+    return list(_LEVELS).index(found[0]["level"] if found else "note")
 
 
 def _is_grave(found: Sequence[Finding]) -> bool:
@@ -64,27 +66,5 @@ def log(feedback: Any, lead: str, found: Sequence[Finding]) -> None:
             feedback.pushInfo(text)
     for finding in found:
         push = feedback.pushWarning if _is_grave([finding]) else feedback.pushInfo
-        push(_labelled(finding))
+        push(f"{level_of(finding)}: {finding['text']}")
     feedback.pushInfo("")
-
-
-def announce(lead: str, found: Sequence[Finding], to_keep: Path | None) -> None:
-    """Show the findings above the map, with a button that keeps a temporary result."""
-    sentences = " ".join([lead, *map(_labelled, found)]).strip()
-    if not utils.iface or not (sentences or to_keep):
-        return
-    bar = utils.iface.messageBar()
-    for earlier in bar.items():
-        if earlier.title() == "georisk":
-            bar.popWidget(earlier)
-    message = bar.createMessage("georisk", html.escape(sentences))
-    if to_keep:
-        from processing import execAlgorithmDialog
-
-        button = QPushButton(tr("Keep this result…"), message)
-        button.clicked.connect(
-            lambda: execAlgorithmDialog("georisk:keep", {"RESULT": str(to_keep)})
-        )
-        message.layout().addWidget(button)
-    levels = core.Qgis.MessageLevel
-    bar.pushWidget(message, levels.Warning if _is_grave(found) else levels.Info, 0)

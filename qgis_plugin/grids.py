@@ -10,7 +10,7 @@ from qgis import core
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from qgis.PyQt.QtGui import QColor
 
-from .loading import add
+from .loading import place
 from .words import later, tr
 
 #: What the first band of each quantity holds. Only the first quantity that is there is shown.
@@ -42,14 +42,19 @@ def add_grids(project: core.QgsProject, group: Any, files: Sequence[Path]) -> No
         ranges = [layer.dataProvider().bandStatistics(1) for layer in layers]
         top = max(max(-found.minimumValue, found.maximumValue) for found in ranges) or 1.0
         stops = _RISING if quantity in ("subsidence", "category") else _SIGNED
-        is_first = not group.findGroups()
-        inner = group.addGroup(tr(title))
-        inner.setItemVisibilityChecked(is_first)
         for layer, file in zip(layers, chosen):
             _colour(layer, top, stops)
             _date(layer, int(file.stem[-4:]))
-            add(project, inner, layer).setExpanded(layer is layers[0])
-        inner.setExpanded(is_first)
+        is_first, inner = not group.findGroups(), group.findGroup(tr(title))
+        if not inner:
+            inner = group.addGroup(tr(title))
+            inner.setItemVisibilityChecked(is_first)
+        place(project, inner, layers)
+        for row, node in enumerate(inner.children()):
+            node.setExpanded(not row)
+        inner.setExpanded(inner.itemVisibilityChecked())
+        if not inner.children():  # the user has renamed the earlier subgroup
+            group.removeChildNode(inner)
 
 
 def _colour(layer: core.QgsRasterLayer, top: float, stops: dict[float, str]) -> None:

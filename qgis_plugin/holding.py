@@ -96,6 +96,11 @@ class _Messenger(QObject):
 _WAITING: set[tuple[_Messenger, threading.Event]] = set()
 
 
+def on_its_thread(project: core.QgsProject, function: Callable[[], None], feedback: Any) -> None:
+    """Run a function that touches the project's layers, from any thread."""
+    _Messenger(project).ask(function, lambda: not feedback.isCanceled())
+
+
 @contextmanager
 def let_go(project: core.QgsProject, outputs: Sequence[Path], feedback: Any) -> Iterator[None]:
     """Close the loaded `outputs` for the block, and open them again however it ends."""
@@ -118,9 +123,8 @@ def let_go(project: core.QgsProject, outputs: Sequence[Path], feedback: Any) -> 
             if layer := project.mapLayer(key):
                 point_at(layer, *before)
 
-    messenger = _Messenger(project)
     try:
-        messenger.ask(close, lambda: not feedback.isCanceled())
+        on_its_thread(project, close, feedback)
         yield
     finally:
-        messenger.ask(reopen, lambda: not feedback.isCanceled())
+        on_its_thread(project, reopen, feedback)

@@ -6,13 +6,25 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
 from typing import Any
 
 from qgis import core
+from qgis.PyQt.QtCore import QStandardPaths
 
 from .declared import Option
 from .findings import number
-from .words import later, refusal, tr
+from .results import is_temporary
+from .words import later, refusal, term, tr
+
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+def is_set(value: Any) -> bool:
+    """Say whether a parameter's value is one at all."""
+    return not (value is None or value == core.NULL or value in ("", []))
 
 
 @dataclass
@@ -25,13 +37,14 @@ class Call:
     flags: list[str] = field(default_factory=list)
     positional: list[str] = field(default_factory=list)
     outputs: dict[str, str] = field(default_factory=dict)
+    #: What the dialog calls the files and the words that the engine is given.
+    names: dict[str, str] = field(default_factory=dict)
     #: Slow steps, left for the background thread.
     exports: list[Callable[[core.QgsProcessingFeedback], None]] = field(default_factory=list)
 
     def has(self, name: str) -> bool:
         """Say whether a parameter has a value."""
-        value = self.values.get(name)
-        return not (value is None or value == core.NULL or value in ("", []))
+        return is_set(self.values.get(name))
 
     def read(self, kind: str, name: str) -> Any:
         """Evaluate a parameter, such as with `kind` "String"."""
@@ -55,6 +68,8 @@ class Input:
     def __init__(self, option: Option, name: str = "", frame: str = "") -> None:
         self.option, self.name, self.frame = option, name or option.name.upper(), frame
         self.optional = not option.required and option.default is None
+        #: The heading that it stands under, or "" if it is in plain view.
+        self.section = "" if option.common or option.required else option.section
 
     @property
     def label(self) -> str:
@@ -62,12 +77,23 @@ class Input:
         label = tr(self.option.label)
         return tr(self.frame, label=label) if self.frame else label
 
+    @property
+    def caption(self) -> str:
+        """The label, with its unit."""
+        unit = "" if self.option.unit.endswith("points") else self.option.unit
+        return f"{self.label}, {tr(unit)}" if unit else self.label
+
     def parameter(self) -> core.QgsProcessingParameterDefinition:
         """Describe the input to QGIS."""
-        unit = "" if self.option.unit.endswith("points") else self.option.unit
-        made = self.widget(f"{self.label}, {tr(unit)}" if unit else self.label)
+        made = self.widget(self.caption)
         made.setHelp(self.help())
+        if self.section:
+            made.setFlags(made.flags() | core.QgsProcessingParameterDefinition.Flag.FlagAdvanced)
         return made
+
+    def unlisted(self, project: core.QgsProject, chosen: Any) -> list[core.QgsMapLayer]:
+        """List the layers that its picker leaves out, while it is on the `chosen` one."""
+        return []
 
     def help(self) -> str:
         """The text of the tooltip."""
@@ -96,22 +122,12 @@ class Input:
 
 
 class Number(Input):
-    """A number. The box has no upper limit, at which it would drop a typed digit in silence."""
+    """A number in a text box. A spin box would round it, follow the wheel, and misread 5,5."""
 
     def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
-        option, kinds = self.option, core.QgsProcessingParameterNumber.Type
-        kind = kinds.Integer if option.kind == "integer" else kinds.Double
-        made = core.QgsProcessingParameterNumber(
-            self.name, label, kind, option.default, self.optional
-        )
-        if math.isfinite(option.low):
-            made.setMinimum(min(option.low, 0))
-        is_fine = option.unit in ("", "per year", "km", "MPa")
-        decimals = 3 if is_fine else 2
-        if option.high < 0.01:
-            decimals = 8
-        made.setMetadata({"widget_wrapper": {"decimals": decimals}})
-        return made
+        default = self.option.default
+        text = None if default is None else f"{default:.12g}"
+        return core.QgsProcessingParameterString(self.name, label, text, optional=self.optional)
 
     def _sentences(self) -> tuple[str, str]:
         """Return the templates that state the range, and that refuse a value outside it."""
@@ -151,20 +167,37 @@ class Number(Input):
         return f"{super().help()} {tr(stated, **self._ends())}"
 
     def value(self, call: Call) -> Any:
-        option, given = self.option, call.read("Double", self.name)
+        option, text = self.option, "".join(call.read("String", self.name).split())
+        if not _NUMBER.fullmatch(text):
+            raise refusal("“{label}” must be a number, not “{text}”.", label=self.label, text=text)
+        if _MAY_BE_THOUSANDS.fullmatch(text):
+            raise refusal(
+                "“{label}”: {text} could be thousands or a decimal. Write {whole} or {decimal}.",
+                label=self.label,
+                text=text,
+                whole=text.replace(",", ""),
+                decimal=text.replace(",", "."),
+            )
+        given = float(text.replace(",", "."))
+        if option.kind == "integer" and not given.is_integer():
+            raise refusal("“{label}” must be a whole number.", label=self.label)
         if not option.low <= given <= option.high or (option.above and given == option.low):
             _, refused = self._sentences()
             raise refusal(refused, label=self.label, given=number(given), **self._ends())
-        return call.read("Int", self.name) if option.kind == "integer" else given
+        return int(given) if option.kind == "integer" else given
 
 
 class Choice(Input):
     """One of the engine's own words, so that saved models do not depend on their order."""
 
+    def shown(self) -> dict[str, str]:
+        """Return what the list shows for each word."""
+        words = map(str, self.option.choices or self.option.examples)
+        return {word: term(self.option.name, word) for word in words}
+
     def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
-        words = [str(word) for word in self.option.choices or self.option.examples]
         return core.QgsProcessingParameterEnum(
-            self.name, label, words, False, self.option.default, self.optional, True
+            self.name, label, list(self.shown()), False, self.option.default, self.optional, True
         )
 
     def apply(self, call: Call) -> None:
@@ -240,6 +273,10 @@ class Field(Input):
 class Output(Input):
     """A file to write, or a folder if the option has no endings."""
 
+    def __init__(self, option: Option, **more: Any) -> None:
+        super().__init__(option, **more)
+        self.section = ""
+
     def widget(self, label: str) -> core.QgsProcessingParameterDefinition:
         is_main = self.option.name == "output" and not self.option.suffixes
         by_default = not self.optional or is_main or ".html" in self.option.suffixes
@@ -255,3 +292,22 @@ class Output(Input):
     def value(self, call: Call) -> Any:
         call.outputs[self.name] = path = call.read("FileOutput", self.name)
         return path
+
+    def own_file(self, call: Call) -> Path:
+        """Return a GeoPackage that outlasts QGIS."""
+        path = Path(self.value(call))
+        if is_temporary(path) or path.suffix.lower() != ".gpkg":
+            raise refusal(
+                "Give “{label}” a name that ends in .gpkg, in a folder of yours.", label=self.label
+            )
+        return path
+
+
+def unused_path(stem: str, ending: str = "") -> str:
+    """Suggest a new file or folder where the user will find it: by the project, or in Documents."""
+    places = QStandardPaths.StandardLocation
+    documents = QStandardPaths.writableLocation(places.DocumentsLocation)
+    homes = map(Path, filter(None, [core.QgsProject.instance().homePath(), documents]))
+    home = next(filter(Path.is_dir, homes), Path.home())
+    paths = (home / f"{stem}{f'-{number}' if number > 1 else ''}{ending}" for number in count(1))
+    return str(next(path for path in paths if not path.exists()))

@@ -10,7 +10,7 @@ from typing import Any
 
 from qgis import core
 
-from . import holding, loading, packages
+from . import holding, packages, results
 from .declared import Option
 from .inputs import Call, Output
 from .layer_inputs import Result
@@ -37,6 +37,8 @@ OUTPUT = Output(
 class KeepResult(Documented):
     """Copies a result's whole file, and points its loaded layers at the copy."""
 
+    inputs = (RESULT, OUTPUT)
+
     def name(self) -> str:
         return "keep"
 
@@ -55,20 +57,11 @@ class KeepResult(Documented):
     def createInstance(self) -> KeepResult:
         return KeepResult()
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
-        for item in (RESULT, OUTPUT):
-            self.addParameter(item.parameter())
-
     def processAlgorithm(
         self, parameters: dict[str, Any], context: core.QgsProcessingContext, feedback: Any
     ) -> dict[str, Any]:
         call, project = Call(self, parameters, context), context.project()
-        source, target = RESULT.path(call), Path(call.read("FileOutput", OUTPUT.name))
-        if loading.is_temporary(target) or target.suffix.lower() != ".gpkg":
-            raise refusal(
-                "Give “{label}” a name that ends in .gpkg, in a folder of yours.",
-                label=OUTPUT.label,
-            )
+        source, target = RESULT.path(call), OUTPUT.own_file(call)
         if target.resolve() != source.resolve():
             packages.refuse_foreign(target)
             if loaded := holding.layers_of(project, [target]):
@@ -83,8 +76,8 @@ class KeepResult(Documented):
                 holding.point_at(
                     layer, "|".join([str(target), *layer.source().split("|")[1:]]), "ogr"
                 )
-            for group in loading.groups_of(project, layers).values():
-                loading.name_group(group, target)
+            if group := results.group_of(project, [target]):
+                results.entitle(project, group, target)
         return {OUTPUT.name: str(target)}
 
 

@@ -11,11 +11,11 @@ from typing import Any
 from qgis import core, utils
 from qgis.PyQt.QtCore import QThread
 
-from . import packages
+from . import packages, results
 from .declared import Option
 from .inputs import Call, Input, crs_text
-from .sources import export, file_of, plain_file
-from .words import refusal
+from .sources import export, file_of, plain_file, table_of
+from .words import refusal, tr
 
 _TYPES = core.QgsProcessing.SourceType
 LAYER_TYPES = {
@@ -51,6 +51,7 @@ def _copied(call: Call, source: Any) -> str:
     """Return the path of a copy, which is made later. The engine's messages use its name."""
     name = re.sub(r"[^\w-]+", "_", source.sourceName())[:80] or "layer"
     path = core.QgsProcessingUtils.generateTempFilename(f"{name}.gpkg")
+    call.names[path] = call.names[f"{name}.gpkg"] = source.sourceName()
     call.exports.append(lambda feedback: export(source, path, call.context, feedback))
     return path
 
@@ -116,21 +117,29 @@ class Rasters(Input):
             path = Path(core.QgsProcessingUtils.generateTempFilename("systems.csv"))
             with path.open("w", encoding="utf-8", newline="") as table:
                 csv.writer(table).writerows([("file", "crs"), *systems.items()])
+            call.names[str(path)] = call.names[path.name] = self.label
             call.add("--manifest", path)
 
 
 def _preselect(parameter: Any, wanted: Callable[[Any], bool], skip: int = 0) -> None:
-    """Open the dialog on the topmost wanted layer, or with `skip` on that of a later file."""
+    """Open the dialog on the topmost wanted layer, or with `skip` on that of a later file.
+
+    A result on the map comes before the hidden ones.
+    """
     project = core.QgsProject.instance()
     if QThread.currentThread() == project.thread():
-        layers = (node.layer() for node in project.layerTreeRoot().findLayers())
-        by_file: dict[Any, str] = {}
-        for layer in layers:
-            if isinstance(layer, core.QgsVectorLayer) and wanted(layer):
-                by_file.setdefault(file_of(layer) or layer.id(), layer.id())
-        if by_file:
-            ids = list(by_file.values())
-            parameter.setGuiDefaultValueOverride(ids[min(skip, len(ids) - 1)])
+        nodes = project.layerTreeRoot().findLayers()
+        by_file: dict[Any, list[Any]] = {}
+        for node in sorted(nodes, key=lambda node: not node.parent().isVisible()):
+            if isinstance(layer := node.layer(), core.QgsVectorLayer) and wanted(layer):
+                by_file.setdefault(file_of(layer) or layer.id(), []).append(layer)
+        if files := list(by_file.values()):
+            chosen = min(files[min(skip, len(files) - 1)], key=_is_minor)
+            parameter.setGuiDefaultValueOverride(chosen.id())
+
+
+def _is_minor(layer: core.QgsMapLayer) -> bool:
+    return table_of(layer) != "risk_by_year"
 
 
 def _is_scored(source: Any) -> bool:
@@ -141,8 +150,9 @@ def _refuse_without_system(call: Call, source: Any) -> None:
     if not (source.sourceCrs().isValid() or call.is_ticked("LOCAL")):
         raise refusal(
             "“{layer}” has no coordinate system. Set it in the layer's properties, or for a mine "
-            "grid tick “{label}” under Advanced.",
+            "grid tick “{label}” under “{section}”.",
             layer=source.sourceName(),
+            section=tr(next(it.section for it in call.algorithm.inputs if it.name == "LOCAL")),
             label=call.algorithm.parameterDefinition("LOCAL").description(),
         )
 
@@ -164,6 +174,14 @@ class Layer(Input):
             if not (isinstance(active, core.QgsVectorLayer) and self._suits(active)):
                 _preselect(made, self._suits)
         return made
+
+    def unlisted(self, project: core.QgsProject, chosen: Any) -> list[core.QgsMapLayer]:
+        def is_useless(layer: Any) -> bool:
+            is_result = packages.is_assessment(file_of(layer)) or _is_scored(layer)
+            return is_result and table_of(layer) != self.option.name
+
+        layers = [it for it in project.mapLayers().values() if isinstance(it, core.QgsVectorLayer)]
+        return [layer for layer in layers if layer is not chosen and is_useless(layer)]
 
     def _type(self) -> Any:
         return LAYER_TYPES[self.option.kind]
@@ -235,6 +253,14 @@ class Result(Input):
             _preselect(made, lambda layer: self.accepts(file_of(layer)), skip)
         return made
 
+    def unlisted(self, project: core.QgsProject, chosen: Any) -> list[core.QgsMapLayer]:
+        layers = sorted(
+            project.mapLayers().values(), key=lambda it: (it is not chosen, _is_minor(it))
+        )
+        one_each = {file_of(layer): layer for layer in reversed(layers)}
+        listed = [layer for path, layer in one_each.items() if self.accepts(path)]
+        return [layer for layer in layers if layer not in listed]
+
     def path(self, call: Call) -> Path:
         """Return the file. One that is given by its path is not opened in QGIS."""
         given: Any = call.values.get(self.name)
@@ -251,6 +277,7 @@ class Result(Input):
                 layer=name,
                 label=self.label,
             )
+        call.names[str(path)] = results.name_of(call.context.project(), path)
         return path
 
     def value(self, call: Call) -> Any:

@@ -1,4 +1,4 @@
-"""Results on their way into the project: one group for each, which a rerun fills anew."""
+"""Results on their way into the project: one group for each, whose layers a rerun keeps."""
 
 from __future__ import annotations
 
@@ -10,12 +10,12 @@ from typing import Any
 from qgis import core
 from qgis.PyQt.QtXml import QDomDocument
 
-from . import packages
+from . import packages, restyling
 from .holding import layers_of
+from .results import ROLE, is_our_group
+from .sources import file_of, table_of
 from .words import language, term, tr
 
-_PREFIX = "georisk: "
-_SUBJECT = "georisk/subject"
 # From the top of the legend down; other layers of a file come first.
 _ORDER = (
     "fittings",
@@ -35,84 +35,86 @@ _UNTICKED = (
     *("segments", "strain_by_year", "subsidence", "subsidence_by_year"),
     *("categories_by_year", "sheet_by_year"),
 )
-_PANEL = {"color": "150,130,110,50", "outline_color": "#8c7864"}
+_PROBABILITY = "p_beyond_admissible"
 
 
-def is_our_group(node: Any) -> bool:
-    """Say whether the plugin made this group, whatever it is called now."""
-    return bool(node) and (bool(node.customProperty(_SUBJECT)) or node.name().startswith(_PREFIX))
+def panel_symbol() -> core.QgsFillSymbol:
+    """Return the look of panels that have no years."""
+    return core.QgsFillSymbol.createSimple({"color": "150,130,110,50", "outline_color": "#8c7864"})
 
 
-def is_temporary(path: Path) -> bool:
-    """Say whether QGIS deletes this file when it closes."""
-    return path.resolve().is_relative_to(Path(core.QgsProcessingUtils.tempFolder()).resolve())
+def _role(layer: core.QgsMapLayer) -> str:
+    return layer.customProperty(ROLE) or table_of(layer) or Path(layer.source()).stem
 
 
-def groups_of(project: core.QgsProject, layers: Sequence[core.QgsMapLayer]) -> dict[str, Any]:
-    """Map the ids of those `layers` that are in a group of ours to that group."""
-    found = {}
-    for layer in layers:
-        node = project.layerTreeRoot().findLayer(layer)
-        while node and not is_our_group(node):
-            node = node.parent()
-        if node and not isinstance(node, core.QgsLayerTreeLayer):
-            found[layer.id()] = node
-    return found
+def place(
+    project: core.QgsProject, group: Any, layers: Sequence[Any], hidden: Sequence[str] = ()
+) -> None:
+    """Put fresh layers, each named by its role, into a group in this order.
+
+    A layer of an earlier run is renewed instead, since layouts, themes and joins refer to it.
+    """
+    row = 0
+    for fresh in layers:
+        role, path = fresh.name(), file_of(fresh)
+        loaded = [layer for layer in layers_of(project, [path]) if _role(layer) == role]
+        for layer in loaded:
+            restyling.renew(project, layer, fresh)
+        own = [layer for layer in loaded if layer.customProperty(ROLE) or group.findLayer(layer)]
+        if not own:
+            restyling.note_style(fresh, fresh)
+            fresh.setName(term("layer", role))
+            node = group.insertLayer(row, project.addMapLayer(fresh, False))
+            node.setItemVisibilityChecked(role not in hidden)
+            node.setExpanded(role not in hidden)
+        for layer in own or [fresh]:
+            layer.setCustomProperty(ROLE, role)
+            if packages.is_assessment(path):
+                layer.setReadOnly(True)  # a saved edit would spoil the result
+            if (node := group.findLayer(layer)) in group.children():
+                row = group.children().index(node) + 1
 
 
-def name_group(group: Any, path: Path, subject: str = "") -> None:
-    """Name a group for its file and for what it shows, unless the user has named it."""
-    subject = subject or group.customProperty(_SUBJECT) or ""
-    group.setCustomProperty(_SUBJECT, subject)
-    if group.name().startswith(_PREFIX):
-        place = tr("temporary") if is_temporary(path) else path.name
-        group.setName(f"{_PREFIX}{subject} ({place})")
-
-
-def emptied_group(project: core.QgsProject, outputs: Sequence[Path], subject: str) -> Any:
-    """Return the group that shows `outputs`, without their layers, or else a new one."""
-    earlier = groups_of(project, layers_of(project, outputs))
-    group = next(iter(earlier.values()), None) or project.layerTreeRoot().insertGroup(0, _PREFIX)
-    project.removeMapLayers(list(earlier))
+def drop_vanished(project: core.QgsProject, group: Any, outputs: Sequence[Path]) -> None:
+    """Remove from a group the layers that a rerun has not written again."""
+    for layer in layers_of(project, outputs):
+        is_gone = not layer.isValid() or (
+            _role(layer) == _PROBABILITY and _PROBABILITY not in layer.fields().names()
+        )
+        if (is_gone or _is_idle(layer, _role(layer))) and group.findLayer(layer):
+            project.removeMapLayer(layer)
     for child in group.findGroups():
         if not child.children():
             group.removeChildNode(child)
-    name_group(group, outputs[0], subject)
-    return group
 
 
-def add(project: core.QgsProject, group: Any, layer: core.QgsMapLayer, shown: bool = True) -> Any:
-    """Put a layer at the bottom of a group, and return its node."""
-    project.addMapLayer(layer, False)
-    node = group.addLayer(layer)
-    node.setItemVisibilityChecked(shown)
-    node.setExpanded(shown)
-    return node
+def _is_idle(layer: Any, name: str) -> bool:
+    return name in ("fittings", "remedies") and not layer.featureCount()
 
 
 def add_package(project: core.QgsProject, group: Any, path: Path) -> None:
     """Add a GeoPackage's layers. Their styles are in the file."""
+    layers = []
     if style := _stored_style(path, "risk_by_year", "risk_by_year (probability)"):
-        title = term("layer", "p_beyond_admissible")
-        layer = core.QgsVectorLayer(f"{path}|layername=risk_by_year", title, "ogr")
-        layer.importNamedStyle(style)
-        add(project, group, layer, shown=False)
+        layers.append(core.QgsVectorLayer(f"{path}|layername=risk_by_year", _PROBABILITY, "ogr"))
+        layers[0].importNamedStyle(style)
     names = packages.layer_names(path)
     for name in sorted(names, key=lambda name: _ORDER.index(name) if name in _ORDER else -1):
-        layer = core.QgsVectorLayer(f"{path}|layername={name}", term("layer", name), "ogr")
-        if name in ("fittings", "remedies") and not layer.featureCount():
+        layer = core.QgsVectorLayer(f"{path}|layername={name}", name, "ogr")
+        if _is_idle(layer, name):
             continue
         layer.loadDefaultStyle()  # again, because the constructor resets the temporal settings
         if packages.kind_of(path) == "fit":
             _style_fitted(layer, name)
         if language() == "pl":
             _in_polish(layer, path, name)
-        add(project, group, layer, name not in _UNTICKED)
+        layers.append(layer)
+    place(project, group, layers, (_PROBABILITY, *_UNTICKED))
 
 
 def _style_fitted(layer: core.QgsVectorLayer, name: str) -> None:
     if name == "panels":
-        layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(_PANEL)))
+        layer.setRenderer(core.QgsSingleSymbolRenderer(panel_symbol()))
         return
     misfits = [abs(row["residual_mm"]) for row in layer.getFeatures() if row["residual_mm"]]
     limit = math.ceil(2 * sum(misfits) / max(len(misfits), 1))
@@ -128,7 +130,9 @@ def _style_fitted(layer: core.QgsVectorLayer, name: str) -> None:
         (tr("with a blunder, left out"), '"blunders" > 0', "#111111"),
     ):
         symbol = core.QgsMarkerSymbol.createSimple({"color": colour, "size": "2"})
-        root.appendChild(core.QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
+        rule = core.QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label)
+        rule.setRuleKey(str(len(root.children())))  # as in the engine's styles: see restyling.py
+        root.appendChild(rule)
     layer.setRenderer(core.QgsRuleBasedRenderer(root))
 
 
@@ -147,25 +151,26 @@ def _stored_style(path: Path, table: str, name: str) -> QDomDocument | None:
 def _in_polish(layer: core.QgsVectorLayer, path: Path, name: str) -> None:
     if style := _stored_style(path, name, name):
         layer.importNamedStyle(style)
-        return
-    if isinstance(layer.renderer(), core.QgsRuleBasedRenderer):
+    elif isinstance(layer.renderer(), core.QgsRuleBasedRenderer):
         for rule in layer.renderer().rootRule().children():
             words = rule.label().lstrip("0123456789.:-–e+ ")  # a class may begin with its numbers
             rule.setLabel(rule.label().removesuffix(words) + term("legend", words))
     for index, field in enumerate(layer.fields().names()):
         alias = term("field", field)
-        if alias != field:
+        if alias != field and not (style and layer.attributeAlias(index)):
             layer.setFieldAlias(index, alias)
 
 
-def add_demo_inputs(project: core.QgsProject, group: Any, route: Path, panels: Path) -> None:
-    """Add the demo's pipeline and mining plan, to try the other tools on."""
+def add_demo_inputs(project: core.QgsProject, route: Path, panels: Path) -> None:
+    """Add the demo's pipeline and mining plan under the results, to try the other tools on."""
     line = core.QgsLineSymbol.createSimple({"color": "60,60,60", "width": "0.3"})
-    area = core.QgsFillSymbol.createSimple(_PANEL)
+    root = project.layerTreeRoot()
+    row = max(row for row, node in enumerate(root.children()) if is_our_group(node) or not row) + 1
     for path, name, symbol in (
+        (panels, tr("synthetic panels"), panel_symbol()),
         (route, tr("synthetic pipeline"), line),
-        (panels, tr("synthetic panels"), area),
     ):
-        layer = core.QgsVectorLayer(str(path), name, "ogr")
-        layer.setRenderer(core.QgsSingleSymbolRenderer(symbol))
-        add(project, group, layer)
+        if not layers_of(project, [path]):
+            layer = core.QgsVectorLayer(str(path), name, "ogr")
+            layer.setRenderer(core.QgsSingleSymbolRenderer(symbol))
+            root.insertLayer(row, project.addMapLayer(layer, False))

@@ -1,11 +1,14 @@
-"""What every algorithm of the plugin shares: the manual, and the words that find it."""
+"""What every algorithm of the plugin shares: its dialog, the manual, and the words that find it."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm
 
+from .inputs import Input
 from .words import language
 
 _TAGS = (
@@ -16,6 +19,19 @@ _TAGS = (
 
 class Documented(QgsProcessingAlgorithm):
     """An algorithm whose Help button opens the manual that the plugin carries."""
+
+    inputs: Sequence[Input] = ()
+    #: The algorithm that has all the inputs, if this is a short form of it.
+    full = ""
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for item in self.inputs:
+            self.addParameter(item.parameter())
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        from .form import Dialog  # qgis_process has no widgets
+
+        return Dialog(self, parent, self.full)
 
     def tags(self) -> list[str]:
         return _TAGS.split(", ")

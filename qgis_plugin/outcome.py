@@ -7,9 +7,8 @@ from typing import Any
 
 from qgis import core
 from qgis.PyQt.QtCore import QThread
-from qgis.PyQt.QtWidgets import QApplication, QCheckBox
 
-from . import findings, grids, holding, loading, packages, years
+from . import batches, findings, grids, holding, loading, packages, results, years
 from .inputs import Call
 from .tools import Tool
 from .words import later, refusal, tr
@@ -24,6 +23,8 @@ class Outcome:
     def __init__(self, tool: Tool, call: Call) -> None:
         self._tool, self._load = tool, call.is_ticked("LOAD")
         self._subject = _subject(tool, call)
+        self._inputs = _inputs(call) if tool.command == "assess" else {}
+        self._run = {"tool": call.algorithm.name()} if self._inputs else {}
         self._project = call.context.project()
         self.answer: dict[str, Any] = {}
         #: The files and folders that are written.
@@ -66,41 +67,64 @@ class Outcome:
 
     def show(self, project: core.QgsProject | None, feedback: Any) -> None:
         """Load the result if that is asked for, or if an earlier one of its name is loaded."""
-        if not (project and self.answer and QThread.currentThread() == project.thread()):
+        if not (self.answer and self.targets):
             return
+        if project and QThread.currentThread() == project.thread():
+            self._show(project, feedback, self._load and batches.allows_loading(feedback))
+        elif self.is_loaded:  # a model has replaced it, in the background
+            holding.on_its_thread(project, lambda: self._show(project, feedback, False), feedback)
+        else:
+            self._count(self.targets[0].stem, feedback)
+
+    def _count(self, name: str, feedback: Any) -> bool:
+        is_judged = bool(self._assessment())
+        return not is_judged or batches.count(feedback, name, self.lead(), self.answer["findings"])
+
+    def _show(self, project: core.QgsProject, feedback: Any, is_wanted: bool) -> None:
         command, found = self._tool.command, self._assessment()
-        outputs = self.targets if command in ("predict", "demo") else self._packages
-        earlier = loading.groups_of(project, holding.layers_of(project, outputs))
-        if not (outputs and (earlier or (self._load and self._batch_allows(feedback)))):
+        outputs = self.targets if command == "predict" else self._packages
+        group = results.group_of(project, outputs)
+        if not (outputs and (group or is_wanted or self.is_loaded)):
+            self._count(self.targets[0].stem, feedback)
             return
+        group = group or results.new_group(project)
+        for path in filter(Path.is_file, self._packages):
+            loading.add_package(project, group, path)
+        if command == "predict":
+            grids.add_grids(project, group, [Path(file) for file in self.answer["files"]])
+        elif command == "demo":
+            loading.add_demo_inputs(project, *self.targets[1:3])
+        loading.drop_vanished(project, group, outputs)
         shown = found.get("years") or [int(epoch[:4]) for epoch in self.answer.get("epochs", ())]
         subject = f"{self._subject}, {findings.span(shown)}" if shown else self._subject
         if found.get("at_most"):
             subject = tr("{subject}, at most", subject=subject)
-        group = loading.emptied_group(project, outputs, subject)
-        for path in self._packages:
-            if path.is_file():
-                loading.add_package(project, group, path)
-        if command == "predict":
-            grids.add_grids(project, group, [Path(file) for file in self.answer["files"]])
-        elif command == "demo":
-            loading.add_demo_inputs(project, group, *self.targets[1:3])
-        for is_open in (False, True):  # the legend shows a group that began empty as closed
-            group.setExpanded(is_open)
-        if shown:
-            years.step_through(shown, found.get("peak_year") or shown[-1])
-        temporary = [path for path in self._packages if loading.is_temporary(path)]
-        findings.announce(self.lead(), self.answer["findings"], next(iter(temporary), None))
+        results.entitle(project, group, outputs[0], subject)
+        run = {"lead": self.lead(), "findings": self.answer["findings"], "is_judged": bool(found)}
+        run.update(self._run, years=shown, peak_year=found.get("peak_year"))
+        results.remember(group, run, self._inputs)
+        if self._count(results.name_of(project, outputs[0]), feedback):
+            results.show_only(project, group)
+            if shown:
+                years.step_through(shown, found.get("peak_year"))
+        else:
+            group.setItemVisibilityChecked(False)
+            group.setExpanded(False)
 
-    def _batch_allows(self, feedback: Any) -> bool:
-        """Obey the tick box of a batch dialog at work, which QGIS does not pass on for files."""
-        if not (feedback and feedback.inherits("QgsProcessingMultiStepFeedback")):
-            return True
-        for window in QApplication.topLevelWidgets():
-            box = window.findChild(QCheckBox, "checkLoadLayersOnCompletion")
-            if box and hasattr(window, "runButton") and not window.runButton().isEnabled():
-                return box.isChecked()
-        return "Batch" not in feedback.metaObject().className()
+
+def _inputs(call: Call) -> dict[str, Any]:
+    """Return what the dialog was given, in a form that a project can store."""
+    project = call.context.project()
+
+    def stored(value: Any) -> Any:
+        if isinstance(value, list):
+            return [*map(stored, value)]
+        if isinstance(value, core.QgsMapLayer):
+            return value.id() if project and project.mapLayer(value.id()) else value.source()
+        return value
+
+    names = [item.name for item in call.algorithm.inputs if item.name not in ("OUTPUT", "LOAD")]
+    return {name: stored(call.values[name]) for name in names if call.has(name)}
 
 
 def _subject(tool: Tool, call: Call) -> str:
@@ -110,19 +134,24 @@ def _subject(tool: Tool, call: Call) -> str:
         source = call.read("Source", name) if call.has(name) else None
         return source.sourceName() if source else ""
 
+    def number(name: str) -> Any:
+        item = next((item for item in call.algorithm.inputs if item.name == name), None)
+        return item.value(call) if item and call.has(name) else None
+
     if tool.command == "assess":
         parts = [tr("risk of {layer}", layer=named("PIPELINES"))]
         if call.has("CATEGORY"):
             parts.append(tr("category {category}", category=call.read("String", "CATEGORY")))
         elif call.has("RESISTANCE"):
-            parts.append(
-                tr("{points} points", points=findings.number(call.read("Double", "RESISTANCE")))
-            )
-        if call.has("STRAIN_FACTOR") and (factor := call.read("Double", "STRAIN_FACTOR")) != 1:
+            parts.append(tr("{points} points", points=findings.number(number("RESISTANCE"))))
+        if (factor := number("STRAIN_FACTOR")) not in (None, 1):
             parts.append(tr("strain factor {factor}", factor=findings.number(factor)))
         return ", ".join(parts)
     if tool.command == "predict":
         return tr("prediction for {layer}", layer=named("PANELS"))
+    if tool.command == "compare":
+        a, b = (call.names[path] for path in call.positional)
+        return tr("change from {a} (A) to {b} (B)", a=a, b=b)
     if tool.command == "demo":
         return tr("synthetic demo")
     return ", ".join(filter(None, [tr(tool.title), named("PIPELINES") or named("PANELS")]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import sqlite3
 from contextlib import closing
@@ -19,6 +20,7 @@ _OURS = re.compile(
 _INTERNAL = re.compile(r"(gpkg|gpkgext|rtree|sqlite)_.*")
 _EDITED = """SELECT table_name FROM gpkg_contents WHERE table_name != 'layer_styles'
     AND last_change > (SELECT last_change FROM gpkg_contents WHERE table_name = 'georisk_run')"""
+PLANNED_STRETCHES = "SELECT 1 FROM remedies WHERE in_plan"
 #: The files that a command writes into a folder, and what they hold if it did.
 _MARKS = {
     "maps": {"risk_[0-9][0-9][0-9][0-9].png": b"Matplotlib", "risk_maps.pdf": b"Matplotlib"},
@@ -48,6 +50,18 @@ def kind_of(path: Path | None) -> str:
     if path is None or path.suffix.lower() != ".gpkg":
         return ""
     return "".join(query(path, "SELECT value FROM georisk_run WHERE key = 'format'"))
+
+
+def stored(path: Path, key: str, default: Any) -> Any:
+    """Return an entry of the engine's record that is JSON."""
+    rows = query(path, "SELECT value FROM georisk_run WHERE key = ?", key)
+    return json.loads(rows[0]) if rows else default
+
+
+def stamp_of(path: Path | None) -> str:
+    """Return what tells one run's file from another's: the moment when it was written."""
+    written = "SELECT last_change FROM gpkg_contents WHERE table_name = 'georisk_run'"
+    return "".join(query(path, written)) if path else ""
 
 
 def layer_names(path: Path) -> list[str]:

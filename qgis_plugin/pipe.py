@@ -6,12 +6,13 @@ import json
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from qgis.core import QgsProcessingUtils
 
 from .declared import Option
 from .inputs import Call, Choice, Field, Input, Number, Switch
-from .pipe_keys import KEYS
+from .pipe_keys import KEYS, SECTIONS
 from .words import later, refusal, tr
 
 #: The keys that commonly differ from line to line. A file can take any key from a field.
@@ -20,6 +21,15 @@ _FRICTIONS = ("PIPE_FRICTION_KPA", "PIPE_FRICTION_KN_M")
 
 
 class _Key(Input):
+    def __init__(self, option: Option, **more: Any) -> None:
+        super().__init__(option, **more)
+        self.section = SECTIONS[option.section]
+
+    @property
+    def label(self) -> str:
+        label = super().label
+        return label[0].upper() + label[1:]
+
     def apply(self, call: Call) -> None:
         """Leave it to `describe`."""
 
@@ -52,12 +62,10 @@ _KINDS = {"number": _Value, "text": _Word, "switch": _Tick}
 
 def _ways(key: Option) -> Iterator[_Key]:
     free, name = replace(key, required=False), f"PIPE_{key.name.upper()}"
-    yield _KINDS[key.kind](free, name=name, frame=later("Pipe stress: {label}"))
+    yield _KINDS[key.kind](free, name=name)
     if key.name in _FROM_FIELDS:
         picker = replace(free, of="pipelines")
-        yield _Picker(
-            picker, name=f"{name}_FIELD", frame=later("Pipe stress: field with the {label}")
-        )
+        yield _Picker(picker, name=f"{name}_FIELD", frame=later("Field with the {label}"))
 
 
 def inputs() -> list[Input]:
@@ -103,4 +111,6 @@ def describe(call: Call) -> None:
         lines += [f"{name} = {value}" for name, value in table.items()]
     path = Path(QgsProcessingUtils.generateTempFilename("pipe.toml"))
     path.write_text("\n".join(lines) + "\n", "utf-8")
+    call.names[str(path)] = call.names[path.name] = tr("the pipe's values")
+    call.names.update({key.name: f"“{next(_ways(key)).label}”" for key in KEYS if "_" in key.name})
     call.add("--pipe", path)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import Any
 
@@ -17,6 +18,8 @@ def _key(
 _needed = partial(_key, required=True)
 _soil = partial(_key, section="soil")
 _soil_needed = partial(_soil, required=True)
+#: The heading in the dialog of each table of the file.
+SECTIONS = {"": "The pipe's wall", "soil": "The soil", "compensators": "The pipe's own stress"}
 KEYS = (
     _needed("diameter_mm", "outer diameter", "The outer diameter of the pipe.", "mm", 10, 1e4),
     _needed("wall_mm", "wall thickness", "The thickness of the wall.", "mm", 0.5, 500),
@@ -133,6 +136,15 @@ KEYS = (
         "balanced compensators",
         "Tick it if the compensators carry the pressure's thrust.",
         "switch",
+        section="compensators",
+    ),
+    _key(
+        "cost",
+        "price of a compensator",
+        "Fitted, in any currency.",
+        "",
+        0,
+        math.inf,
         section="compensators",
     ),
 )

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
+from qgis import utils
 from qgis.core import QgsApplication, QgsProcessingProvider, QgsProject
 from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction, QApplication
 
-from . import years
+from . import lists, years
 from .algorithm import EngineAlgorithm
+from .drawing import NewLayer
 from .engine import SETTING
 from .keep import KeepResult
 from .pipe_template import WritePipeFile
@@ -45,6 +49,7 @@ class Provider(QgsProcessingProvider):
         self.addAlgorithm(SetUpEngine())
         self.addAlgorithm(KeepResult())
         self.addAlgorithm(WritePipeFile())
+        self.addAlgorithm(NewLayer())
         for tool in TOOLS:
             self.addAlgorithm(EngineAlgorithm(tool))
 
@@ -54,7 +59,9 @@ class Plugin:
 
     def __init__(self) -> None:
         self._provider: Provider | None = None
-        self._watching = False
+        self._dock: Any = None
+        self._actions: list[QAction] = []
+        self._connections: list[tuple[Any, Any]] = []
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -62,16 +69,33 @@ class Plugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        from .dock import Dock  # qgis_process has no widgets
+
         self.initProcessing()
-        QgsProject.instance().writeProject.connect(years.save)
-        QgsProject.instance().readProject.connect(years.restore)
-        self._watching = True
+        project = QgsProject.instance()
+        self._dock = Dock(project)
+        self._actions = [self._dock.toggleViewAction(), QAction(tr("Assess again…"), self._dock)]
+        for action in self._actions:
+            utils.iface.addPluginToMenu("georisk", action)
+        self._connections = [
+            *self._dock.connections,
+            (self._actions[1].triggered, lambda _: self._dock.assess_again()),
+            (project.writeProject, years.save),
+            (project.readProject, years.restore),
+            (QApplication.instance().focusChanged, lists.adapt_at_focus),
+        ]
+        for signal, slot in self._connections:
+            signal.connect(slot)
 
     def unload(self) -> None:
-        if self._watching:
-            QgsProject.instance().writeProject.disconnect(years.save)
-            QgsProject.instance().readProject.disconnect(years.restore)
-            self._watching = False
+        for signal, slot in self._connections:
+            signal.disconnect(slot)
+        for action in self._actions:
+            utils.iface.removePluginMenu("georisk", action)
+        if self._dock:
+            utils.iface.removeDockWidget(self._dock)
+            self._dock.setParent(None)
+        self._dock, self._actions, self._connections = None, [], []
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
             self._provider = None

@@ -20,6 +20,11 @@ def file_of(layer: core.QgsMapLayer) -> Path | None:
     return Path(path).resolve() if path else None
 
 
+def table_of(layer: core.QgsMapLayer) -> str:
+    """Return the name that a layer has within its file, if its source states one."""
+    return _parts(layer).get("layerName") or ""
+
+
 def plain_file(layer: Any, source: Any, value: Any) -> tuple[str, str] | None:
     """Return the file and layer name, if the file holds exactly what QGIS would give."""
     if layer is None or layer.providerType() != "ogr" or layer.subsetString() or layer.isModified():
@@ -36,7 +41,7 @@ def plain_file(layer: Any, source: Any, value: Any) -> tuple[str, str] | None:
     if not same or not path.is_file() or parts.get("geometryType") or parts.get("layerId"):
         return None
     if path.suffix.lower() in (".gpkg", ".xlsx"):
-        return str(path), parts.get("layerName") or ""
+        return str(path), table_of(layer)
     return (str(path), "") if path.suffix.lower() in (".shp", ".geojson", ".csv") else None
 
 

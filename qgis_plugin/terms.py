@@ -1,6 +1,9 @@
 """The engine's names that the plugin translates as it loads a result, by their kind."""
 
+#: What “Draw panels or compensators” makes.
+DRAWN_KINDS = ("panels", "compensators")
 TERMS = {
+    "kind": DRAWN_KINDS,
     "layer": (
         "categories",
         "categories_by_year",
@@ -26,21 +29,12 @@ TERMS = {
         "subsidence_by_year",
     ),
     "legend": (
-        "beyond the admissible strain in B",
         "failures per km and year",
         "fair",
         "good",
-        "never over, higher risk",
-        "never over, lower risk",
-        "never over, unchanged",
-        "newly over",
         "no grade: data is missing",
-        "no longer over",
         "no rate known",
-        "overstressed in B",
         "poor",
-        "still over",
-        "unknown: data is missing",
         "very good",
         "very poor",
     ),

@@ -9,7 +9,7 @@ from qgis import core, utils
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from qgis.PyQt.QtWidgets import QDockWidget
 
-from .loading import is_our_group
+from .results import is_our_group
 
 _ANIMATED = core.QgsTemporalNavigationObject.NavigationMode.Animated
 
@@ -19,13 +19,22 @@ def _controller() -> Any:
     return found if isinstance(found, core.QgsTemporalNavigationObject) else None
 
 
-def step_through(years: Sequence[int], shown: int) -> None:
-    """Set the temporal controller to one frame a year, starting at `shown`."""
+def _extent(years: Sequence[int]) -> core.QgsDateTimeRange:
     # QGIS counts frames in mean years, and would add an empty one if the extent ended exactly.
     days = QDate(years[0], 1, 1), QDate(years[-1], 12, 30)
-    begin, end = (QDateTime(day, QTime(0, 0), Qt.TimeSpec.UTC) for day in days)
+    return core.QgsDateTimeRange(*(QDateTime(day, QTime(0, 0), Qt.TimeSpec.UTC) for day in days))
+
+
+def step_through(years: Sequence[int], shown: int | None) -> None:
+    """Set the temporal controller to one frame a year, starting at `shown` or else at the last."""
     step = core.QgsInterval(1, core.QgsUnitTypes.TemporalUnit.TemporalYears)
-    _show(core.QgsDateTimeRange(begin, end), step, shown - years[0])
+    _show(_extent(years), step, (shown or years[-1]) - years[0])
+
+
+def cover(years: Sequence[int], shown: int | None) -> None:
+    """Do that only if the slider has other years, so that results can be compared in one year."""
+    if (controller := _controller()) and controller.temporalExtents() != _extent(years):
+        step_through(years, shown)
 
 
 def _show(extent: core.QgsDateTimeRange, step: core.QgsInterval, frame: int) -> None:

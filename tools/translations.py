@@ -17,7 +17,7 @@ from babel.messages import Catalog, mofile, pofile
 from jinja2.ext import extract_from_ast
 
 from georisk._language import LANGUAGES
-from qgis_plugin.pipe_keys import KEYS
+from qgis_plugin.pipe_keys import KEYS, SECTIONS
 from qgis_plugin.terms import TERMS
 from qgis_plugin.tools import TOOLS
 
@@ -45,6 +45,8 @@ _PLUGIN_CALLS = {
     "refusal": ("text",),
     "later": ("text",),
 }
+
+_IS_WORD = re.compile(r"(?!(mm|cm|km)$)[a-z][a-z -]+")
 
 #: A call's line, its function's name, and its arguments. One that is not a literal is None.
 Call = tuple[int, str, Sequence[str | None]]
@@ -94,12 +96,16 @@ def plugin_templates() -> Iterator[Template]:
                 template = _template(_PLUGIN_CALLS[name], arguments)
                 if template:
                     yield template
-    texts, options = [], list(KEYS)
+    texts, options = list(SECTIONS.values()), list(KEYS)
     for tool in TOOLS:
         texts += [tool.title, tool.group, tool.help, *tool.numbers.values(), *tool.needs]
+        texts += [*tool.short, *(option.section for option in tool.options().values())]
         options += tool.options().values()
     for option in options:
         texts += [option.label, option.help, option.unit]
+        if not option.many:  # a list shows these; numbers and symbols need no translation
+            words = map(str, option.choices or option.examples)
+            yield from (Template(w, context=option.name) for w in words if _IS_WORD.fullmatch(w))
     yield from (Template(text) for text in texts if text)
     for kind, names in TERMS.items():
         yield from (Template(name, context=kind) for name in names)

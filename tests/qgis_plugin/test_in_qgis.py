@@ -4,6 +4,7 @@ import ast
 import json
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 import shapely
@@ -14,7 +15,7 @@ from tests.helpers import frame, line, panels, save, uniform, write_grid
 
 CHECKS = [
     f"{module}.{node.name}"
-    for module in ("reading", "writing", "showing", "polish")
+    for module in ("reading", "writing", "showing", "typing_in", "returning", "polish")
     for node in ast.parse((ROOT / f"tests/qgis_plugin/inside/{module}.py").read_bytes()).body
     if isinstance(node, ast.FunctionDef) and not node.name.startswith("_")
 ]
@@ -63,6 +64,16 @@ def failure_of(request, new_qgis, tmp_path_factory):
             return json.load(answers)[check]
 
     return look_up
+
+
+@pytest.mark.parametrize("language", ["en", "pl"])
+def test_from_an_empty_project_to_a_priced_remedy(qgis, tmp_path, language):
+    (tmp_path / "study").mkdir()
+    pictures = os.environ.get("GEORISK_PICTURES")
+    given = {"PICTURES": str(Path(pictures).resolve())} if pictures else {}
+    check = "walking.from_an_empty_project_to_a_priced_remedy"
+    failure = qgis.desktop([check], tmp_path, language, given)[check]
+    assert not failure, failure
 
 
 @pytest.mark.parametrize("check", CHECKS)

@@ -29,7 +29,12 @@ def test_the_dialog_has_the_keys_ranges_and_defaults_of_the_pipe_file():
     derived = ("friction_kpa", "friction_kpa_high", "friction_kn_m", "lateral_kn_m")
     derived += ("allowed_bend_stress_mpa",)
     dialog = {(key.section, key.name): key for key in pipe_keys.KEYS}
-    assert dialog.keys() == {*engine, ("", "ends"), ("compensators", "balanced")}
+    assert dialog.keys() == {
+        *engine,
+        ("", "ends"),
+        ("compensators", "balanced"),
+        ("compensators", "cost"),
+    }
     for place, key in engine.items():
         shown = dialog[place]
         assert (shown.low, shown.high, shown.above) == (key.low, key.high, key.above), place

@@ -4,19 +4,25 @@ import copy
 import gettext
 from pathlib import Path
 
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtWidgets import QComboBox
 from support import (
     REGISTRY,
     Feedback,
     assess,
     at,
+    dialog,
     groups,
     layer_of,
     objection,
     run,
     same,
     says,
+    settle,
+    shown_value,
     usual,
+    widget_of,
 )
 
 
@@ -53,6 +59,28 @@ def only_what_is_handed_on_asks_for_a_language():
     asking = {item.name(): item.parameterDefinition("LANG") for item in algorithms}
     defaults = {name: choice.defaultValue() for name, choice in asking.items() if choice}
     same(defaults, {"report": "pl", "maps": "pl", "demo": "pl"})
+
+
+def lists_are_polish_and_pass_the_engines_words():
+    def texts(box):
+        return [box.itemText(row) for row in range(box.count())]
+
+    opened = dialog("assess", MATERIAL="cast iron")
+    same(texts(widget_of(opened, "OUTSIDE")), ["nieznany", "nieodkształcony"])
+    same(widget_of(opened, "MATERIAL").currentText(), "żeliwo")
+    widget_of(opened, "OUTSIDE").setCurrentIndex(1)
+    same([shown_value(opened, name) for name in ("MATERIAL", "OUTSIDE")], ["cast iron", "zero"])
+    opened.close()
+    batch = BatchAlgorithmDialog(REGISTRY.createAlgorithmById("georisk:assess_map"))
+    batch.show()
+    batch.activateWindow()
+    settle(500)
+    assert ["nieznany", "nieodkształcony"] in map(texts, batch.findChildren(QComboBox))
+    batch.close()
+    same(assess(OUTSIDE="zero")["LENGTH_NO_DATA_M"], 0)
+    grids, feedback = run("predict", PANELS=at("panels.gpkg"), CELL=50, LOAD=False), Feedback()
+    assess(feedback, PIPELINES=at("far.gpkg"), STRAIN=grids["OUTPUT"])
+    says(" ".join(feedback.warnings), "siatkami” = nieodkształcony")
 
 
 def dialogs_legends_aliases_and_the_report_are_polish():

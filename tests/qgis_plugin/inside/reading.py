@@ -43,6 +43,8 @@ def released_ids_defaults_and_values_still_hold():
             found = dict(now[key]["parameters"][name])
             if (facts["type"], found["type"]) in widened:
                 found["type"] = facts["type"]
+                if facts["type"] == "number" and "default" in found:
+                    found["default"] = float(found["default"])
             found["optional"] &= facts["optional"]  # what was required may become optional
             if "values" in facts:
                 found["values"] = found["values"][: len(facts["values"])]
@@ -200,7 +202,7 @@ def the_side_analyses_run_and_load():
     assert all(Path(result["OUTPUT"]).stat().st_size > 5000 for result in found)
     same(found[0]["FAILURES"], log.featureCount())
     same((found[1]["CUT_SET_COUNT"], found[2]["GRADE"]), (125, 3))
-    layers = {layer.name(): layer for layer in PROJECT.mapLayers().values()}
+    layers = {layer.name().split(": ")[1]: layer for layer in PROJECT.mapLayers().values()}
     same(sorted(layers), ["expected_failures", "safety"])
     assert all(it.renderer().type() == "RuleRenderer" and colours(it) for it in layers.values())
     from georisk_qgis.packages import refuse_foreign
@@ -217,7 +219,7 @@ def the_remedies_of_a_result_are_loaded_and_can_be_checked():
     )
     given = {"PIPELINES": at("pipe.gpkg"), "YEARS": "2020", "PIPE": at("steel.toml")}
     bare = assess(LOAD=True, **given)
-    (stretches,) = PROJECT.mapLayersByName("remedies")
+    stretches = layer_of(groups()[0], "remedies")
     says(colours(stretches), "#2fb457")
     same(objection("assess", **usual(OUTPUT=bare["OUTPUT"])), None)
     built = assess(REMEDIES=stretches, REMEDY="plan", **given)
@@ -240,10 +242,10 @@ def a_pipe_is_described_in_the_dialog_with_compensators_from_a_layer():
     same(typed["STRESS_RATIO_MAX"], filed["STRESS_RATIO_MAX"])
     assert typed["LENGTH_OVERSTRESSED_M"] > 0, typed
     relieved = assess(COMPENSATORS=points, LOAD=True, **pipe, **lines)
-    says(announced().text(), "1 existing compensator passes its stroke", "proposed compensators")
+    says(announced(), "1 existing compensator passes its stroke", "proposed compensators")
     assert relieved["STRESS_RATIO_MAX"] < typed["STRESS_RATIO_MAX"], relieved
     same(objection("assess", **usual(OUTPUT=relieved["OUTPUT"])), None)
-    assert not PROJECT.mapLayersByName("fittings"), "a straight pipe has none to load"
+    assert not PROJECT.mapLayersByName("result 1: fittings"), "a straight pipe has none to load"
     ranged = {**steel, "PIPE_DIAMETER_MM": 205, "PIPE_FRICTION_KPA_HIGH": 10 / (3.14159 * 0.205)}
     says(objection("assess", **usual(PIPE_FRICTION_KN_M=10, **ranged)), "its least value")
     at_worst = assess(PIPE_FRICTION_KPA=5, **ranged, **lines)["STRESS_RATIO_MAX"]
@@ -274,7 +276,7 @@ def bends_are_loaded_and_only_the_keys_that_are_set_are_written():
     soil = {"friction_kn_m": 10, "lateral_kn_m": 90}
     same(full, {**plain, "ends": "capped", "soil": soil, "compensators": {"balanced": True}})
     top = groups()[0].findLayers()[0].layer()
-    same(top.name(), "fittings")
+    same(top.name(), "result 2: fittings")
     assert "#a80000" in colours(top), colours(top)
     segments = layer_of(groups()[0], "segments")
     shown = segments.editorWidgetSetup(segments.fields().indexOf("governed_by"))

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
 
 def main():
@@ -20,6 +21,15 @@ def main():
     home, found = Path(os.environ["FOLDER"]), {}
     raised = []
     sys.excepthook = lambda *error: raised.append("".join(traceback.format_exception(*error)))
+
+    def dismiss():  # nobody is there to answer
+        if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
+            raised.append(f"QGIS asked: {box.text()}")
+            box.reject()
+
+    watch = QTimer()
+    watch.timeout.connect(dismiss)
+    watch.start(1000)
     for check in os.environ["CHECKS"].split():
         module, name = check.split(".")
         try:

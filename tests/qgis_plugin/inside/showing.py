@@ -1,6 +1,5 @@
 """What appears in the project and in the log."""
 
-import html
 import json
 import sqlite3
 from contextlib import closing
@@ -44,14 +43,13 @@ def a_result_loads_at_its_worst_year_and_a_project_reopens_on_its_year():
     engines = [f"{row['level'].title()}: {row['text']}" for row in json.loads(stored[0])]
     shown = ["A limit is passed. This is not an all-clear.", *engines]
     same(finding.splitlines()[: len(shown)], shown)
-    same(html.unescape(announced().text()), " ".join(shown))
+    same(list(filter(None, announced().splitlines()))[1:], shown)
     assert "dips" not in log, log
-    says(announced().text(), "250 m of pipeline")
     (group,) = groups()
-    same(group.name(), "georisk: risk of lines, category 2, 2019–2021 (risk.gpkg)")
+    same(group.name(), "risk: risk of lines, category 2, 2019–2021")
     same(
         [node.name() for node in group.children()],
-        ["risk_by_year", "compensators", "hazard_zones", "segments"],
+        [f"risk: {it}" for it in ("risk_by_year", "compensators", "hazard_zones", "segments")],
     )
     years = frames()
     same([frame.begin().date().year() for frame in years], [2019, 2020, 2021])
@@ -111,7 +109,7 @@ def a_scatter_adds_a_layer_of_the_probability_and_a_factor_is_named():
     (group,) = groups()
     says(group.name(), "strain factor 1.2")
     node, risk, *_ = group.children()
-    same([node.name(), risk.name()], ["p_beyond_admissible", "risk_by_year"])
+    same([node.name(), risk.name()], ["result 1: p_beyond_admissible", "result 1: risk_by_year"])
     legend = {
         rule.label(): rule.symbol().color().name()
         for rule in node.layer().renderer().rootRule().children()
@@ -160,8 +158,8 @@ def predict_loads_styled_grids_and_assess_explains_its_grey():
     values = {"PANELS": at("panels.gpkg"), "YEARS": "2018-2019", "CELL": 25, "SUBSIDENCE": True}
     folder = run("predict", **values)["OUTPUT"]
     (group,) = groups()
-    same(group.name(), "georisk: prediction for panels, 2018–2019 (temporary)")
-    (sunk,) = PROJECT.mapLayersByName("subsidence_2019")
+    same(group.name(), "result 1: prediction for panels, 2018–2019 (temporary)")
+    (sunk,) = PROJECT.mapLayersByName("result 1: subsidence_2019")
     assert group.findLayer(sunk).isVisible() and sunk.renderer().type() == "singlebandpseudocolor"
     shown = [sunk.temporalProperties().isVisibleInTemporalRange(frame) for frame in frames()]
     assert shown == [False, True] and colours(sunk), shown
@@ -170,23 +168,6 @@ def predict_loads_styled_grids_and_assess_explains_its_grey():
     assert found["LENGTH_NO_DATA_M"] > 0
     says(" ".join(feedback.warnings[:-1]), "“Ground beyond the grids” = zero")
     says(" ".join(feedback.warnings), "grey on the map")
-
-
-def batch_mode_loads_only_if_asked():
-    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
-
-    for asked in (False, True):
-        batch = BatchAlgorithmDialog(REGISTRY.createAlgorithmById("georisk:assess"))
-        panel = batch.mainWidget()
-        values = usual(OUTPUT=at(f"{asked}.gpkg"), LOAD=True)
-        panel.parametersForRow = lambda *_, values=values, **__: (values, True)
-        panel.checkLoadLayersOnCompletion.setChecked(asked)
-        batch.show()
-        batch.runAlgorithm()
-        while not batch.runButton().isEnabled():
-            QApplication.processEvents()
-        batch.close()
-        same((Path(values["OUTPUT"]).exists(), len(groups())), (True, int(asked)))
 
 
 def the_demo_loads_and_its_levelling_is_fitted():

@@ -1,16 +1,28 @@
 """What the checks inside QGIS share."""
 
+import gc
 import os
 from pathlib import Path
 
 import processing
+from processing.gui.AlgorithmDialog import AlgorithmDialog
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis import core
-from qgis.PyQt.QtCore import QEventLoop, QSize, QTimer
-from qgis.PyQt.QtWidgets import QTextEdit
+from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, QPointF, QSize, Qt, QTimer
+from qgis.PyQt.QtGui import QKeyEvent, QWheelEvent
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QPushButton, QTextEdit
 from qgis.utils import iface
 
 PROJECT = core.QgsProject.instance()
 REGISTRY = core.QgsApplication.processingRegistry()
+NO_KEYS = Qt.KeyboardModifier.NoModifier
+STEEL = {
+    "PIPE_DIAMETER_MM": 205,
+    "PIPE_WALL_MM": 5,
+    "PIPE_YOUNG_MODULUS_MPA": 200_000,
+    "PIPE_ALLOWED_STRESS_MPA": 300,
+    "PIPE_FRICTION_KN_M": 10,
+}
 
 
 class Feedback(core.QgsProcessingFeedback):
@@ -81,17 +93,78 @@ def shown_value(made, name):
 
 def press_run(made):
     """Run a dialog on its background thread, as the button does, and return its log."""
-    loop = QEventLoop()
-    made.algorithmFinished.connect(loop.quit)
-    QTimer.singleShot(0, made.runAlgorithm)
-    QTimer.singleShot(600_000, loop.quit)
-    loop.exec()
+    made.runAlgorithm()
+    while not made.runButton().isEnabled() and made.cancelButton().isEnabled():
+        settle()
     return made.findChild(QTextEdit, "txtLog").toPlainText()
 
 
+def settle(milliseconds=50):
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+def dock():
+    settle()
+    return iface.mainWindow().findChild(QDockWidget, "georisk")
+
+
 def announced():
-    (message,) = [item for item in iface.messageBar().items() if item.title() == "georisk"]
-    return message
+    """What the panel of findings says."""
+    assert dock().isVisible()
+    return dock().findChild(QTextEdit).toPlainText()
+
+
+def press(label, window=None):
+    """Press a button of that panel, and return the dialog that it opens, if it does."""
+    buttons = (window or dock()).findChildren(QPushButton)
+    (button,) = [it for it in buttons if it.text().startswith(label) and it.isVisible()]
+    return opened_by(button.click)
+
+
+def opened_by(action):
+    before = iface.mainWindow().findChildren(AlgorithmDialog)
+    action()
+    gc.collect()
+    settle()
+    now = iface.mainWindow().findChildren(AlgorithmDialog)
+    return next((made for made in now if made not in before), None)
+
+
+def widget_of(made, name):
+    return made.mainWidget().wrappers[name].wrappedWidget()
+
+
+def type_into(box, text):
+    box.selectAll()
+    for letter in text:
+        QApplication.sendEvent(box, QKeyEvent(QEvent.Type.KeyPress, 0, NO_KEYS, letter))
+
+
+def turn_wheel(widget):
+    point, down = QPointF(5, 5), QPoint(0, -120)
+    rest = (Qt.MouseButton.NoButton, NO_KEYS, Qt.ScrollPhase.NoScrollPhase, False)
+    QApplication.sendEvent(widget, QWheelEvent(point, point, QPoint(), down, *rest))
+
+
+def run_batch(rows, load=True):
+    """Run these rows of Assess pipelines in batch mode, and return the log."""
+    batch = BatchAlgorithmDialog(REGISTRY.createAlgorithmById("georisk:assess"))
+    panel = batch.mainWidget()
+    panel.batchRowCount = lambda: len(rows)
+    panel.parametersForRow = lambda row, *_, **__: (rows[row], True)
+    panel.checkLoadLayersOnCompletion.setChecked(load)
+    batch.show()
+    batch.runAlgorithm()
+    while not batch.runButton().isEnabled():
+        settle()
+    batch.close()
+    return batch.findChild(QTextEdit, "txtLog").toPlainText()
+
+
+def rules_of(layer):
+    return {rule.label(): rule for rule in layer.renderer().rootRule().children()}
 
 
 def groups():

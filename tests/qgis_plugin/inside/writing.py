@@ -11,7 +11,6 @@ from qgis import core
 from support import (
     PROJECT,
     Feedback,
-    announced,
     assess,
     at,
     colours,
@@ -22,10 +21,12 @@ from support import (
     loaded,
     objection,
     open_files,
+    press,
     press_run,
     run,
     same,
     says,
+    shown_value,
     usual,
 )
 
@@ -95,9 +96,8 @@ def other_years_are_deleted_only_when_told():
     run("predict", YEARS="2019-2020", **values)
     says(error_of(run, "predict", YEARS="2020", **values), "2019", "“Delete other years")
     same(years(), ["2019", "2020"])
-    assert all(
-        layer.isValid() and colours(layer) for layer in PROJECT.mapLayersByName("strain_2019")
-    )
+    (kept,) = PROJECT.mapLayersByName("grids: strain_2019")
+    assert kept.isValid() and colours(kept)
     run("predict", YEARS="2020", DELETE_OTHERS=True, **values)
     same(years(), ["2020"])
     (group,) = groups()
@@ -118,9 +118,9 @@ def a_rerun_replaces_its_group_and_a_failure_leaves_it():
     same((colours(risk), risk.opacity(), risk.attributeAliases()), (drawn, 0.9, aliases))
     assert risk.temporalProperties().isActive()
 
-    risk.startEditing()
+    apart.startEditing()
     says(objection("assess", **usual(OUTPUT=output)), "is being edited")
-    risk.rollBack()
+    apart.rollBack()
 
     feedback, held = Feedback(), []
     feedback.progressChanged.connect(lambda _: held.append(output in open_files()))
@@ -130,7 +130,7 @@ def a_rerun_replaces_its_group_and_a_failure_leaves_it():
     log = press_run(dialog("assess", **usual(OUTPUT=output, CATEGORY="3", YEARS="2021")))
     same(
         [found.name() for found in groups()],
-        ["georisk: risk of lines, category 3, 2021 (risk.gpkg)"],
+        ["risk: risk of lines, category 3, 2021"],
     )
     same(len(group.findLayers()), count + 1)
     same({row["year"] for row in layer_of(group, "risk_by_year").getFeatures()}, {2021})
@@ -138,19 +138,19 @@ def a_rerun_replaces_its_group_and_a_failure_leaves_it():
 
 
 def a_temporary_result_is_kept_with_one_tool():
-    from qgis.PyQt.QtWidgets import QPushButton
-
     first = assess(LOAD=True)["OUTPUT"]
     (group,) = groups()
     says(group.name(), "(temporary)")
-    says(announced().findChild(QPushButton).text(), "Keep")
+    opened = press("Keep this result")
+    same(shown_value(opened, "RESULT"), layer_of(group, "risk_by_year").id())
+    opened.close()
     risk = layer_of(group, "risk_by_year")
     drawn = colours(risk)
     says(error_of(run, "keep", RESULT=risk, OUTPUT=at("lines.gpkg")), "did not write")
     says(error_of(run, "keep", RESULT=risk), "a folder of yours")
     run("keep", RESULT=risk, OUTPUT=at("kept.gpkg"))
     Path(first).unlink()
-    says(group.name(), "(kept.gpkg)")
+    same((group.name().split(":")[0], risk.name()), ("kept", "kept: risk_by_year"))
     assert all(node.layer().source().startswith(at("kept.gpkg")) for node in group.findLayers())
     assert colours(risk) == drawn and risk.temporalProperties().isActive()
     with closing(sqlite3.connect("kept.gpkg")) as database:

@@ -41,14 +41,13 @@ def assess_again(project: core.QgsProject, path: Path, tool: str = "") -> Dialog
     tools = filter(None, (tool, run.get("tool"), moved and CHECK_PIPE))
     fitting = (name for name in tools if all(map(_algorithm(name).parameterDefinition, values)))
     dialog = open_dialog(next(fitting, "assess"), values)
-    levels = core.Qgis.MessageLevel
     shown = dialog.mainWidget().changed()
     if lost := [name for name in values if _is_doubtful(values[name], shown.get(name))]:
         known = {name: full.parameterDefinition(name) for name in lost}
         labels = ", ".join(known[name].description() if known[name] else name for name in lost)
         notes.append(tr("These may not be as they were. Check them: {labels}.", labels=labels))
     if notes:
-        dialog.messageBar().pushMessage(" ".join(notes), levels.Warning if lost else levels.Info, 0)
+        dialog.mainWidget().tell(" ".join(notes))
     return dialog
 
 
@@ -121,7 +120,7 @@ def _stored_inputs(project: core.QgsProject, result: Path) -> Iterator[tuple[str
         elif isinstance(value, list):
             yield key, ("-" if kind == "years" else ",").join(map(str, value))
         else:
-            yield key, value if isinstance(value, bool) else str(value).removesuffix(".0")
+            yield key, _typed(value)
 
 
 def _typed_pipe(values: dict[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -132,6 +131,10 @@ def _typed_pipe(values: dict[str, Any]) -> Iterator[tuple[str, Any]]:
         elif isinstance(value, dict):
             yield f"{key}_FIELD", value["field"] if len(value) == 1 else []
         elif name == "friction_kpa" and isinstance(value, list):
-            yield from zip((key, f"{key}_HIGH"), map(str, value))
+            yield from zip((key, f"{key}_HIGH"), map(_typed, value))
         else:
-            yield key, value if isinstance(value, bool) else str(value)
+            yield key, _typed(value)
+
+
+def _typed(value: Any) -> Any:
+    return value if isinstance(value, bool) else str(value).removesuffix(".0")

@@ -54,12 +54,8 @@ class EngineAlgorithm(Documented):
             kind = core.QgsProcessingOutputBoolean if is_flag else core.QgsProcessingOutputNumber
             self.addOutput(kind(key.upper(), tr(label)))
 
-    def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        if self._tool.command == "demo":
-            self.parameterDefinition("OUTPUT").setGuiDefaultValueOverride(
-                unused_path("georisk-demo")
-            )
-        return super().createCustomParametersWidget(parent)
+    def suggested_output(self) -> str:
+        return unused_path("georisk-demo") if self._tool.command == "demo" else ""
 
     def _read(self, parameters: dict[str, Any], context: Any) -> tuple[Call, Outcome]:
         """Check the dialog, and turn it into a command. Nothing slow happens here."""

@@ -33,7 +33,7 @@ def count(feedback: Any, name: str, lead: str, found: Sequence[findings.Finding]
     """Count a run, and log the gravest so far. Say whether that is this one."""
     if not _is_series(feedback):
         return True
-    this = {"name": name, "lead": lead, "found": list(found[:1])}
+    this: dict[str, Any] = {"name": name, "lead": lead, "found": list(found[:1])}
     earlier = json.loads(feedback.property(_GRAVEST) or "null")
     is_gravest = not earlier or findings.rank(found) < findings.rank(earlier["found"])
     gravest = this if is_gravest else earlier

@@ -51,7 +51,7 @@ _OF_PANELS = [
     if item.section == _FIELDS.section and item is not _FIELDS
 ]
 #: What a panel must have. Where the panels are the main input, their pickers are in plain view.
-_NEEDED = ("depth", "thickness", "start", "end", "a", "tan_beta")
+NEEDED = ("depth", "thickness", "start", "end", "a", "tan_beta")
 #: The label of each further grid that can be predicted.
 _GRIDS = {
     "subsidence": later("subsidence"),
@@ -164,7 +164,7 @@ def _pickers(fields: Option, options: Mapping[str, Option]) -> Iterator[Input]:
     meaning = later("The panels' field that holds it, if georisk does not know the field's name.")
     for item in (*_OF_PANELS, Option("name", later("Name"), "")):
         if item.name in ("name", "start", "end") or item.name in options:
-            shown = item.name in _NEEDED and options["panels"].required
+            shown = item.name in NEEDED and options["panels"].required
             picker = replace(fields, label=item.label, help=meaning, of="panels", common=shown)
             key = f"{item.name.upper()}_FIELD"
             yield Field(picker, f"{item.name}=", name=key, frame=later("Panel field: {label}"))

@@ -16,6 +16,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QPushButton, QTextBrowser, QVBoxLay
 from . import again, drawing, findings, packages, results, years
 from .form import open_dialog
 from .holding import layers_of
+from .layer_inputs import is_minor
 from .sources import file_of
 from .tools import CHECK_PIPE
 from .words import tr
@@ -83,7 +84,8 @@ class Dock(gui.QgsDockWidget):
             self._buttons.addWidget(button, *divmod(place, 2))
 
     def _steps(self, path: Path) -> Iterator[tuple[str, Callable[[], Any]]]:
-        project, layer = self._project, {"RESULT": layers_of(self._project, [path])[0].id()}
+        project = self._project
+        layer = {"RESULT": min(layers_of(project, [path]), key=is_minor).id()}
         if packages.is_assessment(path):
             summary = packages.stored(path, "summary", {})
             yield tr("Assess again…"), partial(again.assess_again, project, path)
@@ -140,7 +142,7 @@ def _section(group: Any) -> str:
         )
         parts.append(f'<table width="100%" cellpadding="6"><tr>{cell}</tr></table>')
     elif lead:
-        parts.append(f"<p>{lead}</p>")
+        parts.append(f'<p style="white-space: pre-wrap">{lead}</p>')
     for finding in found:
         label, text = findings.level_of(finding), html.escape(finding["text"])
         parts.append(f"<p><b>{label}:</b> {text}</p>")

@@ -11,18 +11,18 @@ from qgis import core, utils
 
 from . import loading, packages, results
 from .declared import COMMANDS, Option
+from .dialogs import NEEDED
 from .inputs import Call, Choice, Crs, Number, Output, unused_path
 from .manual import Documented
 from .terms import DRAWN_KINDS
 from .words import later, refusal, term, tr
 
 _COPY = "georisk/copy"
-_NEEDED = ("depth", "thickness", "start", "end", "a", "tan_beta")
 _PLAN = COMMANDS["predict"]
 _FIELDS = {
     "panels": [
         Option("name", later("Name"), later("What maps and findings call the panel.")),
-        *(_PLAN[name] for name in _NEEDED),
+        *(_PLAN[name] for name in NEEDED),
         *(_PLAN[name] for name in ("azimuth", "b", "c", "offset", "dip", "dip_direction", "dip_k")),
     ],
     "compensators": [
@@ -106,10 +106,8 @@ class NewLayer(Documented):
     def createInstance(self) -> NewLayer:
         return NewLayer()
 
-    def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        suggested = unused_path(tr("drawn"), ".gpkg")
-        self.parameterDefinition(OUTPUT.name).setGuiDefaultValueOverride(suggested)
-        return super().createCustomParametersWidget(parent)
+    def suggested_output(self) -> str:
+        return unused_path(tr("drawn"), ".gpkg")
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: core.QgsProcessingContext, feedback: Any
@@ -162,9 +160,9 @@ def _prepare(layer: core.QgsVectorLayer, kind: str) -> None:
         item, place = Number(option), layer.fields().indexOf(option.name)
         layer.setFieldAlias(place, item.caption)
         layer.setConstraintExpression(place, _condition(option), item.help())
-        parent = page if option.name in ("name", *_NEEDED) else rest
+        parent = page if option.name in ("name", *NEEDED) else rest
         parent.addChildElement(core.QgsAttributeEditorField(option.name, place, parent))
-        if option.name in _NEEDED:
+        if option.name in NEEDED:
             soft = rules.ConstraintStrength.ConstraintStrengthSoft  # a dialog can supply it
             layer.setFieldConstraint(place, rules.Constraint.ConstraintNotNull, soft)
     page.addChildElement(rest)
@@ -229,15 +227,16 @@ def _snap_to(project: core.QgsProject, layers: Sequence[Any]) -> None:
     config = project.snappingConfig()
     pipes = [it for it in layers if it and it.customProperty(results.ROLE) == "risk_by_year"]
     kinds = core.QgsSnappingConfig
-    if config.enabled() and config.mode() != kinds.AdvancedConfiguration:
+    by_layer = kinds.SnappingMode.AdvancedConfiguration
+    if config.enabled() and config.mode() != by_layer:
         return
     if not config.enabled():
         config.clearIndividualLayerSettings()
     config.setEnabled(True)
-    config.setMode(kinds.AdvancedConfiguration)
+    config.setMode(by_layer)
     for pipe in pipes:
         on_line = kinds.IndividualLayerSettings(
-            True, kinds.SegmentFlag, 12, core.QgsTolerance.Pixels, 0, 0
+            True, kinds.SnappingTypes.SegmentFlag, 12, core.QgsTolerance.UnitType.Pixels, 0, 0
         )
         config.setIndividualLayerSettings(pipe, on_line)
     project.setSnappingConfig(config)

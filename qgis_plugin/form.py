@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from processing import createAlgorithmDialog
@@ -9,17 +10,24 @@ from processing.gui.AlgorithmDialog import AlgorithmDialog
 from processing.gui.ParametersPanel import ParametersPanel
 from qgis import core, gui
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QComboBox, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtWidgets import QComboBox, QDialogButtonBox, QFormLayout, QLabel, QLineEdit, QWidget
 
 from . import lists
 from .inputs import is_set
+from .results import is_temporary
 from .wording import reworded
 from .words import tr
 
 _LABEL_LETTERS = 36
+#: At this size a short tool needs no scrolling.
+_SIZE = QSize(980, 690)
 #: Without a reference, Python would collect a dialog while it is open.
 _OPEN: list[Any] = []
+
+
+def _is_lasting(output: Any) -> bool:
+    return not (isinstance(output, str) and is_temporary(Path(output)))
 
 
 def layer_list(widget: QWidget) -> gui.QgsMapLayerComboBox | None:
@@ -36,7 +44,10 @@ class _Panel(ParametersPanel):
         self._label: Any = None
         super().initWidgets()
         self.findChild(QWidget, "grpAdvanced").hide()
-        self._page("").parentWidget().layout().setSpacing(0)
+        column = self._page("").parentWidget().layout()
+        column.setSpacing(0)
+        column.takeAt(column.count() - 1)  # a spacer with a height of its own
+        column.addStretch()
 
     def _page(self, section: str) -> QWidget:
         if section not in self._pages:
@@ -61,8 +72,8 @@ class _Panel(ParametersPanel):
 
     def addParameterWidget(self, parameter: Any, widget: QWidget, stretch: int = 0) -> None:
         item = self._inputs.get(parameter.name())
-        if isinstance(widget, QLineEdit):
-            widget.setPlaceholderText(parameter.help())
+        if item and isinstance(widget, QLineEdit):
+            widget.setPlaceholderText(tr(item.option.help))
         self._add(item.section if item else "", widget)
 
     def addOutputWidget(self, widget: QWidget, stretch: int = 0) -> None:
@@ -72,6 +83,14 @@ class _Panel(ParametersPanel):
         self._page("")  # it stands above the sections
         self._page(section).layout().addRow(*[it for it in (self._label, widget) if it is not None])
         self._label = None
+
+    def tell(self, text: str) -> None:
+        """Put a notice above the inputs. The message bar would clip it."""
+        notice = QLabel(text)
+        notice.setTextFormat(Qt.TextFormat.PlainText)
+        notice.setWordWrap(True)
+        notice.setStyleSheet("background: #ffe9a8; color: black; padding: 4px")
+        self._page("").layout().insertRow(0, notice)
 
     def changed(self) -> dict[str, Any]:
         """Return the inputs that have a value other than their default."""
@@ -105,7 +124,6 @@ class Dialog(AlgorithmDialog):
 
     def __init__(self, algorithm: Any, parent: QWidget, full: str = "") -> None:
         super().__init__(algorithm, parent=parent)
-        self.resize(self.size().expandedTo(self.sizeHint()))
         if full:
             roles = QDialogButtonBox.ButtonRole
             button = self.buttonBox().addButton(tr("All inputs…"), roles.ResetRole)
@@ -120,11 +138,17 @@ class Dialog(AlgorithmDialog):
         super().showEvent(event)
         if not event.spontaneous():
             self.mainWidget().tidy()
+            room = self.screen().availableSize() * 0.95  # the title bar needs the rest
+            self.resize(self.size().expandedTo(_SIZE.boundedTo(room)))
 
     def createFeedback(self) -> core.QgsProcessingFeedback:
         feedback = super().createFeedback()
         echo = feedback.pushCommandInfo  # QGIS lists the inputs and the outputs with it
         feedback.pushCommandInfo = lambda text: echo(reworded(text, {}))
+        if list_outputs := getattr(feedback, "pushFormattedResults", None):  # a newer QGIS
+            feedback.pushFormattedResults = lambda algorithm, context, outputs: list_outputs(
+                algorithm, context, {key: it for key, it in outputs.items() if _is_lasting(it)}
+            )
         return feedback
 
     def _move_to(self, name: str) -> None:

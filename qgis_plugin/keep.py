@@ -12,7 +12,7 @@ from qgis import core
 
 from . import holding, packages, results
 from .declared import Option
-from .inputs import Call, Output
+from .inputs import Call, Output, unused_path
 from .layer_inputs import Result
 from .manual import Documented
 from .words import later, refusal, tr
@@ -56,6 +56,9 @@ class KeepResult(Documented):
 
     def createInstance(self) -> KeepResult:
         return KeepResult()
+
+    def suggested_output(self) -> str:
+        return unused_path(tr("result"), ".gpkg")
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: core.QgsProcessingContext, feedback: Any

@@ -134,11 +134,12 @@ def _preselect(parameter: Any, wanted: Callable[[Any], bool], skip: int = 0) -> 
             if isinstance(layer := node.layer(), core.QgsVectorLayer) and wanted(layer):
                 by_file.setdefault(file_of(layer) or layer.id(), []).append(layer)
         if files := list(by_file.values()):
-            chosen = min(files[min(skip, len(files) - 1)], key=_is_minor)
+            chosen = min(files[min(skip, len(files) - 1)], key=is_minor)
             parameter.setGuiDefaultValueOverride(chosen.id())
 
 
-def _is_minor(layer: core.QgsMapLayer) -> bool:
+def is_minor(layer: core.QgsMapLayer) -> bool:
+    """Say whether another of its result's layers should stand for the result in a list."""
     return table_of(layer) != "risk_by_year"
 
 
@@ -215,6 +216,8 @@ class Layer(Input):
         own = plain_file(layer, source, call.values[self.name])
         if own and (self._may_name_layer(call) or not own[1]):
             call.add(self.option.flag, own[0])
+            if results.is_temporary(Path(own[0])):
+                call.names[own[0]] = source.sourceName()
             if own[1]:
                 call.add(self.layer_flag, own[1])
             return
@@ -255,7 +258,7 @@ class Result(Input):
 
     def unlisted(self, project: core.QgsProject, chosen: Any) -> list[core.QgsMapLayer]:
         layers = sorted(
-            project.mapLayers().values(), key=lambda it: (it is not chosen, _is_minor(it))
+            project.mapLayers().values(), key=lambda it: (it is not chosen, is_minor(it))
         )
         one_each = {file_of(layer): layer for layer in reversed(layers)}
         listed = [layer for path, layer in one_each.items() if self.accepts(path)]

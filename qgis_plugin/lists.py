@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.core import QgsProcessingAlgorithm
 from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
@@ -25,10 +26,7 @@ _NO_WHEEL = _NoWheel()
 
 def adapt(window: QWidget) -> None:
     """Keep the wheel off a dialog's lists, and translate what they show but not what they pass."""
-    inputs = getattr(window.algorithm(), "inputs", None)
-    if inputs is None:
-        return
-    choices = [item.shown() for item in inputs if isinstance(item, Choice)]
+    choices = [item.shown() for item in window.algorithm().inputs if isinstance(item, Choice)]
     for box in window.findChildren(QComboBox):
         box.installEventFilter(_NO_WHEEL)
         box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -43,5 +41,7 @@ def adapt(window: QWidget) -> None:
 def adapt_at_focus(*widgets: Any) -> None:
     """Follow the focus into the dialogs that QGIS builds without asking the algorithm."""
     for window in {widget.window() for widget in widgets if widget is not None}:
-        if hasattr(window, "algorithm"):
+        find = getattr(window, "algorithm", None)
+        algorithm = find() if callable(find) else None
+        if isinstance(algorithm, QgsProcessingAlgorithm) and algorithm.id().startswith("georisk:"):
             adapt(window)

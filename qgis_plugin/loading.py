@@ -20,8 +20,8 @@ from .words import language, term, tr
 _ORDER = (
     "fittings",
     "line_flaws",
-    "risk_by_year",
     "compensators",
+    "risk_by_year",
     "hazard_zones",
     "remedies",
     "segments",
@@ -56,7 +56,7 @@ def place(
     """
     row = 0
     for fresh in layers:
-        role, path = fresh.name(), file_of(fresh)
+        role, path = fresh.name(), Path(file_of(fresh) or fresh.source())
         loaded = [layer for layer in layers_of(project, [path]) if _role(layer) == role]
         for layer in loaded:
             restyling.renew(project, layer, fresh)
@@ -95,12 +95,13 @@ def _is_idle(layer: Any, name: str) -> bool:
 def add_package(project: core.QgsProject, group: Any, path: Path) -> None:
     """Add a GeoPackage's layers. Their styles are in the file."""
     layers = []
-    if style := _stored_style(path, "risk_by_year", "risk_by_year (probability)"):
-        layers.append(core.QgsVectorLayer(f"{path}|layername=risk_by_year", _PROBABILITY, "ogr"))
-        layers[0].importNamedStyle(style)
     names = packages.layer_names(path)
     for name in sorted(names, key=lambda name: _ORDER.index(name) if name in _ORDER else -1):
-        layer = core.QgsVectorLayer(f"{path}|layername={name}", name, "ogr")
+        source = f"{path}|layername={name}"
+        if name == "risk_by_year" and (style := _stored_style(path, name, f"{name} (probability)")):
+            layers.append(core.QgsVectorLayer(source, _PROBABILITY, "ogr"))
+            layers[-1].importNamedStyle(style)
+        layer = core.QgsVectorLayer(source, name, "ogr")
         if _is_idle(layer, name):
             continue
         layer.loadDefaultStyle()  # again, because the constructor resets the temporal settings

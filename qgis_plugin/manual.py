@@ -28,9 +28,15 @@ class Documented(QgsProcessingAlgorithm):
         for item in self.inputs:
             self.addParameter(item.parameter())
 
+    def suggested_output(self) -> str:
+        """Return the output that the dialog opens on, where a temporary one would not do."""
+        return ""
+
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         from .form import Dialog  # qgis_process has no widgets
 
+        if path := self.suggested_output():
+            self.parameterDefinition("OUTPUT").setGuiDefaultValueOverride(path)
         return Dialog(self, parent, self.full)
 
     def tags(self) -> list[str]:

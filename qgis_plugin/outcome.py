@@ -59,7 +59,7 @@ class Outcome:
         if found := self._assessment():
             headline = findings.headline(found["findings"], found.get("at_most", False))
             return f"{headline} {tr(_AT_MOST)}" if found.get("at_most") else headline
-        return " ".join(
+        return "\n".join(
             f"{tr(self._tool.numbers[key])}: {findings.number(value)}."
             for key, value in self._tool.headlines(self.answer).items()
             if value is not None
@@ -83,11 +83,11 @@ class Outcome:
     def _show(self, project: core.QgsProject, feedback: Any, is_wanted: bool) -> None:
         command, found = self._tool.command, self._assessment()
         outputs = self.targets if command == "predict" else self._packages
-        group = results.group_of(project, outputs)
-        if not (outputs and (group or is_wanted or self.is_loaded)):
+        is_stale = command != "maps" and holding.layers_of(project, outputs)
+        if not (outputs and (is_wanted or is_stale)):
             self._count(self.targets[0].stem, feedback)
             return
-        group = group or results.new_group(project)
+        group = results.group_of(project, outputs) or results.new_group(project)
         for path in filter(Path.is_file, self._packages):
             loading.add_package(project, group, path)
         if command == "predict":

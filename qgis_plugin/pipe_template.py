@@ -10,6 +10,7 @@ from typing import Any
 
 from qgis import core
 
+from .inputs import unused_path
 from .manual import Documented
 from .words import language, refusal, tr
 
@@ -34,6 +35,9 @@ class WritePipeFile(Documented):
 
     def createInstance(self) -> WritePipeFile:
         return WritePipeFile()
+
+    def suggested_output(self) -> str:
+        return unused_path(tr("pipes"), ".toml")
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         lines = [core.QgsProcessing.SourceType.TypeVectorLine]

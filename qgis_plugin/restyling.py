@@ -37,7 +37,7 @@ def renew(project: core.QgsProject, layer: core.QgsMapLayer, fresh: core.QgsMapL
 
 def _renew(layer: Any, fresh: Any, drawn: Any) -> None:
     if isinstance(layer, core.QgsRasterLayer):
-        if not drawn or _drawing(layer) == drawn:
+        if _drawing(layer) == drawn:
             layer.setRenderer(fresh.renderer().clone())
         return
     if _rules(layer.renderer()) and _rules(fresh.renderer()):

@@ -118,7 +118,7 @@ TOOLS = (
             "": "PIPELINES PANELS CATEGORY YEARS OUTPUT",
             "Panel fields with names of your own": "DEPTH_FIELD THICKNESS_FIELD START_FIELD "
             "END_FIELD A_FIELD TAN_BETA_FIELD",
-            "Values that the panels lack": "A TAN_BETA B AZIMUTH",
+            "Values that the panels lack": "A TAN_BETA B OFFSET AZIMUTH",
             **_USUAL,
         },
     ),
@@ -160,11 +160,10 @@ TOOLS = (
         short={
             "": "PIPELINES PANELS CATEGORY PIPE_DIAMETER_MM PIPE_WALL_MM PIPE_YOUNG_MODULUS_MPA "
             "PIPE_ALLOWED_STRESS_MPA PIPE_PRESSURE_MPA PIPE_DEPTH_M PIPE_UNIT_WEIGHT_KN_M3 "
-            "PIPE_FRICTION_ANGLE PIPE_COATING_FACTOR OUTPUT",
-            "Pipe file, bends and friction": "PIPE PIPE_BEND_RADIUS_D PIPE_ENDS PIPE_FRICTION_KPA "
-            "PIPE_FRICTION_KPA_HIGH",
-            "Compensators, their price, and remedies": "PIPE_COST STROKE COMPENSATORS REMEDIES "
-            "REMEDY",
+            "PIPE_FRICTION_ANGLE PIPE_COATING_FACTOR PIPE_COST OUTPUT",
+            "Pipe file, heating, bends and friction": "PIPE PIPE_HEATING_K PIPE_EXPANSION_PER_K "
+            "PIPE_BEND_RADIUS_D PIPE_ENDS PIPE_FRICTION_KPA PIPE_FRICTION_KPA_HIGH",
+            "Existing compensators and remedies": "STROKE COMPENSATORS REMEDIES REMEDY",
             "Grids or a map instead of panels, and the years": "STRAIN FORECAST YEARS",
             **_USUAL,
         },

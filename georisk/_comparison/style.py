@@ -19,6 +19,10 @@ def difference_style(fields: Collection[str], words: Words) -> str:
     if "stress_status" in fields:
         cured, newly = (f'"stress_status" = {literal(name)}' for name in (NO_LONGER, NEWLY))
         bands.append(Rule(words("cured: no longer overstressed"), cured, "#4fe0a0", 7))
+        unsure = f'"stress_status" = {literal(UNKNOWN)} AND "stress_ratio_max_a" > 1'
+        bands.append(
+            Rule(words("overstressed in A, not known to be cured"), unsure, NO_DATA_COLOUR, 7)
+        )
         bands.append(Rule(words("newly overstressed"), newly, "#b08968", 7))
         overstressed += f" AND NOT {newly}"
     if "stress_ratio_max_b" in fields:

@@ -284,7 +284,7 @@ class _Styles:
         if "stroke_left_mm" in fields:
             overrun = self.words("existing compensator past its stroke")
             is_overrun = '"existing" AND "stroke_left_mm" < 0'
-            in_place.append(Rule(overrun, is_overrun, FITTING_COLOUR, 5.0, shape="cross_fill"))
+            in_place.append(Rule(overrun, is_overrun, FITTING_COLOUR, 6.0, shape="star"))
         choice = mapped_choice(self.summary)
         if choice != PLAN:
             is_mapped = choice == COMPENSATORS

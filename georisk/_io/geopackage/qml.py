@@ -15,7 +15,7 @@ Timing = str | tuple[int, int] | bool | None
 # of colour blindness and a black-and-white printer.
 _RAMP = ((246, 215, 70), (243, 135, 30), (196, 50, 75), (74, 12, 107))
 # QGIS picks a point where it is, not where it is drawn.
-_PICKING_SCALE = 15_000
+_PICKING_SCALE = 10_000
 _UP = "0.6 * bounds_height($geometry)"
 
 

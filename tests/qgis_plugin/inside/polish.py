@@ -5,6 +5,8 @@ import gettext
 from pathlib import Path
 
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+from qgis import core
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtWidgets import QComboBox
 from support import (
@@ -71,12 +73,16 @@ def lists_are_polish_and_pass_the_engines_words():
     widget_of(opened, "OUTSIDE").setCurrentIndex(1)
     same([shown_value(opened, name) for name in ("MATERIAL", "OUTSIDE")], ["cast iron", "zero"])
     opened.close()
-    batch = BatchAlgorithmDialog(REGISTRY.createAlgorithmById("georisk:assess_map"))
-    batch.show()
-    batch.activateWindow()
-    settle(500)
-    assert ["nieznany", "nieodkształcony"] in map(texts, batch.findChildren(QComboBox))
-    batch.close()
+    model = core.QgsProcessingModelAlgorithm()
+    for window in (
+        BatchAlgorithmDialog(REGISTRY.createAlgorithmById("georisk:assess_map")),
+        ModelerParametersDialog(REGISTRY.createAlgorithmById("georisk:assess_map"), model),
+    ):
+        window.show()
+        window.activateWindow()
+        settle(500)
+        assert ["nieznany", "nieodkształcony"] in map(texts, window.findChildren(QComboBox)), window
+        window.close()
     same(assess(OUTSIDE="zero")["LENGTH_NO_DATA_M"], 0)
     grids, feedback = run("predict", PANELS=at("panels.gpkg"), CELL=50, LOAD=False), Feedback()
     assess(feedback, PIPELINES=at("far.gpkg"), STRAIN=grids["OUTPUT"])

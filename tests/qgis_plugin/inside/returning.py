@@ -5,7 +5,7 @@ from pathlib import Path
 
 from qgis import core
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QAction
+from qgis.PyQt.QtWidgets import QAction, QLabel
 from qgis.utils import iface
 from support import (
     PROJECT,
@@ -13,6 +13,7 @@ from support import (
     announced,
     assess,
     at,
+    click_at,
     colours,
     dialog,
     frames,
@@ -27,6 +28,7 @@ from support import (
     run_batch,
     same,
     says,
+    settle,
     shown_value,
     usual,
     widget_of,
@@ -35,6 +37,10 @@ from support import (
 
 def _visible():
     return [group.name().split(":")[0] for group in groups() if group.isVisible()]
+
+
+def _labels(opened):
+    return " ".join(label.text() for label in opened.findChildren(QLabel))
 
 
 def _finish(opened):
@@ -140,6 +146,27 @@ def a_rerun_keeps_names_styles_and_layouts_but_nothing_stale():
     assert "pipe overstressed" not in rules_of(risk)
 
 
+def a_rerun_from_the_background_renews_the_layers_too():
+    given = usual(OUTPUT=at("risk.gpkg"), LOAD=True)
+    run("assess", **given)
+    model = core.QgsProcessingModelAlgorithm("model")
+    child = core.QgsProcessingModelChildAlgorithm("georisk:assess")
+    child.setChildId("risk")
+    for name, value in {**given, "YEARS": "2020", "THRESHOLD": 40}.items():
+        source = core.QgsProcessingModelChildParameterSource.fromStaticValue(value)
+        child.addParameterSources(name, [source])
+    model.addChildAlgorithm(child)
+    context, feedback, ended = core.QgsProcessingContext(), core.QgsProcessingFeedback(), []
+    context.setProject(PROJECT)
+    task = core.QgsProcessingAlgRunnerTask(model, {}, context, feedback)
+    task.executed.connect(lambda is_done, _: ended.append(is_done))
+    core.QgsApplication.taskManager().addTask(task)
+    while not ended:
+        settle()
+    says(list(rules_of(layer_of(groups()[0], "risk_by_year"))), "risk over 40")
+    says(announced(), "category 2, 2020\n")
+
+
 def assess_again_has_the_inputs_also_in_a_reopened_project():
     lines = loaded("lines.gpkg")
     lines.setSubsetString("name = 'long'")
@@ -149,7 +176,7 @@ def assess_again_has_the_inputs_also_in_a_reopened_project():
     PROJECT.clear()
     assert PROJECT.read(at("project.qgz"))
     opened = press("Assess again")
-    same((opened.algorithm().name(), opened.messageBar().items()), ("assess_map", []))
+    same((opened.algorithm().name(), "Check them" in _labels(opened)), ("assess_map", False))
     second = _finish(opened)
     same({**second, "OUTPUT": 0}, {**first, "OUTPUT": 0})
     same((first["LENGTH_OVER_M"], len(groups())), (200, 2))
@@ -162,13 +189,16 @@ def assess_again_reads_a_result_from_elsewhere_and_names_what_is_gone():
         return opened_by(next(it for it in actions if it.text() == "Assess again…").trigger)
 
     same(_finish(again("done.gpkg"))["LENGTH_OVER_M"], 250)
+    opened = again("v1.gpkg")
+    says(_labels(opened), "Check them: Pipelines")
+    opened.close()
     shutil.copy("panels.gpkg", "gone.gpkg")
     given = {"STRAIN": None, "PANELS": at("gone.gpkg"), "YEARS": "2019-2020", "B": 0.4}
     found = assess(PIPELINES=at("pipe.gpkg"), OUTPUT=at("b.gpkg"), **given, **STEEL)
     same(_finish(again("b.gpkg"))["STRESS_RATIO_MAX"], found["STRESS_RATIO_MAX"])
     Path("gone.gpkg").unlink()
     opened = again("b.gpkg")
-    same(opened.messageBar().currentItem().text().split(": ")[1], "Mining panels.")
+    says(_labels(opened), "Check them: Mining panels.")
     same(shown_value(opened, "PIPE_WALL_MM"), "5")
     opened.close()
 
@@ -186,7 +216,14 @@ def compensators_are_moved_on_a_copy_and_the_cure_is_mapped():
     same([row.geometry().asPoint() for row in copy.getFeatures()], places)
     for layer in (proposed, copy):
         assert _is_drawn_at(layer, places[0]), layer.name()
-    copy.translateFeature(next(copy.getFeatures()).id(), 1, 0)
+    canvas = iface.mapCanvas()
+    canvas.setDestinationCrs(copy.crs())
+    canvas.setExtent(core.QgsRectangle(places[0], places[0]).buffered(8))
+    canvas.refresh()
+    click_at(places[0])
+    click_at(places[0] + core.QgsVector(1, 0.1))  # beside the pipe, to which it snaps
+    there = next(copy.getFeatures()).geometry().asPoint()
+    assert abs(there.x() - places[0].x() - 1) < 0.1 and abs(there.y() - 300050) < 1e-6, there
     assert copy.commitChanges()
     same([row.geometry().asPoint() for row in proposed.getFeatures()], places)
     assert run("report", RESULT=proposed)["OUTPUT"]
@@ -194,7 +231,7 @@ def compensators_are_moved_on_a_copy_and_the_cure_is_mapped():
     found = _finish(press("Assess again"))
     built = layer_of(groups()[0], "compensators")
     moved = next(built.getFeatures('"existing"')).geometry().asPoint()
-    assert abs(moved.x() - places[0].x() - 1) < 0.01 and found["LENGTH_OVERSTRESSED_M"] == 0, found
+    assert abs(moved.x() - there.x()) < 0.01 and found["LENGTH_OVERSTRESSED_M"] == 0, found
     _finish(dialog("compare"))
     says(groups()[0].name(), "change from bare (A) to result 1 (B)")
     difference, risk = layer_of(groups()[0], "difference"), layer_of(bare, "risk_by_year")

@@ -49,7 +49,7 @@ def a_result_loads_at_its_worst_year_and_a_project_reopens_on_its_year():
     same(group.name(), "risk: risk of lines, category 2, 2019–2021")
     same(
         [node.name() for node in group.children()],
-        [f"risk: {it}" for it in ("risk_by_year", "compensators", "hazard_zones", "segments")],
+        [f"risk: {it}" for it in ("compensators", "risk_by_year", "hazard_zones", "segments")],
     )
     years = frames()
     same([frame.begin().date().year() for frame in years], [2019, 2020, 2021])
@@ -108,7 +108,7 @@ def a_scatter_adds_a_layer_of_the_probability_and_a_factor_is_named():
     assess(SCATTER=0.25, STRAIN_FACTOR=1.2, LOAD=True)
     (group,) = groups()
     says(group.name(), "strain factor 1.2")
-    node, risk, *_ = group.children()
+    _, node, risk, *_ = group.children()
     same([node.name(), risk.name()], ["result 1: p_beyond_admissible", "result 1: risk_by_year"])
     legend = {
         rule.label(): rule.symbol().color().name()

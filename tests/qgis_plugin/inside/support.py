@@ -9,7 +9,7 @@ from processing.gui.AlgorithmDialog import AlgorithmDialog
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis import core
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, QPointF, QSize, Qt, QTimer
-from qgis.PyQt.QtGui import QKeyEvent, QWheelEvent
+from qgis.PyQt.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QPushButton, QTextEdit
 from qgis.utils import iface
 
@@ -146,6 +146,16 @@ def turn_wheel(widget):
     point, down = QPointF(5, 5), QPoint(0, -120)
     rest = (Qt.MouseButton.NoButton, NO_KEYS, Qt.ScrollPhase.NoScrollPhase, False)
     QApplication.sendEvent(widget, QWheelEvent(point, point, QPoint(), down, *rest))
+
+
+def click_at(point):
+    """Bring the pointer to a place on the map, and click."""
+    canvas, left, kinds = iface.mapCanvas(), Qt.MouseButton.LeftButton, QEvent.Type
+    pixel = canvas.getCoordinateTransform().transform(point).toQPointF()
+    for kind in (*[kinds.MouseMove] * 3, kinds.MouseButtonPress, kinds.MouseButtonRelease):
+        settle(300)
+        button = Qt.MouseButton.NoButton if kind == kinds.MouseMove else left
+        QApplication.sendEvent(canvas.viewport(), QMouseEvent(kind, pixel, button, button, NO_KEYS))
 
 
 def run_batch(rows, load=True):

@@ -42,7 +42,6 @@ def the_short_tools_fit_a_small_screen_and_lead_to_the_full_one():
     loaded("lines.gpkg")
     for name in SHORT:
         opened = dialog(name)
-        opened.resize(980, 690)
         settle()
         page = opened.mainWidget().findChild(QScrollArea)
         same((name, opened.height(), page.verticalScrollBar().maximum()), (name, 690, 0))

@@ -7,7 +7,7 @@ from pathlib import Path
 from processing.core.ProcessingResults import resultsList
 from qgis import core
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QDockWidget, QScrollArea
+from qgis.PyQt.QtWidgets import QDockWidget, QScrollArea, QToolBar
 from qgis.utils import iface
 from support import (
     PROJECT,
@@ -40,6 +40,7 @@ _PIPE = {
     "UNIT_WEIGHT_KN_M3": "18",
     "FRICTION_ANGLE": "32",
     "COATING_FACTOR": "0,6",
+    "COST": "30 000",
 }
 
 
@@ -58,10 +59,8 @@ def _run(opened):
     return log
 
 
-def _fits(opened, picture):
-    opened.resize(980, _HEIGHT)
+def _fits(opened):
     settle()
-    _picture(opened, picture)
     page = opened.mainWidget().findChild(QScrollArea)
     same((opened.height(), page.verticalScrollBar().maximum()), (_HEIGHT, 0))
 
@@ -76,15 +75,17 @@ def _draw(layer, shape, **cells):
 def _arrange(around):
     window, canvas = iface.mainWindow(), iface.mapCanvas()
     iface.messageBar().clearWidgets()
-    window.resize(1366, 728)
-    window.findChild(QDockWidget, "Browser").hide()
+    window.resize(1500, 720)
+    for part in (*window.findChildren(QToolBar), window.findChild(QDockWidget, "Browser")):
+        if part.parent() is window:
+            part.hide()
     docks = [window.findChild(QDockWidget, "Layers"), dock()]
-    window.resizeDocks(docks, [370, 380], Qt.Orientation.Horizontal)
+    window.resizeDocks(docks, [340, 380], Qt.Orientation.Horizontal)
     slider = window.findChild(QDockWidget, "Temporal Controller")
-    window.resizeDocks([slider], [100], Qt.Orientation.Vertical)
+    window.resizeDocks([slider], [120], Qt.Orientation.Vertical)
     settle()
     canvas.setDestinationCrs(around.crs())
-    canvas.setExtent(around.extent().buffered(150))
+    canvas.setExtent(around.extent().buffered(20))
     canvas.refresh()
 
 
@@ -94,24 +95,25 @@ def from_an_empty_project_to_a_priced_remedy():
     PROJECT.setCrs(core.QgsCoordinateReferenceSystem("EPSG:2180"))
     lines = core.QgsVectorLayer("LineString?crs=EPSG:2180", "DN300", "memory")
     PROJECT.addMapLayer(lines).startEditing()
-    _draw(lines, "LINESTRING (292300 411300, 294700 411480)")
+    _draw(lines, "LINESTRING (292600 411300, 294400 411450)")
     lines.commitChanges()
     _run(dialog("new_layer", OUTPUT=at("plan.gpkg")))
     panels = iface.activeLayer()
     outline = core.QgsRectangle(293150, 410900, 293850, 411900).asWktPolygon()
-    _draw(panels, outline, start="2026", end="2028", b="0,32", azimuth="360", **_PANEL)
+    _draw(panels, outline, start="2026", end="2028", b="0,32", azimuth="360", offset="0", **_PANEL)
     panels.commitChanges()
 
     opened = dialog("assess_plan", CATEGORY="2")
-    _fits(opened, "qgis_dialog")
+    _fits(opened)
+    opened.resize(900, 400)
+    _picture(opened, "qgis_dialog")
     _run(opened)
     says(announced(), "Zagrożenie: Ryzyko" if POLISH else "goes over the admissible risk")
 
     opened = press(tr("Check the pipe…"))
     for key, text in _PIPE.items():
         type_into(widget_of(opened, f"PIPE_{key}"), text)
-    _fits(opened, "qgis_pipe")
-    type_into(widget_of(opened, "PIPE_COST"), "30000")
+    _fits(opened)
     _run(opened)
     proposed = layer_of(groups()[0], "compensators")
     price = f"{30_000 * proposed.featureCount():,}"
@@ -121,12 +123,14 @@ def from_an_empty_project_to_a_priced_remedy():
 
     press(tr("Move compensators"))
     moved = iface.activeLayer()
-    moved.translateFeature(next(moved.getFeatures()).id(), 2, 0.15)
+    moved.translateFeature(next(moved.getFeatures()).id(), 2.4, 0.2)
     opened = press(tr("Assess again…"))
     _run(opened)
     built = layer_of(groups()[0], "compensators").getFeatures('"existing"')
     same(len(list(built)), proposed.featureCount())
     _run(dialog("compare"))
+    iface.actionPan().trigger()
+    _arrange(lines)
     _picture(iface.mainWindow(), "qgis_cured")
 
     groups()[1].setItemVisibilityChecked(True)

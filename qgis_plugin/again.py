@@ -30,7 +30,8 @@ def assess_again(project: core.QgsProject, path: Path, tool: str = "") -> Dialog
     run = results.recall(group) if group else {}
     values = dict(run.get("inputs") or _stored_inputs(project, path))
     notes = []
-    if moved := group and drawing.copy_in(group):
+    moved = drawing.copy_in(group) if group else None
+    if moved:
         values["COMPENSATORS"] = moved.id()
         notes.append(tr("The compensators are those of “{layer}”.", layer=moved.name()))
         if "REMEDIES" not in values and packages.query(path, packages.PLANNED_STRETCHES):
@@ -57,7 +58,7 @@ def _algorithm(name: str) -> Any:
 
 def _is_default(algorithm: Any, name: str, value: Any) -> bool:
     parameter = algorithm.parameterDefinition(name)
-    return bool(parameter) and value == parameter.defaultValue()
+    return bool(parameter) and _typed(value) == parameter.defaultValue()
 
 
 def _is_doubtful(given: Any, shown: Any) -> bool:

@@ -192,7 +192,8 @@ def _start(layer: core.QgsVectorLayer, tool: str) -> None:
 def copy_in(group: Any) -> core.QgsVectorLayer | None:
     """Return the copy of a result's compensators that the user is moving, if there is one."""
     layers = filter(None, (node.layer() for node in group.findLayers()))
-    return next((layer for layer in layers if layer.customProperty(_COPY)), None)
+    # A scratch layer is empty in a reopened project.
+    return next((it for it in layers if it.customProperty(_COPY) and it.featureCount()), None)
 
 
 def move_compensators(project: core.QgsProject, group: Any, path: Path) -> None:

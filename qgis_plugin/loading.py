@@ -44,7 +44,9 @@ def panel_symbol() -> core.QgsFillSymbol:
 
 
 def _role(layer: core.QgsMapLayer) -> str:
-    return layer.customProperty(ROLE) or table_of(layer) or Path(layer.source()).stem
+    if layer.customProperty(ROLE) == _PROBABILITY:
+        return _PROBABILITY
+    return table_of(layer) or Path(layer.source()).stem
 
 
 def place(

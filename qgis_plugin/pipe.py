@@ -112,5 +112,7 @@ def describe(call: Call) -> None:
     path = Path(QgsProcessingUtils.generateTempFilename("pipe.toml"))
     path.write_text("\n".join(lines) + "\n", "utf-8")
     call.names[str(path)] = call.names[path.name] = tr("the pipe's values")
-    call.names.update({key.name: f"“{next(_ways(key)).label}”" for key in KEYS if "_" in key.name})
+    for key in KEYS:
+        if "_" in key.name:  # the others are ordinary words too
+            call.names[key.name] = tr("“{label}”", label=next(_ways(key)).label)
     call.add("--pipe", path)

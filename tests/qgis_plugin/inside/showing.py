@@ -193,8 +193,9 @@ def a_map_that_is_still_being_digitised_loads_under_the_pipe():
     area["klasa"] = "III"
     areas.addFeature(area)
     given = {"FORECAST": areas.id(), "FORECAST_FIELD": "klasa", "YEARS": "2020-2021"}
-    log = press_run(dialog("assess", **usual(STRAIN=None, OUTPUT=at("risk.gpkg"), **given)))
-    says(log, "risk and lengths are at most those given", "'AT_MOST': True")
+    opened = dialog("assess_map", **usual(STRAIN=None, OUTPUT=at("risk.gpkg"), **given))
+    says(press_run(opened), "risk and lengths are at most those given")
+    assert opened.results()["AT_MOST"]
     (group,) = groups()
     says(group.name(), "2020–2021, at most")
     bands = layer_of(group, "forecast")

@@ -105,7 +105,7 @@ def from_an_empty_project_to_a_priced_remedy():
 
     opened = dialog("assess_plan", CATEGORY="2")
     _fits(opened)
-    opened.resize(900, 400)
+    opened.resize(900, 430)
     _picture(opened, "qgis_dialog")
     _run(opened)
     says(announced(), "Zagrożenie: Ryzyko" if POLISH else "goes over the admissible risk")

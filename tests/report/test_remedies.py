@@ -82,7 +82,11 @@ def test_the_live_map_does_the_same(wrapped, report, open_page):
 
 def test_qgis_starts_with_only_the_plan_ticked(wrapped):
     assert ticked(wrapped, "remedies") == [f"in the plan: {WRAP}"]
-    assert ticked(wrapped, "compensators") == ["compensator in the plan", "existing compensator"]
+    assert ticked(wrapped, "compensators") == [
+        "compensator in the plan",
+        "existing compensator",
+        "existing compensator past its stroke",
+    ]
 
 
 def test_without_prices_compensators_are_drawn(tmp_path, paper):

@@ -7,7 +7,6 @@ import pytest
 from georisk._findings import HEADLINES, LABELS
 from georisk._language import Term, words_in
 from georisk._pipe.checks.stroke import count_past_stroke
-from qgis_plugin.tools import TOOLS
 from tools import loose_text, translations
 from tools.translations import ENGINE, PLUGIN, TRANSLATED, Template
 
@@ -58,8 +57,9 @@ def test_every_value_of_a_template_has_a_name(domain):
         assert all(name.isidentifier() for name, _ in placeholders(template.text)), template
 
 
-def test_every_message_of_the_engine_has_polish():
-    assert untranslated(ENGINE) == set()
+@pytest.mark.parametrize("domain", [ENGINE, PLUGIN], ids=["engine", "plugin"])
+def test_every_message_has_polish(domain):
+    assert untranslated(domain) == set()
 
 
 def test_the_engine_has_no_english_outside_its_messages():
@@ -71,19 +71,6 @@ def test_english_outside_a_message_is_found(tmp_path):
         'InputError(f"{x} is empty")\nMessage("It is {x}", x="not there")\ny = "a key"  # not prose'
     )
     assert [line for line, _ in loose_text.loose_text(tmp_path / "a.py")] == [1, 2]
-
-
-def test_all_that_the_plugin_shows_has_polish():
-    # The dialogs have inputs of their own in place of these options.
-    replaced = ("overwrite", "crs", "layer", "panel_fields", "also", "strain")
-    unseen = {
-        text
-        for tool in TOOLS
-        for name, option in tool.options().items()
-        if name in replaced or name.endswith("_layer")
-        for text in (option.label, option.help)
-    }
-    assert untranslated(PLUGIN) - unseen == set()
 
 
 @pytest.mark.parametrize(

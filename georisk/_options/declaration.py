@@ -62,7 +62,7 @@ class Option:
     #: It takes several values, which are kept as a tuple.
     many: bool = False
     positional: bool = False
-    #: A dialog shows it at once, and not under Advanced.
+    #: A dialog shows it at once, and not in a closed section.
     common: bool = False
     #: Turns what was given into the attribute's type, or into None for the default.
     parse: Callable[[Any], Any] | None = None

@@ -27,8 +27,8 @@ def test_dates_that_are_not_read_are_named(fit, refusal, tmp_path):
     assert "has dates in Termin" in refusal(ONE_SURVEY.rename(columns={"date": "Termin"}))
     assert "the dates in 'start' are not used" in said(fit(BETWEEN.assign(start="15.04.2019")))
     ONE_SURVEY.drop(columns="date").to_csv(named := tmp_path / "line_2019-11-20.csv", index=False)
-    assert "whatever the 2019-11-20 in its name" in said(fit(named))
-    assert "dates" not in said(fit(final().assign(code=43830, remark="ok")))
+    assert "whatever 'line_2019-11-20' may mean" in said(fit(named))
+    assert "dates" not in said(fit(final().assign(code=438, remark="ok")))
 
 
 def test_final_state_cannot_hold_future_mining(fit):

@@ -63,6 +63,14 @@ def here(inputs, tmp_path, monkeypatch):
     return folder
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_is_heard():
+    """A shell starts a background job with that signal ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def state(folder):
     """All that is in a folder. A file that was written again has another time."""
     return {

@@ -27,7 +27,7 @@ FRAME, WINDOW = Frame(SYSTEM, np.array([WEST, SOUTH])), np.array([(0.0, 0.0), (4
 
 def opened(*names, years=(2019, 2020)):
     with warned() as warnings:
-        return open_backgrounds(names, FRAME, WINDOW, SYSTEM, years, Words("en")), warnings
+        return open_backgrounds(names, FRAME, WINDOW, SYSTEM, years, Words("en"), None), warnings
 
 
 def class_at(raster, year, x, y):

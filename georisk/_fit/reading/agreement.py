@@ -70,6 +70,7 @@ def _points_apart(ours: pd.DataFrame, both: pd.DataFrame, is_height: bool) -> np
     low, high = gap.min(), gap.max()
     same_zero = np.maximum(-low, high)
     from_our_first = np.maximum(-low - first[low.index], high + first[low.index])
+    from_our_first[ours.groupby("point").size()[low.index] < 2] = np.nan
     any_zero = (high - low).where((gap.size() > 1) | is_height)
     movement = (ours["mm"] - ours["point"].map(first)).abs().max()
     misfit = pd.concat([same_zero, from_our_first, any_zero], axis=1).min(axis=1)

@@ -84,7 +84,7 @@ def engine_templates() -> Iterator[Template]:
                 template = _template(_ENGINE_CALLS[name], arguments)
                 if template is None:
                     raise ValueError(f"{file}:{line}: write the template of {name}() as a literal.")
-                if re.search(r"[A-Za-z]", re.sub(r"\{.*?\}", "", template.text)):
+                if re.search(r"[A-Za-z“]", re.sub(r"\{.*?\}", "", template.text)):
                     yield template
 
 

@@ -16,7 +16,7 @@ import georisk
 from georisk._cli.flags import PATH, parameter
 from georisk._feedback import Naming, collect_warnings, flag, listing, naming_as, speaking_to, warn
 from georisk._findings import NOTE, OPEN
-from georisk._language import Message
+from georisk._language import Message, spoken
 from georisk._options import declaration_of
 from georisk._options.declaration import INPUTS, REQUIRED, Command, Option
 from georisk.errors import GeoriskError, InputError
@@ -50,7 +50,7 @@ class Declared(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         # A value is refused while it is parsed, which may be before --lang is.
         asked = re.findall(r"(?:^|\0)--lang[=\0](\w+)", "\0".join(args))
-        with speaking_to(asked[-1] if asked else None):
+        with _refusing(), speaking_to(asked[-1] if asked else None):
             return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -113,8 +113,9 @@ class Declared(click.Command):
     def _naming(self, keys: set[str]) -> Naming:
         """A parent program, such as the QGIS plugin, may pass the labels of its dialog."""
         names = {name: name.upper() for name, item in self._options.items() if item.positional}
+        words = spoken()
         labels = json.loads(os.environ.get("GEORISK_LABELS") or "{}")
-        names |= {name: f"“{label}”" for name, label in labels.items()}
+        names |= {name: words("“{label}”", label=label) for name, label in labels.items()}
         return Naming(flags=True, keys=frozenset(keys), labels=names)
 
 
@@ -169,12 +170,19 @@ def doctor(as_json: bool, lang: tuple[str, ...]) -> None:
 
 @contextmanager
 def _running() -> Iterator[None]:
-    from georisk._cli.console import feedback_on_stderr, labelled
+    from georisk._cli.console import feedback_on_stderr
 
+    with _refusing(), feedback_on_stderr():
+        yield
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
     try:
-        with feedback_on_stderr():
-            yield
+        yield
     except GeoriskError as error:
+        from georisk._cli.console import labelled
+
         click.echo(labelled(Message("Error"), error, error._lang or "en"), err=True)
         sys.exit(2)
 

@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 from georisk._feedback import flag
-from georisk._language import spoken
+from georisk._language import Message
 from georisk._options.declaration import INPUTS, REQUIRED, Option
+from georisk.errors import InputError
 
 #: Any path. Whether it exists is for the function to say, in its own words.
 PATH = click.Path(path_type=Path, readable=False)
@@ -21,21 +22,22 @@ class _Number(click.ParamType):
     name = "number"
 
     def convert(self, value: Any, param: Any, ctx: Any) -> float:
-        text, words = str(value).strip(), spoken()
+        text, place = str(value).strip(), f"{param.opts[0]}:"
         whole, comma, fraction = text.partition(",")
         if comma and len(fraction) == 3 and whole.lstrip("+-") not in ("", "0"):
-            self.fail(
-                words(
+            raise InputError(
+                place,
+                Message(
                     "{text} is ambiguous. Write {whole}{fraction} or {whole}.{fraction}.",
                     text=text,
                     whole=whole,
                     fraction=fraction,
-                )
+                ),
             )
         try:
             return float(text.replace(",", "."))
         except ValueError:
-            self.fail(words("{text!r} is not a number.", text=text))
+            raise InputError(place, Message("{text!r} is not a number.", text=text)) from None
 
 
 def parameter(item: Option) -> click.Parameter:

@@ -173,3 +173,13 @@ def test_polish_names_as_a_shapefile_cuts_them(tmp_path):
 def test_numbers_as_text_and_an_endless_rate():
     plan, _ = read(panels(BOX).drop(columns="depth"), depth="500", c=float("inf"))
     assert (plan.panels[0].r, plan.parameters.sources["c"]) == (250, "default (no delay)")
+
+
+def test_one_date_shows_the_order_of_day_and_month_in_both_fields():
+    found, _ = read(PLAN.assign(start="01.03.2026", end="31.12.2028"))
+    assert str(found.parameters.days["start"][0]) == "2026-03-01"
+
+
+def test_a_depth_with_a_comma_between_thousands_is_refused():
+    with pytest.raises(georisk.InputError, match="a few metres at most"):
+        read(PLAN.assign(depth="1,050", thickness="4,2"))

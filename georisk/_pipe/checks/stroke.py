@@ -19,10 +19,14 @@ class Stroke(Part):
         past, is_common = movement > strokes, (strokes == stroke).all()
         if existing and past.any():
             worst = (movement / strokes).argmax()
-            which = Message(
+            which = Plural(
                 "{compensators}: the compensator moves by up to {movement:,.1f} mm, past its "
                 "stroke of {stroke:g} mm. Reset it before {year}, or fit one with a longer stroke, "
                 "or more of them.",
+                "{compensators}: these pass their strokes, and the worst moves by up to "
+                "{movement:,.1f} mm against {stroke:g} mm. Reset them before {year}, or fit ones "
+                "with a longer stroke, or more of them.",
+                count=int(past.sum()),
                 compensators=existing.named(past),
                 movement=movement[worst],
                 stroke=strokes[worst],

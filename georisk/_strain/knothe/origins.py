@@ -28,7 +28,9 @@ def _origin(text: str) -> Message:
     if found := re.fullmatch(r"field (.*)", text):
         return Message("field {name}", name=found[1])
     if found := re.fullmatch(r"given \((.*)\)", text):
-        return Message("given ({value})", value=found[1])
+        return Message("given ({value})", value=_origin(found[1]))
     if found := re.fullmatch(r"default \((.*)\)", text):
         return Message("default ({value})", value=_origin(found[1]))
+    if re.fullmatch(r"-?\d+\.\d+", text):
+        return Message("{number}", number=float(text))
     return _DEFAULTS.get(text) or verbatim(text)

@@ -25,6 +25,7 @@ from georisk.errors import InputError
 OPTION_NOT_USED = "panel_option_not_used"
 
 _STEEP = 30  # degrees
+_LEAST_DEPTH = 3  # metres: under this lies any real depth written like 1,050
 # The value of a number that is left out, and that in words.
 _DEFAULTS = {  # not prose
     "b": (DEFAULT_B, f"{DEFAULT_B}"),
@@ -102,6 +103,11 @@ def read_parameters(
             Message("Fill in those fields, or give those options."),
             _mapping(reader.absent[0]) if reader.absent else None,
         )
+    depth, thickness = (reader.found.numbers[name] for name in ("depth", "thickness"))
+    shallow = Message(
+        "depth is a few metres at most. Write it in metres, without a comma between thousands."
+    )
+    refuse(table, depth < np.maximum(thickness, _LEAST_DEPTH), shallow)
     refuse(table, end < start, Message("end is before start. Correct one of them."))
     return reader.found
 
@@ -267,10 +273,27 @@ class _Reader:
         if column and filled.any():
             dated = table.take(filled)
             days[filled] = require_dates(
-                dated.texts(column), dated.place(column), order=self._order, bare_year=bare_year
+                dated.texts(column),
+                dated.place(column),
+                order=self._order or self._order_shown(),
+                bare_year=bare_year,
             )
         self.found.days[name] = days
         return days
+
+    def _order_shown(self) -> str | None:
+        """A date such as 31.12.2028, in either field, shows that the day comes first in both."""
+        columns = [
+            self.found.columns[name] for name in ("start", "end") if name in self.found.columns
+        ]
+        written = " ".join(text for column in columns for text in self._table.texts(column))
+        pairs = [
+            (int(a), int(b)) for a, b in re.findall(r"\b(\d\d?)[-/.](\d\d?)[-/.]\d{4}", written)
+        ]
+        orders = {
+            "dmy" if first > 12 else "mdy" for first, second in pairs if max(first, second) > 12
+        }
+        return orders.pop() if len(orders) == 1 else None
 
     def _account(self, name: str, empty: np.ndarray, needed: np.ndarray) -> None:
         """Record where a parameter came from, and which panels are left without it."""

@@ -1,6 +1,7 @@
 """Reading a failure log: its rows, their dates, and the period that it covers."""
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -118,7 +119,8 @@ def _one_row_each(table: Table, dates: str) -> Table:
     """Rows under one merged date are one failure if their number is merged too."""
     first = table.frame.columns[0]
     is_below = table.frame.index.isin(table.merged.get(dates, []))
-    is_same = is_below & table.frame.index.isin(table.merged.get(first, [])) & (first != dates)
+    is_numbered = re.fullmatch(r"l\.? ?p\.?|id|no\.?|(?:nr|numer|number)\b.*", fold(first))
+    is_same = is_below & bool(is_numbered and table.merged.get(first) == table.merged.get(dates))
     if (counted := is_below & ~is_same).any():
         each = Message(
             "{file}: {rows}: under a merged date, and counted as failures of their own. Give each "

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from pathlib import PurePath
 
 from georisk._io.tables.cells import date_parts
 from georisk._io.text import fold
@@ -19,7 +20,7 @@ _MONTH, _DAY = r"(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
 _CELL_SIZE = r"(?:\d\d(?:[.,]\d+)?|10[_ ])m(?![a-z])"  # as in 2019_10m
 #: In folded text: 2019-06-30, 20190630, 30.06.2019, 2019-06 or 2019, but not the system PL-2000.
 DATE = re.compile(
-    rf"(?<!\d)(?<!epsg)(?<!epsg.)(?<!puwg)(?<!puwg.)(?<!uklad)(?<!uklad.)(?<!pl-)(?:"
+    rf"(?<!\d)(?<!epsg)(?<!epsg.)(?<!puwg)(?<!puwg.)(?<!uklad)(?<!uklad.)(?<!ukladzie.)(?<!pl-)(?:"
     rf"(?P<y>{_YEAR})(?P<s>[-_.]?)(?P<m>{_MONTH})(?P=s)(?P<d>{_DAY})"
     rf"|(?P<d2>{_DAY})\.(?P<m2>{_MONTH})\.(?P<y2>{_YEAR})"
     rf"|(?P<y3>{_YEAR})(?:(?P<s3>-|[_.](?!{_CELL_SIZE})|/(?=\d\d/))(?P<m3>{_MONTH}))?"
@@ -58,10 +59,10 @@ _WITHIN_THE_YEAR = re.compile(
     # 2019-6-3 and 2019_6_30 are days, but 2019_6_3 is how GDAL numbers tiles.
     rf"|(?<!\d){_YEAR}(?:[-.][1-9][-.]\d\d?|_[1-9]_[1-3]\d)(?![a-z\d])"
 )
-# 30.06.19, 30-Jun-19, Jun-19 and VI.19
+# 30.06.19, 30_06_19, 30-Jun-19, Jun19 and VI.19
 _SHORT_DATE = re.compile(
-    r"(?<![\w.])(?:\d\d?[-/.]\d\d?[-/.]|(?:\d\d?[-/. ])?"
-    rf"(?:{_MONTHS_AND_SEASONS}|[ivx]{{1,4}})[-/.'])\d\d(?![\w]|\.\d)"
+    r"(?:(?<![\d.])[0-3]?\d[-/._][0-3]?\d[-/._]"
+    rf"|(?<![a-z])(?:(?:{_MONTHS_AND_SEASONS})[-/._']?|[ivx]{{1,4}}[-/.']))\d\d(?!\.?\d)"
 )
 _ZERO_WORD = re.compile(
     r"(?<![a-z])(?:(?:od|since|from|zero|base)(?![a-z])|wyjsciow|zerow|wzgledem|relative|baseline)"
@@ -159,6 +160,12 @@ def looks_dated(text: str, *, glued: bool = False) -> bool:
     """Say whether text has anything like a date. `glued` counts the year of ``EVRF2007`` too."""
     has_year = any(glued or not mention.glued for mention in mentions(text))
     return has_year or bool(whole_days_in(text) or _SHORT_DATE.search(fold(text)))
+
+
+def dated_folder(file: PurePath) -> list[str]:
+    """Return the name of a file's folder, if that is a date or has a day."""
+    name = file.parent.name
+    return [name] if is_date(name) or whole_days_in(name) else []
 
 
 def says_zero(text: str) -> bool:

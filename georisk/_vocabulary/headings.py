@@ -8,7 +8,8 @@ from georisk._findings import OPEN
 from georisk._io.tables.table import Table
 from georisk._io.text import fold
 from georisk._language import Message
-from georisk._vocabulary.units import MILLIMETRES, length_named, lengths_in_title
+from georisk._vocabulary.titles import lengths_mentioned
+from georisk._vocabulary.units import MILLIMETRES, length_named
 from georisk.errors import InputError
 
 # For each kind of quantity, the spellings of its units with their size.
@@ -39,6 +40,11 @@ _KINDS: dict[str, dict[str, float]] = {
 _BRACKETED = re.compile(r"[\[(]\s*(.*?)\s*[\])]")
 _LAST_WORD = re.compile(r"(?<=\w)(?:[ _,]+(?:(?:w|in)[ _])?([^\W\d_]+|1/\w+)| ?([°%‰]))$")
 _NO_UNIT = re.compile(r"-?|[abchkβ]|beta")  # as in tg(β)
+# Outside brackets only these are surely units: "at", "in" and the Polish "cale" are words too.
+_SYMBOL = re.compile(
+    r"[cdkm]?m|ft|feet|met\w+|[kmg]pa|m?bar[ga]?|psi[ga]?|atm|deg\w*|gon|grad|rad|1/\w+|percent|procent"
+)
+_GLUED = re.compile(r"(?<=[a-z]{3})(?:ft|cm|mm|kpa|bar|psi)$")
 # After a unit of length, these say "below ground".
 _BELOW_GROUND = re.compile(r" ?(?:p\.? ?p\.? ?t|b\.?g\.?l)\.?$")
 
@@ -60,7 +66,11 @@ def without_unit(heading: str) -> str:
     """Return a heading, folded, without a unit that is known here."""
     text = _BRACKETED.sub(lambda found: "" if _unit(found[1]) else found[0], fold(heading)).strip()
     last = _LAST_WORD.search(text)
-    is_unit = last and last[1] != "in" and _unit(last[1] or last[2])
+    is_unit = (
+        last
+        and _unit(last[1] or last[2])
+        and (last[2] or _SYMBOL.fullmatch(last[1]) or last[1] in ("st", "stopnie"))
+    )
     return text[: last.start()] if last and is_unit else text
 
 
@@ -75,17 +85,29 @@ def factor_to(unit: str, table: Table, column: str) -> float:
     # A lone g is grads beside an angle, and the symbol of thickness elsewhere.
     marked = [("gon" if kind == "angle" else "") if text == "g" else text for text in marked]
     marked = [text for text in marked if text != fold(unit) and not _NO_UNIT.fullmatch(text)]
-    # Outside brackets, a word is a unit only if it is of the right kind. "In" may be for "inner".
     bare = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _BRACKETED.sub("", heading))
-    words = re.findall(r"1/\w+|[^\W\d_]+", fold(bare))[1:]
-    named = [
-        found for word in words if word != "in" and (found := _unit(word)) and found[0] == kind
+    words = re.findall(r"1/\w+|[^\W\d_]+", fold(bare))
+
+    def of_kind(texts: list[str]) -> dict[str, tuple[str, float]]:
+        return {text: found for text in texts if (found := _unit(text)) and found[0] == kind}
+
+    symbols = of_kind([word for word in words[1:] if _SYMBOL.fullmatch(word)])
+    known = [*{*filter(None, map(_unit, marked)), *symbols.values()}]
+    # Round brackets also hold remarks, so they are doubted only if they begin with a unit.
+    doubts = [
+        text
+        for text in marked
+        if not _unit(text)
+        and text in fold(column)
+        and (f"[{text}]" in fold(column) or _unit(text.split()[0]))
     ]
-    known = [*{*filter(None, map(_unit, marked)), *named}]
-    doubts = [text for text in marked if not _unit(text) and text in fold(column)]
-    if kind == "length" and not known:
-        doubts += [other for other in lengths_in_title(table.title) if other != unit]
-        doubts += [word for word in words[-1:] if word == "in"]
+    if not known:
+        possible = [
+            *words[1:][-1:],
+            *_GLUED.findall("".join(words[-1:])),
+            *lengths_mentioned(table.title),
+        ]
+        doubts += [text for text, found in of_kind(possible).items() if found != wanted]
     values = {"file": table.name, "heading": heading, "unit": unit or Message("plain numbers")}
     if doubts:
         unknown = Message(

@@ -26,8 +26,9 @@ _TROUGH = r"subsidence|osiadan|obnizen"
 _TILT_OR_CURVATURE = r"tilt|curvature|nachylen|krzywizn"
 _CATEGORY = r"categor(?:y|ies)|kategori"
 _INCREMENT = re.compile(
-    r"przyrost|increment|okresow[ey]ch|okresowe\b|roczn(?:e|ych)\b|previous|poprzedni"
+    r"przyrost|increment|previous|poprzedni|za rok|for the year"
     r"|(?:annual|yearly) (?:change|subsidence|settlement)"
+    r"|(?:obniz|osiad|przemieszcz)\w* (?:okresow|roczn)|(?:okresow|roczn)\w* (?:obniz|osiad)"
     r"|miedzy \w* ?(?:pomiar|cykl)|between \w* ?(?:survey|epoch)|per (?:period|survey|epoch|cycle)"
 )
 _VERTICAL = rf"{_TROUGH}|settlement|niwelac|levell?ing|vertical|pionow"
@@ -73,6 +74,11 @@ def is_line_of_sight(name: str) -> bool:
     return bool(_SIGHT_WORD.search("_".join(words_of(name))))
 
 
+def spells_out_sight(text: str) -> bool:
+    """The same for free text, in which L2a is more likely a longwall."""
+    return is_line_of_sight(re.sub(r"(?i)l2[ab]", "", text))
+
+
 def is_of_radar(name: str) -> bool:
     """Say whether a column is one that radar interferometry adds to its series, as MintPy does."""
     return bool(_RADAR_WORD.search("_".join(words_of(name))))
@@ -80,7 +86,7 @@ def is_of_radar(name: str) -> bool:
 
 def is_increment(name: str) -> bool:
     """Say whether a name speaks of the change from one survey to the next."""
-    return bool(_INCREMENT.search(fold(name)))
+    return bool(_INCREMENT.search(" ".join(words_of(name))))
 
 
 def is_vertical(name: str) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterable
 
 from georisk._io.text import fold
 from georisk._vocabulary.dates import DATE
@@ -13,6 +12,7 @@ STRAIN_UNITS = {"mm/m": 1.0, "strain": 1000.0, "microstrain": 0.001, "percent": 
 LENGTH_UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
 #: The same for any length that a column's heading may name.
 MILLIMETRES = LENGTH_UNITS | {"dm": 100.0, "km": 1e6, "in": 25.4, "ft": 304.8, "yd": 914.4}
+MILLIMETRES["mi"] = 1_609_344.0
 ANGLE_UNITS = {"degrees": math.pi / 180, "gons": math.pi / 200, "radians": 1.0}
 
 _SPELLINGS = {
@@ -35,14 +35,9 @@ _LENGTH_WORDS = {
     "km": r"km|kilomet(?:er|re)s?|kilometr(?:y|ach)",
     "in": r"in|inch(?:es)?|cal(?:e|i|ach)",
     "ft": r"ft|feet|foot|stop(?:y|ach)",
+    "mi": r"mi|miles?",
     "yd": r"yd|yards?",
 }
-_NOT_OF_VALUES = r"wspolrz|coordin|blad|bledy|dokladn|precis|accura|sigma|odleg|distance|chainage"
-_IN_POLISH = {"procentach": "%", "promilach": "‰", "mikrostrainach": "microstrain"}
-# Where a title gives a unit: in brackets; or at a clause's end, after "in", a comma or a colon.
-_GIVEN_UNIT = re.compile(
-    r"[\[(]\s*(.*?)\s*[\])]|(?:\b(?:in|w) |[,:] ?|(?<!\d) (?=[%‰]))([^\s,;:.]+)(?=[,;.]|$)"
-)
 _UNIT_WORD = whole_words(r"microstrain|percent|gons?|deg|rad|mm_m|mm|cm")
 _BRACKETED = re.compile(r"[\[(](.*?)[\])]")
 
@@ -100,40 +95,10 @@ def lengths_in(name: str) -> list[str]:
 
 def length_in(heading: str) -> str:
     """Return the key of `MILLIMETRES` that opens a heading's brackets or ends it, or ""."""
-    text = _without_numbers(heading)
+    text = DATE.sub(" ", fold(heading))
     words = [inside[0] for inside in map(words_of, _BRACKETED.findall(text)) if inside]
-    words += words_of(text)[1:][-1:]
+    words += [word for word in words_of(text)[1:][-1:] if len(word) < 3 and word != "in"]
     return next(filter(None, map(length_named, words)), "")
-
-
-def lengths_in_title(title: Iterable[str]) -> list[str]:
-    """Return the units that a title gives for values, and not those of ``600 m`` or ``mm/m``.
-
-    A clause about coordinates or precision does not count.
-    """
-    clauses = re.split(
-        r"[,;\n]|\. |(?<=[\])]) | and | oraz | i ", "\n".join(map(_without_numbers, title))
-    )
-    text = " ".join(clause for clause in clauses if not re.search(_NOT_OF_VALUES, clause))
-    text = re.sub(r"\d ?[a-z]+|[a-z]+/[a-z]+", " ", text)
-    # A lone m or in is a unit only in brackets, or after a word for "in".
-    words = re.findall(
-        r"[\[(] ?([a-z]+)|\b(?:w|in) (m)\b(?!\. ?\w\w)|\b(?!in\b|stop)([a-z]{2,})", text
-    )
-    return [unit for unit in MILLIMETRES if any(length_named("".join(w)) == unit for w in words)]
-
-
-def strain_units_in(texts: Iterable[str]) -> list[str]:
-    """Return the units of strain that titles or descriptions give for values."""
-    written = ["".join(found) for text in texts for found in _GIVEN_UNIT.findall(fold(text))]
-    named = {
-        unit_named(_IN_POLISH.get(w, w)) for w in written if w not in ("1", "strain", "strains")
-    }
-    return [unit for unit in STRAIN_UNITS if unit in named]
-
-
-def _without_numbers(text: str) -> str:
-    return DATE.sub(" ", fold(text))
 
 
 def length_named(word: str) -> str:

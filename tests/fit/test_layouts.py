@@ -27,6 +27,7 @@ OF_READING = {
     "measurement_columns_not_used",
     "may_be_line_of_sight",
     "text_not_understood",
+    "unit_not_understood",
     "undated_rows_taken_as_final",
 }
 
@@ -108,6 +109,14 @@ CLEAR = {
         ],
         ["B1:F1"],
     ),
+    "a title about other things": (
+        [
+            ["Pomiary okresowe, ściana L2a, miąższość [cm]: 200, niwelator (0,3 mm/km)"],
+            ["Nr", "X", "Y", *POLISH],
+            *body(SUNK),
+        ],
+        [],
+    ),
     "a date in three columns": (
         [
             ["Nr", "X", "Y", "w", "YYYY", "MM", "DD"],
@@ -155,6 +164,12 @@ def test_values_are_not_final_beside_anything_like_a_date(fit, extra):
     found = fit(midway().assign(**extra), columns={"date": "2019-11-20"})
     assert_recovered(found)
     assert doubts(found) == set()
+
+
+def test_a_stated_day_is_not_spread_over_several_tables(refusal, tmp_path):
+    for name in "ab":
+        midway().to_csv(tmp_path / f"{name}.csv", index=False)
+    assert "would apply to both" in refusal([*tmp_path.glob("*.csv")], columns="date=2019-11-20")
 
 
 def test_the_final_state_can_be_confirmed(fit):
@@ -294,6 +309,9 @@ def test_no_layout_gives_another_number_in_silence(fit, tmp_path, seed):
             "date_columns_not_used",
         ),
         ([["Od kwietnia 2019"], ["Nr", "X", "Y", "w 2019-11-20"]], {}, "date_columns_not_used"),
+        ([["Pomiar 20.11.19r."], ["Nr", "X", "Y", "w"]], {}, "dates_not_used"),
+        ([["Okres 2018-2019"], ["Nr", "X", "Y", "w 2019-11-20"]], {}, "date_columns_not_used"),
+        ([["Linia 2 [cm]"], ["Nr", "X", "Y", "w"]], {}, "unit_not_understood"),
         ([["Nr", "X", "Y", "w"], ["Pomiar z dnia 20.11.2019"]], {}, "dates_not_used"),
     ],
 )

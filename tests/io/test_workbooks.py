@@ -150,7 +150,7 @@ def test_a_heading_over_columns_leaves_them_their_names(tmp_path):
     assert table.heading("date") == "Awaria date"
 
 
-@pytest.mark.parametrize(("numbers", "count"), [([(1, 2, 0, 0)], 2), ([], 3)])
+@pytest.mark.parametrize(("numbers", "count"), [([(1, 2, 0, 0)], 2), ([], 3), ([(1, 3, 0, 0)], 3)])
 def test_rows_under_a_merged_date_are_one_failure_or_a_doubt(tmp_path, numbers, count):
     rows = [
         ["lp", "date", "note"],

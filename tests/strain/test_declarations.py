@@ -277,6 +277,8 @@ def strain_table(folder, title, factor=1):
         ("Odkształcenia w procentach", 0.1),
         ("Strain [µε], up to 9 mm/m", 1000),
         ("Strain, cm/m", 0.1),
+        ("Odkształcenia w % dla ściany 5", 0.1),
+        ("Nachylenie pokładu [%]: 12", 1),
         ("Annual report: 95th percentile (% of seam), -450 m ppm", 1),
     ],
 )
@@ -309,7 +311,7 @@ def test_a_fit_heeds_the_period_and_the_sign(tmp_path):
 
 
 def test_a_title_with_two_units_is_asked_about(assess, folder):
-    strain_table(folder, "Odkształcenia [%]\nNachylenia [mm/m]", 0.1)
+    strain_table(folder, "Odkształcenia [%]\nOdkształcenia główne [mm/m]", 0.1)
     with pytest.raises(InputError, match="Name its unit"):
         assess(strain_crs=CS92)
 

@@ -84,6 +84,7 @@ def test_bad_mapping(mapping, words):
         ("depth", "DepthFt", 1 / 0.3048, True),
         ("depth", "depth_ft_bgl", 1 / 0.3048, True),
         ("dip", "upad [g]", 400 / 360, True),
+        ("depth", "Głębokość (średnia) [m]", 1, True),
         ("a", "a [%]", 100, False),
         ("tan_beta", "tg(β)", 1, False),
     ],
@@ -100,6 +101,12 @@ def test_a_unit_that_does_not_fit_or_is_not_known():
             read(PLAN.rename(columns={"dip": name}))
     level = PLAN.rename(columns={"depth": "H [m n.p.m.]"})
     assert "is not applied" in read(level, panel_fields=("depth=H [m n.p.m.]",))[1][0]
+
+
+@pytest.mark.parametrize("name", ["głębokość stopy", "depthft", "H_in"])
+def test_a_word_that_may_be_a_unit_is_doubted_and_not_applied(name):
+    found, (warning,) = read(PLAN.rename(columns={"depth": name}), panel_fields=(f"depth={name}",))
+    assert found.numbers["depth"] == PLAN["depth"][0] and "is not applied" in warning
 
 
 def test_all_missing_values_are_named_at_once():

@@ -48,6 +48,7 @@ class Stated:
     #: Each meaning with the name of its column. After date or since, that may be a day instead.
     pairs: list[tuple[Heading, str]]
     _used: set[tuple[Heading, str]] = field(default_factory=set)
+    _dated: dict[str, str] = field(default_factory=dict)  # the table that took each role's day
 
     @classmethod
     def read(cls, statements: Iterable[str]) -> "Stated":
@@ -84,11 +85,25 @@ class Stated:
 
     def day(self, role: str) -> str:
         """Return the day stated for a table that has no column of this role, `FINAL`, or ""."""
-        for meaning, name in self.pairs:
-            if meaning.role == role and (name.lower() == FINAL or date_parts(name, "12-31")):
-                self._used.add((meaning, name))
-                return name.lower()
-        return ""
+        days = (name.lower() for meaning, name in self.pairs if meaning.role == role)
+        return next((day for day in days if day == FINAL or date_parts(day, "12-31")), "")
+
+    def take_day(self, role: str, source: str) -> str:
+        """Use that `day`. It can be meant for only one table, since each has its own."""
+        day = self.day(role)
+        self._used.update(p for p in self.pairs if (p[0].role, p[1].lower()) == (role, day))
+        if day and self._dated.setdefault(role, source) != source:
+            raise InputError(
+                Message(
+                    "{option} would apply to both {one} and {other}. With several tables, give "
+                    "each its own column {role}.",
+                    option=option("columns", f"{role}={day}"),
+                    one=self._dated[role],
+                    other=source,
+                    role=role,
+                )
+            )
+        return day
 
     def check_used(self) -> None:
         """Refuse statements that no table had a use for."""
@@ -197,15 +212,18 @@ def _meaning(column: Heading) -> Message | str:
 
 
 def _captions(lines: Mapping[str, Sequence[str]]) -> list[str]:
-    """Return the dated lines that date no column: over coordinates, or beside a column date."""
-    roles = {name: heading(own[-1]).role for name, own in lines.items()}
-    has_dates = "date" in roles.values()
-    placed = [
-        own
+    """Return the lines that are a title: those over coordinates, and dates beside a column date."""
+    roles = {name: heading_in_lines(name, own).role for name, own in lines.items()}
+    found = [
+        line
         for name, own in lines.items()
-        if roles[name] in COORDINATES or (has_dates and name == own[-1])
+        if roles[name] in COORDINATES and heading(own[-1]).role
+        for line in own[:-1]
     ]
-    return [*dict.fromkeys(line for own in placed for line in own[:-1] if looks_dated(line))]
+    if any(heading(own[-1]).role == "date" for own in lines.values()):
+        above = (line for name, own in lines.items() if name == own[-1] for line in own[:-1])
+        found += filter(looks_dated, above)
+    return [*dict.fromkeys(found)]
 
 
 def _as_stated(own: Heading, meaning: Heading, table: Table) -> Heading:

@@ -33,6 +33,7 @@ from georisk._fit.reading.tables import Located, locate
 from georisk._io.tables.table import Table
 from georisk._language import Message, Plural
 from georisk._options.fit import MeasurementOptions
+from georisk._vocabulary.quantities import is_line_of_sight
 from georisk.errors import InputError
 
 EGMS_CRS = CRS.from_epsg(3035)
@@ -194,7 +195,7 @@ def _component(columns: Columns, name: str, options: MeasurementOptions) -> tupl
         return LINE_OF_SIGHT, Message("EGMS L2b, line of sight")
     stem = PurePath(name).stem
     sighted = any(c.role in (*_SIGHT, SIGHT) for c in columns.all)
-    if sighted or re.search(r"(?i)(?<![a-z])L2[ab]", stem):
+    if sighted or is_line_of_sight(stem) or re.search(r"(?i)(?<![a-z])L2[ab]", stem):
         raise InputError(
             Message(
                 "{file} holds a line of sight, but lacks los_east, los_north or los_up. Use the "

@@ -57,7 +57,7 @@ _ROLES = {
     "sigma_subsidence": rf"{_SIGMA}_?(?:subsidence|w|h|z|u|up|u_up|v)|subsidence_{_SIGMA}|m_?h",
     "sigma_east": rf"{_SIGMA}_?(?:u_)?(?:e|east)",
     "sigma_north": rf"{_SIGMA}_?(?:u_)?(?:n|north)",
-    "precision": r"s[dt]?_?[henuxyz]|m_?[pxy]",  # of a coordinate, and not used
+    "precision": r"s[dt]?_?[henuxyz]|m_?[pxy]|rms|antenna_\w+",  # of GNSS, and not used
     "los_east": r"los_east",
     "los_north": r"los_north",
     "los_up": r"los_up",
@@ -134,6 +134,7 @@ def _without_unit(text: str, *, alone: bool) -> tuple[str, str]:
 
 def _role(stem: str) -> str:
     """Return the role of a whole name, or the one that each of its words has: ``wysokosc h``."""
+    stem = re.sub(r" (?:punktow|reperow|terenu)$", "", stem)
     whole, *words = (
         next((role for role, form in _ROLES.items() if re.fullmatch(form, name)), "")
         for name in (stem.replace(" ", "_"), *stem.split())

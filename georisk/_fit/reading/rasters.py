@@ -1,6 +1,7 @@
 """Rasters of subsidence or horizontal movement, as the centres of their cells."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from georisk._strain.grids.meaning.naming import component_in
 from georisk._strain.grids.model import Band, Frame
 from georisk._strain.grids.sampling.cells import CellReader
 from georisk._strain.source import is_year_end
-from georisk._vocabulary.dates import days_in, looks_dated, names_part_of_a_year
+from georisk._vocabulary.dates import dated_folder, days_in, looks_dated, names_part_of_a_year
 from georisk._vocabulary.quantities import (
     is_horizontal,
     is_increment,
@@ -30,8 +31,10 @@ from georisk._vocabulary.quantities import (
     says_category,
     says_strain,
     says_tilt_or_curvature,
+    spells_out_sight,
     spells_out_strain,
 )
+from georisk._vocabulary.titles import units_of_movement
 from georisk._vocabulary.units import LENGTH_UNITS, is_rate, lengths_in, unit_in, unit_named
 from georisk.errors import InputError
 
@@ -45,8 +48,10 @@ class NotMovement(InputError):
     """A raster holds something else. In a folder it is passed over."""
 
 
-def raster_parts(path: Path, site: Site, options: MeasurementOptions) -> list[Measurements]:
-    """Return a part for each band."""
+def raster_parts(
+    path: Path, site: Site, options: MeasurementOptions, archives: Sequence[str]
+) -> list[Measurements]:
+    """Return a part for each band. `archives` name those that the file came from."""
     reading = GridOptions(x_axis=options.x_axis)
     try:
         bands, stated = raster_bands(path, reading, with_periods=True), True
@@ -54,7 +59,7 @@ def raster_parts(path: Path, site: Site, options: MeasurementOptions) -> list[Me
         placed = replace(reading, strain_crs=site.usual)
         bands, stated = raster_bands(path, placed, with_periods=True), False
     groups = [_group(band, options) for band in bands]
-    dates = [_dates(band) for band in bands]
+    dates = [_dates(band, archives) for band in bands]
     if len({(g.quantity, *d) for (g, _), d in zip(groups, dates, strict=True)}) < len(bands):
         raise InputError(
             Message(
@@ -126,9 +131,7 @@ def _group(band: Band, options: MeasurementOptions) -> tuple[Group, float]:
 def _quantity(band: Band, options: MeasurementOptions) -> str:
     """Return a key of `QUANTITIES`, or refuse a band that holds none of them."""
     path, names = band.file, (band.label, band.file.stem)
-    if any(map(is_rate, (*names, band.unit, *band.described))) or path.stem.upper().startswith(
-        "EGMS_"
-    ):
+    if any(map(is_rate, (*names, band.unit))) or path.stem.upper().startswith("EGMS_"):
         raise NotMovement(
             Message(
                 "{file} holds a velocity, and a fit needs movement between dates. Give that; for "
@@ -147,10 +150,12 @@ def _quantity(band: Band, options: MeasurementOptions) -> str:
         )
     texts = (*names, *band.described)
     has_zero = band.cells.since or len(days_in(" ".join(names))) > 1
-    if any(map(is_line_of_sight, texts)) or (any(map(is_increment, texts)) and not has_zero):
+    is_other = any(map(spells_out_sight, texts)) or any(map(is_rate, band.described))
+    if is_other or (any(map(is_increment, texts)) and not has_zero):
         doubt = Message(
-            "{file} is taken as a total, though its name speaks of a line of sight or of a change "
-            "between surveys. If it is neither, rename it. Name a change with both its days.",
+            "{file} is taken as a total, though its name or description speaks of a rate, a line "
+            "of sight or a change between surveys. If it is none, correct those words. Name a "
+            "change with both its days.",
             file=path,
         )
         warn(OPEN, "text_not_understood", doubt)
@@ -187,7 +192,7 @@ def _is_named_otherwise(band: Band) -> bool:
 
 def _unit(band: Band) -> str:
     """Return the unit of length in a band's tag, or else in its names, or ""."""
-    names = " ".join([band.label, band.file.stem, *band.described])
+    names = " ".join([band.label, band.file.stem, *units_of_movement(band.described).sure])
     written = band.unit or unit_in(names, of_file=True)
     if written and unit_named(written) not in LENGTH_UNITS:
         raise NotMovement(
@@ -212,17 +217,17 @@ def _unit(band: Band) -> str:
     return lengths[0] if lengths else ""
 
 
-def _dates(band: Band) -> tuple[np.datetime64, np.datetime64]:
+def _dates(band: Band, archives: Sequence[str]) -> tuple[np.datetime64, np.datetime64]:
     """Return the zero's day and the band's own. A name with two dates gives both."""
     if band.when:
         return np.datetime64(band.cells.since or "NaT", "D"), np.datetime64(band.when, "D")
     name = band.label if days_in(band.label) else band.file.stem
     days = days_in(name)
     if not days:
-        if looks_dated(name):
+        if any(map(looks_dated, (name, *dated_folder(band.file), *archives, *band.described))):
             final = Message(
-                "{file} is taken as the final state, though its name may hold a date. If so, write "
-                "it like subsidence_2019-06-30.",
+                "{file} is taken as the final state, though its name, folder or description may "
+                "hold a date. If so, name it like subsidence_2019-06-30.",
                 file=band.file,
             )
             warn(OPEN, "date_in_name_not_used", final)

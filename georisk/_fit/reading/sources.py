@@ -124,7 +124,7 @@ class _Reader:
         if suffix != ".gdb":
             existing_file(path)
         if suffix in RASTER_SUFFIXES or (suffix == ".gpkg" and _holds_only_rasters(path)):
-            return raster_parts(path, self.site, self.options)
+            return raster_parts(path, self.site, self.options, self._archives)
         if suffix == ".zip":
             return self._archive(path)
         if suffix not in TABLE_SUFFIXES:

@@ -147,7 +147,7 @@ def table_parts(
         table, columns, used, bool(options.quantity) or all(v.is_stated for v in used)
     )
     unread.check_dates(table, columns, used, all(map(_counts_from_the_start, parts)))
-    unread.check_text(table, columns, used)
+    unread.check_text(table, columns, used, bool(options.units))
     unread.check_columns(table, columns, used)
     unread.count_gaps(table, used)
     if found.far:

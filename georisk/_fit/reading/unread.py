@@ -14,8 +14,21 @@ from georisk._fit.reading.values import Values, words_in
 from georisk._io.tables.cells import is_number, parse_dates
 from georisk._io.tables.table import Table
 from georisk._language import Message, Plural, together
-from georisk._vocabulary.dates import looks_dated, says_time, says_zero, whole_days_in
-from georisk._vocabulary.quantities import is_increment, is_line_of_sight, is_of_radar
+from georisk._vocabulary.dates import (
+    dated_folder,
+    looks_dated,
+    mentions,
+    says_time,
+    says_zero,
+    whole_days_in,
+)
+from georisk._vocabulary.quantities import (
+    is_increment,
+    is_line_of_sight,
+    is_of_radar,
+    spells_out_sight,
+)
+from georisk._vocabulary.titles import units_of_movement
 from georisk._vocabulary.units import is_rate, length_in
 from georisk.errors import InputError
 
@@ -29,8 +42,8 @@ def check_sight(table: Table, columns: Columns, used: Sequence[Values], is_told:
     """Do not take a radar's series for vertical. `is_told`: the user has named the quantity."""
     if all(heading(c.text).role not in ("", "value") for values in used for c in values.columns):
         return
-    unused = [column for column in columns.unused if column.role != IGNORE]
-    sighted = [c.text for c in unused if c.role == SIGHT or c.role.startswith("los_")]
+    unused = columns.unused  # to ignore such a column does not make the values vertical
+    sighted = [column.text for column in unused if is_line_of_sight(column.text)]
     if of_radar := sighted or [column.text for column in unused if is_of_radar(column.text)]:
         said = Message(
             "{file} has the columns {columns}, and so may hold a line of sight.",
@@ -43,18 +56,23 @@ def check_sight(table: Table, columns: Columns, used: Sequence[Values], is_told:
         warn(OPEN, "may_be_line_of_sight", said, UNFIT[SIGHT], fix)
 
 
-def check_text(table: Table, columns: Columns, used: Sequence[Values]) -> None:
-    """Name the words over and around the values that may give them another meaning."""
+def check_text(table: Table, columns: Columns, used: Sequence[Values], is_told: bool) -> None:
+    """Name the words that may give the values another meaning. `is_told`: of their unit."""
     own = [column for values in used for column in values.columns]
     labels = [_texts(table, column) for column in columns.unused if not column.role]
     around = [*columns.title, *table.elsewhere, PurePath(table.name).stem]
     around += [cells[0] for cells in labels if cells.nunique() == 1]  # such as a column of units
     around += [table.heading(column.text) for column in own if column.is_stated]
-    has_zero = columns.has("since") or columns.stated.day("since")  # as an increment needs
+    # An increment needs its zero, and heights cannot be one.
+    has_zero = (
+        columns.has("since")
+        or columns.stated.day("since")
+        or all(v.quantity == "height" for v in used)
+    )
     texts = [
         text
         for text in around
-        if is_rate(text) or is_line_of_sight(text) or (is_increment(text) and not has_zero)
+        if is_rate(text) or spells_out_sight(text) or (is_increment(text) and not has_zero)
     ]
     if texts:
         said = Message(
@@ -65,6 +83,21 @@ def check_text(table: Table, columns: Columns, used: Sequence[Values]) -> None:
             texts=listing(map(repr, dict.fromkeys(texts)), 3),
         )
         warn(OPEN, "text_not_understood", said)
+    unitless = {values.unit for values in used if not any(c.unit for c in values.columns)}
+    if (
+        unitless
+        and not is_told
+        and (units := {*units_of_movement(columns.title).doubtful} - unitless)
+    ):
+        maybe = Message(
+            "{file}: its title or description names {units}, and the values are taken in {taken}. "
+            "Say which unit they have with {option}.",
+            file=table.name,
+            units=sorted(units),
+            taken=sorted(unitless),
+            option=option("units"),
+        )
+        warn(OPEN, "unit_not_understood", maybe)
     if doubtful := [column for column in own if column.unread]:
         unread = Message(
             "{file}: {texts} in the header is not understood, and is passed over.",
@@ -124,7 +157,7 @@ def check_dates(table: Table, columns: Columns, used: Sequence[Values], is_once:
     of_days = [column for column in unused if _holds_days(table, column)]
     path = PurePath(table.name)
     texts = [*columns.title, *(text for text in table.elsewhere if not is_number(text))]
-    headings = [table.heading(column.text) for values in used for column in values.columns]
+    headings = [table.heading(c.text) for c in columns.all if c.is_value and c not in unused]
     if is_once and (zeros := [*filter(says_zero, (*texts, *headings, path.stem))]):
         _counted_from_the_start(table, zeros)
     if np.isnat(days).all():
@@ -138,7 +171,7 @@ def check_dates(table: Table, columns: Columns, used: Sequence[Values], is_once:
                 columns=listing(column.text for column in of_days),
             )
             raise InputError(no_date, columns.explained(of_days))
-        names = [path.stem, *whole_days_in(path.parent.name)]
+        names = [path.stem, *dated_folder(path)]
         if dated := [name for name in names if looks_dated(name, glued=True)]:
             _taken_as_final("date_in_name_not_used", table, dated)
         dated = [text for text in (*texts, *headings) if looks_dated(text) and text != path.stem]
@@ -160,8 +193,12 @@ def check_dates(table: Table, columns: Columns, used: Sequence[Values], is_once:
                 option=option("columns"),
             )
             warn(OPEN, "date_taken_as_year_end", year_end)
-    elif others and is_once and not zeros:
-        _counted_from_the_start(table, others)
+    elif is_once and not zeros:
+        first = days[~np.isnat(days)].min().item()
+        for text in (*columns.title, path.stem):  # such as the period 2019-2020
+            others += [text] if any(not m.glued and m.day < first for m in mentions(text)) else []
+        if others:
+            _counted_from_the_start(table, others)
 
 
 def _counted_from_the_start(table: Table, texts: Sequence[str]) -> None:

@@ -17,7 +17,8 @@ from georisk._io.tables.table import Table
 from georisk._language import Message
 from georisk._options.fit import MeasurementOptions
 from georisk._vocabulary.dates import is_whole_day, says_zero, whole_days_in
-from georisk._vocabulary.units import MILLIMETRES, lengths_in_title
+from georisk._vocabulary.titles import units_of_movement
+from georisk._vocabulary.units import MILLIMETRES
 from georisk.errors import InputError
 
 # It has no digit, and is no spreadsheet's error but the one that stands for "not available".
@@ -115,7 +116,7 @@ class ValueReader:
             )
         if units or self.options.units:
             return units[0] if units else self.options.units
-        if len(units := lengths_in_title(self.columns.title)) > 1:
+        if len(units := units_of_movement(self.columns.title).sure) > 1:
             raise InputError(
                 Message(
                     "{file}: the text above the header names the units {units}. Say which is that "
@@ -139,7 +140,11 @@ class ValueReader:
         column = self.columns.take("since")
         if column:
             return self._days("since", (column.text, self.table.texts(column.text)), "01-01")
-        return self._days("since", self._everywhere(self.columns.stated.day("since")), "01-01")
+        return self._days(
+            "since",
+            self._everywhere(self.columns.stated.take_day("since", self.table.name)),
+            "01-01",
+        )
 
     def _dates(self) -> tuple[str | None, np.ndarray]:
         """Return the column that dates the rows, if one does, and the text of each date."""
@@ -149,7 +154,7 @@ class ValueReader:
             return self._composed()
         if column := columns.take("date") or columns.take("year"):
             return column.text, table.texts(column.text)
-        return self._everywhere(columns.stated.day("date") or self._day_in_title())
+        return self._everywhere(columns.stated.take_day("date", table.name) or self._day_in_title())
 
     def _composed(self) -> tuple[str, np.ndarray]:
         year, month, day = map(self.columns.take, ("year", "month", "day"))

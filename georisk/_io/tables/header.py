@@ -13,6 +13,7 @@ from georisk._io.tables.workbook_marks import Merged
 from georisk._io.text import fold
 
 _UNIT = re.compile(r"[\[(].*[\])]|[mck]?m|mm/m")
+_DATE_FORM = re.compile(r"(?i)[\[(][dmry]{2,4}(?:[-./][dmry]{2,4}){2}[\])]")
 _YEAR = re.compile(r"(?:19|20)\d\d(?:[01]\d[0-3]\d)?")
 
 
@@ -101,7 +102,10 @@ def find_header(
         if not merged:
             rows[at] = _spread(rows[at], rows[at + 1 : end], rows[start:at])
     lines = _lines(rows[start:end])
-    own = _lines([[""] * len(lines), *rows[main:end]])
+    own = [
+        tuple(line for line in column if not _DATE_FORM.fullmatch(line))
+        for column in _lines([[""] * len(lines), *rows[main:end]])
+    ]
     names = [
         " ".join(short if short and own.count(short) == 1 else whole)
         for short, whole in zip(own, lines, strict=True)
@@ -115,7 +119,8 @@ def _continues(row: Sequence[str], first: int, numeric: bool) -> bool:
     if not cells or (len(cells) == 1 and any(row[: first + 1])):
         return False
     if numeric and (len(set(cells)) > 1 or date_parts(cells[0], "12-31")):
-        return not _count_numbers(cells)
+        says_when = any(date_parts(cell, "12-31") or _UNIT.fullmatch(cell) for cell in cells)
+        return not _count_numbers(cells) and (says_when or not row[first])
     return all(map(_UNIT.fullmatch, cells))
 
 

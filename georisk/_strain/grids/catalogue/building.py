@@ -18,7 +18,7 @@ from georisk._strain.grids.catalogue.leftovers import Why, warn_of
 from georisk._strain.grids.meaning import advice
 from georisk._strain.grids.meaning.components import DISPLACEMENT, FORMS, TENSOR_FORMS, gives_tensor
 from georisk._strain.grids.meaning.periods import check_cells
-from georisk._strain.grids.meaning.units import check_sign, check_total, check_units
+from georisk._strain.grids.meaning.units import check_sign, check_units, check_words
 from georisk._strain.grids.model import Band, Entry, Frame, Grid
 from georisk._strain.source import epoch_name
 from georisk._types import PathLike
@@ -68,7 +68,7 @@ def build_catalogue(inputs: Sequence[PathLike], options: GridOptions) -> Catalog
     for entry in (entry for grid in grids for entry in grid.entries):
         check_units(entry, options)
         check_sign(entry, options)
-        check_total(entry, options)
+        check_words(entry, options)
         check_cells(entry.band, is_increment=options.incremental)
     files = _parts([entry.band for grid in grids for entry in grid.entries])
     spare = {entry.band.file: Why.SPARE for entry in entries}

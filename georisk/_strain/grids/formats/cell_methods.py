@@ -1,4 +1,4 @@
-"""CF's ``cell_methods``, as in ``time: sum``, and its flags. GDAL copies both to raster tags."""
+"""CF's ``cell_methods``, descriptions and flags. GDAL copies them to raster tags."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -43,6 +43,12 @@ def cells_of(methods: Methods, times: Collection[str], places: Collection[str]) 
         else:
             foreign = written
     return Cells(in_time, None, summary, foreign)
+
+
+def descriptions_in(attributes: Mapping[str, Any]) -> tuple[str, ...]:
+    """Return the free text among attributes or tags, whose names are in lower case."""
+    names = ("long_name", "title", "description", "comment", "tifftag_imagedescription")
+    return tuple(str(attributes[name]) for name in names if name in attributes)
 
 
 def flags_in(attributes: Mapping[Any, Any]) -> tuple[tuple[float, str], ...]:

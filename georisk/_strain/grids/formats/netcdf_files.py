@@ -23,7 +23,13 @@ from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats import netcdf_axes as axes
 from georisk._strain.grids.formats.ascii_grids import first_bytes
-from georisk._strain.grids.formats.cell_methods import Methods, cells_of, flags_in, methods_in
+from georisk._strain.grids.formats.cell_methods import (
+    Methods,
+    cells_of,
+    descriptions_in,
+    flags_in,
+    methods_in,
+)
 from georisk._strain.grids.formats.georeferencing import crs_wkt, not_placed
 from georisk._strain.grids.model import QUANTITY_TAG, Band, Cells, Frame, Slice
 from georisk._vocabulary.dates import is_date
@@ -148,7 +154,7 @@ def _bands_of(at: _Variable, before: int, options: GridOptions) -> Iterator[Band
     clock, moments = _moments(at, rest, methods)
     names = {d: axes.texts_of(at.visible[d]) for d in rest if d in at.visible and d != clock}
     described = variable.attrs.get("long_name", "") if _NAMELESS.fullmatch(at.name) else ""
-    facts = variable.attrs
+    facts, common = ({str(k).lower(): v for k, v in a.items()} for a in (variable.attrs, at.common))
     for index, steps in enumerate(np.ndindex(*(variable.sizes[d] for d in rest))):
         chosen = dict(zip(rest, steps, strict=True))
         words = [at.name, *(texts[chosen[d]] for d, texts in names.items() if texts)]
@@ -163,8 +169,8 @@ def _bands_of(at: _Variable, before: int, options: GridOptions) -> Iterator[Band
             number=before + index + 1,
             frame=frame,
             label=" ".join(words).strip(),
-            unit=str(facts.get("units", facts.get("unit", at.common.get("units", "")))).strip(),
-            described=(str(facts.get("long_name", "")),),
+            unit=str(facts.get("units", facts.get("unit", common.get("units", "")))).strip(),
+            described=(*descriptions_in(facts), *descriptions_in(common)),
             flags=flags_in(facts),
             when=when,
             cells=cells,

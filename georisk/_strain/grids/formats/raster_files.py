@@ -22,7 +22,12 @@ from georisk._io.text import fold
 from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats.ascii_grids import checked_copy, first_bytes, is_ascii_grid
-from georisk._strain.grids.formats.cell_methods import cells_of, flags_in, methods_in
+from georisk._strain.grids.formats.cell_methods import (
+    cells_of,
+    descriptions_in,
+    flags_in,
+    methods_in,
+)
 from georisk._strain.grids.formats.georeferencing import crs_wkt, located, not_placed
 from georisk._strain.grids.kept import Keeper
 from georisk._strain.grids.meaning.periods import check_cells, only_a_change
@@ -159,6 +164,7 @@ def _bands(dataset: Any, path: Path, variable: str, before: int) -> list[Band]:
                 unit=stated or tags.get("units") or tags.get("unit", ""),
                 when=_inherited_time(own, common),
                 cells=cells_of(methods_in(tags), {"time"}, {"x", "y", "lon", "lat"}),
+                described=descriptions_in(tags),
                 flags=flags_in(tags),
                 positive=fold(tags.get("positive", "")),
                 variable=variable,

@@ -15,13 +15,13 @@ from georisk._strain.grids.meaning.components import DISPLACEMENT
 from georisk._strain.grids.model import Band, Entry
 from georisk._strain.source import is_year_end
 from georisk._vocabulary.quantities import is_increment
+from georisk._vocabulary.titles import units_of_strain
 from georisk._vocabulary.units import (
     LENGTH_UNITS,
     STRAIN_UNITS,
     is_rate,
     is_yearly,
     lengths_in,
-    strain_units_in,
     unit_in,
     unit_named,
     without_per_year,
@@ -75,7 +75,7 @@ def _tags(band: Band, known: dict[str, float]) -> Iterator[str]:
     for unit in (unit_in(band.label), unit_in(band.file.stem, of_file=True)):
         if unit_named(unit) in known:
             yield unit
-    if known is STRAIN_UNITS and not band.unit and (units := strain_units_in(band.described)):
+    if known is STRAIN_UNITS and not band.unit and (units := units_of_strain(band.described).sure):
         yield " / ".join(units)  # several are no unit, so the user is asked
 
 
@@ -119,9 +119,22 @@ def check_units(entry: Entry, options: GridOptions) -> None:
         warn(OPEN, "azimuth_taken_as_degrees", message)
 
 
-def check_total(entry: Entry, options: GridOptions) -> None:
-    """Doubt a band that is read as a total, though its words speak of a change."""
+def check_words(entry: Entry, options: GridOptions) -> None:
+    """Doubt a band whose words speak of a change, or of a unit that it is not read in."""
     band = entry.band
+    others = [
+        unit for unit in units_of_strain(band.described).doubtful if unit != _named(entry.unit)
+    ]
+    if others and not (band.unit or options.units):
+        maybe = Message(
+            "{file}: its title or description names {units}, and the values are taken in {taken}. "
+            "Say which unit they have with {option}.",
+            file=band.file,
+            units=others,
+            taken=entry.unit,
+            option=option("units"),
+        )
+        warn(OPEN, "unit_not_understood", maybe)
     texts = [text for text in (band.label, band.file.stem, *band.described) if is_increment(text)]
     texts += filter(is_rate, band.described)
     if texts and not options.incremental:

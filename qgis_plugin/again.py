@@ -8,11 +8,12 @@ from typing import Any
 
 from qgis import core
 
-from . import drawing, packages, results
+from . import drawing, packages, provenance, results
 from .declared import COMMANDS
 from .form import Dialog, open_dialog
-from .inputs import is_set
-from .sources import file_of, table_of
+from .inputs import Call, File, Number, is_set, unambiguous
+from .layer_inputs import Layer, Layers, Rasters
+from .sources import file_of, plain_file, table_of
 from .tools import CHECK_PIPE
 from .words import tr
 
@@ -22,34 +23,74 @@ _TABLES = {name: f"{name}_layer" for name in ("panels", "compensators", "remedie
 _TABLES["pipelines"] = "layer"
 #: The inputs for one file, and for several.
 _FILES = {"strain": ("STRAIN", "RASTERS"), "forecast": ("FORECAST_FILE", "FORECAST_LAYERS")}
+#: The role under which a result records an input's files, where that is not the input's name.
+_ROLES = {name: role for role, names in _FILES.items() for name in names}
+_ROLES.update(MODEL_FILE="model", MANIFEST="strain")
 
 
 def assess_again(project: core.QgsProject, path: Path, tool: str = "") -> Dialog:
     """Open the `tool`, or else the one that made the result, if it can take all its inputs."""
-    group = results.group_of(project, [path])
-    run = results.recall(group) if group else {}
+    run, full = results.run_of(project, path), _algorithm("assess")
     values = dict(run.get("inputs") or _stored_inputs(project, path))
-    notes = []
-    moved = drawing.copy_in(group) if group else None
-    if moved:
-        values["COMPENSATORS"] = moved.id()
-        notes.append(tr("The compensators are those of “{layer}”.", layer=moved.name()))
-        if "REMEDIES" not in values and packages.query(path, packages.PLANNED_STRETCHES):
-            values.update(REMEDIES=_layer(project, path, "remedies"), REMEDY="plan")
-            notes.append(tr("The plan's stretches of other remedies are taken as built."))
-    full = _algorithm("assess")
-    values = {name: value for name, value in values.items() if not _is_default(full, name, value)}
+    moved, notes = _moved(project, path, values)
+    values = {
+        name: _for_dialog(full, name, value)
+        for name, value in {**values, **moved}.items()
+        if value is not None and not _is_default(full, name, value)
+    }
     tools = filter(None, (tool, run.get("tool"), moved and CHECK_PIPE))
     fitting = (name for name in tools if all(map(_algorithm(name).parameterDefinition, values)))
     dialog = open_dialog(next(fitting, "assess"), values)
-    shown = dialog.mainWidget().changed()
-    if lost := [name for name in values if _is_doubtful(values[name], shown.get(name))]:
-        known = {name: full.parameterDefinition(name) for name in lost}
-        labels = ", ".join(known[name].description() if known[name] else name for name in lost)
+    shown, context = dialog.mainWidget().changed(), core.QgsProcessingContext()
+    context.setProject(project)
+    changed = {*_changed(path, run, Call(full, shown, context))} - {*moved}
+    if lost := [it for it in values if it in changed or _is_lost(values[it], shown.get(it))]:
+        labels = ", ".join(dict.fromkeys(_label(full, name) for name in lost))
         notes.append(tr("These may not be as they were. Check them: {labels}.", labels=labels))
     if notes:
         dialog.mainWidget().tell(" ".join(notes))
     return dialog
+
+
+def _moved(
+    project: core.QgsProject, path: Path, values: dict[str, Any]
+) -> tuple[dict[str, Any], list[str]]:
+    """Return the inputs that “Move compensators” has changed, and the sentences that say so."""
+    copy = drawing.copy_of(project, path)
+    if copy is None:
+        return {}, []
+    if drawing.is_lost(copy):
+        lost = tr(
+            "The points of “{layer}” were lost when the project was closed, so your moves are not "
+            "used.",
+            layer=copy.name(),
+        )
+        return {}, [lost]
+    if copy.featureCount():
+        moved = {"COMPENSATORS": copy.id()}
+        notes = [tr("The compensators are those of “{layer}”.", layer=copy.name())]
+    else:
+        moved = {"COMPENSATORS": None}
+        notes = [tr("“{layer}” is empty, so the pipe has no compensators.", layer=copy.name())]
+    if "REMEDIES" not in values and packages.query(path, packages.PLANNED_STRETCHES):
+        moved.update(REMEDIES=_layer(project, path, "remedies"), REMEDY="plan")
+        notes.append(tr("The plan's stretches of other remedies are taken as built."))
+    return moved, notes
+
+
+def _changed(path: Path, run: dict[str, Any], call: Call) -> Iterator[str]:
+    """Name the layers and files of a dialog that are not provably those of the result."""
+    signed = provenance.signatures(call) if run.get("inputs") else {}
+    yield from (name for name in signed if signed[name] != run.get("signatures", {}).get(name))
+    kinds = (File, Layers, Rasters) if run.get("inputs") else (File, Layers, Rasters, Layer)
+    for item in call.algorithm.inputs:
+        is_given = isinstance(item, kinds) and call.has(item.name)
+        if is_given and not provenance.is_unchanged(path, _role(item.name)):
+            yield item.name
+
+
+def _role(name: str) -> str:
+    return _ROLES.get(name.upper(), name.lower())
 
 
 def _algorithm(name: str) -> Any:
@@ -61,18 +102,29 @@ def _is_default(algorithm: Any, name: str, value: Any) -> bool:
     return bool(parameter) and _typed(value) == parameter.defaultValue()
 
 
-def _is_doubtful(given: Any, shown: Any) -> bool:
-    if isinstance(given, core.QgsProcessingFeatureSourceDefinition) and given.selectedFeaturesOnly:
-        return True
+def _for_dialog(algorithm: Any, name: str, value: Any) -> Any:
+    is_number = any(isinstance(it, Number) and it.name == name for it in algorithm.inputs)
+    return unambiguous(str(value)) if is_number and is_set(value) else value
+
+
+def _label(algorithm: Any, name: str) -> str:
+    """Name an input, or for what no dialog has, the option that it came from."""
+    if parameter := algorithm.parameterDefinition(name):
+        return parameter.description()
+    option = "pipe" if name.startswith("PIPE_") else name.lower()
+    return tr(_OPTIONS.get(option, _OPTIONS["panel_fields"]).label)
+
+
+def _is_lost(given: Any, shown: Any) -> bool:
     is_shorter = isinstance(given, list) and len(shown or ()) < len(given)
     return is_shorter or given == [] or not is_set(shown)
 
 
 def _layer(project: core.QgsProject, path: Path, table: str | None) -> str:
-    """Return the id of a loaded layer that is this whole table, or else its address."""
+    """Return the id of a loaded layer that is this table as it is saved, or else its address."""
     for layer in project.mapLayers().values():
-        is_whole = isinstance(layer, core.QgsVectorLayer) and not layer.subsetString()
-        if is_whole and file_of(layer) == path and table_of(layer) == (table or ""):
+        is_it = file_of(layer) == path and table_of(layer) == (table or "")
+        if is_it and isinstance(layer, core.QgsVectorLayer) and plain_file(layer, layer, None):
             return layer.id()
     return f"{path}|layername={table}" if table else str(path)
 
@@ -80,42 +132,45 @@ def _layer(project: core.QgsProject, path: Path, table: str | None) -> str:
 def _stored_inputs(project: core.QgsProject, result: Path) -> Iterator[tuple[str, Any]]:
     """Read the inputs from the file, for a result that this project's dialogs did not make.
 
-    One that no dialog can take, such as several layers read as one, has an empty list.
+    One that is not found, or that no dialog can take, such as several layers read as one, has an
+    empty list.
     """
     options = packages.stored(result, "options", {})
 
-    def found(name: str) -> Path:  # the command line may have been given a relative path
-        return (result.parent / name).resolve()
-
-    def is_kept(name: str) -> bool:  # a temporary file was only the copy of an input
-        return found(name).exists() and not results.is_temporary(found(name))
+    def found(option: str, file: str) -> Any:
+        is_whole = Path(file).is_absolute()
+        home = result.parent if is_whole else provenance.home_of(result, _role(option))
+        path = home and (home / file).resolve()
+        # A temporary file was only the copy of an input.
+        return str(path) if path and not results.is_temporary(path) else []
 
     for name, value in options.items():
         key, kind = name.upper(), _OPTIONS[name].kind if name in _OPTIONS else "text"
         if name in _TABLES.values():
             continue
         if name in _TABLES:
-            table = options.get(_TABLES[name])
-            if packages.kind_of(found(value)) and not table:
-                table = name
-            is_there = is_kept(value) and not isinstance(table, list)
-            yield key, _layer(project, found(value), table) if is_there else []
+            file, table = found(name, value), options.get(_TABLES[name])
+            if file and Path(file).exists() and not isinstance(table, list):
+                table = table or (name if packages.kind_of(Path(file)) else None)
+                yield key, _layer(project, Path(file), table)
+            else:
+                yield key, []
         elif name in _FILES:
-            files = [str(found(file)) for file in value]
+            files = [found(name, file) for file in value]
             one, many = _FILES[name]
             if files:
-                yield (one, files[0]) if len(files) == 1 else (many, files)
+                yield (one, files[0]) if len(files) == 1 else (many, files if all(files) else [])
         elif name == "panel_fields":
             for field, own in (pair.split("=", 1) for pair in ",".join(value).split(",")):
                 yield f"{field.upper()}_FIELD", own
         elif name in ("crs", "strain_crs") and value == "local":
             yield "LOCAL", True
-        elif name == "pipe" and not is_kept(value):
+        elif name == "pipe" and not Path(found(name, value) or "").is_file():
             yield from _typed_pipe(packages.stored(result, "pipe", {}).get("values", {}))
         elif name == "model" and value not in _OPTIONS[name].examples:
-            yield "MODEL_FILE", str(found(value))
+            yield "MODEL_FILE", found(name, value)
         elif kind == "file":
-            yield key, str(found(value))
+            yield key, found(name, value)
         elif name == "forecast_field":
             yield "FORECAST_FIELD_NAME", value
         elif isinstance(value, list):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,9 @@ class EngineAlgorithm(Documented):
         self._tool = tool
         self.inputs = inputs_of(tool)
         self.full = tool.command if tool.short else ""
+        own = {item.name for item in self.inputs}
+        every = inputs_of(replace(tool, short={})) if tool.short else []
+        self._lacking = [item for item in every if item.name not in own]
         self._prepared: tuple[Call, Outcome] | core.QgsProcessingException | None = None
 
     def name(self) -> str:
@@ -60,6 +64,12 @@ class EngineAlgorithm(Documented):
     def _read(self, parameters: dict[str, Any], context: Any) -> tuple[Call, Outcome]:
         """Check the dialog, and turn it into a command. Nothing slow happens here."""
         call = Call(self, parameters, context)
+        if ignored := [item.name for item in self._lacking if call.has(item.name)]:
+            raise refusal(
+                "This short tool has no {names}. Run {full} instead.",
+                names=", ".join(ignored),
+                full=f"georisk:{self.full}",
+            )
         for message, names in self._tool.needs.items():
             if not any(map(call.has, names.split())):
                 raise refusal(message)
@@ -88,7 +98,8 @@ class EngineAlgorithm(Documented):
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         """Read the dialog on the main thread, the only one that may touch the project's layers."""
         try:
-            self._prepared = self._read(parameters, context)
+            self._prepared = call, outcome = self._read(parameters, context)
+            outcome.note_inputs(call)
         except core.QgsProcessingException as error:
             self._prepared = error  # raised from here, QGIS would replace its message with its own
         return True
@@ -98,8 +109,12 @@ class EngineAlgorithm(Documented):
     ) -> dict[str, Any]:
         try:
             return self._run(context, feedback)
-        except core.QgsProcessingException:
+        except core.QgsProcessingException as error:
             batches.count_failure(feedback, Path(str(parameters.get("OUTPUT"))).stem)
+            if any(f"{tr(item.option.label)}”" in str(error) for item in self._lacking):
+                raise refusal(
+                    "{error} For an input that this dialog lacks, press “All inputs”.", error=error
+                ) from error
             raise
 
     def _run(self, context: core.QgsProcessingContext, feedback: Any) -> dict[str, Any]:

@@ -12,12 +12,16 @@ from qgis import core, utils
 from . import loading, packages, results
 from .declared import COMMANDS, Option
 from .dialogs import NEEDED
+from .holding import layers_of
 from .inputs import Call, Choice, Crs, Number, Output, unused_path
 from .manual import Documented
 from .terms import DRAWN_KINDS
 from .words import later, refusal, term, tr
 
+#: On a copy of compensators: the stamp of their result.
 _COPY = "georisk/copy"
+#: A property of Qt's, which like a scratch layer's features is not saved with the project.
+_FILLED = "georisk_filled"
 _PLAN = COMMANDS["predict"]
 _FIELDS = {
     "panels": [
@@ -39,6 +43,7 @@ _FIELDS = {
             "installed",
             later("Installed on"),
             later("A year, or a day such as 2024-05-31. If empty, it was laid with the pipe."),
+            "date",
         ),
         Option(
             "position_mm",
@@ -47,7 +52,9 @@ _FIELDS = {
             "number",
             unit="mm",
         ),
-        Option("measured", later("Measured on"), later("The day of that, such as 2024-05-31.")),
+        Option(
+            "measured", later("Measured on"), later("The day of that, such as 2024-05-31."), "date"
+        ),
         Option("pipeline_id", later("Pipeline"), later("Needed only where two pipelines cross.")),
     ],
 }
@@ -158,7 +165,8 @@ def _prepare(layer: core.QgsVectorLayer, kind: str) -> None:
     rest.setIsGroupBox(True)
     for option in _FIELDS[kind]:
         item, place = Number(option), layer.fields().indexOf(option.name)
-        layer.setFieldAlias(place, item.caption)
+        dated = tr("{label} (as 2026-03-01)", label=item.caption)
+        layer.setFieldAlias(place, dated if option.kind == "date" else item.caption)
         layer.setConstraintExpression(place, _condition(option), item.help())
         parent = page if option.name in ("name", *NEEDED) else rest
         parent.addChildElement(core.QgsAttributeEditorField(option.name, place, parent))
@@ -173,6 +181,10 @@ def _prepare(layer: core.QgsVectorLayer, kind: str) -> None:
 
 
 def _condition(option: Option) -> str:
+    if option.kind == "date":  # 01.03.2026 could be in March or in January
+        text = f"""coalesce("{option.name}", '')"""
+        is_day = f"{text} ~ '^[0-9]{{4}}-..-..$' AND try(to_date({text})) IS NOT NULL"
+        return f"{text} ~ '^([0-9]{{4}})?$' OR ({is_day})"
     if option.kind != "number":
         return "true"
     value = f"""try(to_real(replace("{option.name}", ',', '.')))"""
@@ -189,28 +201,48 @@ def _start(layer: core.QgsVectorLayer, tool: str) -> None:
         getattr(utils.iface, tool)().trigger()
 
 
-def copy_in(group: Any) -> core.QgsVectorLayer | None:
+def copy_of(project: core.QgsProject, path: Path) -> core.QgsVectorLayer | None:
     """Return the copy of a result's compensators that the user is moving, if there is one."""
-    layers = filter(None, (node.layer() for node in group.findLayers()))
-    # A scratch layer is empty in a reopened project.
-    return next((it for it in layers if it.customProperty(_COPY) and it.featureCount()), None)
+    stamp = packages.stamp_of(path)
+    return next(
+        (it for it in project.mapLayers().values() if it.customProperty(_COPY) == stamp), None
+    )
 
 
-def move_compensators(project: core.QgsProject, group: Any, path: Path) -> None:
+def is_lost(copy: core.QgsVectorLayer) -> bool:
+    """Say whether a copy is empty because the project was reopened, and not by the user's wish."""
+    return copy.providerType() == "memory" and not (copy.featureCount() or copy.property(_FILLED))
+
+
+def retire_copy(group: Any) -> None:
+    """Set aside the copy of a result that has just been replaced."""
+    for node in group.children():
+        layer = isinstance(node, core.QgsLayerTreeLayer) and node.layer()
+        if isinstance(layer, core.QgsVectorLayer) and layer.customProperty(_COPY):
+            layer.removeCustomProperty(_COPY)
+            layer.setName(tr("{layer} (of an earlier run)", layer=layer.name()))
+            node.setItemVisibilityChecked(False)
+
+
+def move_compensators(project: core.QgsProject, path: Path) -> None:
     """Start editing a copy of the existing compensators, and of those that the plan proposes."""
-    layer = copy_in(group)
+    original = core.QgsVectorLayer(f"{path}|layername=compensators", "", "ogr")
+    layer = copy_of(project, path)
     if layer is None:
-        original = core.QgsVectorLayer(f"{path}|layername=compensators", "", "ogr")
         layer = _empty("compensators", original.crs())
+        _prepare(layer, "compensators")
+        layer.setName(tr("{result}: moved compensators", result=results.name_of(project, path)))
+        layer.setCustomProperty(_COPY, packages.stamp_of(path))
+        group = results.group_of(project, [path]) or project.layerTreeRoot()
+        group.insertLayer(0, project.addMapLayer(layer, False))
+    if is_lost(layer):  # or new
         is_planned = packages.stored(path, "summary", {}).get("plan")
         rows = original.getFeatures('"existing" OR "in_plan"' if is_planned else "true")
         layer.dataProvider().addFeatures([_copied(row, layer.fields()) for row in rows])
         layer.updateExtents()
-        _prepare(layer, "compensators")
-        layer.setName(tr("{result}: moved compensators", result=results.name_of(project, path)))
-        layer.setCustomProperty(_COPY, True)
-        group.insertLayer(0, project.addMapLayer(layer, False))
-    _snap_to(project, [node.layer() for node in group.findLayers()])
+        layer.triggerRepaint()
+    layer.setProperty(_FILLED, True)
+    _snap_to(project, layers_of(project, [path]))
     _start(layer, "actionVertexToolActiveLayer")
 
 

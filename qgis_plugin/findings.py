@@ -47,6 +47,11 @@ def rank(found: Sequence[Finding]) -> int:
     return list(_LEVELS).index(found[0]["level"] if found else "note")
 
 
+def is_all_clear(run: Mapping[str, Any]) -> bool:
+    """Say whether a remembered run is an assessment with nothing graver than a note."""
+    return bool(run.get("is_judged")) and not _is_grave(run["findings"])
+
+
 def _is_grave(found: Sequence[Finding]) -> bool:
     return any(finding["level"] != "note" for finding in found)
 

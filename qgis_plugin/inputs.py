@@ -10,16 +10,29 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from qgis import core
-from qgis.PyQt.QtCore import QStandardPaths
+from qgis import core, utils
+from qgis.PyQt.QtCore import QLocale, QStandardPaths
 
 from .declared import Option
 from .findings import number
 from .results import is_temporary
-from .words import later, refusal, term, tr
+from .words import language, later, refusal, term, tr
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
-_MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def unambiguous(text: str) -> str:
+    """Write a decimal so that it cannot be taken for thousands: 1.25 for 1,250, and 1.1250."""
+    if not _MAY_BE_THOUSANDS.fullmatch(text):
+        return text
+    text = text.replace(",", ".")
+    return text.rstrip("0").rstrip(".") if text.endswith("0") else f"{text}0"
+
+
+def _may_group_with_dots() -> bool:
+    """Say whether the user may type 30.000 for thousands. Nobody does so on a command line."""
+    return bool(utils.iface) and (language() == "pl" or QLocale().groupSeparator() == ".")
 
 
 def is_set(value: Any) -> bool:
@@ -170,13 +183,16 @@ class Number(Input):
         option, text = self.option, "".join(call.read("String", self.name).split())
         if not _NUMBER.fullmatch(text):
             raise refusal("“{label}” must be a number, not “{text}”.", label=self.label, text=text)
-        if _MAY_BE_THOUSANDS.fullmatch(text):
+        is_typed = isinstance(call.values.get(self.name), str)
+        if _MAY_BE_THOUSANDS.fullmatch(text) and (
+            "," in text or (is_typed and _may_group_with_dots())
+        ):
             raise refusal(
                 "“{label}”: {text} could be thousands or a decimal. Write {whole} or {decimal}.",
                 label=self.label,
                 text=text,
-                whole=text.replace(",", ""),
-                decimal=text.replace(",", "."),
+                whole=re.sub("[.,]", "", text),
+                decimal=unambiguous(text),
             )
         given = float(text.replace(",", "."))
         if option.kind == "integer" and not given.is_integer():

@@ -280,7 +280,9 @@ class Result(Input):
                 layer=name,
                 label=self.label,
             )
-        call.names[str(path)] = results.name_of(call.context.project(), path)
+        project = call.context.project()
+        call.names.update(results.run_of(project, path).get("names", {}))  # for its findings
+        call.names[str(path)] = results.name_of(project, path)
         return path
 
     def value(self, call: Call) -> Any:

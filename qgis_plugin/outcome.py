@@ -8,7 +8,18 @@ from typing import Any
 from qgis import core
 from qgis.PyQt.QtCore import QThread
 
-from . import batches, findings, grids, holding, loading, packages, results, years
+from . import (
+    batches,
+    drawing,
+    findings,
+    grids,
+    holding,
+    loading,
+    packages,
+    provenance,
+    results,
+    years,
+)
 from .inputs import Call
 from .tools import Tool
 from .words import later, refusal, tr
@@ -24,7 +35,7 @@ class Outcome:
         self._tool, self._load = tool, call.is_ticked("LOAD")
         self._subject = _subject(tool, call)
         self._inputs = _inputs(call) if tool.command == "assess" else {}
-        self._run = {"tool": call.algorithm.name()} if self._inputs else {}
+        self._run: dict[str, Any] = {}
         self._project = call.context.project()
         self.answer: dict[str, Any] = {}
         #: The files and folders that are written.
@@ -35,6 +46,16 @@ class Outcome:
             self.targets.append(self.targets[0] / "risk_years.gpkg")
         self._packages = [path for path in self.targets if path.suffix.lower() == ".gpkg"]
         self.is_loaded = bool(holding.layers_of(self._project, self.targets))
+
+    def note_inputs(self, call: Call) -> None:
+        """Note what “Assess again” and a comparison need, for a result that may be loaded."""
+        if self._inputs and (self._load or self.is_loaded):
+            signatures = provenance.signatures(call)
+            self._run = {
+                "tool": call.algorithm.name(),
+                "signatures": signatures,
+                "names": call.names,
+            }
 
     def refuse_losses(self) -> None:
         """Stop a run that would destroy something of the user's."""
@@ -77,8 +98,9 @@ class Outcome:
             self._count(self.targets[0].stem, feedback)
 
     def _count(self, name: str, feedback: Any) -> bool:
-        is_judged = bool(self._assessment())
-        return not is_judged or batches.count(feedback, name, self.lead(), self.answer["findings"])
+        found = self._assessment()
+        answer = {**found, "findings": self.answer["findings"]}
+        return not found or batches.count(feedback, name, self.lead(), answer)
 
     def _show(self, project: core.QgsProject, feedback: Any, is_wanted: bool) -> None:
         command, found = self._tool.command, self._assessment()
@@ -95,6 +117,7 @@ class Outcome:
         elif command == "demo":
             loading.add_demo_inputs(project, *self.targets[1:3])
         loading.drop_vanished(project, group, outputs)
+        drawing.retire_copy(group)
         shown = found.get("years") or [int(epoch[:4]) for epoch in self.answer.get("epochs", ())]
         subject = f"{self._subject}, {findings.span(shown)}" if shown else self._subject
         if found.get("at_most"):

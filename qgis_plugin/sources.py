@@ -45,6 +45,14 @@ def plain_file(layer: Any, source: Any, value: Any) -> tuple[str, str] | None:
     return (str(path), "") if path.suffix.lower() in (".shp", ".geojson", ".csv") else None
 
 
+def features_of(source: Any) -> Any:
+    """Iterate over a layer or a Processing source, with any invalid geometry."""
+    if isinstance(source, core.QgsVectorLayer):
+        return source.getFeatures()
+    unchecked = core.QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    return source.getFeatures(core.QgsFeatureRequest(), unchecked)
+
+
 def export(
     source: Any, path: str, context: core.QgsProcessingContext, feedback: core.QgsProcessingFeedback
 ) -> None:
@@ -61,8 +69,14 @@ def export(
     writer = writers.create(
         path, fields, kind, source.sourceCrs(), context.transformContext(), options
     )
-    unchecked = core.QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    for feature in source.getFeatures(core.QgsFeatureRequest(), unchecked):
+    unique = core.QgsFieldConstraints.Constraint.ConstraintUnique
+    keys = [
+        it.name() for it in fields if it.isNumeric() and it.constraints().constraints() & unique
+    ]
+    for feature in features_of(source):
+        for name in keys:
+            if not isinstance(feature[name], (int, float)):  # “Autogenerate”, until it is saved
+                feature[name] = None
         if feedback.isCanceled():
             raise refusal("Cancelled. Any earlier output is untouched.")
         if not writer.addFeature(feature):

@@ -1,14 +1,16 @@
 import ast
 import configparser
 import posixpath
+import random
 import re
 import sys
 import tomllib
 import zipfile
 
 import georisk
+from georisk._io.fingerprints import fingerprint
 from georisk._pipe import values
-from qgis_plugin import pipe_keys
+from qgis_plugin import fingerprints, pipe_keys
 from tests.conftest import ROOT
 from tests.helpers import table
 from tools import describe_commands
@@ -41,6 +43,13 @@ def test_the_dialog_has_the_keys_ranges_and_defaults_of_the_pipe_file():
         assert shown.required == (key.default is None and shown.name not in derived), place
         stated = re.search(r"Default: ([\d.]+)\.$", shown.help)
         assert float(stated[1] if stated else 0) == (key.default or 0), place
+
+
+def test_the_plugin_digests_a_file_as_the_engine_does(tmp_path):
+    file = tmp_path / "grid"
+    for size in (0, 1 << 20, (1 << 20) + 1, 3_000_017):
+        file.write_bytes(random.Random(size).randbytes(size))
+        assert fingerprints.fingerprint(file) == fingerprint(file)
 
 
 def test_qt6_builds_may_load_the_plugin():

@@ -12,12 +12,16 @@ from qgis.PyQt.QtWidgets import QComboBox
 from support import (
     REGISTRY,
     Feedback,
+    announced,
     assess,
     at,
     dialog,
     groups,
     layer_of,
+    loaded,
+    notice_of,
     objection,
+    press,
     run,
     same,
     says,
@@ -87,6 +91,21 @@ def lists_are_polish_and_pass_the_engines_words():
     grids, feedback = run("predict", PANELS=at("panels.gpkg"), CELL=50, LOAD=False), Feedback()
     assess(feedback, PIPELINES=at("far.gpkg"), STRAIN=grids["OUTPUT"])
     says(" ".join(feedback.warnings), "siatkami” = nieodkształcony")
+
+
+def a_dot_may_mean_thousands_only_where_it_is_typed():
+    says(objection("assess", **usual(PIPE_COST="30.000")), "30000 ")
+    assess(STRAIN_FACTOR=1.125, LOAD=True)
+    opened = press("Oceń ponownie")
+    factor = shown_value(opened, "STRAIN_FACTOR")
+    same((float(factor), notice_of(opened)), (1.125, ""))
+    same(objection("assess", **usual(STRAIN_FACTOR=factor)), None)
+    opened.close()
+
+
+def findings_from_a_file_are_said_to_be_english():
+    loaded("done.gpkg|layername=segments")
+    says(announced(), "po angielsku", "250 m of pipeline")
 
 
 def dialogs_legends_aliases_and_the_report_are_polish():

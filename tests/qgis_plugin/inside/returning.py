@@ -1,11 +1,14 @@
 """Several results in one project, and coming back to one of them."""
 
+import json
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 from qgis import core
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QAction, QLabel
+from qgis.PyQt.QtWidgets import QAction
 from qgis.utils import iface
 from support import (
     PROJECT,
@@ -20,6 +23,7 @@ from support import (
     groups,
     layer_of,
     loaded,
+    notice_of,
     opened_by,
     press,
     press_run,
@@ -39,8 +43,18 @@ def _visible():
     return [group.name().split(":")[0] for group in groups() if group.isVisible()]
 
 
-def _labels(opened):
-    return " ".join(label.text() for label in opened.findChildren(QLabel))
+def _notice():
+    """Return what Assess again says above its inputs."""
+    opened = press("Assess again")
+    said = notice_of(opened)
+    opened.close()
+    return said
+
+
+def _reopen():
+    assert PROJECT.write(at("project.qgz"))
+    PROJECT.clear()
+    assert PROJECT.read(at("project.qgz"))
 
 
 def _finish(opened):
@@ -89,8 +103,40 @@ def a_batch_ends_on_its_gravest_finding():
     same(_visible(), ["mined"])
     says(announced(), "mined: risk of pipe", "A limit is passed")
     same(frames()[0].begin().date().year(), 2020)
-    ending = run_batch([{**rows[1], "RESISTANCE": 1}, rows[0]]).split("FINDING: ")[-1]
+    ending = run_batch([rows[0], {**rows[1], "RESISTANCE": 1}]).split("FINDING: ")[-1]
     says(ending, "“mined”", "The run failed")
+    same(_visible(), [])
+    longer = {**rows[1], "PIPELINES": at("lines.gpkg"), "OUTPUT": at("longer.gpkg")}
+    run_batch([rows[1], longer])
+    same(_visible(), ["longer"])
+
+
+def no_all_clear_stands_over_a_hazard_that_is_drawn():
+    root = PROJECT.layerTreeRoot()
+    assess(YEARS="2020", OUTPUT=at("mined.gpkg"), LOAD=True)
+    assess(PIPELINES=at("pipe.gpkg"), YEARS="2019", OUTPUT=at("risk.gpkg"), LOAD=True)
+    calm, mined = groups()
+    says(announced(), "All clear")
+    by_hand = PROJECT.addMapLayer(core.QgsVectorLayer(at("done.gpkg|layername=segments")), False)
+    zones = mined.findLayer(layer_of(mined, "hazard_zones"))
+    for parent, node, name in (
+        (root, core.QgsLayerTreeLayer(by_hand), "done"),
+        (root, zones.clone(), "mined: "),
+        (calm, zones.clone(), "mined: "),
+        (calm, mined.clone(), "mined: "),
+    ):
+        node.setItemVisibilityChecked(True)
+        parent.insertChildNode(0, node)
+        said = announced()
+        assert said.startswith(name) and "All clear" not in said, said
+        says(said, "A limit is passed", "risk: risk of pipe", "Another result is on the map")
+        node.setItemVisibilityChecked(False)
+        says(announced(), "All clear")
+
+    Path(shutil.copy("done.gpkg", "new.gpkg")).replace("risk.gpkg")
+    iface.mapCanvas().refreshAllLayers()
+    settle(300)
+    says(announced(), "risk: replaced by another run", "A limit is passed", "250 m of pipeline")
 
 
 def findings_are_not_those_of_a_file_that_was_replaced_since():
@@ -149,6 +195,11 @@ def a_rerun_keeps_names_styles_and_layouts_but_nothing_stale():
 def a_rerun_from_the_background_renews_the_layers_too():
     given = usual(OUTPUT=at("risk.gpkg"), LOAD=True)
     run("assess", **given)
+    layout = core.QgsPrintLayout(PROJECT)
+    legend = core.QgsLayoutItemLegend(layout)
+    layout.addLayoutItem(legend)
+    legend.setAutoUpdateModel(False)
+    PROJECT.layoutManager().addLayout(layout)
     model = core.QgsProcessingModelAlgorithm("model")
     child = core.QgsProcessingModelChildAlgorithm("georisk:assess")
     child.setChildId("risk")
@@ -165,6 +216,7 @@ def a_rerun_from_the_background_renews_the_layers_too():
         settle()
     says(list(rules_of(layer_of(groups()[0], "risk_by_year"))), "risk over 40")
     says(announced(), "category 2, 2020\n")
+    same([it.name() for it in legend.model().rootGroup().findGroups()], [groups()[0].name()])
 
 
 def assess_again_has_the_inputs_also_in_a_reopened_project():
@@ -172,14 +224,25 @@ def assess_again_has_the_inputs_also_in_a_reopened_project():
     lines.setSubsetString("name = 'long'")
     first = _finish(dialog("assess_map", **usual(PIPELINES=lines.id(), OUTPUT=at("a.gpkg"))))
     loaded("bent.gpkg")
-    assert PROJECT.write(at("project.qgz"))
-    PROJECT.clear()
-    assert PROJECT.read(at("project.qgz"))
+    _reopen()
     opened = press("Assess again")
-    same((opened.algorithm().name(), "Check them" in _labels(opened)), ("assess_map", False))
+    same((opened.algorithm().name(), notice_of(opened)), ("assess_map", ""))
     second = _finish(opened)
     same({**second, "OUTPUT": 0}, {**first, "OUTPUT": 0})
     same((first["LENGTH_OVER_M"], len(groups())), (200, 2))
+
+    (lines,) = PROJECT.mapLayersByName("lines")
+    lines.setSubsetString("name = 'short'")
+    says(_notice(), "Check them: Pipelines.")
+    lines.setSubsetString("name = 'long'")
+    shutil.copy("strain/s_2019.tif", "strain/s_2022.tif")
+    says(_notice(), "Check them: Strain")
+    Path("strain/s_2022.tif").unlink()
+    same(_notice(), "")
+    Path("strain/s_2020.tif").unlink()
+    says(_notice(), "Check them: Strain")
+    PROJECT.removeMapLayer(lines)
+    says(_notice(), "Pipelines")
 
 
 def assess_again_reads_a_result_from_elsewhere_and_names_what_is_gone():
@@ -190,15 +253,31 @@ def assess_again_reads_a_result_from_elsewhere_and_names_what_is_gone():
 
     same(_finish(again("done.gpkg"))["LENGTH_OVER_M"], 250)
     opened = again("v1.gpkg")
-    says(_labels(opened), "Check them: Pipelines")
+    says(notice_of(opened), "Check them: Pipelines")
     opened.close()
+
+    Path("out").mkdir()
+    shutil.copy("pipe.gpkg", "out/lines.gpkg")  # a namesake beside the result
+    with closing(sqlite3.connect(shutil.copy("done.gpkg", "out/typed.gpkg"))) as database, database:
+        (text,) = database.execute("SELECT value FROM georisk_run WHERE key = 'options'").fetchone()
+        home = json.loads(text)["pipelines"].removesuffix("lines.gpkg")
+        database.execute("UPDATE georisk_run SET value = replace(value, ?, '')", [home])
+    opened = again("out/typed.gpkg")
+    same((shown_value(opened, "PIPELINES"), notice_of(opened)), (at("lines.gpkg"), ""))
+    opened.close()
+    Path("strain/s_2020.tif").unlink()
+    opened = again("out/typed.gpkg")
+    says(notice_of(opened), "Check them: Strain")
+    assert not shown_value(opened, "STRAIN")
+    opened.close()
+
     shutil.copy("panels.gpkg", "gone.gpkg")
     given = {"STRAIN": None, "PANELS": at("gone.gpkg"), "YEARS": "2019-2020", "B": 0.4}
     found = assess(PIPELINES=at("pipe.gpkg"), OUTPUT=at("b.gpkg"), **given, **STEEL)
     same(_finish(again("b.gpkg"))["STRESS_RATIO_MAX"], found["STRESS_RATIO_MAX"])
     Path("gone.gpkg").unlink()
     opened = again("b.gpkg")
-    says(_labels(opened), "Check them: Mining panels.")
+    says(notice_of(opened), "Check them: Mining panels.")
     same(shown_value(opened, "PIPE_WALL_MM"), "5")
     opened.close()
 
@@ -241,6 +320,27 @@ def compensators_are_moved_on_a_copy_and_the_cure_is_mapped():
         {it.symbol().color().name() for it in rules_of(x).values()} for x in (difference, risk)
     ]
     same(legends[0] & legends[1], {"#9a9a9a"})  # no data
+
+    comparison, cure, _ = groups()
+    cure.setItemVisibilityChecked(True)
+    press("Move compensators")
+    emptied = iface.activeLayer()
+    assert emptied.deleteFeatures(emptied.allFeatureIds()) and emptied.commitChanges()
+    opened = press("Assess again")
+    says(notice_of(opened), "so the pipe has no compensators")
+    assert not shown_value(opened, "COMPENSATORS")
+    opened.close()
+
+    assess(OUTPUT=at("bare.gpkg"), STROKE=30, **given)
+    same((copy.name(), _notice()), ("bare: moved compensators (of an earlier run)", ""))
+    press("Move compensators")
+    assert iface.activeLayer().featureCount() == proposed.featureCount() > len(places)
+    assert iface.activeLayer().commitChanges()
+    comparison.setItemVisibilityChecked(True)
+    says(announced(), "“bare” has been replaced since")
+    bare.setItemVisibilityChecked(True)
+    _reopen()
+    says(_notice(), "“bare: moved compensators” were lost")
 
 
 def _is_drawn_at(layer, point):

@@ -10,7 +10,7 @@ from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis import core
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, QPointF, QSize, Qt, QTimer
 from qgis.PyQt.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QPushButton, QTextEdit
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLabel, QPushButton, QTextEdit
 from qgis.utils import iface
 
 PROJECT = core.QgsProject.instance()
@@ -130,6 +130,11 @@ def opened_by(action):
     settle()
     now = iface.mainWindow().findChildren(AlgorithmDialog)
     return next((made for made in now if made not in before), None)
+
+
+def notice_of(made):
+    """What stands above a dialog's inputs."""
+    return " ".join(it.text() for it in made.findChildren(QLabel) if "#ffe9a8" in it.styleSheet())
 
 
 def widget_of(made, name):

@@ -64,6 +64,9 @@ def the_short_tools_give_the_numbers_of_the_full_one():
     for name, values in zip(SHORT, cases, strict=True):
         same(numbers(name, **values), numbers("assess", **values))
     says(objection("assess_pipe", **usual()), "Describe the pipe")
+    says(error_of(run, "assess_map", **usual(STRAIN_FACTOR=2)), "has no STRAIN_FACTOR")
+    Path("strain/s_2020.tif").replace("strain/undated.tif")
+    says(error_of(run, "assess_map", **usual(STRAIN=at("strain/undated.tif"))), "“All inputs”")
 
 
 def the_wheel_changes_nothing():
@@ -104,7 +107,8 @@ def a_decimal_comma_is_read_in_every_locale():
                 opened.close()
     finally:
         QLocale.setDefault(before)
-    says(objection("assess", **usual(SEGMENT_LENGTH="1,250")), "Write 1250 or 1.250")
+    says(objection("assess", **usual(SEGMENT_LENGTH="1,250")), "Write 1250 or 1.25.")
+    same(objection("assess", **usual(SEGMENT_LENGTH="1.250")), None)
     for text in ("5,5,5", "5 m", "nan"):
         says(objection("assess", **usual(THRESHOLD=text)), "must be a number")
     says(objection("reliability", CASE=at("lines.gpkg"), SAMPLES="1000,5"), "a whole number")
@@ -195,8 +199,9 @@ def drawn_panels_are_assessed_and_their_empty_fields_stay_unknown():
     panel = next(known.getFeatures())
     names = ("depth", "thickness", "a", "tan_beta", "start", "end")
     cells = {name: str(panel[name]).replace(".", ",") for name in names}
-    assert not _draw(layer, panel.geometry().asWkt(), **{**cells, "a": "7"})
-    layer.rollBack(False)
+    for wrong in ({"a": "7"}, {"end": "01.03.2026"}, {"end": "2026-02-30"}):
+        assert not _draw(layer, panel.geometry().asWkt(), **{**cells, **wrong})
+        layer.rollBack(False)
     assert _draw(layer, panel.geometry().asWkt(), **cells)
     assert layer.commitChanges()
     drawn, filed = (assess(STRAIN=None, PANELS=panels) for panels in (layer, known))
@@ -215,9 +220,9 @@ def drawn_compensators_are_checked_against_their_own_stroke():
 
     run("new_layer", KIND="compensators", OUTPUT=at("joints.gpkg"), CRS="EPSG:2180")
     layer = iface.activeLayer()
-    assert _draw(layer, "POINT (500120 300050)", stroke_mm="55,5", installed="2019")
+    assert _draw(layer, "POINT (500120 300050)", stroke_mm="55,5", installed="2019-01-01")
     assert _draw(layer, "POINT (500180 300050)")
-    assert layer.commitChanges()
     found = assess(PIPELINES=at("pipe.gpkg"), COMPENSATORS=layer, **STEEL)
+    assert layer.commitChanges()
     strokes = "SELECT stroke_mm FROM compensators WHERE existing ORDER BY chainage_m"
     same(query(Path(found["OUTPUT"]), strokes), [55.5, None])

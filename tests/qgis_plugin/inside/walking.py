@@ -17,6 +17,7 @@ from support import (
     dock,
     groups,
     layer_of,
+    notice_of,
     press,
     press_run,
     same,
@@ -101,16 +102,17 @@ def from_an_empty_project_to_a_priced_remedy():
     panels = iface.activeLayer()
     outline = core.QgsRectangle(293150, 410900, 293850, 411900).asWktPolygon()
     _draw(panels, outline, start="2026", end="2028", b="0,32", azimuth="360", offset="0", **_PANEL)
-    panels.commitChanges()
 
     opened = dialog("assess_plan", CATEGORY="2")
     _fits(opened)
     opened.resize(900, 430)
     _picture(opened, "qgis_dialog")
     _run(opened)
+    assert panels.commitChanges()
     says(announced(), "Zagrożenie: Ryzyko" if POLISH else "goes over the admissible risk")
 
     opened = press(tr("Check the pipe…"))
+    same(notice_of(opened), "")  # the panels are the same, though saved since
     for key, text in _PIPE.items():
         type_into(widget_of(opened, f"PIPE_{key}"), text)
     _fits(opened)
@@ -129,6 +131,7 @@ def from_an_empty_project_to_a_priced_remedy():
     built = layer_of(groups()[0], "compensators").getFeatures('"existing"')
     same(len(list(built)), proposed.featureCount())
     _run(dialog("compare"))
+    assert not re.search(r"\.gpkg|friction_k", announced()), announced()
     iface.actionPan().trigger()
     _arrange(lines)
     _picture(iface.mainWindow(), "qgis_cured")

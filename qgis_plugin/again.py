@@ -38,7 +38,7 @@ def assess_again(project: core.QgsProject, path: Path, tool: str = "") -> Dialog
         for name, value in {**values, **moved}.items()
         if value is not None and not _is_default(full, name, value)
     }
-    tools = filter(None, (tool, run.get("tool"), moved and CHECK_PIPE))
+    tools = filter(None, (tool, run.get("tool"), CHECK_PIPE if moved else ""))
     fitting = (name for name in tools if all(map(_algorithm(name).parameterDefinition, values)))
     dialog = open_dialog(next(fitting, "assess"), values)
     shown, context = dialog.mainWidget().changed(), core.QgsProcessingContext()

@@ -114,6 +114,7 @@ class Dock(gui.QgsDockWidget):
             button = QPushButton(label)
             button.clicked.connect(lambda _, action=action: action())
             self._buttons.addWidget(button, *divmod(place, 2))
+            button.show()  # or else it appears only after the next events
 
     def _steps(self, path: Path) -> Iterator[tuple[str, Callable[[], Any]]]:
         project = self._project

@@ -14,7 +14,7 @@ from georisk._io.outputs.folders import mend_folders
 from georisk._io.outputs.scratch import SUFFIX as SCRATCH_SUFFIX
 from georisk._io.tables.files import TABLE_SUFFIXES
 from georisk._io.tables.table import Table
-from georisk._io.text import existing_file
+from georisk._io.text import existing_file, read_bytes
 from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain import contour_format
@@ -24,7 +24,7 @@ from georisk._strain.grids.catalogue.leftovers import (
     sounds_like_strain,
     why_unread,
 )
-from georisk._strain.grids.formats.ascii_grids import first_bytes, is_ascii_grid
+from georisk._strain.grids.formats.ascii_grids import is_ascii_grid
 from georisk._strain.grids.formats.raster_files import declared_bands
 from georisk._strain.grids.formats.table_grids import (
     is_grid_table,
@@ -218,7 +218,7 @@ def _inspect(found: Found, file: Path, options: GridOptions) -> None:
 def _inspect_table(found: Found, file: Path, options: GridOptions) -> None:
     listed = any(row.component for row in found.declared.get(file.resolve(), []))
     # These run to gigabytes, so they are known by their first line.
-    if not listed and _EGMS_HEADER.match(first_bytes(file, 2000).replace(b"\0", b"")):
+    if not listed and _EGMS_HEADER.match(read_bytes(file, 2000).replace(b"\0", b"")):
         found.pass_over(file, Why.OTHER_QUANTITY, subsidence=True)
         return
     # A folder may hold any table. One that is named like strain must not be passed over.

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from georisk._io.text import detect_encoding
+from georisk._io.text import detect_encoding, read_bytes
 from georisk._language import Message
 from georisk.errors import InputError
 
@@ -30,23 +30,8 @@ def is_ascii_grid(path: Path) -> bool:
     """Recognise a text grid by its first word, in any encoding."""
     if path.suffix.lower() not in (".asc", ".grd", ".txt", ".dat"):
         return False
-    return bool(_START.match(first_bytes(path).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")))
-
-
-def first_bytes(path: Path, count: int = 400) -> bytes:
-    """Read the start of a file, by which its kind is known."""
-    try:
-        with path.open("rb") as stream:
-            return stream.read(count)
-    except OSError as error:
-        raise InputError(
-            Message(
-                "{file} cannot be read: {reason}. Close the program that has it open, and check "
-                "that you may read it.",
-                file=path,
-                reason=error.strerror,
-            )
-        ) from error
+    start = read_bytes(path, 400).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    return bool(_START.match(start))
 
 
 @contextmanager
@@ -66,7 +51,7 @@ def checked_copy(path: Path) -> Iterator[Path]:
 
 def _pieces(path: Path) -> Iterator[tuple[bytes, bool]]:
     """Yield the clean text in pieces of whole words, each with whether cleaning changed it."""
-    encoding = detect_encoding(first_bytes(path)) or ""
+    encoding = detect_encoding(read_bytes(path, 400)) or ""
     wide = encoding.startswith(("utf-16", "utf-32"))
     how = (encoding, "replace") if wide else ("utf-8", "surrogateescape")
     with path.open(encoding=how[0], errors=how[1], newline="") as stream:

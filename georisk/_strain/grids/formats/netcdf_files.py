@@ -18,11 +18,10 @@ from pyproj.exceptions import CRSError
 from georisk._feedback import listing, option, warn
 from georisk._findings import OPEN
 from georisk._io.crs import declared_crs
-from georisk._io.text import fold
+from georisk._io.text import fold, read_bytes
 from georisk._language import Message
 from georisk._options.strain import GridOptions
 from georisk._strain.grids.formats import netcdf_axes as axes
-from georisk._strain.grids.formats.ascii_grids import first_bytes
 from georisk._strain.grids.formats.cell_methods import (
     Methods,
     cells_of,
@@ -53,7 +52,7 @@ _DEFAULT_FILL = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295}
 @contextmanager
 def _opened(path: Path, group: str | None = None) -> Iterator[dict[str, xr.Dataset]]:
     """Open one group or all, by their paths. Any failure to read becomes an `InputError`."""
-    kind = first_bytes(path, 4)
+    kind = read_bytes(path, 4)
     if kind == b"CDF\x05":
         raise InputError(
             Message(

@@ -18,10 +18,10 @@ from rasterio.windows import Window
 from georisk._io.crs import (
     declared_crs,
 )
-from georisk._io.text import fold
+from georisk._io.text import fold, read_bytes
 from georisk._language import Message
 from georisk._options.strain import GridOptions
-from georisk._strain.grids.formats.ascii_grids import checked_copy, first_bytes, is_ascii_grid
+from georisk._strain.grids.formats.ascii_grids import checked_copy, is_ascii_grid
 from georisk._strain.grids.formats.cell_methods import (
     cells_of,
     descriptions_in,
@@ -79,7 +79,7 @@ def open_raster(path: Path, variable: str = "") -> Iterator[Any]:
 
 def is_netcdf(path: Path) -> bool:
     """Recognise netCDF by its first bytes, since GMT calls it ``.grd``."""
-    start = first_bytes(path, 4)
+    start = read_bytes(path, 4)
     if start == b"\x89HDF":
         return path.suffix.lower() not in (".kea", ".bag")
     return start in (b"CDF\x01", b"CDF\x02", b"CDF\x05")

@@ -178,6 +178,11 @@ class Columns:
         """The columns that nothing has asked for."""
         return [column for column in self.all if column.text not in self._used]
 
+    @property
+    def dating(self) -> list[Heading]:
+        """The columns from which the rows' dates were taken."""
+        return [c for c in self.all if c.role in ("date", "year") and c.text in self._used]
+
     def explained(self, doubtful: Iterable[Heading]) -> Message:
         """List what each column was taken for, and the option that states the `doubtful` ones."""
         taken = (

@@ -252,8 +252,7 @@ def _check_undated(values: Values, table: Table, columns: Columns) -> None:
             rows=table.rows(undated),
         )
         raise InputError(no_date, columns.explained([*values.columns, *columns.of("")]))
-    dating = [c for c in columns.all if c.role in ("date", "year") and c not in columns.unused]
-    if undated.any() and any(table.texts(column.text).any() for column in dating):
+    if undated.any() and any(table.texts(column.text).any() for column in columns.dating):
         message = Message(
             "{table}: {rows}: no date, so taken as final. If the ground was still moving then, "
             "fill in the date.",

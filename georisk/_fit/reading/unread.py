@@ -231,8 +231,8 @@ def _is_among(written: str, days: np.ndarray) -> bool:
 
 def _are_years(table: Table, columns: Columns, used: Sequence[Values]) -> bool:
     """Say whether the surveys are dated by years alone, which the user has not vouched for."""
-    dating = [c for c in columns.all if c.role in ("date", "year") and c not in columns.unused]
-    texts = [text for c in dating if not c.is_stated for text in table.texts(c.text)[:_SAMPLE]]
+    dating = [column for column in columns.dating if not column.is_stated]
+    texts = [text for column in dating for text in table.texts(column.text)[:_SAMPLE]]
     texts += [c.date for values in used for c in values.columns if not c.is_stated]
     is_composed = columns.has("day") and not columns.of("day")
     return not is_composed and any(len(text) == 4 and text.isdigit() for text in texts)
